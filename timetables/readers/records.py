@@ -1,0 +1,215 @@
+"""The plain data that readers return. Times are seconds from the start of the service day."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, Literal, NamedTuple, TypeVar
+
+from .report import Notice
+
+Record = TypeVar("Record")
+
+#: Called with the share of the work done, from 0 to 1, and the name of the current step.
+Progress = Callable[[float, str], None]
+
+
+@dataclass(frozen=True, slots=True)
+class StopRecord:
+    """A stop. `None` means that the file does not say."""
+
+    id: str
+    name: str
+    lat: float | None = None
+    lon: float | None = None
+    relief: bool | None = None
+    break_facilities: bool | None = None
+    min_layover: int | None = None
+    #: Latitude and longitude as the file spells them, so that they print unchanged.
+    position_text: tuple[str, str] | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class LineRecord:
+    id: str
+    name: str
+    mode: str
+    long_name: str = ""
+    colour: str = ""  # "#rrggbb", or empty
+
+
+class Call(NamedTuple):
+    """A call between a trip's terminals. Times and distance count from the trip's start."""
+
+    stop: str
+    arrival: int
+    departure: int
+    km: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TripRecord:
+    id: str
+    line: str
+    mode: str
+    block: str  # empty where the planners gave none
+    start: int
+    end: int
+    start_stop: str
+    end_stop: str
+    km: float | None = None
+    headsign: str = ""
+    vehicle_types: tuple[str, ...] = ()  # empty allows any
+    #: Index into `TimetableData.patterns`, or None for a trip without intermediate calls.
+    pattern: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TimetableData:
+    """One service day. Trips are ordered by start, end and id."""
+
+    source: Literal["gtfs", "table"]
+    trips: tuple[TripRecord, ...]
+    stops: dict[str, StopRecord]  # every stop that a trip calls at
+    lines: dict[str, LineRecord]
+    #: Distinct sequences of intermediate calls, each shared by the trips that run it.
+    patterns: tuple[tuple[Call, ...], ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    day: dt.date | None = None
+    services: tuple[str, ...] = ()  # the GTFS service_ids running that day
+    distance_unit: str = ""  # of the feed's shape_dist_traveled, if that was used
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        return tuple(sorted({trip.mode for trip in self.trips}))
+
+    @property
+    def terminals(self) -> set[str]:
+        return {stop for trip in self.trips for stop in (trip.start_stop, trip.end_stop)}
+
+    def calls(self, trip: TripRecord) -> tuple[Call, ...]:
+        return () if trip.pattern is None else self.patterns[trip.pattern]
+
+
+@dataclass(frozen=True, slots=True)
+class ServiceDay:
+    """The dates on which a feed runs exactly the same trips."""
+
+    date: dt.date  # the one to offer
+    dates: tuple[dt.date, ...]
+    weekdays: str  # "Mon-Fri", "Sat, Sun"
+    trips_by_mode: dict[str, int]
+
+    @property
+    def trips(self) -> int:
+        return sum(self.trips_by_mode.values())
+
+
+@dataclass(frozen=True, slots=True)
+class FeedSummary:
+    days: tuple[ServiceDay, ...]  # busiest first
+    default_day: dt.date  # the busiest weekday
+    modes: tuple[str, ...]
+    default_modes: tuple[str, ...]
+    agency: str = ""
+    duty_file: str = ""  # runcut.txt or run_events.txt, if the feed holds one
+    warnings: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """A column that a kind of table can have."""
+
+    key: str
+    label: str
+    required: bool = False
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class TablePreview:
+    headers: tuple[str, ...]  # distinct and never empty
+    rows: tuple[tuple[str, ...], ...]  # the first few
+    row_count: int
+    header_row: int
+    columns: tuple[Column, ...]
+    mapping: dict[str, str]  # Column.key -> header, for the columns found
+    missing: tuple[Column, ...]  # required, and not found
+    signature: str  # the same for files with the same headers: remember mappings under it
+    sheets: tuple[str, ...] = ()
+    sheet: str = ""
+    encoding: str = ""  # empty for a workbook
+    warnings: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class DepotRecord:
+    """A depot, or its room for one vehicle type where a file has a row for each."""
+
+    name: str
+    lat: float | None = None
+    lon: float | None = None
+    capacity: int | None = None
+    vehicle_type: str = ""
+    row: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class ChargerRecord:
+    name: str
+    place: str  # a stop's id or name, or a depot's name
+    power_kw: float
+    points: int = 1
+    kind: str = ""  # "depot", "plug" or "pantograph"; empty where the file does not say
+    setup: int | None = None
+    row: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class TravelRecord:
+    origin: str  # a stop's id or name, or a depot's name
+    destination: str
+    seconds: int
+    km: float | None = None
+    row: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class WorkRecord:
+    """A row of a duty file: one trip, or a block's trips from `first_trip` to `last_trip`.
+
+    A row without trips names a block and the times between which the duty drives it.
+    """
+
+    duty: str
+    first_trip: str = ""
+    last_trip: str = ""
+    block: str = ""
+    service: str = ""
+    start_stop: str = ""
+    end_stop: str = ""
+    start: int | None = None
+    end: int | None = None
+    starts_mid_trip: bool | None = None
+    ends_mid_trip: bool | None = None
+    event: str = ""
+    row: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class DutyFile:
+    format: Literal["table", "runcut", "tods"]
+    name: str
+    work: tuple[WorkRecord, ...]
+    #: Trips that a TODS package adds to the feed: its pull-outs, pull-ins and empty runs.
+    empty_runs: frozenset[str] = frozenset()
+    #: trip_id -> block_id, where a TODS package changes the feed's blocks.
+    blocks: dict[str, str] = field(default_factory=dict)
+    #: service_id -> dates, for the services that the package's calendars define.
+    service_dates: dict[str, frozenset[dt.date]] = field(default_factory=dict)
+    warnings: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Rows(Generic[Record]):
+    records: tuple[Record, ...]
+    warnings: tuple[Notice, ...] = ()
