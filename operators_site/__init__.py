@@ -1,0 +1,1 @@
+"""The site: settings, URLs, accounts, background jobs and the `dutyline` command."""

@@ -1,0 +1,130 @@
+import hashlib
+import secrets
+import uuid
+from datetime import timedelta
+from typing import ClassVar, Self, TypeVar
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+Row = TypeVar("Row", bound=models.Model)
+
+
+class Role(models.TextChoices):
+    """In rising order: each role may do all that the ones before it may."""
+
+    VIEWER = "viewer"
+    PLANNER = "planner"
+    ADMIN = "admin"
+
+    def includes(self, other: "Role") -> bool:
+        return Role.values.index(self) >= Role.values.index(other)
+
+
+class Operator(models.Model):
+    slug = models.SlugField(unique=True)
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class OperatorQuerySet(models.QuerySet[Row]):
+    def for_operator(self, operator: Operator) -> Self:
+        """The one scoped queryset: pages, forms and the API reach an operator's rows only through it."""
+        return self.filter(operator=operator)
+
+
+class OperatorManager(models.Manager[Row]):
+    def get_queryset(self) -> OperatorQuerySet[Row]:
+        return OperatorQuerySet(self.model, using=self._db)
+
+    def for_operator(self, operator: Operator) -> OperatorQuerySet[Row]:
+        return self.get_queryset().for_operator(operator)
+
+
+class OperatorOwned(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    operator = models.ForeignKey(Operator, models.CASCADE, related_name="+", editable=False)
+
+    objects: ClassVar[OperatorManager[Self]] = OperatorManager()
+
+    class Meta:
+        abstract = True
+
+
+class Membership(OperatorOwned):
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role.choices)
+
+    class Meta:
+        ordering = ["user__username"]
+        constraints = [models.UniqueConstraint(fields=["operator", "user"], name="one_membership_each")]
+
+    def __str__(self) -> str:
+        return f"{self.user} at {self.operator}"
+
+
+def digest_of(secret: str) -> str:
+    # The secrets are 256 random bits, so a fast hash is as safe as a slow one.
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+class Credential(OperatorOwned):
+    """A secret that is shown once. Only its hash is stored."""
+
+    PREFIX = ""
+
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def issue(self) -> str:
+        """Save the row under a new secret, and return the secret."""
+        secret = self.PREFIX + secrets.token_urlsafe(32)
+        self.digest = digest_of(secret)
+        self.save()
+        return secret
+
+
+class ApiToken(Credential):
+    """Acts for one member with that member's current role, and ends with the membership."""
+
+    PREFIX = "dl_"
+
+    membership = models.ForeignKey(Membership, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100, help_text="The system that will use it, such as Rostering.")
+    read_only = models.BooleanField(
+        default=True, help_text="A read-only token can fetch duties, but cannot upload, launch or approve."
+    )
+    last_used_at = models.DateTimeField(null=True, editable=False)
+    revoked_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Invitation(Credential):
+    LIFETIME = timedelta(days=7)
+
+    email = models.EmailField("email address")
+    role = models.CharField(max_length=10, choices=Role.choices, default=Role.PLANNER)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.email
+
+    @property
+    def has_expired(self) -> bool:
+        return timezone.now() > self.created_at + self.LIFETIME

@@ -1,0 +1,53 @@
+"""What every page shares: how forms are drawn, the navigation, and where Plotly's script is found."""
+
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from django.contrib.staticfiles.finders import BaseFinder
+from django.core.files.storage import FileSystemStorage
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest
+
+PLOTLY_SCRIPT = "plotly.min.js"
+
+
+class FormRenderer(TemplatesSetting):
+    form_template_name = "partials/form.html"
+    field_template_name = "partials/field.html"
+
+
+def navigation(request: HttpRequest) -> dict[str, str]:
+    """Which entry of the main navigation the page belongs to."""
+    if request.path.startswith("/network/"):
+        return {"section": "network"}
+    sections = {
+        "scheduling": "scenarios",
+        "workbench": "scenarios",
+        "timetables": "timetables",
+        "rulesets": "rules",
+    }
+    return {"section": sections.get(request.resolver_match.app_name, "") if request.resolver_match else ""}
+
+
+def plotly_folder() -> Path:
+    spec = find_spec("plotly")
+    assert spec and spec.origin
+    return Path(spec.origin).parent / "package_data"
+
+
+class PlotlyFinder(BaseFinder):
+    """Serves the one script of the installed Plotly package, so the figures and the script always match."""
+
+    def check(self, **kwargs: Any) -> Any:
+        return []
+
+    def find(self, path: str, find_all: bool = False, **kwargs: Any) -> Any:
+        if path != PLOTLY_SCRIPT:
+            return []
+        found = str(plotly_folder() / path)
+        return [found] if find_all else found
+
+    def list(self, ignore_patterns: Any) -> Iterator[tuple[str, FileSystemStorage]]:
+        yield PLOTLY_SCRIPT, FileSystemStorage(plotly_folder())
