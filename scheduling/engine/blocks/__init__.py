@@ -1,0 +1,1 @@
+"""Trips into vehicle blocks."""

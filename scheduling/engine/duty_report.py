@@ -1,0 +1,63 @@
+"""One duty, measured, judged and laid out event by event."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from .duty_rules import duty_faults
+from .measures import Gap, Measures, gaps_of, measure
+from .problem import Problem
+from .schedule import Event, Kind, Violation
+from .tasks import Task, working_order
+from .travel import UNKNOWN
+
+
+@dataclass(frozen=True, slots=True)
+class DutyReport:
+    id: str
+    tasks: tuple[Task, ...]
+    gaps: tuple[Gap, ...]
+    measures: Measures
+    violations: tuple[Violation, ...]
+
+    @property
+    def events(self) -> list[Event]:
+        """The driver's day from sign-on to sign-off, computed on each call."""
+        return [event for event in _events(self) if event.end > event.start or event.kind == Kind.TRIP]
+
+
+def review_duty(problem: Problem, duty_id: str, tasks: Iterable[Task]) -> DutyReport:
+    """Judge at least one task, in any order, as one duty."""
+    ordered = tuple(sorted(tasks, key=working_order))
+    gaps = tuple(gaps_of(problem, ordered))
+    measures = measure(problem, ordered, gaps)
+    violations = tuple(
+        Violation(rule, f"Duty {duty_id} {fault}.", duty_id=duty_id)
+        for rule, fault in duty_faults(problem, ordered, gaps, measures)
+    )
+    return DutyReport(duty_id, ordered, gaps, measures, violations)
+
+
+def _events(duty: DutyReport) -> Iterator[Event]:
+    first, last, measures = duty.tasks[0], duty.tasks[-1], duty.measures
+    yield Event(Kind.SIGN_ON, measures.start, first.start, first.origin, first.origin)
+    for task, gap in zip(duty.tasks, (*duty.gaps, None), strict=True):
+        yield from (event._replace(block_id=task.block.id) for event in task.events)
+        if gap and gap.length > 0:
+            yield from _gap_events(gap)
+    place = first.origin if measures.way_back else last.destination
+    yield Event(Kind.TRAVEL, last.end, last.end + measures.way_back, last.destination, place)
+    yield Event(Kind.SIGN_OFF, last.end + measures.way_back, measures.end, place, place)
+
+
+def _gap_events(gap: Gap) -> Iterator[Event]:
+    here, there, now = gap.before.destination, gap.after.origin, gap.before.end
+    travel = 0 if gap.travel == UNKNOWN else min(gap.travel, gap.length)
+    kind = Kind.SPLIT if gap.is_split else Kind.BREAK if gap.is_break else Kind.WAIT
+    vehicle = "" if gap.leaves_vehicle else gap.after.block.id
+    if gap.idle_start > now:
+        yield Event(Kind.TRAVEL, now, now + travel, here, there)
+        yield Event(kind, now + travel, now + travel + gap.idle, there, there, block_id=vehicle)
+    else:
+        yield Event(kind, now, now + gap.idle, here, here, block_id=vehicle)
+        yield Event(Kind.TRAVEL, now + gap.idle, now + gap.idle + travel, here, there)
+    yield Event(Kind.CHANGEOVER, now + gap.idle + travel, gap.after.start, there, there)

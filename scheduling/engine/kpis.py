@@ -1,0 +1,79 @@
+"""The figures by which schedules are compared: the paper's Tables 2 to 4, and more."""
+
+from typing import NamedTuple
+
+from .blocks.figures import block_figures
+from .problem import Problem
+from .schedule import Schedule
+from .spec import MINUTE
+from .validate import Assessment
+
+HOUR = 3600
+
+
+class Kpi(NamedTuple):
+    key: str
+    label: str
+    unit: str = ""
+    decimals: int = 0
+    in_paper: bool = False
+
+
+KPIS = (
+    Kpi("trips", "Trips"),
+    Kpi("blocks", "Vehicle blocks", in_paper=True),
+    Kpi("vehicles", "Vehicles"),
+    Kpi("duties", "Duties", in_paper=True),
+    Kpi("long_duties", "Long duties", in_paper=True),
+    Kpi("short_duties", "Short duties"),
+    Kpi("split_duties", "Split duties"),
+    Kpi("working_hours", "Working time", "h", 1, True),
+    Kpi("regular_break_hours", "Regular breaks", "h", 1, True),
+    Kpi("long_break_hours", "Long breaks", "h", 1, True),
+    Kpi("total_hours", "Total time", "h", 1, True),
+    Kpi("changes", "Vehicle changes", in_paper=True),
+    Kpi("driving_hours", "Driving", "h", 1),
+    Kpi("paid_hours", "Paid time", "h", 1),
+    Kpi("wages", "Wages"),
+    Kpi("empty_km", "Empty running", "km"),
+    Kpi("energy_kwh", "Energy", "kWh"),
+    Kpi("peak_kw", "Peak charging power", "kW"),
+    Kpi("uncovered_trips", "Trips without a driver"),
+    Kpi("violations", "Violations"),
+    Kpi("cost", "Cost"),
+)
+
+
+def kpis(problem: Problem, schedule: Schedule, assessment: Assessment) -> dict[str, float]:
+    """A value for each of `KPIS`."""
+    return block_figures(problem, schedule.blocks) | duty_figures(problem, assessment)
+
+
+def duty_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
+    """Working time, regular breaks and long breaks do not overlap, and add up to the total time."""
+    duties = [duty.measures for duty in assessment.duties]
+    idle = [gap.idle for duty in assessment.duties for gap in duty.gaps]
+    long_break = problem.rules.lengths.long_break * MINUTE
+    long_breaks = sum(seconds for seconds in idle if seconds > long_break)
+    total = sum(duty.spread for duty in duties)
+    in_blocks = {task.trip_id for task in assessment.tasks}
+    return {
+        "trips": len(problem.trips),
+        "duties": len(duties),
+        "long_duties": sum(duty.is_long for duty in duties),
+        "short_duties": sum(duty.is_short for duty in duties),
+        "split_duties": sum(duty.splits > 0 for duty in duties),
+        "working_hours": (total - sum(idle)) / HOUR,
+        "regular_break_hours": (sum(idle) - long_breaks) / HOUR,
+        "long_break_hours": long_breaks / HOUR,
+        "total_hours": total / HOUR,
+        "changes": sum(duty.changes for duty in duties),
+        "driving_hours": sum(duty.driving for duty in duties) / HOUR,
+        "paid_hours": sum(duty.paid for duty in duties) / HOUR,
+        "wages": round(sum(duty.wages for duty in duties), 2),
+        "uncovered_trips": len({task.trip_id for task in assessment.uncovered})
+        + len(problem.trips)
+        - len(in_blocks),
+        "violations": len(assessment.violations),
+        "cost": round(assessment.cost, 2),
+    }

@@ -1,0 +1,103 @@
+"""The engine's input. Times are seconds from the start of the service day, and ids are text."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from .network import Network, StopRules
+from .rules import Rules
+from .travel import Travel
+
+_DEFAULT_STOP_RULES = StopRules(id="")
+
+
+class SolveError(ValueError):
+    """A request that cannot be met; the message tells a planner why."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    id: str
+    name: str = ""
+    lat: float | None = None
+    lon: float | None = None
+
+
+class Call(NamedTuple):
+    stop: str
+    time: int
+
+
+@dataclass(frozen=True, slots=True)
+class Trip:
+    id: str
+    line: str
+    mode: str
+    start: int
+    end: int
+    origin: str
+    destination: str
+    block_id: str = ""
+    km: float | None = None
+    calls: tuple[Call, ...] = ()  # on the way; only those at mid-trip relief stops matter
+    vehicle_types: tuple[str, ...] = ()  # empty: whatever the line allows
+
+
+def running_order(trip: Trip) -> tuple[int, int, str]:
+    return trip.start, trip.end, trip.id
+
+
+@dataclass(frozen=True)
+class Problem:
+    trips: tuple[Trip, ...]
+    stops: tuple[Stop, ...] = ()
+    rules: Rules = field(default_factory=Rules)
+    network: Network = field(default_factory=Network)
+
+    def __post_init__(self) -> None:
+        for trip_id, count in Counter(trip.id for trip in self.trips).most_common(1):
+            if count > 1:
+                raise SolveError(f"Trip {trip_id} appears {count} times.")
+        for trip in self.trips:
+            if trip.end < trip.start:
+                raise SolveError(f"Trip {trip.id} ends before it starts.")
+
+    @cached_property
+    def trip_by_id(self) -> dict[str, Trip]:
+        return {trip.id: trip for trip in self.trips}
+
+    @cached_property
+    def places(self) -> dict[str, Stop]:
+        """Stops and depots by id."""
+        depots = (Stop(d.place, d.name or d.id, d.lat, d.lon) for d in self.network.depots)
+        return {place.id: place for place in (*self.stops, *depots)}
+
+    @cached_property
+    def travel(self) -> Travel:
+        coordinates = {
+            p.id: (p.lat, p.lon) for p in self.places.values() if p.lat is not None and p.lon is not None
+        }
+        return Travel(coordinates, self.network.travel_times, self.rules.travel)
+
+    @cached_property
+    def _stop_rules(self) -> dict[str, StopRules]:
+        return {stop.id: stop for stop in self.network.stops}
+
+    def at(self, place: str) -> StopRules:
+        return self._stop_rules.get(place, _DEFAULT_STOP_RULES)
+
+    def name_of(self, place: str) -> str:
+        stop = self.places.get(place)
+        return stop.name if stop and stop.name else place
+
+    def sign_on(self, place: str) -> int:
+        own = self.at(place).sign_on
+        return 60 * (self.rules.limits.sign_on if own is None else own)
+
+    def sign_off(self, place: str) -> int:
+        own = self.at(place).sign_off
+        return 60 * (self.rules.limits.sign_off if own is None else own)
+
+    def km_of(self, trip: Trip) -> float:
+        return self.travel.km(trip.origin, trip.destination) if trip.km is None else trip.km

@@ -1,0 +1,95 @@
+"""The one entry point, for the worker, the command line and the benchmarks."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Literal
+
+from .control import Control, Progress
+from .kpis import kpis
+from .problem import Problem, SolveError
+from .schedule import Schedule
+from .settings import Settings
+from .validate import Assessment, assess
+
+StopReason = Literal["finished", "gap", "time_limit", "stopped"]
+
+
+@dataclass(frozen=True)
+class Result:
+    schedule: Schedule
+    assessment: Assessment
+    kpis: dict[str, float]
+    lower_bound: float | None  # on cost, for these blocks, rules and locks
+    vehicle_bound: int | None
+    notes: tuple[str, ...]  # what was assumed, and why anything is left uncovered
+    stop_reason: StopReason
+    seconds: float
+    history: tuple[Progress, ...]
+
+    @property
+    def gap(self) -> float | None:
+        """The share by which another schedule could at most be cheaper."""
+        if self.lower_bound is None or not self.assessment.is_legal:
+            return None
+        return max(0.0, 1 - self.lower_bound / self.assessment.cost) if self.assessment.cost else 0.0
+
+
+def solve(
+    problem: Problem,
+    settings: Settings | None = None,
+    stop: Callable[[], bool] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    *,
+    start: Schedule | None = None,
+    locked: Collection[str] = (),
+) -> Result:
+    """Plan blocks and duties, and validate them.
+
+    With `start`, its blocks are kept and its legal duties are the first schedule. The duties named in
+    `locked` come back identical, and any other that survives keeps its id. `stop` is polled often, so it
+    must be cheap. Both callbacks run on the calling thread.
+    """
+    settings = settings or Settings()
+    control = Control(settings.time_limit, stop, on_progress)
+    if not problem.trips:
+        raise SolveError("The timetable has no trips.")
+    if locked and start is None:
+        raise SolveError("Locked duties need a schedule to start from.")
+
+    # Imported here so that a web process, which only validates, never loads the compilers and solvers.
+    from .blocks.plan import BlockPlan, plan_blocks
+    from .duties.plan import plan_duties
+
+    blocks = plan_blocks(problem, settings, control) if start is None else BlockPlan(start.blocks)
+    first = blocks.duties if start is None else start.duties
+    duties = plan_duties(problem, blocks.blocks, settings, control, first, locked, keep_ids=start is not None)
+    schedule = Schedule(blocks.blocks, duties.duties)
+    assessment = assess(problem, schedule)
+    bound = duties.lower_bound if assessment.is_legal else None
+
+    reason: StopReason = "stopped" if control.stop_requested() else "finished"
+    if bound is not None and bound >= (1 - settings.gap) * assessment.cost - 1e-6:
+        reason = "gap"
+    elif reason == "finished" and control.remaining == 0:
+        reason = "time_limit"
+    control.report("Finished", assessment.cost, bound, len(schedule.duties), force=True)
+    return Result(
+        schedule=schedule,
+        assessment=assessment,
+        kpis=kpis(problem, schedule, assessment),
+        lower_bound=bound,
+        vehicle_bound=blocks.vehicle_bound,
+        notes=(*blocks.notes, *duties.notes),
+        stop_reason=reason,
+        seconds=control.elapsed,
+        history=tuple(control.history),
+    )
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache, so that no time limit pays for it."""
+    from .blocks.plan import warm_up as warm_up_blocks
+    from .duties.plan import warm_up as warm_up_duties
+
+    warm_up_duties()
+    warm_up_blocks()

@@ -1,0 +1,58 @@
+"""Time and distance between places: the operator's table first, then an estimate from coordinates."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .network import TravelTime
+from .rules import TravelRules
+from .spec import MINUTE
+
+EARTH_KM = 6371
+UNKNOWN = 10**8  # seconds: longer than any gap, so a connection with no known route never fits
+
+
+class Travel:
+    def __init__(
+        self, coordinates: Mapping[str, tuple[float, float]], table: Iterable[TravelTime], rules: TravelRules
+    ) -> None:
+        self._coordinates, self._rules = coordinates, rules
+        given = {(row.origin, row.destination): row for row in table if row.origin != row.destination}
+        self._table = {(b, a): row for (a, b), row in given.items()} | given
+        self._known: dict[tuple[str, str], tuple[int, float]] = {}
+
+    def seconds(self, origin: str, destination: str) -> int:
+        """`UNKNOWN` where neither the table nor coordinates tell."""
+        return 0 if origin == destination else self._pair(origin, destination)[0]
+
+    def km(self, origin: str, destination: str) -> float:
+        return 0.0 if origin == destination else self._pair(origin, destination)[1]
+
+    def matrices(self, places: Sequence[str]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        """Seconds and km between all pairs of distinct `places`."""
+        points = np.radians([self._coordinates.get(place, (np.nan, np.nan)) for place in places]).reshape(
+            -1, 2
+        )
+        lat, lon = points[:, :1], points[:, 1:]
+        half = np.sin((lat.T - lat) / 2) ** 2 + np.cos(lat) * np.cos(lat.T) * np.sin((lon.T - lon) / 2) ** 2
+        direct = 2 * EARTH_KM * np.arcsin(np.sqrt(np.minimum(half, 1)))
+        km = np.where(direct <= self._rules.free_metres / 1000, 0, direct * self._rules.detour)
+        seconds = np.nan_to_num(np.ceil(km / self._rules.speed * 60) * MINUTE, nan=UNKNOWN).astype(np.int32)
+        if self._table:
+            for i, origin in enumerate(places):
+                for j, destination in enumerate(places):
+                    if row := self._table.get((origin, destination)):
+                        seconds[i, j] = round(row.minutes * MINUTE)
+                        if row.km is not None:
+                            km[i, j] = row.km
+                        elif np.isnan(km[i, j]):
+                            km[i, j] = row.minutes / 60 * self._rules.speed
+        np.fill_diagonal(seconds, 0)
+        return seconds, np.nan_to_num(km)
+
+    def _pair(self, origin: str, destination: str) -> tuple[int, float]:
+        if (origin, destination) not in self._known:
+            seconds, km = self.matrices([origin, destination])
+            self._known[origin, destination] = int(seconds[0, 1]), float(km[0, 1])
+        return self._known[origin, destination]
