@@ -1,0 +1,1 @@
+"""What an operator has: its timetables, and the network that they run on."""

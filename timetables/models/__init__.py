@@ -1,0 +1,32 @@
+from .network import (
+    DEPOT_PREFIX,
+    Charger,
+    Depot,
+    DepotCapacity,
+    Line,
+    LineChange,
+    Stop,
+    TravelTime,
+    VehicleType,
+)
+from .timetable import Timetable, TimetableRouting, Trip
+from .uploads import ColumnMapping, Import, Upload, UploadContent
+
+__all__ = [
+    "DEPOT_PREFIX",
+    "Charger",
+    "ColumnMapping",
+    "Depot",
+    "DepotCapacity",
+    "Import",
+    "Line",
+    "LineChange",
+    "Stop",
+    "Timetable",
+    "TimetableRouting",
+    "TravelTime",
+    "Trip",
+    "Upload",
+    "UploadContent",
+    "VehicleType",
+]

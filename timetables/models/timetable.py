@@ -1,0 +1,95 @@
+"""One service day of trips. Times are seconds from the start of that day."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import models, transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from operators_site.accounts.models import OperatorOwned
+
+
+class Timetable(OperatorOwned):
+    class Source(models.TextChoices):
+        GTFS = "gtfs", "GTFS feed"
+        TABLE = "table", "Table"
+
+    name = models.CharField(max_length=200)
+    source = models.CharField(max_length=10, choices=Source.choices, default=Source.TABLE)
+    upload = models.ForeignKey("Upload", models.RESTRICT, null=True, related_name="timetables")
+    #: How the upload was read: `feed`, `sheet`, `encoding` and `mapping`, where they were chosen.
+    options = models.JSONField(default=dict)
+    day = models.DateField(null=True)
+    services = models.JSONField(default=list)
+    modes = models.JSONField(default=list)
+    distance_unit = models.CharField(max_length=10, blank=True)
+    warnings = models.JSONField(default=list)
+    trip_count = models.PositiveIntegerField(default=0)
+    trips_without_block = models.PositiveIntegerField(default=0)
+    block_count = models.PositiveIntegerField(default=0)
+    line_count = models.PositiveIntegerField(default=0)
+    stop_count = models.PositiveIntegerField(default=0)
+    peak_trips = models.PositiveIntegerField(default=0, help_text="The most trips under way at once.")
+    driving_seconds = models.PositiveBigIntegerField(default=0)
+    km = models.FloatField(null=True, help_text="Of the trips whose length is known.")
+    first_departure = models.IntegerField(default=0, help_text="Seconds from the start of the service day.")
+    last_arrival = models.IntegerField(default=0, help_text="Seconds from the start of the service day.")
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("timetables:timetable_detail", args=[self.pk])
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        """The uploaded file goes with the last timetable read from it."""
+        with transaction.atomic():
+            upload = self.upload
+            deleted = super().delete(*args, **kwargs)
+            if upload and not upload.timetables.exists():
+                upload.delete()
+            return deleted
+
+    @property
+    def has_blocks(self) -> bool:
+        return self.block_count > 0
+
+
+class TimetableRouting(models.Model):
+    """The timetable's own stops, lines and intermediate calls, which no later upload changes."""
+
+    timetable = models.OneToOneField(Timetable, models.CASCADE, primary_key=True, related_name="routing")
+    places = models.BinaryField()  # see timetables.store
+    patterns = models.BinaryField()
+
+
+class Trip(models.Model):
+    timetable = models.ForeignKey(Timetable, models.CASCADE, related_name="trips", db_index=False)
+    code = models.TextField(help_text="The trip's id in the file.")
+    line = models.TextField(help_text="The line's code.")
+    line_name = models.TextField()
+    mode = models.TextField()
+    block = models.TextField(blank=True, help_text="The planners' block; empty where they gave none.")
+    start = models.IntegerField(help_text="Seconds from the start of the service day.")
+    end = models.IntegerField(help_text="Seconds from the start of the service day.")
+    start_stop = models.TextField()
+    start_stop_name = models.TextField()
+    end_stop = models.TextField()
+    end_stop_name = models.TextField()
+    km = models.FloatField(null=True)
+    headsign = models.TextField(blank=True)
+    vehicle_types = models.JSONField(default=list, help_text="Names. Empty: whatever the line allows.")
+    pattern = models.PositiveIntegerField(null=True)
+
+    class Meta:
+        ordering = ["id"]  # saved in running order
+        constraints = [models.UniqueConstraint(fields=["timetable", "code"], name="one_trip_per_code")]
+
+    def __str__(self) -> str:
+        return f"trip {self.code}"

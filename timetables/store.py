@@ -1,0 +1,200 @@
+"""A reader's `TimetableData` into the database, and back."""
+
+import json
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from itertools import accumulate
+from typing import Any
+
+from django.db import transaction
+
+from operators_site.accounts.models import Operator
+
+from .models import Line, Stop, Timetable, TimetableRouting, Trip, VehicleType
+from .network import has_settings
+from .readers import Call, LineRecord, Notice, StopRecord, TimetableData, TripRecord
+
+FORMAT = 1
+BATCH = 5_000
+
+
+def notices_as_json(notices: Iterable[Notice]) -> list[dict[str, Any]]:
+    return [asdict(notice) for notice in notices]
+
+
+@transaction.atomic
+def save_timetable(operator: Operator, name: str, data: TimetableData, **fields: Any) -> Timetable:
+    """Store a timetable, and add its new stops and lines to the network. `fields` are `Timetable`'s."""
+    warnings = [*data.warnings, *_add_stops(operator, data), *_unknown_types(operator, data)]
+    _add_lines(operator, data)
+    timetable = Timetable.objects.create(
+        operator=operator,
+        name=name,
+        source=data.source,
+        day=data.day,
+        services=list(data.services),
+        modes=list(data.modes),
+        distance_unit=data.distance_unit,
+        warnings=notices_as_json(warnings),
+        **_totals(data),
+        **fields,
+    )
+    places = {
+        "stops": [[s.id, s.name, s.lat, s.lon, s.position_text] for s in data.stops.values()],
+        "lines": [[x.id, x.name, x.mode, x.long_name, x.colour] for x in data.lines.values()],
+    }
+    TimetableRouting.objects.create(
+        timetable=timetable, places=_pack(places), patterns=_pack({"patterns": data.patterns})
+    )
+    for first in range(0, len(data.trips), BATCH):
+        Trip.objects.bulk_create(_trip_row(timetable, data, t) for t in data.trips[first : first + BATCH])
+    return timetable
+
+
+@transaction.atomic
+def save_distances(timetable: Timetable, data: TimetableData) -> None:
+    """Take the trips' lengths from another reading of the same file."""
+    read = {trip.id: trip for trip in data.trips}
+    trips = list(timetable.trips.only("code", "timetable_id"))
+    for trip in trips:
+        trip.km, trip.pattern = read[trip.code].km, read[trip.code].pattern
+    Trip.objects.bulk_update(trips, ["km", "pattern"], batch_size=200)
+    TimetableRouting.objects.filter(timetable=timetable).update(patterns=_pack({"patterns": data.patterns}))
+    timetable.km, timetable.distance_unit = _totals(data)["km"], data.distance_unit
+    timetable.save(update_fields=["km", "distance_unit"])
+
+
+def load_timetable(timetable: Timetable) -> TimetableData:
+    """The timetable as it was read, with the planners' later choices of vehicle types and missing positions."""
+    columns = ("code", "line", "mode", "block", "start", "end", "start_stop", "end_stop", "km", "headsign")
+    rows: Iterable[Any] = timetable.trips.values_list(*columns, "vehicle_types", "pattern")
+    stops, lines = load_places(timetable)
+    return TimetableData(
+        source="gtfs" if timetable.source == Timetable.Source.GTFS else "table",
+        trips=tuple(TripRecord(*row[:-2], tuple(row[-2]), row[-1]) for row in rows),  # type: ignore[call-arg]
+        stops=stops,
+        lines=lines,
+        patterns=tuple(tuple(Call(*call) for call in calls) for calls in _patterns(timetable)),
+        warnings=tuple(Notice(**warning) for warning in timetable.warnings),
+        day=timetable.day,
+        services=tuple(timetable.services),
+        distance_unit=timetable.distance_unit,
+    )
+
+
+def load_places(timetable: Timetable) -> tuple[dict[str, StopRecord], dict[str, LineRecord]]:
+    """The timetable's stops and lines by id."""
+    places = _unpack(timetable, "places")
+    located = Stop.objects.for_operator(timetable.operator).exclude(lat=None)
+    given = {code: (lat, lon) for code, lat, lon in located.values_list("code", "lat", "lon")}
+    stops = {}
+    for code, name, lat, lon, text in places["stops"]:
+        position = given.get(code, (None, None)) if lat is None else (lat, lon)
+        stops[code] = StopRecord(code, name, *position, position_text=tuple(text) if text else None)
+    return stops, {line[0]: LineRecord(*line) for line in places["lines"]}
+
+
+def load_calls(trip: Trip) -> list[Call]:
+    return [] if trip.pattern is None else [Call(*call) for call in _patterns(trip.timetable)[trip.pattern]]
+
+
+def _patterns(timetable: Timetable) -> list[list[Any]]:
+    return _unpack(timetable, "patterns")["patterns"]
+
+
+def _pack(content: dict[str, Any]) -> bytes:
+    return zlib.compress(json.dumps({"version": FORMAT, **content}, separators=(",", ":")).encode(), 3)
+
+
+def _unpack(timetable: Timetable, field: str) -> dict[str, Any]:
+    packed = TimetableRouting.objects.values_list(field, flat=True).get(timetable=timetable)
+    content = json.loads(zlib.decompress(packed))
+    if content["version"] != FORMAT:
+        raise ValueError("This timetable was stored by a newer Dutyline.")
+    return content
+
+
+def _trip_row(timetable: Timetable, data: TimetableData, trip: TripRecord) -> Trip:
+    return Trip(
+        timetable=timetable,
+        code=trip.id,
+        line=trip.line,
+        line_name=data.lines[trip.line].name or trip.line,
+        mode=trip.mode,
+        block=trip.block,
+        start=trip.start,
+        end=trip.end,
+        start_stop=trip.start_stop,
+        start_stop_name=data.stops[trip.start_stop].name or trip.start_stop,
+        end_stop=trip.end_stop,
+        end_stop_name=data.stops[trip.end_stop].name or trip.end_stop,
+        km=trip.km,
+        headsign=trip.headsign,
+        vehicle_types=list(trip.vehicle_types),
+        pattern=trip.pattern,
+    )
+
+
+def _totals(data: TimetableData) -> dict[str, Any]:
+    trips = data.trips
+    lengths = [trip.km for trip in trips if trip.km is not None]
+    return {
+        "trip_count": len(trips),
+        "trips_without_block": sum(not trip.block for trip in trips),
+        "block_count": len({trip.block for trip in trips} - {""}),
+        "line_count": len({trip.line for trip in trips}),
+        "stop_count": len(data.stops),
+        "peak_trips": _most_at_once(trips),
+        "driving_seconds": sum(trip.end - trip.start for trip in trips),
+        "km": sum(lengths) if lengths else None,
+        "first_departure": min((trip.start for trip in trips), default=0),
+        "last_arrival": max((trip.end for trip in trips), default=0),
+    }
+
+
+def _most_at_once(trips: Sequence[TripRecord]) -> int:
+    events = sorted([(trip.start, 1) for trip in trips] + [(trip.end, -1) for trip in trips])
+    return max(accumulate(step for _, step in events), default=0)
+
+
+def _add_stops(operator: Operator, data: TimetableData) -> list[Notice]:
+    """Known stops keep their settings. Warns where a code may now mean another stop."""
+    known = {stop.code: stop for stop in Stop.objects.for_operator(operator)}
+    terminals = data.terminals
+    rows, warnings = [], []
+    for code, record in data.stops.items():
+        stop = known.get(code) or Stop(operator=operator, code=code)
+        name = record.name if record.name not in ("", code) else stop.name or code
+        is_terminal = stop.is_terminal or code in terminals
+        if code in known and name != stop.name and has_settings(stop):
+            cause = f"Stop {code} was called “{stop.name}” and is now “{name}”. It keeps its settings."
+            warnings.append(Notice("", None, cause, "stop_renamed"))
+        if code not in known or (name, is_terminal) != (stop.name, stop.is_terminal):
+            stop.name, stop.is_terminal = name, is_terminal
+            rows.append(stop)
+    Stop.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["operator", "code"], update_fields=["name", "is_terminal"]
+    )
+    return warnings
+
+
+def _add_lines(operator: Operator, data: TimetableData) -> None:
+    Line.objects.bulk_create(
+        (
+            Line(operator=operator, code=x.id, name=x.name or x.id, long_name=x.long_name, mode=x.mode[:40])
+            for x in data.lines.values()
+        ),
+        update_conflicts=True,
+        unique_fields=["operator", "code"],
+        update_fields=["name", "long_name", "mode"],
+    )
+
+
+def _unknown_types(operator: Operator, data: TimetableData) -> list[Notice]:
+    named = {name for trip in data.trips for name in trip.vehicle_types}
+    unknown = named - set(VehicleType.objects.for_operator(operator).values_list("name", flat=True))
+    if not unknown:
+        return []
+    cause = f"Trips ask for vehicle types that are not in your network yet: {', '.join(sorted(unknown))}."
+    return [Notice("", None, cause, "unknown_vehicle_type")]
