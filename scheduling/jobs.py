@@ -1,0 +1,71 @@
+"""Solving a scenario in the background."""
+
+from collections.abc import Collection
+from dataclasses import asdict
+from typing import Any
+
+from django.db import transaction
+
+from operators_site.jobs.models import Queue
+from operators_site.jobs.queue import enqueue
+from operators_site.jobs.run import JobError, JobRun
+from scheduling import engine, store
+from scheduling.engine import Problem, Progress, Result, Schedule, Settings, SolveError, storage
+from scheduling.models import Conflict, FrozenInput, Scenario
+
+WARM_UP = "Preparing the solver"
+LIVE_POINTS = 200  # of the convergence plot while it runs
+
+
+@transaction.atomic
+def launch(scenario: Scenario, *, start: Schedule | None = None, locked: Collection[str] = ()) -> None:
+    """Queue a solve whose result replaces the scenario's schedule. `start` and `locked` are as for `solve`."""
+    FrozenInput.objects.filter(pk=scenario.pk).update(
+        start=start and storage.dump_schedule(start), locked=sorted(locked)
+    )
+    scenario.job = enqueue(
+        scenario.operator,
+        "scheduling.jobs.solve_scenario",
+        scenario.pk,
+        queue=Queue.LONG,
+        time_limit=scenario.settings.time_limit,
+    )
+    scenario.save(update_fields=["job"])
+
+
+def run_solver(
+    run: JobRun,
+    problem: Problem,
+    settings: Settings,
+    start: Schedule | None = None,
+    locked: Collection[str] = (),
+) -> Result:
+    """Solve inside a job, with the stop button and the progress that the scenario's page shows."""
+    history: list[dict[str, Any]] = []
+
+    def report(progress: Progress) -> None:
+        history.append(asdict(progress))
+        run.report(**history[-1], history=history[:: -(len(history) // LIVE_POINTS + 1)][::-1])
+
+    run.report(phase=WARM_UP, time_limit=settings.time_limit)
+    engine.warm_up()
+    try:
+        return engine.solve(problem, settings, run.stop_requested, report, start=start, locked=locked)
+    except SolveError as error:
+        raise JobError(str(error)) from error
+
+
+def solve_scenario(run: JobRun) -> None:
+    scenarios = Scenario.objects.for_operator(run.operator).select_related("frozen")
+    scenario = scenarios.filter(pk=run.object_id).first()
+    if scenario is None:
+        raise JobError("The scenario was deleted.")
+    frozen = scenario.frozen
+    problem = storage.load_problem(bytes(frozen.problem))
+    start = storage.load_schedule(bytes(frozen.start)) if frozen.start else None
+    result = run_solver(run, problem, scenario.settings, start, frozen.locked)
+    try:
+        with run.finishing():
+            store.save_result(scenario, problem, result, frozen.locked)
+    except Conflict as error:
+        raise JobError(str(error)) from error

@@ -1,0 +1,261 @@
+"""Scenarios and their schedules. Rows hold what the pages show, so no page loads or judges a whole problem."""
+
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+from django.contrib.auth.models import User
+from django.db import models
+from django.db.models.functions import StrIndex
+from django.urls import reverse
+from django.utils import timezone
+
+from operators_site.accounts.models import OperatorOwned
+from operators_site.jobs.models import Job, Status
+from scheduling.engine import Event, Kind, Rules, Settings
+
+FORMAT = 1  # of the JSON columns of a scenario and its rows
+
+
+class Conflict(Exception):
+    """The scenario's state or revision does not allow the change. The message tells the user why."""
+
+
+class State(models.TextChoices):
+    DRAFT = "draft"
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    SUPERSEDED = "superseded"
+
+
+class Origin(models.TextChoices):
+    SOLVED = "solved", "Optimised"
+    COMPUTED = "computed", "Computed baseline"
+    IMPORTED = "imported", "Imported duties"
+    EDITED = "edited", "Edited by hand"
+    REPAIRED = "repaired", "Repaired"
+
+
+class Scenario(OperatorOwned):
+    BULKY = ("details", "violations", "history")  # deferred by lists
+
+    name = models.CharField(max_length=200)
+    timetable = models.ForeignKey("timetables.Timetable", models.RESTRICT, related_name="scenarios")
+    rule_set = models.ForeignKey("rulesets.RuleSet", models.SET_NULL, null=True, related_name="+")
+    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
+    origin = models.CharField(max_length=10, choices=Origin.choices, default=Origin.SOLVED)
+    sweep = models.UUIDField(null=True, db_index=True, help_text="Shared by the points of one sweep.")
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    format = models.PositiveSmallIntegerField(default=FORMAT)
+    settings_data = models.JSONField(default=dict)
+    rules_data = models.JSONField(default=dict, help_text="The rules of the frozen problem.")
+    fleet = models.JSONField(default=dict, help_text="Names by id of its depots, vehicle types and chargers.")
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+
+    revision = models.PositiveIntegerField(default=0, help_text="Counts saved schedules; 0 is none yet.")
+    kpis = models.JSONField(default=dict)
+    lower_bound = models.FloatField(null=True)
+    vehicle_bound = models.PositiveIntegerField(null=True)
+    stop_reason = models.CharField(max_length=20, blank=True)
+    seconds = models.FloatField(null=True)
+    notes = models.JSONField(default=list)
+    history = models.JSONField(default=list)
+    violations = models.JSONField(default=list)
+    details = models.JSONField(default=dict, help_text="Place names, filter choices and series for charts.")
+
+    state = models.CharField(max_length=10, choices=State.choices, default=State.DRAFT)
+    approved_by = models.CharField(max_length=150, blank=True, help_text="A name, to outlive the account.")
+    approved_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["timetable"], condition=models.Q(state="approved"), name="one_approved_per_timetable"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self._refuse_if_final()
+        super().save(*args, **kwargs)
+
+    def get_absolute_url(self) -> str:
+        return reverse("scheduling:scenario_detail", args=[self.pk])
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self._refuse_if_final()
+        return super().delete(*args, **kwargs)
+
+    def _refuse_if_final(self) -> None:
+        if Scenario.objects.filter(pk=self.pk, approved_at__isnull=False).exists():
+            raise Conflict("A scenario that has been approved is kept as it is.")
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.model_validate(self.settings_data)
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules.model_validate(self.rules_data)
+
+    @property
+    def has_schedule(self) -> bool:
+        return self.revision > 0
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None and self.job.is_active
+
+    @property
+    def is_legal(self) -> bool:
+        return self.has_schedule and self.kpis["violations"] == 0
+
+    @property
+    def is_final(self) -> bool:
+        return self.approved_at is not None
+
+    @property
+    def status(self) -> str:
+        """A failed or cancelled job leaves an earlier schedule standing, so that one is still done."""
+        if self.job is not None and (self.job.is_active or not self.has_schedule):
+            return self.job.status
+        return Status.DONE if self.has_schedule else Status.CANCELLED
+
+    @property
+    def gap(self) -> float | None:
+        """The share by which a schedule on the same blocks could at most be cheaper."""
+        if self.lower_bound is None or not self.is_legal:
+            return None
+        return max(0.0, 1 - self.lower_bound / self.kpis["cost"]) if self.kpis["cost"] else 0.0
+
+    def name_of(self, place: str) -> str:
+        return self.details["places"].get(place, place)
+
+
+class FrozenInput(models.Model):
+    """What a scenario was given, in `engine.storage`'s format. Later edits to the network never reach it."""
+
+    scenario = models.OneToOneField(Scenario, models.CASCADE, primary_key=True, related_name="frozen")
+    problem = models.BinaryField()
+    start = models.BinaryField(null=True, help_text="The schedule that its solve starts from.")
+    locked = models.JSONField(default=list)
+
+
+class Step(NamedTuple):
+    line: str
+    event: Event
+
+
+class RowQuerySet(models.QuerySet[Any]):
+    def tagged(self, kind: str, value: str) -> Self:
+        """Rows with this `trip`, `line`, `block` or `depot`. Not `contains`, which ignores case on SQLite."""
+        found = StrIndex("tags", models.Value(f"\n{tag(kind, value)}\n"))
+        return self.alias(**{f"{kind}_at": found}).filter(**{f"{kind}_at__gt": 0})
+
+
+def tag(kind: str, value: str) -> str:
+    return f"{kind}:{' '.join(value.splitlines())}"
+
+
+class ScheduleRow(models.Model):
+    """Times are seconds. `code` is the engine's id, and `number` the row's place in its schedule."""
+
+    code = models.TextField()
+    number = models.PositiveIntegerField()
+    start = models.IntegerField()
+    end = models.IntegerField()
+    trips = models.PositiveIntegerField()
+    lines = models.JSONField(default=list)
+    events = models.JSONField(default=list, help_text="Each is a line, then the fields of an engine Event.")
+    violations = models.JSONField(default=list, help_text="Sentences.")
+    violation_count = models.PositiveIntegerField(default=0)
+    tags = models.TextField(help_text="One to a line, for filters and the search.")
+
+    objects = RowQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def steps(self) -> list[Step]:
+        return [Step(line, Event(Kind(kind), *rest)) for line, kind, *rest in self.events]
+
+
+class Block(ScheduleRow):
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="blocks")
+    depot = models.TextField(blank=True)
+    vehicle_type = models.TextField(blank=True)
+    km = models.FloatField()
+    empty_km = models.FloatField()
+    charge = models.JSONField(default=list, help_text="Pairs of a time and the kWh in the battery.")
+
+    class Meta:
+        ordering = ["number"]
+
+    def get_absolute_url(self) -> str:
+        return reverse("scheduling:block_detail", args=[self.scenario_id, self.code])
+
+
+class Duty(ScheduleRow):
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="duties")
+    locked = models.BooleanField(default=False)
+    tasks = models.JSONField(help_text="Pairs of a trip and its part.")
+    pieces = models.JSONField(
+        help_text="Each has block, start, end, origin, destination and tasks (a count)."
+    )
+    duty_type = models.TextField(blank=True)
+    spread = models.IntegerField(default=0)
+    driving = models.IntegerField(default=0)
+    work = models.IntegerField(default=0)
+    paid = models.FloatField(default=0)
+    breaks = models.IntegerField(default=0)
+    splits = models.PositiveIntegerField(default=0)
+    changes = models.PositiveIntegerField(default=0)
+    is_short = models.BooleanField(default=False)
+    is_long = models.BooleanField(default=False)
+    wages = models.FloatField(default=0)
+    cost = models.FloatField(default=0)
+
+    class Meta:
+        ordering = ["number"]
+        verbose_name_plural = "duties"
+
+    def get_absolute_url(self) -> str:
+        return reverse("scheduling:duty_detail", args=[self.scenario_id, self.code])
+
+    @property
+    def block_codes(self) -> list[str]:
+        return list(dict.fromkeys(piece["block"] for piece in self.pieces))
+
+
+class Action(models.TextChoices):
+    CREATED = "created", "created it"
+    COMMENTED = "commented", "commented"
+    RENAMED = "renamed", "renamed it"
+    EDITED = "edited", "edited it"
+    STOPPED = "stopped", "stopped the solve"
+    SUBMITTED = "submitted", "submitted it for approval"
+    RETURNED = "returned", "returned it to draft"
+    APPROVED = "approved", "approved it"
+    SUPERSEDED = "superseded", "superseded it"
+
+
+class AuditEntry(models.Model):
+    """Who did or said what. Entries are only ever added."""
+
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="trail")
+    author = models.CharField(max_length=150, help_text="A name, to outlive the account.")
+    action = models.CharField(max_length=12, choices=Action.choices)
+    text = models.TextField(blank=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["at", "id"]
+        verbose_name_plural = "audit entries"

@@ -1,0 +1,144 @@
+"""The engine's blocks and duties as unsaved rows, and the series that charts are drawn from."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from scheduling import engine
+from scheduling.engine import Assessment, DutyReport, Event, Kind, Problem, Violation
+from scheduling.models import Block, Duty, Scenario, tag
+
+MEASURES = (
+    *("start", "end", "trips", "duty_type", "spread", "driving", "work", "paid", "breaks"),
+    *("splits", "changes", "is_short", "is_long", "wages", "cost"),
+)
+PROFILE_STEP = 300  # seconds
+
+
+def sentences_by(violations: Iterable[Violation], owner: str) -> dict[str, list[str]]:
+    """Messages by `duty_id` or by `block_id`."""
+    found = defaultdict(list)
+    for violation in violations:
+        found[getattr(violation, owner)].append(violation.message)
+    return found
+
+
+def _shared_columns(
+    problem: Problem, events: Sequence[Event], violations: list[str], **tags: Iterable[str]
+) -> dict[str, Any]:
+    trips = problem.trip_by_id
+    line_of = {event.trip_id: trips[event.trip_id].line for event in events if event.trip_id in trips}
+    lines = list(dict.fromkeys(line_of.values()))
+    tags |= {"line": lines, "trip": line_of}
+    return {
+        "lines": lines,
+        "events": [[line_of.get(event.trip_id, ""), *event] for event in events],
+        "violations": violations,
+        "violation_count": len(violations),
+        "tags": "".join(f"\n{tag(kind, value)}" for kind in tags for value in tags[kind]) + "\n",
+    }
+
+
+def block_row(
+    scenario: Scenario, problem: Problem, number: int, block: engine.Block, violations: list[str]
+) -> Block:
+    return Block(
+        scenario=scenario,
+        code=block.id,
+        number=number,
+        start=min((event.start for event in block.events), default=0),
+        end=max((event.end for event in block.events), default=0),
+        trips=len(block.trip_ids),
+        depot=block.depot,
+        vehicle_type=block.vehicle_type,
+        km=sum(event.km for event in block.events),
+        empty_km=sum(event.km for event in block.events if event.kind != Kind.TRIP),
+        **_shared_columns(problem, block.events, violations, block=[block.id], depot=[block.depot]),
+    )
+
+
+def duty_row(
+    scenario: Scenario,
+    problem: Problem,
+    number: int,
+    duty: engine.Duty,
+    report: DutyReport | None,
+    violations: list[str],
+) -> Duty:
+    """`report` is None for a duty none of whose trips is in a block."""
+    tasks = report.tasks if report else ()
+    blocks = {task.block.id: task.block.depot for task in tasks}
+    figures = {name: getattr(report.measures, name) for name in MEASURES} if report else {}
+    return Duty(
+        scenario=scenario,
+        code=duty.id,
+        number=number,
+        tasks=[list(task) for task in duty.tasks],
+        pieces=[
+            {
+                "block": piece[0].block.id,
+                "start": piece[0].start,
+                "end": piece[-1].end,
+                "origin": piece[0].origin,
+                "destination": piece[-1].destination,
+                "tasks": len(piece),
+            }
+            for piece in engine.pieces_of(tasks)
+        ],
+        **{"start": 0, "end": 0, "trips": 0, **figures},
+        **_shared_columns(
+            problem, report.events if report else [], violations, block=blocks, depot=set(blocks.values())
+        ),
+    )
+
+
+def profile(spans: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """How many of the spans are under way, as [time, count] at every five minutes."""
+    edges = np.sort(np.array(list(spans), dtype=np.int64).reshape(-1, 2), axis=0)
+    if not len(edges):
+        return []
+    first = edges[0, 0] // PROFILE_STEP * PROFILE_STEP
+    times = np.arange(first - PROFILE_STEP, edges[-1, 1] + PROFILE_STEP, PROFILE_STEP)
+    counts = np.searchsorted(edges[:, 0], times, "right") - np.searchsorted(edges[:, 1], times, "right")
+    return np.column_stack([times, counts]).tolist()
+
+
+def _spans_on_the_road(block: engine.Block) -> Iterable[tuple[int, int]]:
+    since = None
+    moves = [event for event in block.events if event.kind != Kind.CHARGE]
+    for event in moves:
+        since = event.start if since is None else since
+        if event.kind == Kind.PULL_IN or event is moves[-1]:
+            yield since, event.end
+            since = None
+
+
+def _spans_on_duty(duty: DutyReport) -> Iterable[tuple[int, int]]:
+    since = duty.measures.start
+    for gap in duty.gaps:
+        if gap.is_split:
+            yield since, gap.idle_start
+            since = gap.idle_start + gap.idle
+    yield since, duty.measures.end
+
+
+def block_details(problem: Problem, blocks: Sequence[engine.Block]) -> dict[str, Any]:
+    events = [event for block in blocks for event in block.events]
+    places = {event.origin for event in events} | {event.destination for event in events}
+    places |= {stop.id for stop in problem.network.stops if stop.mid_trip_relief}
+    return {
+        "places": {place: problem.name_of(place) for place in sorted(places)},
+        "lines": sorted({trip.line for trip in problem.trips}, key=lambda line: (len(line), line)),
+        "vehicles_out": profile(span for block in blocks for span in _spans_on_the_road(block)),
+    }
+
+
+def duty_details(problem: Problem, assessment: Assessment, settings: engine.Settings) -> dict[str, Any]:
+    return {
+        "drivers_on_duty": profile(span for duty in assessment.duties for span in _spans_on_duty(duty)),
+        "fitness": [
+            term._asdict() for term in engine.fitness_terms(problem, assessment, settings.ga.fitness)
+        ],
+    }
