@@ -1,5 +1,6 @@
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from ..control import Control
 from ..problem import Problem, running_order
@@ -41,3 +42,12 @@ def plan_blocks(problem: Problem, settings: Settings, control: Control) -> Block
 
 def warm_up() -> None:
     pass
+
+
+def kept_blocks(
+    problem: Problem, block_of: Mapping[str, str] | None = None, *, split_overlaps: bool = False
+) -> BlockPlan:
+    if block_of is not None:
+        trips = tuple(replace(trip, block_id=block_of.get(trip.id, "")) for trip in problem.trips)
+        problem = replace(problem, trips=trips)
+    return plan_blocks(problem, Settings(), Control(60))

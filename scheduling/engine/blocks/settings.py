@@ -1,9 +1,50 @@
+"""How blocks are planned. What is legal belongs to the network and the rules."""
+
 from typing import Literal
 
 from pydantic import Field
 
-from ..spec import Spec
+from ..spec import Spec, minutes
 
 
 class BlockSettings(Spec):
-    method: Literal["best", "layers", "greedy"] = Field("best", title="How blocks are built")
+    method: Literal["best", "layers", "greedy"] = Field(
+        "best",
+        title="How blocks are built",
+        description="Best: the fewest vehicles. Layers and greedy: the published heuristic.",
+    )
+    shape_for_drivers: bool = Field(
+        True,
+        title="Shape blocks for drivers",
+        description="Same fleet, cheaper duties. Off: the least empty running.",
+    )
+    electric: Literal["where_possible", "where_required"] = Field(
+        "where_possible",
+        title="Use electric vehicles",
+        description="Where required: only where a line or a depot's capacity leaves no choice.",
+    )
+    midday_return: int | None = minutes(
+        120,
+        "Return to the depot in gaps of at least",
+        "Empty: a vehicle waits at the terminal, unless it goes to charge.",
+        least=1,
+    )
+    split_overlaps: bool = Field(
+        False,
+        title="Split uploaded blocks whose trips overlap",
+        description="Off: they are run as uploaded, with a warning.",
+    )
+    empty_km_price: float = Field(
+        0.5,
+        ge=0,
+        le=1000,
+        title="Price of an empty kilometre",
+        description="Weighed against the price of duties while blocks are shaped for drivers.",
+    )
+    line_change_km: float = Field(
+        3,
+        ge=0,
+        le=100,
+        title="Empty running worth avoiding a line change (km)",
+        description="Counts once some line changes are marked as preferred, against all the others.",
+    )
