@@ -1,0 +1,284 @@
+"""The paper's binary programme (Eqs. 1 to 10) on HiGHS, for small instances.
+
+Duty s is the one that begins with task s. That removes the symmetry between duties, and fixes the spread
+of each arc to the sink, so the limits on a duty's length (Eq. 7) only decide which arcs exist.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from math import inf, isfinite
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..control import Control
+from ..duty_report import review_duty
+from ..duty_rules import gap_faults
+from ..measures import Gap, gap_between
+from ..problem import Problem, SolveError
+from ..rules import Rules
+from ..spec import MINUTE
+from ..tasks import Task
+from ..travel import UNKNOWN
+
+MAX_TASKS = 80
+SINK = -1
+PHASE = "Solving the exact model"
+
+Terms = list[tuple[int, float]]  # columns and their coefficients
+
+
+def refuse_unmodelled(problem: Problem, tasks: Sequence[Task]) -> None:
+    if len(tasks) > MAX_TASKS:
+        raise SolveError(
+            f"The exact method takes at most {MAX_TASKS} trips (or parts of trips), and there are "
+            f"{len(tasks):,}. Use the method auto, which also proves how close to the best it is."
+        )
+    if names := list(_unmodelled(problem.rules)):
+        raise SolveError(
+            f"The exact method cannot model these rules: {'; '.join(names)}. "
+            "Use the method auto, or a rule set without them."
+        )
+
+
+def _unmodelled(rules: Rules) -> Iterator[str]:
+    breaks, types = rules.breaks, rules.duty_types
+    for name, is_set in (
+        ("most paid time", rules.limits.max_paid is not None),
+        ("breaks owed on work", any(owed.measure == "work" for owed in breaks.owed)),
+        ("breaks owed on driving", any(owed.measure == "driving" for owed in breaks.owed)),
+        ("when a break must start", breaks.earliest_start or breaks.latest_start is not None),
+        ("longest time on duty without a break", breaks.max_stretch is not None),
+        ("unpaid breaks", breaks.unpaid),
+        ("continuous driving", rules.continuous_driving),
+        ("one-sixth rule", rules.pause_ratio),
+        ("price of a paid minute", rules.prices.paid_minute),
+        ("weight of wages", rules.prices.wages),
+        ("extra price of a duty type", any(duty_type.price for duty_type in types)),
+        ("every duty must fit a type", rules.type_required),
+        ("quotas", rules.quotas),
+    ):
+        if is_set:
+            yield name
+
+
+def solve_exact(
+    problem: Problem,
+    tasks: Sequence[Task],
+    control: Control,
+    max_duties: int | None,
+    start: Iterable[Sequence[int]] = (),
+) -> tuple[list[list[int]], float | None]:
+    """The cheapest duties, as positions in `tasks` (which are in working order), and a bound on their cost.
+
+    Where no legal schedule exists, as few tasks as possible are left out, and there is no bound.
+    `start` holds legal duties to begin from; a search that is cut short returns nothing worse.
+    """
+    refuse_unmodelled(problem, tasks)
+    if not tasks:
+        return [], 0.0
+    max_duties = None if max_duties is None else max(0, max_duties)
+    model = _Model(problem, tasks, max_duties)
+    first = [list(duty) for duty in start]
+    taken = {position for duty in first for position in duty}
+    first += [
+        [position]
+        for position, task in enumerate(tasks)
+        if position not in taken and not review_duty(problem, "", [task]).violations
+    ]
+    values, bound = model.run(model.encode(first[:max_duties]), control)
+    duties = model.decode(values)
+    return duties, bound if sum(map(len, duties)) == len(tasks) else None
+
+
+class _Model:
+    def __init__(self, problem: Problem, tasks: Sequence[Task], max_duties: int | None) -> None:
+        self.problem, self.rules, self.tasks = problem, problem.rules, tasks
+        self.costs: list[float] = []
+        self.rows: list[tuple[float, Terms, float]] = []
+        self.used: dict[int, int] = {}  # Y_s
+        self.arcs: dict[tuple[int, int, int], int] = {}  # X_ijs, by (s, i, j)
+        self.short: dict[int, int] = {}
+
+        self.gaps: dict[int, dict[int, Gap]] = defaultdict(dict)
+        for i, before in enumerate(tasks):  # Eq. 5: an arc outside the limits does not exist
+            for j in range(i + 1, len(tasks)):
+                gap = gap_between(problem, before, tasks[j])
+                if not any(gap_faults(problem, gap)):
+                    self.gaps[i][j] = gap
+        for s, task in enumerate(tasks):
+            if task.relief_before:
+                self._add_duty(s)
+
+        penalty = 1 + len(tasks) * (4 * max(self.costs, default=0))  # dearer than any whole schedule
+        self.uncovered = [self._column(penalty) for _ in tasks]
+        cover: list[Terms] = [[(column, 1)] for column in self.uncovered]
+        for (_, i, _), column in self.arcs.items():
+            cover[i].append((column, 1))
+        self.rows += [(1, terms, 1) for terms in cover]  # Eq. 2
+        if max_duties is not None:
+            self.rows.append((0, [(column, 1) for column in self.used.values()], max_duties))
+
+    def _column(self, cost: float) -> int:
+        self.costs.append(cost)
+        return len(self.costs) - 1
+
+    def _add_duty(self, s: int) -> None:
+        prices = self.rules.prices
+        reached = {s}
+        for i in range(s, len(self.tasks)):
+            if i in reached:
+                reached.update(self.gaps[i])
+        endings = {i: ending for i in sorted(reached) if (ending := self._ending(s, i))}
+        on_a_path = set(endings)
+        for i in sorted(reached, reverse=True):
+            if not on_a_path.isdisjoint(self.gaps[i]):
+                on_a_path.add(i)
+        if not on_a_path:
+            return
+
+        # Eq. 1, with the rules' prices.
+        self.used[s] = self._column(prices.duty)
+        links, spreads = {}, {}
+        for i in sorted(on_a_path):
+            for j, gap in self.gaps[i].items():
+                if j in on_a_path:
+                    cost = prices.change * gap.is_change + prices.split * gap.is_split
+                    self.arcs[s, i, j] = self._column(cost + prices.travel_minute * gap.travel / MINUTE)
+                    links[self.arcs[s, i, j]] = gap
+        for i, (spread, way_back) in endings.items():
+            cost = (prices.minute * spread + prices.travel_minute * way_back) / MINUTE
+            is_long = spread > self.rules.lengths.long_spread * MINUTE
+            self.arcs[s, i, SINK] = self._column(cost + prices.long * is_long)
+            spreads[self.arcs[s, i, SINK]] = spread
+
+        # Eqs. 3 and 4: one unit flows from the source to the sink of a used duty, and none otherwise.
+        flow: dict[int, Terms] = {i: [] for i in sorted(on_a_path)}
+        flow[s].append((self.used[s], 1))
+        for i in flow:
+            for j in (*self.gaps[i], SINK):
+                if (column := self.arcs.get((s, i, j))) is not None:
+                    flow[i].append((column, -1))
+                    if j != SINK:
+                        flow[j].append((column, 1))
+        self.rows += [(0, terms, 0) for terms in flow.values()]
+        self._add_limits(s, links, spreads)
+        self._add_breaks(links, spreads)
+        self._add_short(s, links, spreads)
+
+    def _ending(self, s: int, i: int) -> tuple[int, int] | None:
+        """The spread and the way back of duty s if it ends with task i; None if it may not."""
+        first, last, limits = self.tasks[s], self.tasks[i], self.rules.limits
+        place = first.origin if limits.return_to_start else last.destination
+        way_back = self.problem.travel.seconds(last.destination, place)
+        signing = self.problem.sign_on(first.origin) + self.problem.sign_off(place)
+        spread = last.end - first.start + way_back + signing
+        fits = way_back != UNKNOWN and limits.min_spread * MINUTE <= spread <= limits.max_spread * MINUTE
+        return (spread, way_back) if fits and last.relief_after else None
+
+    def _add_limits(self, s: int, links: dict[int, Gap], spreads: dict[int, int]) -> None:
+        limits, splits, gaps = self.rules.limits, self.rules.splits, links.items()
+        driving = [(column, (gap.driving + gap.after.driving) / MINUTE) for column, gap in gaps]
+        work = [(column, spread / MINUTE) for column, spread in spreads.items()]
+        work += [(column, -gap.idle / MINUTE) for column, gap in gaps if gap.is_split]
+        totals: list[tuple[int | None, float, Terms]] = [
+            (self.rules.changes.max_changes, 0, [(column, gap.is_change) for column, gap in gaps]),  # Eq. 8
+            (splits.max_splits if splits else None, 0, [(column, gap.is_split) for column, gap in gaps]),
+            (limits.max_driving, self.tasks[s].driving / MINUTE, driving),
+            (limits.max_work, 0, work),
+        ]
+        for limit, at_first, terms in totals:
+            if limit is not None:
+                self.rows.append((-inf, [*terms, (self.used[s], at_first - limit)], 0))
+
+    def _add_breaks(self, links: dict[int, Gap], spreads: dict[int, int]) -> None:
+        breaks = {column: gap.pause / MINUTE for column, gap in links.items() if gap.is_break}
+        total: Terms = []
+        needs_one_of: dict[int, Terms] = defaultdict(list)
+        for column, spread in spreads.items():
+            if due := [o for o in self.rules.breaks.owed if spread + o.inclusive > o.threshold * MINUTE]:
+                total.append((column, -max(owed.total for owed in due)))
+                if longest := max(owed.longest for owed in due):
+                    needs_one_of[longest].append((column, -1))
+        if most := -min((owed for _, owed in total), default=0):
+            # Counting no break for more than is owed changes no solution, and tightens the relaxation.
+            self.rows.append((0, [*total, *((c, min(length, most)) for c, length in breaks.items())], inf))
+        for longest, terms in needs_one_of.items():
+            self.rows.append(
+                (0, [*terms, *((c, 1) for c, length in breaks.items() if length >= longest)], inf)
+            )
+
+    def _add_short(self, s: int, links: dict[int, Gap], spreads: dict[int, int]) -> None:
+        """Eq. 6: a duty that ends early has enough trips, unless its indicator says that it is short."""
+        lengths = self.rules.lengths
+        if lengths.allow_short and not self.rules.prices.short:
+            return
+        terms: Terms = [(self.used[s], 1)]
+        terms += [(column, gap.leaves_vehicle or gap.after.id.part == 0) for column, gap in links.items()]
+        terms += [
+            (column, -lengths.short_trips)
+            for column, spread in spreads.items()
+            if spread < lengths.short_spread * MINUTE
+        ]
+        if lengths.allow_short:
+            self.short[s] = self._column(self.rules.prices.short)
+            terms.append((self.short[s], lengths.short_trips))
+        self.rows.append((0, terms, inf))
+
+    def encode(self, duties: list[list[int]]) -> list[float]:
+        values = np.zeros(len(self.costs))
+        values[self.uncovered] = 1
+        for duty in duties:
+            s = duty[0]
+            values[[self.used[s], *(self.arcs[s, i, j] for i, j in pairwise([*duty, SINK]))]] = 1
+            values[[self.uncovered[i] for i in duty]] = 0
+            if s in self.short:
+                report = review_duty(self.problem, "", [self.tasks[i] for i in duty])
+                values[self.short[s]] = report.measures.is_short
+        return values.tolist()
+
+    def decode(self, values: Sequence[float]) -> list[list[int]]:
+        duties: dict[int, list[int]] = defaultdict(list)
+        for (s, i, _), column in self.arcs.items():
+            if values[column] > 0.5:
+                duties[s].append(i)
+        return [sorted(duty) for duty in duties.values()]
+
+    def run(self, start: list[float], control: Control) -> tuple[Sequence[float], float | None]:
+        if control.should_stop():
+            return start, None
+        highs = self._load()
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.setOptionValue("time_limit", control.remaining)
+        solution = highspy.HighsSolution()
+        solution.col_value = start
+        highs.setSolution(solution)
+        penalty = self.costs[self.uncovered[0]]
+
+        def poll(event: Any) -> None:
+            cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+            control.report(PHASE, cost if cost < penalty else None, bound if 0 < bound < penalty else None)
+            if control.should_stop():
+                event.interrupt()
+
+        highs.cbMipInterrupt.subscribe(poll)
+        highs.run()
+        info = highs.getInfo()
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return start, None
+        bound = min(info.mip_dual_bound, info.objective_function_value)
+        return highs.getSolution().col_value, max(0.0, bound) if isfinite(bound) else None
+
+    def _load(self) -> Any:
+        highs, count = highspy.Highs(), len(self.costs)
+        highs.setOptionValue("output_flag", False)
+        columns = np.arange(count, dtype=np.int32)
+        highs.addVars(count, np.zeros(count), np.ones(count))  # Eqs. 9 and 10
+        highs.changeColsIntegrality(count, columns, np.ones(count, dtype=np.uint8))
+        highs.changeColsCost(count, columns, np.array(self.costs, dtype=float))
+        for lower, terms, upper in self.rows:
+            entries = np.array([term for term in terms if term[1]], dtype=float).reshape(-1, 2)
+            highs.addRow(lower, upper, len(entries), entries[:, 0].astype(np.int32), entries[:, 1].copy())
+        return highs
