@@ -5,7 +5,22 @@ raises `ReadError` with all the problems it found. `ChoiceNeeded`, a kind of `Re
 names an argument that would settle an ambiguous file, and the values to offer.
 """
 
+from .archive import load_path
+from .encodings import ENCODINGS
+from .geometry import DISTANCE_UNITS
 from .limits import LIMITS, Limits
+from .modes import DEFAULT_MODES, MODES
+from .reading import (
+    inspect_feed,
+    is_feed,
+    preview_table,
+    read_chargers,
+    read_depots,
+    read_duties,
+    read_stops,
+    read_timetable,
+    read_travel_times,
+)
 from .records import (
     Call,
     ChargerRecord,
@@ -25,9 +40,16 @@ from .records import (
     WorkRecord,
 )
 from .report import ChoiceNeeded, Notice, ReadError
+from .tables.columns import COLUMNS
+from .templates import template_csv, trips_csv
 
 __all__ = [
+    "COLUMNS",
+    "DEFAULT_MODES",
+    "DISTANCE_UNITS",
+    "ENCODINGS",
     "LIMITS",
+    "MODES",
     "Call",
     "ChargerRecord",
     "ChoiceNeeded",
@@ -48,4 +70,16 @@ __all__ = [
     "TravelRecord",
     "TripRecord",
     "WorkRecord",
+    "inspect_feed",
+    "is_feed",
+    "load_path",
+    "preview_table",
+    "read_chargers",
+    "read_depots",
+    "read_duties",
+    "read_stops",
+    "read_timetable",
+    "read_travel_times",
+    "template_csv",
+    "trips_csv",
 ]

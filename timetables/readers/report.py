@@ -82,3 +82,7 @@ class Report:
             if (unlisted := count - MAX_WARNINGS_OF_A_KIND) > 0:
                 listed.append(Notice(file, None, f"{unlisted:,} more like the above.", code))
         return tuple(listed)
+
+
+def sentence(text: str) -> str:
+    return text if text.endswith((".", "?")) else f"{text}."

@@ -1,0 +1,92 @@
+"""Delimited text as numbered rows, for feeds and tables alike."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+from .report import MAX_PROBLEMS, Report, refusal
+
+Row = tuple[int, list[str]]
+
+MAX_LINE = 100_000
+
+
+def split_rows(text: IO[str], delimiter: str, file: str, report: Report) -> Iterator[Row]:
+    """Each row that is not blank, with the number of the line on which it begins."""
+    pending: list[str] = []
+
+    def lines() -> Iterator[str]:
+        while line := text.readline(MAX_LINE):
+            if len(line) == MAX_LINE:
+                cause = f"A line is longer than {MAX_LINE:,} characters."
+                raise refusal(file, cause, "limit", reader.line_num + 1)
+            pending.append(line)
+            yield line
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    while True:
+        number = reader.line_num + 1
+        pending.clear()
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            if len(pending) > 1 or pending[0].count('"') == 1:
+                cause = "A quotation mark opens a value and never closes it."
+                report.problem(file, number, cause, "open_quote")
+                continue
+            cells = _split_leniently(pending[0].rstrip("\r\n"), delimiter)
+            if any('"' in cell for cell in cells):
+                cause = "A value holds quotation marks that are not doubled; they were kept."
+                report.warn(file, number, cause, "stray_quote")
+        if any(cells):
+            yield number, cells
+
+
+def _split_leniently(line: str, delimiter: str) -> list[str]:
+    """Split a line in which only a quotation mark beside a delimiter closes a value."""
+    mark = re.escape(delimiter)
+    value = re.compile(rf' *"((?:(?!{mark} *").)*?)" *{mark}|([^{mark}]*){mark}')
+    return [bare or inner.replace('""', '"') for inner, bare in value.findall(line + delimiter)]
+
+
+def fit_rows(rows: Iterable[Row], width: int, file: str, report: Report) -> Iterator[Row]:
+    """Rows of exactly the header's width. A longer one has shifted columns, and is a problem."""
+    overlong: list[tuple[int, int]] = []
+    exact = short = 0
+    for row in rows:
+        number, cells = row
+        if len(cells) == width:
+            exact += 1
+            yield row
+        elif not "".join(cells).strip():
+            continue
+        elif len(cells) < width:
+            short += 1
+            if short == 1:
+                cause = (
+                    f"This row has {len(cells)} values for {width} columns. "
+                    "In it and any like it, the last columns were read as empty."
+                )
+                report.warn(file, number, cause, "short_row")
+            yield number, cells + [""] * (width - len(cells))
+        elif "".join(cells[width:]).strip():
+            _report_overlong(file, number, len(cells), width, report)
+        else:
+            if len(overlong) < MAX_PROBLEMS:
+                overlong.append((number, len(cells)))
+            yield number, cells[:width]
+    # A delimiter at the end of every row is a habit; on a few rows it means shifted columns.
+    if exact:
+        for number, count in overlong:
+            _report_overlong(file, number, count, width, report)
+
+
+def _report_overlong(file: str, row: int, count: int, width: int, report: Report) -> None:
+    cause = (
+        f"This row has {count} values for {width} columns. "
+        "Put quotation marks around a value that contains the separator."
+    )
+    report.problem(file, row, cause, "long_row")

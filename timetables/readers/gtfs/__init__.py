@@ -1,0 +1,1 @@
+"""GTFS feeds: which days they offer, and the trips of one day."""

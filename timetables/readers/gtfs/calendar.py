@@ -1,0 +1,78 @@
+"""Which services run on which dates."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..values import parse_flag, quoted
+from .feed import Feed
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+#: A calendar that runs "until 9999" is listed this far. A later date can still be asked for.
+HORIZON_DAYS = 3660
+
+
+def _ordinal(text: str) -> int:
+    try:
+        if re.fullmatch(r"\d{8}|\d{4}-\d\d-\d\d", text):
+            return dt.date.fromisoformat(text).toordinal()
+    except ValueError:
+        pass
+    raise ValueError(f"{quoted(text)} is not a date as YYYYMMDD")
+
+
+def _exception_type(text: str) -> int:
+    if text not in ("1", "2"):
+        raise ValueError(f"{quoted(text)} is neither 1 (added) nor 2 (removed)")
+    return int(text)
+
+
+class Calendar:
+    """calendar.txt and calendar_dates.txt, or their TODS supplements. Either file is enough."""
+
+    def __init__(self, feed: Feed, suffix: str = "") -> None:
+        name = f"calendar{suffix}.txt"
+        weekly = feed.table(name, ["service_id"], [*WEEKDAYS, "start_date", "end_date"])
+        self._weekly = weekly["service_id"].to_numpy()
+        self._runs = [feed.numbers(name, weekly[day], parse_flag) == 1 for day in WEEKDAYS]
+        self._first, self._last = (
+            feed.numbers(name, weekly[column], _ordinal, required=not suffix)
+            for column in ("start_date", "end_date")
+        )
+        name = f"calendar_dates{suffix}.txt"
+        self._added: dict[float, set[str]] = defaultdict(set)
+        self._removed: dict[float, set[str]] = defaultdict(set)
+        self.services = set(self._weekly)
+        for dated in feed.chunks(name, ["service_id", "date"], ["exception_type"]):
+            dates = feed.numbers(name, dated["date"], _ordinal, required=True)
+            kinds = feed.numbers(name, dated["exception_type"], _exception_type, required=not suffix)
+            for service, date, kind in zip(dated["service_id"], dates, kinds, strict=True):
+                (self._added if kind == 1 else self._removed)[date].add(service)
+                self.services.add(service)
+        feed.report.raise_problems()
+
+    def running(self, day: dt.date) -> frozenset[str]:
+        date = day.toordinal()
+        regular = self._runs[day.weekday()] & (self._first <= date) & (date <= self._last)
+        services = set(self._weekly[regular]) - self._removed.get(date, set())
+        return frozenset(services | self._added.get(date, set()))
+
+    def dates(self) -> list[dt.date]:
+        """Every date on which a service may run, in order."""
+        ordinals = {int(date) for date in self._added}
+        for first, last in set(zip(self._first, self._last, strict=True)):
+            if not np.isnan(first + last):
+                ordinals.update(range(int(first), int(min(last, first + HORIZON_DAYS)) + 1))
+        return [dt.date.fromordinal(ordinal) for ordinal in sorted(ordinals)]
+
+
+def weekday_label(dates: Iterable[dt.date]) -> str:
+    """The days of the week among `dates`, as "Mon-Fri" or "Sat, Sun"."""
+    days = sorted({date.weekday() for date in dates})
+    names = [WEEKDAYS[day][:3].title() for day in days]
+    if len(days) > 2 and days[-1] - days[0] == len(days) - 1:
+        return f"{names[0]}-{names[-1]}"
+    return ", ".join(names)

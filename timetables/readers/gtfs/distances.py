@@ -1,0 +1,96 @@
+"""The length of each trip, from the best source that agrees with the map."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..geometry import DISTANCE_UNITS, great_circle_km, hops_km
+from ..records import StopRecord
+from .feed import Feed
+
+#: A road is never shorter than the straight lines between its stops, give or take their positions.
+LEAST_DETOUR = 0.9
+MOST_DETOUR = 3.0
+SHAPE_END_KM = 0.5
+
+
+def trip_lengths(
+    feed: Feed,
+    shapes: Sequence[str],
+    first: pd.DataFrame,
+    last: pd.DataFrame,
+    stops: Sequence[StopRecord],
+    unit: str | None,
+) -> tuple[NDArray[np.float64], str]:
+    """Km of the trips with these shapes and first and last calls, and the feed's unit.
+
+    shape_dist_traveled is preferred, then the shape, then straight lines from stop to stop.
+    """
+    straight = last["along"].to_numpy()
+    stated = last["stated"].to_numpy() - np.nan_to_num(first["stated"].to_numpy())
+    stated = np.where(np.isfinite(stated) & (stated > 0), stated, np.nan)
+    km = np.full(len(straight), np.nan)
+    if np.isnan(stated).all():
+        unit = ""
+    elif unit:
+        km = stated * DISTANCE_UNITS[unit]
+    elif unit := infer_unit(stated, straight):
+        km = stated * DISTANCE_UNITS[unit]
+        km[km < LEAST_DETOUR * straight] = np.nan
+        cause = f"shape_dist_traveled was read in {unit}, which fits the positions of the stops."
+        feed.report.warn("stop_times.txt", None, cause, "distance_unit")
+    else:
+        cause = "shape_dist_traveled fits no unit of distance, and was not used."
+        feed.report.warn("stop_times.txt", None, cause, "distance_unit")
+
+    where = np.array([(stop.lat, stop.lon) for stop in stops], dtype=float)
+    origins, destinations = where[first["stop"]], where[last["stop"]]
+    wanted = {shape for shape, length in zip(shapes, km, strict=True) if np.isnan(length)} - {""}
+    if wanted:
+        drawn = _measure_shapes(feed, wanted).reindex(shapes).to_numpy(dtype=float)
+        # A short working may borrow the shape of the whole line.
+        fits = (great_circle_km(*drawn[:, 1:3].T, *origins.T) < SHAPE_END_KM) & (
+            great_circle_km(*drawn[:, 3:5].T, *destinations.T) < SHAPE_END_KM
+        )
+        km = np.where(np.isnan(km) & fits & (drawn[:, 0] >= LEAST_DETOUR * straight), drawn[:, 0], km)
+    if estimated := int((np.isnan(km) & (straight > 0)).sum()):
+        cause = (
+            f"Trips without a usable shape or distance: {estimated:,}. Their length is "
+            "measured straight from stop to stop, which is a little short."
+        )
+        feed.report.warn("trips.txt", None, cause, "distance_estimated")
+    return np.where(np.isnan(km) & (straight > 0), straight, km), unit or ""
+
+
+def infer_unit(stated: NDArray[np.float64], straight: NDArray[np.float64]) -> str:
+    """The smallest unit in which the stated lengths are not shorter than the straight ones."""
+    comparable = ~np.isnan(stated) & (straight > 0)
+    if not comparable.any():
+        return ""
+    ratio = float(np.median(stated[comparable] / straight[comparable]))
+    for unit in sorted(DISTANCE_UNITS, key=DISTANCE_UNITS.__getitem__):
+        if LEAST_DETOUR <= ratio * DISTANCE_UNITS[unit] <= MOST_DETOUR:
+            return unit
+    return ""
+
+
+def _measure_shapes(feed: Feed, wanted: set[str]) -> pd.DataFrame:
+    """By shape_id: its km, and the latitude and longitude of its first and last points."""
+    names = sorted(wanted)
+    index = {shape: number for number, shape in enumerate(names)}
+    columns = ["shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"]
+    points = pd.concat(
+        pd.DataFrame(
+            {"shape": chunk["shape_id"].map(index).astype(int)}
+            | {name: pd.to_numeric(chunk[name], errors="coerce").astype(float) for name in columns}
+        )
+        for chunk in feed.chunks("shapes.txt", ["shape_id"], columns, keep=index)
+    )
+    points = points[np.isfinite(points).all(axis=1)].sort_values(["shape", columns[0]])
+    hops = hops_km(points[columns[1]].to_numpy(), points[columns[2]].to_numpy())
+    shapes = points.assign(km=np.where(points["shape"].diff().eq(0), hops, 0)).groupby("shape")
+    ends = shapes[columns[1:]]
+    measured = pd.concat([shapes["km"].sum(), ends.first(), ends.last()], axis=1)
+    return measured.rename(index=dict(enumerate(names)))

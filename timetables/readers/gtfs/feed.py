@@ -1,0 +1,209 @@
+"""A feed's files as data frames of text, indexed by row number."""
+
+import codecs
+import io
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from operator import itemgetter
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..archive import Folder, find_folder
+from ..delimited import Row, fit_rows, split_rows
+from ..encodings import checked_encoding, code_page_readings, marked_encoding, note_code_page
+from ..limits import LIMITS, Limits
+from ..report import Report, refusal, sentence
+
+CHUNK_ROWS = 50_000
+BLOCK_BYTES = 1 << 20
+REQUIRED_FILES = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
+
+
+class Feed:
+    def __init__(
+        self, folder: Folder, report: Report, limits: Limits = LIMITS, encoding: str | None = None
+    ) -> None:
+        self.folder = folder
+        self.report = report
+        self.limits = limits
+        # One code page serves the whole feed, so that ids match from file to file.
+        self._code_page = encoding and checked_encoding("", encoding)
+        self._surveys: dict[str, tuple[str, int]] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.folder.files
+
+    def survey(self, name: str) -> tuple[str, int]:
+        """A file's encoding and number of lines, from a pass that keeps none of it."""
+        if name not in self._surveys:
+            self._surveys[name] = self._survey(name)
+        return self._surveys[name]
+
+    def _survey(self, name: str) -> tuple[str, int]:
+        with self.folder.open(name) as stream:
+            block = stream.read(BLOCK_BYTES)
+            encoding = marked_encoding(block) or "utf-8"
+            decoder = codecs.getincrementaldecoder(encoding)()
+            lines = 0
+            while block:
+                lines += max(block.count(b"\n"), block.count(b"\r"))
+                if lines > self.limits.feed_rows:
+                    cause = f"It has more than the limit of {self.limits.feed_rows:,} rows."
+                    raise refusal(name, cause, "limit")
+                try:
+                    text = decoder.decode(block)
+                except UnicodeDecodeError:
+                    encoding = self._legacy_encoding(name, block)
+                    decoder = codecs.getincrementaldecoder(encoding)("replace")
+                    text = decoder.decode(block)
+                if "\0" in text:
+                    raise refusal(name, "This is not a text file.", "not_a_table")
+                block = stream.read(BLOCK_BYTES)
+        return encoding, lines
+
+    def _legacy_encoding(self, name: str, block: bytes) -> str:
+        if not self._code_page:
+            self._code_page, words = next(iter(code_page_readings(block).items()))
+            note_code_page(name, self._code_page, words, self.report)
+        return self._code_page
+
+    @contextmanager
+    def text(self, name: str) -> Iterator[IO[str]]:
+        encoding = self.survey(name)[0].replace("utf-8", "utf-8-sig")
+        with self.folder.open(name) as stream:
+            yield io.TextIOWrapper(stream, encoding, "replace", newline="")
+
+    @contextmanager
+    def rows(self, name: str) -> Iterator[tuple[list[str], Iterator[Row]]]:
+        """A file's header, and its rows at the header's width."""
+        with self.text(name) as text:
+            first_line = text.readline(BLOCK_BYTES)
+        delimiter = max(",;\t", key=first_line.count)
+        if f"{delimiter} " in first_line:
+            self._note_spaces(name)
+        with self.text(name) as text:
+            rows = split_rows(text, delimiter, name, self.report)
+            header = [cell.strip() for cell in next(rows, (0, []))[1]]
+            yield header, fit_rows(rows, len(header), name, self.report)
+
+    def _note_spaces(self, name: str) -> None:
+        if not any((n.file, n.code) == (name, "spaces") for n in self.report.warnings):
+            self.report.warn(name, None, "Spaces around values were ignored.", "spaces")
+
+    def chunks(
+        self,
+        name: str,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        keep: Collection[str] | None = None,
+    ) -> Iterator[pd.DataFrame]:
+        """At least one frame of the columns asked for, trimmed, and blank where a file has none.
+
+        With `keep`, only rows whose first required column is in it are held in memory.
+        """
+        columns = [*required, *optional]
+        if name not in self:
+            yield self._frame(name, [], [], columns)
+            return
+        with self.rows(name) as (header, rows):
+            header = [title.lower() for title in header]
+            wanted = [column.lower() for column in columns]
+            if header and (missing := [c for c in wanted[: len(required)] if c not in header]):
+                cause = f"A required column is missing: {', '.join(missing)}."
+                raise refusal(name, cause, "missing_column", 1)
+            places = [header.index(column) if column in header else -1 for column in wanted]
+            pick, key = itemgetter(*places, -1), places[0]
+            numbers: list[int] = []
+            picked: list[tuple[str, ...]] = []
+            for number, cells in rows:
+                if keep is None or cells[key].strip() in keep:
+                    cells.append("")  # what an absent column reads
+                    numbers.append(number)
+                    picked.append(pick(cells))
+                    if len(picked) == CHUNK_ROWS:
+                        yield self._frame(name, numbers, picked, columns)
+                        numbers, picked = [], []
+            yield self._frame(name, numbers, picked, columns)
+
+    def _frame(
+        self, name: str, numbers: list[int], rows: list[tuple[str, ...]], columns: list[str]
+    ) -> pd.DataFrame:
+        cells = np.array(rows, dtype=object).reshape(len(rows), len(columns) + 1)
+        trimmed = {}
+        for place, column in enumerate(columns):
+            codes, values = pd.factorize(cells[:, place])
+            bare = np.array([value.strip() for value in values], dtype=object)
+            if column.endswith("_id") and (bare != values).any():
+                self._note_spaces(name)
+            trimmed[column] = bare[codes]
+        return pd.DataFrame(trimmed, index=np.array(numbers, dtype=np.int64), dtype=object)
+
+    def table(
+        self,
+        name: str,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        keep: Collection[str] | None = None,
+    ) -> pd.DataFrame:
+        return pd.concat(self.chunks(name, required, optional, keep))
+
+    def numbers(
+        self,
+        name: str,
+        column: "pd.Series[Any]",
+        parse: Callable[[str], float],
+        *,
+        required: bool = False,
+    ) -> NDArray[np.float64]:
+        """Parse each distinct text once. Blanks are NaN; so are faults, reported by row."""
+        codes, texts = pd.factorize(column.to_numpy())
+        values = np.full(len(texts), np.nan)
+        faults = {}
+        for code, text in enumerate(texts):
+            try:
+                if text:
+                    values[code] = parse(text)
+                elif required:
+                    faults[code] = f"{column.name} is empty."
+            except ValueError as error:
+                faults[code] = sentence(f"{column.name}: {error}")
+        for place in np.flatnonzero(np.isin(codes, list(faults))):
+            self.report.problem(name, int(column.index[place]), faults[codes[place]], "bad_value")
+        return values[codes]
+
+    def unique(self, name: str, frame: pd.DataFrame, key: str) -> pd.DataFrame:
+        """Drop rows that repeat another. An id given to rows that differ is a problem."""
+        repeated = frame.duplicated()
+        for row in frame.index[repeated]:
+            self.report.warn(name, row, "This row repeats an earlier one.", "repeated_row")
+        frame = frame[~repeated]
+        clashing = frame[key].duplicated()
+        for row, value in zip(frame.index[clashing], frame[key][clashing], strict=True):
+            self.report.problem(name, row, f"{key} '{value}' is used twice.", "duplicate_id")
+        return frame[~clashing]
+
+
+def open_feed(
+    data: bytes,
+    name: str,
+    choice: str | None = None,
+    limits: Limits = LIMITS,
+    encoding: str | None = None,
+) -> Feed:
+    report = Report()
+    folder = find_folder(data, name, ("trips.txt", "stop_times.txt"), choice, limits, report)
+    if folder is None:
+        cause = "This zip holds no GTFS feed: it has no trips.txt and no stop_times.txt."
+        raise refusal(name, cause, "not_a_feed")
+    feed = Feed(folder, report, limits, encoding)
+    for required in REQUIRED_FILES:
+        if required not in feed:
+            report.problem(name, None, f"The feed has no {required}.", "missing_file")
+    if "calendar.txt" not in feed and "calendar_dates.txt" not in feed:
+        cause = "The feed has neither calendar.txt nor calendar_dates.txt."
+        report.problem(name, None, cause, "missing_file")
+    report.raise_problems()
+    return feed

@@ -1,0 +1,200 @@
+"""What a feed runs, and when: everything that can be known without stop_times.txt."""
+
+import datetime as dt
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..modes import DEFAULT_MODES, MODES, parse_mode
+from ..records import FeedSummary, LineRecord, ServiceDay
+from ..report import refusal
+from ..values import counted, parse_clock, parse_count, quoted
+from .calendar import Calendar, weekday_label
+from .feed import Feed
+
+DUTY_FILES = ("run_events.txt", "runcut.txt")
+
+
+class Services:
+    """A feed's lines, trips, frequencies and calendar."""
+
+    def __init__(self, feed: Feed, name: str) -> None:
+        self.feed = feed
+        self.name = name
+        self.lines = _read_lines(feed)
+        trips = feed.table(
+            "trips.txt",
+            ["trip_id", "route_id", "service_id"],
+            ["block_id", "shape_id", "trip_headsign"],
+        )
+        self.trips = feed.unique("trips.txt", trips, "trip_id")
+        self.frequencies = _read_frequencies(feed)
+        self.calendar = Calendar(feed)
+        modes = {line.id: line.mode for line in self.lines.values()}
+        self.trips = self.trips.assign(
+            mode=[modes.get(route, "") for route in self.trips["route_id"]],
+            departures=[self._count_departures(trip) for trip in self.trips["trip_id"]],
+        )
+        undated = self.trips[~self.trips["service_id"].isin(self.calendar.services)]
+        if len(undated):
+            cause = (
+                f"No calendar gives dates to {counted(len(undated), 'trip')}, such as "
+                f"{undated['trip_id'].iloc[0]} of service {quoted(undated['service_id'].iloc[0])}."
+            )
+            feed.report.warn("trips.txt", int(undated.index[0]), cause, "unknown_service")
+
+    def _count_departures(self, trip: str) -> int:
+        return sum(map(len, self.frequencies[trip])) if trip in self.frequencies else 1
+
+    def leave_out_untimed(self) -> None:
+        """Stop counting trips that stop_times.txt never mentions, as reading a day would."""
+        with self.feed.rows("stop_times.txt") as (header, rows):
+            titles = [title.lower() for title in header]
+            place = titles.index("trip_id") if "trip_id" in titles else 0
+            timed = {cells[place].strip() for _, cells in rows}
+        self.trips = self.trips[self.trips["trip_id"].isin(timed)]
+
+    @cached_property
+    def days(self) -> tuple[ServiceDay, ...]:
+        """The distinct service days, busiest first."""
+        counts: dict[str, Counter[str]] = defaultdict(Counter)
+        trips = self.trips[self.trips["mode"] != ""]
+        totals = trips.groupby(["service_id", "mode"], as_index=False)[["departures"]].sum()
+        for service, mode, departures in totals.itertuples(index=False):
+            counts[service][mode] = int(departures)
+        dates_of: dict[frozenset[str], list[dt.date]] = defaultdict(list)
+        for date in self.calendar.dates():
+            if running := self.calendar.running(date).intersection(counts):
+                dates_of[running].append(date)
+        days = []
+        for running, dates in dates_of.items():
+            total: Counter[str] = Counter()
+            for service in running:
+                total.update(counts[service])
+            offered = next((date for date in dates if date.weekday() < 5), dates[0])
+            by_mode = {mode: total[mode] for mode in MODES if total[mode]}
+            days.append(ServiceDay(offered, tuple(dates), weekday_label(dates), by_mode))
+        if not days:
+            raise refusal(self.name, "No trip of this feed runs on any date.", "no_trips")
+        return tuple(sorted(days, key=lambda day: (-day.trips, day.date)))
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        present = set(self.trips["mode"])
+        return tuple(mode for mode in MODES if mode in present)
+
+    def busiest_weekday(self, modes: Collection[str]) -> dt.date:
+        """The earliest of the busiest days from Monday to Friday, or failing those of any."""
+
+        def rank(day: ServiceDay) -> tuple[bool, bool, int, dt.date]:
+            trips = sum(day.trips_by_mode.get(mode, 0) for mode in modes)
+            return trips == 0, day.date.weekday() >= 5, -trips, day.date
+
+        return min(self.days, key=rank).date
+
+    def trips_on(self, day: dt.date, modes: Sequence[str]) -> pd.DataFrame:
+        running = self.trips[self.trips["service_id"].isin(self.calendar.running(day))]
+        for row, trip, route in running[running["mode"] == ""].iloc[:, :2].itertuples():
+            cause = f"Trip {trip} is on route {quoted(route)}, which routes.txt does not have."
+            self.feed.report.problem("trips.txt", row, cause, "unknown_route")
+        for row in running.index[running["trip_id"] == ""]:
+            self.feed.report.problem("trips.txt", row, "trip_id is empty.", "bad_value")
+        chosen = running[running["mode"].isin(modes)]
+        if chosen.empty:
+            self.feed.report.raise_problems()
+            raise refusal(self.name, self._why_no_trips(day, modes, running), "no_trips")
+        if (count := int(chosen["departures"].sum())) > self.feed.limits.trips:
+            cause = (
+                f"{day} has {count:,} trips, counting each departure of frequencies.txt; "
+                f"the limit is {self.feed.limits.trips:,}."
+            )
+            raise refusal(self.name, cause, "limit")
+        if others := _tally(running[~running["mode"].isin([*modes, ""])]):
+            cause = f"Trips of other modes were left out: {others}."
+            self.feed.report.warn(self.name, None, cause, "other_modes")
+        return chosen
+
+    def _why_no_trips(self, day: dt.date, modes: Sequence[str], running: pd.DataFrame) -> str:
+        if len(running):
+            return (
+                f"No {' or '.join(modes)} trip runs on {day}. "
+                f"Choose among the modes that do: {_tally(running)}."
+            )
+        dates = [date for service_day in self.days for date in service_day.dates]
+        return (
+            f"No trip runs on {day}. The feed covers {min(dates)} to {max(dates)}, "
+            f"and its busiest weekday is {self.busiest_weekday(self.modes)}."
+        )
+
+    def summary(self) -> FeedSummary:
+        self.leave_out_untimed()
+        agencies = self.feed.table("agency.txt", [], ["agency_name"])["agency_name"]
+        self.feed.report.raise_problems()
+        default_modes = tuple(mode for mode in self.modes if mode in DEFAULT_MODES) or self.modes
+        duty_file = next((name for name in DUTY_FILES if name in self.feed), "")
+        return FeedSummary(
+            days=self.days,
+            default_day=self.busiest_weekday(default_modes),
+            modes=self.modes,
+            default_modes=default_modes,
+            agency=", ".join(agencies[:3]),
+            duty_file=self.feed.folder.label(duty_file),
+            warnings=self.feed.report.warnings,
+        )
+
+
+def _tally(trips: pd.DataFrame) -> str:
+    totals = trips.groupby("mode")["departures"].sum()
+    return ", ".join(f"{mode} ({count:,})" for mode, count in totals.items())
+
+
+def _read_lines(feed: Feed) -> dict[str, LineRecord]:
+    optional = ["route_short_name", "route_long_name", "route_color"]
+    routes = feed.table("routes.txt", ["route_id", "route_type"], optional)
+    routes = feed.unique("routes.txt", routes[routes["route_id"] != ""], "route_id")
+    modes = feed.numbers(
+        "routes.txt",
+        routes["route_type"],
+        lambda text: MODES.index(parse_mode(text)),
+        required=True,
+    )
+    return {
+        route: LineRecord(
+            id=route,
+            name=short_name or long_name or route,
+            mode=MODES[int(mode)],
+            long_name=long_name,
+            colour=f"#{colour.lower()}" if re.fullmatch("[0-9A-Fa-f]{6}", colour) else "",
+        )
+        for (route, _, short_name, long_name, colour), mode in zip(
+            routes.itertuples(index=False), np.nan_to_num(modes), strict=True
+        )
+    }
+
+
+def _read_frequencies(feed: Feed) -> dict[str, list[range]]:
+    """Each template trip's departures, as ranges: they can be counted without being listed."""
+    name = "frequencies.txt"
+    table = feed.table(name, ["trip_id", "start_time", "end_time", "headway_secs"])
+    starts = feed.numbers(name, table["start_time"], parse_clock, required=True)
+    ends = feed.numbers(name, table["end_time"], parse_clock, required=True)
+    headways = feed.numbers(name, table["headway_secs"], parse_count, required=True)
+    departures = defaultdict(list)
+    for row, trip, start, end, headway in zip(
+        table.index, table["trip_id"], starts, ends, headways, strict=True
+    ):
+        if headway == 0:
+            feed.report.problem(name, row, "headway_secs must be above zero.", "bad_value")
+        elif end < start:
+            cause = "end_time is before start_time. Write times after midnight as 24:00 and later."
+            feed.report.problem(name, row, cause, "bad_value")
+        elif not np.isnan(start + end + headway):
+            if start == end:
+                cause = f"This period of trip {trip} ends as it starts, so it has no departure."
+                feed.report.warn(name, row, cause, "empty_period")
+            departures[trip].append(range(int(start), int(end), int(headway)))
+    return dict(departures)

@@ -1,0 +1,144 @@
+"""Single values as people write them. Each parser raises `ValueError` with the cause."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+MINUTE = 60
+HOUR = 3600
+DAY = 24 * HOUR
+
+_CLOCK = re.compile(
+    r"(?P<hours>\d{1,3})\s*[:.,h]\s*(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|uhr|h)?\s*(?:\(?\+(?P<days>\d)d?\)?)?",
+    re.ASCII,
+)
+_WHOLE_HOUR = re.compile(r"^(\d{1,2})(?=\s*[ap]\.?m)")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
+_YES = {"1", "y", "yes", "true", "x", "t", "tak", "prawda", "j", "ja", "wahr", "oui", "si"}
+_NO = {"0", "n", "no", "false", "f", "nie", "falsz", "nein", "falsch", "non"}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def quoted(text: str) -> str:
+    """A value as a message shows it."""
+    return f"'{text}'" if len(text) <= 80 else f"'{text[:77]}...'"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def fold(text: str) -> str:
+    """Reduce a header or a keyword to lower-case letters and digits without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+def parse_clock(text: str) -> int:
+    """Seconds from the start of the service day: 5:07, 05.07, 5:07:30, 5:07 PM, 25:10, 1:10+1."""
+    plain = _WHOLE_HOUR.sub(r"\1:00", " ".join(text.lower().split()))
+    match = _CLOCK.fullmatch(plain)
+    if not match:
+        raise ValueError(f"{quoted(text)} is not a time such as 5:07, 5:07 PM or 25:10")
+    hours, minutes = int(match["hours"]), int(match["minutes"])
+    seconds = float((match["seconds"] or "0").replace(",", "."))
+    if minutes > 59 or seconds >= 60:
+        raise ValueError(f"{quoted(text)} is not a time: minutes and seconds end at 59")
+    if match["half"]:
+        if hours > 12:
+            raise ValueError(f"{quoted(text)} mixes the 24-hour clock with AM or PM")
+        hours = hours % 12 + (12 if match["half"] == "p" else 0)
+    return int(match["days"] or 0) * DAY + hours * HOUR + minutes * MINUTE + round(seconds)
+
+
+def format_clock(seconds: int) -> str:
+    """HH:MM:SS, with hours past 24 as GTFS writes them."""
+    sign, size = "-" if seconds < 0 else "", abs(seconds)
+    return f"{sign}{size // HOUR:02d}:{size // MINUTE % 60:02d}:{size % 60:02d}"
+
+
+def plain_number(text: str) -> str:
+    """A number respelt with a decimal point and no grouping, its digits unchanged."""
+    plain = "".join(text.split()).replace("\N{MINUS SIGN}", "-")
+    if grouped := _GROUPED.fullmatch(plain):
+        plain = plain.replace(grouped[1], "")
+    plain = plain.replace(",", ".")
+    if len(plain) > 40 or not _NUMBER.fullmatch(plain):
+        raise ValueError(f"{quoted(text)} is not a number")
+    return plain.removeprefix("+")
+
+
+def parse_amount(text: str) -> float:
+    """A number that is not negative, with a decimal point or comma."""
+    number = float(plain_number(text))
+    if not 0 <= number < 1e9:
+        raise ValueError(f"{quoted(text)} is {'negative' if number < 0 else 'too large'}")
+    return number
+
+
+def parse_large_amount(text: str) -> float:
+    """An amount that may reach the thousands, so that 1,200 could be read in two ways."""
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        raise ValueError(f"{quoted(text)} could be thousands or decimals: drop the separator")
+    return parse_amount(text)
+
+
+def parse_count(text: str) -> int:
+    number = parse_large_amount(text)
+    if not number.is_integer():
+        raise ValueError(f"{quoted(text)} is not a whole number")
+    return int(number)
+
+
+def parse_minutes(text: str) -> int:
+    """A duration in seconds, from minutes (12, 12.5, 12 min) or from h:mm or h:mm:ss."""
+    if ":" in text:
+        seconds = parse_clock(text)
+    else:
+        seconds = round(parse_amount(re.sub(r"(?i)\s*min\w*\.?$", "", text)) * MINUTE)
+    if seconds > 10 * HOUR:
+        raise ValueError(f"{quoted(text)} is over 10 hours: give minutes, or h:mm:ss")
+    return seconds
+
+
+def parse_flag(text: str) -> bool:
+    word = fold(text)
+    if word not in _YES | _NO:
+        raise ValueError(f"{quoted(text)} is neither yes nor no")
+    return word in _YES
+
+
+def plain_degrees(text: str, limit: int) -> str:
+    """A latitude (limit 90) or a longitude (180), respelt as a plain signed number."""
+    bare = text.upper().replace("°", "").strip()
+    positive, negative = ("N", "S") if limit == 90 else ("E", "W")
+    if bare.endswith((positive, negative)):
+        bare = ("-" if bare.endswith(negative) else "") + bare[:-1]
+    try:
+        plain = plain_number(bare)
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not in decimal degrees, such as 52.2297") from None
+    if abs(float(plain)) > limit:
+        raise ValueError(f"{quoted(text)} is not between -{limit} and {limit} degrees")
+    return plain
+
+
+def guard_formula(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    risky = text.lstrip("' ").startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if risky else text
+
+
+def unguard_formula(text: str) -> str:
+    return text[1:] if text.startswith("'") and guard_formula(text[1:]) == text else text
+
+
+def similar_id(wanted: str, known: Iterable[str]) -> str:
+    """A hint at the id that differs from `wanted` only in leading zeros or letter case."""
+    key = wanted.lstrip("0").casefold()
+    for candidate in known:
+        if candidate.lstrip("0").casefold() == key:
+            return f" Is {quoted(candidate)} meant?"
+    return ""
