@@ -1,11 +1,41 @@
-"""The `dutyline` command."""
+"""The `dutyline` command: Django's management commands, under a help page of our own."""
 
 import os
 import sys
 
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
+
+from operators_site import __version__
+
+HELP = """\
+usage: dutyline COMMAND [options]
+
+  serve            run the web server and the workers
+  worker           run only the workers, on this or another host
+  create_operator  create an operator and its first admin
+  demo             load a fictional city, and print a login
+  solve            schedule a timetable file, without a database
+  read_timetable   print one day of a timetable file as CSV
+  changepassword   set a user's password
+  backup           copy the SQLite database while it is in use
+  migrate          bring the database up to date
+  warm_up          compile the engine ahead of the first solve
+
+`dutyline COMMAND --help` describes a command. `dutyline help --commands` also lists Django's."""
 
 
 def main() -> None:
+    if sys.argv[1:] in ([], ["-h"], ["--help"], ["help"]):
+        print(HELP)
+        return
+    if sys.argv[1:] == ["--version"]:
+        print(f"dutyline {__version__}")
+        return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "operators_site.settings")
+    try:
+        settings.INSTALLED_APPS  # noqa: B018 - Django would hide a bad setting behind "Unknown command"
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
     execute_from_command_line(sys.argv)

@@ -67,10 +67,10 @@ def database(data_dir: Path) -> dict[str, Any]:
 
 
 def mail_server() -> dict[str, Any]:
-    """Django's EMAIL_* settings. Without a server, mail is written to the log."""
+    """Django's EMAIL_* settings. Without a server, no mail is sent."""
     text = os.environ.get("DUTYLINE_SMTP_URL")
     if not text:
-        return {"EMAIL_BACKEND": "django.core.mail.backends.console.EmailBackend"}
+        return {"EMAIL_BACKEND": "django.core.mail.backends.dummy.EmailBackend"}
     url = urlsplit(text)
     ports = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
     if url.scheme not in ports or not url.hostname:

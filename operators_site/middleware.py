@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 
+from operators_site.errors import error_response
+
 Handler = Callable[[HttpRequest], HttpResponse]
 
 # Plotly adds an empty <style> element and fills it through the CSS object model.
@@ -19,5 +21,16 @@ def content_security_policy(get_response: Handler) -> Handler:
         response = get_response(request)
         response.headers.setdefault("Content-Security-Policy", POLICY)
         return response
+
+    return middleware
+
+
+def refuse_null_characters(get_response: Handler) -> Handler:
+    """PostgreSQL cannot compare text with a null character: such an address would be a server error."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            return error_response(request, 400, "Bad request", "The address holds a null character.")
+        return get_response(request)
 
     return middleware

@@ -49,6 +49,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "operators_site.middleware.content_security_policy",
+    "operators_site.middleware.refuse_null_characters",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -60,6 +61,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "operators_site.urls"
+CSRF_FAILURE_VIEW = "operators_site.errors.stale_form"
 WSGI_APPLICATION = "operators_site.wsgi.application"
 
 TEMPLATES = [
@@ -101,8 +103,9 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 PUBLIC_URL = ""
 if _url := environment.public_url():
     PUBLIC_URL = f"{_url.scheme}://{_url.netloc}"
-    ALLOWED_HOSTS.append(str(_url.hostname))
+    ALLOWED_HOSTS.insert(0, str(_url.hostname))
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+PROXY = os.environ.get("DUTYLINE_PROXY", "127.0.0.1")  # whose X-Forwarded-* headers are believed
 if PUBLIC_URL.startswith("https:"):
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = [r"^health/$"]
@@ -131,9 +134,7 @@ AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
 AXES_DISABLE_ACCESS_LOG = True
 
 MAIL_IS_SENT = bool(os.environ.get("DUTYLINE_SMTP_URL"))
-DEFAULT_FROM_EMAIL = os.environ.get(
-    "DUTYLINE_MAIL_FROM", f"dutyline@{_url.hostname if _url else 'localhost'}"
-)
+DEFAULT_FROM_EMAIL = os.environ.get("DUTYLINE_MAIL_FROM", f"dutyline@{ALLOWED_HOSTS[0]}")
 globals().update(environment.mail_server())
 
 # The API
@@ -147,6 +148,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "operators_site.pagination.Pagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "operators_site.errors.api_error",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 SPECTACULAR_SETTINGS = {
@@ -156,13 +158,12 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }
 
 # Background jobs. A django-q2 task only says "look for a job", so a late or repeated one does no harm.
 
 JOB_MAX_ATTEMPTS = 3
+JOB_GRACE_SECONDS = 300  # past a time limit or a stop request: a first solve also compiles the engine
 JOB_HEARTBEAT_SECONDS = environment.whole_number("DUTYLINE_HEARTBEAT_SECONDS", 5)
 JOB_MEMORY_MB = environment.whole_number("DUTYLINE_JOB_MEMORY_MB", 8192)
 _WEEK = 7 * 24 * 3600
@@ -177,6 +178,7 @@ Q_CLUSTER = {
     "max_attempts": 1,
     "ack_failures": True,
     "save_limit": -1,
+    "recycle": 10**9,  # workers only watch a child process, so they do not grow
     "scheduler": False,
     "log_level": "WARNING",
     "ALT_CLUSTERS": {

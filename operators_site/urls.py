@@ -1,6 +1,11 @@
 from django.urls import include, path
+from drf_spectacular.views import SpectacularJSONAPIView
+
+from operators_site import errors, views
 
 api_v1 = [
+    path("", views.ApiRoot.as_view(), name="root"),
+    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("", include("timetables.api")),
     path("", include("scheduling.api")),
     path("", include("scheduling.rulesets.api")),
@@ -9,8 +14,15 @@ api_v1 = [
 urlpatterns = [
     path("accounts/", include("operators_site.accounts.urls")),
     path("api/v1/", include((api_v1, "api"))),
+    path("api/docs/", views.api_docs, name="api_docs"),
+    path("health/", views.health, name="health"),
     path("", include("timetables.urls")),
     path("", include("scheduling.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include("scheduling.workbench.urls")),
 ]
+
+handler400 = errors.bad_request
+handler403 = errors.forbidden
+handler404 = errors.not_found
+handler500 = errors.server_error

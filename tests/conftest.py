@@ -130,7 +130,7 @@ def token_client(api_client_for, planner):
 
 @pytest.fixture
 def run_jobs(db):
-    """`run_jobs()` runs every queued job in this process and returns the jobs. A bug in a handler is raised."""
+    """`run_jobs()` runs all queued jobs in this process and returns them. A handler's bug is raised."""
 
     def run():
         jobs = []

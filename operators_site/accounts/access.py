@@ -84,7 +84,7 @@ def requires(role: Role) -> Callable[[View], View]:
 
 
 def scoped(rows: QuerySet[Row], operator: Operator) -> QuerySet[Row]:
-    """Narrow rows to the operator's. A model that no operator owns is refused, so nothing leaks by default."""
+    """Narrow rows to the operator's. A model without an owner is refused, so nothing leaks by default."""
     if not isinstance(rows, OperatorQuerySet):
         raise TypeError(f"{rows.model.__name__} is not OperatorOwned, so it cannot be scoped.")
     return rows.for_operator(operator)

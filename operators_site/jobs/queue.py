@@ -2,7 +2,7 @@
 
 import logging
 import math
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
@@ -38,7 +38,7 @@ def enqueue(
     queue: Queue = Queue.SHORT,
     time_limit: float = 600,
 ) -> Job:
-    """Queue `handler(run)`, in the caller's transaction. Well past `time_limit` seconds, the job is killed."""
+    """Queue `handler(run)`, in the caller's transaction. It is killed well past `time_limit` seconds."""
     with transaction.atomic():
         job = Job.objects.create(
             operator=operator,
@@ -79,7 +79,7 @@ def next_in_turn(queue: str) -> Job | None:
     return None
 
 
-def claim(queue: str) -> Job | None:
+def claim(queue: str, worker: str = "") -> Job | None:
     """Take the next job. The update is conditional, so of several workers exactly one gets it."""
     while job := next_in_turn(queue):
         untouched = Job.objects.filter(pk=job.pk, status=Status.QUEUED, attempts=job.attempts)
@@ -88,7 +88,7 @@ def claim(queue: str) -> Job | None:
             attempts=job.attempts + 1,
             started_at=Now(),
             heartbeat_at=Now(),
-            progress={},
+            worker=worker,
         ):
             job.refresh_from_db()
             return job
@@ -116,7 +116,6 @@ def sweep() -> None:
     # The database's clock, because the hosts' clocks may differ.
     for job in Job.objects.filter(status=Status.RUNNING, heartbeat_at__lt=Now() - silence_limit()):
         retry_or_fail(job, "The worker running this job stopped responding.")
-    now: datetime = timezone.now()
     for queue in Job.objects.filter(status=Status.QUEUED).values_list("queue", flat=True).distinct():
-        if not OrmQ.objects.filter(key=queue, lock__lte=now).exists():
+        if not OrmQ.objects.filter(key=queue, lock__lte=timezone.now()).exists():
             ring(queue)

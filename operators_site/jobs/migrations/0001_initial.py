@@ -56,6 +56,7 @@ class Migration(migrations.Migration):
                 ("progress", models.JSONField(default=dict)),
                 ("error", models.TextField(blank=True)),
                 ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("worker", models.CharField(blank=True, max_length=300)),
                 ("stop_requested", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("started_at", models.DateTimeField(null=True)),

@@ -1,0 +1,56 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+READY := .venv/.installed
+DEV_READY := .venv/.installed-dev
+
+.PHONY: demo serve test test-browser test-faults lint wheel requirements
+
+# A fictional city, a login, and the server with its workers. Ctrl-C stops them.
+demo: $(READY)
+	$(BIN)/python manage.py migrate --verbosity 0
+	$(BIN)/python manage.py demo
+	@exec $(BIN)/python manage.py serve --port $(PORT)
+
+serve: $(READY)
+	@exec $(BIN)/python manage.py serve --port $(PORT)
+
+# Compiling first spares each test process from doing it again.
+test: $(DEV_READY)
+	$(BIN)/python manage.py warm_up
+	$(BIN)/pytest -n 2 -m "not browser and not processes"
+
+test-browser: $(DEV_READY)
+	$(BIN)/python manage.py warm_up
+	$(BIN)/pytest -v tests/browser
+
+test-faults: $(DEV_READY)
+	$(BIN)/python manage.py warm_up
+	$(BIN)/pytest -v -n 2 tests/faults
+
+lint: $(DEV_READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+	$(BIN)/python manage.py makemigrations --check --dry-run
+
+wheel: $(DEV_READY)
+	$(BIN)/python -m build --wheel
+
+# Pins what pyproject.toml declares, at the versions that are installed.
+requirements:
+	$(BIN)/python .ci/pin.py > requirements.txt
+	$(BIN)/python .ci/pin.py dev > requirements-dev.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Dutyline needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+$(READY): requirements.txt | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet -r requirements.txt
+	@touch $@
+
+$(DEV_READY): requirements-dev.txt $(READY)
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet -r requirements-dev.txt
+	@touch $@

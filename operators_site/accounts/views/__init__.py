@@ -1,0 +1,1 @@
+"""The pages for logging in, members, invitations and tokens."""

@@ -1,0 +1,56 @@
+"""Errors as a page for people, and as JSON under /api/."""
+
+from typing import Any
+
+from django.core import exceptions
+from django.db.models import ProtectedError, RestrictedError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from rest_framework import serializers
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+
+def error_response(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": detail}, status=status)
+    # After a server error the database may be what failed, so that page does not ask who is logged in.
+    page = render_to_string(
+        "error.html", {"title": title, "detail": detail}, request if status < 500 else None
+    )
+    return HttpResponse(page, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    detail = "The request is malformed or too large."
+    if isinstance(exception, exceptions.DisallowedHost):
+        detail = "Dutyline does not answer at this address. Whoever runs it can set DUTYLINE_URL."
+    return error_response(request, 400, "Bad request", detail)
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 403, "Not allowed", str(exception) or "Your role does not allow this.")
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    detail = "Nothing was saved. Go back, reload the page and try again. Cookies must be allowed."
+    return error_response(request, 403, "This form has expired", detail)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    detail = "There is nothing at this address for your operator. It may have been deleted."
+    return error_response(request, 404, "Not found", detail)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    detail = "The cause is in the server's log. Please try again in a moment."
+    return error_response(request, 500, "Something went wrong", detail)
+
+
+def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
+    """DRF's handler, plus the refusals that come from the models."""
+    if isinstance(error, ProtectedError | RestrictedError):
+        return Response({"detail": "This is still in use, so it cannot be deleted."}, status=409)
+    if isinstance(error, exceptions.ValidationError):
+        error = serializers.ValidationError(serializers.as_serializer_error(error))
+    return exception_handler(error, context)

@@ -1,0 +1,26 @@
+"""Can this installation do work?"""
+
+from django.db.models import Q
+from django.db.models.functions import Now
+
+from operators_site.jobs.models import Job, Queue, Status, Worker
+from operators_site.jobs.queue import silence_limit
+from operators_site.jobs.run import DatabaseDown
+
+
+def queue_state(queue: Queue) -> str:
+    lately = Now() - silence_limit()
+    if not Worker.objects.filter(queue=queue, seen_at__gte=lately).exists():
+        return "no worker"
+    jobs = Job.objects.filter(queue=queue)
+    waiting = jobs.filter(status=Status.QUEUED, created_at__lt=lately)
+    moving = jobs.filter(Q(heartbeat_at__gte=lately) | Q(status=Status.RUNNING))
+    return "stalled" if waiting.exists() and not moving.exists() else "ok"
+
+
+def check_health() -> dict[str, str]:
+    """Each part's state: "ok", or what is wrong with it."""
+    try:
+        return {"database": "ok"} | {f"{queue}_queue": queue_state(queue) for queue in Queue}
+    except DatabaseDown:
+        return {"database": "unreachable"}

@@ -1,0 +1,42 @@
+import logging
+from argparse import ArgumentParser
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand
+
+from operators_site.jobs.models import Job, Status
+from operators_site.jobs.processes import die_with_parent
+from operators_site.jobs.queue import end
+from operators_site.jobs.run import DatabaseDown, execute
+
+logger = logging.getLogger(__name__)
+
+
+class Command(BaseCommand):
+    help = "Internal: one attempt at one job, started by a worker."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("job")
+        parser.add_argument("attempt", type=int)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        die_with_parent()
+        with suppress(OSError):  # when Linux runs out of memory, it should kill this and not the database
+            Path("/proc/self/oom_score_adj").write_text("1000")
+        job = Job.objects.filter(
+            pk=options["job"], attempts=options["attempt"], status=Status.RUNNING
+        ).first()
+        if job is None:
+            return
+        try:
+            execute(job)
+        except DatabaseDown:
+            raise  # the worker queues the job again
+        except MemoryError:
+            end(job, Status.FAILED, "The job ran out of memory.")
+        except Exception as error:
+            logger.exception("Job %s failed.", job.pk)
+            end(job, Status.FAILED, f"Internal error ({type(error).__name__}): {str(error)[:500]}")

@@ -1,0 +1,36 @@
+from argparse import ArgumentParser
+from typing import Any
+
+import waitress
+from django.conf import settings
+from django.core.management.base import BaseCommand
+from django.core.wsgi import get_wsgi_application
+
+from operators_site.jobs.processes import die_with_parent
+
+
+class Command(BaseCommand):
+    help = "Internal: the WSGI server, started by `serve`."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("host")
+        parser.add_argument("port", type=int)
+
+    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+        die_with_parent()
+        behind_proxy = {}
+        if settings.PUBLIC_URL.startswith("https:"):
+            behind_proxy = {
+                "trusted_proxy": settings.PROXY,
+                "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+            }
+        waitress.serve(
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=8,
+            connection_limit=500,
+            asyncore_use_poll=True,
+            ident="",
+            **behind_proxy,
+        )
