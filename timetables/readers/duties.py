@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -11,11 +11,18 @@ from .gtfs.calendar import Calendar
 from .gtfs.feed import Feed
 from .gtfs.services import DUTY_FILES
 from .limits import Limits
-from .records import DutyFile, WorkRecord
+from .records import DutyFile, VehicleRecord, WorkRecord
 from .report import Report, refusal
 from .tables.measures import clock_parser
 from .tables.table import Table, load_table
-from .values import DAY, parse_flag
+from .values import DAY, parse_amount, parse_clock, parse_flag, unguard_formula
+
+VEHICLE_FILE = "dutyline_blocks.csv"
+
+
+def _signed(parse: Callable[[str], int]) -> Callable[[str], int]:
+    """A duty may sign on before the service day begins."""
+    return lambda text: -parse(text[1:]) if text.startswith("-") else parse(text)
 
 
 def duties_of(table: Table) -> DutyFile:
@@ -31,7 +38,7 @@ def duties_of(table: Table) -> DutyFile:
     form: Literal["table", "runcut", "tods"] = (
         "tods" if "event_sequence" in headers else "runcut" if "run_number" in headers else "table"
     )
-    parse_time = clock_parser(table, entries)
+    parse_time = _signed(clock_parser(table, entries))
     parse_mid_trip = {"1": True, "2": False}.get if form == "tods" else parse_flag
     work = []
     for entry in entries:
@@ -93,6 +100,7 @@ def packed_duties(
         for date in calendar.dates():
             for service in calendar.running(date) & named:
                 dates[service].add(date)
+    vehicle_work = _vehicle_work(feed)
     report.raise_problems()
     return replace(
         duties,
@@ -100,4 +108,23 @@ def packed_duties(
         blocks=dict(zip(blocked["trip_id"], blocked["block_id"], strict=True)),
         service_dates={service: frozenset(days) for service, days in dates.items()},
         warnings=report.warnings + duties.warnings,
+        vehicle_work=vehicle_work,
+    )
+
+
+def _vehicle_work(feed: Feed) -> tuple[VehicleRecord, ...]:
+    texts = ["block_id", "event", "trip_id", "start_stop", "end_stop", "charger", "depot", "vehicle_type"]
+    clock = _signed(parse_clock)
+    parsers: dict[str, Callable[[str], float]] = {
+        "start_time": clock,
+        "end_time": clock,
+        "km": parse_amount,
+        "kwh": parse_amount,
+    }
+    table = feed.table(VEHICLE_FILE, [*texts, *parsers])
+    numbers = [feed.numbers(VEHICLE_FILE, table[key], parse, required=True) for key, parse in parsers.items()]
+    feed.report.raise_problems()
+    return tuple(
+        VehicleRecord._make([*map(unguard_formula, cells), int(start), int(end), float(km), float(kwh)])
+        for cells, start, end, km, kwh in zip(table[texts].itertuples(index=False), *numbers, strict=True)
     )

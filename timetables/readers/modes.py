@@ -8,6 +8,8 @@ from .values import fold, quoted
 MODES = ("bus", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "other")
 DEFAULT_MODES = ("bus", "trolleybus")
 
+ROUTE_TYPES = {"tram": 0, "metro": 1, "rail": 2, "bus": 3, "ferry": 4, "cable": 5, "trolleybus": 11}
+
 _BASIC_TYPES = {
     0: "tram",
     1: "metro",

@@ -195,6 +195,23 @@ class WorkRecord:
     row: int = 0
 
 
+class VehicleRecord(NamedTuple):
+    """An event of a block, from the file that Dutyline adds to its TODS packages."""
+
+    block: str
+    event: str
+    trip: str
+    start_stop: str
+    end_stop: str
+    charger: str
+    depot: str
+    vehicle_type: str
+    start: int
+    end: int
+    km: float
+    kwh: float
+
+
 @dataclass(frozen=True, slots=True)
 class DutyFile:
     format: Literal["table", "runcut", "tods"]
@@ -206,6 +223,7 @@ class DutyFile:
     blocks: dict[str, str] = field(default_factory=dict)
     #: service_id -> dates, for the services that the package's calendars define.
     service_dates: dict[str, frozenset[dt.date]] = field(default_factory=dict)
+    vehicle_work: tuple[VehicleRecord, ...] = ()
     warnings: tuple[Notice, ...] = ()
 
 

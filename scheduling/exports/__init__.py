@@ -1,0 +1,25 @@
+"""Every file that goes out, made from the engine's plain data. No database."""
+
+from .comparison import comparison_csv, comparison_xlsx
+from .formats import CSV, FORMATS, XLSX, Format, export_response, file_response, formats_for
+from .publication import ExportError, Publication, Source
+from .text import blocks_csv, duties_csv, schedule_data, summary_json
+
+__all__ = [
+    "CSV",
+    "FORMATS",
+    "XLSX",
+    "ExportError",
+    "Format",
+    "Publication",
+    "Source",
+    "blocks_csv",
+    "comparison_csv",
+    "comparison_xlsx",
+    "duties_csv",
+    "export_response",
+    "file_response",
+    "formats_for",
+    "schedule_data",
+    "summary_json",
+]

@@ -1,0 +1,79 @@
+"""The one list of export formats, which the pages and the API both serve."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import partial
+
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from .feed import gtfs_zip
+from .printing import duty_cards_html, relief_lists_html
+from .publication import Publication
+from .text import blocks_csv, duties_csv, schedule_json
+from .tods import tods_zip
+from .workbook import schedule_xlsx
+
+CSV = "text/csv; charset=utf-8"
+HTML = "text/html; charset=utf-8"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+ZIP = "application/zip"
+
+
+@dataclass(frozen=True)
+class Format:
+    key: str
+    label: str
+    suffix: str  # of the file's name
+    content_type: str
+    write: Callable[..., str | bytes]
+    needs_source: bool = False  # reads the uploaded file, where there is one
+    feeds_only: bool = False
+
+    @property
+    def is_printable(self) -> bool:
+        return self.content_type == HTML
+
+
+FORMATS = {
+    form.key: form
+    for form in (
+        Format("csv", "Duties (CSV)", "duties.csv", CSV, partial(duties_csv, exact_ids=False)),
+        Format("blocks", "Blocks (CSV)", "blocks.csv", CSV, partial(blocks_csv, exact_ids=False)),
+        Format("json", "Duties and blocks (JSON)", "schedule.json", "application/json", schedule_json),
+        Format("xlsx", "Workbook (XLSX)", "schedule.xlsx", XLSX, schedule_xlsx),
+        Format("tods", "TODS 2.1", "tods.zip", ZIP, tods_zip, needs_source=True),
+        Format("gtfs", "GTFS with these blocks", "gtfs.zip", ZIP, gtfs_zip, True, feeds_only=True),
+        Format("cards", "Duty cards", "duty-cards.html", HTML, duty_cards_html),
+        Format("reliefs", "Relief lists", "relief-lists.html", HTML, relief_lists_html),
+    )
+}
+
+
+def formats_for(*, from_feed: bool) -> list[Format]:
+    return [form for form in FORMATS.values() if from_feed or not form.feeds_only]
+
+
+def file_response(
+    content: str | bytes, name: str, suffix: str, content_type: str, *, bom: bool = False
+) -> HttpResponse:
+    """A download named after `name`. `bom` marks CSV as UTF-8, without which Excel misreads accents."""
+    if bom and content_type == CSV and isinstance(content, str):
+        content = f"\ufeff{content}"
+    filename = f"{slugify(name, allow_unicode=True)[:80] or 'dutyline'}-{suffix}"
+    disposition = content_disposition_header(as_attachment=True, filename=filename) or ""
+    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+
+
+def export_response(
+    form: Format, publication: Publication, *, for_browser: bool = False, only: Collection[str] = ()
+) -> HttpResponse:
+    """Serve an export, or raise `ExportError`. `only` narrows cards to duties, and lists to places."""
+    if not form.is_printable:
+        content = form.write(publication)
+    elif for_browser:
+        return HttpResponse(form.write(publication, only, standalone=False))
+    else:
+        content = form.write(publication, only)
+    return file_response(content, publication.name, form.suffix, form.content_type, bom=for_browser)

@@ -1,0 +1,133 @@
+"""Pages to print: a card for each driver, and a list of reliefs for each place."""
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from django.contrib.staticfiles import finders
+from django.template.loader import render_to_string
+
+from scheduling.engine import DutyReport, Kind
+from scheduling.engine.schedule import MOVES, clock
+
+from .publication import Publication
+from .tables import DutyEventRow, ReliefRow, duty_event_rows, duty_row, relief_rows
+
+STYLESHEET = "css/print.css"
+ACTIVITIES = {
+    Kind.SIGN_ON: "Sign on",
+    Kind.SIGN_OFF: "Sign off",
+    Kind.DEADHEAD: "Empty run",
+    Kind.PULL_OUT: "Pull out",
+    Kind.PULL_IN: "Pull in",
+    Kind.STAND: "Stay with vehicle",
+    Kind.WAIT: "Wait",
+    Kind.BREAK: "Break",
+    Kind.SPLIT: "Off duty",
+    Kind.TRAVEL: "Travel",
+    Kind.CHANGEOVER: "Change vehicle",
+}
+#: A card with more lines than this is set smaller, to stay on one sheet.
+ROOMY_LINES = 30
+
+
+class CardLine(NamedTuple):
+    kind: str
+    start: str = ""
+    end: str = ""
+    activity: str = ""
+    origin: str = ""
+    destination: str = ""
+    block: str = ""
+
+
+def _hours(minutes: float) -> str:
+    return f"{int(minutes) // 60}:{int(minutes) % 60:02d}"
+
+
+def _time(seconds: int) -> str:
+    """A time before the service day is on the evening before, not a negative number."""
+    return clock(seconds) if seconds >= 0 else f"{clock(seconds % 86_400)} (day before)"
+
+
+def _activity(row: DutyEventRow) -> str:
+    if row.event == Kind.TRIP:
+        return f"Line {row.line_name}" if row.line_name else "Trip"
+    label = ACTIVITIES[Kind(row.event)]
+    if row.event in (Kind.BREAK, Kind.SPLIT, Kind.WAIT):
+        return f"{label}, {(row.end_time - row.start_time) // 60} min"
+    return label
+
+
+def _card_lines(
+    publication: Publication, duty: DutyReport, reliefs: Mapping[tuple[str, str], list[ReliefRow]]
+) -> Iterator[CardLine]:
+    taken = {(r.block_id, r.departure_time): r.duty_off for r in reliefs.get(("on", duty.id), ())}
+    left = {(r.block_id, r.arrival_time): r.duty_on for r in reliefs.get(("off", duty.id), ())}
+    for row in duty_event_rows(publication, duty):
+        if row.event == Kind.WAIT and row.block_id:
+            continue  # a layover shows as the gap between two trips
+        if other := taken.pop((row.block_id, row.start_time), None):
+            yield CardLine("relief", activity=f"Take over block {row.block_id} from duty {other}")
+        moves = row.event in MOVES or row.event == Kind.TRAVEL
+        yield CardLine(
+            kind=row.event,
+            start=_time(row.start_time),
+            end=_time(row.end_time),
+            activity=_activity(row),
+            origin=row.start_stop_name,
+            destination=row.end_stop_name if moves else "",
+            block=row.block_id,
+        )
+        if other := left.pop((row.block_id, row.end_time), None):
+            yield CardLine("relief", activity=f"Leave block {row.block_id} for duty {other}")
+
+
+def _card(
+    publication: Publication, duty: DutyReport, reliefs: Mapping[tuple[str, str], list[ReliefRow]]
+) -> dict[str, Any]:
+    row, lines = duty_row(publication, duty), list(_card_lines(publication, duty, reliefs))
+    return {
+        "duty": row,
+        "start": _time(row.start_time),
+        "end": _time(row.end_time),
+        "totals": {
+            "Spread": _hours(row.spread_minutes),
+            "Driving": _hours(row.driving_minutes),
+            "Breaks": _hours(row.break_minutes),
+            "Paid": _hours(row.paid_minutes),
+        },
+        "lines": lines,
+        "is_dense": len(lines) > ROOMY_LINES,
+    }
+
+
+def _render(template: str, publication: Publication, standalone: bool, **context: Any) -> str:
+    """A saved file carries its stylesheet; a served page links it, as the security policy asks."""
+    path = finders.find(STYLESHEET) if standalone else None
+    css = Path(path).read_text(encoding="utf-8") if path else ""
+    return render_to_string(template, {"publication": publication, "css": css, **context})
+
+
+def duty_cards_html(publication: Publication, only: Collection[str] = (), *, standalone: bool = True) -> str:
+    """The cards of the duties in `only`, or of all."""
+    reliefs: dict[tuple[str, str], list[ReliefRow]] = {}
+    for relief in relief_rows(publication):
+        reliefs.setdefault(("on", relief.duty_on), []).append(relief)
+        reliefs.setdefault(("off", relief.duty_off), []).append(relief)
+    duties = [duty for duty in publication.assessment.duties if not only or duty.id in only]
+    cards = [_card(publication, duty, reliefs) for duty in duties]
+    return _render("exports/duty_cards.html", publication, standalone, cards=cards)
+
+
+def relief_lists_html(
+    publication: Publication, only: Collection[str] = (), *, standalone: bool = True
+) -> str:
+    """The lists of the places named in `only`, or of all. Platforms of one name share a list."""
+    rows = [row for row in relief_rows(publication) if not only or row.stop in only or row.stop_name in only]
+    places = [
+        (name, [(_time(row.arrival_time), _time(row.departure_time), row) for row in group])
+        for name, group in groupby(sorted(rows, key=lambda row: row.stop_name), lambda row: row.stop_name)
+    ]
+    return _render("exports/relief_lists.html", publication, standalone, places=places)

@@ -1,0 +1,71 @@
+"""A schedule with everything that an export may say about it."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from scheduling.engine import Assessment, Problem, Schedule, kpis
+from timetables.readers import TimetableData
+
+
+class ExportError(ValueError):
+    """A format that cannot be made from this schedule. The message tells a planner why."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a timetable was read from, and the choices made in reading it."""
+
+    data: bytes
+    name: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Publication:
+    problem: Problem
+    schedule: Schedule
+    assessment: Assessment
+    name: str = "Schedule"
+    operator: str = ""
+    approval: str = ""  # "Approved by ... on ..."; empty for a draft
+    timetable: TimetableData | None = None  # gives the day, line names and headsigns
+    source: Source | None = None  # only the formats with `needs_source` read it
+    timezone: str = "UTC"
+    issued: dt.date = field(default_factory=dt.date.today)
+
+    @cached_property
+    def kpis(self) -> dict[str, float]:
+        return kpis(self.problem, self.schedule, self.assessment)
+
+    @property
+    def day(self) -> dt.date | None:
+        return self.timetable.day if self.timetable else None
+
+    @property
+    def has_feed(self) -> bool:
+        return bool(self.source and self.timetable and self.timetable.source == "gtfs")
+
+    @property
+    def standing(self) -> str:
+        """One line on how far the schedule can be trusted."""
+        faults = len(self.assessment.violations)
+        status = self.approval or "Not approved"
+        return f"{status}. Rule violations: {faults:,}" if faults else status
+
+    @cached_property
+    def _headsigns(self) -> dict[str, str]:
+        return {trip.id: trip.headsign for trip in self.timetable.trips} if self.timetable else {}
+
+    def headsign(self, trip_id: str) -> str:
+        return self._headsigns.get(trip_id, "")
+
+    def line_of(self, trip_id: str) -> str:
+        trip = self.problem.trip_by_id.get(trip_id)
+        return trip.line if trip else ""
+
+    def line_name(self, line: str) -> str:
+        record = self.timetable.lines.get(line) if self.timetable else None
+        return record.name if record and record.name else line

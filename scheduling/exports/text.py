@@ -1,0 +1,103 @@
+"""CSV and JSON."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from scheduling.engine import Result
+from timetables.readers.templates import csv_text
+from timetables.readers.values import format_clock, guard_formula
+
+from . import tables
+from .publication import Publication
+
+VERSION = 1  # of the JSON layouts
+_ID_COLUMNS = frozenset({"duty_id", "block_id", "trip_id"})
+
+
+def spreadsheet_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]], *, exact_ids: bool = False) -> str:
+    """CSV in which no text runs as a formula. `exact_ids` exempts the ids that programs match."""
+
+    def cell(column: str, value: Any) -> Any:
+        if column in tables.TIME_COLUMNS:
+            return format_clock(value)
+        if isinstance(value, str) and not (exact_ids and column in _ID_COLUMNS):
+            return guard_formula(value)
+        return int(value) if isinstance(value, bool) else value
+
+    return csv_text([guard_formula(column) for column in columns], (map(cell, columns, row) for row in rows))
+
+
+def duties_csv(publication: Publication, *, exact_ids: bool = True) -> str:
+    """A row for each event of each duty. `trip_id` is empty where the event is no trip."""
+    rows = tables.all_duty_event_rows(publication)
+    return spreadsheet_csv(tables.DutyEventRow._fields, rows, exact_ids=exact_ids)
+
+
+def blocks_csv(publication: Publication, *, exact_ids: bool = True) -> str:
+    """A row for each event of each block, charging included."""
+    rows = tables.all_block_event_rows(publication)
+    return spreadsheet_csv(tables.BlockEventRow._fields, rows, exact_ids=exact_ids)
+
+
+def _record(row: NamedTuple, *without: str) -> dict[str, Any]:
+    return {
+        key: format_clock(value) if key in tables.TIME_COLUMNS else value
+        for key, value in row._asdict().items()
+        if key not in without
+    }
+
+
+def schedule_data(publication: Publication) -> dict[str, Any]:
+    """Duties and blocks with their events, under the names of the CSV columns."""
+    duties = [
+        _record(tables.duty_row(publication, duty), "blocks", "lines")
+        | {
+            "violations": [violation.message for violation in duty.violations],
+            "events": [_record(row, "duty_id") for row in tables.duty_event_rows(publication, duty)],
+        }
+        for duty in publication.assessment.duties
+    ]
+    blocks = [
+        _record(summary, "lines", "duties")
+        | {
+            "events": [
+                _record(row, "block_id", "depot", "vehicle_type")
+                for row in tables.block_event_rows(publication, block)
+            ]
+        }
+        for summary, block in zip(tables.block_rows(publication), publication.schedule.blocks, strict=True)
+    ]
+    return {
+        "version": VERSION,
+        "name": publication.name,
+        "operator": publication.operator,
+        "day": publication.day.isoformat() if publication.day else None,
+        "approval": publication.approval or None,
+        "legal": publication.assessment.is_legal,
+        "kpis": publication.kpis,
+        "violations": [_record(row) for row in tables.violation_rows(publication)],
+        "duties": duties,
+        "blocks": blocks,
+    }
+
+
+def schedule_json(publication: Publication) -> str:
+    return json.dumps(schedule_data(publication), ensure_ascii=False)
+
+
+def summary_json(result: Result) -> str:
+    """The figures of one solve: every KPI, the bounds, and anything left unmet."""
+    summary = {
+        "version": VERSION,
+        **result.kpis,
+        "lower_bound": result.lower_bound,
+        "gap": result.gap,
+        "vehicle_bound": result.vehicle_bound,
+        "seconds": round(result.seconds, 2),
+        "stop_reason": result.stop_reason,
+        "legal": result.assessment.is_legal,
+        "violation_messages": [violation.message for violation in result.assessment.violations],
+        "notes": result.notes,
+    }
+    return json.dumps(summary, ensure_ascii=False, indent=2) + "\n"
