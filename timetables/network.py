@@ -9,6 +9,7 @@ from operators_site.accounts.models import Operator
 
 from .models import Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
 
+FILE_VERSION = 1
 PLACE_DEFAULTS = {
     "relief": True,
     "break_facilities": True,
@@ -29,7 +30,7 @@ def has_settings(stop: Stop) -> bool:
 
 
 def network_of(operator: Operator) -> dict[str, Any]:
-    """Only stops and lines that differ from the defaults are listed. Depots, types and chargers go by name."""
+    """Lists only the stops and lines that have settings. Depots, types and chargers go by name."""
     stops = Stop.objects.for_operator(operator).filter(STOP_HAS_SETTINGS)
     depots = Depot.objects.for_operator(operator).prefetch_related("capacities__vehicle_type")
     lines = Line.objects.for_operator(operator).prefetch_related("vehicle_types")
@@ -56,6 +57,11 @@ def network_of(operator: Operator) -> dict[str, Any]:
             TravelTime.objects.for_operator(operator).values("origin", "destination", "minutes", "km")
         ),
     }
+
+
+def network_document(operator: Operator) -> dict[str, Any]:
+    """The file that `solve --network` reads."""
+    return {"version": FILE_VERSION} | network_of(operator)
 
 
 @transaction.atomic

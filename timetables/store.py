@@ -66,7 +66,7 @@ def save_distances(timetable: Timetable, data: TimetableData) -> None:
 
 
 def load_timetable(timetable: Timetable) -> TimetableData:
-    """The timetable as it was read, with the planners' later choices of vehicle types and missing positions."""
+    """The timetable as read, with the vehicle types and missing positions that planners gave since."""
     columns = ("code", "line", "mode", "block", "start", "end", "start_stop", "end_stop", "km", "headsign")
     rows: Iterable[Any] = timetable.trips.values_list(*columns, "vehicle_types", "pattern")
     stops, lines = load_places(timetable)

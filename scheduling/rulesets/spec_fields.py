@@ -1,4 +1,4 @@
-"""What the fields of a `Spec` say about themselves. Forms, summaries and the API schema are all built on it."""
+"""What the fields of a `Spec` say about themselves: the ground of its form, summary and API schema."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

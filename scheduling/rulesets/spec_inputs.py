@@ -5,8 +5,11 @@ from typing import Any
 
 from django import forms
 
+from scheduling.engine.schedule import clock
+from scheduling.engine.spec import MINUTE
+
 from .spec_fields import Setting
-from .spec_text import clock, list_text
+from .spec_text import list_text
 
 LONG_TEXT = 500
 
@@ -15,7 +18,7 @@ class ClockField(forms.Field):
     """Minutes from the start of the service day, typed as 05:30 or 25:10."""
 
     def prepare_value(self, value: Any) -> Any:
-        return clock(value) if isinstance(value, int) else value
+        return clock(value * MINUTE) if isinstance(value, int) else value
 
     def to_python(self, value: Any) -> int | None:
         if value in self.empty_values:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from scheduling.engine.spec import Spec
+from scheduling.engine.schedule import clock
+from scheduling.engine.spec import MINUTE, Spec
 
 from .spec_fields import Setting, settings_of
 
@@ -17,8 +18,9 @@ class Entry(NamedTuple):
     text: str
 
 
-def clock(minutes: int) -> str:
-    return f"{minutes // 60:02}:{minutes % 60:02}"
+def duration(minutes: int) -> str:
+    hours, rest = divmod(minutes, 60)
+    return f"{rest} min" if not hours else f"{hours} h {rest} min" if rest else f"{hours} h"
 
 
 def list_text(values: Sequence[Any]) -> str:
@@ -36,10 +38,9 @@ def value_text(setting: Setting, value: Any) -> str:
     if setting.kind == "list":
         return list_text(value)
     if setting.unit == "clock":
-        return clock(value)
+        return clock(value * MINUTE)
     if setting.unit == "min":
-        hours, rest = divmod(value, 60)
-        return f"{rest} min" if not hours else f"{hours} h {rest} min" if rest else f"{hours} h"
+        return duration(value)
     return f"{value:,.10g}" if setting.kind in ("integer", "number") else str(value)
 
 

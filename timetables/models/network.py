@@ -18,6 +18,7 @@ from .timetable import Trip
 DEPOT_PREFIX = "depot:"
 LONGEST_DAY = 72 * 60  # minutes
 MOST_VEHICLES = 100_000
+MOST_KM = 10_000
 
 
 def between(least: float, most: float) -> list[Any]:
@@ -293,7 +294,7 @@ class TravelTime(OperatorOwned):
     destination = models.TextField(help_text="A stop's code, or “depot:” and a depot's name.")
     minutes = models.FloatField(validators=between(0, LONGEST_DAY))
     km = models.FloatField(
-        "distance (km)", null=True, blank=True, validators=between(0, 10_000), help_text="Empty: estimated."
+        "distance (km)", null=True, blank=True, validators=between(0, MOST_KM), help_text="Empty: estimated."
     )
 
     class Meta:

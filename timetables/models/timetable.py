@@ -52,7 +52,11 @@ class Timetable(OperatorOwned):
         with transaction.atomic():
             upload = self.upload
             deleted = super().delete(*args, **kwargs)
-            if upload and not upload.timetables.exists():
+            if (
+                upload
+                and not upload.timetables.exists()
+                and not any(task.is_active for task in upload.imports.all())
+            ):
                 upload.delete()
             return deleted
 
@@ -92,4 +96,4 @@ class Trip(models.Model):
         constraints = [models.UniqueConstraint(fields=["timetable", "code"], name="one_trip_per_code")]
 
     def __str__(self) -> str:
-        return f"trip {self.code}"
+        return self.code

@@ -1,0 +1,84 @@
+"""A rule set as a page to read: what applies, without the limits that are not set."""
+
+from dataclasses import dataclass, field
+
+from scheduling.engine.rules import BreakOwed, Rules
+from scheduling.engine.spec import Spec
+
+from .spec_fields import Setting, settings_of
+from .spec_text import NOT_SET, duration, value_text
+
+SHOWN_APART = ("name", "source", "not_covered")
+
+
+@dataclass
+class Card:
+    title: str
+    facts: list[tuple[str, str]] = field(default_factory=list)
+    sentences: list[str] = field(default_factory=list)
+    parts: list["Card"] = field(default_factory=list)
+
+
+def break_sentence(owed: BreakOwed) -> str:
+    when = f"{'From' if owed.inclusive else 'Above'} {duration(owed.threshold)} of {owed.measure}"
+    longest = f", one of them at least {duration(owed.longest)}" if owed.longest else ""
+    return f"{when}: breaks of {duration(owed.total)} in total{longest}."
+
+
+def highlights(rules: Rules) -> list[str]:
+    """The few figures that tell one agreement from another."""
+    limits, driving = rules.limits, rules.continuous_driving
+    return list(
+        filter(
+            None,
+            [
+                f"Duties up to {duration(limits.max_spread)}",
+                limits.max_driving and f"driving up to {duration(limits.max_driving)}",
+                limits.max_work and f"work up to {duration(limits.max_work)}",
+                driving and f"a pause within {duration(driving.cap)} of driving",
+                rules.pause_ratio and "the one-sixth rule",
+                "split duties" if rules.splits else "no split duties",
+            ],
+        )
+    )
+
+
+def summarise(rules: Rules) -> tuple[list[Card], list[str]]:
+    """A card for each section that applies, and the names of those that do not."""
+    whole = _card("The whole schedule", rules)
+    if not rules.duty_types:
+        whole.facts = [fact for fact in whole.facts if fact[0] != Rules.model_fields["type_required"].title]
+    cards = [*whole.parts, *([Card(whole.title, whole.facts)] if whole.facts else [])]
+    unused = [s.label for s in settings_of(Rules) if s.spec and not getattr(rules, s.name)]
+    return cards, unused
+
+
+def _card(title: str, spec: Spec, skipped: tuple[str, ...] = SHOWN_APART) -> Card:
+    card = Card(title)
+    for setting in settings_of(type(spec)):
+        value = getattr(spec, setting.name)
+        if setting.kind == "section" and value:
+            card.parts.append(_card(setting.label, value))
+        elif setting.kind == "rows" and value:
+            card.parts.append(_rows(setting, value))
+        elif setting.name not in skipped and _says_something(setting, value):
+            card.facts.append((setting.label, value_text(setting, value)))
+    return card
+
+
+def _rows(setting: Setting, rows: tuple[Spec, ...]) -> Card:
+    """Each row goes under the value of its first field, such as a duty type's name."""
+    card, first = Card(setting.label), setting.children[0].name
+    for row in rows:
+        if isinstance(row, BreakOwed):
+            card.sentences.append(break_sentence(row))
+        else:
+            card.parts.append(_card(str(getattr(row, first)), row, (first,)))
+    return card
+
+
+def _says_something(setting: Setting, value: object) -> bool:
+    """Not an unset limit, nor a zero that is the default."""
+    if setting.spec or value_text(setting, value) == NOT_SET:
+        return False
+    return setting.kind == "boolean" or not value == setting.default == 0

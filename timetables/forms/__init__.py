@@ -1,0 +1,1 @@
+"""The forms behind those pages that change timetables and the network."""

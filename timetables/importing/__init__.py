@@ -1,0 +1,1 @@
+"""From an uploaded file to saved rows: storing it, looking inside it, and importing it."""

@@ -1,0 +1,149 @@
+"""Running an import: at once for a small table, otherwise as a job. It saves everything or nothing."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, suppress
+from pathlib import PurePath
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.dateformat import format as format_date
+
+from operators_site.jobs.queue import enqueue
+from operators_site.jobs.run import JobError, JobRun
+from timetables import readers, store
+from timetables.models import ColumnMapping, Import, Timetable, Upload
+from timetables.readers import Progress, ReadError, TimetableData
+
+from .network_tables import TABLES
+from .uploads import holds_feed, inspect, remember
+
+SMALL_TABLE_BYTES = 100_000
+TIME_LIMIT = 1800
+FILE_OPTIONS = ("feed", "sheet", "encoding", "mapping")  # what it takes to open the file again
+
+Finishing = Callable[[], AbstractContextManager[Any]]
+
+
+class Stopped(Exception):
+    pass
+
+
+def start_import(
+    upload: Upload,
+    options: Mapping[str, Any],
+    user: User | None,
+    name: str = "",
+    timetable: Timetable | None = None,
+) -> Import:
+    """`options` are `FILE_OPTIONS`, `day`, `modes` and `distance_unit`. No `mapping` means the remembered one."""
+    given = {key: value for key, value in options.items() if value or (key, value) == ("mapping", {})}
+    if "day" in given:
+        given["day"] = given["day"].isoformat()
+    task = Import(
+        operator=upload.operator,
+        upload=upload,
+        name=name,
+        options=given,
+        timetable=timetable,
+        created_by=user,
+    )
+    # However small a feed is, its frequencies may expand to a great many trips.
+    if upload.size <= SMALL_TABLE_BYTES and not holds_feed(upload, upload.read()):
+        with suppress(ReadError):
+            _perform(task, lambda share, step: None, transaction.atomic)
+    else:
+        with transaction.atomic():
+            task.job = enqueue(upload.operator, f"{__name__}.run_import", task.pk, time_limit=TIME_LIMIT)
+            task.save()
+    return task
+
+
+def measure_again(timetable: Timetable, unit: str, user: User | None) -> Import:
+    """Read the trips' lengths again in another unit; no `unit` infers it."""
+    assert timetable.upload
+    options = {"mapping": {}, **timetable.options, "day": timetable.day, "modes": timetable.modes}
+    return start_import(timetable.upload, options | {"distance_unit": unit}, user, timetable.name, timetable)
+
+
+def run_import(run: JobRun) -> None:
+    def progress(share: float, step: str) -> None:
+        if run.stop_requested():
+            raise Stopped
+        run.report(share=round(share, 2), step=step)
+
+    task = Import.objects.for_operator(run.operator).filter(pk=run.object_id).select_related("upload").first()
+    if task is None:
+        raise JobError("The upload was deleted.")
+    try:
+        with suppress(Stopped):
+            _perform(task, progress, run.finishing)
+    except ReadError as error:
+        raise JobError(str(error.problems[0])) from None
+
+
+def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
+    """Reads outside the transaction, so that no lock is held meanwhile."""
+    upload, options, found = task.upload, dict(task.options), None
+    try:
+        data = upload.read()
+        remembered = ColumnMapping.objects.for_operator(task.operator).filter(kind=upload.kind)
+        if (
+            (options.get("mapping") or remembered.exists())
+            and not task.timetable
+            and not holds_feed(upload, data)
+        ):
+            found = inspect(upload, data, options)
+            if found.problems:
+                raise ReadError(found.problems)
+            options["mapping"] = found.corrections
+        table = {key: options.get(key) for key in ("sheet", "encoding", "mapping")}
+        if upload.kind == Upload.Kind.TRIPS:
+            timetable = readers.read_timetable(
+                data,
+                upload.filename,
+                day=dt.date.fromisoformat(options["day"]) if "day" in options else None,
+                modes=options.get("modes"),
+                feed=options.get("feed"),
+                distance_unit=options.get("distance_unit"),
+                progress=lambda share, step: progress(0.8 * share, step),
+                **table,
+            )
+        else:
+            read, save = TABLES[upload.kind]
+            progress(0.1, "Reading the table")
+            rows = read(data, upload.filename, **table)
+        progress(0.8, "Saving")
+        with finishing():
+            if upload.kind == Upload.Kind.TRIPS:
+                _save_timetable(task, timetable, options)
+            else:
+                warnings = save(task.operator, rows.records, upload.filename)
+                task.rows, task.warnings = (
+                    len(rows.records),
+                    store.notices_as_json([*rows.warnings, *warnings]),
+                )
+            if found:
+                remember(upload, found)
+            task.save()
+    except ReadError as error:
+        task.problems = store.notices_as_json(error.problems)
+        task.save()
+        raise
+
+
+def _save_timetable(task: Import, data: TimetableData, options: Mapping[str, Any]) -> None:
+    if task.timetable:
+        store.save_distances(task.timetable, data)
+    else:
+        stem = PurePath(task.upload.filename).stem[:150]
+        task.timetable = store.save_timetable(
+            task.operator,
+            task.name or (f"{stem}, {format_date(data.day, 'D j M Y')}" if data.day else stem),
+            data,
+            upload=task.upload,
+            options={key: options[key] for key in FILE_OPTIONS if options.get(key)},
+            created_by=task.created_by,
+        )
+    task.rows, task.warnings = len(data.trips), task.timetable.warnings

@@ -1,0 +1,206 @@
+"""Saving tables of stops, depots, chargers and travel times.
+
+A row updates the one with its name or code, and an empty cell changes nothing. Each function runs in a
+transaction, returns its warnings, and raises `ReadError` with all of its problems.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+
+from operators_site.accounts.models import Operator, OperatorOwned
+from timetables import readers
+from timetables.models import Charger, Depot, DepotCapacity, Stop, TravelTime, VehicleType
+from timetables.models.network import LONGEST_DAY, MOST_KM, MOST_VEHICLES
+from timetables.places import PlaceIndex, folded
+from timetables.readers import ChargerRecord, DepotRecord, Notice, Rows, StopRecord, TravelRecord
+from timetables.readers.report import Report, refusal
+from timetables.readers.values import MINUTE, quoted
+
+MOST_TRAVEL_TIMES = 250_000
+MOST_SITES = 2_000  # rows of depots or of chargers
+
+
+def save_stops(operator: Operator, records: Sequence[StopRecord], file: str) -> tuple[Notice, ...]:
+    report, index = Report(), PlaceIndex(operator)
+    changed = {}
+    for record in records:
+        has_name = record.name != record.id
+        known = index.by_code.get(record.id)
+        stops = [known] if known else [] if has_name else index.stops(record.id)
+        if not stops:
+            stops = [Stop(operator=operator, code=record.id, name=record.name)]
+            if index.by_code:
+                report.warn(
+                    file, None, f"Stop {quoted(record.id)} is in no timetable yet, and was added.", "new_stop"
+                )
+        for stop in stops:
+            if (
+                stop.lat is not None
+                and record.lat is not None
+                and (stop.lat, stop.lon) != (record.lat, record.lon)
+            ):
+                cause = f"Stop {quoted(stop.code)} has moved in every timetable that gives it no position."
+                report.warn(file, None, cause, "stop_moved")
+            _set_given(
+                stop,
+                name=record.name if has_name else None,
+                lat=record.lat,
+                lon=record.lon,
+                relief=record.relief,
+                break_facilities=record.break_facilities,
+                min_layover=_minutes(record.min_layover),
+            )
+            stop.mid_trip_relief &= stop.relief
+            _is_valid(stop, report, file, None)
+            changed[stop.code] = stop
+    report.raise_problems()
+    fields = ["name", "lat", "lon", "relief", "mid_trip_relief", "break_facilities", "min_layover"]
+    Stop.objects.bulk_create(
+        changed.values(),
+        2_000,
+        update_conflicts=True,
+        unique_fields=["operator", "code"],
+        update_fields=fields,
+    )
+    return report.warnings
+
+
+def save_depots(operator: Operator, records: Sequence[DepotRecord], file: str) -> tuple[Notice, ...]:
+    _at_most(len(records), MOST_SITES, file)
+    report = Report()
+    depots = {folded(depot.name): depot for depot in Depot.objects.for_operator(operator)}
+    types = {folded(kind.name): kind for kind in VehicleType.objects.for_operator(operator)}
+    positions: dict[str, DepotRecord] = {}
+    for record in records:
+        depot = depots.setdefault(folded(record.name), Depot(operator=operator, name=record.name))
+        first = record if record.lat is None else positions.setdefault(depot.name, record)
+        if (first.lat, first.lon) != (record.lat, record.lon):
+            cause = f"Depot {quoted(depot.name)} has another position on row {first.row}."
+            report.problem(file, record.row, cause, "duplicate_id")
+        _set_given(
+            depot, lat=record.lat, lon=record.lon, capacity=None if record.vehicle_type else record.capacity
+        )
+        if not _is_valid(depot, report, file, record.row):
+            continue
+        depot.save()
+        if not record.vehicle_type:
+            continue
+        if (kind := types.get(folded(record.vehicle_type))) is None:
+            cause = f"There is no vehicle type {quoted(record.vehicle_type)}. Add it to the network first."
+            report.problem(file, record.row, cause, "unknown_vehicle_type")
+        elif record.capacity is None or record.capacity > MOST_VEHICLES:
+            cause = f"A row with a vehicle type needs a capacity, of at most {MOST_VEHICLES:,}."
+            report.problem(file, record.row, cause, "bad_value")
+        else:
+            DepotCapacity.objects.update_or_create(
+                depot=depot, vehicle_type=kind, defaults={"capacity": record.capacity}
+            )
+    report.raise_problems()
+    return report.warnings
+
+
+def save_chargers(operator: Operator, records: Sequence[ChargerRecord], file: str) -> tuple[Notice, ...]:
+    _at_most(len(records), MOST_SITES, file)
+    report, index = Report(), PlaceIndex(operator)
+    chargers = {folded(charger.name): charger for charger in Charger.objects.for_operator(operator)}
+    for record in records:
+        depot = index.depot(record.place)
+        places = [depot.place] if depot and record.kind == Charger.Kind.DEPOT else index.places(record.place)
+        if not places:
+            cause = f"{quoted(record.place)} is no stop or depot. Upload the timetable and the depots first."
+            report.problem(file, record.row, cause, "unknown_place")
+        elif len(places) > 1:
+            cause = f"{quoted(record.place)} could be several places. Write one of: {', '.join(places[:10])}."
+            report.problem(file, record.row, cause, "ambiguous_place")
+        else:
+            kind = Charger.Kind.DEPOT if depot else Charger.Kind.PLUG
+            charger = chargers.setdefault(
+                folded(record.name), Charger(operator=operator, name=record.name, kind=kind)
+            )
+            charger.place, charger.power_kw, charger.points = places[0], record.power_kw, record.points
+            _set_given(charger, kind=record.kind or None, setup=_minutes(record.setup))
+            if _is_valid(charger, report, file, record.row):
+                charger.save()
+    report.raise_problems()
+    return report.warnings
+
+
+def save_travel_times(operator: Operator, records: Sequence[TravelRecord], file: str) -> tuple[Notice, ...]:
+    """A name stands for every place that has it, and a row that gives codes outranks one that gives names."""
+    report, index = Report(), PlaceIndex(operator)
+    meanings: dict[str, list[str]] = {}
+    for record in records:
+        if record.seconds > LONGEST_DAY * MINUTE or (record.km or 0) > MOST_KM:
+            report.problem(
+                file, record.row, "This journey is too long to be right. Check the units.", "bad_value"
+            )
+        for text in (record.origin, record.destination):
+            if text not in meanings:
+                meanings[text] = index.places(text)
+                if not meanings[text]:
+                    cause = (
+                        f"{quoted(text)} is no stop or depot yet. Its rows wait for a stop with that code."
+                    )
+                    report.warn(file, record.row, cause, "unknown_place")
+    report.raise_problems()
+    pairs = {}
+    for record in sorted(
+        records, key=lambda r: (r.origin in index.by_code) + (r.destination in index.by_code)
+    ):
+        for origin in meanings[record.origin] or [record.origin]:
+            for destination in meanings[record.destination] or [record.destination]:
+                if origin != destination:
+                    pairs[origin, destination] = record
+            _at_most(len(pairs), MOST_TRAVEL_TIMES, file)
+    TravelTime.objects.bulk_create(
+        (
+            TravelTime(
+                operator=operator, origin=origin, destination=destination, minutes=r.seconds / MINUTE, km=r.km
+            )
+            for (origin, destination), r in pairs.items()
+        ),
+        5_000,
+        update_conflicts=True,
+        unique_fields=["operator", "origin", "destination"],
+        update_fields=["minutes", "km"],
+    )
+    return report.warnings
+
+
+#: For each kind of upload, the function that reads it and the one that saves its records.
+TABLES: dict[str, tuple[Callable[..., Rows[Any]], Callable[[Operator, Any, str], tuple[Notice, ...]]]] = {
+    "stops": (readers.read_stops, save_stops),
+    "depots": (readers.read_depots, save_depots),
+    "chargers": (readers.read_chargers, save_chargers),
+    "travel": (readers.read_travel_times, save_travel_times),
+}
+
+
+def _at_most(count: int, most: int, file: str) -> None:
+    if count > most:
+        raise refusal(file, f"A table of this kind may give at most {most:,} entries.", "limit")
+
+
+def _minutes(seconds: int | None) -> int | None:
+    return None if seconds is None else math.ceil(seconds / MINUTE)
+
+
+def _set_given(row: OperatorOwned, **values: Any) -> None:
+    for name, value in values.items():
+        if value is not None:
+            setattr(row, name, value)
+
+
+def _is_valid(row: OperatorOwned, report: Report, file: str, number: int | None) -> bool:
+    """The checks that the row's form would make."""
+    try:
+        row.full_clean(exclude=["operator"], validate_unique=False, validate_constraints=False)
+    except ValidationError as error:
+        for name, causes in error.message_dict.items():
+            label = "" if name == NON_FIELD_ERRORS else f", {row._meta.get_field(name).verbose_name}"  # type: ignore[union-attr]
+            report.problem(file, number, f"{quoted(str(row))}{label}: {' '.join(causes)}", "bad_value")
+        return False
+    return True

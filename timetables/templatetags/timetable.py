@@ -1,0 +1,25 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import template
+
+from timetables.readers import Notice
+from timetables.readers.values import HOUR, format_clock
+
+register = template.Library()
+
+
+@register.filter
+def timetable_time(seconds: int | None) -> str:
+    """05:07, with seconds only where the timetable has them."""
+    return "" if seconds is None else format_clock(seconds).removesuffix(":00")
+
+
+@register.filter
+def hours(seconds: int) -> float:
+    return seconds / HOUR
+
+
+@register.filter
+def sentences(notices: Iterable[Notice | dict[str, Any]]) -> list[str]:
+    return [str(Notice(**notice) if isinstance(notice, dict) else notice) for notice in notices]

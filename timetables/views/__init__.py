@@ -1,0 +1,1 @@
+"""The pages of timetables, uploads and the network."""

@@ -1,0 +1,138 @@
+"""The list of timetables, and each one's trips and blocks."""
+
+from collections import defaultdict
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
+from operators_site.accounts.models import Role
+from operators_site.jobs.models import Status
+from timetables.forms.bulk import TripsForm
+from timetables.forms.uploads import UNITS, DistanceUnitForm, RenameForm
+from timetables.importing.imports import measure_again
+from timetables.models import Import, Stop, Timetable, Upload, VehicleType
+from timetables.search import asked, blocks_of, find_trips
+from timetables.store import load_calls, load_places
+
+from .common import delete_and_return, page_of
+from .network import apply_bulk
+
+MOST_UNFINISHED = 10
+
+
+def _timetable(request: OperatorRequest, pk: UUID) -> Timetable:
+    return get_owned_or_404(
+        request, Timetable.objects.select_related("upload", "created_by", "operator"), pk=pk
+    )
+
+
+def _page(request: OperatorRequest, timetable: Timetable, tab: str, **context: Any) -> HttpResponse:
+    shared = {"timetable": timetable, "tab": tab, "unit": UNITS.get(timetable.distance_unit)}
+    return render(request, f"timetables/timetable_{tab}.html", shared | context)
+
+
+@requires(Role.VIEWER)
+def timetable_list(request: OperatorRequest) -> HttpResponse:
+    timetables = (
+        Timetable.objects.for_operator(request.operator).select_related("upload").defer("options", "services")
+    )
+    imports = Import.objects.for_operator(request.operator).select_related("upload", "job")
+    running = imports.filter(job__status__in=[Status.QUEUED, Status.RUNNING], upload__kind=Upload.Kind.TRIPS)
+    waiting = Upload.objects.for_operator(request.operator).filter(
+        ~Q(pk__in=running.values("upload")), kind=Upload.Kind.TRIPS, timetables=None
+    )
+    context = {
+        "page": page_of(request, timetables),
+        "running": running[:MOST_UNFINISHED],
+        "waiting": waiting[:MOST_UNFINISHED],
+    }
+    return render(request, "timetables/timetable_list.html", context)
+
+
+@requires(Role.VIEWER)
+def timetable_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    timetable = _timetable(request, pk)
+    trips = find_trips(timetable, request.GET)
+    form = TripsForm(request.POST or None, operator=request.operator, rows=trips)
+    if changed := apply_bulk(request, form):
+        return changed
+    lines = timetable.trips.order_by().values_list("line", "line_name", "mode").distinct()
+    return _page(
+        request,
+        timetable,
+        "trips",
+        page=page_of(request, trips),
+        lines=sorted(lines, key=lambda line: (line[2], len(line[1]), line[1])),
+        form=form,
+        editable=request.role.includes(Role.PLANNER)
+        and VehicleType.objects.for_operator(request.operator).exists(),
+    )
+
+
+@requires(Role.VIEWER)
+def timetable_blocks(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    timetable = _timetable(request, pk)
+    page = page_of(request, blocks_of(timetable, asked(request.GET, "q")))
+    lines: dict[str, dict[str, None]] = defaultdict(dict)
+    shown = timetable.trips.filter(block__in=[block["block"] for block in page])
+    for block, line in shown.values_list("block", "line_name"):
+        lines[block][line] = None
+    return _page(
+        request, timetable, "blocks", page=page, rows=[(row, list(lines[row["block"]])) for row in page]
+    )
+
+
+@requires(Role.VIEWER)
+def trip_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    """The trip's code is a query parameter, as it may be any text."""
+    timetable = _timetable(request, pk)
+    trip = get_object_or_404(timetable.trips, code=asked(request.GET, "trip"))
+    calls = [
+        (trip.start_stop, None, trip.start, None if trip.km is None else 0),
+        *(
+            (call.stop, trip.start + call.arrival, trip.start + call.departure, call.km)
+            for call in load_calls(trip)
+        ),
+        (trip.end_stop, trip.end, None, trip.km),
+    ]
+    named = load_places(timetable)[0]
+    settings = Stop.objects.for_operator(request.operator).filter(code__in=[call[0] for call in calls])
+    stops = {stop.code: stop for stop in settings}
+    rows = [(named[code], stops.get(code), *times) for code, *times in calls]
+    return render(
+        request, "timetables/trip_detail.html", {"timetable": timetable, "trip": trip, "calls": rows}
+    )
+
+
+@requires(Role.PLANNER)
+def timetable_edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    timetable = _timetable(request, pk)
+    name = timetable.name
+    form = RenameForm(request.POST or None, instance=timetable)
+    if form.is_valid():
+        form.save()
+        messages.success(request, "Renamed the timetable.")
+        return redirect(timetable)
+    unit_form = DistanceUnitForm(initial={"distance_unit": timetable.distance_unit})
+    return _page(request, timetable, "edit", name=name, form=form, unit_form=unit_form)
+
+
+@requires(Role.PLANNER)
+@require_POST
+def timetable_distances(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    timetable, form = _timetable(request, pk), DistanceUnitForm(request.POST)
+    if not timetable.upload or not form.is_valid():
+        raise Http404
+    return redirect(measure_again(timetable, form.cleaned_data["distance_unit"], request.user))
+
+
+@requires(Role.PLANNER)
+@require_POST
+def timetable_delete(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    return delete_and_return(request, _timetable(request, pk), "timetables:timetable_list")

@@ -1,0 +1,160 @@
+"""The three steps of an import: choose a file, check how it is read, and follow the result."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
+from operators_site.accounts.models import Role
+from operators_site.jobs.queue import request_stop
+from timetables.forms.uploads import FileForm, OptionsForm, posted_options
+from timetables.importing import uploads
+from timetables.importing.imports import start_import
+from timetables.importing.network_tables import MOST_SITES, MOST_TRAVEL_TIMES
+from timetables.models import Import, Upload
+from timetables.readers import LIMITS, ReadError, template_csv
+from timetables.readers.limits import MEGABYTE
+from timetables.readers.tables.columns import COLUMNS
+
+from .common import delete_and_return, download, download_csv
+from .network import UPLOADED
+
+
+def _frame(kind: str) -> dict[str, Any]:
+    """Where the pages of this kind of upload belong."""
+    if part := UPLOADED.get(kind):
+        again = f"{reverse('timetables:network_upload')}?kind={kind}"
+        return {
+            "kind": kind,
+            "subject": f"{part.noun}s",
+            "list_url": part.list_url,
+            "upload_url": again,
+            "section": "network",
+        }
+    return {
+        "kind": kind,
+        "subject": "timetables",
+        "list_url": reverse("timetables:timetable_list"),
+        "upload_url": reverse("timetables:timetable_upload"),
+    }
+
+
+def _kind(request: OperatorRequest, default: str) -> str:
+    if (kind := request.GET.get("kind", default)) not in Upload.Kind.values:
+        raise Http404
+    return kind
+
+
+@requires(Role.VIEWER)
+def template(request: OperatorRequest) -> HttpResponse:
+    kind = _kind(request, Upload.Kind.TRIPS)
+    return download_csv(template_csv(kind), f"{kind}-template.csv")
+
+
+@requires(Role.PLANNER)
+def choose_file(request: OperatorRequest, default_kind: str) -> HttpResponse:
+    kind, problems = _kind(request, default_kind), None
+    form = FileForm(request.POST, request.FILES) if request.method == "POST" else FileForm()
+    if form.is_valid():
+        try:
+            return redirect(uploads.receive(request.operator, form.cleaned_data["file"], kind))
+        except ReadError as error:
+            problems = error.problems
+    context = {
+        "form": form,
+        "problems": problems,
+        "columns": COLUMNS[kind],
+        "limits": LIMITS,
+        "upload_mb": LIMITS.upload_bytes // MEGABYTE,
+        "unpacked_mb": LIMITS.unpacked_bytes // MEGABYTE,
+        "most_rows": {"travel": MOST_TRAVEL_TIMES, "depots": MOST_SITES, "chargers": MOST_SITES}.get(
+            kind, LIMITS.table_rows
+        ),
+    }
+    return render(request, "timetables/upload.html", context | _frame(kind))
+
+
+@requires(Role.PLANNER)
+def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    """A post from htmx only redraws the preview; any other imports."""
+    upload = get_owned_or_404(request, Upload, pk=pk)
+    data = upload.read()
+    if request.method == "POST":
+        options = posted_options(request.POST)
+        initial = request.POST.dict() | {"modes": request.POST.getlist("modes")}
+    else:
+        last = upload.imports.first()
+        options = initial = dict(last.options) if last else {}
+    found = uploads.inspect(upload, data, options)
+    question = (uploads.inspect(upload, data, {}) if options.get("feed") else found).question
+    # Columns chosen for other headers, as after a change of sheet, are shown afresh before any import.
+    importing = request.method == "POST" and not request.htmx and options["signature"] == found.signature
+    form = OptionsForm(
+        request.POST if importing else None,
+        found,
+        initial,
+        is_timetable=upload.kind == Upload.Kind.TRIPS,
+        feeds=question.choices if question and question.option == "feed" else (),
+    )
+    if form.is_valid():
+        return redirect(start_import(upload, form.options(), request.user, form.cleaned_data.get("name", "")))
+    context = {"upload": upload, "form": form, "found": found, **_shown(found), **_frame(upload.kind)}
+    return render(request, "timetables/upload_detail.html", context)
+
+
+def _shown(found: uploads.Inspection) -> dict[str, Any]:
+    if summary := found.summary:
+        days = [(day, [day.trips_by_mode.get(mode, 0) for mode in summary.modes]) for day in summary.days]
+        return {"days": days, "warnings": summary.warnings}
+    if preview := found.preview:
+        used = [
+            (h, [c.label for c in preview.columns if preview.mapping.get(c.key) == h])
+            for h in preview.headers
+        ]
+        rows = [
+            [(cell, bool(labels)) for cell, (_, labels) in zip(row, used, strict=False)]
+            for row in preview.rows
+        ]
+        return {"headers": used, "rows": rows, "warnings": preview.warnings}
+    return {}
+
+
+@requires(Role.VIEWER)
+def upload_file(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    upload = get_owned_or_404(request, Upload, pk=pk)
+    return download(upload.read(), upload.filename, "application/octet-stream")
+
+
+@requires(Role.PLANNER)
+@require_POST
+def upload_delete(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    upload = get_owned_or_404(request, Upload, pk=pk)
+    return delete_and_return(request, upload, _frame(upload.kind)["list_url"])
+
+
+@requires(Role.VIEWER)
+def import_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    task = get_owned_or_404(request, Import.objects.select_related("upload", "job", "timetable"), pk=pk)
+    if request.htmx:
+        if not task.is_active:
+            return HttpResponseClientRefresh()
+        return render(request, "timetables/_progress.html", {"task": task})
+    if task.status == Import.Status.DONE and task.timetable:
+        messages.success(request, f"Read {task.rows:,} trips from {task.upload}.")
+        return redirect(task.timetable)
+    return render(request, "timetables/import_detail.html", {"task": task, **_frame(task.upload.kind)})
+
+
+@requires(Role.PLANNER)
+@require_POST
+def import_stop(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    task = get_owned_or_404(request, Import, pk=pk)
+    if task.job:
+        request_stop(task.job)
+    return redirect(task)
