@@ -3,6 +3,7 @@
 import os
 import secrets
 import tempfile
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,14 +20,19 @@ def whole_number(name: str, default: int) -> int:
     return int(text)
 
 
-def public_url() -> SplitResult | None:
-    text = os.environ.get("DUTYLINE_URL")
+def address(name: str, schemes: Container[str], example: str) -> SplitResult | None:
+    text = os.environ.get(name)
     if not text:
         return None
-    url = urlsplit(text.lower())
-    if url.scheme not in ("http", "https") or not url.hostname or url.path.strip("/"):
-        raise ImproperlyConfigured(f"DUTYLINE_URL must look like https://duties.example.org, not {text!r}.")
-    return url
+    with suppress(ValueError):
+        url = urlsplit(text)
+        if url.scheme in schemes and url.hostname and url.port != 0 and not url.path.strip("/"):
+            return url
+    raise ImproperlyConfigured(f"{name} must look like {example}, with no path.")
+
+
+def public_url() -> SplitResult | None:
+    return address("DUTYLINE_URL", ("http", "https"), "https://duties.example.org")
 
 
 def secret_key(data_dir: Path) -> str:
@@ -51,7 +57,9 @@ def secret_key(data_dir: Path) -> str:
 def database(data_dir: Path) -> dict[str, Any]:
     config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": data_dir / "dutyline.sqlite3"}
     if url := os.environ.get("DATABASE_URL"):
-        config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+        config = {"ENGINE": "unreadable"}
+        with suppress(ValueError):
+            config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
     if config["ENGINE"].endswith("sqlite3"):
         # Without IMMEDIATE, a transaction that reads and then writes fails at once when another is writing.
         config["OPTIONS"] = {
@@ -62,19 +70,19 @@ def database(data_dir: Path) -> dict[str, Any]:
     elif config["ENGINE"].endswith("postgresql"):
         config["OPTIONS"] = {"connect_timeout": 5, **config.get("OPTIONS", {})}
     else:
-        raise ImproperlyConfigured("DATABASE_URL must begin with postgres:// or sqlite://.")
+        raise ImproperlyConfigured(
+            "DATABASE_URL must look like postgres://user:password@host/database or sqlite:////path/file, "
+            "with special characters percent-encoded."
+        )
     return config
 
 
 def mail_server() -> dict[str, Any]:
     """Django's EMAIL_* settings. Without a server, no mail is sent."""
-    text = os.environ.get("DUTYLINE_SMTP_URL")
-    if not text:
-        return {"EMAIL_BACKEND": "django.core.mail.backends.dummy.EmailBackend"}
-    url = urlsplit(text)
     ports = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
-    if url.scheme not in ports or not url.hostname:
-        raise ImproperlyConfigured("DUTYLINE_SMTP_URL must look like smtp+starttls://user:password@host:587.")
+    url = address("DUTYLINE_SMTP_URL", ports, "smtp+starttls://user:password@host:587")
+    if url is None:
+        return {"EMAIL_BACKEND": "django.core.mail.backends.dummy.EmailBackend"}
     return {
         "EMAIL_HOST": url.hostname,
         "EMAIL_PORT": url.port or ports[url.scheme],

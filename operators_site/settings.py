@@ -102,7 +102,7 @@ DATETIME_FORMAT = "j M Y, H:i"
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 PUBLIC_URL = ""
 if _url := environment.public_url():
-    PUBLIC_URL = f"{_url.scheme}://{_url.netloc}"
+    PUBLIC_URL = f"{_url.scheme}://{_url.netloc.lower()}"
     ALLOWED_HOSTS.insert(0, str(_url.hostname))
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 PROXY = os.environ.get("DUTYLINE_PROXY", "127.0.0.1")  # whose X-Forwarded-* headers are believed

@@ -1,7 +1,9 @@
 """Real `dutyline` processes on the test database."""
 
 import os
+import random
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -10,6 +12,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 import psutil
+import requests
 from django.db import connection
 
 ROOT = Path(__file__).parents[1]
@@ -21,6 +24,10 @@ def database_url():
         return f"sqlite:///{quote(str(config['NAME']))}"
     login = f"{quote(config['USER'], safe='')}:{quote(config['PASSWORD'], safe='')}"
     return f"postgres://{login}@{quote(config['HOST'], safe='')}:{config['PORT']}/{config['NAME']}"
+
+
+def real_settings(**environment):
+    return os.environ | {"DJANGO_SETTINGS_MODULE": "operators_site.settings"} | environment
 
 
 def wait_for(condition, seconds=90):
@@ -44,8 +51,9 @@ class Running:
 
     def __init__(self, *arguments, **environment):
         command = [sys.executable, str(ROOT / "manage.py"), *arguments, "--no-warm-up"]
-        environment = os.environ | {"DATABASE_URL": database_url()} | environment
-        self.process = subprocess.Popen(command, env=environment)
+        self.process = subprocess.Popen(
+            command, env=real_settings(DATABASE_URL=database_url(), **environment)
+        )
 
     def descendants(self, command=""):
         found = []
@@ -68,3 +76,26 @@ class Running:
 
     def __exit__(self, *error):
         self.stop()
+
+
+def free_port():
+    for port in random.sample(range(8100, 8200), 100):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("No port from 8100 to 8199 is free")
+
+
+def health(url):
+    """The health report of the server at `url`, or an empty one while it does not answer."""
+    try:
+        return requests.get(f"{url}/health/", timeout=30).json()
+    except requests.ConnectionError:
+        return {}
+
+
+def dutyline(*arguments, **environment):
+    """Run a command to its end, in a process of its own."""
+    command = [sys.executable, str(ROOT / "manage.py"), *map(str, arguments)]
+    return subprocess.run(
+        command, env=real_settings(**environment), capture_output=True, text=True, timeout=120
+    )
