@@ -1,22 +1,178 @@
-from collections import Counter
+"""The validator's rules for blocks. They read only the events, and share no code with the search."""
+
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from ..problem import Problem
-from ..schedule import Block, Violation
+from ..problem import Problem, Trip
+from ..schedule import Block, Event, Kind, Violation, clock, in_minutes
+from ..travel import UNKNOWN
+from .energy_checks import battery_faults, charger_violations
+from .operation import Faults, Operation, listed, most_at_once, time_out
 
 
 def block_violations(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
-    counts = Counter(trip_id for block in blocks for trip_id in block.trip_ids)
-    for trip in problem.trips:
-        if counts[trip.id] != 1:
-            yield Violation(
-                "block_cover", f"Trip {trip.id} is in {counts[trip.id]} blocks.", trip_ids=(trip.id,)
-            )
+    operation = Operation(problem)
+    yield from _cover(problem, blocks)
+    for block in blocks:
+        trips = [problem.trip_by_id[trip] for trip in block.trip_ids if trip in problem.trip_by_id]
+        for rule, fault in (
+            *_event_faults(problem, operation, block),
+            *_depot_faults(problem, operation, block, trips),
+            *_type_faults(operation, block, trips),
+            *battery_faults(problem, operation, block),
+        ):
+            yield Violation(rule, f"Block {block.id} {fault}.", block_id=block.id)
+        yield from _links(problem, operation, block, excused=False)
+    yield from _capacities(operation, blocks)
+    yield from charger_violations(problem, blocks)
 
 
 def block_warnings(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
+    """What is allowed only because the uploaded blocks do it."""
+    operation = Operation(problem)
     for block in blocks:
-        for a, b in pairwise(block.events):
-            if b.start < a.end:
-                yield Violation("block_overlap", f"Trips overlap in block {block.id}.", block_id=block.id)
+        yield from _links(problem, operation, block, excused=True)
+
+
+def _cover(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
+    counts = Counter(trip_id for block in blocks for trip_id in block.trip_ids)
+    for trip in problem.trips:
+        if (count := counts[trip.id]) != 1:
+            where = f"{count} blocks" if count else "no block"
+            yield Violation("block_cover", f"Trip {trip.id} is in {where}.", trip_ids=(trip.id,))
+    for block_id, count in Counter(block.id for block in blocks).items():
+        if count > 1:
+            yield Violation("block_id", f"{count} blocks are called {block_id}.", block_id=block_id)
+
+
+def _links(problem: Problem, operation: Operation, block: Block, *, excused: bool) -> Iterator[Violation]:
+    """Faults between consecutive trips: those that the upload excuses, or the others."""
+    positions = [
+        n for n, e in enumerate(block.events) if e.kind == Kind.TRIP and e.trip_id in problem.trip_by_id
+    ]
+    is_kept = not operation.is_built(block)
+    for first, second in pairwise(positions):
+        a, b = (problem.trip_by_id[block.events[n].trip_id] for n in (first, second))
+        between = block.events[first + 1 : second]
+        as_uploaded = operation.uploaded_next.get(a.id) == b.id and _is_direct(between)
+        for rule, fault in _link_faults(problem, operation, a, b, between, as_uploaded):
+            # A rule that the operator set for a stop or line binds every block that we build.
+            is_excused = as_uploaded and (is_kept or rule not in ("own_layover", "line_change"))
+            if is_excused == excused:
+                yield Violation(rule, f"Block {block.id} {fault}.", block_id=block.id, trip_ids=(a.id, b.id))
+
+
+def _is_direct(between: Sequence[Event]) -> bool:
+    return [event.kind for event in between if event.kind != Kind.CHARGE] in ([], [Kind.DEADHEAD])
+
+
+def _link_faults(
+    problem: Problem, operation: Operation, a: Trip, b: Trip, between: Sequence[Event], as_uploaded: bool
+) -> Faults:
+    pair = f"trip {a.id} (ends {clock(a.end)}) and trip {b.id} (starts {clock(b.start)})"
+    if a.mode != b.mode:
+        yield "block_mode", f"changes from {a.mode} to {b.mode} between {pair}"
+    if operation.is_forbidden(a, b):
+        yield (
+            "line_change",
+            f"changes from line {a.line} to line {b.line} at {clock(b.start)}, which is forbidden",
+        )
+    gap, own = b.start - a.end, operation.own_layover(a)
+    if gap < 0:
+        yield "block_overlap", f"runs {pair}, which overlap by {in_minutes(-gap)}"
+    if _is_direct(between):
+        travel = problem.travel.seconds(a.destination, b.origin)
+    else:
+        travel = sum(event.end - event.start for event in between if event.kind != Kind.CHARGE)
+    if travel == UNKNOWN:
+        way = f"from {problem.name_of(a.destination)} to {problem.name_of(b.origin)}"
+        yield "no_route", f"must get {way} after trip {a.id}, and no travel time is known"
+    elif gap < travel + operation.layover(a) and (own is not None or (gap >= 0 and not as_uploaded)):
+        needed = f"the empty run and the layover need {in_minutes(travel + operation.layover(a))}"
+        yield "layover" if own is None else "own_layover", f"has {in_minutes(gap)} between {pair}; {needed}"
+
+
+def _event_faults(problem: Problem, operation: Operation, block: Block) -> Faults:
+    """The events tell a true story: no jump in place or time, and no run faster or shorter than it is."""
+    events = block.events
+    for n, event in enumerate(events):
+        before, after = events[n - 1] if n else None, events[n + 1] if n + 1 < len(events) else None
+        if event.kind == Kind.TRIP:
+            yield from _trip_faults(problem, event)
+        elif event.kind != Kind.CHARGE:
+            # An uploaded link may leave less time than the estimate; `_links` judges it.
+            is_cut_off = bool(before and after and (before.end, after.start) == (event.start, event.end))
+            is_cut_off = is_cut_off and events[n - 1].kind == events[n + 1].kind == Kind.TRIP
+            yield from _run_faults(problem, event, is_cut_off)
+        if before and not (before.kind == event.kind == Kind.TRIP and event.start <= before.end):
+            if event.start < before.end:
+                yield "block_order", f"is in two places at {clock(event.start)}"
+            elif problem.travel.seconds(before.destination, event.origin):
+                way = f"from {problem.name_of(before.destination)} to {problem.name_of(event.origin)}"
+                yield "block_jump", f"has no run {way} before {clock(event.start)}"
+
+
+def _trip_faults(problem: Problem, event: Event) -> Faults:
+    trip = problem.trip_by_id.get(event.trip_id)
+    if trip is None:
+        yield "unknown_trip", f"runs trip {event.trip_id}, which is not in the timetable"
+    elif event[1:5] != (trip.start, trip.end, trip.origin, trip.destination):
+        yield "trip_moved", f"runs trip {trip.id} at other times or stops than the timetable's"
+    elif event.km < problem.km_of(trip) - 1e-6:
+        yield (
+            "distance",
+            f"counts {event.km:.1f} km for trip {trip.id}, which has {problem.km_of(trip):.1f} km",
+        )
+
+
+def _run_faults(problem: Problem, event: Event, is_cut_off: bool) -> Faults:
+    seconds = problem.travel.seconds(event.origin, event.destination)
+    km = problem.travel.km(event.origin, event.destination) if seconds else 0
+    way = f"from {problem.name_of(event.origin)} to {problem.name_of(event.destination)} at {clock(event.start)}"
+    if event.end - event.start < seconds and not is_cut_off:
+        needed = "no travel time is known" if seconds == UNKNOWN else f"it takes {in_minutes(seconds)}"
+        yield "empty_run", f"has {in_minutes(event.end - event.start)} for the run {way}; {needed}"
+    if event.km < km - 1e-6:
+        yield "distance", f"counts {event.km:.1f} km for the run {way}, which has {km:.1f} km"
+
+
+def _depot_faults(problem: Problem, operation: Operation, block: Block, trips: Sequence[Trip]) -> Faults:
+    if not trips:
+        return
+    allowed = operation.depots_for(trips[0].mode)
+    if not block.depot and not allowed:
+        return
+    depot = operation.depots.get(block.depot)
+    if depot not in allowed or depot is None:
+        found = f"belongs to depot {block.depot}" if block.depot else "has no depot"
+        yield "depot", f"{found}; those for a {trips[0].mode} are {listed(d.id for d in allowed) or 'none'}"
+        return
+    moves = [event for event in block.events if event.kind != Kind.CHARGE]
+    name = problem.name_of(depot.place)
+    if (moves[0].kind, moves[0].origin) != (Kind.PULL_OUT, depot.place):
+        yield "own_depot", f"does not begin with a pull-out from depot {name}"
+    if moves[-1].kind != Kind.PULL_IN or any(
+        event.destination != depot.place for event in moves if event.kind == Kind.PULL_IN
+    ):
+        yield "own_depot", f"does not return to its own depot, {name}"
+
+
+def _type_faults(operation: Operation, block: Block, trips: Sequence[Trip]) -> Faults:
+    if wrong := [trip for trip in trips if block.vehicle_type not in operation.types_for(trip)]:
+        found = f"vehicle type {block.vehicle_type}" if block.vehicle_type else "no vehicle type"
+        allowed = listed(operation.types_for(wrong[0])) or "none"
+        yield "vehicle_type", f"has {found}; trip {wrong[0].id} on line {wrong[0].line} allows {allowed}"
+
+
+def _capacities(operation: Operation, blocks: Sequence[Block]) -> Iterator[Violation]:
+    based = defaultdict(list)
+    for block in blocks:
+        based[block.depot].append(block)
+    for depot in operation.depots.values():
+        for kind, capacity in ((None, depot.capacity), *depot.capacity_by_type.items()):
+            counted = [block for block in based[depot.id] if kind in (None, block.vehicle_type)]
+            if capacity is not None and (needed := operation.vehicles(counted)) > capacity:
+                holds = f"Depot {depot.name or depot.id} holds {capacity}{f' of type {kind}' if kind else ''}"
+                when = clock(most_at_once(map(time_out, counted))[1])
+                yield Violation("depot_capacity", f"{holds}; {needed} are needed, with most out at {when}.")

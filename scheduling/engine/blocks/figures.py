@@ -7,9 +7,7 @@ from typing import NamedTuple
 from ..problem import Problem
 from ..schedule import MOVES, Block, Kind
 from ..spec import MINUTE
-from .operation import Operation
-
-DAY = 24 * 3600
+from .operation import DAY, Operation
 
 
 class Level(NamedTuple):

@@ -9,6 +9,7 @@ from ..problem import Problem, Trip, running_order
 from ..schedule import MOVES, Block
 from ..spec import MINUTE
 
+DAY = 24 * 3600
 SPLIT_MARK = "/"  # the second part of uploaded block 12 is 12/2
 Faults = Iterator[tuple[str, str]]  # a rule's code, and the end of a sentence
 
@@ -61,14 +62,21 @@ class Operation:
         return block.vehicle_type in self.types and self.types[block.vehicle_type].battery_kwh is not None
 
     def vehicles(self, blocks: Iterable[Block]) -> int:
-        """Kept blocks may share a vehicle. A built block, or one that needs a full battery, has its own."""
-        own, shared = 0, []
+        """A built block has a vehicle of its own. Kept blocks need as many as are out at once.
+
+        An electric vehicle is free again only once it is full, which may be the next morning.
+        """
+        own, out, refilling = 0, [], defaultdict(list)
         for block in blocks:
-            if self.is_built(block) or self.is_electric(block):
+            start, end = time_out(block)
+            if self.is_built(block) or (self.is_electric(block) and not block.depot):
                 own += 1
+            elif self.is_electric(block):
+                full = max(event.end for event in block.events)
+                refilling[block.depot, block.vehicle_type] += [(start, full), (start + DAY, full + DAY)]
             else:
-                shared.append(time_out(block))
-        return own + most_at_once(shared)[0]
+                out.append((start, end))
+        return own + sum(most_at_once(spans)[0] for spans in (out, *refilling.values()))
 
 
 def uploaded_blocks(trips: Iterable[Trip]) -> dict[str, list[Trip]]:

@@ -1,11 +1,32 @@
-from collections import defaultdict
-from collections.abc import Mapping
+"""Blocks for a problem: the planners' own, or built ones."""
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..control import Control
-from ..problem import Problem, running_order
-from ..schedule import Block, Duty, Event, Kind
+from ..network import Charger, Depot, Network, VehicleType
+from ..problem import Problem, SolveError, Stop, Trip
+from ..schedule import Block, Duty
 from ..settings import Settings
+from . import causes
+from .checks import block_violations
+from .events import block_of, new_names
+from .fleet import Fleet
+from .flow import minimum_fleet
+from .kept import equip, named_chains, overlap_notes
+from .layers import chain_layers
+from .links import can_follow
+from .operation import listed, most_at_once
+from .search import FleetSearch, faults_of, first_fleet
+from .settings import BlockSettings
+from .tables import Model, build_model
+
+# Shares of the time that is left when each phase begins. The duties get the rest.
+FLOW_SHARE = 0.7
+FLEET_SHARE = 0.2
+SHAPING_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -17,37 +38,154 @@ class BlockPlan:
 
 
 def plan_blocks(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
-    blocks: dict[str, list[Event]] = defaultdict(list)
-    for trip in sorted(problem.trips, key=running_order):
-        events = blocks[trip.block_id or trip.id]
-        if events and (travel := problem.travel.seconds(events[-1].destination, trip.origin)):
-            last = events[-1]
-            if last.end < trip.start:
-                events.append(
-                    Event(
-                        Kind.DEADHEAD,
-                        last.end,
-                        min(last.end + travel, trip.start),
-                        last.destination,
-                        trip.origin,
-                    )
-                )
-        events.append(
-            Event(
-                Kind.TRIP, trip.start, trip.end, trip.origin, trip.destination, trip.id, problem.km_of(trip)
-            )
-        )
-    return BlockPlan(tuple(Block(name, tuple(events)) for name, events in blocks.items()))
-
-
-def warm_up() -> None:
-    pass
+    if settings.blocks == "keep":
+        return _keep(problem, {trip.id: trip.block_id for trip in problem.trips}, settings, control)
+    return _build(problem, settings, control)
 
 
 def kept_blocks(
     problem: Problem, block_of: Mapping[str, str] | None = None, *, split_overlaps: bool = False
 ) -> BlockPlan:
-    if block_of is not None:
-        trips = tuple(replace(trip, block_id=block_of.get(trip.id, "")) for trip in problem.trips)
-        problem = replace(problem, trips=trips)
-    return plan_blocks(problem, Settings(), Control(60))
+    """The uploaded blocks, or those that `block_of` gives by trip id. Trips without one get built blocks.
+
+    With `split_overlaps`, a block is also split where a link that the upload does not make cannot be run.
+    """
+    vehicles = BlockSettings(split_overlaps=split_overlaps, shape_for_drivers=False)
+    settings = Settings(vehicles=vehicles, iterations=1)
+    names = {trip.id: trip.block_id for trip in problem.trips} if block_of is None else dict(block_of)
+    return _keep(problem, names, settings, Control(settings.time_limit))
+
+
+def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
+    control.report("Building vehicle blocks")
+    model = _model(problem, settings)
+    causes.check_batteries(model)
+    causes.check_room(model)
+    fleet, bound, notes = _build_fleet(model, settings, control)
+    names = new_names(model.operation.uploaded)
+    blocks = tuple(block_of(model, fleet, vehicle, next(names)) for vehicle in fleet.used)
+    if faults_of(model, fleet):
+        causes.check_routes(model, map(fleet.chain, fleet.used))
+        raise causes.no_legal_blocks(problem, blocks)
+    notes += [*overlap_notes(model, map(fleet.chain, fleet.used)), *_depot_notes(model, blocks)]
+    return BlockPlan(blocks, bound, tuple(notes))
+
+
+def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fleet, int, list[str]]:
+    method, notes = settings.vehicles.method, []
+    chains, proven = minimum_fleet(model, control.within(FLOW_SHARE * control.remaining))
+    bound = len(chains) if proven else _trips_at_once(model)
+    if proven:
+        causes.check_room(model, chains)
+    if method != "best" or not proven:
+        layered = chain_layers(model, greedy=method == "greedy")
+        chains = layered if method != "best" else min(chains, layered, key=len)
+    if method == "best" and not proven:
+        notes.append("The search for the fewest vehicles was cut short, so fewer may be enough.")
+
+    fleet = first_fleet(model, chains)
+    phase = control.within(FLEET_SHARE * control.remaining)
+    if method == "best" and _has_choices(model):
+        fleet = FleetSearch(model, settings).improve(fleet, phase)
+    elif faults_of(model, fleet):
+        FleetSearch(model, settings).repair(fleet, phase)
+    return fleet, bound, notes
+
+
+def _has_choices(model: Model) -> bool:
+    """False where the flow has already solved the whole problem."""
+    modes = {group.mode for group in model.groups}
+    return len(model.groups) > len(modes) or bool(model.tables.groups["usable_kwh"].any())
+
+
+def _keep(problem: Problem, names: dict[str, str], settings: Settings, control: Control) -> BlockPlan:
+    loose = tuple(trip for trip in problem.trips if not names.get(trip.id))
+    if len(loose) == len(problem.trips):
+        plan = _build(problem, settings, control)
+        return replace(plan, notes=("The timetable has no blocks, so they were built.", *plan.notes))
+
+    model = _model(problem, settings)
+    chains = named_chains(model, names, split=settings.vehicles.split_overlaps)
+    notes = list(overlap_notes(model, chains.values()))
+    if parts := sorted(chains.keys() - set(names.values())):
+        notes.append(f"Blocks that one vehicle cannot run were split, which adds {listed(parts)}.")
+    shared = [
+        all(model.trips[trip].block_id == names[model.trips[trip].id] for trip in c) for c in chains.values()
+    ]
+    if loose:
+        # Only their chains are taken: depots and chargers are then shared out among all blocks.
+        part = _model(replace(problem, trips=loose), settings)
+        fleet = _build_fleet(part, settings, control)[0]
+        numbers = [number for number, trip in enumerate(model.trips) if not names.get(trip.id)]
+        unused = new_names(chains.keys() | model.operation.uploaded.keys())
+        chains |= {next(unused): [numbers[trip] for trip in fleet.chain(vehicle)] for vehicle in fleet.used}
+        shared += [False] * len(fleet.used)
+        notes.append(
+            f"{len(loose)} trip(s) had no block, and {len(fleet.used)} block(s) were built for them."
+        )
+
+    causes.check_routes(model, chains.values())
+    fleet, vehicles, beyond_range = equip(model, list(chains.values()), np.array(shared))
+    blocks = tuple(
+        block_of(model, fleet, vehicle, name) for name, vehicle in zip(chains, vehicles, strict=True)
+    )
+    if any(depot.capacity is not None or depot.capacity_by_type for depot in problem.network.depots):
+        _refuse_overfull(model, blocks)
+    if beyond_range:
+        unfit = listed((blocks[row].id for row in beyond_range), most=len(blocks))
+        notes.append(
+            f"No electric vehicle can run {len(beyond_range)} block(s) with these chargers: {unfit}."
+        )
+    faulty = [
+        block.id for block, vehicle in zip(blocks, vehicles, strict=True) if fleet.vehicles["faults"][vehicle]
+    ]
+    if faulty:
+        notes.append(
+            f"No allowed vehicle was found for block(s) {listed(faulty)}. Building new blocks may help."
+        )
+    return BlockPlan(blocks, _trips_at_once(model), (*notes, *_depot_notes(model, blocks)))
+
+
+def _refuse_overfull(model: Model, blocks: Sequence[Block]) -> None:
+    if full := [v.message for v in block_violations(model.problem, blocks) if v.rule == "depot_capacity"]:
+        causes.check_room(model)
+        raise SolveError(f"The kept blocks do not fit the depots. {' '.join(full)}")
+
+
+def _model(problem: Problem, settings: Settings) -> Model:
+    causes.check_types(problem)
+    return build_model(problem, settings.vehicles)
+
+
+def _trips_at_once(model: Model) -> int:
+    """A bound that needs no search. Trips that overlap in an uploaded block count once."""
+    spans = []
+    for trip in model.trips:
+        following = model.problem.trip_by_id.get(model.operation.uploaded_next.get(trip.id, ""))
+        spans.append((trip.start, min(trip.end, following.start) if following else trip.end))
+    return max(1, most_at_once((start, end) for start, end in spans if start < end)[0])
+
+
+def _depot_notes(model: Model, blocks: Sequence[Block]) -> Iterator[str]:
+    modes = sorted({group.mode for group in model.groups if group.depot is None})
+    if modes:
+        which = f" for mode {listed(modes)}" if model.problem.network.depots else ""
+        yield f"There is no depot{which}, so a block begins at its first stop and ends at its last."
+    if any(model.operation.is_electric(block) and not block.depot for block in blocks):
+        yield "Without a depot, charging at night is not planned: each battery is taken to start full."
+
+
+def warm_up() -> None:
+    """Run every kernel once, on three trips."""
+    stops = (Stop("a", lat=50, lon=20), Stop("b", lat=50.02, lon=20))
+    trips = tuple(Trip(str(n), "1", "bus", 1800 * n, 1800 * n + 900, "a", "b", "1") for n in range(3))
+    depot = Depot(id="d", lat=50.01, lon=20)
+    network = Network(
+        depots=(depot,),
+        vehicle_types=(VehicleType(id="e", battery_kwh=100, kwh_per_km=1),),
+        chargers=(Charger(id="c", place=depot.place, power_kw=50),),
+    )
+    problem = Problem(trips, stops, network=network)
+    for vehicles in (BlockSettings(), BlockSettings(method="layers")):
+        plan_blocks(problem, Settings(blocks="build", vehicles=vehicles, iterations=1), Control(3600))
+    can_follow(build_model(problem, BlockSettings()).tables, 0, 1)

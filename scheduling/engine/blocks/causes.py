@@ -1,0 +1,123 @@
+"""Why a request for blocks cannot be met, in a planner's words."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..problem import Problem, SolveError, Trip
+from ..schedule import Block, clock
+from ..travel import UNKNOWN
+from .checks import block_violations
+from .operation import Operation, listed, most_at_once
+from .tables import NONE, Model
+
+
+def check_types(problem: Problem) -> None:
+    operation = Operation(problem)
+    for trip in problem.trips:
+        if not operation.types_for(trip):
+            raise SolveError(
+                f"{_named(trip)} is a {trip.mode} trip, and allows no vehicle type of that mode."
+            )
+
+
+def check_routes(model: Model, chains: Iterable[Sequence[int]]) -> None:
+    """Each chain needs some depot with a known way to its first stop and back from its last."""
+    tables, homes = model.tables, model.tables.groups["home"]
+    for chain in chains:
+        first, last = model.trips[chain[0]], model.trips[chain[-1]]
+        own_mode = np.array([group.mode == first.mode for group in model.groups])
+        out = tables.seconds[homes[own_mode], tables.trips["origin"][chain[0]]] != UNKNOWN
+        back = tables.seconds[tables.trips["destination"][chain[-1]], homes[own_mode]] != UNKNOWN
+        if not (out & back).any():
+            depots = listed(depot.name or depot.id for depot in model.operation.depots_for(first.mode))
+            stop = model.problem.name_of(last.destination if out.any() else first.origin)
+            raise SolveError(
+                f"No travel time is known between depot {depots} and {stop}. "
+                "Give both coordinates, or add the pair to the travel table."
+            )
+
+
+def check_room(model: Model, chains: Sequence[Sequence[int]] = ()) -> None:
+    """Compare each set of vehicles that some trips are limited to with what those trips need.
+
+    `chains` is a proven minimum fleet, if there is one. Without it only trips that run at once are counted.
+    """
+    tables, allowed = model.tables, model.allowed
+    modes = np.array([group.mode for group in model.groups])
+    of_modes = [modes == mode for mode in sorted(set(modes))]
+    for groups in (np.ones(len(modes), bool), *of_modes, *allowed):
+        rows = tables.groups[groups]
+        if (rows["depot"] == NONE).any():
+            continue
+        room = sum(
+            min(rows["depot_capacity"][mine][0], rows["capacity"][mine].sum())
+            for mine in (rows["depot"] == depot for depot in set(rows["depot"]))
+        )
+        limited = ~(allowed & ~groups).any(axis=1)[tables.trips["need"]]
+        spans = tables.trips[limited][["start", "end"]].tolist()
+        needed, when = most_at_once((start, end) for start, end in spans if start < end)
+        whole_modes = all(groups[mode].all() or not groups[mode].any() for mode in of_modes)
+        if chains and whole_modes:
+            needed = sum(bool(limited[chain[0]]) for chain in chains)
+        if needed > room:
+            chosen = [group for group, is_in in zip(model.groups, groups, strict=True) if is_in]
+            depots = list(dict.fromkeys(g.depot.name or g.depot.id for g in chosen if g.depot))
+            holds = (
+                f"Depot {depots[0]} holds {room}"
+                if len(depots) == 1
+                else f"Depots {listed(depots)} hold {room}"
+            )
+            if not whole_modes:
+                holds += f" of type {listed(dict.fromkeys(g.kind.id for g in chosen if g.kind))}"
+            raise SolveError(f"{holds}; {needed} are needed at {clock(when)}.")
+
+
+def check_batteries(model: Model) -> None:
+    """Trips that only electric vehicles may run need one that lasts the trip and can refill at night."""
+    tables, groups = model.tables, model.tables.groups
+    refills = np.array(
+        [
+            row["depot"] == NONE
+            or any(
+                tables.seconds[row["home"], charger["place"]] == 0
+                and charger["depot"] in (NONE, row["depot"])
+                for charger in tables.chargers
+            )
+            for row in groups
+        ]
+    )
+    allowed = model.allowed[tables.trips["need"]]
+    kwh = np.outer(tables.trips["km"], groups["kwh_per_km"])
+    lasts = allowed & (kwh <= groups["usable_kwh"] + 1e-6)
+    for number in np.flatnonzero(~(lasts & (refills | (kwh == 0))).any(axis=1))[:1]:
+        trip = _named(model.trips[number])
+        if lasts[number].any():
+            raise SolveError(
+                f"{trip} needs an electric vehicle, and no depot for one has a charger for the night."
+            )
+        best = np.where(allowed[number], groups["usable_kwh"] - kwh[number], -np.inf).argmax()
+        raise SolveError(
+            f"{trip} uses {kwh[number, best]:.0f} kWh; the best battery allowed has "
+            f"{groups['usable_kwh'][best]:.0f} kWh above its reserve."
+        )
+
+
+def no_legal_blocks(problem: Problem, blocks: Sequence[Block]) -> SolveError:
+    """For a search that failed although no simple count forbids success."""
+    violations = sorted(block_violations(problem, blocks), key=lambda found: found.rule != "depot_capacity")
+    by_id = {block.id: block for block in blocks}
+    sentences = [
+        f"{found.message} It begins with trip {by_id[found.block_id].trip_ids[0]}."
+        if found.block_id
+        else found.message
+        for found in violations[:3]
+    ]
+    return SolveError(
+        f"No legal blocks were found. The nearest plan has {len(violations)} fault(s). {' '.join(sentences)} "
+        "More room in the depots, more chargers or a longer time limit may help."
+    )
+
+
+def _named(trip: Trip) -> str:
+    return f"Trip {trip.id} (line {trip.line}, {clock(trip.start)})"

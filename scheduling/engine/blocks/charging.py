@@ -1,0 +1,230 @@
+"""One electric vehicle's charging, fitted between the bookings of all the others.
+
+Chargers are booked by the minute, on a day that repeats. A chain is unrolled: its trips are at
+positions 1 to `length`, and the link at position k leads from the k-th trip to the next.
+"""
+
+import math
+
+import numpy as np
+
+from ..travel import UNKNOWN
+from .links import empty_km, goes_home, inline, kernel
+from .tables import NONE, Array, Tables
+
+DAY = 24 * 60  # minutes
+MOST_SESSIONS = 64
+NIGHT_SESSIONS = 8  # of those, kept for the night
+EPSILON = 1e-6
+
+# Policies, from the least trouble to the most.
+ON_THE_WAY, WITH_DETOURS, KEEP_FULL = range(3)
+
+SESSION = np.dtype(
+    [
+        ("after", "i4"),  # the trip before it
+        ("charger", "i4"),  # NONE ends a list of sessions
+        ("place", "i4"),  # where the vehicle stands
+        ("start", "i4"),  # minutes
+        ("end", "i4"),
+        ("kwh", "f8"),
+    ],
+    align=True,
+)
+
+
+@kernel
+def book(usage: Array, sessions: Array, points: int) -> None:
+    """Take a point for each session, or with -1 give it back."""
+    for session in sessions:
+        if session["charger"] == NONE:
+            return
+        for minute in range(session["start"], session["end"]):
+            usage[session["charger"], minute % DAY] += points
+
+
+@kernel
+def plan_charging(
+    tables: Tables, usage: Array, chain: Array, length: int, group: int, sessions: Array
+) -> tuple[float, float]:
+    """Fill `sessions` without booking them. Returns the km of detours, and the kWh still missing."""
+    km = empty_km(tables, NONE, chain[1], group)
+    for position in range(1, length + 1):
+        km += tables.trips[chain[position]]["km"] + empty_km(
+            tables, chain[position], chain[position + 1], group
+        )
+    best, least, detours = NONE, np.inf, 0.0
+    for policy in range(3):
+        detours, missing = _follow(tables, usage, chain, length, group, km, policy, sessions)
+        if missing < least - EPSILON:
+            best, least = policy, missing
+        if missing == 0:
+            return detours, 0.0
+    if best == KEEP_FULL:
+        return detours, least
+    return _follow(tables, usage, chain, length, group, km, best, sessions)
+
+
+@kernel
+def _follow(
+    tables: Tables,
+    usage: Array,
+    chain: Array,
+    length: int,
+    group: int,
+    km: float,
+    policy: int,
+    sessions: Array,
+) -> tuple[float, float]:
+    """Charge at every chance until the rest of the day is covered. Levels are kWh above the reserve."""
+    usable, rate = tables.groups[group]["usable_kwh"], tables.groups[group]["kwh_per_km"]
+    level, ahead = usable, km * rate
+    lowest = detours = 0.0
+    count = 0
+    for position in range(length + 1):
+        a, b = chain[position], chain[position + 1]
+        if a != NONE:
+            level -= tables.trips[a]["km"] * rate
+            ahead -= tables.trips[a]["km"] * rate
+        usual = empty_km(tables, a, b, group)
+        ahead -= usual * rate
+        there, onward, gained = usual, 0.0, 0.0
+        wanted = usable if policy == KEEP_FULL else ahead
+        is_low = level - usual * rate < wanted - EPSILON
+        if is_low and a != NONE and b != NONE and count < MOST_SESSIONS - NIGHT_SESSIONS:
+            there, onward, gained = _stop_to_charge(
+                tables, usage, a, b, group, level, wanted, policy, sessions[count]
+            )
+            count += gained > 0
+        lowest = min(lowest, level - there * rate, level + gained - (there + onward) * rate)
+        level += gained - (there + onward) * rate
+        detours += there + onward - usual
+    unfilled = 0.0
+    if tables.groups[group]["depot"] != NONE:
+        count, unfilled = _refill(
+            tables, usage, chain[1], chain[length], group, usable - level, sessions, count
+        )
+    sessions[count]["charger"] = NONE
+    missing = unfilled - lowest
+    return detours, missing if missing > EPSILON else 0.0
+
+
+@kernel
+def _stop_to_charge(
+    tables: Tables,
+    usage: Array,
+    a: int,
+    b: int,
+    group: int,
+    level: float,
+    wanted: float,
+    policy: int,
+    session: Array,
+) -> tuple[float, float, float]:
+    """The session between two trips that leaves the most charge: km to it, km on from it, and its kWh."""
+    first, second, kind = tables.trips[a], tables.trips[b], tables.groups[group]
+    here, there, rate = first["destination"], second["origin"], kind["kwh_per_km"]
+    usual, is_home = empty_km(tables, a, b, group), goes_home(tables, a, b, group)
+    best, most = (usual, 0.0, 0.0), EPSILON - usual * rate
+    for number in range(len(tables.chargers)):
+        charger = tables.chargers[number]
+        place = charger["place"]
+        if not _may_use(charger, kind):
+            continue
+        if is_home and tables.seconds[kind["home"], place] == 0:
+            place = kind["home"]
+        elif tables.seconds[here, place] == 0:
+            place = here
+        elif tables.seconds[there, place] == 0:
+            place = there
+        arrives, leaves = (
+            first["end"] + tables.seconds[here, place],
+            second["start"] - tables.seconds[place, there],
+        )
+        if leaves - arrives < 60 * (charger["setup"] + 1):
+            continue
+        is_on_the_way = place == kind["home"] if is_home else place in (here, there)
+        if policy == ON_THE_WAY and not is_on_the_way:
+            continue
+        if place not in (here, there) and leaves - arrives < first["ready"] - first["end"]:
+            continue
+        to, onward = tables.km[here, place], tables.km[place, there]
+        room = min(kind["usable_kwh"], wanted + onward * rate) - (level - to * rate)
+        if room - (to + onward) * rate <= most:
+            continue
+        start, end = _free_time(usage[number], charger, -(-arrives // 60), leaves // 60, room, True)
+        kwh = min(room, (end - start - charger["setup"]) * charger["kwh_per_minute"])
+        if kwh > EPSILON and kwh - (to + onward) * rate > most:
+            best, most = (to, onward, kwh), kwh - (to + onward) * rate
+            _record(session, a, number, place, start, end, kwh)
+    return best
+
+
+@kernel
+def _refill(
+    tables: Tables,
+    usage: Array,
+    first: int,
+    last: int,
+    group: int,
+    needed: float,
+    sessions: Array,
+    count: int,
+) -> tuple[int, float]:
+    """In one session if a point is free for long enough, and else in whatever time is left, in order."""
+    home = tables.groups[group]["home"]
+    pull_in = tables.seconds[tables.trips[last]["destination"], home]
+    pull_out = tables.seconds[home, tables.trips[first]["origin"]]
+    if max(pull_in, pull_out) == UNKNOWN:
+        return count, needed
+    now = -(-(tables.trips[last]["end"] + pull_in) // 60)
+    morning = (tables.trips[first]["start"] - pull_out) // 60 + DAY
+    for whole in (True, False):
+        while needed > EPSILON and count < MOST_SESSIONS - 1:
+            soonest = UNKNOWN
+            for number in range(len(tables.chargers)):
+                charger = tables.chargers[number]
+                if tables.seconds[home, charger["place"]] or not _may_use(charger, tables.groups[group]):
+                    continue
+                start, end = _free_time(usage[number], charger, now, morning, needed, whole)
+                kwh = min(needed, (end - start - charger["setup"]) * charger["kwh_per_minute"])
+                if kwh > (needed - EPSILON if whole else 0) and (end if whole else start) < soonest:
+                    soonest = end if whole else start
+                    _record(sessions[count], last, number, home, start, end, kwh)
+            if soonest == UNKNOWN:
+                break
+            now, needed = sessions[count]["end"], needed - sessions[count]["kwh"]
+            count += 1
+    return count, needed
+
+
+@inline
+def _may_use(charger: Array, group: Array) -> bool:
+    return charger["depot"] == NONE or charger["depot"] == group["depot"]
+
+
+@inline
+def _free_time(
+    usage: Array, charger: Array, start: int, end: int, kwh: float, longest: bool
+) -> tuple[int, int]:
+    """The first free stretch that gives `kwh`, or else the longest; or simply the first that gives any."""
+    enough = charger["setup"] + math.ceil(kwh / charger["kwh_per_minute"] - 1e-9)
+    best_start = best_end = since = start
+    slot = start % DAY
+    for minute in range(start, end):
+        if usage[slot] >= charger["points"]:
+            if not longest and best_end - best_start > charger["setup"]:
+                break
+            since = minute + 1
+        elif minute + 1 - since > best_end - best_start:
+            best_start, best_end = since, minute + 1
+            if best_end - best_start >= enough:
+                break
+        slot = slot + 1 if slot + 1 < DAY else 0
+    return best_start, best_end
+
+
+@inline
+def _record(session: Array, after: int, charger: int, place: int, start: int, end: int, kwh: float) -> None:
+    session["after"], session["charger"], session["place"] = after, charger, place
+    session["start"], session["end"], session["kwh"] = start, end, kwh

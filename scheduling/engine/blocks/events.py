@@ -1,0 +1,69 @@
+"""A fleet written out as blocks of events."""
+
+from collections.abc import Collection, Iterator
+from itertools import count, pairwise
+
+from ..problem import Problem
+from ..schedule import Block, Event, Kind
+from ..spec import MINUTE
+from .fleet import Fleet
+from .links import goes_home
+from .tables import NONE, Array, Model
+
+
+def new_names(taken: Collection[str]) -> Iterator[str]:
+    return (name for number in count(1) if (name := f"B{number:03d}") not in taken)
+
+
+def block_of(model: Model, fleet: Fleet, vehicle: int, name: str) -> Block:
+    problem, chain = model.problem, fleet.chain(vehicle)
+    group = int(fleet.vehicles["group"][vehicle])
+    _, depot, kind = model.groups[group]
+    sessions = fleet.sessions[vehicle]
+    sessions = sessions[: (sessions["charger"] == NONE).argmax()]
+    charges: dict[int, list[Event]] = {}
+    for session in sessions:
+        charges.setdefault(int(session["after"]), []).append(_charge(model, session))
+
+    first = model.trips[chain[0]]
+    events = [_arriving(problem, Kind.PULL_OUT, depot.place, first.origin, first.start)] if depot else []
+    for a, b in pairwise([*chain, NONE]):
+        trip, charging = model.trips[a], charges.get(a, [])
+        here, now = trip.destination, trip.end
+        events.append(Event(Kind.TRIP, trip.start, now, trip.origin, here, trip.id, problem.km_of(trip)))
+        if b == NONE:
+            events += [_leaving(problem, Kind.PULL_IN, here, depot.place, now), *charging] if depot else []
+            break
+        there, due = model.trips[b].origin, model.trips[b].start
+        stands = there
+        if charging:
+            stands = charging[0].origin
+        elif depot and goes_home(model.tables, a, b, group):
+            stands = depot.place
+        if depot and stands == depot.place:
+            events.append(_leaving(problem, Kind.PULL_IN, here, stands, now))
+            events += [*charging, _arriving(problem, Kind.PULL_OUT, stands, there, due)]
+            continue
+        if now < due and problem.travel.seconds(here, stands):
+            run = _leaving(problem, Kind.DEADHEAD, here, stands, now)
+            events.append(run._replace(end=min(run.end, due)))  # an uploaded link may leave less time
+        events += charging
+        if problem.travel.seconds(stands, there):
+            events.append(_arriving(problem, Kind.DEADHEAD, stands, there, due))
+    return Block(name, tuple(events), depot.id if depot else "", kind.id if kind else "")
+
+
+def _charge(model: Model, session: Array) -> Event:
+    _, charger, place, start, end, kwh = session.item()
+    where, name = model.places[place], model.problem.network.chargers[charger].id
+    return Event(Kind.CHARGE, start * MINUTE, end * MINUTE, where, where, charger=name, kwh=kwh)
+
+
+def _leaving(problem: Problem, kind: Kind, origin: str, destination: str, start: int) -> Event:
+    seconds = problem.travel.seconds(origin, destination)
+    km = problem.travel.km(origin, destination) if seconds else 0.0
+    return Event(kind, start, start + seconds, origin, destination, km=km)
+
+
+def _arriving(problem: Problem, kind: Kind, origin: str, destination: str, end: int) -> Event:
+    return _leaving(problem, kind, origin, destination, end - problem.travel.seconds(origin, destination))

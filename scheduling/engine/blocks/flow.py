@@ -1,0 +1,189 @@
+"""The fewest vehicles, then the least empty running: a minimum-cost flow on a time-space network.
+
+Every trip's end supplies a vehicle and its start demands one. Departures from one place form a timeline,
+along which vehicles wait. An empty run joins a trip's end to the first departure that it can reach on
+another timeline. Those runs are many, so they enter only once the potentials show that they would help.
+
+With several depots, mixed types or batteries this is a relaxation, and its fleet is a lower bound.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from ..control import Control
+from ..travel import UNKNOWN
+from .links import can_follow, compiled, inline, keep_best, line_km, nearest_successors
+from .simplex import Tree, pivot_until_optimal, plant
+from .tables import NONE, Array, Chain, Model, Tables, chains_of
+
+VEHICLE = 10**11  # metres: more than all the empty running that another vehicle could save
+MIXED_NEEDS_KM = 3.0  # keeps trips that allow different types apart, where it costs little
+RUNS_PER_ROUND = 4
+PIVOTS_PER_POLL = 5000
+
+
+class Timelines(NamedTuple):
+    trips: Array  # timeline by timeline, each in running order
+    starts: Array  # of those trips
+    bounds: Array  # timeline k is trips[bounds[k]:bounds[k + 1]]
+    node: Array  # by trip: where its departure lies on its timeline
+
+
+def minimum_fleet(model: Model, control: Control) -> tuple[list[Chain], bool]:
+    """The chains, and whether they are proven best; they are legal links even if time ran out."""
+    tables, count = model.tables, len(model.trips)
+    timelines, tight = _timelines(tables)
+    root = 2 * count + len(tight)
+    tree, arcs = _one_vehicle_per_trip(model, timelines, tight, root)
+    waits = np.delete(np.arange(count - 1), timelines.bounds[1:-1] - 1)
+    nodes = timelines.node[timelines.trips]
+    nearest = nearest_successors(tables, 6, 1.0)
+    uploaded = tables.trips["uploaded_next"][tight]
+    arcs = np.vstack(
+        (
+            arcs,
+            _arcs(nodes[waits], nodes[waits + 1], 0),
+            _runs(tables, tight, uploaded.astype(np.int64), np.arange(count, 2 * count)),
+            _runs_to(tables, timelines, nearest),
+        )
+    )
+    proven = False
+    while not proven and not control.should_stop():
+        if pivot_until_optimal(tree, arcs, PIVOTS_PER_POLL):
+            runs = _runs_to(tables, timelines, _helpful_runs(tables, timelines, tree.potential))
+            arcs, proven = np.vstack((arcs, runs)), not len(runs)
+    return _decompose(tree, arcs, timelines, root), proven
+
+
+def _timelines(tables: Tables) -> tuple[Timelines, Array]:
+    """Also the trips whose uploaded successor is closer than the layover allows.
+
+    Such a link leads to that one trip and not on along its timeline, so the trip's start gets a second node.
+    """
+    trips, count = tables.trips, len(tables.trips)
+    keys = np.column_stack((trips["origin"], trips["need"], trips["line"]))
+    timeline = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(timeline, kind="stable")
+    bounds = np.concatenate(([0], np.cumsum(np.bincount(timeline))))
+    tight = _tight_links(tables)
+    node = np.arange(count, 2 * count)
+    node[trips["uploaded_next"][tight]] = 2 * count + np.arange(len(tight))
+    return Timelines(order, trips["start"][order], bounds, node), tight
+
+
+@compiled
+def _tight_links(tables: Tables) -> Array:
+    is_tight = np.zeros(len(tables.trips), np.bool_)
+    for a in range(len(tables.trips)):
+        b = tables.trips[a]["uploaded_next"]
+        if b != NONE and can_follow(tables, a, b):
+            is_tight[a] = _arrival(tables, a, b) > tables.trips[b]["start"]
+    return np.nonzero(is_tight)[0]
+
+
+def _one_vehicle_per_trip(model: Model, timelines: Timelines, tight: Array, root: int) -> tuple[Tree, Array]:
+    """The first flow. Nodes are the trips' ends, their starts, the second nodes, and the depot as root."""
+    tables, count = model.tables, len(model.trips)
+    trips, homes = tables.trips, tables.groups["home"]
+    metres = np.round(1000 * np.where(tables.seconds == UNKNOWN, 1000, tables.km))
+    allowed = model.allowed[trips["need"]]
+    pull_out = np.where(allowed, metres[np.ix_(homes, trips["origin"])].T, np.inf).min(axis=1)
+    pull_in = np.where(allowed, metres[np.ix_(trips["destination"], homes)], np.inf).min(axis=1)
+    second = trips["uploaded_next"][tight]
+    arcs = np.vstack(
+        (
+            _arcs(np.arange(count), root, pull_in),
+            _arcs(root, timelines.node, VEHICLE + pull_out),
+            _arcs(timelines.node[second], count + second, 0),
+        )
+    )
+    tree = Tree(*(np.full(root + 1, value, np.int64) for value in (NONE, NONE, 1, 0, 0, NONE, NONE, NONE)))
+    below = np.concatenate((arcs[:count, 0], arcs[count:, 1]))
+    tree.arc[below] = np.arange(len(arcs))
+    tree.parent[below] = np.concatenate((arcs[:count, 1], arcs[count:, 0]))
+    plant(tree, arcs, root)
+    return tree, arcs
+
+
+def _arcs(tails: Array | int, heads: Array | int, costs: Array | int) -> Array:
+    return np.column_stack(np.broadcast_arrays(tails, heads, costs)).astype(np.int64)
+
+
+def _runs_to(tables: Tables, timelines: Timelines, successors: Array) -> Array:
+    """Arcs onto timelines. A link that only the upload allows has its own arc."""
+    before, column = np.nonzero(successors != NONE)
+    after = successors[before, column].astype(np.int64)
+    first, second = tables.trips[before], tables.trips[after]
+    in_time = first["ready"] + tables.seconds[first["destination"], second["origin"]] <= second["start"]
+    return _runs(tables, before[in_time], after[in_time], timelines.node)
+
+
+@compiled
+def _runs(tables: Tables, before: Array, after: Array, node: Array) -> Array:
+    arcs = np.empty((len(before), 3), np.int64)
+    for row in range(len(before)):
+        arcs[row, 0], arcs[row, 1] = before[row], node[after[row]]
+        arcs[row, 2] = _metres(tables, before[row], after[row])
+    return arcs
+
+
+@inline
+def _arrival(tables: Tables, a: int, b: int) -> int:
+    return (
+        tables.trips[a]["ready"] + tables.seconds[tables.trips[a]["destination"], tables.trips[b]["origin"]]
+    )
+
+
+@inline
+def _metres(tables: Tables, a: int, b: int) -> int:
+    first, second = tables.trips[a], tables.trips[b]
+    km = tables.km[first["destination"], second["origin"]] + line_km(tables, a, b)
+    return round(1000 * (km + MIXED_NEEDS_KM * (first["need"] != second["need"])))
+
+
+@compiled
+def _helpful_runs(tables: Tables, timelines: Timelines, potential: Array) -> Array:
+    """For each trip, the successors whose arcs have the most negative reduced costs."""
+    best = np.full((len(tables.trips), RUNS_PER_ROUND), NONE, np.int64)
+    scores = np.zeros((len(tables.trips), RUNS_PER_ROUND))
+    for timeline in range(len(timelines.bounds) - 1):
+        first, last = timelines.bounds[timeline], timelines.bounds[timeline + 1] - 1
+        sample = timelines.trips[first]
+        position = first
+        for a in range(timelines.trips[last]):
+            arrival = _arrival(tables, a, sample)
+            if arrival > timelines.starts[last]:
+                continue
+            # Arrivals come roughly in order, so the first departure in reach lies near the previous one.
+            while position > first and timelines.starts[position - 1] >= arrival:
+                position -= 1
+            while timelines.starts[position] < arrival or timelines.trips[position] <= a:
+                position += 1
+            b = timelines.trips[position]
+            reduced = _metres(tables, a, b) + potential[a] - potential[timelines.node[b]]
+            if reduced < scores[a, -1] and can_follow(tables, a, b):
+                keep_best(scores[a], best[a], reduced, b)
+    return best
+
+
+def _decompose(tree: Tree, arcs: Array, timelines: Timelines, root: int) -> list[Chain]:
+    """On each timeline the vehicle that has waited longest leaves first, which evens out the layovers."""
+    count = len(timelines.trips)
+    arriving: dict[int, list[int]] = {}
+    for tail, head, _ in arcs[tree.arc[:root][tree.flow[:root] > 0]].tolist():
+        if tail < count:
+            arriving.setdefault(head, []).append(tail)
+    before = {}
+    for timeline in np.split(timelines.trips, timelines.bounds[1:-1]):
+        waiting: deque[int] = deque()
+        for trip, node in zip(timeline.tolist(), timelines.node[timeline].tolist(), strict=True):
+            waiting.extend(arriving.get(node, ()))
+            if node != count + trip and count + trip in arriving:
+                before[trip] = arriving[count + trip][0]
+            elif waiting:
+                before[trip] = waiting.popleft()
+    following = np.full(count, NONE)
+    following[list(before.values())] = list(before)
+    return chains_of(following)

@@ -1,0 +1,89 @@
+"""The planners' blocks as they are, given depots, vehicle types and charging."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from .allocation import allocate
+from .fleet import Fleet, appraise, new_fleet
+from .links import can_follow
+from .operation import SPLIT_MARK, listed
+from .tables import Array, Chain, Model
+
+ALLOCATIONS = 8
+
+
+def named_chains(model: Model, block_of: dict[str, str], *, split: bool) -> dict[str, Chain]:
+    """With `split`, a trip that cannot follow the one before it goes to a further part of its block."""
+    parts: dict[str, list[Chain]] = {}
+    for number, trip in enumerate(model.trips):
+        if name := block_of.get(trip.id):
+            chains = parts.setdefault(name, [])
+            fitting = [chain for chain in chains if not split or _continues(model, chain[-1], number)]
+            if fitting:
+                max(fitting, key=lambda chain: chain[-1]).append(number)
+            else:
+                chains.append([number])
+    named = {}
+    for name, chains in parts.items():
+        further = (part for n in count(2) if (part := f"{name}{SPLIT_MARK}{n}") not in parts)
+        named |= {name: chains[0]} | dict(zip(further, chains[1:], strict=False))
+    return named
+
+
+def _continues(model: Model, a: int, b: int) -> bool:
+    before, after = model.trips[a], model.trips[b]
+    if model.operation.uploaded_next.get(before.id) == after.id:
+        return before.end <= after.start
+    return can_follow(model.tables, a, b)
+
+
+def equip(model: Model, chains: Sequence[Chain], shared: Array) -> tuple[Fleet, list[int], list[int]]:
+    """A fleet that runs exactly these chains, its vehicle for each, and those that no battery lasts.
+
+    The allocation sees each chain alone at the chargers. One that then finds them taken is
+    priced out of that depot and type, and the allocation is repeated.
+    """
+    tables, rows = model.tables, np.arange(len(chains))
+    km, faults = appraise(tables, chains)
+    electric = _electric_choices(model, chains)
+    beyond_range = np.flatnonzero(electric.any(axis=1) & ~(electric & (faults == 0)).any(axis=1))
+    service_km = np.array([tables.trips["km"][chain].sum() for chain in chains])
+    # Chargers go first to blocks with no other choice, and then to those that use most energy.
+    order = np.lexsort((-service_km, ((faults == 0) & ~electric).any(axis=1)))
+    vehicle_of = np.argsort(order)
+    for _ in range(ALLOCATIONS):
+        groups = allocate(model, chains, km, faults, shared)
+        fleet = new_fleet(tables, [chains[row] for row in order], [groups[row] for row in order])
+        found = fleet.vehicles["faults"][vehicle_of]
+        if (found <= faults[rows, groups] + 1e-9).all():
+            break
+        crowded = (found > 0) & (faults[rows, groups] == 0)
+        faults[rows, groups] = np.maximum(faults[rows, groups], found)
+        for group in set(np.array(groups)[crowded].tolist()):  # no use sending others to the same queue
+            elsewhere = np.array(groups) != group
+            faults[elsewhere, group] = np.maximum(faults[elsewhere, group], 1e-3)
+    return fleet, vehicle_of.tolist(), beyond_range.tolist()
+
+
+def _electric_choices(model: Model, chains: Sequence[Chain]) -> Array:
+    """By chain and group: electric, and allowed on all of its trips."""
+    allowed = model.allowed[model.tables.trips["need"]]
+    return np.array([allowed[chain].all(axis=0) for chain in chains]) & (
+        model.tables.groups["usable_kwh"] > 0
+    )
+
+
+def overlap_notes(model: Model, chains: Iterable[Chain]) -> Iterator[str]:
+    pairs = [
+        f"{model.trips[a].id} with {model.trips[b].id}"
+        for chain in chains
+        for a, b in zip(chain, chain[1:], strict=False)
+        if model.trips[b].start < model.trips[a].end
+    ]
+    if pairs:
+        yield (
+            f"{len(pairs)} pair(s) of trips overlap on one vehicle, as uploaded: {listed(pairs)}. "
+            "A setting splits such blocks."
+        )

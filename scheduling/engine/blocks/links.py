@@ -1,0 +1,154 @@
+"""Compiled questions about two trips on one vehicle, and the moves that both searches make."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+
+from .tables import NONE, Array, Tables
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+SHORTEST_DEPOT_STAY = 20 * 60
+
+
+def compiled(function: Function) -> Function:
+    return cast(Function, njit(cache=True, nogil=True)(function))
+
+
+def kernel(function: Function) -> Function:
+    """For code that allocates nothing, and so need not count references to the tables it passes on."""
+    return cast(Function, njit(cache=True, nogil=True, _nrt=False, error_model="numpy")(function))
+
+
+def inline(function: Function) -> Function:
+    return cast(Function, njit(cache=True, _nrt=False, error_model="numpy", forceinline=True)(function))
+
+
+@inline
+def can_follow(tables: Tables, a: int, b: int) -> bool:
+    """NONE stands for the depot, before or after any trip."""
+    if a == NONE or b == NONE:
+        return True
+    first, second = tables.trips[a], tables.trips[b]
+    in_time = first["ready"] + tables.seconds[first["destination"], second["origin"]] <= second["start"]
+    return (
+        a < b
+        and (in_time or first["uploaded_next"] == b)
+        and tables.share_vehicle[first["need"], second["need"]]
+        and tables.line_km[first["line"], second["line"]] < np.inf
+    )
+
+
+@inline
+def goes_home(tables: Tables, a: int, b: int, group: int) -> bool:
+    """Whether a vehicle spends the gap between two trips in its depot."""
+    first, second, home = tables.trips[a], tables.trips[b], tables.groups[group]["home"]
+    if second["start"] - first["end"] < tables.midday or tables.groups[group]["depot"] == NONE:
+        return False
+    away = tables.seconds[first["destination"], home] + tables.seconds[home, second["origin"]]
+    return max(first["ready"], first["end"] + SHORTEST_DEPOT_STAY) + away <= second["start"]
+
+
+@inline
+def empty_km(tables: Tables, a: int, b: int, group: int) -> float:
+    """Between two trips, or between the depot (NONE) and a trip."""
+    home = tables.groups[group]["home"]
+    here = home if a == NONE else tables.trips[a]["destination"]
+    there = home if b == NONE else tables.trips[b]["origin"]
+    if a != NONE and b != NONE and goes_home(tables, a, b, group):
+        return tables.km[here, home] + tables.km[home, there]
+    return tables.km[here, there]
+
+
+@inline
+def line_km(tables: Tables, a: int, b: int) -> float:
+    if a == NONE or b == NONE:
+        return 0.0
+    price = tables.line_km[tables.trips[a]["line"], tables.trips[b]["line"]]
+    return price if price < np.inf else 0.0  # a kept block may make a forbidden change
+
+
+@compiled
+def nearest_successors(tables: Tables, count: int, travel_weight: float) -> Array:
+    """For each trip, those that follow it soonest and nearest, best first; NONE fills short rows."""
+    trips = tables.trips
+    nearest = np.full((len(trips), count), NONE, np.int64)
+    scores = np.empty(count)
+    for a in range(len(trips)):
+        scores[:] = np.inf
+        for b in range(a + 1, len(trips)):
+            wait = trips[b]["start"] - trips[a]["end"]
+            if wait >= scores[-1]:
+                break
+            score = wait + travel_weight * tables.seconds[trips[a]["destination"], trips[b]["origin"]]
+            if score < scores[-1] and can_follow(tables, a, b):
+                keep_best(scores, nearest[a], score, b)
+    return nearest
+
+
+@inline
+def keep_best(scores: Array, items: Array, score: float, item: int) -> None:
+    """Insert into a sorted list of fixed length, dropping its worst."""
+    slot = len(scores) - 1
+    while slot > 0 and scores[slot - 1] > score:
+        scores[slot], items[slot] = scores[slot - 1], items[slot - 1]
+        slot -= 1
+    scores[slot], items[slot] = score, item
+
+
+def random_state(seed: int) -> Array:
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+
+
+@inline
+def below(state: Array, limit: int) -> int:
+    """A random whole number under `limit`, from the top half of a 64-bit congruential generator."""
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64((state[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))  # type: ignore[return-value]
+
+
+@inline
+def tolerance(state: Array, temperature: float) -> float:
+    """How much worse a move may be, by the Metropolis rule."""
+    return -temperature * np.log((below(state, 1 << 30) + 1) / (1 << 30))
+
+
+@inline
+def unroll(following: Array, first: int, into: Array) -> int:
+    """Write a chain into `into` from position 1, with NONE at both ends, and return its length."""
+    length = 0
+    into[0] = NONE
+    while first != NONE:
+        length += 1
+        into[length] = first
+        first = following[first]
+    into[length + 1] = NONE
+    return length
+
+
+@inline
+def last_before(chain: Array, length: int, trip: int) -> int:
+    """The position in an unrolled chain of its last trip that runs no later than `trip`, or 0."""
+    position = 0
+    while position < length and chain[position + 1] <= trip:
+        position += 1
+    return position
+
+
+@inline
+def splice(
+    own: Array, cut: int, back: int, length: int, other: Array, start: int, end: int, into: Array
+) -> int:
+    """Unroll `own`, with its trips after `cut` up to `back` replaced by those of `other`, likewise."""
+    size = 0
+    for position in range(cut + 1):
+        into[size] = own[position]
+        size += 1
+    for position in range(start + 1, end + 1):
+        into[size] = other[position]
+        size += 1
+    for position in range(back + 1, length + 2):
+        into[size] = own[position]
+        size += 1
+    return size - 2

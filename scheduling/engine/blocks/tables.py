@@ -1,0 +1,197 @@
+"""The problem as arrays for the compiled searches. Trips are numbered in running order."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..network import Depot, VehicleType
+from ..problem import Problem, Trip, running_order
+from ..spec import MINUTE
+from ..travel import UNKNOWN
+from .operation import Operation
+from .settings import BlockSettings
+
+NONE = -1
+UNWANTED_DRIVE = 1.0  # empty km worth running to put one km of service on the preferred kind of drive
+
+Array = NDArray[Any]
+Chain = list[int]  # the trips of one vehicle
+
+TRIP = np.dtype(
+    [
+        ("start", "i4"),
+        ("end", "i4"),
+        ("ready", "i4"),  # the end plus the layover
+        ("origin", "i4"),
+        ("destination", "i4"),
+        ("uploaded_next", "i4"),  # may follow however tight the link is
+        ("line", "i4"),  # 0 for lines that no line change names
+        ("need", "i4"),  # trips of one need have the same mode and allow the same vehicle types
+        ("km", "f8"),
+    ],
+    align=True,
+)
+GROUP = np.dtype(
+    [
+        ("depot", "i4"),
+        ("home", "i4"),
+        ("capacity", "i4"),
+        ("depot_capacity", "i4"),
+        ("usable_kwh", "f8"),  # 0 without a battery
+        ("kwh_per_km", "f8"),
+    ],
+    align=True,
+)
+CHARGER = np.dtype(
+    [("place", "i4"), ("depot", "i4"), ("setup", "i4"), ("points", "i4"), ("kwh_per_minute", "f8")],
+    align=True,
+)
+
+
+class Tables(NamedTuple):
+    trips: Array
+    groups: Array
+    chargers: Array
+    seconds: Array  # between places; the last is the home of vehicles without a depot, next to everywhere
+    km: Array
+    line_km: Array  # the price of a line change in km; infinite if it is forbidden
+    drive_km: Array  # by need and group: the price of a km of service; infinite if it is not allowed
+    share_vehicle: Array  # by need and need
+    midday: int  # a gap of this many seconds is spent in the depot
+
+
+class Group(NamedTuple):
+    """Vehicles that are interchangeable."""
+
+    mode: str
+    depot: Depot | None
+    kind: VehicleType | None
+
+
+@dataclass(frozen=True)
+class Model:
+    problem: Problem
+    operation: Operation
+    trips: list[Trip]
+    places: list[str]
+    groups: list[Group]
+    tables: Tables
+
+    @property
+    def allowed(self) -> Array:
+        """By need and group."""
+        return np.isfinite(self.tables.drive_km)
+
+
+def build_model(problem: Problem, settings: BlockSettings) -> Model:
+    operation, network = Operation(problem), problem.network
+    trips = sorted(problem.trips, key=running_order)
+    places = sorted(
+        {place for trip in trips for place in (trip.origin, trip.destination)}
+        | {depot.place for depot in network.depots}
+        | {charger.place for charger in network.chargers}
+    )
+    place_of = {place: number for number, place in enumerate(places)}
+    seconds, km = problem.travel.matrices(places)
+    groups = [
+        Group(mode, depot, kind)
+        for mode in sorted({trip.mode for trip in trips})
+        for depot in operation.depots_for(mode) or [None]
+        for kind in [kind for kind in network.vehicle_types if kind.mode == mode] or [None]
+    ]
+    named_lines = sorted({line for pair in operation.line_changes for line in pair})
+    line_of = {line: number for number, line in enumerate(named_lines, 1)}
+    if "preferred" in operation.line_changes.values():  # then every line change has a price
+        for trip in trips:
+            line_of.setdefault(trip.line, len(line_of) + 1)
+
+    needs: dict[tuple[str, tuple[str, ...]], int] = {}
+    rows = [
+        (
+            trip.start,
+            trip.end,
+            trip.end + operation.layover(trip),
+            place_of[trip.origin],
+            place_of[trip.destination],
+            following,
+            line_of.get(trip.line, 0),
+            needs.setdefault((trip.mode, operation.types_for(trip)), len(needs)),
+            problem.km_of(trip),
+        )
+        for trip, following in zip(trips, _uploaded_next(operation, trips, settings), strict=True)
+    ]
+    drive_km = np.array(
+        [[_drive_km(operation, *need, group, settings) for group in groups] for need in needs]
+    )
+    allowed = np.isfinite(drive_km).astype(np.int64)
+    depot_of = {depot.place: number for number, depot in enumerate(network.depots)}
+    chargers = [
+        (place_of[c.place], depot_of.get(c.place, NONE), c.setup, min(c.points, len(trips)), c.power_kw / 60)
+        for c in network.chargers
+    ]
+    tables = Tables(
+        trips=np.array(rows, TRIP),
+        groups=_group_rows(groups, place_of, depot_of, len(trips)),
+        chargers=np.array(chargers, CHARGER),
+        seconds=np.pad(seconds, (0, 1)),
+        km=np.pad(np.where(seconds == 0, 0, km), (0, 1)),
+        line_km=_line_km(operation, line_of, settings),
+        drive_km=drive_km,
+        share_vehicle=allowed @ allowed.T > 0,
+        midday=UNKNOWN if settings.midday_return is None else settings.midday_return * MINUTE,
+    )
+    return Model(problem, operation, trips, places, groups, tables)
+
+
+def _uploaded_next(operation: Operation, trips: list[Trip], settings: BlockSettings) -> list[int]:
+    number_of = {trip.id: number for number, trip in enumerate(trips)}
+    following = [number_of.get(operation.uploaded_next.get(trip.id, ""), NONE) for trip in trips]
+    for number, trip in enumerate(trips):
+        overlaps = following[number] != NONE and trips[following[number]].start < trip.end
+        if operation.own_layover(trip) is not None or (overlaps and settings.split_overlaps):
+            following[number] = NONE
+    return following
+
+
+def _drive_km(
+    operation: Operation, mode: str, types: tuple[str, ...], group: Group, settings: BlockSettings
+) -> float:
+    if group.mode != mode or (group.kind.id if group.kind else "") not in types:
+        return np.inf
+    if group.kind is None or len({operation.types[kind].battery_kwh is None for kind in types}) == 1:
+        return 0.0
+    is_electric = group.kind.battery_kwh is not None
+    return 0.0 if is_electric == (settings.electric == "where_possible") else UNWANTED_DRIVE
+
+
+def _group_rows(groups: list[Group], place_of: dict[str, int], depot_of: dict[str, int], most: int) -> Array:
+    rows = np.zeros(len(groups), GROUP)
+    for row, (_, depot, kind) in zip(rows, groups, strict=True):
+        row["depot"] = depot_of[depot.place] if depot else NONE
+        row["home"] = place_of[depot.place] if depot else len(place_of)
+        row["capacity"] = min(most, depot.capacity_by_type.get(kind.id, most)) if depot and kind else most
+        row["depot_capacity"] = min(most, depot.capacity) if depot and depot.capacity is not None else most
+        if kind and kind.battery_kwh is not None:
+            row["usable_kwh"], row["kwh_per_km"] = kind.battery_kwh - kind.reserve_kwh, kind.kwh_per_km
+    return rows
+
+
+def _line_km(operation: Operation, line_of: dict[str, int], settings: BlockSettings) -> Array:
+    other = settings.line_change_km if "preferred" in operation.line_changes.values() else 0.0
+    prices = np.full((len(line_of) + 1,) * 2, other, dtype=float)
+    np.fill_diagonal(prices, 0)
+    for (before, after), kind in operation.line_changes.items():
+        prices[line_of[before], line_of[after]] = 0 if kind == "preferred" else np.inf
+    return prices
+
+
+def chains_of(following: Array) -> list[Chain]:
+    """The chains that an array of successors makes, by first trip."""
+    successor: list[int] = following.tolist()
+    chains = [[trip] for trip in sorted(set(range(len(successor))) - set(successor))]
+    for chain in chains:
+        while successor[chain[-1]] != NONE:
+            chain.append(successor[chain[-1]])
+    return chains
