@@ -1,5 +1,7 @@
 """Small problems written by hand. Times are minutes here, and seconds in what is built."""
 
+from collections import defaultdict
+
 from scheduling.engine import (
     Block,
     Duty,
@@ -15,10 +17,8 @@ from scheduling.engine import (
     review_duty,
     tasks_of,
 )
-from scheduling.engine.control import Control
 from scheduling.engine.network import StopRules, TravelTime
-from scheduling.engine.problem import Call
-from scheduling.engine.settings import Settings
+from scheduling.engine.problem import Call, running_order
 
 # No route to Z is known.
 TRAVEL = tuple(
@@ -39,6 +39,16 @@ def shuttle(*spans, block="1"):
     return [trip(f"{block}{chr(97 + n)}", *span, block=block) for n, span in enumerate(spans)]
 
 
+def driving(*lengths):
+    """Trips and the layovers between them, in turn, from 06:00."""
+    spans, now = [], 360
+    for position, length in enumerate(lengths):
+        if position % 2 == 0:
+            spans.append((now, now + length))
+        now += length
+    return shuttle(*spans)
+
+
 def problem_of(trips, *, stops=None, depots=(), **rules):
     """Keywords are sections of the rules, as dicts; `stops` maps a place to its own rules."""
     own = tuple(StopRules(id=place, **fields) for place, fields in (stops or {}).items())
@@ -47,10 +57,21 @@ def problem_of(trips, *, stops=None, depots=(), **rules):
 
 
 def kept_blocks(problem):
-    """The blocks that `solve` makes of the trips' own block ids."""
-    from scheduling.engine.blocks.plan import plan_blocks
+    """The trips' own blocks with their empty runs and no depots, without the compiled block planner."""
+    blocks = defaultdict(list)
+    for run in sorted(problem.trips, key=running_order):
+        events = blocks[run.block_id]
+        if events and events[-1].end < run.start:
+            now, way = events[-1].end, (events[-1].destination, run.origin)
+            if travel := problem.travel.seconds(*way):
+                arrival = min(now + travel, run.start)
+                events.append(Event(Kind.DEADHEAD, now, arrival, *way, km=problem.travel.km(*way)))
+        events.append(_trip_event(problem, run))
+    return tuple(Block(name, tuple(events)) for name, events in blocks.items())
 
-    return plan_blocks(problem, Settings(blocks="keep"), Control(60)).blocks
+
+def _trip_event(problem, run):
+    return Event(Kind.TRIP, run.start, run.end, run.origin, run.destination, run.id, problem.km_of(run))
 
 
 def block_of(problem, *steps, name="1", depot=""):
@@ -58,8 +79,7 @@ def block_of(problem, *steps, name="1", depot=""):
     events = []
     for step in steps:
         if isinstance(step, str):
-            run = problem.trip_by_id[step]
-            events.append(Event(Kind.TRIP, run.start, run.end, run.origin, run.destination, run.id, run.km))
+            events.append(_trip_event(problem, problem.trip_by_id[step]))
         else:
             kind, start, end, origin, destination = step
             events.append(Event(kind, 60 * start, 60 * end, origin, destination))
