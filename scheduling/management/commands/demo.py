@@ -1,0 +1,124 @@
+"""A fictional operator to try Dutyline on."""
+
+import secrets
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import transaction
+
+from operators_site.accounts.models import Membership, Operator, Role
+from operators_site.startup import open_database
+from scheduling import engine, launching, store
+from scheduling.engine import Problem, Settings
+from scheduling.engine.blocks.settings import BlockSettings
+from scheduling.engine.presets import PRESETS
+from scheduling.generator import DEMO_CITY, demo_city
+from scheduling.models import Origin
+from scheduling.rulesets.models import RuleSet
+from timetables.models import Timetable
+from timetables.network import save_network
+from timetables.readers import Call, LineRecord, StopRecord, TimetableData, TripRecord
+from timetables.store import save_timetable
+
+SLUG = USERNAME = "demo"
+TIMETABLE = "Weekday (fictional)"
+DIESEL = BlockSettings(electric="where_required")
+SCENARIOS = {
+    "Baseline: no vehicle changes": Settings(method="no_changes", vehicles=DIESEL),
+    "Kept blocks, diesel": Settings(vehicles=DIESEL),
+    "New blocks, diesel": Settings(blocks="build", vehicles=DIESEL),
+    "New blocks, electric": Settings(blocks="build"),
+}
+
+
+def timetable_data(city: Problem) -> TimetableData:
+    patterns: dict[tuple[Call, ...], int] = {}
+    trips = []
+    for trip in city.trips:
+        calls = tuple(Call(stop, time - trip.start, time - trip.start) for stop, time in trip.calls)
+        trips.append(
+            TripRecord(
+                *(trip.id, trip.line, trip.mode, trip.block_id, trip.start, trip.end),
+                *(trip.origin, trip.destination, trip.km),
+                pattern=patterns.setdefault(calls, len(patterns)) if calls else None,
+            )
+        )
+    return TimetableData(
+        source="table",
+        trips=tuple(trips),
+        stops={stop.id: StopRecord(stop.id, stop.name, stop.lat, stop.lon) for stop in city.stops},
+        lines={trip.line: LineRecord(trip.line, trip.line, trip.mode) for trip in city.trips},
+        patterns=tuple(patterns),
+    )
+
+
+class Command(BaseCommand):
+    help = (
+        "Load a fictional city with solved scenarios, and print a login. "
+        "Run again, it keeps the data and gives the login a new password."
+    )
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--time-limit", type=float, default=10, help="seconds for each scenario (10)")
+
+    def handle(self, *args: Any, time_limit: float, verbosity: int, **options: Any) -> None:
+        if not 0 < time_limit <= 3600:
+            raise CommandError("The time limit must be above 0 and at most 3600 seconds.")
+        open_database(migrate=True)
+        with transaction.atomic():
+            operator = self._operator()
+            user = self._user(operator)
+            timetable = self._timetable(operator, user)
+        self._solve(timetable, user, time_limit, verbosity)
+        password = secrets.token_urlsafe(12)
+        user.set_password(password)
+        user.save(update_fields=["password"])
+        self.stdout.write(f"\nLog in to {operator} with\n  username: {USERNAME}\n  password: {password}\n")
+        if verbosity:
+            self.stdout.write("Start it with: dutyline serve")
+
+    def _operator(self) -> Operator:
+        operator, _ = Operator.objects.get_or_create(slug=SLUG, defaults={"name": DEMO_CITY})
+        if operator.name != DEMO_CITY:
+            raise CommandError(f"The operator “{operator}” already has the short name {SLUG}.")
+        return operator
+
+    def _user(self, operator: Operator) -> User:
+        """Never takes over a real account, since its password is about to be printed."""
+        user, is_new = User.objects.get_or_create(username=USERNAME)
+        if is_new:
+            Membership.objects.create(operator=operator, user=user, role=Role.ADMIN)
+        elif list(Membership.objects.filter(user=user).values_list("operator", flat=True)) != [operator.pk]:
+            raise CommandError(f"A user called {USERNAME} exists, and does not belong to the demo alone.")
+        return user
+
+    def _timetable(self, operator: Operator, user: User) -> Timetable:
+        if timetable := Timetable.objects.for_operator(operator).filter(name=TIMETABLE).first():
+            return timetable
+        city = demo_city()
+        timetable = save_timetable(operator, TIMETABLE, timetable_data(city), created_by=user)
+        save_network(operator, city.network.model_dump(mode="json"))
+        if not RuleSet.objects.for_operator(operator).exists():
+            RuleSet.objects.create(operator=operator, rules=PRESETS["standard"])
+        return timetable
+
+    def _solve(self, timetable: Timetable, user: User, time_limit: float, verbosity: int) -> None:
+        """Solved here and not queued, so that the first page already has something to show."""
+        missing = [name for name in SCENARIOS if not timetable.scenarios.filter(name=name).exists()]
+        if not missing:
+            return
+        say = self.stdout.write if verbosity else lambda text: None
+        say("Preparing the solver. The first time, compiling it takes a few minutes.")
+        engine.warm_up()
+        problem = launching.problem_for(timetable, PRESETS["standard"])
+        for name in missing:
+            settings = SCENARIOS[name].model_copy(update={"time_limit": time_limit})
+            result = engine.solve(problem, settings)
+            origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
+            with transaction.atomic():
+                scenario = store.create_scenario(
+                    timetable, problem, settings, name=name, user=user, origin=origin
+                )
+                store.save_result(scenario, problem, result)
+            say(f"{name}: {result.kpis['vehicles']} vehicles, {result.kpis['duties']} duties")

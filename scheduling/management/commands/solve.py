@@ -1,0 +1,217 @@
+import signal
+import tempfile
+import threading
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, get_args
+
+from django.conf import settings as site
+from django.core.management.base import BaseCommand, CommandError
+from pydantic import ValidationError
+
+from scheduling import engine, exports, inputs
+from scheduling.engine import Network, Progress, Result, Rules, Settings, SolveError
+from scheduling.engine.presets import PRESETS
+from scheduling.rulesets.spec_fields import causes
+from timetables import readers
+from timetables.management.options import add_timetable_arguments, timetable_from
+
+NOT_LEGAL = 3  # the exit status; 1 is bad input, and 2 a bad command line
+LISTED_VIOLATIONS = 50
+PROGRESS_EVERY = 5  # seconds
+COMPILING_AFTER = 5  # seconds; loading compiled kernels from the cache takes less
+OVERRIDES = ("blocks", "method", "time_limit", "seed")
+
+
+class Command(BaseCommand):
+    help = "Schedule a timetable file, and write its duties, blocks and KPIs to a folder. Needs no database."
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        def choices(setting: str) -> tuple[str, ...]:
+            return get_args(Settings.model_fields[setting].annotation)
+
+        add_timetable_arguments(parser)
+        add = parser.add_argument
+        add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+        add("--rules", default="standard", metavar="NAME_OR_FILE", help=f"{', '.join(PRESETS)}, or a file")
+        add("--blocks", choices=choices("blocks"), help="keep the file's blocks (default), or build new ones")
+        add("--method", choices=choices("method"), help="auto by default")
+        add(
+            "--time-limit",
+            type=float,
+            metavar="SECONDS",
+            help="for blocks and duties together; 60 by default",
+        )
+        add("--seed", type=int, metavar="N", help="0 by default")
+        add("--network", type=Path, metavar="FILE", help="depots, vehicles, chargers and stop rules, as JSON")
+        add("--travel", type=Path, metavar="FILE", help="a CSV or XLSX table of travel times")
+        add("--solver-settings", type=Path, metavar="FILE", help="every other setting, as JSON")
+        more = [key for key in exports.FORMATS if key not in ("csv", "blocks")]
+        add("--export", choices=more, action="append", default=[], help="also write this; may be repeated")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.verbosity = options["verbosity"]
+        self.shown = Progress(0, "")
+        out = Path(options["out"])
+        try:
+            rules, settings = _rules(options["rules"]), _settings(options)
+            timetable = timetable_from(options)
+            self._warn(timetable.warnings)
+            problem = inputs.build_problem(timetable, rules, self._network(options, timetable))
+            formats = _formats(options["export"], timetable)
+            source = _source(options) if any(form.needs_source for form in formats) else None
+            _prepare(out)
+            self._warm_up()
+            with _stop_on_interrupt() as stop:
+                result = engine.solve(problem, settings, stop, self._show)
+
+            publication = exports.Publication(
+                problem,
+                result.schedule,
+                result.assessment,
+                name=Path(options["file"]).stem,
+                timetable=timetable,
+                source=source,
+                timezone=site.TIME_ZONE,
+            )
+            _write(out / "duties.csv", exports.duties_csv(publication))
+            _write(out / "blocks.csv", exports.blocks_csv(publication))
+            _write(out / "summary.json", exports.summary_json(result))
+            _write(out / "rules-used.json", inputs.write_spec(rules))
+            _write(out / "settings-used.json", inputs.write_spec(settings))
+            for form in formats:
+                _write(out / form.suffix, form.write(publication))
+        except (readers.ReadError, SolveError, exports.ExportError) as error:
+            raise CommandError(str(error)) from None
+        self._conclude(result, out)
+
+    def _network(self, options: Mapping[str, Any], timetable: readers.TimetableData) -> Network:
+        network = Network()
+        if options["network"]:
+            data, name = _load(options["network"])
+            network = inputs.read_network(data, name)
+            self._warn(inputs.unused_network_rows(network, name, timetable))
+        if options["travel"]:
+            data, name = _load(options["travel"])
+            table = readers.read_travel_times(data, name, encoding=options["encoding"])
+            rows = inputs.resolve_travel_times(table.records, name, timetable, network)
+            self._warn((*table.warnings, *rows.warnings))
+            network = network.model_copy(update={"travel_times": network.travel_times + rows.records})
+        return network
+
+    def _warm_up(self) -> None:
+        message = "Compiling the engine. This happens once, and does not count towards the time limit."
+        notice = threading.Timer(COMPILING_AFTER, self._say, [message])
+        notice.start()
+        try:
+            engine.warm_up()
+        finally:
+            notice.cancel()
+
+    def _show(self, progress: Progress) -> None:
+        if progress.phase != self.shown.phase or progress.seconds >= self.shown.seconds + PROGRESS_EVERY:
+            self.shown = progress
+            figures = {"duties": progress.duties, "cost": progress.cost, "bound": progress.lower_bound}
+            known = [f"{name} {value:,.0f}" for name, value in figures.items() if value is not None]
+            self._say(f"{progress.seconds:5.0f} s  {', '.join([progress.phase, *known])}")
+
+    def _conclude(self, result: Result, out: Path) -> None:
+        self._warn(result.notes)
+        figures = ", ".join(
+            f"{key} {result.kpis[key]:,.0f}" for key in ("trips", "vehicles", "duties", "changes", "cost")
+        )
+        self.stdout.write(f"Written to {out} after {result.seconds:.1f} s: {figures}.")
+        if result.gap is not None:
+            self.stdout.write(
+                f"No schedule on these blocks under these rules is more than {result.gap:.2%} cheaper."
+            )
+        if violations := [violation.message for violation in result.assessment.violations]:
+            heading = f"The schedule is not legal. summary.json lists all {len(violations):,} violation(s)."
+            raise CommandError("\n".join([heading, *violations[:LISTED_VIOLATIONS]]), returncode=NOT_LEGAL)
+
+    def _say(self, text: str) -> None:
+        if self.verbosity:
+            self.stderr.write(text, str)
+
+    def _warn(self, warnings: Iterable[object]) -> None:
+        for warning in warnings:
+            self.stderr.write(str(warning), self.style.WARNING)
+
+
+def _load(path: Path | str) -> tuple[bytes, str]:
+    if Path(path).is_dir():
+        raise CommandError(f"{path} is a folder, not a file.")
+    return readers.load_path(Path(path)), Path(path).name
+
+
+def _rules(name_or_file: str) -> Rules:
+    if name_or_file in PRESETS:
+        return PRESETS[name_or_file]
+    if not Path(name_or_file).exists():
+        raise CommandError(
+            f"--rules: '{name_or_file}' is neither a file nor a preset ({', '.join(PRESETS)})."
+        )
+    return inputs.read_rules(*_load(name_or_file))
+
+
+def _settings(options: Mapping[str, Any]) -> Settings:
+    file = options["solver_settings"]
+    settings = inputs.read_settings(*_load(file)) if file else Settings()
+    given = {name: options[name] for name in OVERRIDES if options[name] is not None}
+    try:
+        return Settings.model_validate(dict(settings) | given)
+    except ValidationError as error:
+        faults = (f"--{str(place[0]).replace('_', '-')}: {cause}" for place, cause in causes(error))
+        raise CommandError("\n".join(faults)) from None
+
+
+def _formats(keys: list[str], timetable: readers.TimetableData) -> list[exports.Format]:
+    formats = [exports.FORMATS[key] for key in dict.fromkeys(keys)]
+    for form in formats:
+        if form not in exports.formats_for(from_feed=timetable.source == "gtfs"):
+            raise CommandError(f"--export {form.key} needs a GTFS feed, and this timetable is a table.")
+    return formats
+
+
+def _source(options: Mapping[str, Any]) -> exports.Source:
+    path = Path(options["file"])
+    choices = {name: options[name] for name in ("feed", "sheet", "encoding")}
+    return exports.Source(readers.load_path(path), path.name, choices)
+
+
+def _prepare(out: Path) -> None:
+    """Find out now, and not after the solve, whether the folder can be written to."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()
+    except OSError as error:
+        raise CommandError(f"--out: cannot write to the folder {out}: {error.strerror}.") from None
+
+
+def _write(path: Path, content: str | bytes) -> None:
+    try:
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    except OSError as error:
+        raise CommandError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+@contextmanager
+def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C keeps the best schedule so far, and a second one ends the command."""
+    pressed = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield pressed.is_set
+        return
+
+    def press(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, previous)
+
+    previous = signal.signal(signal.SIGINT, press)
+    try:
+        yield pressed.is_set
+    finally:
+        signal.signal(signal.SIGINT, previous)
