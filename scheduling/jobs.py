@@ -4,14 +4,15 @@ from collections.abc import Collection
 from dataclasses import asdict
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from operators_site.jobs.models import Queue
-from operators_site.jobs.queue import enqueue
+from operators_site.jobs.queue import enqueue, request_stop
 from operators_site.jobs.run import JobError, JobRun
 from scheduling import engine, store
 from scheduling.engine import Problem, Progress, Result, Schedule, Settings, SolveError, storage
-from scheduling.models import Conflict, FrozenInput, Scenario
+from scheduling.models import Action, Conflict, FrozenInput, Scenario
 
 WARM_UP = "Preparing the solver"
 LIVE_POINTS = 200  # of the convergence plot while it runs
@@ -19,18 +20,24 @@ LIVE_POINTS = 200  # of the convergence plot while it runs
 
 @transaction.atomic
 def launch(scenario: Scenario, *, start: Schedule | None = None, locked: Collection[str] = ()) -> None:
-    """Queue a solve whose result replaces the scenario's schedule. `start` and `locked` are as for `solve`."""
+    """Queue a solve whose result replaces the schedule. `start` and `locked` are as for `solve`."""
     FrozenInput.objects.filter(pk=scenario.pk).update(
         start=start and storage.dump_schedule(start), locked=sorted(locked)
     )
-    scenario.job = enqueue(
-        scenario.operator,
-        "scheduling.jobs.solve_scenario",
-        scenario.pk,
-        queue=Queue.LONG,
-        time_limit=scenario.settings.time_limit,
-    )
+    queue(scenario, "scheduling.jobs.solve_scenario")
+
+
+def queue(scenario: Scenario, handler: str) -> None:
+    limit = scenario.settings.time_limit
+    scenario.job = enqueue(scenario.operator, handler, scenario.pk, queue=Queue.LONG, time_limit=limit)
     scenario.save(update_fields=["job"])
+
+
+def stop(scenario: Scenario, user: User) -> None:
+    """A running solve keeps its best schedule so far; a queued one is cancelled."""
+    if scenario.job and scenario.is_busy and not scenario.job.stop_requested:
+        request_stop(scenario.job)
+        store.record(scenario, user, Action.STOPPED)
 
 
 def run_solver(
@@ -55,11 +62,16 @@ def run_solver(
         raise JobError(str(error)) from error
 
 
-def solve_scenario(run: JobRun) -> None:
+def scenario_of(run: JobRun) -> Scenario:
     scenarios = Scenario.objects.for_operator(run.operator).select_related("frozen")
     scenario = scenarios.filter(pk=run.object_id).first()
     if scenario is None:
         raise JobError("The scenario was deleted.")
+    return scenario
+
+
+def solve_scenario(run: JobRun) -> None:
+    scenario = scenario_of(run)
     frozen = scenario.frozen
     problem = storage.load_problem(bytes(frozen.problem))
     start = storage.load_schedule(bytes(frozen.start)) if frozen.start else None

@@ -1,10 +1,10 @@
-"""Scenarios and their schedules. Rows hold what the pages show, so no page loads or judges a whole problem."""
+"""Scenarios and their schedules. Rows hold what pages show, so no page loads or judges a whole problem."""
 
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from django.contrib.auth.models import User
-from django.db import models
+from django.db import models, transaction
 from django.db.models.functions import StrIndex
 from django.urls import reverse
 from django.utils import timezone
@@ -37,6 +37,7 @@ class Origin(models.TextChoices):
 
 class Scenario(OperatorOwned):
     BULKY = ("details", "violations", "history")  # deferred by lists
+    FLEET_PARTS = {"depots": "Depots", "vehicle_types": "Vehicle types", "chargers": "Chargers"}
 
     name = models.CharField(max_length=200)
     timetable = models.ForeignKey("timetables.Timetable", models.RESTRICT, related_name="scenarios")
@@ -51,6 +52,7 @@ class Scenario(OperatorOwned):
     settings_data = models.JSONField(default=dict)
     rules_data = models.JSONField(default=dict, help_text="The rules of the frozen problem.")
     fleet = models.JSONField(default=dict, help_text="Names by id of its depots, vehicle types and chargers.")
+    network_digest = models.CharField(max_length=64, help_text="Tells whether two networks were the same.")
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
 
     revision = models.PositiveIntegerField(default=0, help_text="Counts saved schedules; 0 is none yet.")
@@ -60,6 +62,7 @@ class Scenario(OperatorOwned):
     stop_reason = models.CharField(max_length=20, blank=True)
     seconds = models.FloatField(null=True)
     notes = models.JSONField(default=list)
+    caution = models.TextField(blank=True, help_text="Why its figures may mislead.")
     history = models.JSONField(default=list)
     violations = models.JSONField(default=list)
     details = models.JSONField(default=dict, help_text="Place names, filter choices and series for charts.")
@@ -87,8 +90,12 @@ class Scenario(OperatorOwned):
         return reverse("scheduling:scenario_detail", args=[self.pk])
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
-        self._refuse_if_final()
-        return super().delete(*args, **kwargs)
+        """Its job goes with it, which ends a running solve."""
+        with transaction.atomic():
+            Scenario.objects.select_for_update().filter(pk=self.pk).exists()  # waits for an approval
+            self._refuse_if_final()
+            Job.objects.filter(pk=self.job_id).delete()
+            return super().delete(*args, **kwargs)
 
     def _refuse_if_final(self) -> None:
         if Scenario.objects.filter(pk=self.pk, approved_at__isnull=False).exists():
@@ -135,6 +142,19 @@ class Scenario(OperatorOwned):
     def name_of(self, place: str) -> str:
         return self.details["places"].get(place, place)
 
+    def line_name(self, line: str) -> str:
+        return self._line_names.get(line, line)
+
+    @cached_property
+    def _line_names(self) -> dict[str, str]:
+        return dict(self.details["lines"])
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """From before the first vehicle or driver starts until the last has finished."""
+        times = [time for key in ("vehicles_out", "drivers_on_duty") for time, _ in self.details[key]]
+        return min(times, default=0), max(times, default=0)
+
 
 class FrozenInput(models.Model):
     """What a scenario was given, in `engine.storage`'s format. Later edits to the network never reach it."""
@@ -143,6 +163,8 @@ class FrozenInput(models.Model):
     problem = models.BinaryField()
     start = models.BinaryField(null=True, help_text="The schedule that its solve starts from.")
     locked = models.JSONField(default=list)
+    duty_file = models.BinaryField(null=True, help_text="The planners' own duties, as uploaded.")
+    duty_options = models.JSONField(default=dict, help_text="That file's name, and how to read it.")
 
 
 class Step(NamedTuple):
@@ -194,6 +216,7 @@ class Block(ScheduleRow):
     vehicle_type = models.TextField(blank=True)
     km = models.FloatField()
     empty_km = models.FloatField()
+    lowest_kwh = models.FloatField(null=True)
     charge = models.JSONField(default=list, help_text="Pairs of a time and the kWh in the battery.")
 
     class Meta:

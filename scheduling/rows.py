@@ -1,14 +1,17 @@
 """The engine's blocks and duties as unsaved rows, and the series that charts are drawn from."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from scheduling import engine
 from scheduling.engine import Assessment, DutyReport, Event, Kind, Problem, Violation
+from scheduling.engine.blocks.figures import charge_levels, charger_occupancy, total_load
+from scheduling.engine.blocks.operation import time_out
 from scheduling.models import Block, Duty, Scenario, tag
+from timetables.readers import LineRecord
 
 MEASURES = (
     *("start", "end", "trips", "duty_type", "spread", "driving", "work", "paid", "breaks"),
@@ -44,12 +47,16 @@ def _shared_columns(
 def block_row(
     scenario: Scenario, problem: Problem, number: int, block: engine.Block, violations: list[str]
 ) -> Block:
+    start, end = time_out(block)
+    levels = charge_levels(problem, block)
     return Block(
         scenario=scenario,
         code=block.id,
         number=number,
-        start=min((event.start for event in block.events), default=0),
-        end=max((event.end for event in block.events), default=0),
+        start=start,
+        end=end,
+        charge=[[time, round(kwh, 2)] for time, kwh in levels],
+        lowest_kwh=min((level.kwh for level in levels), default=None),
         trips=len(block.trip_ids),
         depot=block.depot,
         vehicle_type=block.vehicle_type,
@@ -124,13 +131,38 @@ def _spans_on_duty(duty: DutyReport) -> Iterable[tuple[int, int]]:
     yield since, duty.measures.end
 
 
-def block_details(problem: Problem, blocks: Sequence[engine.Block]) -> dict[str, Any]:
+def _line_names(problem: Problem, lines: Mapping[str, LineRecord]) -> list[tuple[str, str]]:
+    """In the order of a timetable booklet. Where a bus and a tram share a number, the mode is added."""
+    modes = {trip.line: trip.mode for trip in problem.trips}
+    names = {line: lines[line].name or line if line in lines else line for line in modes}
+    uses = Counter(names.values())
+    return [
+        (line, name if uses[name] == 1 else f"{name} {modes[line]}")
+        for line, name in sorted(names.items(), key=lambda pair: (len(pair[1]), pair[1], pair[0]))
+    ]
+
+
+def block_details(
+    problem: Problem, blocks: Sequence[engine.Block], lines: Mapping[str, LineRecord]
+) -> dict[str, Any]:
+    occupancy = charger_occupancy(problem, blocks)
     events = [event for block in blocks for event in block.events]
     places = {event.origin for event in events} | {event.destination for event in events}
     places |= {stop.id for stop in problem.network.stops if stop.mid_trip_relief}
     return {
         "places": {place: problem.name_of(place) for place in sorted(places)},
-        "lines": sorted({trip.line for trip in problem.trips}, key=lambda line: (len(line), line)),
+        "lines": _line_names(problem, lines),
+        "batteries": {
+            kind.id: {"size": kind.battery_kwh, "reserve": kind.reserve_kwh}
+            for kind in problem.network.vehicle_types
+            if kind.battery_kwh
+        },
+        "chargers": [
+            charger.model_dump()
+            | {"place_name": problem.name_of(charger.place), "loads": occupancy[charger.id]}
+            for charger in problem.network.chargers
+        ],
+        "power": [[load.time, load.kw] for load in total_load(problem, blocks)],
         "vehicles_out": profile(span for block in blocks for span in _spans_on_the_road(block)),
     }
 

@@ -1,5 +1,6 @@
 """Creating a scenario, and saving and loading its schedule. Every write of a schedule goes through here."""
 
+import hashlib
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -13,8 +14,8 @@ from scheduling.engine import Assessment, Network, Problem, Result, Schedule, Se
 from scheduling.engine.kpis import duty_figures
 from scheduling.models import Action, AuditEntry, Block, Conflict, Duty, FrozenInput, Scenario, State
 from timetables.models import Timetable
+from timetables.store import load_places
 
-FLEET_PARTS = ("depots", "vehicle_types", "chargers")
 BATCH = 200
 
 
@@ -23,7 +24,8 @@ def record(scenario: Scenario, user: User, action: Action, text: str = "") -> Au
 
 
 def fleet_of(network: Network) -> dict[str, dict[str, str]]:
-    return {part: {item.id: item.name or item.id for item in getattr(network, part)} for part in FLEET_PARTS}
+    parts = Scenario.FLEET_PARTS
+    return {part: {item.id: item.name or item.id for item in getattr(network, part)} for part in parts}
 
 
 def create_scenario(
@@ -40,6 +42,7 @@ def create_scenario(
             settings_data=settings.model_dump(mode="json"),
             rules_data=problem.rules.model_dump(mode="json"),
             fleet=fleet_of(problem.network),
+            network_digest=hashlib.sha256(problem.network.model_dump_json().encode()).hexdigest(),
             **fields,
         )
         FrozenInput.objects.create(scenario=scenario, problem=frozen)
@@ -52,7 +55,7 @@ def copy_scenario(source: Scenario, *, name: str, user: User, origin: str) -> Sc
     """A draft with the source's frozen problem, schedule and locks. The engine is not run."""
     copied = (
         *("operator_id", "timetable_id", "rule_set_id", "format", "settings_data", "rules_data", "fleet"),
-        *("kpis", "vehicle_bound", "notes", "violations", "details"),
+        *("network_digest", "kpis", "vehicle_bound", "notes", "caution", "violations", "details"),
     )
     source = Scenario.objects.select_for_update().get(pk=source.pk)  # no edit slips between the tables
     scenario = Scenario.objects.create(
@@ -167,7 +170,7 @@ def save_schedule(
     summary = {
         "kpis": engine.kpis(problem, schedule, assessment),
         "violations": _findings(assessment),
-        "details": rows.block_details(problem, schedule.blocks)
+        "details": rows.block_details(problem, schedule.blocks, load_places(scenario.timetable)[1])
         | rows.duty_details(problem, assessment, scenario.settings),
     }
     with transaction.atomic():

@@ -1,2 +1,64 @@
+from urllib.parse import quote, unquote
+
+from django.urls import include, path, register_converter
+
+from scheduling.views import comparing, files, review, scenarios, schedule
+
+
+class CodeConverter:
+    """Any id as one segment of a path. Servers and browsers undo `%2F` and `..`, so `~` is the escape."""
+
+    regex = "[^/]+"
+
+    def to_url(self, code: str) -> str:
+        escaped = quote(str(code), safe="").replace("~", "%7E").replace(".", "%2E")
+        return escaped.replace("%", "~") or "~"
+
+    def to_python(self, segment: str) -> str:
+        code = "" if segment == "~" else unquote(segment.replace("~", "%"))
+        if "\0" in code:
+            raise ValueError
+        return code
+
+
+register_converter(CodeConverter, "code")
+
+one_scenario = [
+    path("", schedule.overview, name="scenario_detail"),
+    path("duties/", schedule.row_list, {"kind": "duties"}, name="duty_list"),
+    path("duties/<code:code>/", schedule.duty_detail, name="duty_detail"),
+    path("blocks/", schedule.row_list, {"kind": "blocks"}, name="block_list"),
+    path("blocks/<code:code>/", schedule.block_detail, name="block_detail"),
+    path("charts/duties/", schedule.gantt_chart, {"kind": "duties"}, name="duties_chart"),
+    path("charts/blocks/", schedule.gantt_chart, {"kind": "blocks"}, name="blocks_chart"),
+    path("charging/", schedule.charging, name="scenario_charging"),
+    path("violations/", schedule.violations, name="scenario_violations"),
+    path("settings/", schedule.settings, name="scenario_settings"),
+    path("export/<slug:key>/", files.scenario_export, name="scenario_export"),
+    path("progress/", scenarios.scenario_progress, name="scenario_progress"),
+    path("stop/", scenarios.scenario_stop, name="scenario_stop"),
+    path("retry/", scenarios.scenario_retry, name="scenario_retry"),
+    path("clone/", scenarios.scenario_clone, name="scenario_clone"),
+    path("rename/", scenarios.scenario_rename, name="scenario_rename"),
+    path("delete/", scenarios.scenario_delete, name="scenario_delete"),
+    path("sweep/", comparing.sweep_launch, name="sweep_launch"),
+    path("approval/", review.review, name="scenario_review"),
+    path("comment/", review.comment, name="scenario_comment"),
+    path("submit/", review.submit, name="scenario_submit"),
+    path("return/", review.send_back, name="scenario_return"),
+    path("approve/", review.approve, name="scenario_approve"),
+]
+
 app_name = "scheduling"
-urlpatterns: list = []
+urlpatterns = [
+    path("", scenarios.home, name="home"),
+    path("scenarios/", scenarios.scenario_list, name="scenario_list"),
+    path("scenarios/new/", scenarios.scenario_create, name="scenario_create"),
+    path("scenarios/compare/", comparing.compare, name="compare"),
+    path("scenarios/compare/table/", files.comparison_export, name="comparison_export"),
+    path("scenarios/import/", files.duty_import, name="duty_import"),
+    path("scenarios/import/template/", files.duty_template, name="duty_template"),
+    path("scenarios/<uuid:pk>/", include(one_scenario)),
+    path("sweeps/<uuid:pk>/", comparing.sweep, name="sweep"),
+    path("sweeps/<uuid:pk>/stop/", comparing.sweep_stop, name="sweep_stop"),
+]

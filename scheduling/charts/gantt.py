@@ -1,0 +1,198 @@
+"""Gantt charts of duties and of blocks. One trace for each kind of bar keeps thousands of them quick."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import plotly.graph_objects as go
+
+from scheduling.charts import style
+from scheduling.charts.style import Figure, label
+from scheduling.engine import Kind
+from scheduling.engine.schedule import clock
+from scheduling.models import Block, Duty, Scenario, ScheduleRow, Step
+from scheduling.wording import EVENTS
+
+Row = TypeVar("Row", bound=ScheduleRow)
+
+DETAILED_ROWS = 100  # above this, bars are whole pieces of work and rows have no labels
+ROW_HEIGHT = 22
+OVERVIEW_HEIGHT = 520
+LONG_STOP = 30 * 60  # ends a bar of a block in the overview
+
+
+class Look(NamedTuple):
+    name: str
+    colour: str
+    thickness: float = 0.72
+    ink: str = "white"
+
+
+WAITING = Look("Waiting", style.PALE, 0.2)
+TRIP = Look("Trip", style.BLUE)
+OTHER_VEHICLE = Look("Trip after a vehicle change", style.SKY, ink=style.INK)
+FOUND = Look("Trip searched for", style.YELLOW, 0.9, style.INK)
+EMPTY = Look("Empty run", style.GREY, 0.5)
+SIGNING = Look("Sign-on or sign-off", style.INK, 0.5)
+TRANSFER = Look("Travel or taking over", style.ORANGE, 0.5)
+LOOKS = {
+    Kind.TRIP: TRIP,
+    Kind.DEADHEAD: EMPTY,
+    Kind.PULL_OUT: EMPTY,
+    Kind.PULL_IN: EMPTY,
+    Kind.BREAK: Look("Break", style.GREEN, 0.36),
+    Kind.SPLIT: Look("Split", style.PINK, 0.2),
+    Kind.CHARGE: Look("Charging", style.GREEN),
+    Kind.STAND: Look("Minding the vehicle", style.PALE, 0.5),
+    Kind.TRAVEL: TRANSFER,
+    Kind.CHANGEOVER: TRANSFER,
+    Kind.SIGN_ON: SIGNING,
+    Kind.SIGN_OFF: SIGNING,
+}
+ORDER = list(dict.fromkeys([WAITING, TRIP, OTHER_VEHICLE, FOUND, *LOOKS.values()]))
+
+
+class Bar(NamedTuple):
+    look: Look
+    start: int
+    end: int
+    hover: str
+    text: str = ""
+
+
+def duty_gantt(
+    scenario: Scenario, duties: Sequence[Duty], *, span: tuple[int, int] | None = None, trip: str = ""
+) -> Figure:
+    """`span` fixes the time axis, and `trip` is highlighted."""
+
+    def detailed(duty: Duty) -> Iterator[Bar]:
+        changes, vehicle = 0, ""
+        for step in duty.steps:
+            changes += bool(vehicle) and step.event.block_id not in ("", vehicle)
+            vehicle = step.event.block_id or vehicle
+            if step.event.kind != Kind.WAIT:
+                yield _event_bar(scenario, step, OTHER_VEHICLE if changes % 2 else TRIP, trip)
+
+    def coarse(duty: Duty) -> Iterator[Bar]:
+        for index, piece in enumerate(duty.pieces):
+            look = OTHER_VEHICLE if index % 2 else TRIP
+            yield Bar(look, piece["start"], piece["end"], f"Block {label(piece['block'])}")
+
+    return _gantt("Duty", duties, detailed if len(duties) <= DETAILED_ROWS else coarse, span)
+
+
+def block_gantt(
+    scenario: Scenario, blocks: Sequence[Block], *, span: tuple[int, int] | None = None, trip: str = ""
+) -> Figure:
+    def detailed(block: Block) -> Iterator[Bar]:
+        return (_event_bar(scenario, step, TRIP, trip) for step in block.steps)
+
+    def coarse(block: Block) -> list[Bar]:
+        bars: list[Bar] = []
+        for _line, kind, start, end, *_ in block.events:
+            look = LOOKS[Kind.CHARGE] if kind == Kind.CHARGE else TRIP
+            if bars and bars[-1].look is look and start - bars[-1].end < LONG_STOP:
+                start = bars.pop().start
+            bars.append(Bar(look, start, end, "In service" if look is TRIP else look.name))
+        return bars
+
+    return _gantt("Block", blocks, detailed if len(blocks) <= DETAILED_ROWS else coarse, span)
+
+
+def _event_bar(scenario: Scenario, step: Step, trip_look: Look, searched: str) -> Bar:
+    event = step.event
+    places = dict.fromkeys(label(scenario.name_of(place)) for place in (event.origin, event.destination))
+    lines = [EVENTS[event.kind], " → ".join(places)]
+    look = LOOKS[event.kind]
+    if event.kind == Kind.TRIP:
+        lines[0] = f"Line {label(scenario.line_name(step.line))}, trip {label(event.trip_id)}"
+        look = FOUND if event.trip_id.casefold() == searched.casefold() else trip_look
+    if event.block_id:
+        lines.append(f"Block {label(event.block_id)}")
+    return Bar(look, event.start, event.end, "<br>".join(lines), label(scenario.line_name(step.line)))
+
+
+def _gantt(
+    noun: str, rows: Sequence[Row], bars_of: Callable[[Row], Iterable[Bar]], span: tuple[int, int] | None
+) -> Figure:
+    detailed = len(rows) <= DETAILED_ROWS
+    by_look: dict[Look, list[tuple[int, Bar]]] = defaultdict(list)
+    for index, row in enumerate(rows):
+        by_look[WAITING].append((index, Bar(WAITING, row.start, row.end, "")))
+        for bar in bars_of(row):
+            by_look[bar.look].append((index, bar))
+    names = [f"{noun} {label(row.code)}" for row in rows]
+    traces = [_trace(look, by_look[look], names, detailed) for look in ORDER if by_look[look]]
+    start, end = span or (min((r.start for r in rows), default=0), max((r.end for r in rows), default=0))
+    return style.figure(
+        [*traces, *_marks(rows)],
+        height=ROW_HEIGHT * len(rows) + 110 if detailed else OVERVIEW_HEIGHT,
+        margin={"l": 96, "r": 24, "t": 76, "b": 8},
+        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container"},
+        barmode="overlay",
+        hovermode="closest",
+        showlegend=True,
+        uniformtext={"minsize": 9, "mode": "hide"},
+        xaxis=style.time_axis(start, end, side="top"),
+        yaxis=style.axis(
+            "" if detailed else f"{len(rows):,} rows: drag to zoom",
+            range=[len(rows) - 0.4, -0.6],
+            tickvals=list(range(len(rows))) if detailed else [],
+            ticktext=[label(_shortened(row.code)) for row in rows] if detailed else [],
+            ticklabelstandoff=4,
+            showgrid=False,
+            automargin=False,
+            fixedrange=detailed,
+        ),
+        meta={"codes": [row.code for row in rows], "links": [row.get_absolute_url() for row in rows]},
+    )
+
+
+def _shortened(code: str) -> str:
+    return code if len(code) <= 12 else f"{code[:4]}…{code[-7:]}"
+
+
+def _trace(look: Look, bars: list[tuple[int, Bar]], names: list[str], detailed: bool) -> go.Bar:
+    options: dict[str, Any] = {"hoverinfo": "skip"}
+    if look is not WAITING:
+        hovers = [f"{names[row]}, {clock(bar.start)}–{clock(bar.end)}<br>{bar.hover}" for row, bar in bars]
+        options = {"hoverinfo": "text", "hovertext": hovers}
+    if detailed and any(bar.text for _, bar in bars):
+        options |= {
+            "text": [bar.text for _, bar in bars],
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "textangle": 0,
+            "textfont": {"color": look.ink, "size": 9},
+        }
+    return go.Bar(
+        name=look.name,
+        orientation="h",
+        y=[row for row, _ in bars],
+        base=[bar.start for _, bar in bars],
+        x=[bar.end - bar.start for _, bar in bars],
+        width=look.thickness if detailed else 1,
+        marker={"color": look.colour, "line": {"width": 0.5 if detailed else 0, "color": "white"}},
+        **options,
+    )
+
+
+def _marks(rows: Sequence[ScheduleRow]) -> Iterator[go.Scatter]:
+    """Signs beside the rows that break a rule or are locked, so that colour is not the only cue."""
+    broken = [(i, row.end + 600, row.violations) for i, row in enumerate(rows) if row.violation_count]
+    locked = [(i, row.start - 600, ["Locked"]) for i, row in enumerate(rows) if getattr(row, "locked", False)]
+    for name, marks, symbol, colour in (
+        ("Breaks a rule", broken, "x", style.RED),
+        ("Locked", locked, "diamond", style.INK),
+    ):
+        if marks:
+            yield go.Scatter(
+                name=name,
+                mode="markers",
+                x=[time for _, time, _ in marks],
+                y=[row for row, _, _ in marks],
+                hovertext=["<br>".join(map(label, sentences[:5])) for _, _, sentences in marks],
+                hoverinfo="text",
+                marker={"symbol": symbol, "color": colour, "size": 9},
+                cliponaxis=False,
+            )

@@ -1,0 +1,55 @@
+from django import template
+from django.utils.html import format_html, json_script
+from django.utils.safestring import SafeString
+
+from scheduling import wording
+from scheduling.charts.style import Figure
+from scheduling.engine import Kind
+from scheduling.engine.schedule import clock
+from scheduling.models import Scenario
+
+register = template.Library()
+register.filter("clock", clock)
+register.filter("gap_percent", wording.gap_percent)
+register.filter("place", lambda place, scenario: scenario.name_of(place))
+
+
+@register.filter
+def duration(seconds: float) -> str:
+    """7:05, in hours and minutes."""
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours}:{minutes:02d}"
+
+
+@register.filter
+def figure(value: float | None, decimals: int = 0) -> str:
+    return "–" if value is None or value == "" else f"{value:,.{decimals}f}"
+
+
+@register.filter
+def signed(value: float, decimals: int = 0) -> str:
+    return f"{value:+,.{decimals}f}".replace("-", "−")
+
+
+@register.filter
+def event_name(kind: Kind) -> str:
+    return wording.EVENTS[kind]
+
+
+@register.filter
+def line_names(lines: list[str] | str, scenario: Scenario) -> str:
+    return ", ".join(map(scenario.line_name, [lines] if isinstance(lines, str) else lines))
+
+
+@register.simple_tag
+def chart(data: Figure | None, name: str, description: str) -> SafeString:
+    """A figure whose data travel with the page."""
+    if data is None:
+        return format_html('<p class="muted">{}</p>', "There is nothing to plot.")
+    return format_html(
+        '<div class="chart" id="{0}" data-figure="#{0}-data" data-links role="figure" '
+        'aria-label="{1}"></div>{2}',
+        name,
+        description,
+        json_script(data, f"{name}-data"),
+    )

@@ -1,0 +1,58 @@
+"""The engine's codes and figures in a planner's words."""
+
+import math
+
+from scheduling.engine import Kind
+from scheduling.models import Scenario
+
+EVENTS = {
+    Kind.TRIP: "Trip",
+    Kind.DEADHEAD: "Empty run",
+    Kind.PULL_OUT: "Pull-out",
+    Kind.PULL_IN: "Pull-in",
+    Kind.CHARGE: "Charging",
+    Kind.SIGN_ON: "Sign-on",
+    Kind.SIGN_OFF: "Sign-off",
+    Kind.STAND: "Minding the vehicle",
+    Kind.WAIT: "Waiting",
+    Kind.BREAK: "Break",
+    Kind.SPLIT: "Split",
+    Kind.TRAVEL: "Travel",
+    Kind.CHANGEOVER: "Taking over",
+}
+METHODS = {
+    "auto": "Best, with a proven bound",
+    "ga": "Genetic algorithm",
+    "exact": "Exact model, for small timetables",
+    "no_changes": "No vehicle changes, as a baseline",
+}
+BLOCKS = {"keep": "Keep the planners' blocks", "build": "Build new blocks"}
+STOP_REASONS = {
+    "finished": "The search ran to its end",
+    "gap": "The search reached its target gap",
+    "time_limit": "The search used its time limit",
+    "stopped": "The search was stopped by hand",
+}
+
+
+def gap_percent(gap: float) -> str:
+    """Rounded up, so that the claim stays true."""
+    return f"{math.ceil(gap * 10_000 - 1e-6) / 100:g}%"
+
+
+def bound_sentence(scenario: Scenario) -> str:
+    if scenario.gap is None:
+        return ""
+    if scenario.gap < 1e-9:
+        return "No schedule on these blocks under these rules is cheaper."
+    return f"No schedule on these blocks under these rules is more than {gap_percent(scenario.gap)} cheaper."
+
+
+def vehicle_sentence(scenario: Scenario) -> str:
+    bound = scenario.vehicle_bound
+    if bound is None or not scenario.has_schedule:
+        return ""
+    vehicles = int(scenario.kpis["vehicles"])
+    if vehicles <= bound:
+        return f"No plan runs this timetable with fewer than its {vehicles:,} vehicles."
+    return f"It uses {vehicles:,} vehicles; any plan for this timetable needs at least {bound:,}."
