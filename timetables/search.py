@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from django.db.models import Count, Max, Min, Model, Q, QuerySet, Sum
 
-from .models import Stop, Timetable, Trip
+from .models import Line, Stop, Timetable, Trip
 from .network import STOP_HAS_SETTINGS
 
 Row = TypeVar("Row", bound=Model)
@@ -19,10 +19,6 @@ STOP_FILTERS = {
     "no_facilities": ("No break facilities", Q(break_facilities=False)),
     "mid_trip": ("Mid-trip reliefs", Q(mid_trip_relief=True)),
 }
-
-
-def asked(query: Mapping[str, Any], name: str) -> str:
-    return query.get(name, "").replace("\0", "")  # PostgreSQL refuses it in any query
 
 
 def matching(rows: QuerySet[Row], text: str, *fields: str) -> QuerySet[Row]:
@@ -38,13 +34,19 @@ def find_stops(stops: QuerySet[Stop], text: str, show: str) -> QuerySet[Stop]:
     return matching(stops, text, "name", "code").filter(STOP_FILTERS.get(show, STOP_FILTERS["all"])[1])
 
 
+def find_lines(lines: QuerySet[Line], text: str) -> QuerySet[Line]:
+    return matching(lines, text, "name", "code", "long_name", "mode")
+
+
 def find_trips(timetable: Timetable, query: Mapping[str, Any]) -> QuerySet[Trip]:
     trips = timetable.trips.filter(
-        **{name: value for name in ("line", "block") if (value := asked(query, name))}
+        **{name: value for name in ("line", "block") if (value := query.get(name, ""))}
     )
     if query.get("without_block") in ("1", "true"):
         trips = trips.filter(block="")
-    return matching(trips, asked(query, "q"), "code", "block", "start_stop_name", "end_stop_name", "headsign")
+    return matching(
+        trips, query.get("q", ""), "code", "block", "start_stop_name", "end_stop_name", "headsign"
+    )
 
 
 def blocks_of(timetable: Timetable, text: str = "") -> Any:

@@ -1,1 +1,62 @@
-urlpatterns: list = []
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import JSONParser
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+
+from operators_site.accounts.api import ApiRequest, ScopedSerializer
+from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules import Rules
+from timetables.api.common import EditViewSet
+
+from .models import RuleSet
+from .spec_api import SpecField
+
+
+class RulesField(SpecField):
+    spec = Rules
+
+
+class RuleSetSerializer(ScopedSerializer[RuleSet]):
+    rules = RulesField(required=False, help_text="Replaces all rules: one left out has its standard value.")
+    preset = serializers.ChoiceField(
+        list(PRESETS), write_only=True, required=False, help_text="In place of `rules`."
+    )
+
+    class Meta:
+        model = RuleSet
+        fields = ["id", "name", "preset", "rules", "updated_at"]
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "preset" in attrs:
+            if "rules" in attrs:
+                raise serializers.ValidationError("Give either a preset or rules, not both.")
+            attrs["rules"] = PRESETS[attrs.pop("preset")]
+        return attrs
+
+
+class PresetSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    rules = RulesField(source="*")
+
+
+class RuleSetViewSet(EditViewSet[RuleSet]):
+    """The operator's labour agreements. A scenario keeps its own copy, so no edit changes a result."""
+
+    queryset = RuleSet.objects.all()
+    serializer_class = RuleSetSerializer
+    parser_classes = [JSONParser]
+
+    @extend_schema(responses=PresetSerializer(many=True))
+    @action(detail=False, pagination_class=None)
+    def presets(self, request: ApiRequest) -> Response:
+        """The rule sets that come with Dutyline, to use or to copy."""
+        return Response(PresetSerializer(list(PRESETS.values()), many=True).data)
+
+
+router = SimpleRouter()
+router.register("rule-sets", RuleSetViewSet, "rule-set")
+urlpatterns = router.urls

@@ -1,8 +1,10 @@
 """A `Spec` as a field of an API serializer, with its OpenAPI schema."""
 
+import json
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+from django.core.validators import ProhibitNullCharactersValidator
 from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.plumbing import ResolvedComponent
 from pydantic import ValidationError
@@ -11,6 +13,7 @@ from rest_framework import serializers
 from scheduling.engine.spec import Spec
 
 from .spec_fields import Setting, explain, settings_of
+from .spec_text import all_text
 
 _KEYWORDS = ("type", "enum", "minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems", "items")
 _UNITS = {"min": "Minutes.", "clock": "Minutes from the start of the service day."}
@@ -25,9 +28,12 @@ class SpecField(serializers.Field):
         if not isinstance(data, dict):
             raise serializers.ValidationError("Expected an object.")
         try:
-            return self.spec.model_validate(data)
+            # Strictly, or `false` would be read as a limit of 0.
+            spec = self.spec.model_validate_json(json.dumps(data), strict=True)
         except ValidationError as error:
             raise serializers.ValidationError(explain(error)) from None
+        ProhibitNullCharactersValidator()(all_text(spec))
+        return spec
 
     def to_representation(self, value: Spec | dict[str, Any]) -> dict[str, Any]:
         return value.model_dump(mode="json") if isinstance(value, Spec) else value

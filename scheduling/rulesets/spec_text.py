@@ -49,6 +49,10 @@ def describe(spec: Spec) -> list[Entry]:
     return list(_entries(spec, "", ""))
 
 
+def all_text(spec: Spec) -> str:
+    return " ".join(entry.text for entry in describe(spec))
+
+
 def differences(specs: Sequence[Spec]) -> list[tuple[str, str, list[str]]]:
     """Section, label and each spec's value, for the settings in which they are not all alike."""
     described = [{entry.path: entry for entry in describe(spec)} for spec in specs]

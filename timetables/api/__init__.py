@@ -1,1 +1,20 @@
-urlpatterns: list = []
+"""The REST API of timetables, uploads and the network."""
+
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from . import network, timetables, uploads
+
+router = SimpleRouter()
+router.register("timetables", timetables.TimetableViewSet)
+router.register("uploads", uploads.UploadViewSet)
+router.register("imports", uploads.ImportViewSet)
+router.register("stops", network.StopViewSet)
+router.register("lines", network.LineViewSet)
+router.register("line-changes", network.LineChangeViewSet, "line-change")
+router.register("depots", network.DepotViewSet)
+router.register("vehicle-types", network.VehicleTypeViewSet, "vehicle-type")
+router.register("chargers", network.ChargerViewSet)
+router.register("travel-times", network.TravelTimeViewSet, "travel-time")
+
+urlpatterns = [path("network/", network.NetworkView.as_view(), name="network"), *router.urls]

@@ -18,7 +18,7 @@ RELIEF_FIELDS = ["relief", "break_facilities", "unattended", "sign_on", "sign_of
 
 
 class NetworkForm(ScopedModelForm[Owned]):
-    """`groups` gives the headings and the fields under each. `places` names the fields that choose a place."""
+    """`groups` gives the headings and the fields under each; the fields in `places` choose a place."""
 
     groups: dict[str, list[str]] = {}
     places: tuple[str, ...] = ()

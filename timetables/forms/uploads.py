@@ -25,7 +25,7 @@ class FileForm(forms.Form):
         widget=forms.FileInput(
             {
                 "data-most-bytes": LIMITS.upload_bytes,
-                "data-too-large": f"This file is larger than the limit of {LIMITS.upload_bytes // MEGABYTE} MB.",
+                "data-too-large": f"This file is over the limit of {LIMITS.upload_bytes // MEGABYTE} MB.",
             }
         )
     )

@@ -37,7 +37,7 @@ def start_import(
     name: str = "",
     timetable: Timetable | None = None,
 ) -> Import:
-    """`options` are `FILE_OPTIONS`, `day`, `modes` and `distance_unit`. No `mapping` means the remembered one."""
+    """`options`: `FILE_OPTIONS`, `day`, `modes`, `distance_unit`. No `mapping` takes the remembered one."""
     given = {key: value for key, value in options.items() if value or (key, value) == ("mapping", {})}
     if "day" in given:
         given["day"] = given["day"].isoformat()

@@ -55,7 +55,7 @@ def holds_feed(upload: Upload, data: bytes) -> bool:
 
 
 def inspect(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspection:
-    """`options` may hold `feed`, `sheet`, `encoding`, and a `mapping` with the `signature` it was made for."""
+    """`options`: `feed`, `sheet`, `encoding`, and a `mapping` with the `signature` it was made for."""
     is_feed = holds_feed(upload, data)
     try:
         if is_feed:

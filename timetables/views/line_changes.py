@@ -13,7 +13,6 @@ from operators_site.accounts.models import Role
 from timetables.editing import set_line_changes
 from timetables.forms.bulk import LineChangesForm
 from timetables.models import Line, LineChange
-from timetables.search import asked
 
 SIDE = 20  # lines on each side of the part that is shown
 NEXT_KIND = {"": "preferred", "preferred": "forbidden", "forbidden": ""}
@@ -45,7 +44,7 @@ def matrix(request: OperatorRequest) -> HttpResponse:
     changes = LineChange.objects.for_operator(request.operator)
     lines = list(Line.objects.for_operator(request.operator))
     has_lines = len(lines) > 1
-    if names := asked(request.GET, "q").casefold().replace(",", " ").split():
+    if names := request.GET.get("q", "").casefold().replace(",", " ").split():
         lines = [line for line in lines if str(line).casefold() in names]
     if request.GET.get("set"):
         used = {pk for pair in changes.order_by().values_list("from_line", "to_line") for pk in pair}

@@ -18,14 +18,14 @@ from timetables.forms import network as forms
 from timetables.models import Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
 from timetables.network import STOP_HAS_SETTINGS, network_document
 from timetables.places import place_names
-from timetables.search import STOP_FILTERS, asked, find_stops, matching
+from timetables.search import STOP_FILTERS, find_lines, find_stops, matching
 
 from .common import delete_and_return, download_json, page_of
 
 
 @dataclass(frozen=True)
 class Part:
-    """One kind of row in the network. Its routes are named `<name>_list`, `_create`, `_edit` and `_delete`."""
+    """One kind of row in the network. Its routes are `<name>_list`, `_create`, `_edit` and `_delete`."""
 
     name: str
     form: type[forms.NetworkForm[Any]]
@@ -107,7 +107,7 @@ def charger_list(request: OperatorRequest) -> HttpResponse:
 @requires(Role.VIEWER)
 def travel_time_list(request: OperatorRequest) -> HttpResponse:
     times = TravelTime.objects.for_operator(request.operator)
-    if text := asked(request.GET, "q"):
+    if text := request.GET.get("q", ""):
         stops = matching(Stop.objects.for_operator(request.operator), text, "name").values("code")
         by_name = times.filter(Q(origin__in=stops) | Q(destination__in=stops))
         times = by_name | matching(times, text, "origin", "destination")
@@ -121,7 +121,7 @@ def travel_time_list(request: OperatorRequest) -> HttpResponse:
 def stop_list(request: OperatorRequest) -> HttpResponse:
     stops = Stop.objects.for_operator(request.operator)
     show = request.GET.get("show", "terminals" if stops.filter(is_terminal=True).exists() else "all")
-    found = find_stops(stops, asked(request.GET, "q"), show)
+    found = find_stops(stops, request.GET.get("q", ""), show)
     form = bulk.StopsForm(request.POST or None, operator=request.operator, rows=found)
     filters = {key: label for key, (label, _) in STOP_FILTERS.items()}
     return apply_bulk(request, form) or _list(
@@ -132,7 +132,7 @@ def stop_list(request: OperatorRequest) -> HttpResponse:
 @requires(Role.VIEWER)
 def line_list(request: OperatorRequest) -> HttpResponse:
     lines = Line.objects.for_operator(request.operator)
-    found = matching(lines, asked(request.GET, "q"), "name", "code", "long_name", "mode")
+    found = find_lines(lines, request.GET.get("q", ""))
     form = bulk.LinesForm(request.POST or None, operator=request.operator, rows=found)
     return apply_bulk(request, form) or _list(
         request, LINES, page=page_of(request, found.prefetch_related("vehicle_types")), form=form

@@ -17,7 +17,7 @@ from timetables.forms.bulk import TripsForm
 from timetables.forms.uploads import UNITS, DistanceUnitForm, RenameForm
 from timetables.importing.imports import measure_again
 from timetables.models import Import, Stop, Timetable, Upload, VehicleType
-from timetables.search import asked, blocks_of, find_trips
+from timetables.search import blocks_of, find_trips
 from timetables.store import load_calls, load_places
 
 from .common import delete_and_return, page_of
@@ -78,7 +78,7 @@ def timetable_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @requires(Role.VIEWER)
 def timetable_blocks(request: OperatorRequest, pk: UUID) -> HttpResponse:
     timetable = _timetable(request, pk)
-    page = page_of(request, blocks_of(timetable, asked(request.GET, "q")))
+    page = page_of(request, blocks_of(timetable, request.GET.get("q", "")))
     lines: dict[str, dict[str, None]] = defaultdict(dict)
     shown = timetable.trips.filter(block__in=[block["block"] for block in page])
     for block, line in shown.values_list("block", "line_name"):
@@ -92,7 +92,7 @@ def timetable_blocks(request: OperatorRequest, pk: UUID) -> HttpResponse:
 def trip_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
     """The trip's code is a query parameter, as it may be any text."""
     timetable = _timetable(request, pk)
-    trip = get_object_or_404(timetable.trips, code=asked(request.GET, "trip"))
+    trip = get_object_or_404(timetable.trips, code=request.GET.get("trip", ""))
     calls = [
         (trip.start_stop, None, trip.start, None if trip.km is None else 0),
         *(

@@ -1,0 +1,196 @@
+"""The requests and answers of uploads, previews and imports."""
+
+import json
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from operators_site.accounts.api import ScopedRelatedField
+from timetables.models import Import, Upload
+from timetables.readers import DISTANCE_UNITS, ENCODINGS, MODES, ReadError
+from timetables.readers.modes import chosen_modes
+
+Plain = serializers.Serializer[Any]
+
+
+def texts(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), **options)
+
+
+@extend_schema_field({"type": "object", "additionalProperties": {"type": "string"}})
+class MappingField(serializers.Field):
+    """An object, which a multipart request gives as JSON text."""
+
+    def to_internal_value(self, data: Any) -> dict[str, str]:
+        try:
+            mapping = json.loads(data) if isinstance(data, str) else data
+        except (ValueError, RecursionError):
+            raise serializers.ValidationError("This is not valid JSON.") from None
+        key = serializers.CharField(max_length=100)
+        headers = serializers.DictField(child=serializers.CharField(allow_blank=True)).run_validation(mapping)
+        return {key.run_validation(name): header for name, header in headers.items()}
+
+
+@extend_schema_field({"type": "array", "items": {"type": "string", "enum": list(MODES)}})
+class ModesField(serializers.ListField):
+    """A list, or one text with commas."""
+
+    child = serializers.CharField()
+
+    def to_internal_value(self, data: Any) -> list[str]:
+        try:
+            return list(chosen_modes(",".join(super().to_internal_value(data))))
+        except ReadError as error:
+            raise serializers.ValidationError(str(error)) from None
+
+
+class NoticeSerializer(Plain):
+    file = serializers.CharField(allow_blank=True)
+    row = serializers.IntegerField(allow_null=True)
+    cause = serializers.CharField()
+    code = serializers.CharField(allow_blank=True)
+
+
+class FileRefusalSerializer(Plain):
+    """A file's problems. A fault in another field is listed under that field's name instead."""
+
+    detail = serializers.CharField(required=False)
+    problems = NoticeSerializer(many=True, required=False)
+
+
+class SheetOptions(Plain):
+    sheet = serializers.CharField(
+        required=False, trim_whitespace=False, help_text="Of a workbook with several."
+    )
+    encoding = serializers.ChoiceField(list(ENCODINGS), required=False, help_text="Detected if left out.")
+
+
+class PreviewOptionsSerializer(SheetOptions):
+    feed = serializers.CharField(required=False, help_text="Of a zip that holds several.")
+
+
+class TableOptions(SheetOptions):
+    mapping = MappingField(
+        required=False,
+        help_text="A column's key to its header, where the guess is wrong; an empty header leaves a column "
+        "out. It is remembered for files with the same headers.",
+    )
+
+
+class TableFileSerializer(TableOptions):
+    file = serializers.FileField()
+
+
+class DistanceUnitSerializer(Plain):
+    distance_unit = serializers.ChoiceField(
+        list(DISTANCE_UNITS), required=False, help_text="Of the file's distances. Inferred if left out."
+    )
+
+
+class TimetableOptions(DistanceUnitSerializer, TableOptions, PreviewOptionsSerializer):
+    name = serializers.CharField(max_length=200, required=False, help_text="Taken from the file if left out.")
+    day = serializers.DateField(required=False, help_text="Of a feed. Its busiest weekday if left out.")
+    modes = ModesField(
+        required=False, help_text="If left out: a feed's buses and trolleybuses, or a whole table."
+    )
+
+
+class TimetableFileSerializer(TimetableOptions):
+    file = serializers.FileField(help_text="A GTFS zip, or a table of trips as CSV or XLSX.")
+
+
+class StartImportSerializer(TimetableOptions):
+    upload = ScopedRelatedField(queryset=Upload.objects.all())
+
+
+class TemplateSerializer(Plain):
+    kind = serializers.ChoiceField(Upload.Kind.choices, default="trips")
+
+
+class UploadSerializer(serializers.ModelSerializer[Upload]):
+    file = serializers.FileField(write_only=True)
+
+    class Meta:
+        model = Upload
+        fields = ["id", "file", "kind", "filename", "size", "created_at"]
+        read_only_fields = ["filename", "size", "created_at"]
+
+
+class ImportSerializer(serializers.ModelSerializer[Import]):
+    status = serializers.ChoiceField(Import.Status.choices, read_only=True)
+    progress = serializers.SerializerMethodField(help_text="From 0 to 1.")
+    error = serializers.CharField(source="job.error", default="", read_only=True, allow_blank=True)
+    problems = NoticeSerializer(many=True, read_only=True)
+    warnings = NoticeSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = Import
+        fields = [
+            "id",
+            "upload",
+            "status",
+            "progress",
+            "timetable",
+            "rows",
+            "error",
+            "problems",
+            "warnings",
+            "created_at",
+        ]
+        read_only_fields = fields
+
+    def get_progress(self, task: Import) -> float:
+        if task.status == Import.Status.DONE:
+            return 1.0
+        return task.job.progress.get("share", 0.0) if task.job else 0.0
+
+
+class ServiceDaySerializer(Plain):
+    date = serializers.DateField()
+    dates = serializers.ListField(child=serializers.DateField(), help_text="All that run the same trips.")
+    weekdays = serializers.CharField()
+    trips = serializers.IntegerField()
+    trips_by_mode = serializers.DictField(child=serializers.IntegerField())
+
+
+class FeedPreviewSerializer(Plain):
+    agency = serializers.CharField(allow_blank=True)
+    days = ServiceDaySerializer(many=True)
+    default_day = serializers.DateField()
+    modes = texts()
+    default_modes = texts()
+    duty_file = serializers.CharField(allow_blank=True)
+    warnings = NoticeSerializer(many=True)
+
+
+class ColumnSerializer(Plain):
+    key = serializers.CharField()
+    title = serializers.CharField(source="label")
+    needed = serializers.BooleanField(source="required")
+
+
+class TablePreviewSerializer(Plain):
+    headers = texts()
+    rows = serializers.ListField(child=texts())
+    row_count = serializers.IntegerField()
+    header_row = serializers.IntegerField()
+    columns = ColumnSerializer(many=True)
+    mapping = serializers.DictField(child=serializers.CharField())
+    missing = ColumnSerializer(many=True)
+    sheets = texts()
+    sheet = serializers.CharField(allow_blank=True)
+    encoding = serializers.CharField(allow_blank=True)
+    warnings = NoticeSerializer(many=True)
+
+
+class QuestionSerializer(Plain):
+    option = serializers.CharField(help_text="Ask again with this parameter set to one of the choices.")
+    choices = texts()
+
+
+class PreviewSerializer(Plain):
+    feed = FeedPreviewSerializer(allow_null=True)
+    table = TablePreviewSerializer(allow_null=True)
+    question = QuestionSerializer(allow_null=True)
+    problems = NoticeSerializer(many=True)
