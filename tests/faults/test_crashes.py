@@ -118,6 +118,7 @@ def test_health_notices_a_dead_worker_and_the_web_server_is_restarted(serve, sta
     assert wait_for(lambda: health(server.url).get("long_queue") == "no worker")
 
 
+@pytest.mark.postgres
 def test_a_solve_outlasts_a_crash_of_the_database(serve, long_job, gate, operator):
     folder = os.environ.get(postgres.FOLDER)
     if not folder or "PYTEST_XDIST_WORKER" in os.environ:
