@@ -142,8 +142,11 @@ class _Matcher:
         by_trip = {record.duty for record in work if record.first_trip}
         rows = [(record, self._trips(record, record.duty in by_trip)) for record in work]
         drivers = Counter(trip.id for _, trips in rows for trip in trips)
+        endings = {(record.last_trip, record.end_stop) for record in work}
         for record, trips in rows:
             for trip in trips:
+                if drivers[trip.id] > 1 and _only_meets(record, trip, endings):
+                    continue
                 # A piece often starts at a garage or an early hour. Only a shared trip is a relief.
                 is_shared = drivers[trip.id] > 1
                 joins = leaves = None
@@ -214,6 +217,15 @@ class _Matcher:
             return calls[0] if calls and stop and stop != terminal else None
         place = stop if stop in self.problem.places and stop != terminal else ""
         return min(calls, key=lambda call: abs(call.time - time), default=Call(place, time))
+
+
+def _only_meets(record: WorkRecord, trip: Trip, endings: set[tuple[str, str]]) -> bool:
+    """Whether a piece names a trip only to say that it begins as that ends, or ends as that begins."""
+    if record.first_trip == record.last_trip:
+        return False
+    if trip.id == record.first_trip:
+        return record.start_stop == trip.destination and (trip.id, trip.destination) in endings
+    return trip.id == record.last_trip and record.end_stop == trip.origin != trip.destination
 
 
 def _is_mid_trip(stated: bool | None, is_shared: bool) -> bool:

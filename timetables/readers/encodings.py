@@ -56,7 +56,9 @@ _ALPHABETS = (
     Alphabet(("cp1257",), "äöüõšž", _RUN),  # Estonian
     Alphabet(("cp1254",), "çğıöşüâ\N{COMBINING DOT ABOVE}", _RUN),
     Alphabet(("cp1251",), "".join(map(chr, range(0x430, 0x460))) + "ґ", _MIXED_SCRIPTS),
-    Alphabet(("cp1253",), "".join(map(chr, range(0x3AC, 0x3CF))), _MIXED_SCRIPTS),
+    Alphabet(
+        ("cp1253",), "".join(map(chr, range(0x3AC, 0x3CF))), _MIXED_SCRIPTS + r"|ς\w|[βγδζθκλμξπρτφχψ]\b"
+    ),
 )
 _PUNCTUATION = set("\xa0°ºª·«»€№\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026")
 _RARE_PAGES = {"iso8859-2", "cp852", "cp850", "mac-roman"}
