@@ -2,7 +2,11 @@
 
 from html.parser import HTMLParser
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import QueryDict
+from django.urls import reverse
+
+from tests.timetables.readers.samples import text
 
 
 class _Form(HTMLParser):
@@ -41,3 +45,31 @@ def form_values(html):
     parser = _Form()
     parser.feed(html)
     return parser.values
+
+
+def url(name, *args):
+    return reverse(f"timetables:{name}", args=args)
+
+
+def file_of(content, name="table.csv"):
+    """`content` is bytes, or a table's lines."""
+    return SimpleUploadedFile(name, content if isinstance(content, bytes) else text(*content))
+
+
+def submit(client, address, headers=None, **changes):
+    """Open a page, change some fields of its forms, and post them all."""
+    values = form_values(client.get(address).text)
+    for name, value in changes.items():
+        values.setlist(name, value if isinstance(value, list) else [value])
+    return client.post(address, dict(values.lists()), follow=True, headers=headers)
+
+
+def upload(client, content, name="table.csv", kind="trips"):
+    """The address of the page that asks how to read the file."""
+    response = client.post(f"{url('timetable_upload')}?kind={kind}", {"file": file_of(content, name)})
+    assert response.status_code == 302, response.text
+    return response.url
+
+
+def import_table(client, kind, *lines):
+    return submit(client, upload(client, lines, kind=kind))
