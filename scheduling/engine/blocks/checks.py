@@ -129,7 +129,8 @@ def _trip_faults(problem: Problem, event: Event) -> Faults:
 def _run_faults(problem: Problem, event: Event, is_cut_off: bool) -> Faults:
     seconds = problem.travel.seconds(event.origin, event.destination)
     km = problem.travel.km(event.origin, event.destination) if seconds else 0
-    way = f"from {problem.name_of(event.origin)} to {problem.name_of(event.destination)} at {clock(event.start)}"
+    here, there = problem.name_of(event.origin), problem.name_of(event.destination)
+    way = f"from {here} to {there} at {clock(event.start)}"
     if event.end - event.start < seconds and not is_cut_off:
         needed = "no travel time is known" if seconds == UNKNOWN else f"it takes {in_minutes(seconds)}"
         yield "empty_run", f"has {in_minutes(event.end - event.start)} for the run {way}; {needed}"

@@ -199,10 +199,7 @@ def anneal(
         length = unroll(fleet.following, fleet.vehicles[one]["first"], ours)
         cut, kind = last_before(ours, length, a), below(random, 32)
         b = nearest[a, below(random, 1 + below(random, nearest.shape[1]))] if kind >= 12 else NONE
-        if kind < 2:
-            other = _spare(fleet)
-        else:
-            other = fleet.vehicle_of[below(random, count) if b == NONE else b]
+        other = _spare(fleet) if kind < 2 else fleet.vehicle_of[below(random, count) if b == NONE else b]
         if other in (one, NONE):
             continue
         size = unroll(fleet.following, fleet.vehicles[other]["first"], theirs)

@@ -1,7 +1,7 @@
 """The planners' blocks as they are, given depots, vehicle types and charging."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def overlap_notes(model: Model, chains: Iterable[Chain]) -> Iterator[str]:
     pairs = [
         f"{model.trips[a].id} with {model.trips[b].id}"
         for chain in chains
-        for a, b in zip(chain, chain[1:], strict=False)
+        for a, b in pairwise(chain)
         if model.trips[b].start < model.trips[a].end
     ]
     if pairs:

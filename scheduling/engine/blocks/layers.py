@@ -13,7 +13,7 @@ WAITING_KM_PER_HOUR = 6.0  # standing is priced at about a quarter of running em
 
 
 def layers_of(trips: Array) -> Iterator[slice]:
-    """A layer is the trips that start before the earliest end among those left, so none can follow another."""
+    """A layer is the trips that start before the earliest end among those left."""
     earliest_end = np.minimum.accumulate(trips["end"][::-1])[::-1]
     first = 0
     while first < len(trips):

@@ -21,7 +21,8 @@ from .links import can_follow
 from .operation import listed, most_at_once
 from .search import FleetSearch, faults_of, first_fleet
 from .settings import BlockSettings
-from .tables import Model, build_model
+from .shaping import duties_of, shape
+from .tables import Chain, Model, build_model
 
 # Shares of the time that is left when each phase begins. The duties get the rest.
 FLOW_SHARE = 0.7
@@ -62,13 +63,22 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     causes.check_batteries(model)
     causes.check_room(model)
     fleet, bound, notes = _build_fleet(model, settings, control)
+    crews: list[Chain] = []
+    if (
+        settings.vehicles.method == "best"
+        and settings.vehicles.shape_for_drivers
+        and not faults_of(model, fleet)
+    ):
+        shaped, found = shape(model, fleet, settings, control.within(SHAPING_SHARE * control.remaining))
+        if not faults_of(model, shaped):  # a block may have come to end where no way to its depot is known
+            fleet, crews = shaped, found
     names = new_names(model.operation.uploaded)
     blocks = tuple(block_of(model, fleet, vehicle, next(names)) for vehicle in fleet.used)
     if faults_of(model, fleet):
         causes.check_routes(model, map(fleet.chain, fleet.used))
         raise causes.no_legal_blocks(problem, blocks)
     notes += [*overlap_notes(model, map(fleet.chain, fleet.used)), *_depot_notes(model, blocks)]
-    return BlockPlan(blocks, bound, tuple(notes))
+    return BlockPlan(blocks, bound, tuple(notes), duties_of(model, blocks, crews))
 
 
 def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fleet, int, list[str]]:

@@ -35,7 +35,7 @@ class BlockSettings(Spec):
         description="Off: they are run as uploaded, with a warning.",
     )
     empty_km_price: float = Field(
-        0.5,
+        2,
         ge=0,
         le=1000,
         title="Price of an empty kilometre",

@@ -33,7 +33,7 @@ def plant(tree: Tree, arcs: Array, root: int) -> None:
 
 @kernel
 def pivot_until_optimal(tree: Tree, arcs: Array, most_pivots: int) -> bool:
-    """`arcs` has a row of (tail, head, cost) each. False if the pivots ran out; the flow is still feasible."""
+    """`arcs` has a row of (tail, head, cost) each. False if the pivots ran out first."""
     batch = max(20, int(len(arcs) ** 0.5))
     position = 0
     for _ in range(most_pivots):

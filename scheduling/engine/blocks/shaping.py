@@ -1,0 +1,143 @@
+"""Among the block plans with the same fleet, one that cuts well into duties."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..control import Control
+from ..schedule import Block, Duty, TaskId
+from ..settings import Settings
+from ..spec import MINUTE
+from ..tasks import tasks_of
+from .crew_cost import TASK, CrewRules, crew_rules
+from .crew_search import (
+    DUTY,
+    FIXED,
+    MOST_SWAPS,
+    MOST_TOUCHED,
+    MOST_TRIPS,
+    Crew,
+    Weights,
+    anneal,
+    cut_blocks,
+    link_all,
+    revalue,
+)
+from .events import block_of
+from .fleet import Fleet, new_fleet
+from .links import nearest_successors, random_state
+from .pacing import between, progress
+from .tables import NONE, Array, Chain, Model, chains_of
+
+PHASE = "Shaping blocks for drivers"
+STEP = 100_000  # moves between looks at the clock
+MOVES_PER_TRIP = 20_000
+LAST_SHARE = 0.98  # from here on the search only descends, and no breach is worth its gain
+
+
+def shape(model: Model, fleet: Fleet, settings: Settings, control: Control) -> tuple[Fleet, list[Chain]]:
+    """The reshaped fleet, and the trips of the duties that it was shaped for."""
+    tables, rules = model.tables, crew_rules(model)
+    crew = _first_crew(model, fleet, rules)
+    nearest, random = nearest_successors(tables, 32, 3.0), random_state(settings.seed)
+    steps = max(10, MOVES_PER_TRIP * len(model.trips) // STEP)
+    steps = min(steps, settings.iterations or steps)
+    moves = min(STEP, MOVES_PER_TRIP * len(model.trips) // 10)
+    for share in progress(control, steps, repeatable=settings.iterations is not None):
+        control.report(PHASE)
+        weights = _weights(rules, settings, share)
+        revalue(tables, rules, crew, weights)
+        anneal(tables, rules, crew, nearest, random, weights, moves)
+    duties = [
+        row[1 : length + 1].tolist()
+        for row, length in zip(crew.trips, crew.duties["length"], strict=True)
+        if length
+    ]
+    return _reshaped(model, fleet, crew), duties
+
+
+def _weights(rules: CrewRules, settings: Settings, share: float) -> Weights:
+    """In thousandths of a full duty's cost, so that they suit any prices."""
+    full_duty = rules.duty_price + (rules.spread_price + rules.paid_price) * min(rules.max_spread, 10 * 3600)
+    unit = max(full_duty, rules.change_price, 1) / 1000
+    is_last = share > LAST_SHARE
+    return Weights(
+        temperature=unit * (0.3 if is_last else between(15, 1, share)),
+        breach=unit * between(3, 30, share) / MINUTE,
+        any_breach=unit * (2000 if is_last else between(5, 100, share)),
+        taper=unit * 100 * (1 - share),
+        km=float(settings.vehicles.empty_km_price),
+    )
+
+
+def duties_of(model: Model, blocks: Iterable[Block], chains: Sequence[Chain]) -> tuple[Duty, ...]:
+    parts: dict[str, list[TaskId]] = defaultdict(list)
+    for task in tasks_of(model.problem, blocks):
+        parts[task.trip_id].append(task)
+    return tuple(
+        Duty(f"D{number:04d}", tuple(part for trip in chain for part in parts[model.trips[trip].id]))
+        for number, chain in enumerate(sorted(chains), 1)
+    )
+
+
+def _first_crew(model: Model, fleet: Fleet, rules: CrewRules) -> Crew:
+    count, changes = len(model.trips), model.problem.rules.changes
+    tasks = np.zeros(count, TASK)
+    teams: dict[tuple[object, ...], int] = {}
+    for vehicle in fleet.used:
+        chain, group = fleet.chain(vehicle), int(fleet.vehicles["group"][vehicle])
+        mode, depot, _ = model.groups[group]
+        team = (changes.same_mode and mode, changes.same_depot and depot and depot.id)
+        tasks["before"][chain], tasks["after"][chain] = [NONE, *chain[:-1]], [*chain[1:], NONE]
+        tasks["group"][chain], tasks["team"][chain] = group, teams.setdefault(team, len(teams))
+        if model.tables.groups["usable_kwh"][group]:
+            _fix(model, block_of(model, fleet, vehicle, ""), chain, tasks)
+    link_all(model.tables, rules, tasks)
+    crew = Crew(
+        tasks=tasks,
+        duties=np.zeros(count, DUTY),
+        trips=np.full((count, MOST_TRIPS + 2), NONE, np.int32),
+        spare=np.array([count, *range(count - 1, -1, -1)]),
+        trial=np.full((2, MOST_TRIPS + 2), NONE, np.int32),
+        swaps=np.zeros((MOST_SWAPS, 4), np.int64),
+        touched=np.zeros(MOST_TOUCHED, np.int64),
+        values=np.zeros(MOST_TOUCHED),
+    )
+    cut_blocks(model.tables, rules, crew)
+    return crew
+
+
+def _fix(model: Model, block: Block, chain: Chain, tasks: Array) -> None:
+    """An electric vehicle keeps its trips, since its charging is booked around them."""
+    parts = defaultdict(list)
+    for task in tasks_of(model.problem, [block]).values():
+        parts[task.id.trip_id].append(task)
+    for trip, own in zip(chain, parts.values(), strict=True):
+        row = tasks[trip]
+        row["group"], row["start"], row["end"] = FIXED, own[0].start, own[-1].end
+        row["origin"], row["destination"] = map(model.places.index, (own[0].origin, own[-1].destination))
+        row["driving"] = sum(task.driving for task in own)
+
+
+def _reshaped(model: Model, fleet: Fleet, crew: Crew) -> Fleet:
+    chains = chains_of(crew.tasks["after"])
+    groups = crew.tasks["group"][[chain[0] for chain in chains]]
+    electric = [
+        vehicle
+        for vehicle in fleet.used
+        if model.tables.groups["usable_kwh"][fleet.vehicles["group"][vehicle]]
+    ]
+    shaped = new_fleet(
+        model.tables,
+        [c for c, g in zip(chains, groups, strict=True) if g != FIXED],
+        groups[groups != FIXED],
+        len(electric),
+    )
+    for slot, vehicle in enumerate(electric, len(chains) - len(electric)):
+        chain = fleet.chain(vehicle)
+        shaped.vehicles[slot], shaped.sessions[slot] = fleet.vehicles[vehicle], fleet.sessions[vehicle]
+        shaped.following[chain], shaped.vehicle_of[chain] = fleet.following[chain], slot
+        shaped.based[fleet.vehicles["group"][vehicle]] += 1
+    shaped.usage[:] = fleet.usage
+    return shaped
