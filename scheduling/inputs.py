@@ -1,6 +1,7 @@
 """From the readers' records and from JSON files to what the engine takes. No database."""
 
 import json
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
@@ -99,7 +100,7 @@ def _validated(kind: type[AnySpec], document: dict[str, Any], name: str) -> AnyS
     report = Report()
     try:
         spec = kind.model_validate(document)
-        faults = list(_flags_for_numbers(document, spec.model_dump(), ()))
+        faults = list(_misreadings(document, spec.model_dump(), ()))
     except ValidationError as error:
         faults = list(causes(error))
     for place, cause in faults:
@@ -109,13 +110,15 @@ def _validated(kind: type[AnySpec], document: dict[str, Any], name: str) -> AnyS
     return spec
 
 
-def _flags_for_numbers(given: Any, read: Any, place: tuple[Any, ...]) -> Iterator[tuple[Any, str]]:
-    """pydantic reads `false` as 0, which would turn a limit meant to be off into the strictest one."""
-    if isinstance(given, bool) and not isinstance(read, bool):
+def _misreadings(given: Any, read: Any, place: tuple[Any, ...]) -> Iterator[tuple[Any, str]]:
+    """What pydantic lets through: `false` read as a limit of 0, and text that no database stores."""
+    if isinstance(given, str) and re.search(r"[\0\ud800-\udfff]", given):
+        yield place, "This text holds a NUL or a broken character."
+    elif isinstance(given, bool) and not isinstance(read, bool):
         yield place, "This takes a number. Where a limit can be switched off, null does so."
     elif isinstance(given, dict | list):
         for key, value in given.items() if isinstance(given, dict) else enumerate(given):
-            yield from _flags_for_numbers(value, read[key], (*place, key))
+            yield from _misreadings(value, read[key], (*place, key))
 
 
 def resolve_travel_times(

@@ -73,11 +73,12 @@ def test_any_unicode_encoding_is_read(encoding):
         ('{"limits": {"sign_on": 5, "sign_on": 6}}', "ours.json: 'sign_on' is given 2 times"),
         ('{"limits": {"max_sperad": 5}}', "ours.json: limits.max_sperad: There is no such setting."),
         ('{"limits": {"max_gap": false}}', "ours.json: limits.max_gap: This takes a number."),
+        (r'{"source": "a\u0000"}', "ours.json: source: This text holds a NUL"),
         ('{"prices": {"duty": NaN}}', "ours.json: prices.duty: "),
         ('{"breaks": {"owed": [{}, {"total": -1}]}}', "ours.json: breaks.owed[1].total: "),
         ('{"quotas": [{"duty_type": "late"}]}', "ours.json: A quota names late, which is not a duty type."),
     ],
-    ids=range(12),
+    ids=lambda value: repr(value[:20]),
 )
 def test_a_bad_rule_file_is_refused_with_its_place_and_cause(text, message):
     assert refusal_of(text).startswith(message)

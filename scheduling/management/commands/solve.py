@@ -59,7 +59,9 @@ class Command(BaseCommand):
         try:
             rules, settings = _rules(options["rules"]), _settings(options)
             timetable = timetable_from(options)
-            self._warn(timetable.warnings)
+            self._warn(
+                w for w in timetable.warnings if not (w.code == "no_coordinates" and options["travel"])
+            )
             problem = inputs.build_problem(timetable, rules, self._network(options, timetable))
             formats = _formats(options["export"], timetable)
             source = _source(options) if any(form.needs_source for form in formats) else None
