@@ -163,6 +163,7 @@ def block_details(
             for charger in problem.network.chargers
         ],
         "power": [[load.time, load.kw] for load in total_load(problem, blocks)],
+        "trips_under_way": profile((trip.start, trip.end) for trip in problem.trips),
         "vehicles_out": profile(span for block in blocks for span in _spans_on_the_road(block)),
     }
 

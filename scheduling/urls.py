@@ -17,7 +17,7 @@ class CodeConverter:
     def to_python(self, segment: str) -> str:
         code = "" if segment == "~" else unquote(segment.replace("~", "%"))
         if "\0" in code:
-            raise ValueError
+            raise ValueError("PostgreSQL cannot look for this, and no id holds it.")
         return code
 
 

@@ -54,5 +54,5 @@ def vehicle_sentence(scenario: Scenario) -> str:
         return ""
     vehicles = int(scenario.kpis["vehicles"])
     if vehicles <= bound:
-        return f"No plan runs this timetable with fewer than its {vehicles:,} vehicles."
-    return f"It uses {vehicles:,} vehicles; any plan for this timetable needs at least {bound:,}."
+        return f"These rules allow no plan with fewer than its {vehicles:,} vehicles."
+    return f"It uses {vehicles:,} vehicles; any plan under these rules needs at least {bound:,}."

@@ -15,22 +15,24 @@ from scheduling.wording import EVENTS
 
 Row = TypeVar("Row", bound=ScheduleRow)
 
-DETAILED_ROWS = 100  # above this, bars are whole pieces of work and rows have no labels
-ROW_HEIGHT = 22
-OVERVIEW_HEIGHT = 520
-LONG_STOP = 30 * 60  # ends a bar of a block in the overview
+DETAILED_ROWS = 100  # more rows are drawn in outline: whole pieces of work, and no labels
+ROW_HEIGHT = 24
+OUTLINE_HEIGHT = 440
+LONG_STOP = 30 * 60  # ends a bar of a block in an outline
 
 
 class Look(NamedTuple):
     name: str
     colour: str
-    thickness: float = 0.72
+    thickness: float = 0.76
     ink: str = "white"
 
 
 WAITING = Look("Waiting", style.PALE, 0.2)
 TRIP = Look("Trip", style.BLUE)
 OTHER_VEHICLE = Look("Trip after a vehicle change", style.SKY, ink=style.INK)
+PIECE = Look("In service", style.BLUE)
+NEXT_PIECE = Look("After a vehicle change", style.SKY)
 FOUND = Look("Trip searched for", style.YELLOW, 0.9, style.INK)
 EMPTY = Look("Empty run", style.GREY, 0.5)
 SIGNING = Look("Sign-on or sign-off", style.INK, 0.5)
@@ -49,7 +51,7 @@ LOOKS = {
     Kind.SIGN_ON: SIGNING,
     Kind.SIGN_OFF: SIGNING,
 }
-ORDER = list(dict.fromkeys([WAITING, TRIP, OTHER_VEHICLE, FOUND, *LOOKS.values()]))
+ORDER = list(dict.fromkeys([WAITING, TRIP, OTHER_VEHICLE, PIECE, NEXT_PIECE, FOUND, *LOOKS.values()]))
 
 
 class Bar(NamedTuple):
@@ -61,9 +63,15 @@ class Bar(NamedTuple):
 
 
 def duty_gantt(
-    scenario: Scenario, duties: Sequence[Duty], *, span: tuple[int, int] | None = None, trip: str = ""
+    scenario: Scenario,
+    duties: Sequence[Duty],
+    *,
+    span: tuple[int, int] | None = None,
+    trip: str = "",
+    outline: bool = False,
 ) -> Figure:
-    """`span` fixes the time axis, and `trip` is highlighted."""
+    """`span` fixes the time axis, `trip` is highlighted, and `outline` asks for that style at any size."""
+    outline = outline or len(duties) > DETAILED_ROWS
 
     def detailed(duty: Duty) -> Iterator[Bar]:
         changes, vehicle = 0, ""
@@ -75,28 +83,35 @@ def duty_gantt(
 
     def coarse(duty: Duty) -> Iterator[Bar]:
         for index, piece in enumerate(duty.pieces):
-            look = OTHER_VEHICLE if index % 2 else TRIP
+            look = NEXT_PIECE if index % 2 else PIECE
             yield Bar(look, piece["start"], piece["end"], f"Block {label(piece['block'])}")
 
-    return _gantt("Duty", duties, detailed if len(duties) <= DETAILED_ROWS else coarse, span)
+    return _gantt("Duty", duties, coarse if outline else detailed, span, not outline)
 
 
 def block_gantt(
-    scenario: Scenario, blocks: Sequence[Block], *, span: tuple[int, int] | None = None, trip: str = ""
+    scenario: Scenario,
+    blocks: Sequence[Block],
+    *,
+    span: tuple[int, int] | None = None,
+    trip: str = "",
+    outline: bool = False,
 ) -> Figure:
+    outline = outline or len(blocks) > DETAILED_ROWS
+
     def detailed(block: Block) -> Iterator[Bar]:
         return (_event_bar(scenario, step, TRIP, trip) for step in block.steps)
 
     def coarse(block: Block) -> list[Bar]:
         bars: list[Bar] = []
         for _line, kind, start, end, *_ in block.events:
-            look = LOOKS[Kind.CHARGE] if kind == Kind.CHARGE else TRIP
+            look = LOOKS[Kind.CHARGE] if kind == Kind.CHARGE else PIECE
             if bars and bars[-1].look is look and start - bars[-1].end < LONG_STOP:
                 start = bars.pop().start
-            bars.append(Bar(look, start, end, "In service" if look is TRIP else look.name))
+            bars.append(Bar(look, start, end, look.name))
         return bars
 
-    return _gantt("Block", blocks, detailed if len(blocks) <= DETAILED_ROWS else coarse, span)
+    return _gantt("Block", blocks, coarse if outline else detailed, span, not outline)
 
 
 def _event_bar(scenario: Scenario, step: Step, trip_look: Look, searched: str) -> Bar:
@@ -113,9 +128,12 @@ def _event_bar(scenario: Scenario, step: Step, trip_look: Look, searched: str) -
 
 
 def _gantt(
-    noun: str, rows: Sequence[Row], bars_of: Callable[[Row], Iterable[Bar]], span: tuple[int, int] | None
+    noun: str,
+    rows: Sequence[Row],
+    bars_of: Callable[[Row], Iterable[Bar]],
+    span: tuple[int, int] | None,
+    detailed: bool,
 ) -> Figure:
-    detailed = len(rows) <= DETAILED_ROWS
     by_look: dict[Look, list[tuple[int, Bar]]] = defaultdict(list)
     for index, row in enumerate(rows):
         by_look[WAITING].append((index, Bar(WAITING, row.start, row.end, "")))
@@ -126,20 +144,27 @@ def _gantt(
     start, end = span or (min((r.start for r in rows), default=0), max((r.end for r in rows), default=0))
     return style.figure(
         [*traces, *_marks(rows)],
-        height=ROW_HEIGHT * len(rows) + 110 if detailed else OVERVIEW_HEIGHT,
-        margin={"l": 96, "r": 24, "t": 76, "b": 8},
-        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container"},
+        height=ROW_HEIGHT * len(rows) + 90 if detailed else OUTLINE_HEIGHT,
+        margin={"l": 96, "r": 24, "t": 70, "b": 8},
+        legend={
+            "orientation": "h",
+            "x": 0,
+            "xref": "container",
+            "y": 1,
+            "yref": "container",
+            "yanchor": "top",
+            "traceorder": "normal",
+        },
         barmode="overlay",
         hovermode="closest",
         showlegend=True,
         uniformtext={"minsize": 9, "mode": "hide"},
         xaxis=style.time_axis(start, end, side="top"),
         yaxis=style.axis(
-            "" if detailed else f"{len(rows):,} rows: drag to zoom",
+            "" if detailed else f"{len(rows):,} rows",
             range=[len(rows) - 0.4, -0.6],
             tickvals=list(range(len(rows))) if detailed else [],
             ticktext=[label(_shortened(row.code)) for row in rows] if detailed else [],
-            ticklabelstandoff=4,
             showgrid=False,
             automargin=False,
             fixedrange=detailed,

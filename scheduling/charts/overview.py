@@ -33,7 +33,7 @@ def convergence(history: Sequence[Mapping[str, Any]]) -> Figure | None:
                     line={"color": colour, "dash": dash, "shape": "hv"},
                 )
             )
-    if not traces:
+    if not any(len(trace.x) > 1 for trace in traces):
         return None
     # A first bound can lie far below, and would flatten the part that matters.
     costs = [point["cost"] for point in history if point.get("cost") is not None]

@@ -29,7 +29,7 @@ def series_colour(index: int) -> str:
 
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
-    plain = {"gridcolor": GRID, "zeroline": False, "automargin": True}
+    plain = {"gridcolor": GRID, "zeroline": False, "automargin": True, "ticklabelstandoff": 4}
     return {"title": {"text": title, "standoff": 8}, **plain, **options}
 
 

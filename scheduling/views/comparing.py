@@ -61,6 +61,7 @@ def compare(request: OperatorRequest) -> HttpResponse:
     key, title = (
         ("vehicles_out", "Vehicles out") if kind == "blocks" else ("drivers_on_duty", "Drivers on duty")
     )
+    rows = {"line": line} if line else {"outline": 1}
     context = {
         "comparison": comparison,
         "columns": [(s, [other.pk for other in scenarios if other is not s]) for s in scenarios],
@@ -74,7 +75,7 @@ def compare(request: OperatorRequest) -> HttpResponse:
         "lines": lines.items(),
         "line": line,
         "chart_route": f"scheduling:{kind}_chart",
-        "chart_query": urlencode({"chart": "all", "sort": "start", "line": line, "from": start, "to": end}),
+        "chart_query": urlencode({"chart": "all", "sort": "start", "from": start, "to": end, **rows}),
     }
     return render(request, "scheduling/compare.html", context)
 

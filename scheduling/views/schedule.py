@@ -39,7 +39,11 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
         return render_tab(request, scenario, "unsolved")
     details = scenario.details
     types = scenario.duties.values("duty_type").order_by("duty_type")
-    in_service = [("Drivers on duty", details["drivers_on_duty"]), ("Vehicles out", details["vehicles_out"])]
+    in_service = [
+        ("Drivers on duty", details["drivers_on_duty"]),
+        ("Vehicles out", details["vehicles_out"]),
+        ("Trips under way", details["trips_under_way"]),
+    ]
     return render_tab(
         request,
         scenario,
@@ -93,7 +97,8 @@ def gantt_chart(request: OperatorRequest, pk: UUID, kind: str) -> HttpResponse:
             "scenario", "code", "start", "end", "pieces", "locked", "violations", "violation_count"
         )
     draw = gantt.block_gantt if kind == "blocks" else gantt.duty_gantt
-    return JsonResponse(draw(scenario, list(rows), span=_span(request), trip=form.chosen.get("q", "")))
+    trip, outline = form.chosen.get("q", ""), bool(request.GET.get("outline"))
+    return JsonResponse(draw(scenario, list(rows), span=_span(request), trip=trip, outline=outline))
 
 
 def _span(request: OperatorRequest) -> tuple[int, int] | None:
@@ -129,7 +134,7 @@ def block_detail(request: OperatorRequest, pk: UUID, code: str) -> HttpResponse:
     spells.sort(key=lambda spell: spell[1]["start"])
     drivers = list(dict.fromkeys(duty for duty, _ in spells))
     times = [time for row in (block, *duties) for time in (row.start, row.end)]
-    span = min(times), max(times)
+    span = min(times), max(*times, *(step.event.end for step in block.steps))
     context = {
         "plot": gantt.block_gantt(scenario, [block], span=span),
         "drivers_plot": gantt.duty_gantt(scenario, drivers, span=span),
@@ -166,7 +171,8 @@ def charging(request: OperatorRequest, pk: UUID) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
     if not scenario.has_schedule:
         return not_solved(request, scenario)
-    page = Paginator(scenario.details["chargers"], 12).get_page(request.GET.get("page"))
+    used = [c for c in scenario.details["chargers"] if any(points for _, points, _ in c["loads"])]
+    page = Paginator(used, 12).get_page(request.GET.get("page"))
     chargers = []
     for charger in page:
         taken = [(time, points) for time, points, _ in charger["loads"]]
@@ -178,6 +184,7 @@ def charging(request: OperatorRequest, pk: UUID) -> HttpResponse:
         "charging",
         page=page,
         chargers=chargers,
+        unused=[c["name"] or c["id"] for c in scenario.details["chargers"] if c not in used],
         power=through_the_day([("All chargers", scenario.details["power"])], "kW"),
         electric=scenario.blocks.exclude(lowest_kwh=None).count(),
         tightest=scenario.blocks.exclude(lowest_kwh=None)

@@ -1,0 +1,71 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from scheduling import store
+from scheduling.models import Scenario
+from scheduling.publishing import formats_of
+from tests.scheduling.scenarios.helpers import url
+
+
+@pytest.fixture
+def upload(planner_client, timetable):
+    def post(text, **answers):
+        data = {"timetable": timetable.pk, "rules": "preset:standard", **answers}
+        files = {"file": SimpleUploadedFile("ours.csv", text.encode())} if text else {}
+        return planner_client.post(url("duty_import"), data | files)
+
+    return post
+
+
+def test_every_offered_export_is_served_to_members_only(scenario, viewer_client, outsider_client):
+    menu = viewer_client.get(scenario.get_absolute_url()).text
+    for form in formats_of(scenario):
+        link = url("scenario_export", scenario, form.key)
+        assert link in menu
+        assert viewer_client.get(link).headers["Content-Type"] == form.content_type
+        assert outsider_client.get(link).status_code == 404
+
+
+def test_a_drafts_duty_card_says_that_it_is_not_approved(scenario, viewer_client):
+    card = viewer_client.get(url("scenario_export", scenario, "cards"), {"only": "D2"}).text
+    assert "Not approved" in card and "D2" in card and "D1" not in card
+
+
+def test_an_export_that_cannot_be_made_says_why(scenario, viewer_client):
+    response = viewer_client.get(url("scenario_export", scenario, "gtfs"), follow=True)
+    assert "GTFS" in str(*response.context["messages"])
+
+
+def test_imported_duties_are_judged_and_not_refused(upload, run_jobs, planner_client):
+    upload("duty_id,trip_id\n1,a1\n1,b1\n2,a2\n")
+    run_jobs()
+    scenario = Scenario.objects.get()
+    assert (scenario.origin, scenario.kpis["duties"], scenario.kpis["uncovered_trips"]) == ("imported", 2, 1)
+    assert [duty.id for duty in store.load_duties(scenario)] == ["1", "2"]
+    assert "Trip b2" in planner_client.get(scenario.get_absolute_url()).text
+
+
+def test_a_file_that_only_repeats_the_blocks_is_flagged(upload, run_jobs, planner_client):
+    upload("duty_id,trip_id\n1,a1\n1,a2\n2,b1\n2,b2\n")
+    run_jobs()
+    assert "only repeats" in planner_client.get(Scenario.objects.get().get_absolute_url()).text
+
+
+def test_unknown_columns_are_asked_about_once(upload):
+    text = "Alpha,Beta\n1,a1\n"
+    questions = {field.name: field.value() for field in upload(text).context["form"].questions}
+    assert not Scenario.objects.exists()
+    assert (
+        upload(text, **questions | {"column_duty_id": "Alpha", "column_trip_id": "Beta"}).status_code == 302
+    )
+    assert upload(text).status_code == 302
+
+
+def test_duties_of_another_timetable_fail_with_the_cause(upload, run_jobs):
+    upload("duty_id,trip_id\n1,z9\n")
+    (job,) = run_jobs()
+    assert job.status == "failed" and "ours.csv" in job.error and "z9" in job.error
+
+
+def test_no_file_and_no_feed_is_an_error(upload):
+    assert "Choose a file" in upload("").text
