@@ -1,7 +1,7 @@
 """Pages to print: a card for each driver, and a list of reliefs for each place."""
 
 from collections.abc import Collection, Iterator, Mapping
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -65,11 +65,17 @@ def _card_lines(
 ) -> Iterator[CardLine]:
     taken = {(r.block_id, r.departure_time): r.duty_off for r in reliefs.get(("on", duty.id), ())}
     left = {(r.block_id, r.arrival_time): r.duty_on for r in reliefs.get(("off", duty.id), ())}
+    charges = {
+        (block.id, arrival.end): event
+        for block in {task.block.id: task.block for task in duty.tasks}.values()
+        for arrival, event in pairwise(block.events)
+        if event.kind == Kind.CHARGE
+    }
     for row in duty_event_rows(publication, duty):
         if row.event == Kind.WAIT and row.block_id:
             continue  # a layover shows as the gap between two trips
         if other := taken.pop((row.block_id, row.start_time), None):
-            yield CardLine("relief", activity=f"Take over block {row.block_id} from duty {other}")
+            yield CardLine("note", activity=f"Take over block {row.block_id} from duty {other}")
         moves = row.event in MOVES or row.event == Kind.TRAVEL
         yield CardLine(
             kind=row.event,
@@ -80,8 +86,11 @@ def _card_lines(
             destination=row.end_stop_name if moves else "",
             block=row.block_id,
         )
+        if row.event in MOVES and (charge := charges.get((row.block_id, row.end_time))):
+            hours = f"{_time(charge.start)} to {_time(charge.end)}"
+            yield CardLine("note", activity=f"Put the vehicle on charge: {charge.charger}, {hours}")
         if other := left.pop((row.block_id, row.end_time), None):
-            yield CardLine("relief", activity=f"Leave block {row.block_id} for duty {other}")
+            yield CardLine("note", activity=f"Leave block {row.block_id} for duty {other}")
 
 
 def _card(

@@ -25,6 +25,11 @@ ENCODINGS = {
     "cp852": "Central European (DOS 852)",
     "cp850": "Western European (DOS 850)",
     "mac-roman": "Western European (Mac)",
+    "cp1255": "Hebrew (Windows-1255)",
+    "cp1256": "Arabic (Windows-1256)",
+    "cp932": "Japanese (Shift JIS)",
+    "gbk": "Chinese (GBK)",
+    "cp949": "Korean (Windows-949)",
 }
 
 
@@ -39,6 +44,7 @@ _CENTRAL = ("cp1250", "iso8859-2", "cp852")
 _WESTERN = ("cp1252", "cp850", "mac-roman")
 _RUN = r"[^\x00-\x7f]{5}"
 _MIXED_SCRIPTS = r"[a-z][^\W\x00-\x7f]|[^\W\x00-\x7f][a-z]"
+_GREEK = "".join(map(chr, range(0x3AC, 0x3CF)))
 _ALPHABETS = (
     Alphabet(_CENTRAL, "ąćęłńóśźż", r"[ąęńćś][aeiouy]|\b[ąęń]|" + _RUN),  # Polish
     Alphabet(_CENTRAL, "áčďéěíňóřšťúůýžäĺľôŕ", r"[bdfghmpv]č[^aeiouáéí]e|" + _RUN),  # Czech, Slovak
@@ -56,9 +62,7 @@ _ALPHABETS = (
     Alphabet(("cp1257",), "äöüõšž", _RUN),  # Estonian
     Alphabet(("cp1254",), "çğıöşüâ\N{COMBINING DOT ABOVE}", _RUN),
     Alphabet(("cp1251",), "".join(map(chr, range(0x430, 0x460))) + "ґ", _MIXED_SCRIPTS),
-    Alphabet(
-        ("cp1253",), "".join(map(chr, range(0x3AC, 0x3CF))), _MIXED_SCRIPTS + r"|ς\w|[βγδζθκλμξπρτφχψ]\b"
-    ),
+    Alphabet(("cp1253",), _GREEK, _MIXED_SCRIPTS + r"|ς\w|[βγδζθκλμξπρτφχψ]\b"),
 )
 _PUNCTUATION = set("\xa0°ºª·«»€№\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026")
 _RARE_PAGES = {"iso8859-2", "cp852", "cp850", "mac-roman"}
@@ -124,6 +128,12 @@ def _misfit(text: str, alphabet: Alphabet) -> float:
     return len(strangers) + 2 * symbols + 0.75 * buried + capitals + misspelt
 
 
+def _looks_like_words(page: str, words: list[str]) -> bool:
+    text = " ".join(words)
+    misfit = min(_misfit(text, alphabet) for alphabet in _ALPHABETS if page in alphabet.code_pages)
+    return misfit <= 3 + sum(not letter.isascii() for letter in text) / 2
+
+
 def note_code_page(file: str, page: str, words: list[str], report: Report) -> None:
     report.warn(
         file,
@@ -143,7 +153,7 @@ def decode(data: bytes, file: str, encoding: str | None, report: Report) -> tupl
         text = data.decode(chosen or "utf-8")
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
-        if chosen or (not data[: error.start].isascii() and _mostly_utf8(data)):
+        if chosen or mostly_utf8(data):
             cause = (
                 f"This is not valid {chosen or 'utf-8'} text. The file is damaged, "
                 "or mixes encodings: save it again as UTF-8."
@@ -156,14 +166,20 @@ def decode(data: bytes, file: str, encoding: str | None, report: Report) -> tupl
     return text.lstrip("\ufeff"), chosen or "utf-8"
 
 
-def _mostly_utf8(data: bytes) -> bool:
+def mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with stray bytes, rather than a code page."""
     text = data[:_SAMPLE_BYTES].decode("utf-8", "replace")
     damaged = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= damaged
+    return len(text) - len(text.encode("ascii", "ignore")) - damaged > damaged
 
 
 def _only_code_page(data: bytes, file: str, report: Report) -> str:
     readings = code_page_readings(data)
+    if not _looks_like_words(*next(iter(readings.items()))):
+        cause = (
+            "The file does not state its encoding, and none fits well. Choose it, or save the file as UTF-8."
+        )
+        raise ChoiceNeeded(file, cause, "encoding", list(ENCODINGS))
     if len(readings) > 1:
         word = next(words for words in zip(*readings.values(), strict=False) if len(set(words)) > 1)
         options = " or ".join(

@@ -1,4 +1,4 @@
-"""How much a reader accepts. A city of 10,000 trips a day uses under a fortieth of each."""
+"""How much a reader accepts: many times what the feed of a large city needs."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ class Limits:
     archive_entries: int = 2_000
     feed_rows: int = 30_000_000  # in one file of a feed
     trips: int = 500_000  # in one day, with frequencies expanded
-    table_bytes: int = 400 * MEGABYTE  # a CSV file, or a workbook unpacked
+    table_bytes: int = 400 * MEGABYTE  # a workbook, unpacked
     table_rows: int = 1_000_000
     table_cells: int = 20_000_000
 

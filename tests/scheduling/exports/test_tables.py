@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 from openpyxl import load_workbook
 
-from scheduling.engine import Network
+from scheduling.engine import Kind, Network, assess
 from scheduling.exports import (
     FORMATS,
     comparison_csv,
@@ -104,6 +104,17 @@ def test_cards_name_the_other_driver_and_escape_names():
     assert "Leave block V1 for duty D2" in page and "Take over block V1 from duty D1" in page
     assert "&lt;b&gt;Brama" in page and "<b>" not in page
     assert FORMATS["cards"].write(town(), ["D2"]).count("<article") == 1
+
+
+def test_a_card_says_when_to_charge():
+    publication = town()
+    (block,) = publication.schedule.blocks
+    arrival = block.events[-1]
+    charge = arrival._replace(kind=Kind.CHARGE, start=arrival.end, end=28 * 3600, charger="Plugs")
+    schedule = replace(publication.schedule, blocks=(replace(block, events=(*block.events, charge)),))
+    charged = replace(publication, schedule=schedule, assessment=assess(publication.problem, schedule))
+    assert "on charge: Plugs" in FORMATS["cards"].write(charged, ["D2"])
+    assert "on charge" not in FORMATS["cards"].write(charged, ["D1"])
 
 
 def test_a_card_shows_the_rules_that_its_duty_breaks():

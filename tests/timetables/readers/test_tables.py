@@ -98,10 +98,22 @@ def test_names_survive_their_encoding(encoding, names):
 
 def test_an_encoding_that_cannot_be_told_is_asked_for():
     data = f"{HEADER}\nt,b,5:00,6:00,Tromsø,Sentrum\n".encode("cp1252")
-    with pytest.raises(ChoiceNeeded, match="'Tromsø' .cp1252.") as asked:
+    with pytest.raises(ChoiceNeeded, match=r"'Tromsø' \(cp1252\)") as asked:
         read_timetable(data, "trips.csv")
     assert asked.value.option == "encoding"
     assert "Tromsø" in read_timetable(data, "trips.csv", encoding="cp1252").stops
+
+
+def test_a_stray_byte_does_not_turn_unicode_into_a_code_page():
+    data = text(HEADER, "t,b,5:00,6:00,Łąkowa,Śląska") + b"u,b,7:00,8:00,A\xeb,B\n"
+    assert "row 3: This is not valid utf-8" in problems(read_timetable, data, "trips.csv")[0]
+
+
+def test_a_dash_is_no_value_and_a_total_is_no_depot():
+    (trip,) = read(f"{HEADER},km", "t,-,5:00,6:00,A,B,-", "---,---").trips
+    assert (trip.block, trip.km) == ("", None)
+    depots = readers.read_depots(text("Depot,Capacity", "North,40", "Total,40"), "depots.csv")
+    assert [depot.name for depot in depots.records] == ["North"] and warned(depots, "note_row")
 
 
 def test_a_polish_sheet_with_a_title_notes_and_decimal_commas():

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..archive import Folder, find_folder
 from ..delimited import Row, fit_rows, split_rows
-from ..encodings import checked_encoding, code_page_readings, marked_encoding, note_code_page
+from ..encodings import checked_encoding, code_page_readings, marked_encoding, mostly_utf8, note_code_page
 from ..limits import LIMITS, Limits
 from ..report import Report, refusal, sentence
 
@@ -65,6 +65,9 @@ class Feed:
         return encoding, lines
 
     def _legacy_encoding(self, name: str, block: bytes) -> str:
+        if block.startswith(codecs.BOM_UTF8) or mostly_utf8(block):
+            self.report.warn(name, None, "Bytes that are not UTF-8 were replaced by \ufffd.", "encoding")
+            return "utf-8"
         if not self._code_page:
             self._code_page, words = next(iter(code_page_readings(block).items()))
             note_code_page(name, self._code_page, words, self.report)

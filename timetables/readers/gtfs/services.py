@@ -1,4 +1,4 @@
-"""What a feed runs, and when: everything that can be known without stop_times.txt."""
+"""What a feed runs, and when, before any time of day is read."""
 
 import datetime as dt
 import re
@@ -17,6 +17,8 @@ from .calendar import Calendar, weekday_label
 from .feed import Feed
 
 DUTY_FILES = ("run_events.txt", "runcut.txt")
+#: A planner waits for the summary. Past this size its counts include any trips that have no times.
+QUICK_SCAN_BYTES = 40_000_000
 
 
 class Services:
@@ -131,7 +133,8 @@ class Services:
         )
 
     def summary(self) -> FeedSummary:
-        self.leave_out_untimed()
+        if self.feed.folder.files["stop_times.txt"].file_size <= QUICK_SCAN_BYTES:
+            self.leave_out_untimed()
         agencies = self.feed.table("agency.txt", [], ["agency_name"])["agency_name"]
         self.feed.report.raise_problems()
         default_modes = tuple(mode for mode in self.modes if mode in DEFAULT_MODES) or self.modes

@@ -26,6 +26,7 @@ Value = TypeVar("Value")
 HEAD_ROWS = 50
 PREVIEW_ROWS = 10
 MAX_COLUMNS = 2_000
+NO_VALUE = ("-", "\N{EN DASH}", "n/a", "na", "null")
 _TOTALS = {"total", "totals", "sum", "grandtotal", "razem", "suma", "summe", "gesamt"}
 
 
@@ -111,7 +112,8 @@ class Entry:
         return text
 
     def value(self, key: str, parse: Callable[[str], Value], *, required: bool = False) -> Value | None:
-        if not (text := self.text(key, required=required)):
+        text = self.text(key, required=required)
+        if not text or (not required and text.lower() in NO_VALUE):
             return None
         try:
             return parse(text)
@@ -166,6 +168,8 @@ def load_table(
             cause = f"The mapping names a column {quoted(header)}, which the table does not have."
             raise refusal(table.file, cause, "bad_mapping", layout.header_row)
     table.rows.extend(_body(rows, table, limits))
+    if len(table.rows) > 1 and _is_total(table.rows[-1][1]):
+        _pass_over(table, *table.rows.pop())
     return _unfold_matrix(table, limits) if layout.matrix else table
 
 
@@ -199,14 +203,25 @@ def _body(rows: Iterator[Row], table: Table, limits: Limits) -> Iterator[Row]:
             raise refusal(table.file, cause, "limit")
         cells = [_clean(cell) for cell in raw]
         filled = [cell for cell in cells if cell]
-        if not filled or (cells[0] == layout.headers[0] and _distinct(cells) == layout.headers):
+        if not any(map(str.isalnum, "".join(filled))) or (
+            cells[0] == layout.headers[0] and _distinct(cells) == layout.headers
+        ):
             continue
         is_note = len(filled) == 1 and ((wide and table.kind == "trips") or filled[0][0] == "#")
-        if is_note or (2 * len(filled) <= len(cells) and fold(filled[0]) in _TOTALS):
-            cause = f"This row was taken for a note and passed over: {quoted(filled[0])}."
-            table.report.warn(table.file, number, cause, "note_row")
+        if is_note or (2 * len(filled) <= len(cells) and _is_total(filled)):
+            _pass_over(table, number, filled)
         else:
             yield number, cells
+
+
+def _is_total(cells: list[str]) -> bool:
+    """A trip may be called anything, but it has two times."""
+    return fold(next(filter(None, cells))) in _TOTALS and sum(":" in cell for cell in cells[1:]) < 2
+
+
+def _pass_over(table: Table, row: int, cells: list[str]) -> None:
+    cause = f"This row was taken for a note and passed over: {quoted(next(filter(None, cells)))}."
+    table.report.warn(table.file, row, cause, "note_row")
 
 
 def _distinct(cells: list[str]) -> tuple[str, ...]:
@@ -259,7 +274,7 @@ def _unfold_matrix(table: Table, limits: Limits) -> Table:
         (number, [cells[0], destination, minutes])
         for number, cells in table.rows
         for destination, minutes in zip(destinations, cells[1:], strict=True)
-        if minutes not in ("", "-", "x", "X", "\N{EN DASH}")
+        if minutes not in ("", "x", "X", *NO_VALUE)
     ]
     headers = ("from", "to", "minutes")
     layout = replace(table.layout, headers=headers, mapping={key: key for key in headers})

@@ -59,7 +59,7 @@ def read_trip_table(
                 id=trip_id,
                 line=entry.text("line"),
                 mode=entry.value("mode", parse_mode) or "bus",
-                block=entry.text("block_id"),
+                block="" if (block := entry.text("block_id")) in ("-", "\N{EN DASH}") else block,
                 start=start,
                 end=end,
                 start_stop=stops.add(entry, "start"),
