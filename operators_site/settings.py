@@ -158,6 +158,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {"ModeEnum": "timetables.readers.MODES"},
 }
 
 # Background jobs. A django-q2 task only says "look for a job", so a late or repeated one does no harm.

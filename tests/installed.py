@@ -1,0 +1,118 @@
+"""Build the wheel, install it away from the checkout, and do the whole job with it: `python -m tests.installed`.
+
+With a pip requirement as its argument, such as git+file:///path/to/clone, it installs that instead.
+"""
+
+import csv
+import io
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+import requests
+
+from tests.sample_day import trips_file
+from tests.services import ROOT, free_port, health, wait_for
+
+
+def install(folder, source):
+    if not source:
+        subprocess.run(
+            [sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL
+        )
+        [source] = folder.glob("*.whl")
+    venv.create(folder / "venv", with_pip=True)
+    pip = [folder / "venv/bin/pip", "install", "--quiet", "--disable-pip-version-check"]
+    subprocess.run([*pip, "--constraint", ROOT / "requirements.txt", source], check=True)
+    return folder / "venv/bin/dutyline"
+
+
+def submit(browser, url, **values):
+    browser.get(url).raise_for_status()
+    page = browser.post(url, values | {"csrfmiddlewaretoken": browser.cookies["csrftoken"]})
+    page.raise_for_status()
+    return page.text
+
+
+def main_job(url, password, trips):
+    """Log in, upload, solve, look, approve and export. Returns the trips in the exported duties."""
+    browser, api = requests.Session(), requests.Session()
+    submit(browser, f"{url}/accounts/login/", username="admin", password=password)
+    token = re.search(r"dl_[\w-]{43}", submit(browser, f"{url}/accounts/tokens/", name="Trial"))[0]
+    api.headers["Authorization"] = f"Bearer {token}"
+
+    def call(method, path, **options):
+        answer = api.request(method, f"{url}/api/v1/{path}", **options)
+        assert answer.ok, answer.text
+        return answer
+
+    def finished(path):
+        row = call("get", path).json()
+        assert row["status"] in ("queued", "running", "done"), row
+        return row["status"] == "done" and row
+
+    upload = call("post", "timetables/", files={"file": ("day.csv", trips)}).json()
+    timetable = wait_for(lambda: finished(f"imports/{upload['id']}/"))["timetable"]
+    launch = {"timetable": timetable, "settings": {"blocks": "build", "time_limit": 10}}
+    scenario = f"scenarios/{call('post', 'scenarios/', json=launch).json()['id']}/"
+    wait_for(lambda: finished(scenario), 300)
+    for page in (scenario, "api/docs/"):
+        assets = set(re.findall(r'"(/static/[^"]+)"', browser.get(f"{url}/{page}").text))
+        assert len(assets) > 5 and all(browser.get(url + asset).ok for asset in assets), assets
+    call("post", f"{scenario}approve/")
+    return trip_ids(call("get", f"{scenario}export/csv/").content)
+
+
+def trip_ids(table):
+    return sorted(
+        filter(None, (row["trip_id"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))))
+    )
+
+
+def main(source=None):
+    with tempfile.TemporaryDirectory(prefix="dutyline-installed-") as name:
+        folder = Path(name)
+        dutyline = install(folder, source)
+        ours = ("DUTYLINE_", "DJANGO_", "DATABASE_URL", "PYTHONPATH", "NUMBA_", "XDG_")
+        environment = {key: value for key, value in os.environ.items() if not key.startswith(ours)}
+        place = {"cwd": folder, "env": environment | {"HOME": str(folder / "home")}, "text": True}
+
+        def run(*arguments):
+            return subprocess.run([dutyline, *arguments], check=True, stdout=subprocess.PIPE, **place).stdout
+
+        def compiled():
+            return {file: file.stat().st_mtime_ns for file in folder.rglob("*.nb[ci]")}
+
+        trips = trips_file()
+        (folder / "day.csv").write_bytes(trips)
+        run("warm_up")
+        kernels = compiled()
+        run("solve", "day.csv", "--out", "solved", "--time-limit", "10")
+        assert trip_ids((folder / "solved/duties.csv").read_bytes()) == trip_ids(trips)
+        assert not list(folder.rglob("dutyline.sqlite3")), "solve made a database"
+        assert "password" in run("demo", "--time-limit", "2")
+        password = run("create_operator", "City Transport", "--admin", "admin").split()[-1]
+
+        port = free_port()
+        url = f"http://127.0.0.1:{port}"
+        server = subprocess.Popen([dutyline, "serve", "--port", str(port)], **place)
+        try:
+            wait_for(lambda: health(url).get("healthy"))
+            assert main_job(url, password, trips) == trip_ids(trips)
+        finally:
+            server.send_signal(signal.SIGINT)
+            status = server.wait(30)
+        assert status == 0 and not health(url)
+        assert kernels and compiled() == kernels, (
+            f"Compiled after warm_up: {compiled().items() - kernels.items()}"
+        )
+    print("The installed package did the whole job.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

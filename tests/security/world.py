@@ -1,0 +1,86 @@
+"""An operator with one of everything, made through the API. Every name holds markup and the operator's mark."""
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+from rest_framework.test import APIClient
+
+from operators_site.accounts.models import ApiToken, Invitation
+from operators_site.jobs.queue import request_stop
+from scheduling.models import Scenario
+from tests.sample_day import trips_file
+from timetables.models import Line, Stop
+
+MARKUP = "<b>'&"
+QUICK = {"method": "ga", "iterations": 2, "time_limit": 30}
+
+
+class World:
+    """`ids` has an id for each word that comes before an id in an address."""
+
+    def __init__(self, admin, run_jobs):
+        member = admin.memberships.get()
+        self.operator = member.operator
+        self.mark = f"Of{self.operator.slug}"
+        token = ApiToken(operator=self.operator, membership=member, name=self.name("Token"), read_only=False)
+        self.secret = token.issue()
+        self.api = APIClient(HTTP_AUTHORIZATION=f"Bearer {self.secret}")
+        invitation = Invitation(operator=self.operator, email=f"{self.mark}@example.org")
+        self.invitation_secret = invitation.issue()
+        self.ids = {"members": member.pk, "tokens": token.pk, "invitations": invitation.pk}
+        self.add_timetable()
+        self.add_network()
+        self.add_scenarios(run_jobs)
+        self.ids = {word: str(pk) for word, pk in self.ids.items()}
+
+    def name(self, text):
+        return f"{MARKUP}{self.mark} {text}"
+
+    def post(self, route, body=None, *args, format="json"):
+        response = self.api.post(reverse(f"api:{route}", args=args), body, format=format)
+        assert response.status_code < 300, response.text
+        return response.json()
+
+    def add_timetable(self):
+        file = SimpleUploadedFile(f"{self.mark}.csv", trips_file(self.name))
+        done = self.post("timetable-list", {"file": file, "name": self.name("Weekday")}, format="multipart")
+        self.ids |= {"timetables": done["timetable"], "uploads": done["upload"], "imports": done["id"]}
+
+    def add_network(self):
+        lines = [line.pk for line in Line.objects.for_operator(self.operator)]
+        north, south = Stop.objects.for_operator(self.operator).order_by("code")
+        self.ids |= {"lines": lines[0], "other-line": lines[1], "stops": north.pk}
+        for word, body in {
+            "vehicle-types": {"name": self.name("Electric"), "battery_kwh": 400, "kwh_per_km": 1},
+            "depots": {"name": self.name("Depot"), "lat": 50.02, "lon": 20},
+            "chargers": {
+                "name": self.name("Plug"),
+                "place": f"depot:{self.name('Depot')}",
+                "kind": "depot",
+                "power_kw": 150,
+                "points": 4,
+            },
+            "line-changes": {"from_line": lines[0], "to_line": lines[1], "kind": "preferred"},
+            "travel-times": {"origin": north.code, "destination": south.code, "minutes": 12},
+            "rule-sets": {"name": self.name("Agreement"), "preset": "standard"},
+        }.items():
+            self.ids[word] = self.post(f"{word[:-1]}-list", body)["id"]
+        self.ids["rules"] = self.ids["rule-sets"]
+
+    def add_scenarios(self, run_jobs):
+        for word in ("approved", "scenarios"):
+            body = {"timetable": self.ids["timetables"], "rule_set": self.ids["rules"], "settings": QUICK}
+            self.ids[word] = self.post("scenario-list", body | {"name": self.name(word)})["id"]
+        assert [job.error for job in run_jobs()] == ["", ""]
+        self.post("scenario-approve", {"comment": self.name("Fine")}, self.ids["approved"])
+        point = self.post("scenario-sweep", None, self.ids["scenarios"])[0]["id"]
+        for queued in Scenario.objects.filter(sweep__isnull=False, operator=self.operator):
+            request_stop(queued.job)
+        self.ids |= {"stopped": point, "sweeps": Scenario.objects.get(pk=point).sweep}
+        scenario = Scenario.objects.get(pk=self.ids["scenarios"])
+        self.codes = {"duties": scenario.duties.first().code, "blocks": scenario.blocks.first().code}
+
+    def shows_in(self, text):
+        return self.mark in text or self.ids_in(text)
+
+    def ids_in(self, text):
+        return any(pk in text or pk.replace("-", "") in text for pk in self.ids.values())
