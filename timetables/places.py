@@ -23,9 +23,11 @@ def place_names(operator: Operator, places: Iterable[str]) -> dict[str, str]:
 
 
 def place_choices(operator: Operator, current: Iterable[str]) -> list[tuple[str, list[tuple[str, str]]]]:
-    """Depots and terminals, where vehicles stand, and whatever is chosen already."""
+    """Depots, terminals and mid-trip relief stops, and whatever is chosen already."""
     chosen = set(current) - {""}
-    stops = Stop.objects.for_operator(operator).filter(Q(is_terminal=True) | Q(code__in=chosen))
+    stops = Stop.objects.for_operator(operator).filter(
+        Q(is_terminal=True) | Q(mid_trip_relief=True) | Q(code__in=chosen)
+    )
     groups = {
         "Depots": [(depot.place, depot.name) for depot in Depot.objects.for_operator(operator)],
         "Stops": [(stop.place, str(stop)) for stop in stops.only("name", "code")],

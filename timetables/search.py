@@ -21,12 +21,16 @@ STOP_FILTERS = {
 }
 
 
+def _either_case(word: str) -> str:
+    """SQLite, and PostgreSQL in some locales, fold the case of ASCII letters only."""
+    return "".join(f"(?:{re.escape(letter.lower())}|{re.escape(letter.upper())})" for letter in word)
+
+
 def matching(rows: QuerySet[Row], text: str, *fields: str) -> QuerySet[Row]:
     """Rows in which each word of `text` is found in one of `fields`, in any letter case."""
     for word in text[:200].split()[:8]:
-        # SQLite folds the case of ASCII letters only, except in regular expressions.
-        lookup, value = ("icontains", word) if word.isascii() else ("iregex", re.escape(word))
-        rows = rows.filter(Q.create([(f"{field}__{lookup}", value) for field in fields], Q.OR))  # type: ignore[attr-defined]
+        lookup, value = ("icontains", word) if word.isascii() else ("regex", _either_case(word))
+        rows = rows.filter(Q.create([(f"{field}__{lookup}", value) for field in fields], Q.OR))
     return rows
 
 

@@ -56,10 +56,13 @@ def save_timetable(operator: Operator, name: str, data: TimetableData, **fields:
 def save_distances(timetable: Timetable, data: TimetableData) -> None:
     """Take the trips' lengths from another reading of the same file."""
     read = {trip.id: trip for trip in data.trips}
-    trips = list(timetable.trips.only("code", "timetable_id"))
+    trips = list(timetable.trips.all())
     for trip in trips:
         trip.km, trip.pattern = read[trip.code].km, read[trip.code].pattern
-    Trip.objects.bulk_update(trips, ["km", "pattern"], batch_size=200)
+    # Several times faster than bulk_update, which holds the database's write lock for seconds.
+    Trip.objects.bulk_create(
+        trips, BATCH, update_conflicts=True, unique_fields=["id"], update_fields=["km", "pattern"]
+    )
     TimetableRouting.objects.filter(timetable=timetable).update(patterns=_pack({"patterns": data.patterns}))
     timetable.km, timetable.distance_unit = _totals(data)["km"], data.distance_unit
     timetable.save(update_fields=["km", "distance_unit"])
@@ -90,8 +93,9 @@ def load_places(timetable: Timetable) -> tuple[dict[str, StopRecord], dict[str, 
     given = {code: (lat, lon) for code, lat, lon in located.values_list("code", "lat", "lon")}
     stops = {}
     for code, name, lat, lon, text in places["stops"]:
-        position = given.get(code, (None, None)) if lat is None else (lat, lon)
-        stops[code] = StopRecord(code, name, *position, position_text=tuple(text) if text else None)
+        if lat is None:
+            lat, lon = given.get(code, (None, None))
+        stops[code] = StopRecord(code, name, lat, lon, position_text=tuple(text) if text else None)
     return stops, {line[0]: LineRecord(*line) for line in places["lines"]}
 
 

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django import forms
-from django.core.validators import ProhibitNullCharactersValidator
 
 from operators_site.accounts.models import Operator
 from scheduling.engine.rules import Rules
@@ -10,7 +9,6 @@ from timetables.readers import ReadError
 
 from .models import RuleSet
 from .spec_forms import SpecForm
-from .spec_text import all_text
 
 LARGEST_FILE = 1_000_000  # bytes; a rule set takes a few thousand
 
@@ -76,4 +74,3 @@ class RuleFileForm(forms.Form):
             self.rules = read_rules(file.read(), file.name)
         except ReadError as error:
             raise forms.ValidationError([str(problem) for problem in error.problems]) from None
-        ProhibitNullCharactersValidator()(all_text(self.rules))  # PostgreSQL cannot store them

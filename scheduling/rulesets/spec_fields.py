@@ -48,7 +48,7 @@ def settings_of(spec: type[Spec]) -> tuple[Setting, ...]:
         given = [option for option in options if option.get("type") != "null"]
         schema |= given[0] if given else {}
         inner = _spec_in(field.annotation)
-        kind = "choice" if "enum" in schema else schema.get("type", "section")
+        kind: Any = "choice" if "enum" in schema else schema.get("type", "section")
         if kind == "array":
             kind = "rows" if inner else "list"
         settings.append(

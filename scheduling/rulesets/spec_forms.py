@@ -84,7 +84,7 @@ class SpecForm(forms.Form, Generic[Edited]):
                 inner = Section(path, setting)
                 if setting.optional:
                     switch = forms.BooleanField(
-                        label=setting.label, required=False, initial=value is not None
+                        label=f"Apply: {setting.label.lower()}", required=False, initial=value is not None
                     )
                     inner.toggle = self._add(path, switch)
                 section.sections.append(self._section(inner, setting.children, value))
@@ -100,7 +100,7 @@ class SpecForm(forms.Form, Generic[Edited]):
         known = {str(number): value for number, value in enumerate(values)}
         keys = list(known)
         if self.is_bound and name in self.data:  # the template always posts one empty key
-            posted = forms.MultipleHiddenInput().value_from_datadict(self.data, {}, name) or []
+            posted = forms.MultipleHiddenInput().value_from_datadict(self.data, self.files, name) or []
             keys = list(dict.fromkeys(key for key in posted if key.isascii() and key.isdigit()))[:MOST_ROWS]
         return Section(path, setting, input_name=name, rows=[row(key) for key in keys], new_row=row(NEW_ROW))
 
@@ -111,7 +111,7 @@ class SpecForm(forms.Form, Generic[Edited]):
             return pattern[path]
         self.fields[path] = input_field
         name = self.add_prefix(path)
-        if self.is_bound and input_field.widget.value_omitted_from_data(self.data, {}, name):
+        if self.is_bound and input_field.widget.value_omitted_from_data(self.data, self.files, name):
             start = input_field.prepare_value(input_field.initial)
             self.data[name] = "" if start is None else str(start)  # type: ignore[index]
         return self[path]

@@ -62,7 +62,8 @@ def input_for(setting: Setting, initial: Any) -> forms.Field:
         "required": not setting.optional,
     }
     if setting.kind == "boolean":
-        return forms.BooleanField(**options | {"required": False})
+        options["required"] = False
+        return forms.BooleanField(**options)
     if setting.kind == "choice":
         blank = [("", "Not set")] if setting.optional else []
         return forms.TypedChoiceField(choices=[*blank, *setting.choices.items()], empty_value=None, **options)

@@ -28,19 +28,15 @@ def break_sentence(owed: BreakOwed) -> str:
 def highlights(rules: Rules) -> list[str]:
     """The few figures that tell one agreement from another."""
     limits, driving = rules.limits, rules.continuous_driving
-    return list(
-        filter(
-            None,
-            [
-                f"Duties up to {duration(limits.max_spread)}",
-                limits.max_driving and f"driving up to {duration(limits.max_driving)}",
-                limits.max_work and f"work up to {duration(limits.max_work)}",
-                driving and f"a pause within {duration(driving.cap)} of driving",
-                rules.pause_ratio and "the one-sixth rule",
-                "split duties" if rules.splits else "no split duties",
-            ],
-        )
-    )
+    phrases = [f"Duties up to {duration(limits.max_spread)}"]
+    for measure, most in (("driving", limits.max_driving), ("work", limits.max_work)):
+        if most:
+            phrases.append(f"{measure} up to {duration(most)}")
+    if driving:
+        phrases.append(f"a pause within {duration(driving.cap)} of driving")
+    if rules.pause_ratio:
+        phrases.append("the one-sixth rule")
+    return [*phrases, "split duties" if rules.splits else "no split duties"]
 
 
 def summarise(rules: Rules) -> tuple[list[Card], list[str]]:
@@ -63,6 +59,8 @@ def _card(title: str, spec: Spec, skipped: tuple[str, ...] = SHOWN_APART) -> Car
             card.parts.append(_rows(setting, value))
         elif setting.name not in skipped and _says_something(setting, value):
             card.facts.append((setting.label, value_text(setting, value)))
+    if not (card.facts or card.parts):
+        card.sentences.append("With no further conditions.")
     return card
 
 
@@ -79,6 +77,6 @@ def _rows(setting: Setting, rows: tuple[Spec, ...]) -> Card:
 
 def _says_something(setting: Setting, value: object) -> bool:
     """Not an unset limit, nor a zero that is the default."""
-    if setting.spec or value_text(setting, value) == NOT_SET:
+    if setting.spec or value == "any" or value_text(setting, value) == NOT_SET:
         return False
     return setting.kind == "boolean" or not value == setting.default == 0

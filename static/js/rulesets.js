@@ -28,3 +28,12 @@ document.addEventListener("click", ({ target }) => {
 });
 
 document.querySelectorAll("[data-rows]").forEach(limitRows);
+
+// A quota names a duty type: offer the names as they now stand in the form.
+document.addEventListener("focusin", ({ target }) => {
+  if (!target.name?.endsWith(".duty_type")) return;
+  const options = document.getElementById("duty-type-names");
+  const names = [...target.form.querySelectorAll('[name^="duty_types."][name$=".name"]')];
+  options.replaceChildren(...names.map((name) => new Option(name.value)));
+  target.setAttribute("list", options.id);
+});

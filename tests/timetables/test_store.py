@@ -69,21 +69,52 @@ def test_the_models_say_everything_that_a_network_can(operator, other_operator):
     network = Network.model_validate(
         {
             "stops": [
-                {"id": "A", "break_facilities": False, "unattended": False, "mid_trip_relief": True, "min_layover": 4},
+                {
+                    "id": "A",
+                    "break_facilities": False,
+                    "unattended": False,
+                    "mid_trip_relief": True,
+                    "min_layover": 4,
+                },
                 {"id": "depot:North", "relief": False, "sign_on": 15, "sign_off": 0},
             ],
             "lines": [{"id": "1", "min_layover": 0, "vehicle_types": ["E"]}],
             "depots": [
-                {"id": "North", "name": "North", "lat": 1, "lon": 2, "capacity": 9, "capacity_by_type": {"E": 0}, "modes": ["tram"]}
+                {
+                    "id": "North",
+                    "name": "North",
+                    "lat": 1,
+                    "lon": 2,
+                    "capacity": 9,
+                    "capacity_by_type": {"E": 0},
+                    "modes": ["tram"],
+                }
             ],
-            "vehicle_types": [{"id": "E", "name": "E", "mode": "tram", "battery_kwh": 300, "reserve_kwh": 30, "kwh_per_km": 1.2}],
+            "vehicle_types": [
+                {
+                    "id": "E",
+                    "name": "E",
+                    "mode": "tram",
+                    "battery_kwh": 300,
+                    "reserve_kwh": 30,
+                    "kwh_per_km": 1.2,
+                }
+            ],
             "chargers": [
-                {"id": "C", "name": "C", "place": "depot:North", "kind": "depot", "power_kw": 50, "setup": 3, "points": 4}
+                {
+                    "id": "C",
+                    "name": "C",
+                    "place": "depot:North",
+                    "kind": "depot",
+                    "power_kw": 50,
+                    "setup": 3,
+                    "points": 4,
+                }
             ],
             "line_changes": [{"from_line": "1", "to_line": "2", "kind": "forbidden"}],
             "travel_times": [{"origin": "A", "destination": "depot:North", "minutes": 7.5, "km": 3}],
         }
-    )  # fmt: skip
+    )
     save_network(operator, network.model_dump(mode="json"))
     assert read_network(json.dumps(network_document(operator)).encode(), "network.json") == network
     assert Network.model_validate(network_of(other_operator)) == Network()

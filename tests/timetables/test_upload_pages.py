@@ -9,7 +9,7 @@ from django.utils import timezone
 from tests.timetables.helpers import file_of, form_values, submit, upload, url
 from tests.timetables.readers.samples import CALLS, FEED, TRIPS, calls, feed, feed_files, pack, text, workbook
 from timetables.importing import imports, uploads
-from timetables.models import ColumnMapping, Import, Stop, Timetable, Trip, Upload
+from timetables.models import Import, Stop, Timetable, Trip, Upload
 from timetables.readers import LIMITS
 
 HTMX = {"HX-Request": "true"}
@@ -91,12 +91,11 @@ def test_a_corrected_mapping_is_remembered_for_this_operator(planner_client, out
     )
 
 
-def test_a_mapping_that_failed_is_not_remembered(planner_client):
-    swapped = ODD_COLUMNS | {"column_start_time": "Gamma", "column_start_stop": "Alpha"}
-    assert (
-        "Nothing was imported" in submit(planner_client, upload(planner_client, ODD_HEADERS), **swapped).text
-    )
-    assert not ColumnMapping.objects.exists()
+def test_a_corrected_file_needs_no_second_mapping(planner_client):
+    faulty = upload(planner_client, [*ODD_HEADERS, "8:00;late;Rynek;Dworzec"])
+    assert "Nothing was imported" in submit(planner_client, faulty, **ODD_COLUMNS).text
+    submit(planner_client, upload(planner_client, ODD_HEADERS))
+    assert Timetable.objects.get().trip_count == 2
 
 
 def test_a_change_of_sheet_is_previewed_before_it_is_imported(planner_client):

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.decorators import action
@@ -84,7 +83,7 @@ class StopViewSet(NetworkViewSet[Stop]):
     serializer_class = rows.StopSerializer
     upload = table_upload("stops")
 
-    def filter_queryset(self, queryset: Any) -> QuerySet[Stop]:
+    def filter_queryset(self, queryset: Any) -> Any:
         return find_stops(queryset, self.request.GET.get("q", ""), self.request.GET.get("show", "all"))
 
     @extend_schema(request=rows.StopsChangeSerializer, responses=ChangedSerializer)
@@ -103,7 +102,7 @@ class LineViewSet(NetworkViewSet[Line]):
     queryset = Line.objects.prefetch_related("vehicle_types")
     serializer_class = rows.LineSerializer
 
-    def filter_queryset(self, queryset: Any) -> QuerySet[Line]:
+    def filter_queryset(self, queryset: Any) -> Any:
         return find_lines(queryset, self.request.GET.get("q", ""))
 
     @extend_schema(request=rows.LinesChangeSerializer, responses=ChangedSerializer)

@@ -24,7 +24,8 @@ class NetworkSerializer(ScopedSerializer[Owned]):
     places: tuple[str, ...] = ()  # the fields that name a place
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        row = copy(self.instance) or self.Meta.model()
+        model: Any = self.Meta.model
+        row = copy(self.instance) or model()
         changed = {
             field.name: attrs[field.name]
             for field in row._meta.concrete_fields
@@ -128,7 +129,7 @@ class TravelTimeSerializer(NetworkSerializer[TravelTime]):
 class StopsChangeSerializer(serializers.ModelSerializer[Stop]):
     """The settings given are changed on all of `stops`."""
 
-    stops = ScopedRelatedField(queryset=Stop.objects.all(), many=True, allow_empty=False)
+    stops = ScopedRelatedField[Stop](queryset=Stop.objects.all(), many=True, allow_empty=False)
 
     class Meta:
         model = Stop
@@ -138,8 +139,10 @@ class StopsChangeSerializer(serializers.ModelSerializer[Stop]):
 class LinesChangeSerializer(serializers.ModelSerializer[Line]):
     """The settings given are changed on all of `lines`."""
 
-    lines = ScopedRelatedField(queryset=Line.objects.all(), many=True, allow_empty=False)
-    vehicle_types = ScopedRelatedField(queryset=VehicleType.objects.all(), many=True, required=False)
+    lines = ScopedRelatedField[Line](queryset=Line.objects.all(), many=True, allow_empty=False)
+    vehicle_types = ScopedRelatedField[VehicleType](
+        queryset=VehicleType.objects.all(), many=True, required=False
+    )
 
     class Meta:
         model = Line

@@ -50,7 +50,7 @@ class PlannersBlockSerializer(serializers.Serializer[Any]):
 
 class TripTypesSerializer(serializers.Serializer[Any]):
     trips = texts(allow_empty=False, max_length=MOST_TRIPS_AT_ONCE, help_text="Their codes.")
-    vehicle_types = ScopedRelatedField(
+    vehicle_types = ScopedRelatedField[VehicleType](
         queryset=VehicleType.objects.all(), many=True, help_text="Empty: whatever the line allows."
     )
 
@@ -60,6 +60,9 @@ class TimetableViewSet(mixins.UpdateModelMixin, DeleteMixin, ReadViewSet[Timetab
 
     queryset = Timetable.objects.all()
     serializer_class = TimetableSerializer
+
+    def listed(self, rows: Any, serializer: Any) -> Response:
+        return self.get_paginated_response(serializer(self.paginate_queryset(rows), many=True).data)
 
     @extend_schema(request={"multipart/form-data": TimetableFileSerializer}, responses=IMPORT_RESPONSES)
     def create(self, request: ApiRequest) -> Response:
@@ -78,15 +81,13 @@ class TimetableViewSet(mixins.UpdateModelMixin, DeleteMixin, ReadViewSet[Timetab
     @action(detail=True)
     def trips(self, request: ApiRequest, pk: str) -> Response:
         """The trips, in running order."""
-        page = self.paginate_queryset(find_trips(self.get_object(), request.query_params))
-        return self.get_paginated_response(TripSerializer(page, many=True).data)
+        return self.listed(find_trips(self.get_object(), request.query_params), TripSerializer)
 
     @extend_schema(responses=PlannersBlockSerializer(many=True))
     @action(detail=True)
     def blocks(self, request: ApiRequest, pk: str) -> Response:
         """The planners' own blocks, as the file gave them."""
-        page = self.paginate_queryset(blocks_of(self.get_object()))
-        return self.get_paginated_response(PlannersBlockSerializer(page, many=True).data)
+        return self.listed(blocks_of(self.get_object()), PlannersBlockSerializer)
 
     @extend_schema(request=TripTypesSerializer, responses=ChangedSerializer)
     @action(["post"], detail=True, url_path="vehicle-types")

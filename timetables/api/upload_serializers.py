@@ -101,7 +101,7 @@ class TimetableFileSerializer(TimetableOptions):
 
 
 class StartImportSerializer(TimetableOptions):
-    upload = ScopedRelatedField(queryset=Upload.objects.all())
+    upload = ScopedRelatedField[Upload](queryset=Upload.objects.all())
 
 
 class TemplateSerializer(Plain):

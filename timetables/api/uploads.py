@@ -46,7 +46,10 @@ def import_file(request: ApiRequest, kind: str, options: dict[str, Any]) -> Resp
     except ReadError as error:
         return refused(notices_as_json(error.problems))
     name = options.pop("name", "")
-    return started(request, start_import(upload, options, request.user, name))
+    task = start_import(upload, options, request.user, name)
+    if task.problems:
+        upload.delete()  # the caller never learns its id
+    return started(request, task)
 
 
 def table_upload(kind: str) -> Any:

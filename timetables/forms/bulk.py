@@ -49,7 +49,7 @@ class BulkForm(ScopedForm):
 
     def clean(self) -> dict[str, Any]:
         if "everything" not in self.data:
-            ticked = forms.MultipleHiddenInput().value_from_datadict(self.data, {}, "selected") or []
+            ticked = forms.MultipleHiddenInput().value_from_datadict(self.data, self.files, "selected") or []
             try:
                 self.rows = self.rows.filter(pk__in=[self.rows.model._meta.pk.to_python(pk) for pk in ticked])
             except ValidationError:
@@ -115,6 +115,11 @@ class LineChangesForm(ScopedForm):
         label="Make it", choices=[*LineChange.Kind.choices, ("", "Allowed")], required=False
     )
     both_ways = forms.BooleanField(label="The other way too", required=False, initial=True)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in ("origins", "destinations"):  # a bus line and a tram line often share a number
+            self.fields[name].label_from_instance = lambda line: f"{line} ({line.mode})"  # type: ignore[attr-defined]
 
     def save(self) -> None:
         origins, destinations = list(self.cleaned_data["origins"]), list(self.cleaned_data["destinations"])

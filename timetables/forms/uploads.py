@@ -71,15 +71,13 @@ class OptionsForm(forms.Form):
             )
             self.fields["distance_unit"] = unit_input()
         if feeds:
-            self._choice(
-                "feed", "Feed in this zip", {"": "Choose a feed"} | {f: f or "(top level)" for f in feeds}
-            )
+            self._choice("feed", "Feed in this zip", {"": "Choose a feed"} | {feed: feed for feed in feeds})
         if found.preview is None or found.preview.encoding:
             guessed = found.preview and not initial.get("encoding") and ENCODINGS.get(found.preview.encoding)
             self._choice(
                 "encoding",
                 "Code page",
-                {"": f"Detected: {guessed}" if guessed else "Work it out"} | ENCODINGS,
+                {"": f"{guessed}, detected" if guessed else "Work it out"} | ENCODINGS,
             )
         if found.question and found.question.option == "sheet":
             self._choice("sheet", "Sheet", {"": "Choose a sheet"} | {s: s for s in found.question.choices})

@@ -98,7 +98,7 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
             if found.problems:
                 raise ReadError(found.problems)
             options["mapping"] = found.corrections
-        table = {key: options.get(key) for key in ("sheet", "encoding", "mapping")}
+        table: dict[str, Any] = {key: options.get(key) for key in ("sheet", "encoding", "mapping")}
         if upload.kind == Upload.Kind.TRIPS:
             timetable = readers.read_timetable(
                 data,

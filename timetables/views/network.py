@@ -158,12 +158,13 @@ def edit(request: OperatorRequest, part: Part, pk: UUID | None = None) -> HttpRe
     row = get_owned_or_404(request, part.model, pk=pk) if pk else None
     title = str(row) if row and part is not TRAVEL_TIMES else f"{'Edit a' if row else 'New'} {part.noun}"
     form = part.form(request.POST or None, operator=request.operator, instance=row)
+    back = f"{part.list_url}?{request.GET.urlencode()}".rstrip("?")  # to the same search and page
     if form.is_valid():
         form.save()
         messages.success(request, f"Saved the {part.noun}. New scenarios will use it.")
-        return redirect(part.list_url)
+        return redirect(back)
     delete_url = reverse(f"timetables:{part.name}_delete", args=[pk]) if pk else ""
-    context = {"form": form, "part": part, "title": title, "delete_url": delete_url}
+    context = {"form": form, "part": part, "title": title, "back": back, "delete_url": delete_url}
     return render(request, "timetables/network_form.html", context)
 
 

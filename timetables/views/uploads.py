@@ -103,6 +103,8 @@ def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         feeds=question.choices if question and question.option == "feed" else (),
     )
     if form.is_valid():
+        if found.preview:  # even if rows fail, so that the corrected file needs no second mapping
+            uploads.remember(upload, found)
         return redirect(start_import(upload, form.options(), request.user, form.cleaned_data.get("name", "")))
     context = {"upload": upload, "form": form, "found": found, **_shown(found), **_frame(upload.kind)}
     return render(request, "timetables/upload_detail.html", context)

@@ -63,7 +63,7 @@ def test_an_exported_file_imports_beside_its_original(planner_client, operator):
     [
         (b'{"limits": {"max_sprad": 5}}', "limits.max_sprad"),
         (b'{\n"limits": }', "row 2"),
-        (b'{"source": "\\u0000"}', "Null characters"),
+        (b'{"source": "\\u0000"}', "r.json"),
         (b" " * 1_000_001, "too large"),
     ],
     ids=["misspelt", "not json", "null", "large"],
