@@ -1,11 +1,16 @@
 """The clock, the stop button and progress reports of one solve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
 from copy import copy
 from dataclasses import dataclass
+from threading import Event, get_ident
 from time import monotonic
+from typing import TypeVar
 
 REPORT_EVERY = 0.25  # seconds
+THREADS = 2  # fixed, so that a seed gives the same result on every machine
+Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +33,8 @@ class Control:
         self._began = monotonic()
         self._deadline = self._began + time_limit
         self._stop, self._on_progress = stop, on_progress
+        self._stopped, self._caller = Event(), get_ident()
+        self._other_cost, self._other_duties = 0.0, 0
         self.history: list[Progress] = []
 
     @property
@@ -38,8 +45,16 @@ class Control:
     def remaining(self) -> float:
         return max(0.0, self._deadline - monotonic())
 
+    @property
+    def has_threads(self) -> bool:
+        """False inside a job of `together`, where the other core is taken."""
+        return get_ident() == self._caller
+
     def stop_requested(self) -> bool:
-        return self._stop is not None and self._stop()
+        """Only the caller's thread asks, as `stop` may read a database; the others see its last answer."""
+        if self.has_threads and not self._stopped.is_set() and self._stop and self._stop():
+            self._stopped.set()
+        return self._stopped.is_set()
 
     def should_stop(self) -> bool:
         return self.remaining == 0 or self.stop_requested()
@@ -49,6 +64,24 @@ class Control:
         phase = copy(self)
         phase._deadline = min(self._deadline, monotonic() + seconds)
         return phase
+
+    def beside(self, cost: float, duties: int) -> "Control":
+        """The same solve, for a part of the schedule: its reports get these figures of the rest added."""
+        part = copy(self)
+        part._other_cost, part._other_duties = cost, duties
+        return part
+
+    def together(self, jobs: Iterable[Callable[[], Outcome]]) -> list[Outcome]:
+        """Run the jobs on `THREADS` threads, while this one watches the stop button."""
+        with ThreadPoolExecutor(THREADS) as pool:
+            futures = [pool.submit(job) for job in jobs]
+            try:
+                while wait(futures, timeout=0.1).not_done:
+                    self.stop_requested()
+            except BaseException:
+                self._stopped.set()  # or Ctrl-C would wait for the jobs to finish
+                raise
+        return [future.result() for future in futures]
 
     def report(
         self,
@@ -63,6 +96,10 @@ class Control:
         """Throttled more as time passes, which keeps the history of a long solve short."""
         now, last = self.elapsed, self.history[-1] if self.history else None
         if force or not last or last.phase != phase or now - last.seconds >= max(REPORT_EVERY, now / 200):
+            cost, lower_bound = (
+                None if own is None else float(own + self._other_cost) for own in (cost, lower_bound)
+            )
+            duties = None if duties is None else duties + self._other_duties
             self.history.append(Progress(now, phase, cost, lower_bound, duties, fitness))
             if self._on_progress:
                 self._on_progress(self.history[-1])

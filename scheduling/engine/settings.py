@@ -57,8 +57,23 @@ class GaSettings(Spec):
 
 
 class Settings(Spec):
-    blocks: Literal["keep", "build"] = Field("keep", title="Vehicle blocks")
-    method: Literal["auto", "ga", "exact", "no_changes"] = Field("auto", title="Method")
+    blocks: Literal["keep", "build"] = Field(
+        "keep",
+        title="Vehicle blocks",
+        json_schema_extra={"labels": {"keep": "Keep the planners' blocks", "build": "Build new blocks"}},
+    )
+    method: Literal["auto", "ga", "exact", "no_changes"] = Field(
+        "auto",
+        title="Method",
+        json_schema_extra={
+            "labels": {
+                "auto": "Automatic, with a proven bound",
+                "ga": "Genetic algorithm",
+                "exact": "Exact, for small timetables",
+                "no_changes": "Best cut without vehicle changes",
+            }
+        },
+    )
     time_limit: float = Field(60, gt=0, le=3600, title="Time limit (s)")
     gap: float = Field(
         0.001, ge=0, le=1, title="Stop once proven this close to the best", description="0.001 is 0.1%."

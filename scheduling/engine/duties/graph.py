@@ -1,0 +1,135 @@
+"""Which task may follow which in a duty."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiled import Array, kernel, step
+from .judge import link
+from .tables import Work, record_type
+
+ARC = record_type(
+    i4="tail rest split",  # the task before, and the seconds of break and of split between the two
+    f4="cost",  # linear cost from the tail's end to the head's end
+)
+ALWAYS = 2**15 - 1
+
+
+class Graph(NamedTuple):
+    """The arcs into task j are `arcs[offsets[j]:offsets[j + 1]]`."""
+
+    offsets: Array
+    arcs: Array
+    heat: Array  # rounds for which pricing will still try the arc; ALWAYS for a vehicle's next task
+
+    def only(self, chosen: Array) -> "Graph":
+        numbers = np.full(len(self.offsets) - 1, -1, np.int32)
+        numbers[chosen] = np.arange(len(chosen))
+        part = _empty(len(chosen), int(np.diff(self.offsets)[chosen].sum()))
+        _restrict(self, chosen, numbers, part)
+        return _trimmed(part)
+
+    def sample(self, per_task: float, seed: int) -> tuple["Graph", Array]:
+        """The warm arcs and a fresh random few of the rest, with their positions in this graph. Cools all."""
+        count = len(self.offsets) - 1
+        positions = np.empty(len(self.arcs), np.int64)
+        part = _empty(count, len(self.arcs))
+        _sample(self, per_task, seed, part, positions)
+        return _trimmed(part), positions
+
+
+def _empty(tasks: int, arcs: int) -> Graph:
+    return Graph(np.zeros(tasks + 1, np.int64), np.empty(arcs, ARC), np.empty(arcs, np.int16))
+
+
+def _trimmed(graph: Graph) -> Graph:
+    return Graph(graph.offsets, graph.arcs[: graph.offsets[-1]], graph.heat[: graph.offsets[-1]])
+
+
+def graph_of(work: Work) -> Graph:
+    tasks, rules = work.tasks, work.rules[0]
+    reach = rules["max_gap"]
+    if rules["max_splits"] > 0:
+        reach = max(
+            reach, rules["split_to"] + min(rules["max_transfer"], rules["max_spread"]) + rules["changeover"]
+        )
+    by_end = np.argsort(tasks["end"], kind="stable").astype(np.int32)
+    ends = tasks["end"][by_end]
+    first = np.searchsorted(ends, tasks["start"] - min(reach, rules["max_spread"]))
+    last = np.searchsorted(ends, tasks["start"], side="right")
+    graph = _empty(len(tasks), 0)
+    _connect(work, tasks[by_end], by_end, first, last, graph)  # counts only
+    graph = _empty(len(tasks), graph.offsets[-1])
+    _connect(work, tasks[by_end], by_end, first, last, graph)
+    return graph
+
+
+@kernel
+def _connect(work: Work, tails: Array, numbers: Array, first: Array, last: Array, graph: Graph) -> None:
+    rules, travel, size = work.rules[0], work.travel, 0
+    rate = rules.spread_price + rules.paid_price
+    for head in range(len(tails)):
+        b = work.tasks[head]
+        for position in range(first[head], last[head]):
+            a = tails[position]
+            if travel[a.destination, b.origin] > rules.max_transfer and a.block != b.block:
+                continue
+            gap = link(rules, travel, a, b)
+            if not gap.allowed or b.end - a.start > rules.max_spread:
+                continue
+            if gap.is_change > rules.max_changes or gap.is_split > rules.max_splits:
+                continue
+            if len(graph.arcs):
+                arc = graph.arcs[size]
+                arc.tail = numbers[position]
+                arc.rest, arc.split = gap.pause if gap.is_break else 0, gap.idle if gap.is_split else 0
+                arc.cost = (
+                    rate * (b.end - a.end)
+                    - rules.paid_price * (1 - rules.split_paid) * arc.split
+                    + rules.change_price * gap.is_change
+                    + rules.split_price * gap.is_split
+                    + rules.travel_price * gap.travel
+                )
+                graph.heat[size] = 0 if gap.leaves else ALWAYS
+            size += 1
+        graph.offsets[head + 1] = size
+
+
+@kernel
+def _restrict(graph: Graph, chosen: Array, numbers: Array, part: Graph) -> None:
+    size = 0
+    for head in range(len(chosen)):
+        for position in range(graph.offsets[chosen[head]], graph.offsets[chosen[head] + 1]):
+            tail = numbers[graph.arcs[position].tail]
+            if tail >= 0:
+                part.arcs[size], part.heat[size] = graph.arcs[position], graph.heat[position]
+                part.arcs[size].tail = tail
+                size += 1
+        part.offsets[head + 1] = size
+
+
+@step
+def scrambled(value: int) -> int:
+    """The next of a sequence of pseudo-random 64-bit numbers; use its high bits."""
+    return value * 6364136223846793005 + 1442695040888963407
+
+
+@kernel
+def _sample(graph: Graph, per_task: float, seed: int, part: Graph, positions: Array) -> None:
+    size, heat = 0, graph.heat
+    for head in range(len(graph.offsets) - 1):
+        first, last = graph.offsets[head], graph.offsets[head + 1]
+        stride = max(1.0, (last - first) / per_task)
+        seed = scrambled(seed)
+        due = first + stride * ((seed >> 40) & 0xFFFF) / 0x10000
+        drawn = int(due)
+        for position in range(first, last):
+            if position == drawn:
+                due += stride
+                drawn = int(due)
+            elif heat[position] == 0:
+                continue
+            heat[position] -= 0 < heat[position] < ALWAYS
+            part.arcs[size], part.heat[size], positions[size] = graph.arcs[position], 0, position
+            size += 1
+        part.offsets[head + 1] = size
