@@ -1,0 +1,123 @@
+"""Labour agreements: the TU Wien and OR-Tools instances, and a real day under each preset.
+
+    python -m benchmarks.agreements REFERENCE --out solutions
+    python -m benchmarks.agreements REFERENCE --out solutions --tu-wien 10 20 --presets poland --time-limit 20
+
+Naming any instance or preset leaves out all others. Exits with 1 if a result is not legal.
+"""
+
+import csv
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from scheduling.engine import Problem, Settings
+from scheduling.engine.presets import PRESETS
+
+from . import or_tools, tu_wien
+from .adapter import write_solution
+from .harness import Run, check_day, parser_for, print_header, print_row, read_day, run, verdict
+
+# The largest size, its time limit, and the share by which a result may exceed the record.
+TU_WIEN_TARGETS = ((20, 60, 0.0), (100, 300, 0.01), (250, 600, 0.018))
+OR_TOOLS_TARGETS = {"small": 8, "medium": 29, "large": 145}
+OR_TOOLS_SECONDS, PRESET_SECONDS = 60, 120
+MEASURED = ("Bound", "Gap", "Seconds", "MB", "Legal", "Target met")
+
+
+def tu_wien_table(options: Namespace) -> Iterator[bool]:
+    folder = options.reference / "data" / "tu-wien"
+    rows = csv.DictReader((folder / "best_known.csv").read_text().splitlines())
+    records = {int(row["instance"].split("_")[1]): row for row in rows}
+    if unknown := set(options.tu_wien) - set(records):
+        sys.exit(f"There is no TU Wien instance of size {min(unknown)}; the sizes are {sorted(records)}.")
+    print_header(["TU Wien", "Legs", "Duties", "Cost", "Record", "Above record", "Target", *MEASURED])
+    for size in options.tu_wien or sorted(records):
+        name, record = records[size]["instance"], int(records[size]["best_known"])
+        _, seconds, allowed = next(target for target in TU_WIEN_TARGETS if size <= target[0])
+        path = folder / f"{name}.json"
+        result, checked = _checked_run(options, path, tu_wien.read_problem(path), seconds)
+        cost = checked.get("cost", result.kpis["cost"])
+        above = cost / record - 1
+        figures = [records[size]["legs"], len(result.schedule.duties), f"{cost:,.0f}", f"{record:,}"]
+        against = [
+            f"{above:+.2%}" + (" (new record)" if above < 0 and checked["legal"] else ""),
+            f"{allowed:.1%}",
+        ]
+        print_row([name, *figures, *against, *_measured(result, checked["legal"], above <= allowed)])
+        yield checked["legal"]
+
+
+def or_tools_table(options: Namespace) -> Iterator[bool]:
+    print_header(["OR-Tools", "Trips", "Drivers", "Target", *MEASURED])
+    for name in options.or_tools or OR_TOOLS_TARGETS:
+        path = options.reference / "data" / "or-tools" / f"{name}.csv"
+        result, checked = _checked_run(options, path, or_tools.read_problem(path), OR_TOOLS_SECONDS)
+        drivers, target = len(result.schedule.duties), OR_TOOLS_TARGETS[name]
+        measured = _measured(result, checked["legal"], drivers <= target)
+        print_row([name, result.kpis["trips"], drivers, target, *measured])
+        yield checked["legal"]
+
+
+def preset_table(options: Namespace) -> Iterator[bool]:
+    """Only `standard` has an independent checker; the product's validator judges the other presets."""
+    print_header([options.city, "Duties", "Splits", "Changes", "Cost", *MEASURED])
+    for name in options.presets or PRESETS:
+        problem = read_day(options.reference, options.city, PRESETS[name])
+        result = run(problem, Settings(time_limit=options.time_limit or PRESET_SECONDS, seed=options.seed))
+        legal = result.is_legal
+        if legal and name == "standard":
+            legal = check_day(options.reference, options.city, problem, result.schedule, "keep")["legal"]
+        figures = [f"{result.kpis[key]:,.0f}" for key in ("duties", "split_duties", "changes", "cost")]
+        print_row([name, *figures, *_measured(result, legal, result.gap is not None)])
+        yield legal
+
+
+def _checked_run(
+    options: Namespace, path: Path, problem: Problem, seconds: float
+) -> tuple[Run, dict[str, Any]]:
+    result = run(problem, Settings(time_limit=options.time_limit or seconds, seed=options.seed, gap=0))
+    solution = options.out / f"{path.stem}.solution.json"
+    write_solution(result.schedule, solution)
+    checked = verdict(options.reference / "check_benchmark.py", path, solution)
+    if checked["legal"] != result.is_legal or (
+        result.is_legal and abs(checked["cost"] - result.kpis["cost"]) > 0.01
+    ):
+        sys.exit(f"The checker and the validator disagree on {solution}: {checked}")
+    return result, checked
+
+
+def _measured(result: Run, legal: bool, on_target: bool) -> list[str]:
+    return [
+        "none" if result.lower_bound is None else f"{result.lower_bound:,.1f}",
+        "none" if result.gap is None else f"{result.gap:.2%}",
+        f"{result.seconds:.0f}",
+        f"{result.megabytes:,.0f}",
+        "yes" if legal else "NO",
+        "yes" if legal and on_target else "NO",
+    ]
+
+
+def main() -> None:
+    parser = parser_for(__doc__)
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="where the solution files are kept")
+    add("--tu-wien", nargs="*", type=int, metavar="SIZE", help="these sizes, or all")
+    add("--or-tools", nargs="*", choices=list(OR_TOOLS_TARGETS), help="these instances, or all")
+    add("--presets", nargs="*", choices=list(PRESETS), help="these presets, or all")
+    add("--city", default="vilnius-2015", help="the day to solve under the presets")
+    add("--time-limit", type=float, metavar="SECONDS", help="instead of each target's own")
+    add("--seed", type=int, default=0)
+    options = parser.parse_args()
+    tables = {"tu_wien": tu_wien_table, "or_tools": or_tools_table, "presets": preset_table}
+    legal: list[bool] = []
+    for name in [name for name in tables if getattr(options, name) is not None] or tables:
+        setattr(options, name, getattr(options, name) or [])
+        legal += tables[name](options)
+    sys.exit(not all(legal))
+
+
+if __name__ == "__main__":
+    main()
