@@ -130,7 +130,7 @@ class ScenarioViewSet(
     @action(detail=True)
     def trail(self, request: ApiRequest, pk: str) -> Response:
         """Comments and the audit trail, oldest first."""
-        entries = self.paginate_queryset(self.get_object().trail.all())
+        entries = self.paginate_queryset(list(self.get_object().trail.all()))
         return self.get_paginated_response(AuditEntrySerializer(entries, many=True).data)
 
     @extend_schema(request=AuditEntrySerializer, responses={201: AuditEntrySerializer})

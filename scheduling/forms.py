@@ -86,7 +86,7 @@ class LaunchForm(InputsForm):
 
     def __init__(self, data: Any, *, settings: Settings, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
-        self.initial |= {"blocks": settings.blocks, "method": settings.method}
+        self.initial.update(blocks=settings.blocks, method=settings.method)
         for key, price in Prices.model_fields.items():
             self.fields[f"price_{key}"] = forms.FloatField(
                 label=price.title,

@@ -94,7 +94,8 @@ class Scenario(OperatorOwned):
         with transaction.atomic():
             Scenario.objects.select_for_update().filter(pk=self.pk).exists()  # waits for an approval
             self._refuse_if_final()
-            Job.objects.filter(pk=self.job_id).delete()
+            if self.job_id:
+                Job.objects.filter(pk=self.job_id).delete()
             return super().delete(*args, **kwargs)
 
     def _refuse_if_final(self) -> None:

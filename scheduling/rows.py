@@ -137,7 +137,7 @@ def _line_names(problem: Problem, lines: Mapping[str, LineRecord]) -> list[tuple
     names = {line: lines[line].name or line if line in lines else line for line in modes}
     uses = Counter(names.values())
     return [
-        (line, name if uses[name] == 1 else f"{name} {modes[line]}")
+        (line, name if uses[name] == 1 else f"{name} ({modes[line]})")
         for line, name in sorted(names.items(), key=lambda pair: (len(pair[1]), pair[1], pair[0]))
     ]
 

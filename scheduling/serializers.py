@@ -76,9 +76,9 @@ def _names(help_text: str) -> serializers.ListField:
 
 
 class LaunchSerializer(serializers.Serializer):
-    timetable = ScopedRelatedField(queryset=Timetable.objects.all())
+    timetable: ScopedRelatedField[Timetable] = ScopedRelatedField(queryset=Timetable.objects.all())
     name = serializers.CharField(max_length=200, required=False, allow_blank=True)
-    rule_set = ScopedRelatedField(queryset=RuleSet.objects.all(), required=False)
+    rule_set: ScopedRelatedField[RuleSet] = ScopedRelatedField(queryset=RuleSet.objects.all(), required=False)
     preset = serializers.ChoiceField(list(PRESETS), required=False, help_text="With neither: standard.")
     prices = PricesField(required=False, help_text="Those given override the rules' own.")
     max_drivers = serializers.IntegerField(min_value=1, max_value=10**6, required=False)

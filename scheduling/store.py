@@ -68,7 +68,7 @@ def copy_scenario(source: Scenario, *, name: str, user: User, origin: str) -> Sc
     )
     FrozenInput.objects.create(scenario=scenario, problem=source.frozen.problem)
     for model in (Block, Duty):
-        copies = list(model.objects.filter(scenario=source))
+        copies: list[Any] = list(model.objects.filter(scenario=source))
         for row in copies:
             row.pk, row.scenario = None, scenario
         model.objects.bulk_create(copies, BATCH)

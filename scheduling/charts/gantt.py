@@ -13,7 +13,7 @@ from scheduling.engine.schedule import clock
 from scheduling.models import Block, Duty, Scenario, ScheduleRow, Step
 from scheduling.wording import EVENTS
 
-Row = TypeVar("Row", bound=ScheduleRow)
+Row = TypeVar("Row", Duty, Block)
 
 DETAILED_ROWS = 100  # more rows are drawn in outline: whole pieces of work, and no labels
 ROW_HEIGHT = 24
@@ -124,7 +124,8 @@ def _event_bar(scenario: Scenario, step: Step, trip_look: Look, searched: str) -
         look = FOUND if event.trip_id.casefold() == searched.casefold() else trip_look
     if event.block_id:
         lines.append(f"Block {label(event.block_id)}")
-    return Bar(look, event.start, event.end, "<br>".join(lines), label(scenario.line_name(step.line)))
+    number = scenario.line_name(step.line).partition(" (")[0]  # a bar has no room for the mode
+    return Bar(look, event.start, event.end, "<br>".join(lines), label(number))
 
 
 def _gantt(

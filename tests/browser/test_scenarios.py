@@ -21,7 +21,7 @@ def wait_for_charts(page):
 def solve(page, name):
     page.get_by_label("Name", exact=True).fill(name)
     page.get_by_text("Expert settings").click()
-    page.get_by_label("Iteration limit").fill("5")
+    page.get_by_label("Iteration limit").fill("2")
     page.get_by_role("button", name="Solve").click()
     expect(page.get_by_text("every rule is kept")).to_be_visible(timeout=SOLVE_MS)
     wait_for_charts(page)

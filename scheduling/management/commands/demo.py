@@ -100,7 +100,9 @@ class Command(BaseCommand):
         timetable = save_timetable(operator, TIMETABLE, timetable_data(city), created_by=user)
         save_network(operator, city.network.model_dump(mode="json"))
         if not RuleSet.objects.for_operator(operator).exists():
-            RuleSet.objects.create(operator=operator, rules=PRESETS["standard"])
+            rule_set = RuleSet(operator=operator)
+            rule_set.rules = PRESETS["standard"]
+            rule_set.save()
         return timetable
 
     def _solve(self, timetable: Timetable, user: User, time_limit: float, verbosity: int) -> None:

@@ -44,4 +44,4 @@ def url(route, *args):
 
 def launch_data(timetable, **changes):
     data = {"timetable": timetable.pk, "rules": "preset:standard", "blocks": "keep", "method": "auto"}
-    return data | {"settings-iterations": 5} | changes
+    return data | {"settings-iterations": 2} | changes

@@ -16,7 +16,7 @@ def api(route, *args):
 
 
 def test_launch_poll_approve_and_fetch(timetable, token_client, api_client_for, admin, viewer, run_jobs):
-    body = {"timetable": timetable.pk, "preset": "standard", "settings": {"iterations": 5}}
+    body = {"timetable": timetable.pk, "preset": "standard", "settings": {"iterations": 2}}
     launched = token_client.post(api("list"), body).json()
     assert (launched["status"], launched["kpis"], launched["legal"]) == ("queued", {}, False)
     run_jobs()
