@@ -7,7 +7,7 @@ from dataclasses import asdict
 from itertools import accumulate
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from operators_site.accounts.models import Operator
 
@@ -47,8 +47,7 @@ def save_timetable(operator: Operator, name: str, data: TimetableData, **fields:
     TimetableRouting.objects.create(
         timetable=timetable, places=_pack(places), patterns=_pack({"patterns": data.patterns})
     )
-    for first in range(0, len(data.trips), BATCH):
-        Trip.objects.bulk_create(_trip_row(timetable, data, t) for t in data.trips[first : first + BATCH])
+    _insert_trips(timetable, data)
     return timetable
 
 
@@ -119,25 +118,39 @@ def _unpack(timetable: Timetable, field: str) -> dict[str, Any]:
     return content
 
 
-def _trip_row(timetable: Timetable, data: TimetableData, trip: TripRecord) -> Trip:
-    return Trip(
-        timetable=timetable,
-        code=trip.id,
-        line=trip.line,
-        line_name=data.lines[trip.line].name or trip.line,
-        mode=trip.mode,
-        block=trip.block,
-        start=trip.start,
-        end=trip.end,
-        start_stop=trip.start_stop,
-        start_stop_name=data.stops[trip.start_stop].name or trip.start_stop,
-        end_stop=trip.end_stop,
-        end_stop_name=data.stops[trip.end_stop].name or trip.end_stop,
-        km=trip.km,
-        headsign=trip.headsign,
-        vehicle_types=list(trip.vehicle_types),
-        pattern=trip.pattern,
-    )
+def _insert_trips(timetable: Timetable, data: TimetableData) -> None:
+    """In plain SQL, as SQLite's one write lock is held meanwhile and model instances take far longer."""
+    owner = Trip._meta.get_field("timetable").get_db_prep_value(timetable.pk, connection)
+
+    def row(trip: TripRecord) -> dict[str, Any]:
+        return {
+            "timetable_id": owner,
+            "code": trip.id,
+            "line": trip.line,
+            "line_name": data.lines[trip.line].name or trip.line,
+            "mode": trip.mode,
+            "block": trip.block,
+            "start": trip.start,
+            "end": trip.end,
+            "start_stop": trip.start_stop,
+            "start_stop_name": data.stops[trip.start_stop].name or trip.start_stop,
+            "end_stop": trip.end_stop,
+            "end_stop_name": data.stops[trip.end_stop].name or trip.end_stop,
+            "km": trip.km,
+            "headsign": trip.headsign,
+            "vehicle_types": json.dumps(trip.vehicle_types),
+            "pattern": trip.pattern,
+        }
+
+    if not data.trips:
+        return
+    columns = [connection.ops.quote_name(column) for column in row(data.trips[0])]
+    values = ", ".join(["%s"] * len(columns))
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"INSERT INTO {Trip._meta.db_table} ({', '.join(columns)}) VALUES ({values})",
+            (tuple(row(trip).values()) for trip in data.trips),
+        )
 
 
 def _totals(data: TimetableData) -> dict[str, Any]:
@@ -167,7 +180,7 @@ def _add_stops(operator: Operator, data: TimetableData) -> list[Notice]:
     known = {stop.code: stop for stop in Stop.objects.for_operator(operator)}
     terminals = data.terminals
     rows, warnings = [], []
-    for code, record in data.stops.items():
+    for code, record in sorted(data.stops.items()):  # in one order, so that two imports cannot deadlock
         stop = known.get(code) or Stop(operator=operator, code=code)
         name = record.name if record.name not in ("", code) else stop.name or code
         is_terminal = stop.is_terminal or code in terminals
@@ -187,7 +200,7 @@ def _add_lines(operator: Operator, data: TimetableData) -> None:
     Line.objects.bulk_create(
         (
             Line(operator=operator, code=x.id, name=x.name or x.id, long_name=x.long_name, mode=x.mode[:40])
-            for x in data.lines.values()
+            for _, x in sorted(data.lines.items())
         ),
         update_conflicts=True,
         unique_fields=["operator", "code"],

@@ -1,10 +1,12 @@
 """Taking a file in, and seeing what it holds before anything is imported."""
 
-from collections.abc import Mapping
+import hashlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
+from django.core.cache import cache
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
@@ -16,6 +18,7 @@ from timetables.readers import LIMITS, ChoiceNeeded, FeedSummary, Notice, ReadEr
 from timetables.readers.archive import check_size
 
 KEPT_FOR = timedelta(days=7)  # a file from which no timetable was read
+LOOK_SECONDS = 3600
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ def inspect(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspecti
     try:
         if is_feed:
             return Inspection(
-                True, readers.inspect_feed(data, upload.filename, feed=options.get("feed") or None)
+                True, _look(readers.inspect_feed, upload, data, feed=options.get("feed") or None)
             )
         return _inspect_table(upload, data, options)
     except ReadError as error:
@@ -68,11 +71,23 @@ def inspect(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspecti
         return Inspection(is_feed, problems=error.problems, question=question)
 
 
+def _look(read: Callable[..., Any], upload: Upload, data: bytes, **options: Any) -> Any:
+    """An upload never changes, and each step of an import asks the same of it."""
+    key = hashlib.sha256(repr((upload.pk, read.__name__, options)).encode()).hexdigest()
+    return cache.get_or_set(key, lambda: read(data, upload.filename, **options), LOOK_SECONDS)
+
+
 def _inspect_table(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspection:
     def preview(mapping: Mapping[str, str] | None) -> TablePreview:
         sheet, encoding = options.get("sheet") or None, options.get("encoding") or None
-        return readers.preview_table(
-            data, upload.filename, upload.kind, mapping=mapping, sheet=sheet, encoding=encoding
+        return _look(
+            readers.preview_table,
+            upload,
+            data,
+            kind=upload.kind,
+            mapping=mapping,
+            sheet=sheet,
+            encoding=encoding,
         )
 
     guess, chosen = preview(None), options.get("mapping")
