@@ -94,8 +94,7 @@ WHITENOISE_USE_FINDERS = True  # served from where they are installed: no collec
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 TIME_ZONE = os.environ.get("DUTYLINE_TIME_ZONE", "UTC")
-DATE_FORMAT = "j M Y"
-DATETIME_FORMAT = "j M Y, H:i"
+FORMAT_MODULE_PATH = "operators_site.formats"
 
 # Address and HTTPS
 

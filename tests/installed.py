@@ -1,4 +1,4 @@
-"""Build the wheel, install it away from the checkout, and do the whole job with it: `python -m tests.installed`.
+"""Build the wheel, install it elsewhere, and do the whole job with it: `python -m tests.installed`.
 
 With a pip requirement as its argument, such as git+file:///path/to/clone, it installs that instead.
 """

@@ -1,26 +1,14 @@
 import csv
 import io
 
+HEADER = "trip_id,line,block_id,start_time,end_time,start_stop,end_stop,start_lat,start_lon,end_lat,end_lon"
+
 
 def trips_file(name=str):
     """Two buses shuttling between two stops from 05:00 to 17:00."""
     text = io.StringIO()
     rows = csv.writer(text)
-    rows.writerow(
-        [
-            "trip_id",
-            "line",
-            "block_id",
-            "start_time",
-            "end_time",
-            "start_stop",
-            "end_stop",
-            "start_lat",
-            "start_lon",
-            "end_lat",
-            "end_lon",
-        ]
-    )
+    rows.writerow(HEADER.split(","))
     for bus in (1, 2):
         for hour in range(5, 17):
             (a, lat_a), (b, lat_b) = [("North", 50.05), ("South", 50.0)][:: 1 if hour % 2 else -1]

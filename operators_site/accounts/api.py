@@ -42,7 +42,9 @@ class ScopedRelatedField(serializers.PrimaryKeyRelatedField[Row]):
         super().__init__(**kwargs)
 
     def get_queryset(self) -> QuerySet[Row]:
-        return scoped(super().get_queryset(), self.context["request"].operator)
+        rows = super().get_queryset()
+        assert rows is not None
+        return scoped(rows, self.context["request"].operator)
 
 
 class CurrentOperator:

@@ -5,6 +5,7 @@ SwaggerUIBundle({
   domNode: docs,
   url: docs.dataset.schema,
   validatorUrl: null,
+  docExpansion: "none",
   syntaxHighlight: false,
   defaultModelsExpandDepth: -1,
   requestInterceptor(request) {

@@ -45,6 +45,7 @@ def test_a_token_works_until_it_is_revoked(planner, log_in, check_accessibility)
 def test_the_api_reference_sends_a_real_request(viewer, log_in, check_accessibility):
     page = log_in(viewer)
     page.goto(reverse("api_docs"))
+    page.locator("#operations-tag-root").click()
     root = page.locator("#operations-root-root")
     expect(root).to_be_visible()
     check_accessibility(page)

@@ -34,7 +34,9 @@ def launch(world, settings):
 
 
 def is_searching(scenario, attempt=1):
-    return Job.objects.filter(pk=scenario.job_id, attempts=attempt, progress__has_key="history").exists()
+    job = Job.objects.get(pk=scenario.job_id)
+    assert job.is_active, job.error
+    return job.attempts == attempt and "history" in job.progress
 
 
 def wait_until_idle(seconds=90):

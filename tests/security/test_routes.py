@@ -23,7 +23,7 @@ PUBLIC = {
 OWN_ACCOUNT = {
     f"accounts:{name}" for name in ("profile", "switch", "password_change", "tokens", "revoke_token")
 }
-# These answer 404 without the right parameters, so they are tried through the links and forms that lead there.
+# These answer 404 without the right parameters, so they are tried through their links and forms.
 NEED_MORE_THAN_AN_ID = {
     "timetables:line_change_set",
     "timetables:trip_detail",

@@ -1,4 +1,4 @@
-"""An operator with one of everything, made through the API. Every name holds markup and the operator's mark."""
+"""An operator with one of everything, made through the API. Each name holds markup and a mark."""
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
@@ -7,6 +7,7 @@ from rest_framework.test import APIClient
 from operators_site.accounts.models import ApiToken, Invitation
 from operators_site.jobs.queue import request_stop
 from scheduling.models import Scenario
+from scheduling.workbench.drafts import create_draft
 from tests.sample_day import trips_file
 from timetables.models import Line, Stop
 
@@ -77,6 +78,7 @@ class World:
             request_stop(queued.job)
         self.ids |= {"stopped": point, "sweeps": Scenario.objects.get(pk=point).sweep}
         scenario = Scenario.objects.get(pk=self.ids["scenarios"])
+        self.ids |= {"drafts": create_draft(scenario, scenario.created_by).pk, "to": scenario.pk}
         self.codes = {"duties": scenario.duties.first().code, "blocks": scenario.blocks.first().code}
 
     def shows_in(self, text):

@@ -1,6 +1,7 @@
 """Members, their roles, and invitations."""
 
 import logging
+from typing import cast
 from uuid import UUID
 
 from django import forms
@@ -142,14 +143,14 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     if user and Membership.objects.for_operator(operator).filter(user=user).exists():
         return render(request, "accounts/join.html", {"invitation": invitation, "already_member": True})
     data = request.POST if request.method == "POST" else None
-    form = None if user else UserCreationForm(data, instance=User(email=invitation.email))
+    form = None if user else UserCreationForm[User](data, instance=User(email=invitation.email))
     if data is None or (form and not form.is_valid()):
         return render(request, "accounts/join.html", {"invitation": invitation, "form": form})
     with transaction.atomic():
         if not offer.delete()[0]:  # used a moment ago
             return render(request, "accounts/join.html", status=404)
-        member = form.save() if form else request.user
-        Membership.objects.create(operator=operator, user_id=member.pk, role=invitation.role)
+        member = form.save() if form else cast(User, user)
+        Membership.objects.create(operator=operator, user=member, role=invitation.role)
     if form:
         login(request, form.instance, backend="django.contrib.auth.backends.ModelBackend")
     request.session[SESSION_KEY] = operator.pk

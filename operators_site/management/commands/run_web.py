@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand
 from django.core.wsgi import get_wsgi_application
 
 from operators_site.jobs.processes import die_with_parent
+from timetables.readers import LIMITS
 
 
 class Command(BaseCommand):
@@ -32,5 +33,7 @@ class Command(BaseCommand):
             connection_limit=500,
             asyncore_use_poll=True,
             ident="",
+            # A file a little too large still reaches the form, which explains the limit.
+            max_request_body_size=LIMITS.upload_bytes * 6 // 5,
             **behind_proxy,
         )
