@@ -1,0 +1,114 @@
+"""A schedule's blocks on a changed timetable: as they were wherever that still works."""
+
+from bisect import bisect
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ..blocks.checks import block_violations
+from ..blocks.operation import Operation
+from ..blocks.plan import BlockPlan, kept_blocks
+from ..problem import Problem, Trip, running_order
+from ..schedule import Block, Kind, Schedule
+
+MOST_CHECKS = 100  # of all blocks, while old ones are put back
+
+
+def carried_blocks(
+    schedule: Schedule, problem: Problem, matched: Mapping[str, Trip], *, as_uploaded: bool
+) -> BlockPlan:
+    """Each trip stays on its vehicle, or with `as_uploaded` goes to the block that the timetable names."""
+    if as_uploaded:
+        plan = kept_blocks(problem)
+    else:
+        chains = {
+            block.id: sorted((matched[trip] for trip in block.trip_ids if trip in matched), key=running_order)
+            for block in schedule.blocks
+        }
+        _fit_in_new_trips(schedule, problem, matched, chains)
+        names = {trip.id: name for name, chain in chains.items() for trip in chain}
+        plan = kept_blocks(problem, names, split_overlaps=True)
+    return replace(plan, blocks=_restored(schedule.blocks, plan.blocks, problem, matched))
+
+
+def _fit_in_new_trips(
+    schedule: Schedule, problem: Problem, matched: Mapping[str, Trip], chains: dict[str, list[Trip]]
+) -> None:
+    """Give new trips to vehicles that are free then, but never at the expense of a duty that still works."""
+    operation, travel = Operation(problem), problem.travel.seconds
+    intact = [duty for duty in schedule.duties if all(task.trip_id in matched for task in duty.tasks)]
+    worked = [[matched[task.trip_id].id for task in duty.tasks] for duty in intact]
+    settled = {trip for trips in worked for trip in trips}
+    stays_on = {pair for trips in worked for pair in pairwise(trips)}
+    # A battery's plan would not survive another trip.
+    open_blocks = [
+        block for block in schedule.blocks if chains[block.id] and not operation.is_electric(block)
+    ]
+
+    def links(a: Trip, b: Trip, untouched: Collection[str]) -> bool:
+        if b.start < a.end or a.mode != b.mode or operation.is_forbidden(a, b):
+            return False
+        run = travel(a.destination, b.origin)  # it would fall to the driver of `a`
+        return a.end + run + operation.layover(a) <= b.start and not (run and a.id in untouched)
+
+    placed = {trip.id for chain in chains.values() for trip in chain}
+    for trip in sorted((trip for trip in problem.trips if trip.id not in placed), key=running_order):
+        slots, types = [], operation.types_for(trip)
+        for block in open_blocks:
+            chain = chains[block.id]
+            place = bisect(chain, running_order(trip), key=running_order)
+            around = [*chain[max(0, place - 1) : place], trip, *chain[place : place + 1]]
+            if (
+                block.vehicle_type in types
+                and (around[0].id, around[-1].id) not in stays_on
+                and all(links(a, b, settled) for a, b in pairwise(around))
+            ):
+                empty = sum(travel(a.destination, b.origin) for a, b in pairwise(around))
+                slots.append((empty, min(b.start - a.end for a, b in pairwise(around)), block.id, place))
+        if slots:
+            *_, name, place = min(slots)
+            chains[name].insert(place, trip)
+
+
+def _restored(
+    old: Sequence[Block], planned: Sequence[Block], problem: Problem, matched: Mapping[str, Trip]
+) -> tuple[Block, ...]:
+    """Blocks with unchanged trips get back their depot, type and charging, unless that breaks a rule."""
+    earlier = {
+        tuple(block.trip_ids): block for block in (_translated(b, problem, matched) for b in old) if block
+    }
+    twins = (
+        replace(earlier[trips], id=block.id)
+        for block in planned
+        if (trips := tuple(block.trip_ids)) in earlier
+    )
+    blocks = {block.id: block for block in planned}
+    groups = [[twin for twin in twins if twin != blocks[twin.id]]]
+    faults = set(block_violations(problem, planned)) if groups[0] else set()
+    for _ in range(MOST_CHECKS):
+        if not groups or not (group := groups.pop(0)):
+            break
+        trial = blocks | {block.id: block for block in group}
+        found = set(block_violations(problem, list(trial.values()))) - faults
+        named = {violation.block_id for violation in found}
+        rest = [block for block in group if block.id not in named]
+        if not found:
+            blocks = trial
+        elif len(rest) < len(group):
+            groups += [rest] if rest else []
+        elif len(group) > 1:  # a full depot or charger names no block, so halve the group to find it
+            groups += [group[: len(group) // 2], group[len(group) // 2 :]]
+    return tuple(blocks.values())
+
+
+def _translated(block: Block, problem: Problem, matched: Mapping[str, Trip]) -> Block | None:
+    """The block under its trips' new ids; None if any of them has changed."""
+    events = []
+    for event in block.events:
+        if event.kind == Kind.TRIP:
+            trip = matched.get(event.trip_id)
+            if trip is None or event[1:5] != (trip.start, trip.end, trip.origin, trip.destination):
+                return None
+            event = event._replace(trip_id=trip.id, km=problem.km_of(trip))
+        events.append(event)
+    return replace(block, events=tuple(events))

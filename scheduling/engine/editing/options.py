@@ -1,0 +1,138 @@
+"""What could be done with a piece: each option with its change in cost, as the validator judges it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..duty_report import DutyReport, review_duty
+from ..duty_rules import gap_faults
+from ..measures import gap_between
+from ..quotas import quota_rows
+from ..spec import MINUTE
+from ..tasks import Task, working_order
+from . import edits
+from .draft import Draft, Piece
+
+
+class Option(NamedTuple):
+    target: str | None  # None: a new duty
+    back: Piece | None  # what the target gives in exchange
+    edit: edits.Edit
+    cost_change: float
+    taker_faults: tuple[str, ...]  # of the target, and of quotas
+    giver_faults: tuple[str, ...]  # of the duty that the piece leaves
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return self.taker_faults + self.giver_faults
+
+
+class Adviser:
+    def __init__(self, draft: Draft) -> None:
+        self._draft, self._problem = draft, draft.problem
+        self._quotas = list(quota_rows(draft.problem.rules))
+        self._counts = Counter(report.measures.duty_type for report in draft.reports.values())
+
+    def takers(self, piece: Piece) -> list[Option]:
+        """The duties, a new one included, that keep every rule with this work added. Cheapest first."""
+        targets: list[str | None] = [
+            duty.id for duty in self._others(piece) if self._may_fit(duty.tasks, piece.tasks)
+        ]
+        options = self._judged(piece, ((target, None) for target in [*targets, None]))
+        return _best_first(option for option in options if not option.taker_faults)
+
+    def swaps(self, piece: Piece) -> list[Option]:
+        """Exchanges with work at the same time of day that leave both duties legal. Cheapest first."""
+        if piece.duty is None:
+            return []
+        rest = _without(self._draft.reports[piece.duty].tasks, piece)
+        pairs = (
+            (duty.id, back)
+            for duty in self._others(piece)
+            if duty.measures.start < piece.end and piece.start < duty.measures.end
+            for back in self._in_the_way(duty.id, piece)
+            if (rest or len(back.tasks) < len(duty.tasks))  # or two duties would only trade names
+            and self._may_fit(rest, back.tasks)
+            and self._may_fit(_without(duty.tasks, back), piece.tasks)
+        )
+        return _best_first(option for option in self._judged(piece, pairs) if not option.faults)
+
+    def with_duty(self, piece: Piece, target: str) -> list[Option]:
+        """Moving the work there, and each swap with it, legal or not. The legal ones come first."""
+        backs = {back.ids: back for back in (*self._draft.pieces(target), *self._in_the_way(target, piece))}
+        options = self._judged(piece, ((target, back) for back in (None, *backs.values())))
+        return sorted(options, key=lambda option: len(option.faults))
+
+    def merging(self, duty: str, into: str) -> Option | None:
+        return next(self._judged(self._draft.whole(duty), [(into, None)]), None)
+
+    def _others(self, piece: Piece) -> Iterator[DutyReport]:
+        closed = self._draft.locked | {piece.duty}
+        return (duty for duty in self._draft.reports.values() if duty.id not in closed)
+
+    def _in_the_way(self, duty: str, piece: Piece) -> Iterator[Piece]:
+        """The duty's pieces at the time of this one, each whole and cut down to the trips that overlap."""
+        for own in self._draft.pieces(duty):
+            clashing = tuple(task for task in own.tasks if task.start < piece.end and piece.start < task.end)
+            if clashing:
+                yield own
+                if len(clashing) < len(own.tasks):
+                    yield Piece(duty, clashing)
+
+    def _may_fit(self, own: Sequence[Task], added: Sequence[Task]) -> bool:
+        """A quick look that spares most duties a review. It refuses nothing that the review would accept."""
+        if not own:
+            return True
+        length = max(own[-1].end, added[-1].end) - min(own[0].start, added[0].start)
+        if length > self._problem.rules.limits.max_spread * MINUTE:
+            return False
+        new = {task.id for task in added}
+        tasks = sorted((*(task for task in own if task.id not in new), *added), key=working_order)
+        joints = [(a, b) for a, b in pairwise(tasks) if (a.id in new) != (b.id in new)]
+        return all(a.end <= b.start or a.is_followed_by(b) for a, b in joints) and not any(
+            next(gap_faults(self._problem, gap_between(self._problem, a, b)), None) for a, b in joints
+        )
+
+    def _judged(self, piece: Piece, pairs: Iterable[tuple[str | None, Piece | None]]) -> Iterator[Option]:
+        draft, tasks = self._draft, self._draft.assessment.tasks
+        for target, back in pairs:
+            try:
+                edit = edits.swap(draft, piece, back) if back else edits.move(draft, piece, target)
+            except edits.EditError:
+                continue
+            old = [draft.reports[name] for name in edit.changes if name in draft.reports]
+            known = {name: [tasks[t] for t in own if t in tasks] for name, own in edit.changes.items()}
+            new = [review_duty(self._problem, name, own) for name, own in known.items() if own]
+            quota_cost, quota_faults = self._quota_change(old, new)
+            cost = sum(duty.measures.cost for duty in new) - sum(duty.measures.cost for duty in old)
+            found = [violation for duty in new for violation in duty.violations]
+            yield Option(
+                target,
+                back,
+                edit,
+                cost + quota_cost,
+                (*(v.message for v in found if v.duty_id != piece.duty), *quota_faults),
+                tuple(v.message for v in found if v.duty_id == piece.duty),
+            )
+
+    def _quota_change(self, old: list[DutyReport], new: list[DutyReport]) -> tuple[float, list[str]]:
+        counts = self._counts.copy()
+        counts.subtract(duty.measures.duty_type for duty in old)
+        counts.update(duty.measures.duty_type for duty in new)
+        growth = [(row, row.excess(counts) - row.excess(self._counts)) for row in self._quotas]
+        faults = [
+            f"The limit of {row.wording}{f' for type {row.duty_type}' if row.duty_type else ''} is broken."
+            for row, more in growth
+            if row.price is None and more > 1e-9
+        ]
+        return sum((row.price or 0) * more for row, more in growth), faults
+
+
+def _without(tasks: Sequence[Task], piece: Piece) -> list[Task]:
+    ids = set(piece.ids)
+    return [task for task in tasks if task.id not in ids]
+
+
+def _best_first(options: Iterable[Option]) -> list[Option]:
+    return sorted(options, key=lambda option: option.cost_change)

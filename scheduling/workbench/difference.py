@@ -1,0 +1,94 @@
+"""The difference between two scenarios, from their stored rows, so it needs neither problem loaded."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from scheduling.engine import Kind
+from scheduling.engine.editing.difference import Fate, Outline, Pair, difference
+from scheduling.models import Scenario
+from scheduling.workbench.strips import Box, Scale
+
+
+class Run(NamedTuple):
+    """A trip, or as much of it as one driver works."""
+
+    line: str
+    start: int
+    end: int
+    origin: str
+    destination: str
+    trip_id: str  # empty across timetables, whose ids need not agree
+
+
+class Row(NamedTuple):
+    code: str
+    start: int
+    end: int
+    runs: tuple[Run, ...]
+    frame: dict[str, Any]
+
+
+class Line(NamedTuple):
+    """One line of the page."""
+
+    fate: Fate
+    before: Row | None
+    after: Row | None
+    strips: tuple[list[Box], list[Box]]
+    lost: list[Run]
+    gained: list[Run]
+    others: list[tuple[str, Any, Any]]  # what else differs: its name, before and after
+
+
+class Difference:
+    def __init__(self, before: Scenario, after: Scenario, kind: str) -> None:
+        by_id = before.timetable_id == after.timetable_id
+        self._before, self._after = (_rows(scenario, kind, by_id) for scenario in (before, after))
+        self.pairs = difference(_outlines(self._before), _outlines(self._after))
+        self.counts = Counter(pair.fate for pair in self.pairs)
+
+    def lines(self, pairs: Sequence[Pair]) -> tuple[Scale, list[Line]]:
+        sides = [(self._before.get(pair.before or ""), self._after.get(pair.after or "")) for pair in pairs]
+        rows = [row for side in sides for row in side if row and row.runs]
+        scale = Scale.around(time for row in rows for time in (row.start, row.end))
+        return scale, [_line(pair.fate, *side, scale) for pair, side in zip(pairs, sides, strict=True)]
+
+
+def _rows(scenario: Scenario, kind: str, by_id: bool) -> dict[str, Row]:
+    frame = {"changes": "Vehicle changes"} if kind == "duties" else {"depot": "Depot", "vehicle_type": "Type"}
+    stored = getattr(scenario, kind).values_list("code", "start", "end", "events", *frame)
+    place, rows = scenario.name_of, {}
+    for code, start, end, events, *others in stored:
+        runs: list[Run] = []
+        last_trip = None
+        for line, what, begins, ends, origin, destination, trip, *_ in events:
+            if what != Kind.TRIP:
+                continue
+            if trip == last_trip and runs[-1].end == begins:  # driven on past a mid-trip relief point
+                runs[-1] = runs[-1]._replace(end=ends, destination=place(destination))
+            else:
+                name = scenario.line_name(line)
+                runs.append(Run(name, begins, ends, place(origin), place(destination), trip if by_id else ""))
+            last_trip = trip
+        rows[code] = Row(code, start, end, tuple(runs), dict(zip(frame.values(), others, strict=True)))
+    return rows
+
+
+def _outlines(rows: dict[str, Row]) -> dict[str, Outline]:
+    def frame(row: Row) -> Hashable:
+        return row.start, row.end, *row.frame.values()
+
+    return {code: Outline(row.runs, frame(row)) for code, row in rows.items()}
+
+
+def _line(fate: Fate, before: Row | None, after: Row | None, scale: Scale) -> Line:
+    old, new = (row.runs if row else () for row in (before, after))
+    lost, gained = [run for run in old if run not in new], [run for run in new if run not in old]
+    strips = (
+        [scale.box(run.start, run.end, "lost" if run in lost else "kept") for run in old],
+        [scale.box(run.start, run.end, "gained" if run in gained else "kept") for run in new],
+    )
+    frames = before.frame.items() if before and after else ()
+    others = [(name, was, after.frame[name]) for name, was in frames if after and was != after.frame[name]]
+    return Line(fate, before, after, strips, lost, gained, others)

@@ -1,0 +1,68 @@
+"""Making a draft, and loading it for the engine."""
+
+from collections import OrderedDict
+from dataclasses import replace
+from threading import Lock
+from uuid import UUID
+
+from django.contrib.auth.models import User
+
+from scheduling import store
+from scheduling.engine import Schedule, TaskId
+from scheduling.engine.editing.draft import Draft
+from scheduling.models import Origin, Scenario, State
+
+MOST_CACHED_TASKS = 60_000  # five large cities; the latest draft stays whatever its size
+
+_cached: OrderedDict[UUID, Draft] = OrderedDict()
+_cache_lock = Lock()
+
+
+def create_draft(source: Scenario, user: User) -> Scenario:
+    stem = f"{source.name[:180]} (edited"
+    taken = set(source.timetable.scenarios.filter(name__startswith=stem).values_list("name", flat=True))
+    names = (f"{stem})" if n == 1 else f"{stem} {n})" for n in range(1, len(taken) + 2))
+    name = next(name for name in names if name not in taken)
+    return store.copy_scenario(source, name=name, user=user, origin=Origin.EDITED)
+
+
+def why_closed(scenario: Scenario) -> str:
+    """Why the scenario cannot be edited in place; empty if it can."""
+    if not scenario.has_schedule:
+        return "This scenario has no schedule yet."
+    if scenario.is_final:
+        return "A scenario that has been approved never changes. Edit a copy of it."
+    if scenario.state != State.DRAFT:
+        return "This scenario is submitted for approval. Return it to draft to edit it."
+    if scenario.origin != Origin.EDITED:
+        return "This scenario is kept as it was made. Edit a copy of it."
+    return ""
+
+
+def is_loaded(scenario: Scenario) -> bool:
+    return scenario.pk in _cached
+
+
+def load_draft(scenario: Scenario) -> Draft:
+    """The schedule as the database has it now.
+
+    A draft's problem and blocks never change, so they are kept between requests. Its duties are read each
+    time, and those that differ are reviewed again, so what another process has saved is never missed.
+    """
+    rows = list(scenario.duties.values_list("code", "tasks", "locked"))
+    duties = {code: tuple(map(TaskId._make, tasks)) for code, tasks, _ in rows}
+    draft = _cached.get(scenario.pk)
+    if draft is None:
+        draft = Draft.of(store.load_problem(scenario), Schedule(store.load_blocks(scenario), ()))
+    if changes := draft.changes_to(duties):
+        draft = draft.after(changes)
+    return remember(scenario, replace(draft, locked=frozenset(code for code, _, locked in rows if locked)))
+
+
+def remember(scenario: Scenario, draft: Draft) -> Draft:
+    with _cache_lock:
+        _cached[scenario.pk] = draft
+        _cached.move_to_end(scenario.pk)
+        while len(_cached) > 1 and sum(len(kept.tasks) for kept in _cached.values()) > MOST_CACHED_TASKS:
+            _cached.popitem(last=False)
+    return draft

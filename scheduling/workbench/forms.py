@@ -1,0 +1,36 @@
+from typing import Any
+
+from django import forms
+
+from operators_site.accounts.forms import ScopedForm
+from scheduling.models import Origin, Scenario
+from timetables.models import Timetable
+
+
+class RepairForm(ScopedForm):
+    timetable = forms.ModelChoiceField(Timetable.objects.all(), label="Changed timetable", empty_label=None)
+    blocks = forms.ChoiceField(
+        label="Vehicle blocks",
+        widget=forms.RadioSelect,
+        choices=[
+            ("carry", "Keep this scenario's blocks wherever they still work"),
+            ("upload", "Use the blocks that the changed timetable brings"),
+        ],
+    )
+    name = forms.CharField(
+        max_length=200, required=False, help_text="Empty: this scenario's, with “repaired”."
+    )
+    seconds = forms.IntegerField(label="Time limit (s)", min_value=1, max_value=3600, initial=30)
+
+    def __init__(self, *args: Any, source: Scenario, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        others = Timetable.objects.for_operator(source.operator).exclude(pk=source.timetable_id)
+        self.newest = others.first()
+        follows_upload = source.settings.blocks == "keep" and source.origin != Origin.IMPORTED
+        as_uploaded = follows_upload and self.newest is not None and self.newest.has_blocks
+        self.initial = {"timetable": self.newest, "blocks": "upload" if as_uploaded else "carry"}
+
+    def clean(self) -> None:
+        timetable = self.cleaned_data.get("timetable")
+        if timetable and not timetable.has_blocks and self.cleaned_data.get("blocks") == "upload":
+            self.add_error("blocks", f"{timetable.name} has no blocks of its own.")

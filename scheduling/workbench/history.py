@@ -1,0 +1,142 @@
+"""Every change to a draft is saved here, with its entry in the history, or not at all."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.db.models import Case, When
+
+from scheduling import engine, store
+from scheduling.engine import TaskId
+from scheduling.engine.editing.draft import Changes, Draft
+from scheduling.engine.editing.edits import EditError
+from scheduling.models import Action, AuditEntry, Conflict, Scenario
+from scheduling.workbench.drafts import load_draft, remember, why_closed
+from scheduling.workbench.models import Entry, Kind, Standing
+
+
+class Change(NamedTuple):
+    before: Changes
+    after: Changes
+    numbers: dict[str, int]  # where the duties that it removed stood in the list
+    locked: Sequence[str] = ()
+    unlocked: Sequence[str] = ()
+
+    @classmethod
+    def stored(cls, data: dict[str, Any]) -> "Change":
+        before, after = (
+            {code: tuple(map(TaskId._make, tasks)) for code, tasks in data[side].items()}
+            for side in ("before", "after")
+        )
+        return cls(before, after, data["numbers"], data["locked"], data["unlocked"])
+
+    @property
+    def duties(self) -> list[str]:
+        return [*self.after, *self.locked, *self.unlocked]
+
+    def reversed(self) -> "Change":
+        return Change(self.after, self.before, self.numbers, self.unlocked, self.locked)
+
+
+def next_undo(scenario: Scenario) -> Entry | None:
+    return scenario.edits.filter(standing=Standing.APPLIED).defer("change", "duties").first()
+
+
+def next_redo(scenario: Scenario) -> Entry | None:
+    return scenario.edits.filter(standing=Standing.UNDONE).defer("change", "duties").last()
+
+
+class Editor:
+    """One person's change to a draft that they last saw at revision `seen`.
+
+    It goes ahead if what has been saved since touched other duties, and otherwise raises Conflict.
+    """
+
+    def __init__(self, scenario: Scenario, author: str, seen: int) -> None:
+        if reason := why_closed(scenario):
+            raise Conflict(reason)
+        self.scenario, self.author, self.seen = scenario, author, seen
+        self.draft: Draft = load_draft(scenario)
+
+    def require_unchanged(self, duties: Collection[str] | None = None) -> None:
+        """Without `duties`, nothing at all may have changed."""
+        for entry in self.scenario.edits.filter(revision__gt=self.seen).defer("change"):
+            if duties is None or not set(duties).isdisjoint(entry.duties):
+                raise Conflict(f"Nothing was saved, because {entry.author} got there first: {entry.text}")
+
+    def edit(self, text: str, changes: Changes, kind: Kind = Kind.EDIT) -> None:
+        before = {code: self.draft.duties.get(code, ()) for code in changes}
+        self.require_unchanged([code for code, tasks in before.items() if tasks])
+        removed = self.scenario.duties.filter(code__in=[code for code, own in changes.items() if not own])
+        self._push(kind, text, Change(before, changes, dict(removed.values_list("code", "number"))))
+
+    def set_locks(self, lock: Collection[str] = (), unlock: Collection[str] = ()) -> None:
+        self.require_unchanged([*lock, *unlock])
+        locking = [code for code in lock if code not in self.draft.locked]
+        unlocking = [code for code in unlock if code in self.draft.locked]
+        done = [
+            f"{verb} duty {codes[0]}" if len(codes) == 1 else f"{verb} {len(codes):,} duties"
+            for verb, codes in (("locked", locking), ("unlocked", unlocking))
+            if codes
+        ]
+        if not done:
+            raise EditError("The locks are already so.")
+        text = " and ".join(done)
+        self._push(Kind.LOCK, f"{text[0].upper()}{text[1:]}.", Change({}, {}, {}, locking, unlocking))
+
+    def undo(self) -> None:
+        self._replay(next_undo(self.scenario), Kind.UNDO)
+
+    def redo(self) -> None:
+        self._replay(next_redo(self.scenario), Kind.REDO)
+
+    def note(self, kind: Kind, text: str) -> None:
+        """An entry that changes no duty."""
+        self._save(Entry(kind=kind, text=text), Change({}, {}, {}))
+
+    @transaction.atomic
+    def _push(self, kind: Kind, text: str, change: Change) -> None:
+        self._save(Entry(kind=kind, text=text, standing=Standing.APPLIED, change=change._asdict()), change)
+        self.scenario.edits.filter(standing=Standing.UNDONE).update(standing=Standing.DROPPED)
+
+    @transaction.atomic
+    def _replay(self, entry: Entry | None, kind: Kind) -> None:
+        self.require_unchanged()  # or it would undo something other than what the button said
+        if entry is None:
+            raise EditError(f"There is nothing to {kind}.")
+        change, is_undo = Change.stored(entry.change), kind == Kind.UNDO
+        whose = "" if entry.author == self.author else f" a change by {entry.author}"
+        text = f"{'Undid' if is_undo else 'Redid'}{whose}: {entry.text}"
+        self._save(Entry(kind=kind, text=text), change.reversed() if is_undo else change)
+        entry.standing = Standing.UNDONE if is_undo else Standing.APPLIED
+        entry.save(update_fields=["standing"])
+
+    @transaction.atomic
+    def _save(self, entry: Entry, change: Change) -> None:
+        scenario, draft = self.scenario, self.draft
+        if change.after:
+            draft = draft.after(change.after)
+            self._save_duties(draft, change)
+        else:
+            store.next_revision(scenario)
+        for codes, locked in ((change.locked, True), (change.unlocked, False)):
+            scenario.duties.filter(code__in=codes).update(locked=locked)
+        entry.scenario, entry.revision, entry.author = scenario, scenario.revision, self.author
+        entry.duties, entry.cost_change = change.duties, draft.assessment.cost - self.draft.assessment.cost
+        entry.save()
+        # One line in the audit trail for each run of one person's changes.
+        if scenario.trail.values_list("author", "action").last() != (self.author, Action.EDITED):
+            AuditEntry.objects.create(scenario=scenario, author=self.author, action=Action.EDITED)
+        locks = draft.locked.union(change.locked).difference(change.unlocked)
+        self.draft = remember(scenario, replace(draft, locked=locks))
+
+    def _save_duties(self, draft: Draft, change: Change) -> None:
+        scenario = self.scenario
+        changed = [engine.Duty(code, tasks) for code, tasks in change.after.items() if tasks]
+        store.save_duties(scenario, draft.problem, draft.assessment, changed, removed=change.after)
+        if back := [When(code=code, then=n) for code, n in change.numbers.items() if change.after[code]]:
+            scenario.duties.filter(code__in=change.numbers).update(number=Case(*back))
+        if scenario.notes:  # they explain the schedule that a solve left
+            scenario.notes = []
+            scenario.save(update_fields=["notes"])

@@ -1,0 +1,116 @@
+"""Re-optimising a draft and repairing a scenario, in the background."""
+
+import math
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from operators_site.jobs.models import Queue
+from operators_site.jobs.queue import enqueue
+from operators_site.jobs.run import JobError, JobRun
+from scheduling import jobs, launching, store
+from scheduling.engine import Schedule, SolveError, assess
+from scheduling.engine.editing.edits import EditError
+from scheduling.engine.editing.naming import renamed_after
+from scheduling.engine.schedule import Duty
+from scheduling.models import Conflict, Origin, Scenario
+from scheduling.workbench.history import Editor
+from scheduling.workbench.models import Kind
+from timetables.models import Timetable
+
+SHORT_SEARCH = 10  # seconds: a planner is waiting for it, so it does not queue behind long solves
+DUTIES_A_SECOND = 15
+
+
+def search_seconds(unlocked: int) -> int:
+    return min(60, max(2, math.ceil(unlocked / DUTIES_A_SECOND)))
+
+
+def _duties(count: int) -> str:
+    return "1 duty" if count == 1 else f"{count:,} duties"
+
+
+@transaction.atomic
+def start_reoptimising(editor: Editor, seconds: int | None = None) -> None:
+    scenario, draft = editor.scenario, editor.draft
+    editor.require_unchanged()
+    unlocked = len(draft.duties) - len(draft.locked)
+    if not unlocked and not draft.assessment.uncovered:
+        raise EditError("Every duty is locked and every trip has a driver, so there is nothing to optimise.")
+    seconds = seconds or search_seconds(unlocked)
+    # A new revision, so that an edit that began before this fails.
+    editor.note(Kind.REQUEST, f"Asked to re-optimise {_duties(unlocked)}, with {len(draft.locked):,} locked.")
+    queue = Queue.SHORT if seconds <= SHORT_SEARCH else Queue.LONG
+    handler = f"{__name__}.{reoptimise.__name__}"
+    scenario.job = enqueue(scenario.operator, handler, scenario.pk, queue=queue, time_limit=seconds)
+    scenario.save(update_fields=["job"])
+
+
+def reoptimise(run: JobRun) -> None:
+    scenario = jobs.scenario_of(run)
+    request = scenario.edits.filter(kind=Kind.REQUEST)[0]
+    try:
+        editor = Editor(scenario, request.author, request.revision)
+        draft = editor.draft
+        settings = scenario.settings.model_copy(
+            update={"method": "auto", "time_limit": run.job.time_limit, "gap": 0.0}
+        )
+        result = jobs.run_solver(run, draft.problem, settings, draft.schedule, draft.locked)
+        changes = draft.changes_to(
+            renamed_after(draft.duties, {d.id: d.tasks for d in result.schedule.duties})
+        )
+        was, now = draft.assessment, result.assessment
+        if was.is_legal and not (now.is_legal and now.cost < was.cost - 1e-6):
+            changes = {}  # an equally good schedule is no reason to disturb the planner's
+        with run.finishing():
+            if changes:
+                counts = f"{len(now.duties):,} duties where there were {len(was.duties):,}"
+                text = f"Re-optimised: {_duties(len(changes))} changed, and the schedule has {counts}."
+                editor.edit(" ".join([text, *result.notes]), changes, Kind.RESULT)
+            else:
+                editor.note(Kind.RESULT, " ".join(["Re-optimising found nothing better.", *result.notes]))
+    except Conflict as error:
+        raise JobError(str(error)) from error
+
+
+def start_repair(
+    source: Scenario, timetable: Timetable, user: User, *, name: str, as_uploaded: bool, seconds: int
+) -> Scenario:
+    """A new scenario on `timetable`, under the source's rules. Raises SolveError."""
+    problem = launching.problem_for(timetable, source.rules, source.fleet)
+    settings = source.settings.model_copy(
+        update={"method": "auto", "time_limit": seconds, "blocks": "keep" if as_uploaded else "build"}
+    )
+    fields = {"origin": Origin.REPAIRED, "parent": source, "rule_set": source.rule_set}
+    with transaction.atomic():
+        scenario = store.create_scenario(timetable, problem, settings, name=name, user=user, **fields)
+        jobs.queue(scenario, f"{__name__}.{repair.__name__}")
+    return scenario
+
+
+def repair(run: JobRun) -> None:
+    from scheduling.engine.editing.repair import carry_over  # loads numba, which the web process never needs
+
+    scenario = jobs.scenario_of(run)
+    source, problem, settings = scenario.parent, store.load_problem(scenario), scenario.settings
+    if source is None:
+        raise JobError("The scenario that was to be repaired has been deleted.")
+    run.report(phase="Finding the duties that still work")
+    try:
+        carried = carry_over(
+            store.load_problem(source),
+            store.load_schedule(source),
+            problem,
+            as_uploaded=settings.blocks == "keep",
+        )
+        result = jobs.run_solver(run, problem, settings, carried.start, carried.kept)
+        earlier = {duty.id: duty.tasks for duty in carried.start.duties}
+        named = renamed_after(earlier, {duty.id: duty.tasks for duty in result.schedule.duties})
+        duties = tuple(Duty(code, named[code]) for code in earlier | named if code in named)
+        schedule = Schedule(result.schedule.blocks, duties)
+        assessment = assess(problem, schedule)
+        locked, notes = carried.kept & store.locked_duties(source), [*carried.notes, *result.notes]
+        with run.finishing():
+            store.save_schedule(scenario, problem, schedule, assessment, locked=locked, notes=notes)
+    except (SolveError, Conflict) as error:
+        raise JobError(str(error)) from error

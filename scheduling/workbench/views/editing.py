@@ -1,0 +1,129 @@
+"""The workbench: one page, whose parts htmx replaces after each selection or change."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRedirect, replace_url
+
+from operators_site.accounts.access import OperatorRequest, requires
+from operators_site.accounts.models import Role
+from scheduling.engine.editing.edits import EditError
+from scheduling.engine.kpis import KPIS
+from scheduling.models import Conflict, Scenario
+from scheduling.views.common import not_solved, scenario_or_404
+from scheduling.workbench import drafts
+from scheduling.workbench.actions import perform
+from scheduling.workbench.bench import Bench
+from scheduling.workbench.selection import changed
+
+QUICK_TO_LOAD = 2_000  # trips
+ENTRIES_A_PAGE = 100
+HEADLINE = ("duties", "changes", "paid_hours", "wages", "cost", "uncovered_trips", "violations")
+
+
+def _address(scenario: Scenario, query: QueryDict) -> str:
+    return f"{reverse('workbench:edit', args=[scenario.pk])}?{query.urlencode()}".removesuffix("?")
+
+
+def _sent_away(request: OperatorRequest, scenario: Scenario, reason: str) -> HttpResponse:
+    messages.warning(request, reason)
+    return HttpResponseClientRedirect(scenario.get_absolute_url()) if request.htmx else redirect(scenario)
+
+
+def headline(scenario: Scenario, other: Scenario | None) -> list[tuple[object, float, float]]:
+    """The figures that edits move, each with its difference from another scenario's."""
+    figures = {kpi.key: kpi for kpi in KPIS}
+    base = (other or scenario).kpis
+    return [
+        (figures[key], scenario.kpis[key], round(scenario.kpis[key] - base[key], figures[key].decimals))
+        for key in HEADLINE
+        if key != "wages" or scenario.kpis[key]
+    ]
+
+
+def _show(request: OperatorRequest, bench: Bench, refusal: str = "") -> HttpResponse:
+    scenario = bench.scenario
+    parent = Scenario.objects.filter(pk=scenario.parent_id).only("name", "kpis").first()
+    context = {
+        "scenario": scenario,
+        "parent": parent,
+        "bench": bench,
+        "figures": headline(scenario, parent),
+        "refusal": refusal,
+        "act": reverse("workbench:act", args=[scenario.pk]) + bench.here,
+    }
+    if not request.htmx:
+        return render(request, "workbench/edit.html", context)
+    response = render(request, "workbench/_update.html", context)
+    return replace_url(response, _address(scenario, bench.query))
+
+
+@requires(Role.PLANNER)
+@require_POST
+def create_draft(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    source = scenario_or_404(request, pk)
+    if not source.has_schedule:
+        return not_solved(request, source)
+    draft = drafts.create_draft(source, request.user)
+    return redirect(_address(draft, changed(QueryDict(), duty=request.POST.get("duty"))))
+
+
+@requires(Role.PLANNER)
+@require_safe
+def edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    scenario = scenario_or_404(request, pk)
+    if reason := drafts.why_closed(scenario):
+        return _sent_away(request, scenario, reason)
+    at_once = request.htmx or drafts.is_loaded(scenario) or scenario.kpis["trips"] <= QUICK_TO_LOAD
+    return _show(request, Bench(scenario, request.GET, drafts.load_draft(scenario) if at_once else None))
+
+
+@requires(Role.PLANNER)
+@require_POST
+def act(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    scenario = scenario_or_404(request, pk)
+    query, refusal = request.GET, ""
+    try:
+        query = perform(scenario, request.user, query, request.POST)
+    except (Conflict, EditError) as error:
+        refusal, scenario = str(error), scenario_or_404(request, pk)
+    if reason := drafts.why_closed(scenario):
+        return _sent_away(request, scenario, reason)
+    if request.htmx:
+        return _show(request, Bench(scenario, query, drafts.load_draft(scenario)), refusal)
+    if refusal:
+        messages.error(request, refusal)
+    return redirect(_address(scenario, query))
+
+
+@requires(Role.PLANNER)
+@require_safe
+def news(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    """Polled: what someone else has saved since the page was drawn, or that a job has ended."""
+    scenario = scenario_or_404(request, pk)
+    if request.GET.get("busy"):
+        if scenario.is_busy:
+            return render(request, "workbench/_progress.html", {"scenario": scenario})
+        return HttpResponse(status=204, headers={"HX-Trigger": "bench:reload"})
+    entry = scenario.edits.defer("change", "duties").first()
+    if entry is None or str(scenario.revision) == request.GET.get("revision"):
+        return HttpResponse(status=204)
+    return render(request, "workbench/_news.html", {"entry": entry})
+
+
+@requires(Role.VIEWER)
+@require_safe
+def history(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    scenario = scenario_or_404(request, pk)
+    entries = Paginator(scenario.edits.defer("change", "duties"), ENTRIES_A_PAGE)
+    context = {
+        "scenario": scenario,
+        "page": entries.get_page(request.GET.get("page")),
+        "is_open": not drafts.why_closed(scenario),
+    }
+    return render(request, "workbench/history.html", context)

@@ -1,0 +1,105 @@
+"""Carrying a schedule over to a changed timetable."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from scheduling.engine import Settings, SolveError, assess, solve
+from scheduling.engine.editing.matching import match_trips
+from scheduling.engine.editing.repair import carry_over
+from scheduling.generator import generate_city, made_up_network
+from tests.scheduling.engine.builders import problem_of, schedule_of, shuttle, trip
+
+TRIPS = [*shuttle((360, 420), (430, 490), block="1"), *shuttle((530, 590), (600, 660), block="2")]
+OLD = problem_of(TRIPS)
+SCHEDULE = schedule_of(OLD, "1a 1b", "2a 2b")
+
+
+def renumbered(trips):
+    return [replace(run, id=f"new-{run.id}", block_id="") for run in trips]
+
+
+def shifted(run, minutes):
+    return replace(run, start=run.start + 60 * minutes, end=run.end + 60 * minutes)
+
+
+def outline(carried):
+    return {block.id: " ".join(block.trip_ids) for block in carried.start.blocks}
+
+
+def test_trips_are_matched_by_times_before_ids():
+    passed_on = [replace(run, id=other.id) for run, other in zip(TRIPS, reversed(TRIPS), strict=True)]
+    matched = match_trips(OLD, problem_of(passed_on))
+    assert {was: now.id for was, now in matched.items()} == {"1a": "2b", "1b": "2a", "2a": "1b", "2b": "1a"}
+
+
+def test_a_retimed_trip_is_recognised_but_not_a_distant_one():
+    changed = renumbered([shifted(TRIPS[0], 4), shifted(TRIPS[3], 45)])
+    assert {was: now.id for was, now in match_trips(OLD, problem_of(changed)).items()} == {"1a": "new-1a"}
+
+
+def test_new_ids_change_nothing():
+    carried = carry_over(OLD, SCHEDULE, new := problem_of(renumbered(TRIPS)))
+    assert carried.kept == {"D1", "D2"} and assess(new, carried.start).is_legal
+    assert outline(carried) == {"1": "new-1a new-1b", "2": "new-2a new-2b"}
+    assert "4 were recognised under another id" in carried.notes[0]
+
+
+def test_a_duty_that_lost_a_trip_or_became_illegal_is_not_kept():
+    assert carry_over(OLD, SCHEDULE, problem_of(renumbered(TRIPS[1:]))).kept == {"D2"}
+    late = renumbered([*TRIPS[:3], shifted(TRIPS[3], 8)])
+    assert carry_over(OLD, SCHEDULE, problem_of(late)).kept == {"D1", "D2"}
+    assert carry_over(OLD, SCHEDULE, problem_of(late, limits={"max_spread": 145})).kept == {"D1"}
+
+
+def test_a_block_is_split_where_its_trips_no_longer_connect():
+    new = problem_of(renumbered([TRIPS[0], shifted(TRIPS[1], -9), *TRIPS[2:]]))
+    carried = carry_over(OLD, SCHEDULE, new)
+    assert outline(carried) == {"1": "new-1a", "1/2": "new-1b", "2": "new-2a new-2b"}
+    assert carried.kept == {"D2"}
+
+
+def test_a_new_trip_goes_to_a_free_vehicle_but_not_into_a_kept_duty():
+    extra = [trip("late", 670, 700, block=""), trip("between", 423, 427, block="")]
+    blocks = outline(carry_over(OLD, SCHEDULE, problem_of([*renumbered(TRIPS), *extra])))
+    assert blocks == {"1": "new-1a new-1b", "2": "between new-2a new-2b late"}
+
+
+def test_the_new_timetables_own_blocks_can_be_used():
+    new = problem_of([replace(run, block_id="X") for run in TRIPS])
+    carried = carry_over(OLD, SCHEDULE, new, as_uploaded=True)
+    assert outline(carried) == {"X": "1a 1b 2a 2b"} and carried.kept == {"D1", "D2"}
+
+
+def test_an_unrelated_timetable_is_refused():
+    with pytest.raises(SolveError, match="no trip in common"):
+        carry_over(OLD, SCHEDULE, problem_of([trip("x", 900, 950, "B", "C")]))
+
+
+@cache
+def solved_city():
+    city = generate_city(200)
+    city = replace(city, network=made_up_network(city, depots=2, fast_sites=2))
+    result = solve(city, Settings(blocks="build", method="no_changes", iterations=1))
+    assert result.assessment.is_legal
+    return city, result.schedule
+
+
+@pytest.mark.parametrize("withdrawn", [0, 3])
+def test_untouched_blocks_keep_their_depots_types_and_charging(withdrawn):
+    city, schedule = solved_city()
+    gone = {run.id for run in city.trips[:: len(city.trips) // 3][:withdrawn]}
+    new = replace(city, trips=tuple(renumbered(run for run in city.trips if run.id not in gone)))
+    carried = carry_over(city, schedule, new)
+    result = solve(new, Settings(iterations=1), start=carried.start, locked=carried.kept)
+    assert result.assessment.is_legal
+
+    def without_ids(block):
+        return block.depot, block.vehicle_type, [event._replace(trip_id="") for event in block.events]
+
+    now = {block.id: block for block in result.schedule.blocks}
+    untouched = [block for block in schedule.blocks if gone.isdisjoint(block.trip_ids)]
+    assert [without_ids(now[block.id]) for block in untouched] == list(map(without_ids, untouched))
+    safe = {trip_id for block in untouched for trip_id in block.trip_ids}
+    assert carried.kept >= {d.id for d in schedule.duties if all(task.trip_id in safe for task in d.tasks)}
