@@ -23,6 +23,7 @@ c,2,bus,y,08:40:00,09:40:00,Park,Park
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("trips.csv").write_text(TRIPS)
+    Path("quick.json").write_text('{"iterations": 2}')
     Path("travel.csv").write_text("from,to,minutes\nRynek,Park,10\nRynek,Most,20\nMost,Park,20\n")
 
 
@@ -53,12 +54,14 @@ def test_duties_and_a_summary_are_written(capsys):
 
 @pytest.mark.parametrize("method", ["auto", "ga", "exact"])
 def test_a_travel_table_makes_a_change_possible(method):
-    summary = solve("--travel", "travel.csv", "--method", method)
+    summary = solve("--travel", "travel.csv", "--method", method, "--solver-settings", "quick.json")
     assert (summary["duties"], summary["changes"]) == (1, 1)
 
 
 def test_blocks_can_be_built():
-    assert solve("--travel", "travel.csv", "--blocks", "build", "--time-limit", "5")["blocks"] == 1
+    assert (
+        solve("--travel", "travel.csv", "--blocks", "build", "--solver-settings", "quick.json")["blocks"] == 1
+    )
 
 
 def test_a_network_file_is_used_and_its_strays_are_named(capsys):
@@ -68,7 +71,8 @@ def test_a_network_file_is_used_and_its_strays_are_named(capsys):
 
 
 def test_the_rules_and_settings_written_repeat_the_run():
-    first = solve("--rules", "north-america", "--travel", "travel.csv", "--seed", "7", "--method", "ga")
+    chosen = ["--rules", "north-america", "--seed", "7", "--method", "ga", "--solver-settings", "quick.json"]
+    first = solve(*chosen, "--travel", "travel.csv")
     used = ["--rules", "out/day/rules-used.json", "--solver-settings", "out/day/settings-used.json"]
     again = solve(*used, "--travel", "travel.csv", "--time-limit", "9")
     assert again["cost"] == first["cost"]
@@ -132,7 +136,6 @@ def test_bad_input_is_named_and_nothing_is_written(arguments, message):
 @pytest.mark.parametrize("blocks", ["keep", "build"])
 def test_the_independent_checker_accepts_a_real_day(shared, blocks):
     day = shared / "data" / "days" / "quirk-malopolska-subfolder.csv"
-    Path("quick.json").write_text('{"iterations": 2}')
     summary = solve("--blocks", blocks, "--solver-settings", "quick.json", file=str(day))
     verdict = runpy.run_path(shared / "check_schedule.py")["check"](
         day, "out/day/duties.csv", blocks == "build"

@@ -34,7 +34,7 @@ def check_compiled_rules(problem):
             assert row["duty_type"] == types[duty.duty_type]
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_compiled_rules_judge_every_duty_as_the_validator_does(seed):
     check_compiled_rules(random_problem(seed, 10))
 

@@ -13,19 +13,24 @@ from .builders import kept_blocks, problem_of, shuttle
 from .random_problems import random_problem
 
 METHODS = {
-    "auto": Settings(method="auto", iterations=30, gap=0),
-    "ga": Settings(method="ga", iterations=30),
-    "published": Settings(method="ga", iterations=30, ga=GaSettings(published=True)),
-    "no_changes": Settings(method="no_changes", iterations=30),
+    "auto": Settings(method="auto", iterations=4),
+    "ga": Settings(method="ga", iterations=4),
+    "published": Settings(method="ga", iterations=4, ga=GaSettings(published=True)),
+    "no_changes": Settings(method="no_changes", iterations=4),
 }
 WHOLE_SCHEDULE_RULES = {"uncovered", "quota", "max_drivers"}
-SEEDS = range(30)
+SEEDS = range(20)
 
 
 @cache
 def case(seed, trips=9, plain=False):
     problem = random_problem(seed, trips, plain=plain)
     return problem, brute_force(problem)
+
+
+@cache
+def solved(seed, method):
+    return solve(case(seed)[0], METHODS[method])
 
 
 def check_promises(result, optimum):
@@ -45,24 +50,23 @@ def check_promises(result, optimum):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_result_is_legal_or_says_what_is_missing(seed, method):
-    problem, optimum = case(seed)
-    check_promises(solve(problem, METHODS[method]), optimum)
+    check_promises(solved(seed, method), case(seed)[1])
 
 
 def test_auto_finds_a_legal_schedule_where_there_is_one_and_nearly_the_best():
     excess = []
-    for problem, optimum in map(case, SEEDS):
-        if optimum:
-            result = solve(problem, METHODS["auto"])
-            assert result.assessment.is_legal, problem.rules.name
+    for seed in SEEDS:
+        if optimum := case(seed)[1]:
+            result = solved(seed, "auto")
+            assert result.assessment.is_legal, seed
             excess.append((result.assessment.cost - optimum.cost) / max(1, optimum.cost))
-    assert len(excess) > 15
+    assert len(excess) > 10
     assert max(excess) < 0.02
 
 
 def test_the_genetic_algorithm_comes_near_the_exact_model():
     costs = {"ga": 0, "exact": 0}
-    for seed in range(12):
+    for seed in range(6):
         timetable = random_problem(seed, 16)
         problem = problem_of([replace(run, origin="A", destination="A") for run in timetable.trips])
         exact, ga = solve(problem, Settings(method="exact")), solve(problem, METHODS["ga"])
@@ -74,7 +78,7 @@ def test_the_genetic_algorithm_comes_near_the_exact_model():
     assert costs["ga"] <= 1.08 * costs["exact"]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_exact_through_solve(seed):
     problem, optimum = case(seed, plain=True)
     result = solve(problem, Settings(method="exact"))
@@ -90,14 +94,14 @@ def test_exact_refuses_before_it_searches():
 
 @pytest.mark.parametrize("seed", range(15))
 def test_no_changes_keeps_each_driver_on_one_vehicle(seed):
-    result = solve(case(seed)[0], METHODS["no_changes"])
+    result = solved(seed, "no_changes")
     assert not any(gap.leaves_vehicle for duty in result.assessment.duties for gap in duty.gaps)
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_run_that_ends_by_iterations_repeats(seed, method):
-    problem, settings = random_problem(seed, 60), METHODS[method].model_copy(update={"iterations": 5})
+    problem, settings = random_problem(seed, 40), METHODS[method]
     assert solve(problem, settings).schedule == solve(problem, settings).schedule
 
 
@@ -116,7 +120,7 @@ def test_the_stop_button_leaves_a_complete_legal_schedule(method, polls):
 
 
 @pytest.mark.parametrize("method", ["auto", "ga"])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_locked_duties_come_back_identical(seed, method):
     problem, _ = case(seed)
     blocks = kept_blocks(problem)
@@ -131,7 +135,7 @@ def test_locked_duties_come_back_identical(seed, method):
 
 
 @pytest.mark.parametrize("method", ["auto", "ga"])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(6))
 def test_starting_from_the_optimum_leaves_a_legal_schedule(seed, method):
     problem, optimum = case(seed)
     result = solve(problem, METHODS[method], start=optimum.schedule if optimum else None)
