@@ -31,7 +31,7 @@ class Route:
         """A KeyError here means a new kind of row, which `World` must make."""
         known = world.ids | world.codes | {"export": "csv", "join": world.invitation_secret, "reset": "x"}
         if self.name.startswith("workbench:"):
-            known["scenarios"] = known.get("drafts", known["scenarios"])
+            known["scenarios"] = known["drafts"]
         words = PARAMETER.findall(self.pattern)
         return reverse(self.name, kwargs={name: known[word] if word else "x" for word, name in words})
 
