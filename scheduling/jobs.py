@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import asdict
+from time import monotonic
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -54,10 +55,16 @@ def run_solver(
         history.append(asdict(progress))
         run.report(**history[-1], history=history[:: -(len(history) // LIVE_POINTS + 1)][::-1])
 
+    def stop_requested() -> bool:
+        run.report(seconds=monotonic() - began)  # the clock moves on between the solver's own reports
+        return run.stop_requested()
+
     run.report(phase=WARM_UP, time_limit=settings.time_limit)
     engine.warm_up()
+    began = monotonic()
+    run.report(phase="Planning the vehicle blocks" if start is None else "Starting from the schedule")
     try:
-        return engine.solve(problem, settings, run.stop_requested, report, start=start, locked=locked)
+        return engine.solve(problem, settings, stop_requested, report, start=start, locked=locked)
     except SolveError as error:
         raise JobError(str(error)) from error
 

@@ -10,6 +10,7 @@ from scheduling import engine
 from scheduling.engine import Assessment, DutyReport, Event, Kind, Problem, Violation
 from scheduling.engine.blocks.figures import charge_levels, charger_occupancy, total_load
 from scheduling.engine.blocks.operation import time_out
+from scheduling.engine.schedule import MOVES
 from scheduling.models import Block, Duty, Scenario, tag
 from timetables.readers import LineRecord
 
@@ -18,6 +19,7 @@ MEASURES = (
     *("splits", "changes", "is_short", "is_long", "wages", "cost"),
 )
 PROFILE_STEP = 300  # seconds
+LONGEST_LAYOVER = 3600
 
 
 def sentences_by(violations: Iterable[Violation], owner: str) -> dict[str, list[str]]:
@@ -112,14 +114,14 @@ def profile(spans: Iterable[tuple[int, int]]) -> list[list[int]]:
     return np.column_stack([times, counts]).tolist()
 
 
-def _spans_on_the_road(block: engine.Block) -> Iterable[tuple[int, int]]:
-    since = None
-    moves = [event for event in block.events if event.kind != Kind.CHARGE]
-    for event in moves:
-        since = event.start if since is None else since
-        if event.kind == Kind.PULL_IN or event is moves[-1]:
-            yield since, event.end
-            since = None
+def _spans_in_service(block: engine.Block) -> list[tuple[int, int]]:
+    """Layovers count, but not time at the depot or the hours that a peak bus stands parked."""
+    spans: list[tuple[int, int]] = []
+    for event in block.events:
+        if event.kind in MOVES:
+            goes_on = spans and event.kind != Kind.PULL_OUT and event.start - spans[-1][1] <= LONGEST_LAYOVER
+            spans.append((spans.pop()[0] if goes_on else event.start, event.end))
+    return spans
 
 
 def _spans_on_duty(duty: DutyReport) -> Iterable[tuple[int, int]]:
@@ -164,7 +166,7 @@ def block_details(
         ],
         "power": [[load.time, load.kw] for load in total_load(problem, blocks)],
         "trips_under_way": profile((trip.start, trip.end) for trip in problem.trips),
-        "vehicles_out": profile(span for block in blocks for span in _spans_on_the_road(block)),
+        "vehicles_out": profile(span for block in blocks for span in _spans_in_service(block)),
     }
 
 

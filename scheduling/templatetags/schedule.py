@@ -1,6 +1,9 @@
+import html
+import json
+
 from django import template
-from django.utils.html import format_html, json_script
-from django.utils.safestring import SafeString
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
 
 from scheduling import wording
 from scheduling.charts.style import Figure
@@ -42,6 +45,13 @@ def line_names(lines: list[str] | str, scenario: Scenario) -> str:
 
 
 @register.simple_tag
+def chart_data(data: Figure | None, name: str) -> SafeString:
+    """In a hidden element and not in a script, which htmx drops from what it swaps in."""
+    text = mark_safe(html.escape(json.dumps(data, separators=(",", ":")), quote=False))
+    return format_html('<div id="{}" hidden>{}</div>', name, text)
+
+
+@register.simple_tag
 def chart(data: Figure | None, name: str, description: str) -> SafeString:
     """A figure whose data travel with the page."""
     if data is None:
@@ -51,5 +61,5 @@ def chart(data: Figure | None, name: str, description: str) -> SafeString:
         'aria-label="{1}"></div>{2}',
         name,
         description,
-        json_script(data, f"{name}-data"),
+        chart_data(data, f"{name}-data"),
     )

@@ -1,5 +1,6 @@
 import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
 from typing import Any
 
 from django.contrib import messages
@@ -48,3 +49,16 @@ def render_tab(request: OperatorRequest, scenario: Scenario, tab: str, **context
 def not_solved(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
     messages.info(request, "This scenario has no schedule yet.")
     return redirect(scenario)
+
+
+def with_schedule(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Give the view the scenario that `pk` names, unless it has no schedule to show."""
+
+    @wraps(view)
+    def loaded(request: OperatorRequest, pk: uuid.UUID, **arguments: str) -> HttpResponse:
+        scenario = scenario_or_404(request, pk)
+        return (
+            view(request, scenario, **arguments) if scenario.has_schedule else not_solved(request, scenario)
+        )
+
+    return loaded

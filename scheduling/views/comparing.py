@@ -15,7 +15,7 @@ from scheduling.charts.comparing import relative_changes, trade_off
 from scheduling.charts.overview import through_the_day
 from scheduling.comparison import CORRELATE_FROM, MOST_SCENARIOS, Comparison
 from scheduling.models import Origin, Scenario
-from scheduling.views.common import ids_among, listed_scenarios, not_solved, scenario_or_404
+from scheduling.views.common import ids_among, listed_scenarios, with_schedule
 
 OFFERED = 30  # scenarios that the page offers to add
 
@@ -59,7 +59,9 @@ def compare(request: OperatorRequest) -> HttpResponse:
     line = request.GET.get("line", "") if request.GET.get("line") in lines else ""
     start, end = comparison.span
     key, title = (
-        ("vehicles_out", "Vehicles out") if kind == "blocks" else ("drivers_on_duty", "Drivers on duty")
+        ("vehicles_out", "Vehicles in service")
+        if kind == "blocks"
+        else ("drivers_on_duty", "Drivers on duty")
     )
     rows = {"line": line} if line else {"outline": 1}
     context = {
@@ -82,10 +84,8 @@ def compare(request: OperatorRequest) -> HttpResponse:
 
 @requires(Role.PLANNER)
 @require_POST
-def sweep_launch(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    source = scenario_or_404(request, pk)
-    if not source.has_schedule:
-        return not_solved(request, source)
+@with_schedule
+def sweep_launch(request: OperatorRequest, source: Scenario) -> HttpResponse:
     return redirect("scheduling:sweep", launching.launch_sweep(source, request.user))
 
 

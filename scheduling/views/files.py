@@ -1,7 +1,5 @@
 """Files out of a scenario, and the planners' own duties in."""
 
-from uuid import UUID
-
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -14,19 +12,18 @@ from scheduling import publishing
 from scheduling.duty_import import DutyImportForm
 from scheduling.engine import SolveError
 from scheduling.exports import CSV, FORMATS, XLSX, ExportError, comparison_xlsx, file_response
-from scheduling.views.common import chosen_timetable, not_solved, scenario_or_404
+from scheduling.models import Scenario
+from scheduling.views.common import chosen_timetable, with_schedule
 from scheduling.views.comparing import comparison_of
 from timetables.readers import template_csv
 
 
 @requires(Role.VIEWER)
 @require_safe
-def scenario_export(request: OperatorRequest, pk: UUID, key: str) -> HttpResponse:
-    scenario = scenario_or_404(request, pk)
+@with_schedule
+def scenario_export(request: OperatorRequest, scenario: Scenario, key: str) -> HttpResponse:
     if key not in FORMATS:
         raise Http404
-    if not scenario.has_schedule:
-        return not_solved(request, scenario)
     try:
         return publishing.export(scenario, FORMATS[key], for_browser=True, only=request.GET.getlist("only"))
     except ExportError as error:

@@ -20,7 +20,7 @@ from scheduling.comparison import relevant_kpis
 from scheduling.filters import RowFilter
 from scheduling.models import Block, Scenario
 from scheduling.rulesets.spec_text import describe
-from scheduling.views.common import not_solved, render_tab, scenario_or_404
+from scheduling.views.common import render_tab, scenario_or_404, with_schedule
 
 PAGE_SIZE = 50
 FIRST_VIOLATIONS = 5
@@ -41,7 +41,7 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
     types = scenario.duties.values("duty_type").order_by("duty_type")
     in_service = [
         ("Drivers on duty", details["drivers_on_duty"]),
-        ("Vehicles out", details["vehicles_out"]),
+        ("Vehicles in service", details["vehicles_out"]),
         ("Trips under way", details["trips_under_way"]),
     ]
     return render_tab(
@@ -57,7 +57,7 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
         duty_types=types.annotate(
             count=Count("pk"), length=Avg("spread"), hours=Sum("paid"), pay=Sum("wages")
         ),
-        in_service=through_the_day(in_service, "In service"),
+        in_service=through_the_day(in_service, "At once"),
         lengths=duty_lengths(list(scenario.duties.values_list("duty_type", "spread"))),
         convergence=convergence(scenario.history),
     )
@@ -65,10 +65,8 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
 
 @requires(Role.VIEWER)
 @require_safe
-def row_list(request: OperatorRequest, pk: UUID, kind: str) -> HttpResponse:
-    scenario = scenario_or_404(request, pk)
-    if not scenario.has_schedule:
-        return not_solved(request, scenario)
+@with_schedule
+def row_list(request: OperatorRequest, scenario: Scenario, kind: str) -> HttpResponse:
     form, rows = _filtered(request, scenario, kind)
     page = _page(request, rows.defer("events", "tags"))
     return render_tab(
@@ -167,10 +165,8 @@ def _charge_plot(scenario: Scenario, block: Block) -> Figure | None:
 
 @requires(Role.VIEWER)
 @require_safe
-def charging(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    scenario = scenario_or_404(request, pk)
-    if not scenario.has_schedule:
-        return not_solved(request, scenario)
+@with_schedule
+def charging(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
     used = [c for c in scenario.details["chargers"] if any(points for _, points, _ in c["loads"])]
     page = Paginator(used, 12).get_page(request.GET.get("page"))
     chargers = []
@@ -195,10 +191,8 @@ def charging(request: OperatorRequest, pk: UUID) -> HttpResponse:
 
 @requires(Role.VIEWER)
 @require_safe
-def violations(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    scenario = scenario_or_404(request, pk)
-    if not scenario.has_schedule:
-        return not_solved(request, scenario)
+@with_schedule
+def violations(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
     rules = Counter(found["rule"] for found in scenario.violations)
     rule = request.GET.get("rule", "")
     found = [found for found in scenario.violations if rule not in rules or found["rule"] == rule]

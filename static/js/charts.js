@@ -1,4 +1,4 @@
-// Draws every <div data-figure>, whose value is a URL or the #id of a JSON script.
+// Draws every <div data-figure>, whose value is a URL or the #id of an element that holds JSON.
 // data-links: a click opens the figure's link for that row. data-axis-group: charts that zoom together.
 // data-live: read again after each htmx swap, and updated in place.
 "use strict";

@@ -6,7 +6,10 @@ import re
 from django.urls import reverse
 from playwright.sync_api import expect
 
+from operators_site.jobs.models import Job
+from scheduling.engine import Rules, Settings
 from scheduling.generator import generate_city
+from scheduling.launching import launch_scenario
 from scheduling.management.commands.demo import timetable_data
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, make_timetable, url
 from timetables.readers import trips_csv
@@ -88,6 +91,19 @@ def test_markup_stays_text_in_a_gantt_chart_whose_bars_open_their_duty(log_in, o
     page.mouse.down()
     page.mouse.up()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Duty D1")
+
+
+def test_the_convergence_plot_follows_a_running_solve(log_in, operator, planner):
+    scenario = launch_scenario(make_timetable(operator), Rules(), Settings(), user=planner)
+    page = log_in(planner)
+    page.goto(scenario.get_absolute_url())
+    history = [{"seconds": 1, "cost": 900}, {"seconds": 2, "cost": 880}]
+    Job.objects.update(status="running", progress={"phase": "Improving", "history": history})
+    expect(page.locator("[data-live] .scatterlayer .point")).to_have_count(2)
+    Job.objects.update(progress={"history": [*history, {"seconds": 3, "cost": 850}]})
+    expect(page.locator("[data-live] .scatterlayer .point")).to_have_count(3)
+    Job.objects.update(status="failed", error="The depot is full.")
+    expect(page.get_by_text("The depot is full.")).to_be_visible()
 
 
 def test_compared_gantt_charts_zoom_together(log_in, operator, planner):

@@ -3,8 +3,8 @@ import pytest
 from scheduling import approval, engine, launching, store
 from scheduling.engine import Duty, Rules, Schedule, TaskId
 from scheduling.models import Conflict, Origin, Scenario
-from scheduling.rows import profile
-from tests.scheduling.engine.builders import schedule_of
+from scheduling.rows import block_details, profile
+from tests.scheduling.engine.builders import kept_blocks, problem_of, schedule_of, shuttle
 from tests.scheduling.scenarios.helpers import JOINED, SEPARATE, UNCOVERED, make_scenario
 from timetables.models import Stop
 
@@ -84,6 +84,12 @@ def test_a_duty_of_unknown_trips_is_kept_with_its_violation(scenario, viewer_cli
     store.save_schedule(scenario, problem, Schedule(schedule.blocks, (*schedule.duties, ghost)))
     assert ghost in store.load_duties(scenario)
     assert "works trip nowhere" in viewer_client.get(scenario.duties.get(code="G").get_absolute_url()).text
+
+
+def test_a_vehicle_is_in_service_during_a_layover_but_not_while_parked():
+    problem = problem_of(shuttle((360, 420), (450, 510), (900, 960)))
+    in_service = dict(block_details(problem, kept_blocks(problem), {})["vehicles_out"])
+    assert [in_service[60 * minute] for minute in (430, 700, 930)] == [1, 0, 1]
 
 
 def test_a_profile_counts_a_span_from_its_start_until_before_its_end():
