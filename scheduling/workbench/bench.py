@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.core.paginator import Page, Paginator
 from django.http import QueryDict
 
+from scheduling.charts.style import Figure
 from scheduling.engine import Task
 from scheduling.engine.editing.draft import Draft, Piece
 from scheduling.engine.editing.edits import relief_points
@@ -14,7 +15,7 @@ from scheduling.engine.editing.options import Adviser, Option
 from scheduling.filters import RowFilter
 from scheduling.models import Duty, Scenario
 from scheduling.workbench import history
-from scheduling.workbench.chart import bench_gantt
+from scheduling.workbench.chart import bench_gantt, legend_of
 from scheduling.workbench.jobs import search_seconds
 from scheduling.workbench.models import Entry
 from scheduling.workbench.selection import changed, selection_in, work_of
@@ -82,8 +83,8 @@ class Bench:
         }
 
     @property
-    def picked_fields(self) -> list[tuple[str, str]]:
-        return [(name, self.query[name]) for name in ("duty", "work", "target") if name in self.query]  # type: ignore[misc]
+    def picked_fields(self) -> list[tuple[str, Any]]:
+        return [(name, self.query[name]) for name in ("duty", "work", "target") if name in self.query]
 
     @property
     def all_but_target(self) -> list[tuple[str, Any]]:
@@ -236,14 +237,26 @@ class Bench:
         return offers
 
     @property
+    def page_heads(self) -> list[tuple[str, int]]:
+        return list(self.filter.duties().values_list("code", "start"))[::PAGE_SIZE]
+
+    @property
+    def legend(self) -> list[tuple[str, str, str]]:
+        return legend_of(self._figure)
+
+    @property
     def figure(self) -> str:
+        return json.dumps(self._figure, separators=(",", ":"))
+
+    @cached_property
+    def _figure(self) -> Figure:
         listed = list(self.page)
         on_page = {row.code for row in listed}
         unassigned = self._unassigned[:MOST_PINNED]
         around = self.selection.around if self.selection else None
         if around and around.duty is None and around not in unassigned:
             unassigned[-1] = around
-        figure = bench_gantt(
+        return bench_gantt(
             self.scenario,
             self.draft,
             unassigned,
@@ -254,4 +267,3 @@ class Bench:
             takers={option.target for option in self._takers},
             trip=self.filter.chosen.get("q", ""),
         )
-        return json.dumps(figure, separators=(",", ":"))

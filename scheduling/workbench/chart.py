@@ -4,13 +4,15 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from scheduling.charts import style
-from scheduling.charts.gantt import duty_gantt
+from scheduling.charts.gantt import ROW_HEIGHT, duty_gantt
 from scheduling.charts.style import Figure
 from scheduling.engine.editing.draft import Draft, Piece
 from scheduling.models import Duty, Scenario
 from scheduling.workbench.selection import work_of
 
 NO_DRIVER = "No driver"
+TOP = 44  # pixels, for the toolbar and the times
+SIGNS = {"x": "✖", "diamond": "◆"}
 
 
 def bench_gantt(
@@ -31,9 +33,16 @@ def bench_gantt(
     figure = duty_gantt(scenario, rows, trip=trip)
     layout = figure["layout"]
     layout["dragmode"] = False  # dragging moves work; the zoom is in the chart's toolbar
-    layout["margin"]["l"] = 80
+    layout["showlegend"] = False  # it grows with what is shown, and rows would move under the pointer
+    layout["margin"] |= {"l": 72, "t": TOP}
+    layout["height"] = ROW_HEIGHT * (len(rows) + 1) + TOP
     if draft is None:
         return figure
+    for trace in figure["data"]:
+        if unassigned and "hovertext" in trace:
+            trace["hovertext"] = [
+                text.replace(f"Duty {NO_DRIVER},", f"{NO_DRIVER},") for text in trace["hovertext"]
+            ]
 
     owners = [*([None] * len(unassigned)), *(duty.code for duty in duties)]
     pieces = [*([piece] for piece in unassigned), *(draft.pieces(duty.code) for duty in duties)]
@@ -52,7 +61,7 @@ def bench_gantt(
         elif row.locked:
             shapes.append(_band(index, "#eef1f5"))
         if picked and picked.duty == owner and any(picked.tasks[0] in piece.tasks for piece in own):
-            shapes.append(_outline(index, picked))
+            shapes += _outline(index, picked)
             layout["meta"]["picked"] = {"row": index, "piece": [picked.start, picked.end]}
     if above := len(rows) - len(listed):
         rule = {"type": "line", "y0": above - 0.5, "y1": above - 0.5}
@@ -80,11 +89,15 @@ def _band(row: int, colour: str) -> dict[str, Any]:
     return {"type": "rect", **across, "layer": "below", "line": {"width": 0}, "fillcolor": colour or None}
 
 
-def _outline(row: int, piece: Piece) -> dict[str, Any]:
-    place = {"x0": piece.start, "x1": piece.end, "y0": row - 0.47, "y1": row + 0.47}
-    return {
-        "type": "rect",
-        **place,
-        "line": {"color": style.INK, "width": 2.5},
-        "fillcolor": "rgba(240, 228, 66, 0.3)",
-    }
+def _outline(row: int, piece: Piece) -> list[dict[str, Any]]:
+    box = {"type": "rect", "x0": piece.start, "x1": piece.end, "y0": row - 0.5, "y1": row + 0.5}
+    return [
+        box | {"layer": "below", "line": {"width": 0}, "fillcolor": style.YELLOW},
+        box | {"line": {"color": style.INK, "width": 2.5}},
+    ]
+
+
+def legend_of(figure: Figure) -> list[tuple[str, str, str]]:
+    """The name, colour and sign of each trace."""
+    markers = ((trace["name"], trace["marker"]) for trace in figure["data"])
+    return [(name, marker["color"], SIGNS.get(marker.get("symbol"), "■")) for name, marker in markers]

@@ -170,7 +170,7 @@
     focused = undefined;
   });
 
-  bench.addEventListener("change", ({ target }) => target.matches("[data-pick-work]") && show({ work: target.value }));
+  bench.addEventListener("change", ({ target }) => target.dataset.sets && show({ [target.dataset.sets]: target.value }));
   bench.addEventListener("click", ({ target }) => target.matches("[data-reload]") && show());
   bench.addEventListener("bench:reload", () => show());
   if ("incomplete" in bench.dataset) show();
