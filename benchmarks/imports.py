@@ -1,4 +1,4 @@
-"""Time and memory of importing a timetable, from the upload to the saved rows, at its size and ten times that.
+"""Time and memory of an import, from the upload to the saved rows, at one and ten times its size.
 
     python -m benchmarks.imports DATA_FOLDER
 

@@ -114,7 +114,7 @@ def _with_blocks(problem: Problem, blocks: Mapping[str, str], file: str, report:
 def _with_assumed_blocks(problem: Problem, stints: Sequence[Stint], file: str, report: Report) -> Problem:
     """Where no one says which vehicle runs a trip, blocks of our own would invent vehicle changes."""
     taken = {trip.block_id for trip in problem.trips}
-    assumed = {}
+    assumed: dict[str, str] = {}
     for stint in stints:
         if not stint.trip.block_id and (name := f"duty {stint.duty}") not in taken:
             assumed.setdefault(stint.trip.id, name)
@@ -236,7 +236,7 @@ def _with_reliefs(
     problem: Problem, stints: Sequence[Stint], timetable: TimetableData | None, file: str, report: Report
 ) -> Problem:
     """Let trips be cut where the planners cut them."""
-    cuts = defaultdict(set)
+    cuts: dict[str, set[Call]] = defaultdict(set)
     for stint in stints:
         cuts[stint.trip.id].update(call for call in (stint.joins, stint.leaves) if call and call.stop)
     if unplaced := {s.trip.id for s in stints for call in (s.joins, s.leaves) if call and not call.stop}:

@@ -4,8 +4,8 @@ import datetime as dt
 import io
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
 
 from timetables.readers import ReadError
 from timetables.readers.gtfs.calendar import WEEKDAYS
@@ -127,13 +127,11 @@ class UploadedFeed:
     def write(self, package: Package, blocks: Mapping[str, str], without: Sequence[str] = ()) -> None:
         """Copy the feed, giving the trips in `blocks` their new block_id."""
         folder = self._feed.folder
-        rewriters = {"trips.txt": lambda *table: self._trips(*table, blocks)} if blocks else {}
+        rewriters: dict[str, Callable[[dict[str, int], Iterable[Cells]], Iterator[Cells]]] = {}
+        if blocks or self._departures:
+            rewriters["trips.txt"] = partial(self._trips, blocks=blocks)
         if self._departures:
-            rewriters = {
-                "trips.txt": lambda *table: self._trips(*table, blocks),
-                "stop_times.txt": self._stop_times,
-                "frequencies.txt": self._frequencies,
-            }
+            rewriters |= {"stop_times.txt": self._stop_times, "frequencies.txt": self._frequencies}
         for name in folder.files:
             if name in without:
                 continue

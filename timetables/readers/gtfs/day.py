@@ -73,8 +73,8 @@ def read_day(
         )
         for (row, trip, line, mode, block, headsign), low, high, length in zip(
             table[["trip_id", "route_id", "mode", "block_id", "trip_headsign"]].itertuples(),
-            starts,
-            ends,
+            starts.tolist(),
+            ends.tolist(),
             km,
             strict=True,
         )

@@ -49,7 +49,7 @@ def trip_lengths(
     origins, destinations = where[first["stop"]], where[last["stop"]]
     wanted = {shape for shape, length in zip(shapes, km, strict=True) if np.isnan(length)} - {""}
     if wanted:
-        drawn = _measure_shapes(feed, wanted).reindex(shapes).to_numpy(dtype=float)
+        drawn = _measure_shapes(feed, wanted).reindex(list(shapes)).to_numpy(dtype=float)
         # A short working may borrow the shape of the whole line.
         fits = (great_circle_km(*drawn[:, 1:3].T, *origins.T) < SHAPE_END_KM) & (
             great_circle_km(*drawn[:, 3:5].T, *destinations.T) < SHAPE_END_KM
@@ -88,7 +88,7 @@ def _measure_shapes(feed: Feed, wanted: set[str]) -> pd.DataFrame:
         )
         for chunk in feed.chunks("shapes.txt", ["shape_id"], columns, keep=index)
     )
-    points = points[np.isfinite(points).all(axis=1)].sort_values(["shape", columns[0]])
+    points = points.replace([np.inf, -np.inf], np.nan).dropna().sort_values(["shape", columns[0]])
     hops = hops_km(points[columns[1]].to_numpy(), points[columns[2]].to_numpy())
     shapes = points.assign(km=np.where(points["shape"].diff().eq(0), hops, 0)).groupby("shape")
     ends = shapes[columns[1:]]

@@ -173,7 +173,7 @@ class Feed:
                     faults[code] = f"{column.name} is empty."
             except ValueError as error:
                 faults[code] = sentence(f"{column.name}: {error}")
-        for place in np.flatnonzero(np.isin(codes, list(faults))):
+        for place in np.flatnonzero(np.isin(codes, list(faults))).tolist():
             self.report.problem(name, int(column.index[place]), faults[codes[place]], "bad_value")
         return values[codes]
 
