@@ -149,7 +149,7 @@ def _insert_trips(timetable: Timetable, data: TimetableData) -> None:
     with connection.cursor() as cursor:
         cursor.executemany(
             f"INSERT INTO {Trip._meta.db_table} ({', '.join(columns)}) VALUES ({values})",
-            (tuple(row(trip).values()) for trip in data.trips),
+            (tuple(row(trip).values()) for trip in data.trips),  # type: ignore[arg-type]
         )
 
 
