@@ -270,9 +270,7 @@ def main() -> None:
         print_row([name, f"{median(times):.2f}", f"{max(times):.2f}", target, met, remark])
     shared = large.keys() & small.keys()
     growing = sorted(name for name in shared if large[name][1] > small[name][1])
-    print(
-        f"\nOf {len(shared)} pages, those with more queries than at 1/{SMALLER} of the size: {growing or 'none'}."
-    )
+    print(f"\nOf {len(shared)} pages, those whose queries grow with the size: {growing or 'none'}.")
     print(f"The most queries on a page: {max(count for _, count in large.values())}.")
     sys.exit(bool(growing) or any(max(times) > target for _, times, target, _ in results))
 

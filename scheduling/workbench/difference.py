@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
-from scheduling.engine import Kind
 from scheduling.engine.editing.difference import Fate, Outline, Pair, difference
 from scheduling.models import Scenario
 from scheduling.workbench.strips import Box, Scale
@@ -58,18 +58,19 @@ class Difference:
 def _rows(scenario: Scenario, kind: str, by_id: bool) -> dict[str, Row]:
     frame = {"changes": "Vehicle changes"} if kind == "duties" else {"depot": "Depot", "vehicle_type": "Type"}
     stored = getattr(scenario, kind).values_list("code", "start", "end", "events", *frame)
-    place, rows = scenario.name_of, {}
-    for code, start, end, events, *others in stored:
+    place, line_name, rows = cache(scenario.name_of), cache(scenario.line_name), {}
+    for code, start, end, events, *others in stored.iterator(100):
         runs: list[Run] = []
         last_trip = None
-        for line, what, begins, ends, origin, destination, trip, *_ in events:
-            if what != Kind.TRIP:
+        for event in events:
+            if event[1] != "trip":
                 continue
+            line, _, begins, ends, origin, destination, trip = event[:7]
             if trip == last_trip and runs[-1].end == begins:  # driven on past a mid-trip relief point
                 runs[-1] = runs[-1]._replace(end=ends, destination=place(destination))
             else:
-                name = scenario.line_name(line)
-                runs.append(Run(name, begins, ends, place(origin), place(destination), trip if by_id else ""))
+                ends_at = place(origin), place(destination)
+                runs.append(Run(line_name(line), begins, ends, *ends_at, trip if by_id else ""))
             last_trip = trip
         rows[code] = Row(code, start, end, tuple(runs), dict(zip(frame.values(), others, strict=True)))
     return rows

@@ -1,17 +1,23 @@
 """Making a draft, and loading it for the engine."""
 
+import gc
+import json
 from collections import OrderedDict
 from dataclasses import replace
+from functools import lru_cache
 from threading import Lock
 from uuid import UUID
 
 from django.contrib.auth.models import User
+from django.db.models import TextField
+from django.db.models.functions import Cast
 
 from scheduling import store
 from scheduling.engine import Schedule, TaskId
 from scheduling.engine.editing.draft import Draft
 from scheduling.models import Origin, Scenario, State
 
+QUICK_TO_LOAD = 2_000  # trips
 MOST_CACHED_TASKS = 60_000  # five large cities; the latest draft stays whatever its size
 
 _cached: OrderedDict[UUID, Draft] = OrderedDict()
@@ -39,8 +45,9 @@ def why_closed(scenario: Scenario) -> str:
     return ""
 
 
-def is_loaded(scenario: Scenario) -> bool:
-    return scenario.pk in _cached
+def is_at_hand(scenario: Scenario) -> bool:
+    """Whether `load_draft` would be quick."""
+    return scenario.pk in _cached or scenario.kpis["trips"] <= QUICK_TO_LOAD
 
 
 def load_draft(scenario: Scenario) -> Draft:
@@ -49,14 +56,32 @@ def load_draft(scenario: Scenario) -> Draft:
     A draft's problem and blocks never change, so they are kept between requests. Its duties are read each
     time, and those that differ are reviewed again, so what another process has saved is never missed.
     """
-    rows = list(scenario.duties.values_list("code", "tasks", "locked"))
-    duties = {code: tuple(map(TaskId._make, tasks)) for code, tasks, _ in rows}
+    rows = list(scenario.duties.values_list("code", Cast("tasks", TextField()), "locked"))
+    duties = {code: _tasks_in(text) for code, text, _ in rows}
     draft = _cached.get(scenario.pk)
     if draft is None:
         draft = Draft.of(store.load_problem(scenario), Schedule(store.load_blocks(scenario), ()))
+        draft = draft.after(duties)
+        if len(draft.tasks) > QUICK_TO_LOAD:
+            _spare_the_collector()
     if changes := draft.changes_to(duties):
         draft = draft.after(changes)
     return remember(scenario, replace(draft, locked=frozenset(code for code, _, locked in rows if locked)))
+
+
+@lru_cache(maxsize=MOST_CACHED_TASKS // 5)
+def _tasks_in(text: str) -> tuple[TaskId, ...]:
+    return tuple(map(TaskId._make, json.loads(text)))
+
+
+def _spare_the_collector() -> None:
+    """A full collection would walk all of a large draft, and add 0.1 s to every few requests.
+
+    A draft has no cycles, so it is freed when it leaves the cache, frozen or not.
+    """
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
 
 
 def remember(scenario: Scenario, draft: Draft) -> Draft:

@@ -1,14 +1,15 @@
 """What could be done with a piece: each option with its change in cost, as the validator judges it."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from ..duty_report import DutyReport, review_duty
 from ..duty_rules import gap_faults
 from ..measures import gap_between
 from ..quotas import quota_rows
+from ..schedule import TaskId
 from ..spec import MINUTE
 from ..tasks import Task, working_order
 from . import edits
@@ -33,6 +34,7 @@ class Adviser:
         self._draft, self._problem = draft, draft.problem
         self._quotas = list(quota_rows(draft.problem.rules))
         self._counts = Counter(report.measures.duty_type for report in draft.reports.values())
+        self._reviews: dict[tuple[str, tuple[TaskId, ...]], DutyReport | None] = {}
 
     def takers(self, piece: Piece) -> list[Option]:
         """The duties, a new one included, that keep every rule with this work added. Cheapest first."""
@@ -46,11 +48,11 @@ class Adviser:
         """Exchanges with work at the same time of day that leave both duties legal. Cheapest first."""
         if piece.duty is None:
             return []
-        rest = _without(self._draft.reports[piece.duty].tasks, piece)
+        rest, start, end = _without(self._draft.reports[piece.duty].tasks, piece), piece.start, piece.end
         pairs = (
             (duty.id, back)
             for duty in self._others(piece)
-            if duty.measures.start < piece.end and piece.start < duty.measures.end
+            if duty.measures.start < end and start < duty.measures.end
             for back in self._in_the_way(duty.id, piece)
             if (rest or len(back.tasks) < len(duty.tasks))  # or two duties would only trade names
             and self._may_fit(rest, back.tasks)
@@ -73,12 +75,12 @@ class Adviser:
 
     def _in_the_way(self, duty: str, piece: Piece) -> Iterator[Piece]:
         """The duty's pieces at the time of this one, each whole and cut down to the trips that overlap."""
+        start, end = piece.start, piece.end
         for own in self._draft.pieces(duty):
-            clashing = tuple(task for task in own.tasks if task.start < piece.end and piece.start < task.end)
-            if clashing:
+            if clashing := [task for task in own.tasks if task.start < end and start < task.end]:
                 yield own
                 if len(clashing) < len(own.tasks):
-                    yield Piece(duty, clashing)
+                    yield Piece(duty, tuple(clashing))
 
     def _may_fit(self, own: Sequence[Task], added: Sequence[Task]) -> bool:
         """A quick look that spares most duties a review. It refuses nothing that the review would accept."""
@@ -87,23 +89,32 @@ class Adviser:
         length = max(own[-1].end, added[-1].end) - min(own[0].start, added[0].start)
         if length > self._problem.rules.limits.max_spread * MINUTE:
             return False
-        new = {task.id for task in added}
-        tasks = sorted((*(task for task in own if task.id not in new), *added), key=working_order)
-        joints = [(a, b) for a, b in pairwise(tasks) if (a.id in new) != (b.id in new)]
+        first = bisect_left(own, working_order(added[0]), key=working_order)
+        past = bisect_right(own, working_order(added[-1]), first, key=working_order)
+        if any(a.start < b.end and b.start < a.end and a.id != b.id for a in own[first:past] for b in added):
+            return False
+        joints = [(own[first - 1], added[0])] if first else []
+        joints += [(added[-1], own[past])] if past < len(own) else []
         return all(a.end <= b.start or a.is_followed_by(b) for a, b in joints) and not any(
             next(gap_faults(self._problem, gap_between(self._problem, a, b)), None) for a, b in joints
         )
 
+    def _review(self, name: str, own: tuple[TaskId, ...]) -> DutyReport | None:
+        """Remembered, since every move leaves the same duty behind."""
+        if (name, own) not in self._reviews:
+            known = [task for task in map(self._draft.assessment.tasks.get, own) if task]
+            self._reviews[name, own] = review_duty(self._problem, name, known) if known else None
+        return self._reviews[name, own]
+
     def _judged(self, piece: Piece, pairs: Iterable[tuple[str | None, Piece | None]]) -> Iterator[Option]:
-        draft, tasks = self._draft, self._draft.assessment.tasks
+        draft = self._draft
         for target, back in pairs:
             try:
                 edit = edits.swap(draft, piece, back) if back else edits.move(draft, piece, target)
             except edits.EditError:
                 continue
             old = [draft.reports[name] for name in edit.changes if name in draft.reports]
-            known = {name: [tasks[t] for t in own if t in tasks] for name, own in edit.changes.items()}
-            new = [review_duty(self._problem, name, own) for name, own in known.items() if own]
+            new = [duty for change in edit.changes.items() if (duty := self._review(*change))]
             quota_cost, quota_faults = self._quota_change(old, new)
             cost = sum(duty.measures.cost for duty in new) - sum(duty.measures.cost for duty in old)
             found = [violation for duty in new for violation in duty.violations]

@@ -21,7 +21,6 @@ from scheduling.workbench.actions import perform
 from scheduling.workbench.bench import Bench
 from scheduling.workbench.selection import changed
 
-QUICK_TO_LOAD = 2_000  # trips
 ENTRIES_A_PAGE = 100
 HEADLINE = ("duties", "changes", "paid_hours", "wages", "cost", "uncovered_trips", "violations")
 
@@ -79,7 +78,7 @@ def edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
     if reason := drafts.why_closed(scenario):
         return _sent_away(request, scenario, reason)
-    at_once = request.htmx or drafts.is_loaded(scenario) or scenario.kpis["trips"] <= QUICK_TO_LOAD
+    at_once = request.htmx or drafts.is_at_hand(scenario)
     return _show(request, Bench(scenario, request.GET, drafts.load_draft(scenario) if at_once else None))
 
 

@@ -8,7 +8,6 @@ from scheduling import approval, store
 from scheduling.models import Conflict, Scenario
 from scheduling.workbench import drafts
 from scheduling.workbench.history import Editor
-from scheduling.workbench.views import editing
 from tests.scheduling.scenarios.helpers import make_scenario
 from tests.scheduling.workbench.helpers import (
     DUTIES,
@@ -186,9 +185,9 @@ def test_a_bad_request_gets_a_sentence_and_changes_nothing(desk, draft, action, 
 
 
 def test_a_large_draft_is_shown_before_the_engine_has_loaded_it(planner_client, draft, monkeypatch):
-    monkeypatch.setattr(editing, "QUICK_TO_LOAD", 0)
+    monkeypatch.setattr(drafts, "QUICK_TO_LOAD", 0)
     assert "data-incomplete" in planner_client.get(url("edit", draft), {"duty": "D1"}).text
-    assert not drafts.is_loaded(draft)
+    assert not drafts.is_at_hand(draft)
     Desk(planner_client, draft)
     assert "data-incomplete" not in planner_client.get(url("edit", draft)).text
 
