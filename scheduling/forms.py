@@ -7,18 +7,20 @@ from django.contrib.auth.models import User
 
 from operators_site.accounts.forms import ScopedForm
 from operators_site.accounts.models import Operator
-from scheduling import launching, wording
+from scheduling import launching
 from scheduling.engine import Rules, Settings
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.rules import Prices
 from scheduling.models import Scenario
 from scheduling.rulesets.models import RuleSet
+from scheduling.rulesets.spec_fields import settings_of
 from scheduling.rulesets.spec_forms import SpecForm
 from timetables.models import Charger, Depot, Timetable, VehicleType
 
 AS_BEFORE = "parent"
 FLEET_MODELS: dict[str, Any] = {"depots": Depot, "vehicle_types": VehicleType, "chargers": Charger}
 LONGEST_COMMENT = 4000
+CHOICES = {setting.name: setting.choices for setting in settings_of(Settings) if setting.kind == "choice"}
 
 
 class InputsForm(ScopedForm):
@@ -77,11 +79,11 @@ class LaunchForm(InputsForm):
 
     blocks = forms.ChoiceField(
         label="Vehicle blocks",
-        choices=wording.BLOCKS.items(),
+        choices=CHOICES["blocks"],
         widget=forms.RadioSelect,
         help_text="Keeping them changes only the drivers' work. Trips that have no block get one either way.",
     )
-    method = forms.ChoiceField(label="Duties", choices=wording.METHODS.items(), widget=forms.RadioSelect)
+    method = forms.ChoiceField(label="Duties", choices=CHOICES["method"], widget=forms.RadioSelect)
     max_drivers = forms.IntegerField(label="Drivers available", required=False, min_value=1, max_value=10**6)
 
     def __init__(self, data: Any, *, settings: Settings, **kwargs: Any) -> None:

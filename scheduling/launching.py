@@ -21,7 +21,7 @@ from timetables.store import load_timetable
 #: The ids to use, by part of `Scenario.FLEET_PARTS`. A part that is left out is used whole.
 Fleet = Mapping[str, Collection[str]]
 
-SWEEP_SHARES = (0, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 2)  # prices of a change, as shares of a duty's
+SWEEP_SHARES = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 2)  # prices of a change, as shares of a duty's
 HIGHEST_PRICE = 1_000_000
 
 
@@ -107,7 +107,7 @@ def launch_scenario(
 
 
 def sweep_prices(source: Scenario) -> list[float]:
-    """From free changes to hardly any. Where a duty has no price, its mean cost is the scale."""
+    """From many changes to hardly any. Where a duty has no price, its mean cost is the scale."""
     scale = source.rules.prices.duty or source.kpis["cost"] / max(1, source.kpis["duties"])
     return sorted({min(HIGHEST_PRICE, float(f"{scale * share:.3g}")) for share in SWEEP_SHARES})
 

@@ -151,8 +151,12 @@ def block_details(
     events = [event for block in blocks for event in block.events]
     places = {event.origin for event in events} | {event.destination for event in events}
     places |= {stop.id for stop in problem.network.stops if stop.mid_trip_relief}
+    names = {place: problem.name_of(place) for place in sorted(places)}
+    for depot in problem.network.depots:
+        name = problem.name_of(depot.place)
+        names[depot.place] = name if "depot" in name.casefold() else f"{name} (depot)"
     return {
-        "places": {place: problem.name_of(place) for place in sorted(places)},
+        "places": names,
         "lines": _line_names(problem, lines),
         "batteries": {
             kind.id: {"size": kind.battery_kwh, "reserve": kind.reserve_kwh}

@@ -20,13 +20,6 @@ EVENTS = {
     Kind.TRAVEL: "Travel",
     Kind.CHANGEOVER: "Taking over",
 }
-METHODS = {
-    "auto": "Best, with a proven bound",
-    "ga": "Genetic algorithm",
-    "exact": "Exact model, for small timetables",
-    "no_changes": "No vehicle changes, as a baseline",
-}
-BLOCKS = {"keep": "Keep the planners' blocks", "build": "Build new blocks"}
 STOP_REASONS = {
     "finished": "The search ran to its end",
     "gap": "The search reached its target gap",

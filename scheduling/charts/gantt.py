@@ -74,16 +74,16 @@ def duty_gantt(
     outline = outline or len(duties) > DETAILED_ROWS
 
     def detailed(duty: Duty) -> Iterator[Bar]:
-        changes, vehicle = 0, ""
+        changed, vehicle = False, ""
         for step in duty.steps:
-            changes += bool(vehicle) and step.event.block_id not in ("", vehicle)
+            changed |= bool(vehicle) and step.event.block_id not in ("", vehicle)
             vehicle = step.event.block_id or vehicle
             if step.event.kind != Kind.WAIT:
-                yield _event_bar(scenario, step, OTHER_VEHICLE if changes % 2 else TRIP, trip)
+                yield _event_bar(scenario, step, OTHER_VEHICLE if changed else TRIP, trip)
 
     def coarse(duty: Duty) -> Iterator[Bar]:
         for index, piece in enumerate(duty.pieces):
-            look = NEXT_PIECE if index % 2 else PIECE
+            look = NEXT_PIECE if index else PIECE
             yield Bar(look, piece["start"], piece["end"], f"Block {label(piece['block'])}")
 
     return _gantt("Duty", duties, coarse if outline else detailed, span, not outline)

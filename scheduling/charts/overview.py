@@ -42,6 +42,8 @@ def convergence(history: Sequence[Mapping[str, Any]]) -> Figure | None:
     if costs and bounds and max(costs) > max(bounds):
         reach = max(costs) - max(bounds)
         limits = {"range": [max(min(bounds), max(bounds) - reach) - reach / 20, max(costs) + reach / 20]}
+    elif costs and not bounds and min(costs) == max(costs):
+        limits = {"range": [0.99 * costs[0] - 5, 1.01 * costs[0] + 5]}
     return style.figure(
         traces,
         showlegend=True,

@@ -59,6 +59,7 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
         ),
         in_service=through_the_day(in_service, "At once"),
         lengths=duty_lengths(list(scenario.duties.values_list("duty_type", "spread"))),
+        sweep=scenario.children.exclude(sweep=None).values_list("sweep", flat=True).first(),
         convergence=convergence(scenario.history),
     )
 

@@ -12,6 +12,7 @@
     doubleClick: "reset",
     showTips: false,
   };
+  const LEGEND_LINE = 30; // pixels
   const TICK_STEPS = [60, 300, 600, 900, 1800, 3600, 7200, 10800, 14400, 21600];
 
   function clock(seconds) {
@@ -47,6 +48,14 @@
     if (link && "links" in chart.dataset) window.location.assign(link);
   }
 
+  // On a narrow screen the legend wraps, and would take its room from a Gantt chart's rows.
+  async function makeRoomForLegend(chart) {
+    const extra = (chart.querySelector(".legend .bg")?.getBBox().height ?? 0) - LEGEND_LINE;
+    if (extra <= 0) return;
+    chart.style.height = `${chart.layout.height + extra}px`;
+    await Plotly.relayout(chart, { height: chart.layout.height + extra });
+  }
+
   async function load(source) {
     if (source.startsWith("#")) return JSON.parse(document.querySelector(source).textContent);
     const response = await fetch(source);
@@ -72,6 +81,7 @@
     await Plotly.react(chart, data, layout, CONFIG);
     if (!chart.isConnected) return Plotly.purge(chart);
     if ("drawn" in chart.dataset) return;
+    if (layout.meta?.codes) await makeRoomForLegend(chart);
     chart.on("plotly_click", ({ points }) => clicked(chart, points[0]));
     chart.on("plotly_relayout", (change) => followZoom(chart, change));
     chart.dataset.drawn = "";

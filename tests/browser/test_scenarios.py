@@ -55,7 +55,7 @@ def test_upload_solve_compare_approve_and_fetch_with_a_token(log_in, admin, clus
     page.get_by_text("More", exact=True).click()
     page.get_by_role("link", name="Clone and change a setting").click()
     page.get_by_label("Build new blocks").check()
-    page.get_by_label("Best, with a proven bound").check()
+    page.get_by_label("Automatic, with a proven bound").check()
     solve(page, "Built")
 
     page.get_by_role("link", name="Compare", exact=True).click()

@@ -25,7 +25,7 @@ SLUG = USERNAME = "demo"
 TIMETABLE = "Weekday (fictional)"
 DIESEL = BlockSettings(electric="where_required")
 SCENARIOS = {
-    "Baseline: no vehicle changes": Settings(method="no_changes", vehicles=DIESEL),
+    "No vehicle changes": Settings(method="no_changes", vehicles=DIESEL),
     "Kept blocks, diesel": Settings(vehicles=DIESEL),
     "New blocks, diesel": Settings(blocks="build", vehicles=DIESEL),
     "New blocks, electric": Settings(blocks="build"),

@@ -111,5 +111,5 @@ def test_comments_join_the_trail(scenario, token_client):
 
 def test_a_sweep_is_launched_and_a_point_stopped(scenario, token_client):
     points = token_client.post(api("sweep", scenario)).json()
-    assert [point["prices"]["change"] for point in points] == [0, 30, 60, 120, 240, 960]
+    assert [point["prices"]["change"] for point in points] == [15, 30, 60, 120, 240, 960]
     assert token_client.post(api("stop", points[0]["id"])).json()["status"] == "cancelled"

@@ -145,7 +145,7 @@ def test_a_sweep_trades_duties_for_changes_on_the_same_blocks(scenario, planner_
     run_jobs()
     points = planner_client.get(page).context["points"]
     figures = [(point.rules.prices.change, point.kpis["duties"], point.kpis["changes"]) for point in points]
-    assert (len(figures), figures[0], figures[-1]) == (6, (0, 1, 1), (960, 2, 0))
+    assert (len(figures), figures[0], figures[-1]) == (6, (15, 1, 1), (960, 2, 0))
     assert all(store.load_blocks(point) == store.load_blocks(scenario) for point in points)
 
 
