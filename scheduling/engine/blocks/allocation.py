@@ -6,15 +6,18 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from ..control import Control
 from ..travel import UNKNOWN
 from .tables import NONE, Array, Chain, Model
 
 FAULT_KM = 1e4
 OVERFLOW_KM = 3e3  # less than a fault, so that a shortage of room is reported as that
-SECONDS = 20.0
+LEAST_SECONDS = 3.0  # even when time is up: without an answer the depots would overflow
 
 
-def allocate(model: Model, chains: Sequence[Chain], km: Array, faults: Array, shared: Array) -> list[int]:
+def allocate(
+    model: Model, chains: Sequence[Chain], km: Array, faults: Array, shared: Array, control: Control
+) -> list[int]:
     """The cheapest group for each chain, overfilling depots only if it must.
 
     `km` and `faults` are by chain and group. `shared` marks the chains that may share a vehicle with others,
@@ -43,7 +46,7 @@ def allocate(model: Model, chains: Sequence[Chain], km: Array, faults: Array, sh
             LinearConstraint(one_each, 1, 1),
             LinearConstraint(sparse.hstack((room, beyond)), ub=capacities),
         ),
-        options={"time_limit": SECONDS, "mip_rel_gap": 0.01},
+        options={"time_limit": max(LEAST_SECONDS, 0.1 * control.remaining), "mip_rel_gap": 0.01},
     )
     return (cheapest if result.x is None else group[result.x[: len(chain)] > 0.5]).tolist()
 

@@ -54,7 +54,7 @@ def check_room(model: Model, chains: Sequence[Sequence[int]] = ()) -> None:
             min(rows["depot_capacity"][mine][0], rows["capacity"][mine].sum())
             for mine in (rows["depot"] == depot for depot in set(rows["depot"]))
         )
-        limited = ~(allowed & ~groups).any(axis=1)[tables.trips["need"]]
+        limited = np.take(~(allowed & ~groups).any(axis=1), tables.trips["need"])
         spans = tables.trips[limited][["start", "end"]].tolist()
         needed, when = most_at_once((start, end) for start, end in spans if start < end)
         whole_modes = all(groups[mode].all() or not groups[mode].any() for mode in of_modes)

@@ -9,13 +9,15 @@ import math
 import numpy as np
 
 from ..travel import UNKNOWN
-from .links import empty_km, goes_home, inline, kernel
+from .links import empty_km, goes_home, helper, inline, kernel
 from .tables import NONE, Array, Tables
 
 DAY = 24 * 60  # minutes
 MOST_SESSIONS = 64
 NIGHT_SESSIONS = 8  # of those, kept for the night
 EPSILON = 1e-6
+KWH_PER_FAULT = 25.0
+ANY_SHORTAGE = 0.3  # faults: the step from a nearly sufficient battery to a sufficient one
 
 # Policies, from the least trouble to the most.
 ON_THE_WAY, WITH_DETOURS, KEEP_FULL = range(3)
@@ -43,29 +45,31 @@ def book(usage: Array, sessions: Array, points: int) -> None:
             usage[session["charger"], minute % DAY] += points
 
 
-@kernel
+@helper
 def plan_charging(
     tables: Tables, usage: Array, chain: Array, length: int, group: int, sessions: Array
 ) -> tuple[float, float]:
-    """Fill `sessions` without booking them. Returns the km of detours, and the kWh still missing."""
+    """Fill `sessions` without booking them. Returns the km of detours, and faults for the energy missing."""
+    sessions[0]["charger"] = NONE
+    if length == 0 or tables.groups[group]["usable_kwh"] == 0:
+        return 0.0, 0.0
     km = empty_km(tables, NONE, chain[1], group)
     for position in range(1, length + 1):
-        km += tables.trips[chain[position]]["km"] + empty_km(
+        km += tables.trips[chain[position]]["km"] + _run_km(
             tables, chain[position], chain[position + 1], group
         )
-    best, least, detours = NONE, np.inf, 0.0
-    for policy in range(3):
+    best, least, detours = ON_THE_WAY, np.inf, 0.0
+    for attempt in range(KEEP_FULL + 2):  # if no policy suffices, the last attempt repeats the best
+        policy = attempt if attempt <= KEEP_FULL else best
         detours, missing = _follow(tables, usage, chain, length, group, km, policy, sessions)
-        if missing < least - EPSILON:
-            best, least = policy, missing
         if missing == 0:
             return detours, 0.0
-    if best == KEEP_FULL:
-        return detours, least
-    return _follow(tables, usage, chain, length, group, km, best, sessions)
+        if missing < least - EPSILON:
+            best, least = policy, missing
+    return detours, ANY_SHORTAGE + least / KWH_PER_FAULT
 
 
-@kernel
+@helper
 def _follow(
     tables: Tables,
     usage: Array,
@@ -86,12 +90,12 @@ def _follow(
         if a != NONE:
             level -= tables.trips[a]["km"] * rate
             ahead -= tables.trips[a]["km"] * rate
-        usual = empty_km(tables, a, b, group)
+        usual = _run_km(tables, a, b, group)
         ahead -= usual * rate
         there, onward, gained = usual, 0.0, 0.0
         wanted = usable if policy == KEEP_FULL else ahead
         is_low = level - usual * rate < wanted - EPSILON
-        if is_low and a != NONE and b != NONE and count < MOST_SESSIONS - NIGHT_SESSIONS:
+        if is_low and _has_gap(tables, a, b) and count < MOST_SESSIONS - NIGHT_SESSIONS:
             there, onward, gained = _stop_to_charge(
                 tables, usage, a, b, group, level, wanted, policy, sessions[count]
             )
@@ -109,7 +113,7 @@ def _follow(
     return detours, missing if missing > EPSILON else 0.0
 
 
-@kernel
+@helper
 def _stop_to_charge(
     tables: Tables,
     usage: Array,
@@ -160,7 +164,7 @@ def _stop_to_charge(
     return best
 
 
-@kernel
+@helper
 def _refill(
     tables: Tables,
     usage: Array,
@@ -196,6 +200,17 @@ def _refill(
             now, needed = sessions[count]["end"], needed - sessions[count]["kwh"]
             count += 1
     return count, needed
+
+
+@inline
+def _has_gap(tables: Tables, a: int, b: int) -> bool:
+    return a != NONE and b != NONE and tables.trips[a]["end"] < tables.trips[b]["start"]
+
+
+@inline
+def _run_km(tables: Tables, a: int, b: int, group: int) -> float:
+    """An uploaded link with no time between its trips has no empty run."""
+    return empty_km(tables, a, b, group) if a == NONE or b == NONE or _has_gap(tables, a, b) else 0.0
 
 
 @inline

@@ -55,10 +55,11 @@ def _links(problem: Problem, operation: Operation, block: Block, *, excused: boo
     for first, second in pairwise(positions):
         a, b = (problem.trip_by_id[block.events[n].trip_id] for n in (first, second))
         between = block.events[first + 1 : second]
-        as_uploaded = operation.uploaded_next.get(a.id) == b.id and _is_direct(between)
+        as_uploaded = operation.uploaded_next.get(a.id) == b.id
         for rule, fault in _link_faults(problem, operation, a, b, between, as_uploaded):
             # A rule that the operator set for a stop or line binds every block that we build.
             is_excused = as_uploaded and (is_kept or rule not in ("own_layover", "line_change"))
+            is_excused &= rule != "layover"
             if is_excused == excused:
                 yield Violation(rule, f"Block {block.id} {fault}.", block_id=block.id, trip_ids=(a.id, b.id))
 
@@ -79,6 +80,7 @@ def _link_faults(
             f"changes from line {a.line} to line {b.line} at {clock(b.start)}, which is forbidden",
         )
     gap, own = b.start - a.end, operation.own_layover(a)
+    may_be_tight = as_uploaded and _is_direct(between)
     if gap < 0:
         yield "block_overlap", f"runs {pair}, which overlap by {in_minutes(-gap)}"
     if _is_direct(between):
@@ -88,7 +90,7 @@ def _link_faults(
     if travel == UNKNOWN:
         way = f"from {problem.name_of(a.destination)} to {problem.name_of(b.origin)}"
         yield "no_route", f"must get {way} after trip {a.id}, and no travel time is known"
-    elif gap < travel + operation.layover(a) and (own is not None or (gap >= 0 and not as_uploaded)):
+    elif gap < travel + operation.layover(a) and (own is not None or (gap >= 0 and not may_be_tight)):
         needed = f"the empty run and the layover need {in_minutes(travel + operation.layover(a))}"
         yield "layover" if own is None else "own_layover", f"has {in_minutes(gap)} between {pair}; {needed}"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..spec import MINUTE
 from ..travel import UNKNOWN
-from .links import inline, kernel
+from .links import helper, inline
 from .tables import NONE, Array, Model
 
 IMPOSSIBLE = 600 * MINUTE  # the size of a breach that has none
@@ -88,15 +88,15 @@ def crew_rules(model: Model) -> CrewRules:
         max_work=min(_seconds(limits.max_work), _seconds(limits.max_paid)),
         max_driving=_seconds(limits.max_driving),
         max_gap=_seconds(limits.max_gap),
-        min_split=_seconds(splits and splits.min_gap),
-        max_split=_seconds(splits and splits.max_gap),
+        min_split=_seconds(splits.min_gap if splits else None),
+        max_split=_seconds(splits.max_gap if splits else None),
         max_splits=UNKNOWN if splits is None or splits.max_splits is None else splits.max_splits,
         max_changes=UNKNOWN if rules.changes.max_changes is None else rules.changes.max_changes,
         changeover=rules.changes.changeover * MINUTE,
         max_transfer=_seconds(rules.changes.max_transfer),
         min_break=rules.breaks.min_break * MINUTE,
         max_stretch=_seconds(rules.breaks.max_stretch),
-        driving_cap=_seconds(driving and driving.cap),
+        driving_cap=_seconds(driving.cap if driving else None),
         reset_part=min(pattern) * MINUTE,
         reset_total=sum(pattern) * MINUTE,
         guarantee=rules.pay.guarantee * MINUTE,
@@ -113,7 +113,7 @@ def _seconds(minutes: int | None) -> int:
     return UNKNOWN if minutes is None else minutes * MINUTE
 
 
-@kernel
+@helper
 def duty_cost(
     rules: CrewRules, seconds: Array, tasks: Array, duty: Array, length: int
 ) -> tuple[float, int, int]:
@@ -123,11 +123,11 @@ def duty_cost(
     places, first, last = rules.places, tasks[duty[1]], tasks[duty[length]]
     start = first["start"] - places[first["origin"]]["sign_on"]
     breach = changes = splits = split_time = rest = longest = paused = 0
-    driving = driven = np.int64(first["pull_out"] + first["driving"])
+    driving = driven = first["pull_out"] + first["driving"]
     rested = start
     for position in range(1, length):
         a, b = tasks[duty[position]], tasks[duty[position + 1]]
-        gap = idle = np.int64(b["start"] - a["end"])
+        gap = idle = b["start"] - a["end"]
         if a["after"] != duty[position + 1]:
             travel = seconds[a["destination"], b["origin"]]
             idle -= travel + rules.changeover

@@ -9,6 +9,8 @@ from ..schedule import MOVES, Block, Kind
 from ..spec import MINUTE
 from .operation import DAY, Operation
 
+Use = tuple[int, int, int, float]  # start, end, points, kW
+
 
 class Level(NamedTuple):
     time: int
@@ -64,10 +66,10 @@ def total_load(problem: Problem, blocks: Sequence[Block]) -> list[Load]:
     return _loads(use for uses in _uses(problem, blocks).values() for use in uses)
 
 
-def _uses(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[tuple[int, int, int, float]]]:
-    """(start, end, points, kW) by charger. Set-up takes a point, but draws no power."""
+def _uses(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[Use]]:
+    """By charger. Set-up takes a point, but draws no power."""
     chargers = {charger.id: charger for charger in problem.network.chargers}
-    uses = defaultdict(list)
+    uses: dict[str, list[Use]] = defaultdict(list)
     for block in blocks:
         for event in block.events:
             if event.kind == Kind.CHARGE and (charger := chargers.get(event.charger)):
@@ -79,7 +81,7 @@ def _uses(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[tuple[int
     return uses
 
 
-def _loads(uses: Iterable[tuple[int, int, int, float]]) -> list[Load]:
+def _loads(uses: Iterable[Use]) -> list[Load]:
     steps: dict[int, list[tuple[int, float]]] = defaultdict(list, {0: []})
     for start, end, points, kw in uses:
         for midnight in range(start // DAY * DAY, end, DAY):

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..travel import UNKNOWN
-from .charging import DAY, MOST_SESSIONS, SESSION, book, plan_charging
+from .charging import DAY, EPSILON, MOST_SESSIONS, SESSION, book, plan_charging
 from .links import (
     below,
     can_follow,
     empty_km,
+    helper,
     inline,
     kernel,
     last_before,
@@ -26,8 +27,6 @@ from .links import (
 )
 from .tables import NONE, Array, Chain, Tables
 
-KWH_PER_FAULT = 25.0
-ANY_SHORTAGE = 0.3  # faults: the step from a nearly sufficient battery to a sufficient one
 FULL_DEPOT = 2.0  # faults per vehicle too many
 
 VEHICLE = np.dtype([("first", "i8"), ("group", "i8"), ("km", "f8"), ("faults", "f8")], align=True)
@@ -78,8 +77,12 @@ def new_fleet(tables: Tables, chains: Sequence[Chain], groups: Sequence[int], sp
         chains=np.zeros((4, count + 2), np.int64),
         trial=np.zeros((2, MOST_SESSIONS), SESSION),
     )
+    km, faults = np.zeros((2, len(tables.groups)))
     for vehicle, (chain, group) in enumerate(zip(chains, groups, strict=True)):
-        _add(tables, fleet, vehicle, _unrolled(chain), int(group))
+        _appraise(tables, fleet, _unrolled(chain), np.array([group], np.int64), km, faults)
+        _adopt(fleet, vehicle, _unrolled(chain), len(chain), group, km[group], faults[group], fleet.trial[0])
+        book(fleet.usage, fleet.trial[0], 1)
+        fleet.based[group] += 1
     return fleet
 
 
@@ -88,8 +91,13 @@ def appraise(tables: Tables, chains: Sequence[Chain]) -> tuple[Array, Array]:
     empty = new_fleet(tables, [], [])
     km, faults = np.zeros((2, len(chains), len(tables.groups)))
     for row, chain in enumerate(chains):
-        _appraise(tables, empty, _unrolled(chain), km[row], faults[row])
+        _appraise(tables, empty, _unrolled(chain), np.arange(len(tables.groups)), km[row], faults[row])
     return km, faults
+
+
+def makes_detours(tables: Tables, fleet: Fleet, vehicle: int) -> bool:
+    chain, row = fleet.chain(vehicle), fleet.vehicles[vehicle]
+    return abs(row["km"] - _survey(tables, _unrolled(chain), len(chain), int(row["group"]))[0]) > EPSILON
 
 
 def _unrolled(chain: Chain) -> Array:
@@ -97,25 +105,16 @@ def _unrolled(chain: Chain) -> Array:
 
 
 @kernel
-def _appraise(tables: Tables, fleet: Fleet, chain: Array, km: Array, faults: Array) -> None:
-    for group in range(len(tables.groups)):
+def _appraise(tables: Tables, fleet: Fleet, chain: Array, groups: Array, km: Array, faults: Array) -> None:
+    """Leaves the sessions of the last group in scratch."""
+    for group in groups:
         km[group], faults[group] = _survey(tables, chain, len(chain) - 2, group)
-        detours, shortage = _charge(tables, fleet, chain, len(chain) - 2, group, fleet.trial[0])
+        detours, shortage = plan_charging(tables, fleet.usage, chain, len(chain) - 2, group, fleet.trial[0])
         km[group] += detours
         faults[group] += shortage
 
 
-@kernel
-def _add(tables: Tables, fleet: Fleet, vehicle: int, chain: Array, group: int) -> None:
-    length = len(chain) - 2
-    km, faults = _survey(tables, chain, length, group)
-    detours, shortage = _charge(tables, fleet, chain, length, group, fleet.trial[0])
-    book(fleet.usage, fleet.trial[0], 1)
-    fleet.based[group] += 1
-    _adopt(fleet, vehicle, chain, length, group, km + detours, faults + shortage, fleet.trial[0])
-
-
-@kernel
+@helper
 def _survey(tables: Tables, chain: Array, length: int, group: int) -> tuple[float, float]:
     """Km and faults, batteries aside."""
     if length == 0:
@@ -135,19 +134,7 @@ def _survey(tables: Tables, chain: Array, length: int, group: int) -> tuple[floa
     return km, faults
 
 
-@kernel
-def _charge(
-    tables: Tables, fleet: Fleet, chain: Array, length: int, group: int, sessions: Array
-) -> tuple[float, float]:
-    """Km of detours, and faults for the energy missing."""
-    sessions[0]["charger"] = NONE
-    if length == 0 or tables.groups[group]["usable_kwh"] == 0:
-        return 0.0, 0.0
-    detours, missing = plan_charging(tables, fleet.usage, chain, length, group, sessions)
-    return detours, ANY_SHORTAGE + missing / KWH_PER_FAULT if missing else 0.0
-
-
-@kernel
+@helper
 def _adopt(
     fleet: Fleet,
     vehicle: int,
@@ -168,7 +155,36 @@ def _adopt(
             break
 
 
-@kernel
+@helper
+def recharge(tables: Tables, fleet: Fleet, one: int, other: int, length: int, size: int) -> bool:
+    """Give two electric vehicles of one group the chains in scratch, if both can charge on their way."""
+    group = fleet.vehicles[one]["group"]
+    book(fleet.usage, fleet.sessions[one], -1)
+    book(fleet.usage, fleet.sessions[other], -1)
+    detours, shortage = plan_charging(tables, fleet.usage, fleet.chains[2], length, group, fleet.trial[0])
+    if abs(detours) + shortage < EPSILON:
+        book(fleet.usage, fleet.trial[0], 1)
+        detours, shortage = plan_charging(tables, fleet.usage, fleet.chains[3], size, group, fleet.trial[1])
+        book(fleet.usage, fleet.trial[0], -1)
+    fits = abs(detours) + shortage < EPSILON
+    for side in range(2):
+        vehicle, chain, trips = (other, fleet.chains[3], size) if side else (one, fleet.chains[2], length)
+        if fits:
+            _adopt(
+                fleet,
+                vehicle,
+                chain,
+                trips,
+                group,
+                _survey(tables, chain, trips, group)[0],
+                0.0,
+                fleet.trial[side],
+            )
+        book(fleet.usage, fleet.sessions[vehicle], 1)
+    return fits
+
+
+@helper
 def overflow(tables: Tables, based: Array) -> int:
     """Vehicles beyond the capacities of depots, and of their types."""
     excess = 0
@@ -240,7 +256,7 @@ def _spare(fleet: Fleet) -> int:
     return NONE
 
 
-@kernel
+@helper
 def _try(
     tables: Tables,
     fleet: Fleet,
@@ -259,7 +275,7 @@ def _try(
         fleet.vehicles[one],
         fleet.vehicles[other],
     )
-    group, other_group = np.int64(old["group"]), np.int64(old_other["group"])
+    group, other_group = old["group"], old_other["group"]
     was_used = old_other["first"] != NONE
     added = (length > 0) + (size > 0) - 1 - was_used
     if added > 0 and fleet.based.sum() >= most:
@@ -294,11 +310,13 @@ def _try(
     if slack >= 0:
         book(fleet.usage, fleet.sessions[one], -1)
         book(fleet.usage, fleet.sessions[other], -1)
-        detours, shortage = _charge(tables, fleet, ours, length, group, fleet.trial[0])
+        detours, shortage = plan_charging(tables, fleet.usage, ours, length, group, fleet.trial[0])
         slack -= detours + prices.fault * shortage
         if slack >= 0:
             book(fleet.usage, fleet.trial[0], 1)
-            other_detours, other_shortage = _charge(tables, fleet, theirs, size, other_group, fleet.trial[1])
+            other_detours, other_shortage = plan_charging(
+                tables, fleet.usage, theirs, size, other_group, fleet.trial[1]
+            )
             if slack >= other_detours + prices.fault * other_shortage:
                 book(fleet.usage, fleet.trial[1], 1)
                 _adopt(fleet, one, ours, length, group, km + detours, faults + shortage, fleet.trial[0])

@@ -5,6 +5,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from ..control import Control
 from .allocation import allocate
 from .fleet import Fleet, appraise, new_fleet
 from .links import can_follow
@@ -25,7 +26,7 @@ def named_chains(model: Model, block_of: dict[str, str], *, split: bool) -> dict
                 max(fitting, key=lambda chain: chain[-1]).append(number)
             else:
                 chains.append([number])
-    named = {}
+    named: dict[str, Chain] = {}
     for name, chains in parts.items():
         further = (part for n in count(2) if (part := f"{name}{SPLIT_MARK}{n}") not in parts)
         named |= {name: chains[0]} | dict(zip(further, chains[1:], strict=False))
@@ -39,7 +40,9 @@ def _continues(model: Model, a: int, b: int) -> bool:
     return can_follow(model.tables, a, b)
 
 
-def equip(model: Model, chains: Sequence[Chain], shared: Array) -> tuple[Fleet, list[int], list[int]]:
+def equip(
+    model: Model, chains: Sequence[Chain], shared: Array, control: Control
+) -> tuple[Fleet, list[int], list[int]]:
     """A fleet that runs exactly these chains, its vehicle for each, and those that no battery lasts.
 
     The allocation sees each chain alone at the chargers. One that then finds them taken is
@@ -54,7 +57,7 @@ def equip(model: Model, chains: Sequence[Chain], shared: Array) -> tuple[Fleet, 
     order = np.lexsort((-service_km, ((faults == 0) & ~electric).any(axis=1)))
     vehicle_of = np.argsort(order)
     for _ in range(ALLOCATIONS):
-        groups = allocate(model, chains, km, faults, shared)
+        groups = allocate(model, chains, km, faults, shared, control)
         fleet = new_fleet(tables, [chains[row] for row in order], [groups[row] for row in order])
         found = fleet.vehicles["faults"][vehicle_of]
         if (found <= faults[rows, groups] + 1e-9).all():

@@ -5,24 +5,36 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from .tables import NONE, Array, Tables
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 SHORTEST_DEPOT_STAY = 20 * 60
+as_int = cast(Callable[[Any], int], np.int64)  # numba compiles a helper again for each width of integer
+_LEAN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
-    return cast(Function, njit(cache=True, nogil=True)(function))
+    """An entry point from Python."""
+    return cast(Function, njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
 
 
 def kernel(function: Function) -> Function:
-    """For code that allocates nothing, and so need not count references to the tables it passes on."""
-    return cast(Function, njit(cache=True, nogil=True, _nrt=False, error_model="numpy")(function))
+    """An entry point that allocates nothing, and so need not count references to the tables it passes on."""
+    return cast(Function, njit(cache=True, nogil=True, **_LEAN)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compiled into the entry points that call it, and plain Python elsewhere.
+
+    The cache notices a change only in an entry point's own file: delete `__pycache__` after editing one.
+    """
+    return cast(Function, register_jitable(**_LEAN)(function))
 
 
 def inline(function: Function) -> Function:
-    return cast(Function, njit(cache=True, _nrt=False, error_model="numpy", forceinline=True)(function))
+    return cast(Function, register_jitable(forceinline=True, **_LEAN)(function))
 
 
 @inline
@@ -105,7 +117,7 @@ def random_state(seed: int) -> Array:
 def below(state: Array, limit: int) -> int:
     """A random whole number under `limit`, from the top half of a 64-bit congruential generator."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64((state[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))  # type: ignore[return-value]
+    return as_int((state[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
 
 
 @inline

@@ -66,7 +66,8 @@ class Operation:
 
         An electric vehicle is free again only once it is full, which may be the next morning.
         """
-        own, out, refilling = 0, [], defaultdict(list)
+        own, out = 0, []
+        refilling: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
         for block in blocks:
             start, end = time_out(block)
             if self.is_built(block) or (self.is_electric(block) and not block.depot):

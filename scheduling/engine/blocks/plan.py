@@ -17,7 +17,6 @@ from .fleet import Fleet
 from .flow import minimum_fleet
 from .kept import equip, named_chains, overlap_notes
 from .layers import chain_layers
-from .links import can_follow
 from .operation import listed, most_at_once
 from .search import FleetSearch, faults_of, first_fleet
 from .settings import BlockSettings
@@ -93,7 +92,7 @@ def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fl
     if method == "best" and not proven:
         notes.append("The search for the fewest vehicles was cut short, so fewer may be enough.")
 
-    fleet = first_fleet(model, chains)
+    fleet = first_fleet(model, chains, control)
     phase = control.within(FLEET_SHARE * control.remaining)
     if method == "best" and _has_choices(model):
         fleet = FleetSearch(model, settings).improve(fleet, phase)
@@ -135,7 +134,7 @@ def _keep(problem: Problem, names: dict[str, str], settings: Settings, control: 
         )
 
     causes.check_routes(model, chains.values())
-    fleet, vehicles, beyond_range = equip(model, list(chains.values()), np.array(shared))
+    fleet, vehicles, beyond_range = equip(model, list(chains.values()), np.array(shared), control)
     blocks = tuple(
         block_of(model, fleet, vehicle, name) for name, vehicle in zip(chains, vehicles, strict=True)
     )
@@ -185,8 +184,8 @@ def _depot_notes(model: Model, blocks: Sequence[Block]) -> Iterator[str]:
         yield "Without a depot, charging at night is not planned: each battery is taken to start full."
 
 
-def warm_up() -> None:
-    """Run every kernel once, on three trips."""
+def warm_up(*, build: bool = True) -> None:
+    """Run the kernels once, on three trips. Kept blocks need only a few of them."""
     stops = (Stop("a", lat=50, lon=20), Stop("b", lat=50.02, lon=20))
     trips = tuple(Trip(str(n), "1", "bus", 1800 * n, 1800 * n + 900, "a", "b", "1") for n in range(3))
     depot = Depot(id="d", lat=50.01, lon=20)
@@ -196,6 +195,6 @@ def warm_up() -> None:
         chargers=(Charger(id="c", place=depot.place, power_kw=50),),
     )
     problem = Problem(trips, stops, network=network)
-    for vehicles in (BlockSettings(), BlockSettings(method="layers")):
+    kept_blocks(problem)
+    for vehicles in (BlockSettings(), BlockSettings(method="layers")) if build else ():
         plan_blocks(problem, Settings(blocks="build", vehicles=vehicles, iterations=1), Control(3600))
-    can_follow(build_model(problem, BlockSettings()).tables, 0, 1)

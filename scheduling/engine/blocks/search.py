@@ -18,13 +18,13 @@ NO_FAULT = 1e7  # km: a price that no gain pays
 PHASE = "Choosing depots, vehicle types and charging"
 STEP = 20_000  # moves between looks at the clock
 MOVES_PER_TRIP = 400
-ROUNDS = 6  # without a gain, before the search ends
+TEMPERATURES = (3.0, 10.0)  # km, by turns
 HOPELESS = 12  # repairs without a gain
 
 
-def first_fleet(model: Model, chains: Sequence[Chain]) -> Fleet:
+def first_fleet(model: Model, chains: Sequence[Chain], control: Control) -> Fleet:
     km, faults = appraise(model.tables, chains)
-    groups = allocate(model, chains, km, faults, np.zeros(len(chains), bool))
+    groups = allocate(model, chains, km, faults, np.zeros(len(chains), bool), control)
     spares = min(len(model.trips) - len(chains), 4 * len(chains) + 20) + 1
     return new_fleet(model.tables, chains, groups, spares)
 
@@ -47,12 +47,13 @@ class FleetSearch:
     def improve(self, fleet: Fleet, control: Control) -> Fleet:
         """Rounds that let faults in and drive them out again. The result has faults only if all did."""
         best, stale, rounds = fleet.copy(), 0, 0
+        patience = min(20, 3 + 1000 // len(self.model.trips))  # rounds without a gain
         while (
-            stale < ROUNDS and rounds != self.settings.iterations and not (rounds and control.should_stop())
+            stale < patience and rounds != self.settings.iterations and not (rounds and control.should_stop())
         ):
             control.report(PHASE)
             began = control.elapsed
-            self._cool(fleet, control.within(0.3 * control.remaining), 3.0, (10, 1000))
+            self._cool(fleet, control.within(0.3 * control.remaining), TEMPERATURES[rounds % 2], (10, 1000))
             self.repair(fleet, control.within(0.6 * control.remaining))
             self._cool(fleet, control.within(0.6 * control.remaining), 1.0, (NO_FAULT, NO_FAULT))
             rounds += 1

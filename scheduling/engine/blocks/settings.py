@@ -11,7 +11,14 @@ class BlockSettings(Spec):
     method: Literal["best", "layers", "greedy"] = Field(
         "best",
         title="How blocks are built",
-        description="Best: the fewest vehicles. Layers and greedy: the published heuristic.",
+        description="Layers are the published heuristic, which does not shape blocks for drivers.",
+        json_schema_extra={
+            "labels": {
+                "best": "Fewest vehicles",
+                "layers": "Layers with Hungarian assignment",
+                "greedy": "Layers with greedy assignment",
+            }
+        },
     )
     shape_for_drivers: bool = Field(
         True,
@@ -22,6 +29,9 @@ class BlockSettings(Spec):
         "where_possible",
         title="Use electric vehicles",
         description="Where required: only where a line or a depot's capacity leaves no choice.",
+        json_schema_extra={
+            "labels": {"where_possible": "Where possible", "where_required": "Where required"}
+        },
     )
     midday_return: int | None = minutes(
         120,

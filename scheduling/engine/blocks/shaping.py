@@ -21,11 +21,9 @@ from .crew_search import (
     Weights,
     anneal,
     cut_blocks,
-    link_all,
-    revalue,
 )
 from .events import block_of
-from .fleet import Fleet, new_fleet
+from .fleet import Fleet, makes_detours, new_fleet
 from .links import nearest_successors, random_state
 from .pacing import between, progress
 from .tables import NONE, Array, Chain, Model, chains_of
@@ -47,14 +45,13 @@ def shape(model: Model, fleet: Fleet, settings: Settings, control: Control) -> t
     for share in progress(control, steps, repeatable=settings.iterations is not None):
         control.report(PHASE)
         weights = _weights(rules, settings, share)
-        revalue(tables, rules, crew, weights)
         anneal(tables, rules, crew, nearest, random, weights, moves)
     duties = [
         row[1 : length + 1].tolist()
         for row, length in zip(crew.trips, crew.duties["length"], strict=True)
         if length
     ]
-    return _reshaped(model, fleet, crew), duties
+    return _reshaped(model, crew), duties
 
 
 def _weights(rules: CrewRules, settings: Settings, share: float) -> Weights:
@@ -91,10 +88,10 @@ def _first_crew(model: Model, fleet: Fleet, rules: CrewRules) -> Crew:
         team = (changes.same_mode and mode, changes.same_depot and depot and depot.id)
         tasks["before"][chain], tasks["after"][chain] = [NONE, *chain[:-1]], [*chain[1:], NONE]
         tasks["group"][chain], tasks["team"][chain] = group, teams.setdefault(team, len(teams))
-        if model.tables.groups["usable_kwh"][group]:
+        if makes_detours(model.tables, fleet, vehicle):
             _fix(model, block_of(model, fleet, vehicle, ""), chain, tasks)
-    link_all(model.tables, rules, tasks)
     crew = Crew(
+        fleet=fleet.copy(),
         tasks=tasks,
         duties=np.zeros(count, DUTY),
         trips=np.full((count, MOST_TRIPS + 2), NONE, np.int32),
@@ -109,7 +106,7 @@ def _first_crew(model: Model, fleet: Fleet, rules: CrewRules) -> Crew:
 
 
 def _fix(model: Model, block: Block, chain: Chain, tasks: Array) -> None:
-    """An electric vehicle keeps its trips, since its charging is booked around them."""
+    """A vehicle that makes detours to charge keeps its trips, since the search does not model those."""
     parts = defaultdict(list)
     for task in tasks_of(model.problem, [block]).values():
         parts[task.id.trip_id].append(task)
@@ -120,24 +117,17 @@ def _fix(model: Model, block: Block, chain: Chain, tasks: Array) -> None:
         row["driving"] = sum(task.driving for task in own)
 
 
-def _reshaped(model: Model, fleet: Fleet, crew: Crew) -> Fleet:
-    chains = chains_of(crew.tasks["after"])
-    groups = crew.tasks["group"][[chain[0] for chain in chains]]
-    electric = [
-        vehicle
-        for vehicle in fleet.used
-        if model.tables.groups["usable_kwh"][fleet.vehicles["group"][vehicle]]
-    ]
-    shaped = new_fleet(
-        model.tables,
-        [c for c, g in zip(chains, groups, strict=True) if g != FIXED],
-        groups[groups != FIXED],
-        len(electric),
-    )
-    for slot, vehicle in enumerate(electric, len(chains) - len(electric)):
-        chain = fleet.chain(vehicle)
-        shaped.vehicles[slot], shaped.sessions[slot] = fleet.vehicles[vehicle], fleet.sessions[vehicle]
-        shaped.following[chain], shaped.vehicle_of[chain] = fleet.following[chain], slot
-        shaped.based[fleet.vehicles["group"][vehicle]] += 1
-    shaped.usage[:] = fleet.usage
-    return shaped
+def _reshaped(model: Model, crew: Crew) -> Fleet:
+    """Electric vehicles come with their bookings; the others are read from the tasks."""
+    old, is_electric = crew.fleet, model.tables.groups["usable_kwh"] > 0
+    group_of = old.vehicles["group"][old.vehicle_of]
+    chains = [chain for chain in chains_of(crew.tasks["after"]) if not is_electric[group_of[chain[0]]]]
+    electric = [vehicle for vehicle in old.used if is_electric[old.vehicles["group"][vehicle]]]
+    fleet = new_fleet(model.tables, chains, [group_of[chain[0]] for chain in chains], len(electric))
+    for slot, vehicle in enumerate(electric, len(chains)):
+        chain = old.chain(vehicle)
+        fleet.vehicles[slot], fleet.sessions[slot] = old.vehicles[vehicle], old.sessions[vehicle]
+        fleet.following[chain], fleet.vehicle_of[chain] = old.following[chain], slot
+        fleet.based[old.vehicles["group"][vehicle]] += 1
+    fleet.usage[:] = old.usage
+    return fleet

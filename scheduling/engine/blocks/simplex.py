@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .links import inline, kernel
+from .links import helper, inline, kernel
 from .tables import NONE, Array
 
 
@@ -53,7 +53,7 @@ def pivot_until_optimal(tree: Tree, arcs: Array, most_pivots: int) -> bool:
     return False
 
 
-@kernel
+@helper
 def _pivot(tree: Tree, arcs: Array, entering: int) -> None:
     tail, head = arcs[entering, 0], arcs[entering, 1]
     # Of the arcs that block, the last one round the cycle from its apex leaves, which prevents cycling.
@@ -111,7 +111,7 @@ def _detach(tree: Tree, node: int) -> None:
         tree.left[right] = left
 
 
-@kernel
+@helper
 def _refresh(tree: Tree, arcs: Array, top: int) -> None:
     """Depths and potentials of a subtree."""
     node = top

@@ -98,8 +98,8 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
     groups = [
         Group(mode, depot, kind)
         for mode in sorted({trip.mode for trip in trips})
-        for depot in operation.depots_for(mode) or [None]
-        for kind in [kind for kind in network.vehicle_types if kind.mode == mode] or [None]
+        for depot in operation.depots_for(mode) or (None,)
+        for kind in [kind for kind in network.vehicle_types if kind.mode == mode] or (None,)
     ]
     named_lines = sorted({line for pair in operation.line_changes for line in pair})
     line_of = {line: number for number, line in enumerate(named_lines, 1)}
