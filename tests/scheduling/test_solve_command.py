@@ -6,6 +6,7 @@ import runpy
 import signal
 from pathlib import Path
 
+import numba
 import pytest
 from django.core.management import CommandError, call_command
 
@@ -96,6 +97,16 @@ def test_a_schedule_with_violations_is_written_and_fails():
     assert not summary["legal"]
     assert summary["violation_messages"][0] in str(error.value)
     assert duty_rows()
+
+
+def test_compiling_is_announced_only_when_it_happens(monkeypatch, capsys):
+    solve("--method", "no_changes")
+    capsys.readouterr()
+    solve("--method", "no_changes")
+    assert "Compiling" not in capsys.readouterr().err
+    monkeypatch.setattr(engine, "warm_up", lambda: [numba.njit(lambda: 1)() for _ in range(2)])
+    solve("--method", "no_changes")
+    assert capsys.readouterr().err.count("Compiling") == 1
 
 
 def test_ctrl_c_is_the_stop_button(monkeypatch):

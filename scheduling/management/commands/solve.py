@@ -4,11 +4,13 @@ import threading
 from argparse import ArgumentParser
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from math import ceil
 from pathlib import Path
 from typing import Any, get_args
 
 from django.conf import settings as site
 from django.core.management.base import BaseCommand, CommandError
+from numba.core import event
 from pydantic import ValidationError
 
 from scheduling import engine, exports, inputs
@@ -21,7 +23,6 @@ from timetables.management.options import add_timetable_arguments, timetable_fro
 NOT_LEGAL = 3  # the exit status; 1 is bad input, and 2 a bad command line
 LISTED_VIOLATIONS = 50
 PROGRESS_EVERY = 5  # seconds
-COMPILING_AFTER = 5  # seconds; loading compiled kernels from the cache takes less
 OVERRIDES = ("blocks", "method", "time_limit", "seed")
 
 
@@ -105,13 +106,8 @@ class Command(BaseCommand):
         return network
 
     def _warm_up(self) -> None:
-        message = "Compiling the engine. This happens once, and does not count towards the time limit."
-        notice = threading.Timer(COMPILING_AFTER, self._say, [message])
-        notice.start()
-        try:
+        with event.install_listener("numba:compile", _CompilingNotice(self._say)):
             engine.warm_up()
-        finally:
-            notice.cancel()
 
     def _show(self, progress: Progress) -> None:
         if progress.phase != self.shown.phase or progress.seconds >= self.shown.seconds + PROGRESS_EVERY:
@@ -127,8 +123,9 @@ class Command(BaseCommand):
         )
         self.stdout.write(f"Written to {out} after {result.seconds:.1f} s: {figures}.")
         if result.gap is not None:
+            gap = ceil(result.gap * 1e4 - 1e-6) / 1e4  # rounded up, or the sentence would claim too much
             self.stdout.write(
-                f"No schedule on these blocks under these rules is more than {result.gap:.2%} cheaper."
+                f"No schedule on these blocks under these rules is more than {gap:.2%} cheaper."
             )
         if violations := [violation.message for violation in result.assessment.violations]:
             heading = f"The schedule is not legal. summary.json lists all {len(violations):,} violation(s)."
@@ -141,6 +138,21 @@ class Command(BaseCommand):
     def _warn(self, warnings: Iterable[object]) -> None:
         for warning in warnings:
             self.stderr.write(str(warning), self.style.WARNING)
+
+
+class _CompilingNotice(event.Listener):
+    """Speaks once, and not at all where every kernel comes from the cache."""
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say, self._said = say, False
+
+    def on_start(self, _: object) -> None:
+        if not self._said:
+            self._said = True
+            self._say("Compiling the engine. This happens once, and does not count towards the time limit.")
+
+    def on_end(self, _: object) -> None:
+        pass
 
 
 def _load(path: Path | str) -> tuple[bytes, str]:
