@@ -1,4 +1,4 @@
-"""What the benchmarks share: reading a day, measuring a solve in a process of its own, checking, and tables."""
+"""What the benchmarks share: reading a day, measuring a solve, checking it, and printing tables."""
 
 import argparse
 import json
@@ -112,9 +112,8 @@ def check_day(
 
 def print_header(columns: Sequence[str]) -> None:
     memory = psutil.virtual_memory().total / 2**30
-    print(
-        f"\n{psutil.cpu_count()} cores, {memory:.0f} GB, {platform.machine()}, Python {platform.python_version()}\n"
-    )
+    software = f"{platform.machine()}, Python {platform.python_version()}"
+    print(f"\n{psutil.cpu_count()} cores, {memory:.0f} GB, {software}\n")
     print_row(columns)
     print_row(["---"] * len(columns))
 

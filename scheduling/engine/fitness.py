@@ -30,7 +30,7 @@ def break_impact(fitness: Fitness, minutes: float) -> float:
 
 
 def drivers_available(problem: Problem) -> float:
-    """S_max. Without a cap, one driver for each five hours of trips: the same for all scenarios of a timetable."""
+    """S_max. Without a cap, a driver per five hours of trips, so that scenarios stay comparable."""
     return problem.rules.max_drivers or max(
         1.0, sum(trip.end - trip.start for trip in problem.trips) / (300 * MINUTE)
     )

@@ -76,7 +76,7 @@ class Settings(Spec):
     )
     time_limit: float = Field(60, gt=0, le=3600, title="Time limit (s)")
     gap: float = Field(
-        0.001, ge=0, le=1, title="Stop once proven this close to the best", description="0.001 is 0.1%."
+        0.0005, ge=0, le=1, title="Stop once proven this close to the best", description="0.001 is 0.1%."
     )
     seed: int = Field(0, ge=0, lt=2**31, title="Random seed")
     iterations: int | None = Field(

@@ -1,4 +1,4 @@
-"""The Hungarian method, compiled, because the genetic algorithm calls it for every layer of every individual."""
+"""The Hungarian method, compiled: the genetic algorithm calls it for every layer of every individual."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from .compiled import Array, kernel
 
 @kernel
 def assign(savings: Array) -> Array:
-    """Each row's column, or -1, for the greatest total saving. A row may stay unassigned, and saves nothing."""
+    """Each row's column for the greatest total saving, or -1 where it is best left unassigned."""
     rows, real = savings.shape
     columns = real + rows  # a spare column for each row
     row_price, column_price = np.zeros(rows), np.zeros(columns)

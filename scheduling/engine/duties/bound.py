@@ -1,54 +1,42 @@
 """A valid lower bound on cost, from any duals.
 
-A schedule costs the duals' value plus the reduced costs of its duties, at least. Each duty is charged to one of
-its own tasks, so no two to the same; and the known schedule's cost limits how many duties a cheaper one has.
+A schedule costs at least the duals' value plus the reduced costs of its duties. Each duty is charged to one
+of its own tasks, so no two to the same; and the known cost limits how many duties a cheaper schedule has.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
 from ..control import Control
 from .compiled import Array
-from .instance import Instance, Solution
+from .instance import Instance
+from .loosening import any_break_unpaid
 from .pricing import Duals, Pricer
-from .tables import possible_types, typical_cost
+from .tables import possible_types
 
 BEAMS = (32, 128, 512, 2048)
-ROUNDING = 2e-6  # of a duty's cost: more than 32-bit sums in pricing can lose
-
-
-def relaxed(instance: Instance) -> Instance:
-    """Where a break lies no longer decides whether it is unpaid. That only helps a duty, and makes dominance exact."""
-    rules = instance.work.rules.copy()
-    rules["unpaid_cap"] = rules["centred_cap"] = np.maximum(rules["unpaid_cap"], rules["centred_cap"])
-    rules["unpaid_margin"] = rules["unpaid_needs"] = 0
-    rules["work_is_uncertain"] = rules["has_unpaid"]
-    return replace(instance, work=instance.work._replace(rules=rules))
+ROUNDING = 2e-6  # of a duty's cost: more than the 32-bit sums in pricing lose
 
 
 def lower_bound(
-    instance: Instance, duals: Duals, best: Solution, control: Control, most_beam: int
+    instance: Instance, duals: Duals, known_cost: float, control: Control, at_least: Control
 ) -> float | None:
-    """Widens the search while that could still matter and time allows. None if not even one pass ends."""
-    if not best.is_legal:
-        return None
-    pricer, duties, bound = Pricer(relaxed(instance)), _most_duties(instance, best.cost), None
+    """Widens the search while that could matter and `control` allows. The first pass has `at_least`."""
+    pricer, duties, bound = Pricer(any_break_unpaid(instance)), _most_duties(instance, known_cost), None
     value = duals.tasks.sum() - duals.quotas @ instance.quotas.limits
-    value -= duties * ROUNDING * max(typical_cost(instance.rules), np.abs(duals.tasks).max())
-
+    value -= duties * ROUNDING * max(instance.scale, np.abs(duals.tasks).max())
     grain = cost_grain(instance)
 
     def bound_from(reduced_costs: Array) -> float:
         least = value + np.sort(np.minimum(reduced_costs, 0))[:duties].sum()
-        return float(np.clip(np.ceil(least / grain - 1e-9) * grain if grain else least, 0, best.cost))
+        return float(np.clip(np.ceil(least / grain - 1e-9) * grain if grain else least, 0, known_cost))
 
     for beam in BEAMS:
         began = control.elapsed
-        if beam > most_beam or (found := pricer.least_reduced_costs(duals, beam, control)) is None:
+        found = pricer.least_reduced_costs(duals, beam, at_least if bound is None else control)
+        if found is None:
             break
         bound = max(bound or 0.0, bound_from(np.minimum(*found)))
-        if bound_from(found[0]) - bound <= 5e-5 * best.cost or control.remaining < 3 * (
+        if bound_from(found[0]) - bound <= 5e-5 * known_cost or control.remaining < 3 * (
             control.elapsed - began
         ):
             break

@@ -25,7 +25,7 @@ def causes(
         yield _too_few_drivers(instance, drivers, locked, best.paths.size + locked)
     missed = instance.quotas.hard & (instance.quotas.excess(best.figures["duty_type"]) > 0)
     if missed[drivers is not None :].any():
-        yield "No schedule was found that keeps every hard quota. Widen the quota or its duty type, or give it a price."
+        yield "No schedule was found that keeps every hard quota. Widen the quota, or give it a price."
 
 
 def _uncovered(problem: Problem, tasks: Sequence[Task], instance: Instance, best: Solution) -> Iterator[str]:
@@ -39,7 +39,8 @@ def _uncovered(problem: Problem, tasks: Sequence[Task], instance: Instance, best
         if len(piece) == 1:
             subject = f"Trip {first.id.trip_id} ({where}) has no driver."
         else:
-            subject = f"Trips {first.id.trip_id} to {last.id.trip_id} ({where}) have no relief point between them, and no driver."
+            trips = f"Trips {first.id.trip_id} to {last.id.trip_id} ({where})"
+            subject = f"{trips} have no relief point between them, and no driver."
         faults = [
             v.message.removeprefix("Duty  ").rstrip(".") for v in review_duty(problem, "", piece).violations
         ]
@@ -63,7 +64,8 @@ def _too_few_drivers(instance: Instance, drivers: int, locked: int, found: int) 
     most_each = int(min(rules["max_spread"], rules["max_work"], rules["max_driving"]))
     besides = f", besides the {locked} locked duties" if locked else ""
     if at_once.max() + locked > drivers:
-        reason = f"Too few drivers: {at_once.max()} vehicles need one at {clock(int(starts[at_once.argmax()]))}{besides}."
+        peak = clock(int(starts[at_once.argmax()]))
+        reason = f"Too few drivers: {at_once.max()} vehicles need one at {peak}{besides}."
     elif ceil(driving / most_each) + locked > drivers:
         reason = (
             f"Too few drivers: {driving / 3600:,.0f} h of driving, at no more than {in_minutes(most_each)} "

@@ -1,18 +1,32 @@
-"""Method `auto`: relax, prove a bound, dive, and then improve neighbourhoods until time or the gap runs out."""
+"""Method `auto`: relax, prove a bound, dive, then improve neighbourhoods until time or the gap runs out."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..control import Control
 from ..settings import Settings
-from .bound import BEAMS, lower_bound
+from .bound import lower_bound
 from .dive import dive
 from .instance import Instance, Solution
+from .loosening import simplified
 from .neighbourhoods import NeighbourhoodSearch
+from .pricing import WIDTHS
 from .relaxation import Relaxation
 
-RELAXING, PROVING, DIVING = 0.4, 0.15, 0.8  # the most that each phase takes of the time then left
-TOLERANCE = 1e-4
-PATIENCE = 25  # batches of neighbourhoods without a gain, at least, before the search gives up
+
+class Stage(NamedTuple):
+    """Of the relaxation, one for each width of pricing."""
+
+    tolerance: float
+    patience: int
+    share: float  # of the time that the narrower ones left
+
+
+STAGES = (Stage(2e-3, 3, 0.7), Stage(2e-4, 6, 0.9), Stage(1e-4, 5, 0.7), Stage(1e-4, 3, 1))
+RELAXING, PROVING, DIVING, SIMPLIFYING = 0.4, 0.15, 0.6, 0.4  # the most that each takes of the time then left
+WEAK_GAP = 0.02  # above this, a bound under simpler rules may be the better one
+PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
 
 
 class ColumnGeneration:
@@ -21,17 +35,21 @@ class ColumnGeneration:
         self.best = first
         self.bound: float | None = None
         self.root = Relaxation.around(instance, first, np.random.default_rng(settings.seed))
+        self._hurried = False
 
     def run(self) -> None:
-        for phase in (self._relax, self._prove, self._dive, self._prove_late, self._improve):
-            if self._control.should_stop() or self._is_close():
+        for phase in (self._relax, self._prove, self._dive, self._strengthen, self._improve, self._catch_up):
+            if self._is_over():
                 break
             phase()
         if self.bound is not None:
             self.bound = min(self.bound, self.best.cost) if self.best.is_legal else None
 
-    def _is_close(self) -> bool:
-        return self.bound is not None and self.bound >= (1 - self._settings.gap) * self.best.value - 1e-6
+    def _is_within(self, gap: float) -> bool:
+        return self.bound is not None and self.bound >= (1 - gap) * self.best.value - 1e-6
+
+    def _is_over(self) -> bool:
+        return self._control.should_stop() or self._is_within(self._settings.gap)
 
     def _phase(self, share: float) -> Control:
         return self._control.within(share * self._control.remaining)
@@ -40,34 +58,64 @@ class ColumnGeneration:
         self._control.report(phase, self.best.legal_cost, self.bound, self.best.paths.size)
 
     def _relax(self) -> None:
-        for _ in self.root.converge(self._phase(RELAXING), TOLERANCE, 10, self._settings.iterations):
-            self._report("Generating duties")
+        self._converge(self.root, self._phase(RELAXING), "Generating duties")
+
+    def _converge(self, relaxation: Relaxation, control: Control, phase: str) -> None:
+        for width, (tolerance, patience, share) in zip(WIDTHS, STAGES, strict=True):
+            relaxation.width, stage = width, control.within(share * control.remaining)
+            for _ in relaxation.converge(stage, tolerance, patience, self._settings.iterations):
+                self._report(phase)
+            if stage.should_stop() and width != WIDTHS[0]:
+                self._hurried = True
+                return
 
     def _prove(self) -> None:
-        self._report("Proving a bound")
-        control = self._phase(PROVING)
-        self.bound = lower_bound(self._instance, self.root.duals, self.best, control, BEAMS[-1])
+        self._bound_from(self.root, self._phase(PROVING))
 
-    def _prove_late(self) -> None:
-        """For when there was no complete schedule before the dive."""
-        if self.bound is None:
-            self._prove()
+    def _bound_from(self, relaxation: Relaxation, control: Control) -> None:
+        if self.best.is_legal:
+            self._report("Proving a bound")
+            duals = relaxation.tightened(control.within(control.remaining / 2))
+            # One narrow pass may overrun the phase: a late bound is worth more than none.
+            bound = lower_bound(relaxation.instance, duals, self.best.cost, control, self._phase(0.5))
+            self.bound = max((one for one in (bound, self.bound) if one is not None), default=None)
 
     def _dive(self) -> None:
-        found = dive(self.root, self._phase(DIVING), on_step=lambda: self._report("Choosing duties"))
+        self.root.width = WIDTHS[1]
+        found = dive(self.root, self._phase(DIVING), on_step=lambda _: self._report("Choosing duties"))
         if found and found.value < self.best.value:
             self.best = found
         self._report("Improving")
 
+    def _strengthen(self) -> None:
+        """Where pricing cannot settle every rule, relax the problem that keeps only those it can."""
+        if self.bound is None:
+            self._prove()
+        simple = simplified(self._instance)
+        if simple and self.best.is_legal and not self._is_within(WEAK_GAP):
+            control, relaxation = self._phase(SIMPLIFYING), self.root.under(simple)
+            self._converge(relaxation, control.within(0.7 * control.remaining), "Proving a bound")
+            self._bound_from(relaxation, control)
+
     def _improve(self) -> None:
-        search, batches, last_gain = NeighbourhoodSearch(self.root), 0, 0
-        while batches != self._settings.iterations and batches < max(2 * last_gain, last_gain + PATIENCE):
-            before, batches = self.best, batches + 1
-            self.best = search.improve(before, self._control)
-            if self.best.value < before.value - 1e-6:
-                last_gain = batches
-            if self.best.is_legal and not before.is_legal:
-                self._prove()
-            self._report("Improving")
-            if self._control.should_stop() or self._is_close():
-                break
+        """Pricing widens whenever the gains dry up, until the widest finds nothing either."""
+        search, batches = NeighbourhoodSearch(self.root), 0
+        patience = min(PATIENCE, self.best.paths.size + 1)
+        for width in WIDTHS[1:]:
+            self.root.width, last_gain = width, batches
+            while batches - last_gain < max(patience, last_gain // 2):
+                if batches == self._settings.iterations or self._is_over():
+                    return
+                before, batches = self.best, batches + 1
+                self.best = search.improve(before, self._control)
+                if self.best.value < before.value - 1e-6:
+                    last_gain = batches
+                if self.best.is_legal and not before.is_legal:
+                    self._strengthen()
+                self._report("Improving")
+
+    def _catch_up(self) -> None:
+        """Time is left after all, so finish a relaxation that was cut short."""
+        if self._hurried:
+            self._converge(self.root, self._phase(0.6), "Proving a bound")
+            self._bound_from(self.root, self._control)

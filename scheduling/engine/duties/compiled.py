@@ -20,10 +20,15 @@ def kernel(function: Function) -> Function:
     return _compile(function, nogil=True)
 
 
-def step(function: Function) -> Function:
+def step(function: Function, **more: bool) -> Function:
     """Compile a function that only kernels call. It may not allocate, which spares reference counting."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, **more}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def hot_step(function: Function) -> Function:
+    """A step of an innermost loop, copied into its callers: a call would cost more than its body."""
+    return step(function, forceinline=True)
 
 
 def _compile(function: Function, **options: Any) -> Function:

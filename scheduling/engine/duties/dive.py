@@ -17,7 +17,6 @@ SURE = 0.95  # a share that is fixed without question
 PACE = 0.04  # of the remaining duties, fixed per step while time allows
 ROUNDS = 4  # after each step
 UNSETTLED = 0.001  # more rounds follow while pricing could lower the value by this share
-FAINT = 0.01
 
 
 def dive(
@@ -26,7 +25,7 @@ def dive(
     *,
     to_beat: float = np.inf,
     noise: float = 0,
-    on_step: Callable[[], None] | None = None,
+    on_step: Callable[[Pool], None] | None = None,
 ) -> Solution | None:
     """None if the relaxation rises past `to_beat`. Out of time, the rest is rounded at once."""
     rest, numbers = root, np.arange(root.instance.size)
@@ -46,17 +45,17 @@ def dive(
             unsettled = rest.shortfall > UNSETTLED * abs(rest.value) + 0.01 * rest.scale
             if (number + 1 >= ROUNDS and (not unsettled or pace > PACE)) or control.should_stop():
                 break
+        if on_step:
+            on_step(rest.support().renumbered(numbers))
         if fixed_cost + rest.value - rest.shortfall > to_beat:
             return None
         # Steps shrink geometrically, so all that remain take about this one's time over the pace.
         pace = float(np.clip(1.2 * (control.elapsed - began) / max(control.remaining, 1e-3), PACE, 0.5))
-        if on_step:
-            on_step()
 
 
 def _surest(relaxation: Relaxation, pace: float, noise: float) -> Pool:
     """Duties that share no task: all that are sure, and the next surest up to `pace` of the rest."""
-    pool = relaxation.pool.only(relaxation.pool.is_duty & (relaxation.pool.share > FAINT))
+    pool = relaxation.support()
     sure = pool.share >= SURE
     wanted = sure.sum() + max(1, round(pace * pool.share[~sure].sum()))
     order = np.argsort(

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .compiled import Record, step
+from .compiled import Record, hot_step
 from .tables import NO_LIMIT
 
 
@@ -35,11 +35,11 @@ def dominance_of(rules: Record) -> Dominance:
     )
 
 
-@step
+@hot_step
 def dominates(rules: Record, what: Dominance, a: Record, b: Record) -> bool:
     """Whether every way to finish `b` also finishes `a`, at no more cost.
 
-    That is exact once unpaid breaks are relaxed as `bound.relaxed` does, and a close guess before.
+    That is exact once unpaid breaks are relaxed by `any_break_unpaid`, and a close guess before.
     """
     if a.estimate > b.estimate or a.start < b.start or (what.anchored and a.start != b.start):
         return False

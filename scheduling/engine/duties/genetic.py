@@ -46,7 +46,7 @@ def eq_11(fitness: Fitness, drivers: float, figures: Array, uncovered_share: flo
 
 
 class GeneticAlgorithm:
-    """Minimises Eq. 11 when told the drivers available; otherwise the cost, as a start for column generation."""
+    """Minimises Eq. 11 given the drivers available; without them the cost, to start column generation."""
 
     def __init__(
         self,

@@ -11,7 +11,7 @@ from .compiled import Array, Record
 from .graph import Graph, graph_of
 from .paths import Paths, figures_of
 from .quota_table import Quotas, quota_table
-from .tables import Work, highest_cost, work_of
+from .tables import Work, highest_cost, typical_cost, work_of
 
 UNCOVERED = 50.0  # the price of a task left without a driver, in dearest duties
 OVER_QUOTA = 10.0  # and of a duty over a hard quota: less, so that no trip is dropped to meet one
@@ -56,6 +56,10 @@ class Instance:
     @property
     def rules(self) -> Record:
         return self.work.rules[0]
+
+    @property
+    def scale(self) -> float:
+        return typical_cost(self.rules)
 
     @property
     def uncovered_price(self) -> float:

@@ -6,7 +6,7 @@ Every search judges duties through these steps. A property test holds them to th
 from typing import NamedTuple
 
 from ..travel import UNKNOWN
-from .compiled import Array, Record, step
+from .compiled import Array, Record, hot_step, step
 from .tables import NO_LIMIT, UNTYPED, record_type
 
 STATE = record_type(
@@ -41,7 +41,7 @@ class Verdict(NamedTuple):
     is_short: bool
 
 
-@step
+@hot_step
 def link(rules: Record, travel: Array, a: Record, b: Record) -> Link:
     length = b.start - a.end
     leaves = a.block != b.block or b.serial != a.serial + 1
@@ -107,7 +107,7 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     )
     driving = task.driving + (gap.length if at_the_wheel else 0)
     new.driving = old.driving + driving
-    progress = _pattern_progress(rules, old.progress, gap.length if rules.travel_is_pause else gap.pause)
+    progress = pattern_progress(rules, old.progress, gap)
     new.progress, new.driven = (0, task.driving) if progress < 0 else (progress, old.driven + driving)
     paused = gap.pause >= rules.min_pause
     new.pauses = old.pauses + (gap.pause if paused else 0)
@@ -117,9 +117,10 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     return _can_go_on(rules, new, task)
 
 
-@step
-def _pattern_progress(rules: Record, progress: int, pause: int) -> int:
+@hot_step
+def pattern_progress(rules: Record, progress: int, gap: Link) -> int:
     """Two bits per pattern count its parts taken so far; -1 once any pattern is complete."""
+    pause = gap.length if rules.travel_is_pause else gap.pause
     for pattern in range(rules.pattern_count):
         taken = (progress >> 2 * pattern) & 3
         if pause >= rules.patterns[pattern, taken]:

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import Array, Record, kernel, step
+from .compiled import Array, Record, hot_step, kernel, step
 from .dominance import Dominance, dominates
 from .graph import Graph
-from .judge import STATE, begin, extend, finish, link
-from .outlook import LANES, LEVELS, Horizon, least_to_come
+from .horizon import LANES, LEVELS, Horizon
+from .judge import STATE, Link, begin, extend, finish, link, pattern_progress
+from .outlook import least_to_come
 from .tables import Work, record_type
 
 CANDIDATE = record_type(f4="rank", i4="parent arc group")
@@ -18,12 +19,11 @@ ENDINGS = 2  # duties offered per last task
 
 
 class Search(NamedTuple):
-    threshold: float  # only duties of lower reduced cost are wanted
     start_cost: float
     beam: int  # labels kept per task, and per group of them
     group_beam: int
     exhaustive: bool  # discard only by dominance, and record what the beam cuts off
-    minds_driving: bool
+    free: int  # candidates per task that are taken as they come, before they must win a cell
 
 
 class Labels(NamedTuple):
@@ -62,7 +62,16 @@ def _sift(heap: Array, position: int, size: int) -> None:
     heap[position] = heap[size]
 
 
-@step
+@hot_step
+def _driven(rules: Record, old: Record, gap: Link, task: Record) -> int:
+    """Continuous driving after `task`, or -1 if a pause is plainly overdue: a preview of `extend`."""
+    if not (gap.is_break or gap.is_split) and task.end - old.stretch_start > rules.max_stretch:
+        return -1
+    driven = task.driving + (0 if pattern_progress(rules, old.progress, gap) < 0 else old.driven)
+    return -1 if driven > rules.driving_cap and not rules.ratio_suffices else int(driven)
+
+
+@hot_step
 def _group(rules: Record, what: Dominance, breaks: int, driven: int) -> int:
     enough = max(what.enough_breaks, 3 * rules.min_break)
     taken = (breaks > 0) + (3 * breaks >= 2 * enough) + (breaks >= enough)
@@ -76,7 +85,7 @@ def extend_labels(
     order: Array,
     duals: Array,
     horizon: Horizon,
-    table: Array,
+    outlook: Array,
     what: Dominance,
     search: Search,
     labels: Labels,
@@ -85,46 +94,55 @@ def extend_labels(
     """Label the tasks of `order`, whose predecessors are done, and warm the arcs that kept labels took."""
     rules, travel, tasks, arcs = work.rules[0], work.travel, work.tasks, graph.arcs
     states, summaries, spans, used = labels.states, labels.summaries, labels.spans, labels.used[0]
-    rate, net = rules.spread_price + rules.paid_price, horizon.net_of_splits
+    rate, longest = rules.spread_price + rules.paid_price, horizon.tiers[0].longest
     slot_of, group_sizes = np.zeros(LANES * GROUPS, np.int64), np.zeros(GROUPS, np.int64)
-    threshold = search.threshold + horizon.credit
+    hopeless = -horizon.least_price  # only duties of negative reduced cost are wanted
     for j in order:
         task, size = tasks[j], 0
-        first_lane, new = task.start // horizon.lane, states[used]
-        row = table[j * LEVELS * LANES :]
+        first_lane = task.start // horizon.lane
+        row = outlook[horizon.sheets - 1, j * LEVELS * LANES :]  # the most hopeful of the task's rows
         opening = search.start_cost + rate * (task.sign_on + task.end - task.start) - duals[j]
-        rank = opening + least_to_come(horizon, table, j + 0, first_lane, task.start - task.sign_on, size + 0)
-        if rank < threshold:
+        start, none = task.start - task.sign_on, size + 0
+        rank = opening + least_to_come(
+            horizon, outlook, j + 0, first_lane, start, none, none, task.driving + 0
+        )
+        if rank < 0 and task.relief_before:
             heap[0].rank, heap[0].parent, heap[0].arc, heap[0].group = rank, -1, -1, GROUPS - 1
             size = 1
 
         for number in range(graph.offsets[j], graph.offsets[j + 1]):
             arc = arcs[number]
-            cost = arc.cost - duals[j] - (0.0 if arc.split else horizon.refund * arc.rest)
-            shift = first_lane - ((arc.split + horizon.lane - 1) // horizon.lane if net else 0)
+            gap = link(rules, travel, tasks[arc.tail], task)
+            cost, shift = arc.cost - duals[j], first_lane
+            if arc.split:
+                shift -= (min(arc.split, horizon.most_delay) + horizon.lane - 1) // horizon.lane
+            else:
+                cost -= horizon.refund * arc.rest
             for parent in range(spans[arc.tail, 0], spans[arc.tail, 1]):
                 lane, estimate = summaries[parent].last_lane - shift, summaries[parent].estimate + cost
-                if lane < 0 or estimate + row[min(lane, LANES - 1)] >= threshold:
+                if lane < 0 or estimate + row[min(lane, LANES - 1)] >= hopeless:
                     continue
                 old = states[parent]
-                start, breaks = old.start + (old.split_time + arc.split if net else 0), old.breaks + arc.rest
-                rank = estimate + least_to_come(horizon, table, j + 0, first_lane, start, breaks)
-                if rank >= threshold:
+                if arc.split and old.splits == rules.max_splits:
+                    continue
+                driven = _driven(rules, old, gap, task)
+                if driven < 0:
+                    continue
+                split_time, breaks, driving = (
+                    old.split_time + arc.split,
+                    old.breaks + arc.rest,
+                    old.driving + task.driving,
+                )
+                rank = estimate + least_to_come(
+                    horizon, outlook, j + 0, first_lane, old.start + 0, split_time, breaks, driving
+                )
+                if rank >= 0:
                     continue
                 slot, group = size, 0
                 if not search.exhaustive:  # keep one candidate per cell of deadline and group
-                    driven = 0
-                    if search.minds_driving:
-                        if not extend(rules, old, new, link(rules, travel, tasks[arc.tail], task), task):
-                            continue
-                        driven = new.driven
-                    if horizon.credit:
-                        rank -= rules.paid_price * min(
-                            rules.unpaid_cap, old.rested + (0 if arc.split else arc.rest)
-                        )
                     group = _group(rules, what, breaks, driven)
                     cell = min(lane, LANES - 1) * GROUPS + group
-                    if slot_of[cell]:
+                    if slot_of[cell] and size >= search.free:
                         slot = slot_of[cell] - 1
                         if heap[slot].rank <= rank:
                             continue
@@ -148,7 +166,7 @@ def extend_labels(
         while size:
             rank, parent, number, group = heap[0].rank, heap[0].parent, heap[0].arc, heap[0].group
             if used == most:
-                labels.cut_off[j] = rank - horizon.credit
+                labels.cut_off[j] = rank
                 break
             size -= 1
             heap[0] = heap[size]
@@ -175,11 +193,10 @@ def extend_labels(
                 continue
             new.task = j
             summaries[used].estimate = new.estimate - horizon.refund * new.rested
-            summaries[used].last_lane = (
-                new.start + net * new.split_time + horizon.tiers[0, 0]
-            ) // horizon.lane
-            if summaries[used].estimate < threshold:
-                _offer(rules, travel, task, labels, used, search.threshold)
+            reach = min(longest + (new.split_time if horizon.most_delay else 0), horizon.max_spread)
+            summaries[used].last_lane = (new.start + reach) // horizon.lane
+            if summaries[used].estimate < hopeless:
+                _offer(rules, travel, task, labels, used)
             if number >= 0:
                 graph.heat[number] = max(graph.heat[number], 1)
             group_sizes[group] += 1
@@ -189,7 +206,7 @@ def extend_labels(
 
 
 @step
-def _offer(rules: Record, travel: Array, task: Record, labels: Labels, label: int, threshold: float) -> None:
+def _offer(rules: Record, travel: Array, task: Record, labels: Labels, label: int) -> None:
     """Keep the label if it finishes as one of the best duties that end at its task."""
     state = labels.states[label]
     verdict = finish(rules, travel, labels.states, state, task)
@@ -198,7 +215,7 @@ def _offer(rules: Record, travel: Array, task: Record, labels: Labels, label: in
         labels.ending_costs[state.task],
         labels.endings[state.task],
     )
-    if verdict.legal and reduced < min(threshold, costs[ENDINGS - 1]):
+    if verdict.legal and reduced < min(0.0, costs[ENDINGS - 1]):
         place = ENDINGS - 1
         while place and reduced < costs[place - 1]:
             costs[place], endings[place] = costs[place - 1], endings[place - 1]

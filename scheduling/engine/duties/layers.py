@@ -38,7 +38,7 @@ def _append(
     before: int,
     piece: Record,
 ) -> float:
-    """The value of the duty that works `piece` after task `before`, or alone; infinite if it is beyond mending."""
+    """The value of the duty that works `piece` after task `before`, or alone; infinite if beyond mending."""
     for task in range(piece.first, piece.last + 1):
         if before < 0:
             going = begin(rules, states[task], tasks[task])

@@ -12,11 +12,22 @@ from .pool import Pool
 from .pricing import Duals
 from .quota_table import Quotas
 
+# A quota's row touches every column, so its safe step is tiny. Scale it up, and discount the unused columns.
+QUOTA_EMPHASIS, IDLE = 2.0, 0.1
+
 
 class Variables(NamedTuple):
     value: Array
     step: Array
     target: Array  # a column's cost, or a row's right-hand side
+
+
+class Matrix(NamedTuple):
+    column: Array  # of each piece; unsigned, which spares the compiled loops a test for negative indices
+    begins: Array
+    ends: Array
+    duty_type: Array  # of each column
+    weights: Array
 
 
 def advance(pool: Pool, quotas: Quotas, duals: Duals, weight: float, steps: int) -> Duals:
@@ -28,29 +39,27 @@ def advance(pool: Pool, quotas: Quotas, duals: Duals, weight: float, steps: int)
     task_sums = np.cumsum(np.bincount(begins, minlength=size + 1) - np.bincount(ends, minlength=size + 1))[
         :-1
     ]
-    quota_sums = np.abs(weights) @ np.bincount(pool.duty_type, minlength=weights.shape[1])
-    column_sums = np.bincount(pool.column, ends - begins) + np.abs(weights).sum(axis=0)[pool.duty_type]
+    emphasis = np.abs(weights) * QUOTA_EMPHASIS
+    in_play = np.bincount(pool.duty_type, np.where(pool.share > 0, 1, IDLE), weights.shape[1])
+    quota_steps = weight * QUOTA_EMPHASIS / np.maximum(np.abs(weights) @ in_play, 1)
+    column_sums = np.bincount(pool.column, ends - begins) + emphasis.sum(axis=0)[pool.duty_type]
     columns = Variables(
         pool.share, (1 / (weight * column_sums)).astype(np.float32), pool.cost.astype(np.float32)
     )
     task_rows = Variables(duals.tasks.copy(), weight / task_sums, np.ones(size))
-    quota_rows = Variables(duals.quotas.copy(), weight / np.maximum(quota_sums, 1), quotas.limits)
-    pieces = pool.column.view(np.uint32), begins, ends
-    scratch = [np.stack([side.value, side.value]) for side in (columns, task_rows, quota_rows)]
-    _iterate(columns, task_rows, quota_rows, *pieces, pool.duty_type, weights, quotas.prices, *scratch, steps)
+    quota_rows = Variables(duals.quotas.copy(), quota_steps, quotas.limits)
+    xs, ys, zs = (np.stack([side.value, side.value]) for side in (columns, task_rows, quota_rows))
+    matrix = Matrix(pool.column.view(np.uint32), begins, ends, pool.duty_type, weights)
+    _iterate(matrix, columns, task_rows, quota_rows, quotas.prices, xs, ys, zs, steps)
     return Duals(task_rows.value, quota_rows.value)
 
 
 @kernel
 def _iterate(
+    matrix: Matrix,
     columns: Variables,
     rows: Variables,
     quotas: Variables,
-    column: Array,
-    begins: Array,
-    ends: Array,
-    duty_type: Array,
-    weights: Array,
     prices: Array,
     xs: Array,
     ys: Array,
@@ -58,6 +67,7 @@ def _iterate(
     steps: int,
 ) -> None:
     """Reflected steps, each drawn back towards the starting point (Halpern's iteration)."""
+    column, begins, ends, duty_type, weights = matrix
     x, x0, y, y0, z, z0 = xs[0], xs[1], ys[0], ys[1], zs[0], zs[1]
     reduced, flow, running = np.zeros(len(x), np.float32), np.zeros(len(y) + 1), np.zeros(len(y) + 1)
     type_price, type_count = np.zeros(weights.shape[1]), np.zeros(weights.shape[1])

@@ -1,10 +1,10 @@
 """A lower bound on what finishing a duty can still cost, which lets pricing discard most labels.
 
-One backward pass fills a table by task, break still owed and deadline. It keeps the limits on length and the
-breaks owed in total, rounds both in the duty's favour, and ignores every other rule.
+A backward pass fills a sheet by task, break still owed and deadline. It keeps only the rules of the horizon,
+and rounds in the duty's favour. A limit on driving is brought in by a toll on it, as a Lagrangian relaxation.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -12,64 +12,13 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..spec import MINUTE
-from .compiled import Array, Record, kernel, step
+from .compiled import Array, hot_step, kernel, step
 from .graph import Graph
-from .tables import NO_LIMIT, Work
+from .horizon import LANES, LEVELS, Horizon
+from .tables import Work
 
-LANES = 40  # deadlines; a multiple of the processor's vector width
-LEVELS = 5  # amounts of break still owed
 NEVER = np.float32(1e30)
-
-
-class Horizon(NamedTuple):
-    lane: int  # seconds per lane
-    net_of_splits: bool  # whether a split pushes the deadline back
-    tiers: Array  # rows of (longest duty, break owed), longest first
-    tier_prices: Array
-    level_of: Array  # minutes owed -> level
-    next_level: Array  # minutes of break x level -> level after it, or -1 where the next level up stands in
-    refund: float  # per second of break, where all of it is unpaid
-    credit: float  # or else the most that unpaid breaks can save
-
-
-def horizon_of(rules: Record) -> Horizon:
-    most_unpaid = int(max(rules["unpaid_cap"], rules["centred_cap"]))
-    longest = int(min(rules["max_spread"], min(rules["max_work"], rules["max_paid"]) + most_unpaid))
-    has_splits = rules["max_splits"] > 0
-    net = bool(has_splits and longest < rules["max_spread"])
-    owed = [  # (least length from which it is certain, total)
-        (least + (min(most_unpaid, total) if measure else 0), total)
-        for measure, least, total, _ in rules["owed"][: rules["owed_count"]].tolist()
-        if measure == 0 or (measure == 1 and (net or not has_splits))
-    ]
-    limits = {longest, *(least - 1 for least, _ in owed)} | (
-        {int(rules["long_spread"])} if rules["long_price"] else set()
-    )
-    tiers = [
-        (limit, max((total for least, total in owed if least <= limit), default=0))
-        for limit in sorted(limits, reverse=True)
-        if 0 <= limit <= longest
-    ]
-    most = tiers[0][1] // MINUTE
-    amounts = np.sort([0, min(1, most), most // 2, 2 * most // 3, most])
-    minutes = np.arange(most + 1)
-    level_of = np.searchsorted(amounts, minutes, side="right") - 1
-    level_of[0] = 0
-    next_level = level_of[np.maximum(0, amounts - minutes[:, None])]
-    next_level[:, :-1][next_level[:, :-1] == next_level[:, 1:]] = -1
-    uncapped = most_unpaid >= NO_LIMIT
-    return Horizon(
-        lane=longest // (LANES - 2) + 1,
-        net_of_splits=net,
-        tiers=np.array(tiers, np.int64),
-        tier_prices=np.array(
-            [rules["long_price"] * (limit > rules["long_spread"]) for limit, _ in tiers], float
-        ),
-        level_of=level_of.astype(np.int64),
-        next_level=next_level.astype(np.int64),
-        refund=float(rules["paid_price"]) if uncapped else 0.0,
-        credit=0.0 if uncapped else float(rules["paid_price"]) * most_unpaid,
-    )
+WIDTH = 2 * LANES + 1  # of a row with room to shift: impossible deadlines before it, its last value after
 
 
 @intrinsic
@@ -97,18 +46,42 @@ def _lower(_: Any, target: Any, at: Any, source: Any, start: Any, cost: Any) -> 
     return types.void(target, types.int64, source, types.int64, types.float32), build
 
 
-def empty_table(task_count: int) -> Array:
-    return np.empty(task_count * LEVELS * LANES, np.float32)
+def empty_outlook(horizon: Horizon, task_count: int) -> Array:
+    return np.empty((horizon.sheets * (2 if horizon.toll else 1), task_count * LEVELS * LANES), np.float32)
+
+
+def fill_outlook(
+    work: Work, graph: Graph, order: Array, horizon: Horizon, duals: Array, outlook: Array
+) -> None:
+    for number, sheet in enumerate(outlook):
+        tolled, may_split = divmod(number, horizon.sheets)
+        after_split = sheet if horizon.sheets == 1 else outlook[number - 1] if may_split else sheet[:0]
+        gains = duals - tolled * horizon.toll * work.tasks["driving"]
+        _fill(work, graph, order, horizon, gains, sheet, after_split)
+
+
+@step
+def _pad(sheet: Array, j: int, padded: Array, offset: int) -> None:
+    for level in range(LEVELS):
+        source, target = (
+            sheet[(j * LEVELS + level) * LANES :][:LANES],
+            padded[offset + level * WIDTH + LANES :],
+        )
+        for cell in range(len(source)):
+            target[cell] = source[cell]
+        target[LANES] = source[LANES - 1]
 
 
 @kernel
-def fill_table(work: Work, graph: Graph, order: Array, horizon: Horizon, duals: Array, table: Array) -> None:
+def _fill(
+    work: Work, graph: Graph, order: Array, horizon: Horizon, gains: Array, sheet: Array, after_split: Array
+) -> None:
     """For each task: the least reduced cost of all that follows it, in a duty that ends by each deadline."""
     rules, tasks, lane = work.rules[0], work.tasks, horizon.lane
     rate, most = rules.spread_price + rules.paid_price, len(horizon.level_of) - 1
     first_lane = np.zeros(len(tasks), np.int64)
     for j in range(len(tasks)):
-        task, row = tasks[j], table[j * LEVELS * LANES : (j + 1) * LEVELS * LANES]
+        task, row = tasks[j], sheet[j * LEVELS * LANES : (j + 1) * LEVELS * LANES]
         first_lane[j] = task.start // lane
         for cell in range(len(row)):
             row[cell] = NEVER
@@ -117,50 +90,64 @@ def fill_table(work: Work, graph: Graph, order: Array, horizon: Horizon, duals: 
             for cell in range((task.end + sign_off) // lane - first_lane[j], LANES):
                 row[cell] = rate * sign_off
 
-    width = 2 * LANES + 1  # a row with room to shift: impossible deadlines before it, its last value after
-    padded = np.zeros(LEVELS * width, np.float32)
+    padded = np.zeros(2 * LEVELS * WIDTH, np.float32)
     for cell in range(len(padded)):
         padded[cell] = NEVER
     for position in range(len(order) - 1, -1, -1):
         j = order[position]
-        for level in range(LEVELS - 1, -1, -1):
-            at = (j * LEVELS + level) * LANES
-            if level < LEVELS - 1:
-                _lower(table, at, table, at + LANES, np.float32(0))
-            source, target = table[at : at + LANES], padded[level * width + LANES : (level + 1) * width]
-            for cell in range(len(source)):
-                target[cell] = source[cell]
-            target[LANES] = source[LANES - 1]
+        for level in range(LEVELS - 2, -1, -1):
+            _lower(
+                sheet, (j * LEVELS + level) * LANES, sheet, (j * LEVELS + level + 1) * LANES, np.float32(0)
+            )
+        for half in range(2 if rules.max_splits and len(after_split) else 1):
+            _pad(after_split if half else sheet, j, padded, half * LEVELS * WIDTH)
         for number in range(graph.offsets[j], graph.offsets[j + 1]):
             arc = graph.arcs[number]
-            shift = first_lane[j] - first_lane[arc.tail]
-            if arc.split and horizon.net_of_splits:
-                shift -= (arc.split + lane - 1) // lane
+            shift, source = first_lane[j] - first_lane[arc.tail], LANES
+            cost = arc.cost - gains[j]
+            if arc.split:
+                if not len(after_split):
+                    continue
+                shift -= (min(arc.split, horizon.most_delay) + lane - 1) // lane
+                source += LEVELS * WIDTH
+            else:
+                cost -= horizon.refund * arc.rest
             if shift < LANES:
-                cost = np.float32(arc.cost - duals[j] - (0.0 if arc.split else horizon.refund * arc.rest))
                 minutes = min(most, (arc.rest + MINUTE - 1) // MINUTE)
                 for level in range(LEVELS):
                     after = horizon.next_level[minutes, level]
                     if after >= 0:
-                        _lower(
-                            table,
-                            (arc.tail * LEVELS + level) * LANES,
-                            padded,
-                            after * width + LANES - shift,
-                            cost,
-                        )
+                        at = (arc.tail * LEVELS + level) * LANES
+                        _lower(sheet, at, padded, source + after * WIDTH - shift, np.float32(cost))
 
 
-@step
-def least_to_come(horizon: Horizon, table: Array, j: int, first_lane: int, start: int, breaks: int) -> float:
-    """For a duty at task `j` that began at `start` (later by its splits, if they count) and has had `breaks`."""
-    least = np.inf
-    for tier in range(len(horizon.tiers)):
-        lane = int(np.floor((start + horizon.tiers[tier, 0]) / horizon.lane)) - first_lane
+@hot_step
+def least_to_come(
+    horizon: Horizon,
+    outlook: Array,
+    j: int,
+    first_lane: int,
+    start: int,
+    split_time: int,
+    breaks: int,
+    driving: int,
+) -> float:
+    """For a duty at task `j` that began at `start` and has had so much of splits, breaks and driving."""
+    least, sheet = np.inf, horizon.sheets - 1 if split_time == 0 else 0
+    per_lane = 1 / horizon.lane
+    for number in range(len(horizon.tiers)):
+        tier = horizon.tiers[number]
+        deadline = start + min(tier.longest + (split_time if horizon.most_delay else 0), horizon.max_spread)
+        lane = int((deadline - first_lane * horizon.lane + 0.5) * per_lane + 1) - 1
         if lane < 0:
             break
-        level = horizon.level_of[max(0, horizon.tiers[tier, 1] - breaks) // MINUTE]
-        least = min(
-            least, table[(j * LEVELS + level) * LANES + min(lane, LANES - 1)] + horizon.tier_prices[tier]
-        )
+        if driving <= tier.driving:
+            level = horizon.level_of[max(0, tier.breaks - breaks) // MINUTE]
+            cell = (j * LEVELS + level) * LANES + min(lane, LANES - 1)
+            to_come = outlook[sheet, cell] + 0.0
+            if horizon.toll:
+                to_come = max(
+                    to_come, outlook[sheet + horizon.sheets, cell] - horizon.toll * (tier.driving - driving)
+                )
+            least = min(least, to_come + tier.price)
     return least

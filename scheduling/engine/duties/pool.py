@@ -79,6 +79,15 @@ class Pool(NamedTuple):
         part, numbers = self.only(self.totals(~chosen) == 0), np.cumsum(chosen, dtype=np.int32) - np.int32(1)
         return part._replace(first=numbers[part.first], last=numbers[part.last])
 
+    def renumbered(self, numbers: Array) -> "Pool":
+        """Back from `within`. A piece stays a range, as it never spans a task that was left out."""
+        return self._replace(
+            first=numbers[self.first].astype(np.int32), last=numbers[self.last].astype(np.int32)
+        )
+
+    def distinct(self) -> "Pool":
+        return self.only(np.isin(np.arange(self.size), np.unique(self.key, return_index=True)[1]))
+
     def paths(self) -> Paths:
         lengths = self.last - self.first + 1
         tasks = np.repeat(self.first - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())

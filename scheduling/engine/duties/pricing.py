@@ -8,20 +8,33 @@ from ..control import Control
 from .compiled import Array, kernel
 from .dominance import dominance_of
 from .graph import Graph
+from .horizon import LANES, horizon_of
 from .instance import Instance
 from .labels import CANDIDATE, GROUPS, Labels, Search, empty_labels, extend_labels
-from .outlook import LANES, empty_table, fill_table, horizon_of
+from .outlook import empty_outlook, fill_outlook
 from .paths import Paths
-from .tables import NO_DUTY, NO_LIMIT, Work, possible_types, typical_cost
+from .tables import NO_DUTY, possible_types
 
-SAMPLE = 20.0  # cold arcs tried per task and round
 WARMTH = 6  # rounds for which an arc that a label took is tried again
-BEAM = 12
-GROUP_BEAM = 4
 USES = 16  # new duties per task and round
-THRESHOLD = 0.0
 MOST_LABELS = 4_000_000
-CHUNK = 200  # tasks between looks at the clock
+CHUNK = 6400  # tasks x beam between looks at the clock
+
+
+class Width(NamedTuple):
+    beam: int  # labels kept per task
+    group_beam: int
+    free: int
+    sample: float  # cold arcs tried per task
+
+
+# Poor duals make many duties look good, and a narrow search finds them. The last few take a wide one.
+WIDTHS = (
+    Width(12, 4, 0, 20.0),
+    Width(32, 16, 128, 30.0),
+    Width(96, 96, 512, 80.0),
+    Width(256, 256, 2048, 300.0),
+)
 
 
 class Duals(NamedTuple):
@@ -34,19 +47,16 @@ class Pricer:
         self._instance, rules = instance, instance.rules
         self._order = np.argsort(instance.work.tasks["rank"]).astype(np.int32)
         self._horizon, self._dominance = horizon_of(rules), dominance_of(rules)
-        self._table = empty_table(instance.size)
-        self._minds_driving = bool(
-            min(rules["driving_cap"], rules["max_driving"], rules["max_stretch"]) < NO_LIMIT
-        )
+        self._types = possible_types(rules)
+        self._outlook = empty_outlook(self._horizon, instance.size)
 
-    def new_duties(self, duals: Duals, keys: Array, known: Array, seed: int) -> tuple[Paths, Array]:
+    def new_duties(
+        self, duals: Duals, width: Width, keys: Array, known: Array, seed: int, control: Control
+    ) -> tuple[Paths, Array]:
         """Good duties whose key is not `known`, and the best reduced cost found for each last task."""
         instance = self._instance
-        graph, positions = instance.graph.sample(SAMPLE, seed)
-        beam = BEAM * (2 if self._minds_driving else 1)
-        work, search = self._prepare(graph, duals, beam, exhaustive=False)
-        labels = empty_labels(instance.size, instance.size * beam)
-        self._extend(work, graph, self._order, duals, search, labels, np.empty(LANES * GROUPS + 2, CANDIDATE))
+        graph, positions = instance.graph.sample(width.sample, seed)
+        labels, _ = self._label(graph, duals, width, control, exhaustive=False)
         taken = positions[np.flatnonzero(graph.heat)]
         instance.graph.heat[taken] = np.maximum(instance.graph.heat[taken], WARMTH)
 
@@ -67,42 +77,45 @@ class Pricer:
         return Paths.sized(sizes[sizes > 0], tasks[: sizes.sum()]), labels.ending_costs[:, 0]
 
     def least_reduced_costs(self, duals: Duals, beam: int, control: Control) -> tuple[Array, Array] | None:
-        """Per task: the best duty that ends there, and a lower bound on those through it that went unexplored."""
+        """Per task: the best duty that ends there, and a bound on those through it that went unexplored."""
         graph = self._instance.graph
-        graph = graph._replace(heat=np.zeros_like(graph.heat))
-        work, search = self._prepare(graph, duals, beam, exhaustive=True)
-        labels = empty_labels(len(self._order), min(len(self._order) * beam, MOST_LABELS))
-        heap = np.empty(beam * int(np.diff(graph.offsets).max()) + 2, CANDIDATE)
-        chunk = max(1, CHUNK * 32 // beam)
-        for first in range(0, len(self._order), chunk):
-            if control.should_stop():
-                return None
-            self._extend(work, graph, self._order[first : first + chunk], duals, search, labels, heap)
-        return labels.ending_costs[:, 0], labels.cut_off
-
-    def _prepare(self, graph: Graph, duals: Duals, beam: int, *, exhaustive: bool) -> tuple[Work, Search]:
-        """A quota's dual is one more price on each type of duty."""
-        rules = self._instance.work.rules.copy()
-        rules["type_price"][0] += duals.quotas @ self._instance.quotas.weights[:, :NO_DUTY]
-        work = self._instance.work._replace(rules=rules)
-        fill_table(work, graph, self._order, self._horizon, duals.tasks, self._table)
-        start_cost = rules[0]["duty_price"] + rules[0]["type_price"][possible_types(rules[0])].min()
-        threshold = 0.0 if exhaustive else THRESHOLD * typical_cost(self._instance.rules)
-        return work, Search(threshold, float(start_cost), beam, GROUP_BEAM, exhaustive, self._minds_driving)
-
-    def _extend(
-        self,
-        work: Work,
-        graph: Graph,
-        order: Array,
-        duals: Duals,
-        search: Search,
-        labels: Labels,
-        heap: Array,
-    ) -> None:
-        extend_labels(
-            work, graph, order, duals.tasks, self._horizon, self._table, self._dominance, search, labels, heap
+        width = Width(beam, beam, beam * int(np.diff(graph.offsets).max()), np.inf)
+        labels, ended = self._label(
+            graph._replace(heat=np.zeros_like(graph.heat)), duals, width, control, exhaustive=True
         )
+        return (labels.ending_costs[:, 0], labels.cut_off) if ended else None
+
+    def _label(
+        self, graph: Graph, duals: Duals, width: Width, control: Control, *, exhaustive: bool
+    ) -> tuple[Labels, bool]:
+        """The labels, and whether there was time for every task."""
+        rules = self._instance.work.rules.copy()  # a quota's dual is one more price on each type of duty
+        rules["type_price"][0] += duals.quotas @ self._instance.quotas.weights[:, :NO_DUTY]
+        work, size = self._instance.work._replace(rules=rules), self._instance.size
+        fill_outlook(work, graph, self._order, self._horizon, duals.tasks, self._outlook)
+
+        start_cost = float(rules[0]["duty_price"] + rules[0]["type_price"][self._types].min())
+        search = Search(start_cost, width.beam, width.group_beam, exhaustive, width.free)
+        labels = empty_labels(size, min(size * width.beam, MOST_LABELS))
+        scratch = np.empty(LANES * GROUPS + width.free + 2, CANDIDATE)
+        chunk = max(1, CHUNK * (1 if exhaustive else 8) // width.beam)
+        for first in range(0, size, chunk):
+            if control.should_stop():
+                return labels, False
+            order = self._order[first : first + chunk]
+            extend_labels(
+                work,
+                graph,
+                order,
+                duals.tasks,
+                self._horizon,
+                self._outlook,
+                self._dominance,
+                search,
+                labels,
+                scratch,
+            )
+        return labels, True
 
 
 @kernel

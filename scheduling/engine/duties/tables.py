@@ -32,9 +32,10 @@ _SCALARS = record_type(
     f8="""duty_price spread_price paid_price change_price short_price long_price split_price travel_price
         split_paid overtime_premium spread_premium""",
     i4="""max_spread min_spread max_driving max_work max_paid max_gap max_changes changeover max_transfer
-        min_break owed_count window_from window_to max_stretch unpaid_margin unpaid_cap unpaid_needs centred_cap
-        centre_margin driving_cap pattern_count pause_divisor min_pause pause_above split_from split_to max_splits
-        guarantee overtime_after spread_after short_spread short_trips long_spread type_count""",
+        min_break owed_count window_from window_to max_stretch unpaid_margin unpaid_cap unpaid_needs
+        centred_cap centre_margin driving_cap pattern_count pause_divisor min_pause pause_above split_from
+        split_to max_splits guarantee overtime_after spread_after short_spread short_trips long_spread
+        type_count""",
     b1="""layover_is_driving return_to_start changeover_after_travel changeover_is_break rejoining_is_change
         same_mode same_depot has_window has_unpaid travel_is_pause ratio_suffices split_is_break allow_short
         type_required work_is_uncertain""",
