@@ -52,8 +52,8 @@ class City:
         from scheduling.workbench.drafts import create_draft
         from timetables.store import save_timetable
 
-        blocks = set(sorted({trip.block_id for trip in data.trips})[::every])
-        data = replace(data, trips=tuple(trip for trip in data.trips if trip.block_id in blocks))
+        blocks = set(sorted({trip.block for trip in data.trips})[::every])
+        data = replace(data, trips=tuple(trip for trip in data.trips if trip.block in blocks))
         operator = Operator.objects.create(slug=f"city-{every}", name=f"City {every}")
         user = User.objects.create_user(f"planner-{every}")
         Membership.objects.create(operator=operator, user=user, role=Role.ADMIN)
@@ -221,7 +221,7 @@ def measure_charts(visitor: Visitor, chromium: str) -> Iterator[Result]:
             for _ in range(REPEATS):
                 page.goto(visitor.site + address, wait_until="commit")
                 drawn = page.wait_for_function(
-                    "document.querySelector('#gantt[data-drawn]') && performance.now()"
+                    "() => document.querySelector('#gantt[data-drawn]') && performance.now()"
                 )
                 times.append(drawn.json_value() / 1000)
             yield f"Gantt chart of {name}, from the click", times, CHART, ""

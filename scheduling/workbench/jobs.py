@@ -9,11 +9,11 @@ from operators_site.jobs.models import Queue
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from scheduling import jobs, launching, store
-from scheduling.engine import Schedule, SolveError, assess
+from scheduling.engine import Schedule, SolveError, assess, storage
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.editing.naming import renamed_after
 from scheduling.engine.schedule import Duty
-from scheduling.models import Conflict, Origin, Scenario
+from scheduling.models import Conflict, FrozenInput, Origin, Scenario
 from scheduling.workbench.history import Editor
 from scheduling.workbench.models import Kind
 from timetables.models import Timetable
@@ -103,6 +103,7 @@ def repair(run: JobRun) -> None:
             problem,
             as_uploaded=settings.blocks == "keep",
         )
+        problem = carried.problem
         result = jobs.run_solver(run, problem, settings, carried.start, carried.kept)
         earlier = {duty.id: duty.tasks for duty in carried.start.duties}
         named = renamed_after(earlier, {duty.id: duty.tasks for duty in result.schedule.duties})
@@ -111,6 +112,7 @@ def repair(run: JobRun) -> None:
         assessment = assess(problem, schedule)
         locked, notes = carried.kept & store.locked_duties(source), [*carried.notes, *result.notes]
         with run.finishing():
+            FrozenInput.objects.filter(pk=scenario.pk).update(problem=storage.dump_problem(problem))
             store.save_schedule(scenario, problem, schedule, assessment, locked=locked, notes=notes)
     except (SolveError, Conflict) as error:
         raise JobError(str(error)) from error

@@ -1,17 +1,40 @@
 """A schedule's blocks on a changed timetable: as they were wherever that still works."""
 
 from bisect import bisect
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
 
 from ..blocks.checks import block_violations
-from ..blocks.operation import Operation
+from ..blocks.operation import SPLIT_MARK, Operation, listed
 from ..blocks.plan import BlockPlan, kept_blocks
 from ..problem import Problem, Trip, running_order
 from ..schedule import Block, Kind, Schedule
 
 MOST_CHECKS = 100  # of all blocks, while old ones are put back
+
+
+def with_old_links(old: Problem, new: Problem, matched: Mapping[str, Trip]) -> Problem:
+    """The new problem with the old one's uploaded blocks in place of its own.
+
+    An uploaded block may link trips more tightly than the estimates allow. That stays allowed only where
+    the link is no tighter than it was, or the new timetable makes it too.
+    """
+    was, now = Operation(old), Operation(new)
+    vouched = set(now.uploaded_next.items())
+    for trips in was.uploaded.values():
+        for a, b in pairwise(trips):
+            if a.id in matched and b.id in matched:
+                c, d = matched[a.id], matched[b.id]
+                way, way_before = (
+                    new.travel.seconds(c.destination, d.origin),
+                    old.travel.seconds(a.destination, b.origin),
+                )
+                if d.start - c.end - way >= b.start - a.end - way_before:
+                    vouched.add((c.id, d.id))
+    chains = {name: _carried([trip.id for trip in trips], matched) for name, trips in was.uploaded.items()}
+    names = _split(new, chains, vouched)
+    return replace(new, trips=tuple(replace(trip, block_id=names.get(trip.id, "")) for trip in new.trips))
 
 
 def carried_blocks(
@@ -21,14 +44,47 @@ def carried_blocks(
     if as_uploaded:
         plan = kept_blocks(problem)
     else:
-        chains = {
-            block.id: sorted((matched[trip] for trip in block.trip_ids if trip in matched), key=running_order)
-            for block in schedule.blocks
-        }
+        chains = {block.id: _carried(block.trip_ids, matched) for block in schedule.blocks}
         _fit_in_new_trips(schedule, problem, matched, chains)
-        names = {trip.id: name for name, chain in chains.items() for trip in chain}
-        plan = kept_blocks(problem, names, split_overlaps=True)
+        names = _split(problem, chains, Operation(problem).uploaded_next.items())
+        plan = kept_blocks(problem, names)
+        if parts := sorted(set(names.values()) - chains.keys()):
+            note = f"Blocks whose trips no longer connect were split, which adds {listed(parts)}."
+            plan = replace(plan, notes=(note, *plan.notes))
     return replace(plan, blocks=_restored(schedule.blocks, plan.blocks, problem, matched))
+
+
+def _carried(trip_ids: Iterable[str], matched: Mapping[str, Trip]) -> list[Trip]:
+    return sorted((matched[trip] for trip in trip_ids if trip in matched), key=running_order)
+
+
+def _connects(problem: Problem, operation: Operation, a: Trip, b: Trip) -> bool:
+    if b.start < a.end or a.mode != b.mode or operation.is_forbidden(a, b):
+        return False
+    return a.end + problem.travel.seconds(a.destination, b.origin) + operation.layover(a) <= b.start
+
+
+def _split(
+    problem: Problem, chains: Mapping[str, Sequence[Trip]], vouched: Collection[tuple[str, str]]
+) -> dict[str, str]:
+    """Each trip's block. One that can follow no part of its chain so far begins another: 12/2, 12/3."""
+    operation, names = Operation(problem), {}
+    for name, chain in chains.items():
+        further = (part for n in count(2) if (part := f"{name}{SPLIT_MARK}{n}") not in chains)
+        ends: list[Trip] = []  # of the parts, the latest last
+        for trip in chain:
+            fitting = [
+                end
+                for end in ends
+                if (end.id, trip.id) in vouched or _connects(problem, operation, end, trip)
+            ]
+            if fitting:
+                ends.remove(fitting[-1])
+                names[trip.id] = names[fitting[-1].id]
+            else:
+                names[trip.id] = next(further) if ends else name
+            ends.append(trip)
+    return names
 
 
 def _fit_in_new_trips(
@@ -45,11 +101,11 @@ def _fit_in_new_trips(
         block for block in schedule.blocks if chains[block.id] and not operation.is_electric(block)
     ]
 
-    def links(a: Trip, b: Trip, untouched: Collection[str]) -> bool:
-        if b.start < a.end or a.mode != b.mode or operation.is_forbidden(a, b):
-            return False
-        run = travel(a.destination, b.origin)  # it would fall to the driver of `a`
-        return a.end + run + operation.layover(a) <= b.start and not (run and a.id in untouched)
+    def links(a: Trip, b: Trip) -> bool:
+        # An empty run falls to the driver of `a`.
+        return _connects(problem, operation, a, b) and not (
+            a.id in settled and travel(a.destination, b.origin)
+        )
 
     placed = {trip.id for chain in chains.values() for trip in chain}
     for trip in sorted((trip for trip in problem.trips if trip.id not in placed), key=running_order):
@@ -61,7 +117,7 @@ def _fit_in_new_trips(
             if (
                 block.vehicle_type in types
                 and (around[0].id, around[-1].id) not in stays_on
-                and all(links(a, b, settled) for a, b in pairwise(around))
+                and all(links(a, b) for a, b in pairwise(around))
             ):
                 empty = sum(travel(a.destination, b.origin) for a, b in pairwise(around))
                 slots.append((empty, min(b.start - a.end for a, b in pairwise(around)), block.id, place))

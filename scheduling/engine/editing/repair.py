@@ -8,7 +8,7 @@ from ..duty_report import review_duty
 from ..problem import Problem, SolveError, Trip
 from ..schedule import Duty, Schedule, TaskId
 from ..tasks import tasks_of
-from .carry_blocks import carried_blocks
+from .carry_blocks import carried_blocks, with_old_links
 from .matching import match_trips
 
 
@@ -16,6 +16,7 @@ from .matching import match_trips
 class CarriedOver:
     """What `solve` needs to finish the repair: it starts from `start`, with `kept` locked."""
 
+    problem: Problem  # the new one, with the blocks that count as uploaded
     start: Schedule
     kept: frozenset[str]  # the duties that have all their trips and are still legal
     notes: tuple[str, ...]
@@ -26,6 +27,8 @@ def carry_over(old: Problem, schedule: Schedule, new: Problem, *, as_uploaded: b
     matched = match_trips(old, new)
     if not matched:
         raise SolveError("The two timetables have no trip in common. Launch a new scenario instead.")
+    if not as_uploaded:
+        new = with_old_links(old, new, matched)
     plan = carried_blocks(schedule, new, matched, as_uploaded=as_uploaded)
     tasks = tasks_of(new, plan.blocks)
     old_parts = Counter(task.trip_id for task in tasks_of(old, schedule.blocks))
@@ -50,7 +53,7 @@ def carry_over(old: Problem, schedule: Schedule, new: Problem, *, as_uploaded: b
         f"{len(kept):,} of {len(schedule.duties):,} duties still worked, and were kept.",
         *plan.notes,
     )
-    return CarriedOver(Schedule(plan.blocks, tuple(duties)), frozenset(kept), notes)
+    return CarriedOver(new, Schedule(plan.blocks, tuple(duties)), frozenset(kept), notes)
 
 
 def _timetable_note(old: Problem, new: Problem, matched: Mapping[str, Trip]) -> str:

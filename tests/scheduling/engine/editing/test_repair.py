@@ -21,7 +21,7 @@ def renumbered(trips):
 
 
 def shifted(run, minutes):
-    return replace(run, start=run.start + 60 * minutes, end=run.end + 60 * minutes)
+    return replace(run, start=run.start + int(60 * minutes), end=run.end + int(60 * minutes))
 
 
 def outline(carried):
@@ -40,8 +40,8 @@ def test_a_retimed_trip_is_recognised_but_not_a_distant_one():
 
 
 def test_new_ids_change_nothing():
-    carried = carry_over(OLD, SCHEDULE, new := problem_of(renumbered(TRIPS)))
-    assert carried.kept == {"D1", "D2"} and assess(new, carried.start).is_legal
+    carried = carry_over(OLD, SCHEDULE, problem_of(renumbered(TRIPS)))
+    assert carried.kept == {"D1", "D2"} and assess(carried.problem, carried.start).is_legal
     assert outline(carried) == {"1": "new-1a new-1b", "2": "new-2a new-2b"}
     assert "4 were recognised under another id" in carried.notes[0]
 
@@ -58,6 +58,15 @@ def test_a_block_is_split_where_its_trips_no_longer_connect():
     carried = carry_over(OLD, SCHEDULE, new)
     assert outline(carried) == {"1": "new-1a", "1/2": "new-1b", "2": "new-2a new-2b"}
     assert carried.kept == {"D2"}
+
+
+@pytest.mark.parametrize(("minutes", "blocks"), [(0, 1), (0.5, 1), (-0.5, 2)])
+def test_a_tight_link_of_the_old_upload_stays_allowed_unless_it_gets_tighter(minutes, blocks):
+    first, second = shuttle((360, 420), (421, 480))
+    old, new = problem_of([first, second]), problem_of(renumbered([first, shifted(second, minutes)]))
+    carried = carry_over(old, schedule_of(old, "1a 1b"), new)
+    assert len(carried.start.blocks) == blocks
+    assert assess(carried.problem, carried.start).is_legal == (blocks == 1)
 
 
 def test_a_new_trip_goes_to_a_free_vehicle_but_not_into_a_kept_duty():
@@ -92,7 +101,7 @@ def test_untouched_blocks_keep_their_depots_types_and_charging(withdrawn):
     gone = {run.id for run in city.trips[:: len(city.trips) // 3][:withdrawn]}
     new = replace(city, trips=tuple(renumbered(run for run in city.trips if run.id not in gone)))
     carried = carry_over(city, schedule, new)
-    result = solve(new, Settings(iterations=1), start=carried.start, locked=carried.kept)
+    result = solve(carried.problem, Settings(iterations=1), start=carried.start, locked=carried.kept)
     assert result.assessment.is_legal
 
     def without_ids(block):
