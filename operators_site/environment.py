@@ -40,7 +40,7 @@ def secret_key(data_dir: Path) -> str:
     if key := os.environ.get("DUTYLINE_SECRET_KEY"):
         return key
     path = data_dir / "secret_key"
-    if not path.exists():
+    if not os.path.exists(path):
         key = secrets.token_urlsafe(48)
         try:
             data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -51,7 +51,10 @@ def secret_key(data_dir: Path) -> str:
                 os.link(draft.name, path)
         except OSError:
             return key  # `solve` needs no data folder; `serve` and `worker` refuse a key that is not kept
-    return path.read_text().strip()
+    try:
+        return path.read_text().strip()
+    except OSError as error:
+        raise ImproperlyConfigured(f"The secret key in {path} cannot be read: {error.strerror}.") from None
 
 
 def database(data_dir: Path) -> dict[str, Any]:

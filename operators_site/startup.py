@@ -6,14 +6,12 @@ import socket
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import CommandError
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
-
-from operators_site.jobs.run import DatabaseDown
 
 
 def require_lasting_key() -> None:
-    if not os.environ.get("DUTYLINE_SECRET_KEY") and not (settings.DATA_DIR / "secret_key").exists():
+    if not os.environ.get("DUTYLINE_SECRET_KEY") and not os.path.exists(settings.DATA_DIR / "secret_key"):
         raise CommandError(
             f"The secret key cannot be kept in {settings.DATA_DIR}. "
             "Set DUTYLINE_DATA_DIR to a folder that can be written, or set DUTYLINE_SECRET_KEY."
@@ -29,12 +27,13 @@ def require_free_port(host: str, port: int) -> None:
 
 def open_database(*, migrate: bool) -> None:
     """Make sure the database answers and has this version's tables, creating them if `migrate` allows."""
-    if connection.vendor == "sqlite":
-        settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:
+        if connection.vendor == "sqlite":
+            settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
         executor = MigrationExecutor(connection)
-    except DatabaseDown as error:
-        raise CommandError(f"The database cannot be opened: {error}") from None
+    except (OSError, DatabaseError) as error:
+        name = connection.settings_dict["NAME"]
+        raise CommandError(f"The database {name} cannot be opened: {error}") from None
     loader = executor.loader
     unknown = loader.applied_migrations.keys() - loader.disk_migrations.keys()
     if any(app in loader.migrated_apps for app, _ in unknown):

@@ -12,6 +12,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from operators_site import environment
 from operators_site.accounts.models import Operator
+from tests.sample_day import trips_file
 from tests.services import dutyline, free_port
 
 
@@ -89,3 +90,14 @@ def test_a_bad_setting_is_named(monkeypatch, name, value, read):
     monkeypatch.setenv(name, value)
     with pytest.raises(ImproperlyConfigured, match=name):
         read()
+
+
+def test_only_commands_that_keep_data_need_a_data_folder(tmp_path):
+    (tmp_path / "day.csv").write_bytes(trips_file())
+    nowhere = {
+        "DUTYLINE_DATA_DIR": str(tmp_path / "day.csv/data"),
+        "DUTYLINE_SECRET_KEY": "",
+        "DATABASE_URL": "",
+    }
+    assert dutyline("read_timetable", tmp_path / "day.csv", **nowhere).stdout.count("\n") == 25
+    assert "cannot be opened" in dutyline("create_operator", "City", "--admin", "admin", **nowhere).stderr
