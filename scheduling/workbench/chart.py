@@ -98,6 +98,6 @@ def _outline(row: int, piece: Piece) -> list[dict[str, Any]]:
 
 
 def legend_of(figure: Figure) -> list[tuple[str, str, str]]:
-    """The name, colour and sign of each trace."""
-    markers = ((trace["name"], trace["marker"]) for trace in figure["data"])
+    """The name, colour and sign of each named trace."""
+    markers = ((trace["name"], trace["marker"]) for trace in figure["data"] if "name" in trace)
     return [(name, marker["color"], SIGNS.get(marker.get("symbol"), "■")) for name, marker in markers]

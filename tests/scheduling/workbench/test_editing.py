@@ -53,7 +53,7 @@ def test_each_edit_is_saved_judged_undone_and_redone(desk, draft, action, given,
 def test_a_violation_is_explained_and_marked_on_the_chart(desk):
     page = desk.do("merge", "D3", to="D1")
     assert "Duty D1 works trip a1 and trip c1, which overlap by 50 min." in page
-    [marks] = [trace for trace in desk.figure["data"] if trace["name"] == "Breaks a rule"]
+    [marks] = [trace for trace in desk.figure["data"] if trace.get("name") == "Breaks a rule"]
     assert [desk.figure["layout"]["meta"]["rows"][row]["duty"] for row in marks["y"]] == ["D1"]
 
 
