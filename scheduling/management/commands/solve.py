@@ -4,7 +4,6 @@ import threading
 from argparse import ArgumentParser
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from math import ceil
 from pathlib import Path
 from typing import Any, get_args
 
@@ -17,6 +16,7 @@ from scheduling import engine, exports, inputs
 from scheduling.engine import Network, Progress, Result, Rules, Settings, SolveError
 from scheduling.engine.presets import PRESETS
 from scheduling.rulesets.spec_fields import causes
+from scheduling.wording import gap_percent
 from timetables import readers
 from timetables.management.options import add_timetable_arguments, timetable_from
 
@@ -123,10 +123,8 @@ class Command(BaseCommand):
         )
         self.stdout.write(f"Written to {out} after {result.seconds:.1f} s: {figures}.")
         if result.gap is not None:
-            gap = ceil(result.gap * 1e4 - 1e-6) / 1e4  # rounded up, or the sentence would claim too much
-            self.stdout.write(
-                f"No schedule on these blocks under these rules is more than {gap:.2%} cheaper."
-            )
+            gap = gap_percent(result.gap)
+            self.stdout.write(f"No schedule on these blocks under these rules is more than {gap} cheaper.")
         if violations := [violation.message for violation in result.assessment.violations]:
             heading = f"The schedule is not legal. summary.json lists all {len(violations):,} violation(s)."
             raise CommandError("\n".join([heading, *violations[:LISTED_VIOLATIONS]]), returncode=NOT_LEGAL)
