@@ -91,7 +91,7 @@ def scoped(rows: QuerySet[Row], operator: Operator) -> QuerySet[Row]:
 
 
 def get_owned_or_404(request: OperatorRequest, source: type[Owned] | QuerySet[Owned], **lookup: Any) -> Owned:
-    rows = cast("QuerySet[Owned]", source if isinstance(source, QuerySet) else source.objects.all())
+    rows = source if isinstance(source, QuerySet) else source.objects.all()
     try:
         return get_object_or_404(scoped(rows, request.operator), **lookup)
     except ValidationError:  # text that is no id at all
