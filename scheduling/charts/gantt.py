@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple, TypeVar
 
 import plotly.graph_objects as go
@@ -16,6 +17,7 @@ from scheduling.wording import EVENTS
 Row = TypeVar("Row", Duty, Block)
 
 DETAILED_ROWS = 100  # more rows are drawn in outline: whole pieces of work, and no labels
+MOST_CAPTIONS = 100  # above this, a run of trips on one line is named once
 ROW_HEIGHT = 24
 OUTLINE_HEIGHT = 440
 LONG_STOP = 30 * 60  # ends a bar of a block in an outline
@@ -144,7 +146,7 @@ def _gantt(
     traces = [_trace(look, by_look[look], names, detailed) for look in ORDER if by_look[look]]
     start, end = span or (min((r.start for r in rows), default=0), max((r.end for r in rows), default=0))
     return style.figure(
-        [*traces, *_marks(rows)],
+        [*traces, *_captions(by_look), *_marks(rows)],
         height=ROW_HEIGHT * len(rows) + 90 if detailed else OUTLINE_HEIGHT,
         margin={"l": 96, "r": 24, "t": 70, "b": 8},
         legend={
@@ -159,7 +161,6 @@ def _gantt(
         barmode="overlay",
         hovermode="closest",
         showlegend=True,
-        uniformtext={"minsize": 9, "mode": "hide"},
         xaxis=style.time_axis(start, end, side="top"),
         yaxis=style.axis(
             "" if detailed else f"{len(rows):,} rows",
@@ -183,14 +184,6 @@ def _trace(look: Look, bars: list[tuple[int, Bar]], names: list[str], detailed: 
     if look is not WAITING:
         hovers = [f"{names[row]}, {clock(bar.start)}–{clock(bar.end)}<br>{bar.hover}" for row, bar in bars]
         options = {"hoverinfo": "text", "hovertext": hovers}
-    if detailed and any(bar.text for _, bar in bars):
-        options |= {
-            "text": [bar.text for _, bar in bars],
-            "textposition": "inside",
-            "insidetextanchor": "middle",
-            "textangle": 0,
-            "textfont": {"color": look.ink, "size": 9},
-        }
     return go.Bar(
         name=look.name,
         orientation="h",
@@ -201,6 +194,28 @@ def _trace(look: Look, bars: list[tuple[int, Bar]], names: list[str], detailed: 
         marker={"color": look.colour, "line": {"width": 0.5 if detailed else 0, "color": "white"}},
         **options,
     )
+
+
+def _captions(by_look: dict[Look, list[tuple[int, Bar]]]) -> Iterator[go.Scatter]:
+    """Plotly's own text on bars measures each label, which is slow.
+
+    Here `meta` holds each text with its bar's length, and the script shows those that fit.
+    """
+    for look, bars in by_look.items():
+        captioned = [(row, bar) for row, bar in bars if bar.text]
+        if len(captioned) > MOST_CAPTIONS:
+            runs = groupby(captioned, lambda placed: (placed[0], placed[1].text))
+            captioned = [max(run, key=lambda placed: placed[1].end - placed[1].start) for _, run in runs]
+        if captioned:
+            yield go.Scatter(
+                mode="text",
+                x=[(bar.start + bar.end) // 2 for _, bar in captioned],
+                y=[row for row, _ in captioned],
+                meta={"captions": [[bar.text, bar.end - bar.start] for _, bar in captioned]},
+                textfont={"color": look.ink, "size": 9},
+                hoverinfo="skip",
+                showlegend=False,
+            )
 
 
 def _marks(rows: Sequence[ScheduleRow]) -> Iterator[go.Scatter]:

@@ -4,15 +4,19 @@
 "use strict";
 
 (() => {
+  const DOUBLE_CLICK_MS = 350;
   const CONFIG = {
     responsive: true,
     displaylogo: false,
     showSendToCloud: false,
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
     doubleClick: "reset",
+    doubleClickDelay: DOUBLE_CLICK_MS,
     showTips: false,
   };
-  const LEGEND_LINE = 30; // pixels
+  const [LEGEND_LINE, MARGINS, LETTER] = [30, 120, 6.5]; // pixels
+  // This script comes before Plotly's, so that figures are fetched while that one is parsed.
+  const plotlyLoaded = window.Plotly ?? new Promise((done) => document.addEventListener("DOMContentLoaded", done));
   const TICK_STEPS = [60, 300, 600, 900, 1800, 3600, 7200, 10800, 14400, 21600];
 
   function clock(seconds) {
@@ -23,29 +27,42 @@
 
   // Plotly's own time axis would wrap at midnight, where a service day goes on to 25:10.
   function clockTicks([from, to], width) {
-    const step = TICK_STEPS.find((size) => ((to - from) / size) * 56 < width - 120) ?? TICK_STEPS.at(-1);
+    const step = TICK_STEPS.find((size) => ((to - from) / size) * 56 < width - MARGINS) ?? TICK_STEPS.at(-1);
     const tickvals = [];
     for (let time = Math.ceil(from / step) * step; time <= to; time += step) tickvals.push(time);
     return { tickvals, ticktext: tickvals.map(clock) };
   }
 
+  function fitCaptions(data, [from, to], width) {
+    const secondsPerLetter = ((to - from) / (width - MARGINS)) * LETTER;
+    for (const trace of data.filter((trace) => trace.meta?.captions)) {
+      trace.text = trace.meta.captions.map(([text, length]) => (text.length * secondsPerLetter <= length ? text : ""));
+    }
+  }
+
   const hasClock = (layout) => layout.xaxis?.uirevision === "clock";
 
-  function followZoom(chart, change) {
-    if (!hasClock(chart.layout) || "xaxis.tickvals" in change) return;
+  function followZoom(chart) {
+    if (!hasClock(chart.layout)) return;
     const range = chart.layout.xaxis.range;
     const group = chart.dataset.axisGroup;
     for (const member of group ? document.querySelectorAll(`[data-axis-group="${group}"][data-drawn]`) : [chart]) {
       const { tickvals, ticktext } = clockTicks(range, member.clientWidth);
-      Plotly.relayout(member, { "xaxis.range": [...range], "xaxis.tickvals": tickvals, "xaxis.ticktext": ticktext });
+      fitCaptions(member.data, range, member.clientWidth);
+      const text = member.data.map((trace) => trace.text);
+      const axis = { "xaxis.range": [...range], "xaxis.tickvals": tickvals, "xaxis.ticktext": ticktext };
+      Plotly.update(member, { text }, axis);
     }
   }
 
+  let opening;
   function clicked(chart, point) {
     chart.dispatchEvent(new CustomEvent("chart:click", { bubbles: true, detail: point }));
     const meta = chart.layout.meta;
     const link = meta?.links?.[meta.by_point ? point.pointIndex : point.y];
-    if (link && "links" in chart.dataset) window.location.assign(link);
+    clearTimeout(opening);
+    if (!link || !("links" in chart.dataset)) return;
+    opening = setTimeout(() => window.location.assign(link), DOUBLE_CLICK_MS); // unless it becomes a zoom out
   }
 
   // On a narrow screen the legend wraps, and would take its room from a Gantt chart's rows.
@@ -72,10 +89,14 @@
       chart.textContent = "The chart could not be loaded. Reload the page.";
       return;
     }
+    await plotlyLoaded;
     if (!chart.isConnected || !figure) return;
     chart.hidden = false;
     const { data, layout } = figure;
-    if (hasClock(layout)) Object.assign(layout.xaxis, clockTicks(layout.xaxis.range, chart.clientWidth));
+    if (hasClock(layout)) {
+      Object.assign(layout.xaxis, clockTicks(layout.xaxis.range, chart.clientWidth));
+      fitCaptions(data, layout.xaxis.range, chart.clientWidth);
+    }
     chart.style.height = `${layout.height}px`;
     chart.style.minHeight = "0";
     await Plotly.react(chart, data, layout, CONFIG);
@@ -83,7 +104,8 @@
     if ("drawn" in chart.dataset) return;
     if (layout.meta?.codes) await makeRoomForLegend(chart);
     chart.on("plotly_click", ({ points }) => clicked(chart, points[0]));
-    chart.on("plotly_relayout", (change) => followZoom(chart, change));
+    chart.on("plotly_doubleclick", () => setTimeout(() => clearTimeout(opening)));
+    chart.on("plotly_relayout", () => followZoom(chart));
     chart.dataset.drawn = "";
   }
 

@@ -86,6 +86,7 @@ def test_markup_stays_text_in_a_gantt_chart_whose_bars_open_their_duty(log_in, o
     page = log_in(planner)
     page.goto(url("duty_list", scenario))
     wait_for_charts(page)
+    expect(page.locator("#gantt .textpoint").first).to_have_text("<b>7</b>")
     point_at_first_trip(page)
     expect(page.locator("#gantt .hovertext")).to_contain_text(f"Line <b>7</b>, trip a1{markup}")
     page.mouse.down()

@@ -126,18 +126,17 @@ def test_markup_stays_text_in_pages_and_charts(operator, planner, viewer_client)
         response = viewer_client.get(page)
         text = json.dumps(response.json()["data"]) if "charts" in page else response.text
         assert "<i>" not in text, page
-    trips = gantt.duty_gantt(scenario, [scenario.duties.first()])["data"][1]
-    assert trips["text"][0] == "&lt;i&gt;x&#37;{y}"
+    caption = gantt.duty_gantt(scenario, [scenario.duties.first()])["data"][-1]["meta"]["captions"][0][0]
+    assert caption == "&lt;i&gt;x&#37;{y}"
     assert (
-        viewer_client.get(url("scenario_detail", scenario)).context["lengths"]["data"][0]["name"]
-        == trips["text"][0]
+        viewer_client.get(url("scenario_detail", scenario)).context["lengths"]["data"][0]["name"] == caption
     )
 
 
 def test_a_gantt_bar_lies_where_its_trip_runs(timetable, planner):
     scenario = make_scenario(timetable, planner, JOINED)
     traces = {
-        t["name"]: t for t in gantt.duty_gantt(scenario, list(scenario.duties.all()), trip="B2")["data"]
+        t.get("name"): t for t in gantt.duty_gantt(scenario, list(scenario.duties.all()), trip="B2")["data"]
     }
     assert (traces["Trip"]["base"], traces["Trip"]["x"]) == ([360 * 60, 430 * 60], [3600, 3600])
     assert traces["Trip after a vehicle change"]["base"] == [530 * 60]
