@@ -143,7 +143,7 @@ def _gantt(
         for bar in bars_of(row):
             by_look[bar.look].append((index, bar))
     names = [f"{noun} {label(row.code)}" for row in rows]
-    traces = [_trace(look, by_look[look], names, detailed) for look in ORDER if by_look[look]]
+    traces: list[go.Bar] = [_trace(look, by_look[look], names, detailed) for look in ORDER if by_look[look]]
     start, end = span or (min((r.start for r in rows), default=0), max((r.end for r in rows), default=0))
     return style.figure(
         [*traces, *_captions(by_look), *_marks(rows)],
