@@ -68,7 +68,8 @@ def _split(
     problem: Problem, chains: Mapping[str, Sequence[Trip]], vouched: Collection[tuple[str, str]]
 ) -> dict[str, str]:
     """Each trip's block. One that can follow no part of its chain so far begins another: 12/2, 12/3."""
-    operation, names = Operation(problem), {}
+    operation = Operation(problem)
+    names: dict[str, str] = {}
     for name, chain in chains.items():
         further = (part for n in count(2) if (part := f"{name}{SPLIT_MARK}{n}") not in chains)
         ends: list[Trip] = []  # of the parts, the latest last

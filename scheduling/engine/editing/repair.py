@@ -36,7 +36,8 @@ def carry_over(old: Problem, schedule: Schedule, new: Problem, *, as_uploaded: b
     # A trip that is now cut at other relief points is new work.
     ids = {was: trip.id for was, trip in matched.items() if old_parts[was] == new_parts[trip.id]}
 
-    duties, kept, taken = [], set(), set()
+    duties, kept = [], set()
+    taken: set[TaskId] = set()
     for duty in schedule.duties:
         carried = (TaskId(ids[task.trip_id], task.part) for task in duty.tasks if task.trip_id in ids)
         own = tuple(task for task in carried if task in tasks and task not in taken)

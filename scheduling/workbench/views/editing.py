@@ -15,7 +15,7 @@ from operators_site.accounts.models import Role
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.kpis import KPIS
 from scheduling.models import Conflict, Scenario
-from scheduling.views.common import not_solved, scenario_or_404
+from scheduling.views.common import listed_scenarios, not_solved, scenario_or_404
 from scheduling.workbench import drafts
 from scheduling.workbench.actions import perform
 from scheduling.workbench.bench import Bench
@@ -47,7 +47,7 @@ def headline(scenario: Scenario, other: Scenario | None) -> list[tuple[object, f
 
 def _show(request: OperatorRequest, bench: Bench, refusal: str = "") -> HttpResponse:
     scenario = bench.scenario
-    parent = Scenario.objects.filter(pk=scenario.parent_id).only("name", "kpis").first()
+    parent = listed_scenarios(request).filter(children=scenario).first()
     context = {
         "scenario": scenario,
         "parent": parent,
@@ -86,7 +86,7 @@ def edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def act(request: OperatorRequest, pk: UUID) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
-    query, refusal = request.GET, ""
+    query, refusal = request.GET.copy(), ""
     try:
         query = perform(scenario, request.user, query, request.POST)
     except (Conflict, EditError) as error:
