@@ -86,10 +86,13 @@ def solve(
     )
 
 
-def warm_up() -> None:
-    """Compile the kernels, or load them from the cache, so that no time limit pays for it."""
+def warm_up(*, build: bool = True) -> None:
+    """Compile the kernels, or load them from the cache, so that no time limit pays for it.
+
+    Without `build`, only those for blocks that are kept.
+    """
     from .blocks.plan import warm_up as warm_up_blocks
     from .duties.plan import warm_up as warm_up_duties
 
     warm_up_duties()
-    warm_up_blocks()
+    warm_up_blocks(build=build)

@@ -104,7 +104,7 @@ def test_compiling_is_announced_only_when_it_happens(monkeypatch, capsys):
     capsys.readouterr()
     solve("--method", "no_changes")
     assert "Compiling" not in capsys.readouterr().err
-    monkeypatch.setattr(engine, "warm_up", lambda: [numba.njit(lambda: 1)() for _ in range(2)])
+    monkeypatch.setattr(engine, "warm_up", lambda build: [numba.njit(lambda: 1)() for _ in range(2)])
     solve("--method", "no_changes")
     assert capsys.readouterr().err.count("Compiling") == 1
 

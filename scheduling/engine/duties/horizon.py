@@ -20,8 +20,9 @@ class Horizon(NamedTuple):
     tiers: Array  # every legal duty fits one: no more length or driving, no less break or price
     lane: int  # seconds per lane
     max_spread: int
-    most_delay: int  # by which one split pushes a tier's deadline back; 0 if length is the spread
-    sheets: int  # 2 where a duty may have just one split: one sheet for after it, one for before
+    most_delay: int  # by which a split pushes a deadline back; 0 if length is the spread
+    longest_split: int
+    sheets: int  # 2 where a duty may have just one split: a sheet with none to come, and one with it
     toll: float  # per second of driving, in a second set of sheets; 0 where driving has no limit
     level_of: Array  # minutes owed -> level
     next_level: Array  # minutes of break x level -> level after it, or -1 where the next level up stands in
@@ -48,11 +49,13 @@ def horizon_of(rules: Record) -> Horizon:
     # At this toll, a second of driving costs about what it earns a duty that is held back by a driving limit.
     longest, rate = int(tiers["longest"].max()), rules["spread_price"] + rules["paid_price"]
     toll = max(rules["duty_price"] / max(1, min(longest, tiers["driving"].max())), 0.1 * rate)
+    delayed = longest if rules["max_splits"] == 1 else int(tiers["longest"].min())
     return Horizon(
         tiers=tiers,
         lane=longest // (LANES - 2) + 1,
         max_spread=max_spread,
-        most_delay=max_spread - int(tiers["longest"].min()) if net else 0,
+        most_delay=max_spread - delayed if net else 0,
+        longest_split=int(rules["split_to"]),
         sheets=2 if rules["max_splits"] == 1 else 1,
         toll=float(toll) if (tiers["driving"] < tiers["longest"]).any() else 0.0,
         level_of=level_of.astype(np.int64),

@@ -23,6 +23,7 @@ class Search(NamedTuple):
     beam: int  # labels kept per task, and per group of them
     group_beam: int
     exhaustive: bool  # discard only by dominance, and record what the beam cuts off
+    warming: int  # the best so many labels of a task warm their arcs
     free: int  # candidates per task that are taken as they come, before they must win a cell
 
 
@@ -96,11 +97,14 @@ def extend_labels(
     states, summaries, spans, used = labels.states, labels.summaries, labels.spans, labels.used[0]
     rate, longest = rules.spread_price + rules.paid_price, horizon.tiers[0].longest
     slot_of, group_sizes = np.zeros(LANES * GROUPS, np.int64), np.zeros(GROUPS, np.int64)
+    row = np.zeros(LANES, np.float32)  # the task's most hopeful outlook, by deadline
     hopeless = -horizon.least_price  # only duties of negative reduced cost are wanted
     for j in order:
         task, size = tasks[j], 0
         first_lane = task.start // horizon.lane
-        row = outlook[horizon.sheets - 1, j * LEVELS * LANES :]  # the most hopeful of the task's rows
+        for lane in range(LANES):
+            cell = j * LEVELS * LANES + lane
+            row[lane] = min(outlook[0, cell], outlook[horizon.sheets - 1, cell])
         opening = search.start_cost + rate * (task.sign_on + task.end - task.start) - duals[j]
         start, none = task.start - task.sign_on, size + 0
         rank = opening + least_to_come(
@@ -197,7 +201,7 @@ def extend_labels(
             summaries[used].last_lane = (new.start + reach) // horizon.lane
             if summaries[used].estimate < hopeless:
                 _offer(rules, travel, task, labels, used)
-            if number >= 0:
+            if number >= 0 and used - spans[j, 0] < search.warming:
                 graph.heat[number] = max(graph.heat[number], 1)
             group_sizes[group] += 1
             used += 1

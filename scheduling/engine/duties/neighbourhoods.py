@@ -22,6 +22,7 @@ EXTRA_COLUMNS = 250  # of least reduced cost, offered to the integer programme b
 BATCH = 4
 TOLERANCE, ROUNDS = 1e-4, 30
 LEEWAY = 0.1  # of a duty, by which a dive may overshoot and still yield useful columns
+NEAR = 0.2  # of a duty: about the most reduced cost that is worth a column
 NOISE = 0.7  # in the choice of duties to fix, so that no two dives are alike
 
 
@@ -107,6 +108,7 @@ class NeighbourhoodSearch:
         room, was_hard = current.value - self._least_gain - part.value, False
         columns = reduce(Pool.plus, seen).distinct()
         if room > 0 and not control.should_stop():
+            part.add_near_misses(min(room, NEAR * root.scale), control)
             pool = _promising(part, columns, room).plus(part.columns(current.paths)).distinct()
             paths, easy = recombine(part.instance, pool, current.value - self._least_gain, control)
             was_hard = not easy
@@ -116,7 +118,7 @@ class NeighbourhoodSearch:
         return Attempt(freed, current.paths.renumbered(numbers), columns.renumbered(numbers), was_hard)
 
     def _merged(self, best: Solution, freed: Array, duties: Paths) -> Solution:
-        """The better of the two. If these duties have changed since, tasks go missing and the attempt loses."""
+        """The better of the two. If these duties have changed since, tasks go missing and it loses."""
         untouched = np.bincount(best.paths.owners(), freed[best.paths.tasks], best.paths.size) == 0
         merged = self._root.instance.solution(best.paths.only(untouched).plus(duties))
         return merged if merged.value <= best.value else best

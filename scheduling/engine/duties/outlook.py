@@ -85,7 +85,7 @@ def _fill(
         first_lane[j] = task.start // lane
         for cell in range(len(row)):
             row[cell] = NEVER
-        if task.relief_after:
+        if task.relief_after and not (horizon.sheets == 2 and len(after_split)):
             sign_off = 0 if rules.return_to_start else task.sign_off
             for cell in range((task.end + sign_off) // lane - first_lane[j], LANES):
                 row[cell] = rate * sign_off
@@ -133,21 +133,23 @@ def least_to_come(
     driving: int,
 ) -> float:
     """For a duty at task `j` that began at `start` and has had so much of splits, breaks and driving."""
-    least, sheet = np.inf, horizon.sheets - 1 if split_time == 0 else 0
-    per_lane = 1 / horizon.lane
-    for number in range(len(horizon.tiers)):
-        tier = horizon.tiers[number]
-        deadline = start + min(tier.longest + (split_time if horizon.most_delay else 0), horizon.max_spread)
-        lane = int((deadline - first_lane * horizon.lane + 0.5) * per_lane + 1) - 1
-        if lane < 0:
-            break
-        if driving <= tier.driving:
-            level = horizon.level_of[max(0, tier.breaks - breaks) // MINUTE]
-            cell = (j * LEVELS + level) * LANES + min(lane, LANES - 1)
-            to_come = outlook[sheet, cell] + 0.0
-            if horizon.toll:
-                to_come = max(
-                    to_come, outlook[sheet + horizon.sheets, cell] - horizon.toll * (tier.driving - driving)
-                )
-            least = min(least, to_come + tier.price)
+    least, per_lane, origin = np.inf, 1 / horizon.lane, start - first_lane * horizon.lane + 0.5
+    delay = split_time if horizon.most_delay else 0
+    # The sheet with a split to come delays deadlines as for the longest tier; a shorter one has more room.
+    spare = max(0, horizon.longest_split - horizon.most_delay) if horizon.most_delay else 0
+    for sheet in range(horizon.sheets if split_time == 0 else 1):
+        for number in range(len(horizon.tiers)):
+            tier = horizon.tiers[number]
+            reach = min(tier.longest + spare, horizon.tiers[0].longest) if sheet else tier.longest + delay
+            lane = int((origin + min(reach, horizon.max_spread)) * per_lane + 1) - 1
+            if lane < 0:
+                break
+            if driving <= tier.driving:
+                level = horizon.level_of[max(0, tier.breaks - breaks) // MINUTE]
+                cell = (j * LEVELS + level) * LANES + min(lane, LANES - 1)
+                to_come = outlook[sheet, cell] + 0.0
+                if horizon.toll:
+                    allowance = horizon.toll * (tier.driving - driving)
+                    to_come = max(to_come, outlook[sheet + horizon.sheets, cell] - allowance)
+                least = min(least, to_come + tier.price)
     return least

@@ -15,7 +15,8 @@ from .outlook import empty_outlook, fill_outlook
 from .paths import Paths
 from .tables import NO_DUTY, possible_types
 
-WARMTH = 6  # rounds for which an arc that a label took is tried again
+# The arcs of a task's best two labels are tried for two more rounds. More would crowd out the random ones.
+WARMING, WARMTH = 2, 2
 USES = 16  # new duties per task and round
 MOST_LABELS = 4_000_000
 CHUNK = 6400  # tasks x beam between looks at the clock
@@ -30,10 +31,10 @@ class Width(NamedTuple):
 
 # Poor duals make many duties look good, and a narrow search finds them. The last few take a wide one.
 WIDTHS = (
-    Width(12, 4, 0, 20.0),
-    Width(32, 16, 128, 30.0),
-    Width(96, 96, 512, 80.0),
-    Width(256, 256, 2048, 300.0),
+    Width(24, 12, 96, 8.0),
+    Width(48, 32, 192, 16.0),
+    Width(128, 96, 512, 40.0),
+    Width(256, 256, 2048, 200.0),
 )
 
 
@@ -95,7 +96,7 @@ class Pricer:
         fill_outlook(work, graph, self._order, self._horizon, duals.tasks, self._outlook)
 
         start_cost = float(rules[0]["duty_price"] + rules[0]["type_price"][self._types].min())
-        search = Search(start_cost, width.beam, width.group_beam, exhaustive, width.free)
+        search = Search(start_cost, width.beam, width.group_beam, exhaustive, WARMING, width.free)
         labels = empty_labels(size, min(size * width.beam, MOST_LABELS))
         scratch = np.empty(LANES * GROUPS + width.free + 2, CANDIDATE)
         chunk = max(1, CHUNK * (1 if exhaustive else 8) // width.beam)

@@ -95,6 +95,11 @@ class Relaxation:
         duals = Duals(self.duals.tasks[chosen], self.duals.quotas)
         return Relaxation(instance, self.pool.within(chosen), duals, random, self.width)
 
+    def at(self, width: Width) -> "Relaxation":
+        """A copy that prices at this width."""
+        pool = self.pool._replace(share=self.pool.share.copy())
+        return Relaxation(self.instance, pool, self.duals, self.random, width)
+
     def under(self, looser: Instance) -> "Relaxation":
         """The relaxation of the same tasks under looser rules, warm from this one."""
         figures, pool = figures_of(looser.work, self.pool.paths()), self.pool
@@ -140,13 +145,7 @@ class Relaxation:
 
     def tightened(self, control: Control) -> Duals:
         """Duals under which hardly any duty has a negative reduced cost. Ever smaller steps get there."""
-        own = Relaxation(
-            self.instance,
-            self.pool._replace(share=self.pool.share.copy()),
-            self.duals,
-            self.random,
-            self.width,
-        )
+        own = self.at(self.width)
         for weight in TIGHTENING:
             own.weight = weight
             own._settle(STEPS)
@@ -156,6 +155,12 @@ class Relaxation:
             own.pool = own.pool.plus(new)
         own._settle(3 * STEPS)
         return own.duals
+
+    def add_near_misses(self, room: float, control: Control) -> None:
+        """Duties of small positive reduced cost never help the relaxation, but a whole schedule needs some."""
+        per_task = room * self.pool.share[self.pool.is_duty].sum() / self.instance.size
+        raised = self.duals.tasks + per_task * self.random.random(self.instance.size)
+        self.pool = self.pool.plus(self._price(self.duals._replace(tasks=raised), control))
 
     def _settle(self, steps: int) -> None:
         self.duals = advance(self.pool, self.instance.quotas, self.duals, self.weight * self.scale, steps)

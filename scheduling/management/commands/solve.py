@@ -67,7 +67,9 @@ class Command(BaseCommand):
             formats = _formats(options["export"], timetable)
             source = _source(options) if any(form.needs_source for form in formats) else None
             _prepare(out)
-            self._warm_up()
+            self._warm_up(
+                build=settings.blocks == "build" or not all(trip.block_id for trip in problem.trips)
+            )
             with _stop_on_interrupt() as stop:
                 result = engine.solve(problem, settings, stop, self._show)
 
@@ -105,9 +107,9 @@ class Command(BaseCommand):
             network = network.model_copy(update={"travel_times": network.travel_times + rows.records})
         return network
 
-    def _warm_up(self) -> None:
+    def _warm_up(self, *, build: bool) -> None:
         with event.install_listener("numba:compile", _CompilingNotice(self._say)):
-            engine.warm_up()
+            engine.warm_up(build=build)
 
     def _show(self, progress: Progress) -> None:
         if progress.phase != self.shown.phase or progress.seconds >= self.shown.seconds + PROGRESS_EVERY:
