@@ -176,13 +176,13 @@ def measure_edits(visitor: Visitor) -> Iterator[Result]:
 
 def measure_reoptimising(visitor: Visitor) -> Iterator[Result]:
     draft = visitor.city.draft
-    # Whole blocks' duties, as a planner who frees some lines would have, so that there is a real choice.
+    # The duties of a few lines, as a planner would free them, so that the search has real choices.
     rows = sorted(draft.duties.all(), key=lambda row: (row.lines[0], row.number))
     free = [row.code for row in rows[:UNLOCKED]]
     visitor.timed(visitor.bench, htmx=True)
     visitor.act("", do="lock_listed")
     draft.duties.filter(code__in=free).update(locked=False)
-    for code in free[::5]:
+    for code in free[::5]:  # disturbed by hand first: taken apart, and made a new duty
         visitor.act(f"duty={code}", do="unassign")
         visitor.act(
             urlsplit(re.findall(r'action="([^"]*act/[^"]*)"', unescape(visitor.html))[0]).query, do="move"

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from scheduling.engine.editing.difference import Fate, Outline, Pair, difference
+from scheduling.engine.editing.matching import MOST_SHIFT
 from scheduling.models import Scenario
 from scheduling.workbench.strips import Box, Scale
 
@@ -38,6 +39,7 @@ class Line(NamedTuple):
     strips: tuple[list[Box], list[Box]]
     lost: list[Run]
     gained: list[Run]
+    retimed: list[Run]  # at their new times
     others: list[tuple[str, Any, Any]]  # what else differs: its name, before and after
 
 
@@ -86,10 +88,21 @@ def _outlines(rows: dict[str, Row]) -> dict[str, Outline]:
 def _line(fate: Fate, before: Row | None, after: Row | None, scale: Scale) -> Line:
     old, new = (row.runs if row else () for row in (before, after))
     lost, gained = [run for run in old if run not in new], [run for run in new if run not in old]
+    retimed = []
+    for run in list(gained):
+        if twins := [earlier for earlier in lost if _is_retimed(earlier, run)]:
+            lost.remove(min(twins, key=lambda earlier: abs(earlier.start - run.start)))
+            gained.remove(run)
+            retimed.append(run)
     strips = (
         [scale.box(run.start, run.end, "lost" if run in lost else "kept") for run in old],
         [scale.box(run.start, run.end, "gained" if run in gained else "kept") for run in new],
     )
     frames = before.frame.items() if before and after else ()
     others = [(name, was, after.frame[name]) for name, was in frames if after and was != after.frame[name]]
-    return Line(fate, before, after, strips, lost, gained, others)
+    return Line(fate, before, after, strips, lost, gained, retimed, others)
+
+
+def _is_retimed(old: Run, new: Run) -> bool:
+    is_near = abs(new.start - old.start) <= MOST_SHIFT
+    return is_near and old._replace(start=new.start, end=new.end) == new

@@ -19,7 +19,7 @@ from scheduling.workbench.models import Kind
 from timetables.models import Timetable
 
 SHORT_SEARCH = 10  # seconds: a planner is waiting for it, so it does not queue behind long solves
-DUTIES_A_SECOND = 15
+DUTIES_A_SECOND = 20
 
 
 def search_seconds(unlocked: int) -> int:

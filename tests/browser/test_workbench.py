@@ -135,4 +135,4 @@ def test_locking_reoptimising_and_repairing(page, draft, planner, log_in, cluste
     page.goto(url("repair", draft.parent))
     page.get_by_role("button", name="Repair").click()
     expect(page.get_by_text("4 of 4 duties still worked")).to_be_visible(timeout=120_000)
-    expect(page.locator("tbody tr")).to_contain_text(["07:15–08:15 line 1"])
+    expect(page.locator("tbody tr")).to_contain_text(["Retimed 07:15–08:15 line 1"])

@@ -22,7 +22,7 @@ from scheduling.workbench.bench import Bench
 from scheduling.workbench.selection import changed
 
 ENTRIES_A_PAGE = 100
-HEADLINE = ("duties", "changes", "paid_hours", "wages", "cost", "uncovered_trips", "violations")
+HEADLINE = ("duties", "vehicles", "changes", "paid_hours", "wages", "cost", "uncovered_trips", "violations")
 
 
 def _address(scenario: Scenario, query: QueryDict) -> str:
@@ -35,13 +35,13 @@ def _sent_away(request: OperatorRequest, scenario: Scenario, reason: str) -> Htt
 
 
 def headline(scenario: Scenario, other: Scenario | None) -> list[tuple[object, float, float]]:
-    """The figures that edits move, each with its difference from another scenario's."""
+    """The figures that edits and repairs move, each with its difference from another scenario's."""
     figures = {kpi.key: kpi for kpi in KPIS}
     base = (other or scenario).kpis
     return [
         (figures[key], scenario.kpis[key], round(scenario.kpis[key] - base[key], figures[key].decimals))
         for key in HEADLINE
-        if key != "wages" or scenario.kpis[key]
+        if (key != "wages" or scenario.kpis[key]) and (key != "vehicles" or scenario.kpis[key] != base[key])
     ]
 
 

@@ -83,6 +83,14 @@ def test_a_repair_keeps_what_works_and_shows_what_changed(operator, admin, plann
     assert source.state == "approved" and duties_of(source) == DUTIES
 
 
+def test_a_retimed_trip_is_shown_as_such_and_its_duty_is_kept(operator, admin, planner_client, run_jobs):
+    later = make_timetable(operator, "Later", STARTS | {"a2": 435}, "x")
+    _, page = repaired(planner_client, make_source(operator, admin), later, run_jobs, "upload")
+    [line] = page.context["lines"]
+    assert (line.after.code, line.lost, line.gained, len(line.retimed)) == ("D1", [], [], 1)
+    assert "4 of 4 duties still worked" in page.text
+
+
 def test_a_repair_for_an_unrelated_timetable_fails_with_its_cause(operator, admin, planner_client, run_jobs):
     unrelated = make_timetable(operator, "Night", {"z1": 1400})
     scenario, page = repaired(planner_client, make_source(operator, admin), unrelated, run_jobs, "upload")
