@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 from typing import Any, TypeVar
 
@@ -15,8 +15,9 @@ from scheduling.engine.spec import LONGEST_DAY, MINUTE, Spec
 from scheduling.rulesets.spec_fields import causes
 from timetables.readers import Rows, TimetableData, TravelRecord
 from timetables.readers.encodings import marked_encoding
+from timetables.readers.journeys import journeys
 from timetables.readers.report import Notice, Report, refusal
-from timetables.readers.values import quoted
+from timetables.readers.values import plain_name, quoted
 
 FILE_VERSION = 1
 AnySpec = TypeVar("AnySpec", bound=Spec)
@@ -122,35 +123,30 @@ def _misreadings(given: Any, read: Any, place: tuple[Any, ...]) -> Iterator[tupl
 
 
 def resolve_travel_times(
-    records: Iterable[TravelRecord], name: str, data: TimetableData, network: Network
+    records: Sequence[TravelRecord], name: str, data: TimetableData, network: Network
 ) -> Rows[TravelTime]:
     """A travel table's rows between places of this timetable. A name stands for every stop that has it."""
     named = defaultdict(list)
     for stop in data.stops.values():
-        named[_spelling(stop.name)].append(stop.id)
+        named[plain_name(stop.name)].append(stop.id)
     for depot in network.depots:
-        for spelling in {_spelling(depot.id), _spelling(depot.name or depot.id)}:
+        for spelling in {plain_name(depot.id), plain_name(depot.name or depot.id)}:
             named[spelling].append(depot.place)
     ids = {*data.stops, *(depot.place for depot in network.depots)}
+    report = Report()
 
-    def places(text: str) -> list[str]:
-        return [text] if text in ids else named.get(_spelling(text), [])
+    def places(text: str, row: int | None) -> list[str]:
+        if not (found := [text] if text in ids else named.get(plain_name(text), [])):
+            cause = f"{quoted(text)} is no stop of this timetable and no depot, so its rows are not used."
+            report.warn(name, row, cause, "unknown_place")
+        return found
 
-    report, unknown = Report(), set()
-    rows: dict[tuple[str, str], TravelTime] = {}
-    # Rows that give ids come last, and so outrank those that give names.
-    for record in sorted(records, key=lambda record: (record.origin in ids) + (record.destination in ids)):
-        for text in (record.origin, record.destination):
-            if not places(text) and text not in unknown:
-                unknown.add(text)
-                cause = f"{quoted(text)} is no stop of this timetable and no depot, so its rows are not used."
-                report.warn(name, record.row, cause, "unknown_place")
-        minutes = min(record.seconds / MINUTE, LONGEST_DAY)
-        for origin in places(record.origin):
-            for destination in places(record.destination):
-                rows[origin, destination] = TravelTime(
-                    origin=origin, destination=destination, minutes=minutes, km=record.km
-                )
+    rows = {
+        (origin, to): TravelTime(
+            origin=origin, destination=to, minutes=min(record.seconds / MINUTE, LONGEST_DAY), km=record.km
+        )
+        for (origin, to), record in journeys(records, ids, places)
+    }
     if not rows:
         raise refusal(name, "No row joins two stops or depots of this timetable.", "unknown_place")
     return Rows(tuple(rows.values()), report.warnings)
@@ -171,7 +167,3 @@ def unused_network_rows(network: Network, name: str, data: TimetableData) -> tup
             if key not in known:
                 report.warn(name, None, f"{section}: {quoted(key)} is not in this timetable.", section)
     return report.warnings
-
-
-def _spelling(name: str) -> str:
-    return " ".join(name.casefold().split())

@@ -2,7 +2,7 @@ from urllib.parse import quote, unquote
 
 from django.urls import include, path, register_converter
 
-from scheduling.views import comparing, files, review, scenarios, schedule
+from scheduling.views import comparing, files, network, review, scenarios, schedule
 
 
 class CodeConverter:
@@ -59,6 +59,7 @@ urlpatterns = [
     path("scenarios/import/", files.duty_import, name="duty_import"),
     path("scenarios/import/template/", files.duty_template, name="duty_template"),
     path("scenarios/<uuid:pk>/", include(one_scenario)),
+    path("network/import/", network.network_import, name="network_import"),
     path("sweeps/<uuid:pk>/", comparing.sweep, name="sweep"),
     path("sweeps/<uuid:pk>/stop/", comparing.sweep_stop, name="sweep_stop"),
 ]

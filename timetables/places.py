@@ -8,6 +8,7 @@ from django.db.models import Q
 from operators_site.accounts.models import Operator
 
 from .models import DEPOT_PREFIX, Depot, Stop
+from .readers.values import plain_name
 
 
 def place_names(operator: Operator, places: Iterable[str]) -> dict[str, str]:
@@ -37,10 +38,6 @@ def place_choices(operator: Operator, current: Iterable[str]) -> list[tuple[str,
     return [(label, choices) for label, choices in groups.items() if choices]
 
 
-def folded(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 class PlaceIndex:
     """Finds what a cell of an uploaded table means."""
 
@@ -48,15 +45,15 @@ class PlaceIndex:
         self.by_code = {stop.code: stop for stop in Stop.objects.for_operator(operator)}
         self._by_name: dict[str, list[Stop]] = defaultdict(list)
         for stop in self.by_code.values():
-            self._by_name[folded(stop.name)].append(stop)
-        self._depots = {folded(depot.name): depot for depot in Depot.objects.for_operator(operator)}
+            self._by_name[plain_name(stop.name)].append(stop)
+        self._depots = {plain_name(depot.name): depot for depot in Depot.objects.for_operator(operator)}
 
     def stops(self, text: str) -> list[Stop]:
         """The stop with this code, or else all with this name."""
-        return [self.by_code[text]] if text in self.by_code else self._by_name.get(folded(text), [])
+        return [self.by_code[text]] if text in self.by_code else self._by_name.get(plain_name(text), [])
 
     def depot(self, text: str) -> Depot | None:
-        return self._depots.get(folded(text.removeprefix(DEPOT_PREFIX)))
+        return self._depots.get(plain_name(text.removeprefix(DEPOT_PREFIX)))
 
     def places(self, text: str) -> list[str]:
         """Every place that `text` names. Of stops that share a name, terminals come before others."""

@@ -9,8 +9,9 @@ from scheduling.generator import demo_city
 from scheduling.inputs import build_problem, read_network
 from tests.timetables.readers.samples import CALLS, STOPS, TRIPS, read_feed, text
 from timetables import editing
+from timetables.importing.network_file import save_network
 from timetables.models import Charger, Depot, Line, Stop, TravelTime, VehicleType
-from timetables.network import network_document, network_of, save_network
+from timetables.network import network_document, network_of
 from timetables.readers import read_timetable
 from timetables.store import load_timetable, save_timetable
 

@@ -8,19 +8,17 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-
 from operators_site.accounts.models import Operator, OperatorOwned
 from timetables import readers
 from timetables.models import Charger, Depot, DepotCapacity, Stop, TravelTime, VehicleType
 from timetables.models.network import LONGEST_DAY, MOST_KM, MOST_VEHICLES
-from timetables.places import PlaceIndex, folded
+from timetables.places import PlaceIndex
 from timetables.readers import ChargerRecord, DepotRecord, Notice, Rows, StopRecord, TravelRecord
-from timetables.readers.report import Report, refusal
-from timetables.readers.values import MINUTE, quoted
+from timetables.readers.journeys import journeys
+from timetables.readers.report import Report
+from timetables.readers.values import MINUTE, plain_name, quoted
 
-MOST_TRAVEL_TIMES = 250_000
-MOST_SITES = 2_000  # rows of depots or of chargers
+from .saving import MOST_SITES, MOST_TRAVEL_TIMES, add_or_update, at_most, is_valid
 
 
 def save_stops(operator: Operator, records: Sequence[StopRecord], file: str) -> tuple[Notice, ...]:
@@ -54,28 +52,22 @@ def save_stops(operator: Operator, records: Sequence[StopRecord], file: str) -> 
                 min_layover=_minutes(record.min_layover),
             )
             stop.mid_trip_relief &= stop.relief
-            _is_valid(stop, report, file, None)
+            is_valid(stop, report, file)
             changed[stop.code] = stop
     report.raise_problems()
     fields = ["name", "lat", "lon", "relief", "mid_trip_relief", "break_facilities", "min_layover"]
-    Stop.objects.bulk_create(
-        changed.values(),
-        2_000,
-        update_conflicts=True,
-        unique_fields=["operator", "code"],
-        update_fields=fields,
-    )
+    add_or_update(changed.values(), ["code"], fields)
     return report.warnings
 
 
 def save_depots(operator: Operator, records: Sequence[DepotRecord], file: str) -> tuple[Notice, ...]:
-    _at_most(len(records), MOST_SITES, file)
+    at_most(len(records), MOST_SITES, file)
     report = Report()
-    depots = {folded(depot.name): depot for depot in Depot.objects.for_operator(operator)}
-    types = {folded(kind.name): kind for kind in VehicleType.objects.for_operator(operator)}
+    depots = {plain_name(depot.name): depot for depot in Depot.objects.for_operator(operator)}
+    types = {plain_name(kind.name): kind for kind in VehicleType.objects.for_operator(operator)}
     positions: dict[str, DepotRecord] = {}
     for record in records:
-        depot = depots.setdefault(folded(record.name), Depot(operator=operator, name=record.name))
+        depot = depots.setdefault(plain_name(record.name), Depot(operator=operator, name=record.name))
         first = record if record.lat is None else positions.setdefault(depot.name, record)
         if (first.lat, first.lon) != (record.lat, record.lon):
             cause = f"Depot {quoted(depot.name)} has another position on row {first.row}."
@@ -83,12 +75,12 @@ def save_depots(operator: Operator, records: Sequence[DepotRecord], file: str) -
         _set_given(
             depot, lat=record.lat, lon=record.lon, capacity=None if record.vehicle_type else record.capacity
         )
-        if not _is_valid(depot, report, file, record.row):
+        if not is_valid(depot, report, file, record.row):
             continue
         depot.save()
         if not record.vehicle_type:
             continue
-        if (kind := types.get(folded(record.vehicle_type))) is None:
+        if (kind := types.get(plain_name(record.vehicle_type))) is None:
             cause = f"There is no vehicle type {quoted(record.vehicle_type)}. Add it to the network first."
             report.problem(file, record.row, cause, "unknown_vehicle_type")
         elif record.capacity is None or record.capacity > MOST_VEHICLES:
@@ -103,9 +95,9 @@ def save_depots(operator: Operator, records: Sequence[DepotRecord], file: str) -
 
 
 def save_chargers(operator: Operator, records: Sequence[ChargerRecord], file: str) -> tuple[Notice, ...]:
-    _at_most(len(records), MOST_SITES, file)
+    at_most(len(records), MOST_SITES, file)
     report, index = Report(), PlaceIndex(operator)
-    chargers = {folded(charger.name): charger for charger in Charger.objects.for_operator(operator)}
+    chargers = {plain_name(charger.name): charger for charger in Charger.objects.for_operator(operator)}
     for record in records:
         depot = index.depot(record.place)
         places = [depot.place] if depot and record.kind == Charger.Kind.DEPOT else index.places(record.place)
@@ -118,11 +110,11 @@ def save_chargers(operator: Operator, records: Sequence[ChargerRecord], file: st
         else:
             kind = Charger.Kind.DEPOT if depot else Charger.Kind.PLUG
             charger = chargers.setdefault(
-                folded(record.name), Charger(operator=operator, name=record.name, kind=kind)
+                plain_name(record.name), Charger(operator=operator, name=record.name, kind=kind)
             )
             charger.place, charger.power_kw, charger.points = places[0], record.power_kw, record.points
             _set_given(charger, kind=record.kind or None, setup=_minutes(record.setup))
-            if _is_valid(charger, report, file, record.row):
+            if is_valid(charger, report, file, record.row):
                 charger.save()
     report.raise_problems()
     return report.warnings
@@ -131,42 +123,28 @@ def save_chargers(operator: Operator, records: Sequence[ChargerRecord], file: st
 def save_travel_times(operator: Operator, records: Sequence[TravelRecord], file: str) -> tuple[Notice, ...]:
     """A name stands for every place that has it, and a row that gives codes outranks one that gives names."""
     report, index = Report(), PlaceIndex(operator)
-    meanings: dict[str, list[str]] = {}
     for record in records:
         if record.seconds > LONGEST_DAY * MINUTE or (record.km or 0) > MOST_KM:
             report.problem(
                 file, record.row, "This journey is too long to be right. Check the units.", "bad_value"
             )
-        for text in (record.origin, record.destination):
-            if text not in meanings:
-                meanings[text] = index.places(text)
-                if not meanings[text]:
-                    cause = (
-                        f"{quoted(text)} is no stop or depot yet. Its rows wait for a stop with that code."
-                    )
-                    report.warn(file, record.row, cause, "unknown_place")
     report.raise_problems()
+
+    def places(text: str, row: int | None) -> list[str]:
+        if not (found := index.places(text)):
+            cause = f"{quoted(text)} is no stop or depot yet. Its rows wait for a stop with that code."
+            report.warn(file, row, cause, "unknown_place")
+        return found or [text]
+
     pairs = {}
-    for record in sorted(
-        records, key=lambda r: (r.origin in index.by_code) + (r.destination in index.by_code)
-    ):
-        for origin in meanings[record.origin] or [record.origin]:
-            for destination in meanings[record.destination] or [record.destination]:
-                if origin != destination:
-                    pairs[origin, destination] = record
-            _at_most(len(pairs), MOST_TRAVEL_TIMES, file)
-    TravelTime.objects.bulk_create(
-        (
-            TravelTime(
-                operator=operator, origin=origin, destination=destination, minutes=r.seconds / MINUTE, km=r.km
-            )
-            for (origin, destination), r in pairs.items()
-        ),
-        5_000,
-        update_conflicts=True,
-        unique_fields=["operator", "origin", "destination"],
-        update_fields=["minutes", "km"],
+    for pair, record in journeys(records, index.by_code, places):
+        pairs[pair] = record
+        at_most(len(pairs), MOST_TRAVEL_TIMES, file)
+    times = (
+        TravelTime(operator=operator, origin=origin, destination=to, minutes=r.seconds / MINUTE, km=r.km)
+        for (origin, to), r in pairs.items()
     )
+    add_or_update(times, ["origin", "destination"], ["minutes", "km"])
     return report.warnings
 
 
@@ -179,11 +157,6 @@ TABLES: dict[str, tuple[Callable[..., Rows[Any]], Callable[[Operator, Any, str],
 }
 
 
-def _at_most(count: int, most: int, file: str) -> None:
-    if count > most:
-        raise refusal(file, f"A table of this kind may give at most {most:,} entries.", "limit")
-
-
 def _minutes(seconds: int | None) -> int | None:
     return None if seconds is None else math.ceil(seconds / MINUTE)
 
@@ -192,15 +165,3 @@ def _set_given(row: OperatorOwned, **values: Any) -> None:
     for name, value in values.items():
         if value is not None:
             setattr(row, name, value)
-
-
-def _is_valid(row: OperatorOwned, report: Report, file: str, number: int | None) -> bool:
-    """The checks that the row's form would make."""
-    try:
-        row.full_clean(exclude=["operator"], validate_unique=False, validate_constraints=False)
-    except ValidationError as error:
-        for name, causes in error.message_dict.items():
-            label = "" if name == NON_FIELD_ERRORS else f", {row._meta.get_field(name).verbose_name}"  # type: ignore[union-attr]
-            report.problem(file, number, f"{quoted(str(row))}{label}: {' '.join(causes)}", "bad_value")
-        return False
-    return True

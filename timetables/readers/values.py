@@ -30,6 +30,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def plain_name(name: str) -> str:
+    """The same for names that differ only in letter case and spacing."""
+    return " ".join(name.casefold().split())
+
+
 def fold(text: str) -> str:
     """Reduce a header or a keyword to lower-case letters and digits without accents."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))

@@ -16,7 +16,7 @@ from operators_site.jobs.queue import request_stop
 from timetables.forms.uploads import FileForm, OptionsForm, posted_options
 from timetables.importing import uploads
 from timetables.importing.imports import start_import
-from timetables.importing.network_tables import MOST_SITES, MOST_TRAVEL_TIMES
+from timetables.importing.saving import MOST_SITES, MOST_TRAVEL_TIMES
 from timetables.models import Import, Upload
 from timetables.readers import LIMITS, ReadError, template_csv
 from timetables.readers.limits import MEGABYTE

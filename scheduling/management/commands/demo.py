@@ -16,8 +16,8 @@ from scheduling.engine.presets import PRESETS
 from scheduling.generator import DEMO_CITY, demo_city
 from scheduling.models import Origin
 from scheduling.rulesets.models import RuleSet
+from timetables.importing.network_file import save_network
 from timetables.models import Timetable
-from timetables.network import save_network
 from timetables.readers import Call, LineRecord, StopRecord, TimetableData, TripRecord
 from timetables.store import save_timetable
 

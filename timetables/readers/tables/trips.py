@@ -11,7 +11,7 @@ from ..geometry import km_between
 from ..modes import parse_mode
 from ..records import LineRecord, Progress, StopRecord, TimetableData, TripRecord
 from ..report import refusal
-from ..values import DAY, HOUR, counted, format_clock, parse_amount, quoted
+from ..values import DAY, HOUR, counted, format_clock, parse_amount, plain_name, quoted
 from .measures import clock_parser, km_parser, position, stated_unit
 from .table import Entry, Table
 
@@ -169,7 +169,7 @@ class _Stops:
             return self._seen[key]
         stop_id = entry.text(f"{end}_stop", required=True)
         text = position(entry, f"{end}_lat", f"{end}_lon")
-        usual = self._spelling.setdefault(" ".join(stop_id.casefold().split()), stop_id)
+        usual = self._spelling.setdefault(plain_name(stop_id), stop_id)
         # Typed names vary in case. Ids, and names with positions of their own, are exact.
         if usual != stop_id and not text and not any(map(str.isdigit, stop_id)):
             entry.warn(f"{quoted(stop_id)} was read as {quoted(usual)}.", "stop_spelling")

@@ -1,0 +1,37 @@
+"""What saving a table and saving a network file have in common."""
+
+from collections.abc import Iterable
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+
+from operators_site.accounts.models import OperatorOwned
+from timetables.readers.report import Report, refusal
+from timetables.readers.values import quoted
+
+MOST_TRAVEL_TIMES = 250_000
+MOST_SITES = 2_000  # rows of depots or of chargers
+
+
+def at_most(count: int, most: int, file: str, what: str = "entries") -> None:
+    if count > most:
+        raise refusal(file, f"A file of this kind may give at most {most:,} {what}.", "limit")
+
+
+def is_valid(row: OperatorOwned, report: Report, file: str, number: int | None = None) -> bool:
+    """The checks that the row's form would make."""
+    try:
+        row.full_clean(exclude=["operator"], validate_unique=False, validate_constraints=False)
+    except ValidationError as error:
+        for name, causes in error.message_dict.items():
+            label = "" if name == NON_FIELD_ERRORS else f", {row._meta.get_field(name).verbose_name}"  # type: ignore[union-attr]
+            report.problem(file, number, f"{quoted(str(row))}{label}: {' '.join(causes)}", "bad_value")
+        return False
+    return True
+
+
+def add_or_update(rows: Iterable[OperatorOwned], key: list[str], fields: Iterable[str]) -> None:
+    """Rows of one model. One whose `key` the operator has already changes only that row's `fields`."""
+    if listed := list(rows):
+        type(listed[0])._default_manager.bulk_create(
+            listed, 2_000, update_conflicts=True, unique_fields=["operator", *key], update_fields=list(fields)
+        )
