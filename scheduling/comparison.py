@@ -11,6 +11,7 @@ import pandas as pd
 from scheduling.engine.kpis import KPIS, Kpi
 from scheduling.models import Scenario
 from scheduling.rulesets.spec_text import differences
+from scheduling.rulesets.titles import titled
 
 MOST_SCENARIOS = 12
 CORRELATE_FROM = 4
@@ -110,7 +111,7 @@ class Comparison:
         return [
             *(("Inputs", name, texts) for name, texts in inputs.items() if len(set(texts)) > 1),
             *differences([scenario.settings for scenario in scenarios]),
-            *differences([scenario.rules for scenario in scenarios]),
+            *differences([titled(scenario.rules) for scenario in scenarios]),
         ]
 
     def cautions(self) -> Iterator[str]:

@@ -15,6 +15,7 @@ from scheduling.models import Scenario
 from scheduling.rulesets.models import RuleSet
 from scheduling.rulesets.spec_fields import settings_of
 from scheduling.rulesets.spec_forms import SpecForm
+from scheduling.rulesets.titles import title_of
 from timetables.models import Charger, Depot, Timetable, VehicleType
 
 AS_BEFORE = "parent"
@@ -40,7 +41,7 @@ class InputsForm(ScopedForm):
         self.rules_by_key = before | own | presets
         groups = {"As in the original": before, "Your rule sets": own, "Presets": presets}
         choices = [
-            (title, [(k, r.name) for k, r in group.items()]) for title, group in groups.items() if group
+            (title, [(k, title_of(r)) for k, r in group.items()]) for title, group in groups.items() if group
         ]
         self.fields["rules"] = forms.ChoiceField(
             label="Labour rules", choices=choices, initial=next(iter(self.rules_by_key))

@@ -33,12 +33,12 @@ def gap_percent(gap: float) -> str:
     return f"{math.ceil(gap * 10_000 - 1e-6) / 100:g}%"
 
 
-def bound_sentence(scenario: Scenario) -> str:
-    if scenario.gap is None:
+def bound_sentence(gap: float | None) -> str:
+    if gap is None:
         return ""
-    if scenario.gap < 1e-9:
+    if gap < 1e-9:
         return "No schedule on these blocks under these rules is cheaper."
-    return f"No schedule on these blocks under these rules is more than {gap_percent(scenario.gap)} cheaper."
+    return f"No schedule on these blocks under these rules is more than {gap_percent(gap)} cheaper."
 
 
 def vehicle_sentence(scenario: Scenario) -> str:
@@ -48,4 +48,6 @@ def vehicle_sentence(scenario: Scenario) -> str:
     vehicles = int(scenario.kpis["vehicles"])
     if vehicles <= bound:
         return f"These rules allow no plan with fewer than its {vehicles:,} vehicles."
+    if scenario.settings.blocks == "keep" and scenario.timetable.has_blocks:
+        return ""  # the bound only counts trips under way, and would suggest a saving that no plan makes
     return f"It uses {vehicles:,} vehicles; any plan under these rules needs at least {bound:,}."

@@ -16,6 +16,7 @@ from timetables.views.common import delete_and_return, download, page_of
 from .forms import RuleFileForm, RuleSetForm, free_name
 from .models import RuleSet
 from .summary import highlights, summarise
+from .titles import title_of
 
 
 def _preset(request: OperatorRequest) -> Rules:
@@ -46,20 +47,21 @@ def rule_set_list(request: OperatorRequest) -> HttpResponse:
     context = {
         "page": page,
         "rows": [(rule_set, highlights(rule_set.rules)) for rule_set in page],
-        "presets": [(rules, highlights(rules)) for rules in PRESETS.values()],
+        "presets": [(rules.name, title_of(rules), highlights(rules)) for rules in PRESETS.values()],
     }
     return render(request, "rulesets/list.html", context)
 
 
 @requires(Role.VIEWER)
 def preset(request: OperatorRequest) -> HttpResponse:
-    return _summary(request, _preset(request))
+    rules = _preset(request)
+    return _summary(request, rules, title=title_of(rules))
 
 
 @requires(Role.VIEWER)
 def detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
     rule_set = get_owned_or_404(request, RuleSet, pk=pk)
-    return _summary(request, rule_set.rules, rule_set=rule_set)
+    return _summary(request, rule_set.rules, title=rule_set.name, rule_set=rule_set)
 
 
 @requires(Role.PLANNER)
@@ -67,7 +69,7 @@ def create(request: OperatorRequest) -> HttpResponse:
     """Starts from `?preset=`, or from the rule set `?copy=`."""
     source = request.GET.get("copy")
     rules = get_owned_or_404(request, RuleSet, pk=source).rules if source else _preset(request)
-    named = rules.model_copy(update={"name": free_name(request.operator, f"{rules.name[:180]} (copy)")})
+    named = rules.model_copy(update={"name": free_name(request.operator, f"{title_of(rules)[:180]} (copy)")})
     return _editor(request, RuleSet(operator=request.operator), named)
 
 

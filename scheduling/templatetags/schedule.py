@@ -10,10 +10,12 @@ from scheduling.charts.style import Figure
 from scheduling.engine import Kind
 from scheduling.engine.schedule import clock
 from scheduling.models import Scenario
+from scheduling.rulesets.titles import title_of
 
 register = template.Library()
 register.filter("clock", clock)
 register.filter("gap_percent", wording.gap_percent)
+register.filter("rules_title", title_of)
 register.filter("place", lambda place, scenario: scenario.name_of(place))
 
 

@@ -3,7 +3,6 @@
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -21,8 +20,7 @@ from scheduling.forms import LaunchForm, RenameForm
 from scheduling.models import Action, Conflict, Scenario, State
 from scheduling.views.common import chosen_timetable, ids_among, listed_scenarios, scenario_or_404
 from timetables.models import Timetable
-
-PAGE_SIZE = 50
+from timetables.views.common import page_of
 
 
 @requires(Role.VIEWER)
@@ -49,7 +47,7 @@ def scenario_list(request: OperatorRequest) -> HttpResponse:
         scenarios = scenarios.filter(timetable=timetable)
     if (state := request.GET.get("state", "")) in State.values:
         scenarios = scenarios.filter(state=state)
-    page = Paginator(scenarios, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, scenarios)
     context = {
         "page": page,
         "timetables": timetables,

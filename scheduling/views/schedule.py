@@ -4,7 +4,6 @@ from collections import Counter
 from typing import Any
 from uuid import UUID
 
-from django.core.paginator import Page, Paginator
 from django.db.models import Avg, Count, QuerySet, Sum
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -20,15 +19,12 @@ from scheduling.comparison import relevant_kpis
 from scheduling.filters import RowFilter
 from scheduling.models import Block, Scenario
 from scheduling.rulesets.spec_text import describe
+from scheduling.rulesets.titles import titled
 from scheduling.views.common import render_tab, scenario_or_404, with_schedule
+from timetables.views.common import page_of
 
-PAGE_SIZE = 50
 FIRST_VIOLATIONS = 5
 LATEST_TIME = 7 * 24 * 3600
-
-
-def _page(request: OperatorRequest, rows: Any) -> Page[Any]:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
 
 
 @requires(Role.VIEWER)
@@ -49,7 +45,7 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
         scenario,
         "overview",
         kpis=[(kpi, scenario.kpis.get(kpi.key)) for kpi in relevant_kpis([scenario])],
-        claims=[c for c in (wording.bound_sentence(scenario), wording.vehicle_sentence(scenario)) if c],
+        claims=[c for c in (wording.bound_sentence(scenario.gap), wording.vehicle_sentence(scenario)) if c],
         stop_reason=wording.STOP_REASONS.get(scenario.stop_reason),
         violations=[found for found in scenario.violations if not found["warning"]][:FIRST_VIOLATIONS],
         fitness=[term | {"product": term["value"] * term["weight"]} for term in details["fitness"]],
@@ -69,7 +65,7 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @with_schedule
 def row_list(request: OperatorRequest, scenario: Scenario, kind: str) -> HttpResponse:
     form, rows = _filtered(request, scenario, kind)
-    page = _page(request, rows.defer("events", "tags"))
+    page = page_of(request, rows.defer("events", "tags"))
     return render_tab(
         request, scenario, kind, filter=form, page=page, whole=request.GET.get("chart") == "all"
     )
@@ -90,7 +86,7 @@ def gantt_chart(request: OperatorRequest, pk: UUID, kind: str) -> HttpResponse:
     form, rows = _filtered(request, scenario, kind)
     rows = rows.defer("tags")
     if request.GET.get("chart") != "all":
-        rows = _page(request, rows).object_list  # type: ignore[assignment]
+        rows = page_of(request, rows).object_list  # type: ignore[assignment]
     elif kind == "duties" and rows.count() > gantt.DETAILED_ROWS:
         rows = rows.only(
             "scenario", "code", "start", "end", "pieces", "locked", "violations", "violation_count"
@@ -169,7 +165,7 @@ def _charge_plot(scenario: Scenario, block: Block) -> Figure | None:
 @with_schedule
 def charging(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
     used = [c for c in scenario.details["chargers"] if any(points for _, points, _ in c["loads"])]
-    page = Paginator(used, 12).get_page(request.GET.get("page"))
+    page = page_of(request, used, 12)
     chargers = []
     for charger in page:
         taken = [(time, points) for time, points, _ in charger["loads"]]
@@ -198,7 +194,7 @@ def violations(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
     rule = request.GET.get("rule", "")
     found = [found for found in scenario.violations if rule not in rules or found["rule"] == rule]
     choices = [(code, code.replace("_", " ").capitalize(), count) for code, count in rules.most_common()]
-    return render_tab(request, scenario, "violations", page=_page(request, found), rules=choices, rule=rule)
+    return render_tab(request, scenario, "violations", page=page_of(request, found), rules=choices, rule=rule)
 
 
 @requires(Role.VIEWER)
@@ -212,5 +208,5 @@ def settings(request: OperatorRequest, pk: UUID) -> HttpResponse:
         fleet=[
             (title, sorted(scenario.fleet[part].values())) for part, title in Scenario.FLEET_PARTS.items()
         ],
-        specs=[("Solver", describe(scenario.settings)), ("Rules", describe(scenario.rules))],
+        specs=[("Solver", describe(scenario.settings)), ("Rules", describe(titled(scenario.rules)))],
     )

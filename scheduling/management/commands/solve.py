@@ -16,7 +16,7 @@ from scheduling import engine, exports, inputs
 from scheduling.engine import Network, Progress, Result, Rules, Settings, SolveError
 from scheduling.engine.presets import PRESETS
 from scheduling.rulesets.spec_fields import causes
-from scheduling.wording import gap_percent
+from scheduling.wording import bound_sentence
 from timetables import readers
 from timetables.management.options import add_timetable_arguments, timetable_from
 
@@ -124,9 +124,8 @@ class Command(BaseCommand):
             f"{key} {result.kpis[key]:,.0f}" for key in ("trips", "vehicles", "duties", "changes", "cost")
         )
         self.stdout.write(f"Written to {out} after {result.seconds:.1f} s: {figures}.")
-        if result.gap is not None:
-            gap = gap_percent(result.gap)
-            self.stdout.write(f"No schedule on these blocks under these rules is more than {gap} cheaper.")
+        if claim := bound_sentence(result.gap):
+            self.stdout.write(claim)
         if violations := [violation.message for violation in result.assessment.violations]:
             heading = f"The schedule is not legal. summary.json lists all {len(violations):,} violation(s)."
             raise CommandError("\n".join([heading, *violations[:LISTED_VIOLATIONS]]), returncode=NOT_LEGAL)

@@ -6,6 +6,7 @@ from django.urls import reverse
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.rules import Rules
 from scheduling.rulesets.models import RuleSet
+from scheduling.rulesets.titles import TITLES
 from tests.timetables.helpers import file_of, form_values, submit
 
 API = "/api/v1/rule-sets/"
@@ -22,7 +23,9 @@ def rule_set(operator):
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_a_preset_is_shown_and_copied_unchanged(planner_client, name):
-    assert "Longest duty" in planner_client.get(url("preset"), {"preset": name}).text
+    page = planner_client.get(url("preset"), {"preset": name}).text
+    assert "Longest duty" in page and f"<h1>{TITLES[name]} " in page
+    assert f'?preset={name}">{TITLES[name]}</a>' in planner_client.get(url("list")).text
     submit(planner_client, f"{url('create')}?preset={name}", name=name)
     assert RuleSet.objects.get().rules == PRESETS[name]
 

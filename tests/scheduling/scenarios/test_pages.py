@@ -12,7 +12,8 @@ from scheduling.generator import demo_city
 from scheduling.management.commands.demo import timetable_data
 from scheduling.models import Scenario
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, make_timetable, url
-from timetables.network import save_network
+from timetables.importing.network_file import save_network
+from timetables.models import Timetable
 from timetables.store import save_timetable
 
 READING = (
@@ -148,9 +149,37 @@ def test_a_gantt_bar_lies_where_its_trip_runs(timetable, planner):
 )
 def test_the_bound_is_never_overstated(bound, words):
     sentence = wording.bound_sentence(
-        Scenario(revision=1, kpis={"cost": 1000, "violations": 0}, lower_bound=bound)
+        Scenario(revision=1, kpis={"cost": 1000, "violations": 0}, lower_bound=bound).gap
     )
     assert words in sentence and bool(sentence) == bool(words)
+
+
+@pytest.mark.parametrize(
+    ("blocks", "uploaded", "bound", "words"),
+    [
+        ("keep", 2, 4, ""),
+        ("keep", 2, 5, "no plan with fewer"),
+        ("keep", 0, 4, "at least 4"),
+        ("build", 2, 4, "at least 4"),
+    ],
+)
+def test_the_vehicle_bound_of_kept_blocks_is_shown_only_if_they_reach_it(blocks, uploaded, bound, words):
+    scenario = Scenario(
+        revision=1, kpis={"vehicles": 5}, vehicle_bound=bound, settings_data={"blocks": blocks}
+    )
+    scenario.timetable = Timetable(block_count=uploaded)
+    sentence = wording.vehicle_sentence(scenario)
+    assert words in sentence and bool(sentence) == bool(words)
+
+
+def test_a_preset_goes_by_its_title(timetable, planner, planner_client):
+    scenario = make_scenario(timetable, planner, rules=PRESETS["eu-561"])
+    own = make_scenario(timetable, planner, rules=Rules(name="eu-561"))
+    for route in ("scenario_detail", "scenario_violations", "scenario_settings"):
+        assert "eu-561" not in planner_client.get(url(route, scenario)).text
+    assert "EU 561/2006 rules" in planner_client.get(url("scenario_detail", scenario)).text
+    assert "eu-561 rules" in planner_client.get(url("scenario_detail", own)).text
+    assert ">EU 561/2006</option>" in planner_client.get(url("scenario_create")).text
 
 
 def test_queries_do_not_grow_with_the_schedule(scenario, operator, planner, viewer_client):
