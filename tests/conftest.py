@@ -29,7 +29,7 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def shared():
+def reference():
     """The folder of real feeds and independent checkers that DUTYLINE_REFERENCE_DIR names."""
     folder = os.environ.get("DUTYLINE_REFERENCE_DIR")
     if not folder or not Path(folder, "data").is_dir():

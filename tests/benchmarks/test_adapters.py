@@ -67,25 +67,25 @@ def compare_with_benchmark(problem, instance, judge, count):
 
 
 @pytest.mark.parametrize("name", ["realistic_20_6", "realistic_100_46"])
-def test_tu_wien_duties_are_judged_and_priced_as_by_the_checker(shared, name):
-    path = shared / "data" / "tu-wien" / f"{name}.json"
-    judge = runpy.run_path(shared / "check_benchmark.py")["tu_wien_duty"]
+def test_tu_wien_duties_are_judged_and_priced_as_by_the_checker(reference, name):
+    path = reference / "data" / "tu-wien" / f"{name}.json"
+    judge = runpy.run_path(reference / "check_benchmark.py")["tu_wien_duty"]
     seen = compare_with_benchmark(tu_wien.read_problem(path), json.loads(path.read_text()), judge, DUTIES)
     assert set(seen) == {"legal", *CHECKER_RULE.values()}
 
 
-def test_or_tools_duties_are_judged_as_by_the_checker(shared):
-    problem = or_tools.read_problem(shared / "data" / "or-tools" / "medium.csv")
+def test_or_tools_duties_are_judged_as_by_the_checker(reference):
+    problem = or_tools.read_problem(reference / "data" / "or-tools" / "medium.csv")
     legs = [{"start": run.start // 60, "end": run.end // 60} for run in problem.trips]
-    judge = runpy.run_path(shared / "check_benchmark.py")["or_tools_duty"]
+    judge = runpy.run_path(reference / "check_benchmark.py")["or_tools_duty"]
     seen = compare_with_benchmark(problem, {"legs": legs}, judge, DUTIES)
     assert set(seen) >= {"legal", "connections", "span", "driving breaks"}
 
 
 @pytest.mark.parametrize("day", ["carta-2026", "quirk-malopolska-subfolder"])
-def test_standard_duties_are_judged_and_priced_as_by_the_checker(shared, day):
-    checker = runpy.run_path(shared / "check_schedule.py")
-    trips = checker["read_trips"](shared / "data" / "days" / f"{day}.csv")
+def test_standard_duties_are_judged_and_priced_as_by_the_checker(reference, day):
+    checker = runpy.run_path(reference / "check_schedule.py")
+    trips = checker["read_trips"](reference / "data" / "days" / f"{day}.csv")
     theirs = checker["tasks_of"](checker["chains"](trips, {t.id: t.block for t in trips.values()}))
     points = {point for t in trips.values() for point in (t.origin, t.destination)}
     problem = Problem(

@@ -104,8 +104,8 @@ def test_a_file_for_another_timetable_is_refused():
     ("name", "date", "duties", "repeats"),
     [("baton-rouge-2021-runs", "2021-02-19", 88, False), ("marin-2019-runcut", "2019-10-14", 84, True)],
 )
-def test_real_run_cuts_cover_every_trip_once(shared, name, date, duties, repeats):
-    data = (shared / "data" / "gtfs" / f"{name}.zip").read_bytes()
+def test_real_run_cuts_cover_every_trip_once(reference, name, date, duties, repeats):
+    data = (reference / "data" / "gtfs" / f"{name}.zip").read_bytes()
     timetable = read_timetable(data, name, day=dt.date.fromisoformat(date))
     baseline = import_baseline(
         build_problem(timetable, Rules(), Network()), read_duties(data, name), timetable

@@ -145,10 +145,10 @@ def test_bad_input_is_named_and_nothing_is_written(arguments, message):
 
 
 @pytest.mark.parametrize("blocks", ["keep", "build"])
-def test_the_independent_checker_accepts_a_real_day(shared, blocks):
-    day = shared / "data" / "days" / "quirk-malopolska-subfolder.csv"
+def test_the_independent_checker_accepts_a_real_day(reference, blocks):
+    day = reference / "data" / "days" / "quirk-malopolska-subfolder.csv"
     summary = solve("--blocks", blocks, "--solver-settings", "quick.json", file=str(day))
-    verdict = runpy.run_path(shared / "check_schedule.py")["check"](
+    verdict = runpy.run_path(reference / "check_schedule.py")["check"](
         day, "out/day/duties.csv", blocks == "build"
     )
     assert verdict["legal"], verdict

@@ -170,13 +170,13 @@ def test_progress_rises_to_the_end():
         ("quirk-malopolska-subfolder", "2024-06-10", 812),
     ],
 )
-def test_real_feeds_give_their_known_trips(shared, name, date, trips):
-    data = (shared / "data" / "gtfs" / f"{name}.zip").read_bytes()
+def test_real_feeds_give_their_known_trips(reference, name, date, trips):
+    data = (reference / "data" / "gtfs" / f"{name}.zip").read_bytes()
     day = read_timetable(
         data, name, day=dt.date.fromisoformat(date), modes="tram" if "tram" in name else None
     )
     assert len(day.trips) == trips
-    if (table := shared / "data" / "days" / f"{name}.csv").exists():
+    if (table := reference / "data" / "days" / f"{name}.csv").exists():
         expected = list(csv.reader(table.read_text(encoding="utf-8").splitlines()))
         for timetable in (day, read_timetable(table.read_bytes(), table.name)):
             assert [row[:12] for row in csv.reader(io.StringIO(trips_csv(timetable)))] == expected
