@@ -92,6 +92,8 @@ class Scenario(OperatorOwned):
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         """Its job goes with it, which ends a running solve."""
         with transaction.atomic():
+            # The job first, as a solve locks them when it saves: the other order would deadlock.
+            Job.objects.select_for_update().filter(pk__in=[self.job_id]).exists()
             Scenario.objects.select_for_update().filter(pk=self.pk).exists()  # waits for an approval
             self._refuse_if_final()
             if self.job_id:

@@ -1,6 +1,8 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
-from scheduling import approval, engine, launching, store
+from scheduling import approval, engine, jobs, launching, store
 from scheduling.engine import Duty, Rules, Schedule, TaskId
 from scheduling.models import Conflict, Origin, Scenario
 from scheduling.rows import block_details, profile
@@ -95,3 +97,11 @@ def test_a_vehicle_is_in_service_during_a_layover_but_not_while_parked():
 def test_a_profile_counts_a_span_from_its_start_until_before_its_end():
     assert profile([(0, 600), (300, 900)]) == [[-300, 0], [0, 1], [300, 2], [600, 1], [900, 0]]
     assert profile([]) == []
+
+
+def test_a_deletion_locks_the_job_before_the_scenario_as_a_solve_does(scenario):
+    jobs.launch(scenario)
+    with CaptureQueriesContext(connection) as queries:
+        scenario.delete()
+    first, second, *_ = (query["sql"] for query in queries if query["sql"].startswith("SELECT"))
+    assert 'FROM "jobs_job"' in first and 'FROM "scheduling_scenario"' in second
