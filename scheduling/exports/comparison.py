@@ -23,13 +23,19 @@ def _table(scenarios: Sequence[Compared], baseline: int) -> tuple[list[str], lis
         header += [f"{name} (value)", f"{name} (difference)", f"{name} (difference, %)"]
     rows = []
     for kpi in KPIS:
-        reference = base.get(kpi.key, 0)
-        row: list[Any] = [kpi.label, kpi.unit, round(reference, 2)]
+        reference = base.get(kpi.key)  # none in a scenario that is older than the KPI
+        cells = [reference]
         for _, figures in others:
-            value = figures.get(kpi.key, 0)
-            share = round(100 * (value - reference) / reference, 2) if reference else None
-            row += [round(value, 2), round(value - reference, 2), share]
-        rows.append(row)
+            value = figures.get(kpi.key)
+            if value is None or reference is None:
+                cells += [value, None, None]
+            else:
+                cells += [
+                    value,
+                    value - reference,
+                    100 * (value - reference) / reference if reference else None,
+                ]
+        rows.append([kpi.label, kpi.unit, *(cell and round(cell, 2) for cell in cells)])
     return header, rows
 
 

@@ -39,7 +39,9 @@ class Format:
 FORMATS = {
     form.key: form
     for form in (
-        Format("csv", "Duties (CSV)", "duties.csv", CSV, partial(duties_csv, exact_ids=False)),
+        Format(
+            "csv", "Duties (CSV)", "duties.csv", CSV, partial(duties_csv, exact_ids=False, uncovered=True)
+        ),
         Format("blocks", "Blocks (CSV)", "blocks.csv", CSV, partial(blocks_csv, exact_ids=False)),
         Format("json", "Duties and blocks (JSON)", "schedule.json", "application/json", schedule_json),
         Format("xlsx", "Workbook (XLSX)", "schedule.xlsx", XLSX, schedule_xlsx),
@@ -76,4 +78,7 @@ def export_response(
         return HttpResponse(form.write(publication, only, standalone=False))
     else:
         content = form.write(publication, only)
-    return file_response(content, publication.name, form.suffix, form.content_type, bom=for_browser)
+    # CSV and GTFS have no place for violations, so every file's name counts them.
+    faults = len(publication.assessment.violations)
+    suffix = f"{faults}-violation{'s' * (faults != 1)}-{form.suffix}" if faults else form.suffix
+    return file_response(content, publication.name, suffix, form.content_type, bom=for_browser)

@@ -161,11 +161,24 @@ def _whole_trips(events: list[Event]) -> list[Event]:
 
 
 def duty_event_rows(publication: Publication, duty: DutyReport) -> Iterator[DutyEventRow]:
+    return _event_rows(publication, duty.id, duty.events)
+
+
+def uncovered_rows(publication: Publication) -> Iterator[DutyEventRow]:
+    """The trips, and parts of trips, that have no driver. Their `duty_id` is empty."""
+    tasks = (publication.assessment.tasks[task] for task in publication.assessment.uncovered)
+    trips = [
+        event._replace(block_id=task.block.id) for task in tasks for event in task.events if event.trip_id
+    ]
+    return _event_rows(publication, "", trips)
+
+
+def _event_rows(publication: Publication, duty_id: str, events: list[Event]) -> Iterator[DutyEventRow]:
     problem = publication.problem
-    for sequence, event in enumerate(_whole_trips(duty.events), 1):
+    for sequence, event in enumerate(_whole_trips(events), 1):
         trip = problem.trip_by_id.get(event.trip_id)
         yield DutyEventRow(
-            duty_id=duty.id,
+            duty_id=duty_id,
             sequence=sequence,
             event=event.kind.value,
             block_id=event.block_id,

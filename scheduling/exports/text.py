@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from scheduling.engine import Result
@@ -28,9 +29,11 @@ def spreadsheet_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]], *, ex
     return csv_text([guard_formula(column) for column in columns], (map(cell, columns, row) for row in rows))
 
 
-def duties_csv(publication: Publication, *, exact_ids: bool = True) -> str:
-    """A row for each event of each duty. `trip_id` is empty where the event is no trip."""
-    rows = tables.all_duty_event_rows(publication)
+def duties_csv(publication: Publication, *, exact_ids: bool = True, uncovered: bool = False) -> str:
+    """A row for each event of each duty, and with `uncovered` for each trip that has no driver."""
+    rows = chain(
+        tables.all_duty_event_rows(publication), tables.uncovered_rows(publication) if uncovered else ()
+    )
     return spreadsheet_csv(tables.DutyEventRow._fields, rows, exact_ids=exact_ids)
 
 

@@ -16,6 +16,13 @@ from .publication import Publication
 WIDEST_COLUMN = 60
 
 
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>"):  # XlsxWriter would take it for its own markup, and not escape it
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
+
+
 class Sheets:
     """Adds tables to a workbook, each with a frozen header and columns that fit."""
 
@@ -30,14 +37,14 @@ class Sheets:
         sheet = self._book.add_worksheet(title)
         widths = [len(column) + 2 for column in columns]  # with room for the filter's button
         for place, column in enumerate(columns):
-            sheet.write_string(0, place, column, self._header)
+            _write_text(sheet, 0, place, column, self._header)
         number = 0
         for number, row in enumerate(rows, 1):
             for place, value in enumerate(row):
                 if value is None or value == "":
                     continue
                 if isinstance(value, str):
-                    sheet.write_string(number, place, value, self._text)
+                    _write_text(sheet, number, place, value, self._text)
                     widths[place] = max(widths[place], len(value))
                 elif columns[place] not in tables.TIME_COLUMNS:
                     sheet.write(number, place, value)

@@ -51,7 +51,7 @@ def test_formulas_stay_text_in_csv_and_only_the_command_keeps_ids_exact():
     assert (safe["trip_id"], safe["block_id"], safe["start_stop_name"]) == ("'=t", "'@b", "'=A")
 
 
-def test_the_independent_checker_accepts_the_duties(shared, tmp_path):
+def test_the_independent_checker_accepts_the_duties(reference, tmp_path):
     trips = [
         template_csv().splitlines()[0],
         "1,L,bus,b,06:00:00,06:30:00,A,B,52.0,21.0,52.04,21.0,5",
@@ -60,7 +60,14 @@ def test_the_independent_checker_accepts_the_duties(shared, tmp_path):
     publication = publish(text(*trips), "trips.csv", network=Network())
     (tmp_path / "trips.csv").write_bytes(text(*trips))
     (tmp_path / "duties.csv").write_text(duties_csv(publication))
-    command = [sys.executable, shared / "check_schedule.py", "trips.csv", "duties.csv", "--blocks", "build"]
+    command = [
+        sys.executable,
+        reference / "check_schedule.py",
+        "trips.csv",
+        "duties.csv",
+        "--blocks",
+        "build",
+    ]
     verdict = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
     assert verdict["cost"] == publication.kpis["cost"]
 
@@ -140,3 +147,15 @@ def test_a_browser_gets_pages_to_print_and_csv_that_excel_reads():
     assert b"<style" in export_response(FORMATS["cards"], town()).content
     assert export_response(FORMATS["csv"], town(), for_browser=True).content.startswith(b"\xef\xbb\xbf")
     assert "gtfs" not in [form.key for form in formats_for(from_feed=False)]
+
+
+def test_a_name_that_looks_like_the_workbooks_own_markup_stays_text():
+    name = "<r><t>A & B</t></r>"
+    book = load_workbook(io.BytesIO(comparison_xlsx([(name, {}), ("B", {})], 0, [("S", "L", [name, "b"])])))
+    assert [row[2] for row in book["Settings that differ"].values] == [name, name]
+
+
+def test_a_kpi_that_a_scenario_lacks_is_empty_and_no_saving():
+    scenarios = [("Base", {"duties": 100}), ("Other", {"changes": 5})]
+    rows = {row["Measure"]: list(row.values())[2:] for row in rows_of(comparison_csv(scenarios))}
+    assert (rows["Duties"], rows["Vehicle changes"]) == (["100", "", "", ""], ["", "5", "", ""])
