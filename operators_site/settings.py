@@ -20,6 +20,16 @@ DEBUG = os.environ.get("DUTYLINE_DEBUG") == "1"
 SECRET_KEY = environment.secret_key(DATA_DIR)
 DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+_IN_MEMORY = "django.core.cache.backends.locmem.LocMemCache"
+CACHES = {
+    "default": {"BACKEND": _IN_MEMORY},
+    "exports": {
+        "BACKEND": _IN_MEMORY,
+        "LOCATION": "exports",
+        "TIMEOUT": None,
+        "OPTIONS": {"MAX_ENTRIES": 12},
+    },
+}
 
 INSTALLED_APPS = [
     "django.contrib.auth",

@@ -13,7 +13,7 @@ from operators_site.jobs.queue import enqueue, request_stop
 from operators_site.jobs.run import JobError, JobRun
 from scheduling import engine, store
 from scheduling.engine import Problem, Progress, Result, Schedule, Settings, SolveError, storage
-from scheduling.models import Action, Conflict, FrozenInput, Scenario
+from scheduling.models import Action, Conflict, FrozenInput, Origin, Scenario
 
 WARM_UP = "Preparing the solver"
 LIVE_POINTS = 200  # of the convergence plot while it runs
@@ -29,8 +29,10 @@ def launch(scenario: Scenario, *, start: Schedule | None = None, locked: Collect
 
 
 def queue(scenario: Scenario, handler: str) -> None:
+    """Imported duties are only judged, so they do not wait behind solves."""
     limit = scenario.settings.time_limit
-    scenario.job = enqueue(scenario.operator, handler, scenario.pk, queue=Queue.LONG, time_limit=limit)
+    chosen = Queue.SHORT if scenario.origin == Origin.IMPORTED else Queue.LONG
+    scenario.job = enqueue(scenario.operator, handler, scenario.pk, queue=chosen, time_limit=limit)
     scenario.save(update_fields=["job"])
 
 

@@ -1,10 +1,19 @@
+import csv
+import datetime as dt
+import io
+import zipfile
+from unittest.mock import Mock
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from scheduling import store
+from operators_site.jobs.models import Queue
+from scheduling import approval, publishing, store
+from scheduling.exports import FORMATS
 from scheduling.models import Scenario
 from scheduling.publishing import formats_of
-from tests.scheduling.scenarios.helpers import url
+from tests.scheduling.engine.builders import schedule_of
+from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, url
 
 
 @pytest.fixture
@@ -69,3 +78,57 @@ def test_duties_of_another_timetable_fail_with_the_cause(upload, run_jobs):
 
 def test_no_file_and_no_feed_is_an_error(upload):
     assert "Choose a file" in upload("").text
+
+
+def test_imported_duties_do_not_wait_behind_solves(upload):
+    upload("duty_id,trip_id\n1,a1\n")
+    assert Scenario.objects.get().job.queue == Queue.SHORT
+
+
+def test_the_csv_of_an_illegal_schedule_says_so_and_loses_no_trip(
+    timetable, planner, viewer_client, upload, run_jobs
+):
+    response = viewer_client.get(url("scenario_export", make_scenario(timetable, planner, UNCOVERED), "csv"))
+    assert "plan-1-violation-duties.csv" in response["Content-Disposition"]
+    rows = csv.DictReader(response.content.decode("utf-8-sig").splitlines())
+    trips = [(row["duty_id"], row["block_id"], row["trip_id"]) for row in rows if row["trip_id"]]
+    assert trips == [("D1", "A", "a1"), ("D1", "A", "a2"), ("D2", "B", "b1"), ("", "B", "b2")]
+    upload(response.text)
+    run_jobs()
+    again = Scenario.objects.get(origin="imported").kpis
+    assert (again["duties"], again["uncovered_trips"]) == (2, 1)
+
+
+def test_a_file_is_made_once_and_one_judgement_serves_all(scenario, viewer_client, monkeypatch):
+    for name in ("assess", "export_response"):
+        monkeypatch.setattr(publishing, name, Mock(wraps=getattr(publishing, name)))
+    first, second = (viewer_client.get(url("scenario_export", scenario, "xlsx")) for _ in range(2))
+    assert (first.content, first["Content-Disposition"]) == (second.content, second["Content-Disposition"])
+    assert publishing.export_response.call_count == 1
+    cards = url("scenario_export", scenario, "cards")
+    queries = ({"only": "D1"}, {}, {"only": "D2"})
+    assert [viewer_client.get(cards, query).text.count("<article") for query in queries] == [1, 2, 1]
+    assert publishing.assess.call_count == 1
+
+
+def test_a_kept_file_follows_every_change(scenario, timetable, admin, admin_client):
+    def exported():
+        data = admin_client.get(url("scenario_export", scenario, "json")).json()
+        return data["name"], len(data["duties"]), (data["approval"] or "")[:10]
+
+    assert exported() == ("Plan", 2, "")
+    problem = store.load_problem(scenario)
+    store.save_schedule(scenario, problem, schedule_of(problem, *JOINED))
+    assert exported() == ("Plan", 1, "")
+    admin_client.post(url("scenario_rename", scenario), {"name": "Winter"})
+    assert exported() == ("Winter", 1, "")
+    approval.approve(scenario, admin)
+    assert exported() == ("Winter", 1, "Approved b")
+    approval.approve(make_scenario(timetable, admin), admin)
+    assert exported() == ("Winter", 1, "Superseded")
+
+
+def test_an_approved_export_does_not_depend_on_the_day_of_the_download(scenario):
+    scenario.state, scenario.approved_at = "approved", dt.datetime(2020, 3, 2, 12, tzinfo=dt.UTC)
+    package = zipfile.ZipFile(io.BytesIO(publishing.export(scenario, FORMATS["tods"]).content))
+    assert b",20200302," in package.read("calendar.txt")
