@@ -22,7 +22,9 @@ from scheduling.exports import FORMATS, ExportError, schedule_data
 from scheduling.models import Action, Conflict, Scenario, State
 from scheduling.serializers import (
     AuditEntrySerializer,
+    DutyImportSerializer,
     DutySerializer,
+    InputsSerializer,
     LaunchSerializer,
     RefusalSerializer,
     ReviewSerializer,
@@ -30,7 +32,11 @@ from scheduling.serializers import (
     ScenarioSerializer,
     ViolationSerializer,
 )
+from timetables.api.upload_serializers import FileRefusalSerializer
+from timetables.api.uploads import refused
 from timetables.models import Timetable
+from timetables.readers import ReadError
+from timetables.store import notices_as_json
 
 MOVED = {200: ScenarioSerializer, 409: RefusalSerializer}
 
@@ -80,7 +86,22 @@ class ScenarioViewSet(
     @extend_schema(request=LaunchSerializer, responses={201: ScenarioSerializer})
     def create(self, request: ApiRequest) -> Response:
         """Freeze a timetable, rules and the network into a scenario, and queue its solve."""
-        launch = LaunchSerializer(data=request.data, context=self.get_serializer_context())
+        return self._launch(LaunchSerializer)
+
+    @extend_schema(
+        request={"multipart/form-data": DutyImportSerializer},
+        responses={201: ScenarioSerializer, 400: FileRefusalSerializer},
+    )
+    @action(detail=False, methods=["post"], url_path="import", url_name="import")
+    def import_duties(self, request: ApiRequest) -> Response:
+        """Make the planners' own duties a scenario. Poll it: once done, it has KPIs and any violations."""
+        try:
+            return self._launch(DutyImportSerializer)
+        except ReadError as error:
+            return refused(notices_as_json(error.problems))
+
+    def _launch(self, serializer: type[InputsSerializer]) -> Response:
+        launch = serializer(data=self.request.data, context=self.get_serializer_context())
         launch.is_valid(raise_exception=True)
         return Response(ScenarioSerializer(launch.save()).data, status.HTTP_201_CREATED)
 

@@ -8,6 +8,7 @@ from rest_framework import serializers
 from operators_site.accounts.api import ScopedRelatedField
 from operators_site.jobs.models import Status
 from scheduling import launching
+from scheduling.duty_import import DutyImport
 from scheduling.engine import KPIS, Rules, Settings, SolveError
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.rules import Prices
@@ -16,6 +17,8 @@ from scheduling.forms import FLEET_MODELS, LONGEST_COMMENT
 from scheduling.models import AuditEntry, Scenario, State
 from scheduling.rulesets.models import RuleSet
 from scheduling.rulesets.spec_api import SpecField
+from timetables.api.upload_serializers import PreviewOptionsSerializer, TableOptions
+from timetables.importing.imports import FILE_OPTIONS
 from timetables.models import Timetable
 
 
@@ -75,14 +78,13 @@ def _names(help_text: str) -> serializers.ListField:
     return serializers.ListField(child=child, required=False, help_text=f"{help_text} Left out: all.")
 
 
-class LaunchSerializer(serializers.Serializer):
+class InputsSerializer(serializers.Serializer):
+    """The timetable, rules and fleet of a new scenario, whoever makes its duties."""
+
     timetable: ScopedRelatedField[Timetable] = ScopedRelatedField(queryset=Timetable.objects.all())
     name = serializers.CharField(max_length=200, required=False, allow_blank=True)
     rule_set: ScopedRelatedField[RuleSet] = ScopedRelatedField(queryset=RuleSet.objects.all(), required=False)
     preset = serializers.ChoiceField(list(PRESETS), required=False, help_text="With neither: standard.")
-    prices = PricesField(required=False, help_text="Those given override the rules' own.")
-    max_drivers = serializers.IntegerField(min_value=1, max_value=10**6, required=False)
-    settings = SettingsField(required=False)
     depots = _names("Names of the depots to use.")
     vehicle_types = _names("Names of the vehicle types to use.")
     chargers = _names("Names of the chargers to use.")
@@ -103,13 +105,10 @@ class LaunchSerializer(serializers.Serializer):
 
     def create(self, validated_data: dict[str, Any]) -> Scenario:
         data, rule_set = validated_data, validated_data.get("rule_set")
-        rules: Rules = rule_set.rules if rule_set else PRESETS[data.get("preset", "standard")]
-        prices = data.get("prices", Prices()).model_dump(exclude_unset=True)
         try:
-            return launching.launch_scenario(
-                data["timetable"],
-                launching.with_prices(rules, prices, data.get("max_drivers")),
-                data.get("settings", Settings()),
+            return self.launch(
+                data,
+                rule_set.rules if rule_set else PRESETS[data.get("preset", "standard")],
                 user=self.context["request"].user,
                 name=data.get("name", ""),
                 fleet={part: data[part] for part in FLEET_MODELS if part in data},
@@ -117,6 +116,38 @@ class LaunchSerializer(serializers.Serializer):
             )
         except SolveError as error:
             raise serializers.ValidationError({"non_field_errors": [str(error)]}) from None
+
+    def launch(self, data: dict[str, Any], rules: Rules, **inputs: Any) -> Scenario:
+        raise NotImplementedError
+
+
+class LaunchSerializer(InputsSerializer):
+    """A scenario to solve."""
+
+    prices = PricesField(required=False, help_text="Those given override the rules' own.")
+    max_drivers = serializers.IntegerField(min_value=1, max_value=10**6, required=False)
+    settings = SettingsField(required=False)
+
+    def launch(self, data: dict[str, Any], rules: Rules, **inputs: Any) -> Scenario:
+        prices = data.get("prices", Prices()).model_dump(exclude_unset=True)
+        rules = launching.with_prices(rules, prices, data.get("max_drivers"))
+        return launching.launch_scenario(data["timetable"], rules, data.get("settings", Settings()), **inputs)
+
+
+class DutyImportSerializer(InputsSerializer, TableOptions, PreviewOptionsSerializer):
+    """The planners' own duties, to be judged."""
+
+    file = serializers.FileField(
+        required=False,
+        help_text="CSV, XLSX, runcut.txt or TODS run_events.txt, alone or in a zip. "
+        "Left out: the duties in the timetable's own GTFS feed.",
+    )
+
+    def launch(self, data: dict[str, Any], rules: Rules, **inputs: Any) -> Scenario:
+        options: dict[str, Any] = {key: data[key] for key in FILE_OPTIONS if key in data}
+        source = DutyImport(data["timetable"], data.get("file"), options)
+        source.check()
+        return source.launch(rules, **inputs)
 
 
 class ScenarioFilterSerializer(serializers.Serializer):

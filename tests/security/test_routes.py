@@ -1,5 +1,6 @@
 """Every route and every form, tried by everyone who should be refused."""
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import reverse
 from drf_spectacular.generators import SchemaGenerator
@@ -151,7 +152,16 @@ def bodies_with_ids(own, ids):
     capacities = {"capacities": [{"vehicle_type": types[0], "capacity": 5}]}
     depot = {"name": stop, "lat": 50, "lon": 20}
     launch = {"timetable": own.ids["timetables"], "settings": QUICK}
+    duties = f"duty_id,trip_id\n1,{own.name('T1-5')}\n".encode()
     return {
+        "scenario-import": [
+            {
+                "timetable": own.ids["timetables"],
+                "file": SimpleUploadedFile("ours.csv", duties),
+                field: ids[word],
+            }
+            for field, word in (("timetable", "timetables"), ("rule_set", "rules"))
+        ],
         "scenario-list": [launch | {"timetable": ids["timetables"]}, launch | {"rule_set": ids["rules"]}],
         "import-list": [{"upload": ids["uploads"]}],
         "timetable-vehicle-types": [{"trips": [own.name("T1-5")], "vehicle_types": types}],
@@ -194,7 +204,8 @@ def test_the_api_refuses_foreign_ids_in_request_bodies(world, foreign_world):
     for name, method in operations:
         key, send = name.removeprefix("api:"), getattr(client, method)
         for valid, crossing in zip(own[key], foreign[key], strict=True):
-            status, body, _ = attempt(send, urls[name], valid)
+            form = "multipart" if "file" in valid else "json"
+            status, body, _ = attempt(send, urls[name], valid, format=form)
             assert status < 300, (name, method, body)
-            status, body, writes = attempt(send, urls[name], crossing)
+            status, body, writes = attempt(send, urls[name], crossing, format=form)
             assert (status, writes) == (400, []) and foreign_world.mark not in body, (name, method, body)

@@ -1,14 +1,17 @@
 import csv
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from scheduling import approval
+from scheduling import approval, publishing
 from scheduling.engine import Rules
+from scheduling.exports import FORMATS
 from scheduling.models import Scenario
 from scheduling.rulesets.models import RuleSet
 from scheduling.serializers import DutyEventSerializer, DutySerializer
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario
+from tests.timetables.readers.samples import feed
 
 
 def api(route, *args):
@@ -113,3 +116,55 @@ def test_a_sweep_is_launched_and_a_point_stopped(scenario, token_client):
     points = token_client.post(api("sweep", scenario)).json()
     assert [point["prices"]["change"] for point in points] == [15, 30, 60, 120, 240, 960]
     assert token_client.post(api("stop", points[0]["id"])).json()["status"] == "cancelled"
+
+
+@pytest.fixture
+def import_duties(token_client, timetable):
+    def post(text, **fields):
+        file = {"file": SimpleUploadedFile("ours.csv", text.encode())} if text else {}
+        return token_client.post(api("import"), {"timetable": timetable.pk} | file | fields, "multipart")
+
+    return post
+
+
+def test_the_planners_duties_are_imported_and_judged(import_duties, token_client, run_jobs):
+    made = import_duties("duty_id,trip_id\n1,a1\n1,a2\n2,b1\n", preset="poland").json()
+    assert (made["status"], made["origin"], made["name"]) == ("queued", "imported", "Duties of ours.csv")
+    run_jobs()
+    polled = token_client.get(api("detail", made["id"])).json()
+    assert (polled["kpis"]["duties"], polled["kpis"]["uncovered_trips"], polled["legal"]) == (2, 1, False)
+    assert polled["rules"] == "poland"
+
+
+def test_columns_that_are_not_guessed_are_named_once(import_duties):
+    text = "Alpha,Beta\n1,a1\n"
+    assert import_duties(text).json()["problems"][0]["file"] == "ours.csv"
+    assert import_duties(text, mapping='{"duty_id": "Alpha", "trip_id": "Beta"}').status_code == 201
+    assert import_duties(text).status_code == 201
+
+
+@pytest.mark.parametrize(
+    ("text", "fields", "cause"),
+    [
+        ("", {}, "Choose a file"),
+        ("duty_id,trip_id,start_time\n1,a1,06:00\n1,a2,soon\n", {}, "soon"),
+        ("duty_id,trip_id\n1,a1\n", {"mapping": '{"duty_id": "Run"}'}, "Run"),
+        ("duty_id,trip_id\n1,a1\n", {"rules": "poland"}, "no such field"),
+    ],
+)
+def test_duties_that_cannot_be_read_save_nothing(import_duties, text, fields, cause):
+    response = import_duties(text, **fields)
+    assert response.status_code == 400 and cause in response.text
+    assert not Scenario.objects.exists()
+
+
+def test_without_a_file_the_duties_come_from_the_timetables_feed(token_client, run_jobs):
+    file = SimpleUploadedFile("feed.zip", feed(run_events=["run_id,event_sequence,trip_id", "R7,10,t1"]))
+    started = token_client.post(reverse("api:timetable-list"), {"file": file}, "multipart").json()
+    run_jobs()
+    timetable = token_client.get(reverse("api:import-detail", args=[started["id"]])).json()["timetable"]
+    assert token_client.post(api("import"), {"timetable": timetable}, "multipart").status_code == 201
+    run_jobs()
+    scenario = Scenario.objects.get()
+    assert [duty.code for duty in scenario.duties.all()] == ["R7"]
+    assert publishing.export(scenario, FORMATS["gtfs"]).content.startswith(b"PK")
