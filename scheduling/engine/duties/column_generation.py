@@ -8,10 +8,12 @@ from ..control import Control
 from ..settings import Settings
 from .bound import lower_bound
 from .dive import dive
+from .enumeration import every_duty
 from .instance import Instance, Solution
 from .loosening import simplified
 from .neighbourhoods import NeighbourhoodSearch
 from .pricing import WIDTHS, Duals
+from .recombination import recombine
 from .relaxation import Relaxation
 
 
@@ -42,7 +44,7 @@ class ColumnGeneration:
         self._round_seconds = 0.0  # at the narrowest width
 
     def run(self) -> None:
-        for phase in (self._relax, self._dive, self._prove, self._improve, self._catch_up):
+        for phase in (self._enumerate, self._relax, self._dive, self._prove, self._improve, self._catch_up):
             if self._is_over():
                 break
             phase()
@@ -60,6 +62,15 @@ class ColumnGeneration:
 
     def _report(self, phase: str) -> None:
         self._control.report(phase, self.best.legal_cost, self.bound, self.best.paths.size)
+
+    def _enumerate(self) -> None:
+        if (duties := every_duty(self._instance)) is not None and duties.size:
+            pool = self.root.pool.plus(self.root.columns(duties))
+            paths, least, _ = recombine(self._instance, pool, np.inf, self._phase(RELAXING))
+            if paths is not None and (found := self._instance.solution(paths)).value < self.best.value:
+                self.best = found
+            if self.best.is_legal:
+                self.bound = least
 
     def _relax(self) -> None:
         self._converge(self.root, self._phase(RELAXING), "Generating duties")

@@ -23,6 +23,7 @@ class Search(NamedTuple):
     beam: int  # labels kept per task, and per group of them
     group_beam: int
     exhaustive: bool  # discard only by dominance, and record what the beam cuts off
+    change_toll: float  # on a label's rank, where the outlook would squander the changes allowed
     warming: int  # the best so many labels of a task warm their arcs
     free: int  # candidates per task that are taken as they come, before they must win a cell
 
@@ -144,6 +145,7 @@ def extend_labels(
                     continue
                 slot, group = size, 0
                 if not search.exhaustive:  # keep one candidate per cell of deadline and group
+                    rank += search.change_toll * (old.changes + gap.is_change)
                     group = _group(rules, what, breaks, driven)
                     cell = min(lane, LANES - 1) * GROUPS + group
                     if slot_of[cell] and size >= search.free:

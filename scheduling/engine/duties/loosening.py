@@ -9,6 +9,8 @@ from .instance import Instance
 from .quota_table import Quotas
 from .tables import NO_DUTY, NO_LIMIT, UNTYPED, possible_types
 
+CHEAP_CHANGE = 0.03  # of a duty; below this price it is the limit on changes that holds them back
+
 
 def any_break_unpaid(instance: Instance) -> Instance:
     """Where a break lies no longer decides whether it is unpaid, which makes dominance exact."""
@@ -35,6 +37,9 @@ def simplified(instance: Instance) -> Instance | None:
         rules[name] = NO_LIMIT
     for name in ("pattern_count", "type_count", "type_required", "has_window", "return_to_start"):
         rules[name] = 0
+    if rules["change_price"] < CHEAP_CHANGE * instance.scale:
+        rules["max_changes"] = NO_LIMIT
+        rules["short_price"] = 0  # or every way to each start time has to be kept
     if np.array_equal(work.rules, instance.work.rules):
         return None
     weights = instance.quotas.weights

@@ -13,7 +13,7 @@ from .pricing import Duals
 from .quota_table import Quotas
 
 # A quota's row touches every column, so its safe step is tiny. Scale it up, and discount the unused columns.
-QUOTA_EMPHASIS, IDLE = 2.0, 0.1
+QUOTA_EMPHASIS, IDLE = 4.0, 0.1
 
 
 class Variables(NamedTuple):

@@ -110,8 +110,7 @@ class NeighbourhoodSearch:
         if room > 0 and not control.should_stop():
             part.add_near_misses(min(room, NEAR * root.scale), control)
             pool = _promising(part, columns, room).plus(part.columns(current.paths)).distinct()
-            paths, easy = recombine(part.instance, pool, current.value - self._least_gain, control)
-            was_hard = not easy
+            paths, _, was_hard = recombine(part.instance, pool, current.value - self._least_gain, control)
             if paths is not None and (mixed := part.instance.solution(paths)).value < current.value:
                 current = mixed
         numbers = np.flatnonzero(freed)

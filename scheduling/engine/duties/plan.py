@@ -156,7 +156,7 @@ def warm_up() -> None:
     """Kernels take rules as data, so one small solve compiles them for all."""
     trips = [
         Trip(f"{block}{hour}", "", "bus", 3600 * hour, 3600 * hour + 2400, "stop", "stop", block)
-        for block, hours in (("a", 13), ("b", 3), ("c", 11))
+        for block, hours in (("a", 13), ("b", 3), ("c", 11), ("d", 17), ("e", 19))
         for hour in range(hours)
     ]
     events = [(t.block_id, Event(Kind.TRIP, t.start, t.end, t.origin, t.destination, t.id)) for t in trips]

@@ -13,10 +13,11 @@ from .instance import Instance
 from .labels import CANDIDATE, GROUPS, Labels, Search, empty_labels, extend_labels
 from .outlook import empty_outlook, fill_outlook
 from .paths import Paths
-from .tables import NO_DUTY, possible_types
+from .tables import NO_DUTY, NO_LIMIT, possible_types
 
 # The arcs of a task's best two labels are tried for two more rounds. More would crowd out the random ones.
 WARMING, WARMTH = 2, 2
+CHANGE_TOLL = 0.04  # of a duty
 USES = 16  # new duties per task and round
 MOST_LABELS = 4_000_000
 CHUNK = 6400  # tasks x beam between looks at the clock
@@ -48,6 +49,8 @@ class Pricer:
         self._instance, rules = instance, instance.rules
         self._order = np.argsort(instance.work.tasks["rank"]).astype(np.int32)
         self._horizon, self._dominance = horizon_of(rules), dominance_of(rules)
+        limited = rules["max_changes"] < NO_LIMIT
+        self._change_toll = float(limited * max(0, CHANGE_TOLL * instance.scale - rules["change_price"]))
         self._types = possible_types(rules)
         self._outlook = empty_outlook(self._horizon, instance.size)
 
@@ -96,7 +99,9 @@ class Pricer:
         fill_outlook(work, graph, self._order, self._horizon, duals.tasks, self._outlook)
 
         start_cost = float(rules[0]["duty_price"] + rules[0]["type_price"][self._types].min())
-        search = Search(start_cost, width.beam, width.group_beam, exhaustive, WARMING, width.free)
+        search = Search(
+            start_cost, width.beam, width.group_beam, exhaustive, self._change_toll, WARMING, width.free
+        )
         labels = empty_labels(size, min(size * width.beam, MOST_LABELS))
         scratch = np.empty(LANES * GROUPS + width.free + 2, CANDIDATE)
         chunk = max(1, CHUNK * (1 if exhaustive else 8) // width.beam)

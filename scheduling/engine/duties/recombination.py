@@ -1,5 +1,7 @@
 """The best schedule from a small pool of duties, by integer programming on HiGHS."""
 
+from typing import NamedTuple
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -13,8 +15,14 @@ ITERATIONS = 5000  # of the simplex method, above which a programme counts as ha
 NODES = 50  # a limit on effort that, unlike time, repeats exactly
 
 
-def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) -> tuple[Paths | None, bool]:
-    """A choice of columns whose value is below `to_beat`, if one is found; and whether that was easy."""
+class Choice(NamedTuple):
+    duties: Paths | None
+    least: float | None  # the least value of any choice from the pool, if that was proven
+    was_hard: bool
+
+
+def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) -> Choice:
+    """A choice of columns whose value is below `to_beat`, if one is found."""
     paths, quotas = pool.paths(), instance.quotas
     rows = len(quotas.limits)
     cover = sparse.csc_array(
@@ -49,6 +57,7 @@ def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) 
         "mip_pscost_minreliable": 0,
         "mip_heuristic_run_feasibility_jump": False,
         "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
         "mip_max_nodes": NODES,
         "objective_bound": to_beat / instance.scale,
         "time_limit": min(control.remaining, 3600.0),
@@ -58,7 +67,9 @@ def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) 
     highs.passModel(model)
     highs.run()
     solution = highs.getSolution()
-    easy = highs.getInfo().simplex_iteration_count < ITERATIONS
-    if not solution.value_valid:
-        return None, easy
-    return paths.only((np.array(solution.col_value[: pool.size]) > 0.5) & pool.is_duty), easy
+    info, chosen = highs.getInfo(), None
+    if solution.value_valid:
+        chosen = paths.only((np.array(solution.col_value[: pool.size]) > 0.5) & pool.is_duty)
+    is_optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    least = info.mip_dual_bound * instance.scale if is_optimal else None
+    return Choice(chosen, least, was_hard=info.simplex_iteration_count >= ITERATIONS)

@@ -157,7 +157,7 @@ class Relaxation:
         return own.duals
 
     def add_near_misses(self, room: float, control: Control) -> None:
-        """Duties of small positive reduced cost never help the relaxation, but a whole schedule needs some."""
+        """Duties of small positive reduced cost never help the relaxation, but a schedule needs some."""
         per_task = room * self.pool.share[self.pool.is_duty].sum() / self.instance.size
         raised = self.duals.tasks + per_task * self.random.random(self.instance.size)
         self.pool = self.pool.plus(self._price(self.duals._replace(tasks=raised), control))

@@ -53,11 +53,29 @@ def test_a_result_is_legal_or_says_what_is_missing(seed, method):
     check_promises(solved(seed, method), case(seed)[1])
 
 
-def test_auto_finds_a_legal_schedule_where_there_is_one_and_nearly_the_best():
+@pytest.fixture
+def without_enumeration(monkeypatch):
+    """Problems this small are settled by listing every duty, which would leave column generation untested."""
+    monkeypatch.setattr("scheduling.engine.duties.column_generation.every_duty", lambda instance: None)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_auto_proves_the_optimum_of_a_small_problem(seed):
+    result, optimum = solved(seed, "auto"), case(seed)[1]
+    assert result.assessment.is_legal == bool(optimum)
+    if optimum:
+        assert result.assessment.cost == pytest.approx(optimum.cost, rel=METHODS["auto"].gap)
+        assert result.gap <= METHODS["auto"].gap
+
+
+def test_column_generation_finds_nearly_the_best_legal_schedule_and_a_true_bound(without_enumeration):
     excess = []
     for seed in SEEDS:
-        if optimum := case(seed)[1]:
-            result = solved(seed, "auto")
+        problem, optimum = case(seed)
+        result = solve(problem, METHODS["auto"])
+        check_promises(result, optimum)
+        if optimum:
+            assert result.lower_bound is not None, seed
             assert result.assessment.is_legal, seed
             excess.append((result.assessment.cost - optimum.cost) / max(1, optimum.cost))
     assert len(excess) > 10
@@ -100,7 +118,7 @@ def test_no_changes_keeps_each_driver_on_one_vehicle(seed):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(2))
-def test_a_run_that_ends_by_iterations_repeats(seed, method):
+def test_a_run_that_ends_by_iterations_repeats(seed, method, without_enumeration):
     problem, settings = random_problem(seed, 40), METHODS[method]
     assert solve(problem, settings).schedule == solve(problem, settings).schedule
 
@@ -159,14 +177,14 @@ DEAR_CHANGES = {"prices": {"change": 600}, "duty_types": [{"name": "brief", "max
         ({"quotas": [{"duty_type": "brief", "min_count": 3}]}, 3),
     ],
 )
-def test_hard_limits_across_the_schedule_outrank_cost(method, rules, duties):
+def test_hard_limits_across_the_schedule_outrank_cost(method, rules, duties, without_enumeration):
     result = solve(problem_of(RELAY, **DEAR_CHANGES, **rules), METHODS[method])
     assert result.assessment.is_legal
     assert len(result.schedule.duties) == duties
 
 
 @pytest.mark.parametrize(("price", "duties"), [(100, 2), (200, 1)])
-def test_a_priced_quota_is_broken_only_where_that_pays(price, duties):
+def test_a_priced_quota_is_broken_only_where_that_pays(price, duties, without_enumeration):
     quotas = [{"duty_type": "brief", "max_count": 0, "price": price}]
     assert (
         len(solve(problem_of(RELAY, **DEAR_CHANGES, quotas=quotas), METHODS["auto"]).schedule.duties)

@@ -1,0 +1,43 @@
+"""Column generation on a city too large for brute force, where the dive and the neighbourhoods do the work."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from scheduling.engine import Rules, Settings, solve
+from scheduling.generator import generate_city
+
+SETTINGS = Settings(iterations=300, gap=0.005, time_limit=3600)
+
+
+@cache
+def solved(**rules):
+    prices = {"change": rules.pop("change", 60)}
+    return solve(replace(generate_city(450), rules=Rules(prices=prices, **rules)), SETTINGS)
+
+
+def test_the_gap_is_proven_small_and_the_cut_is_beaten():
+    result, cut = solved(), solve(generate_city(450), Settings(method="no_changes"))
+    assert result.assessment.is_legal
+    assert result.gap < 0.01
+    assert result.kpis["duties"] < cut.kpis["duties"]
+
+
+def test_cost_only_falls_and_the_bound_only_rises():
+    history = [step for step in solved().history if step.cost is not None]
+    costs, bounds = [step.cost for step in history], [step.lower_bound or 0 for step in history]
+    assert costs == pytest.approx(sorted(costs, reverse=True))
+    assert bounds == pytest.approx(sorted(bounds))
+    assert costs[0] > costs[-1] >= bounds[-1] > 0
+
+
+def test_dear_changes_trade_changes_for_duties_until_drivers_run_out():
+    cheap, dear = solved(), solved(change=900)
+    assert dear.kpis["changes"] < cheap.kpis["changes"]
+    assert dear.kpis["duties"] > cheap.kpis["duties"] + 1
+
+    capped = solved(change=900, max_drivers=cheap.kpis["duties"] + 1)
+    assert capped.assessment.is_legal
+    assert capped.assessment.cost > dear.assessment.cost
+    assert capped.lower_bound > dear.lower_bound
