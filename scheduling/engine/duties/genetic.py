@@ -68,7 +68,8 @@ class GeneticAlgorithm:
         # A hard quota weighs less than an illegal duty, or the search would break the law to meet it.
         quotas, exchange = instance.quotas, self._objective.unit / typical_cost(instance.rules)
         hard_price = 0.9 * self._objective.illegal / ILLEGAL
-        self._quotas = quotas._replace(prices=np.where(quotas.hard, hard_price, quotas.prices * exchange))
+        soft_prices = np.minimum(quotas.prices * exchange, hard_price / (2 if quotas.hard.any() else 1))
+        self._quotas = quotas._replace(prices=np.where(quotas.hard, hard_price, soft_prices))
 
     def run(self, control: Control, generations: int | None) -> Solution:
         """The best legal schedule ever seen, when time, patience or `generations` run out."""

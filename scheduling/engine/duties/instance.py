@@ -14,7 +14,6 @@ from .quota_table import Quotas, quota_table
 from .tables import Work, highest_cost, typical_cost, work_of
 
 UNCOVERED = 50.0  # the price of a task left without a driver, in dearest duties
-OVER_QUOTA = 10.0  # and of a duty over a hard quota: less, so that no trip is dropped to meet one
 
 
 class Solution(NamedTuple):
@@ -42,7 +41,7 @@ class Instance:
     @classmethod
     def of(cls, problem: Problem, tasks: Sequence[Task], other_duty_types: Array) -> "Instance":
         work = work_of(problem, tasks)
-        quotas = quota_table(problem.rules, OVER_QUOTA * highest_cost(work.rules[0]))
+        quotas = quota_table(problem.rules, highest_cost(work.rules[0]))
         return cls(work, quotas.after(other_duty_types), cache(partial(graph_of, work)))
 
     @property
@@ -63,7 +62,7 @@ class Instance:
 
     @property
     def uncovered_price(self) -> float:
-        return UNCOVERED * max(highest_cost(self.rules), self.quotas.prices[~self.quotas.hard].max(initial=0))
+        return UNCOVERED * float(highest_cost(self.rules) + self.quotas.prices[~self.quotas.hard].sum())
 
     def only(self, tasks: Array, other_duty_types: Array) -> "Instance":
         """The part that is left when duties of these types have taken all other tasks."""

@@ -11,6 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from ..control import Control
 from ..spec import MINUTE
 from .compiled import Array, hot_step, kernel, step
 from .graph import Graph
@@ -51,9 +52,12 @@ def empty_outlook(horizon: Horizon, task_count: int) -> Array:
 
 
 def fill_outlook(
-    work: Work, graph: Graph, order: Array, horizon: Horizon, duals: Array, outlook: Array
+    work: Work, graph: Graph, order: Array, horizon: Horizon, duals: Array, outlook: Array, control: Control
 ) -> None:
+    """Left unfinished, and so of no use, once `control` says stop."""
     for number, sheet in enumerate(outlook):
+        if control.should_stop():
+            return
         tolled, may_split = divmod(number, horizon.sheets)
         after_split = sheet if horizon.sheets == 1 else outlook[number - 1] if may_split else sheet[:0]
         gains = duals - tolled * horizon.toll * work.tasks["driving"]

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, groupby
+from itertools import count, groupby, pairwise
 
 import numpy as np
 
@@ -69,6 +69,8 @@ def plan_duties(
     first = _first_schedule(instance, tasks, () if settings.method == "no_changes" else start)
     control.report("First schedule", first.legal_cost, None, first.paths.size)
     best, bound = _search(problem, tasks, instance, first, settings, control)
+    if any(a.is_followed_by(b) and b.start < a.end for a, b in pairwise(tasks)):
+        bound = None  # a relief in the overlap of two uploaded trips: no search links work backwards in time
 
     paths = sorted(best.paths.listed(), key=lambda path: instance.work.tasks["rank"][path[0]])
     planned = [tuple(tasks[number].id for number in path) for path in paths]

@@ -96,7 +96,7 @@ class Pricer:
         rules = self._instance.work.rules.copy()  # a quota's dual is one more price on each type of duty
         rules["type_price"][0] += duals.quotas @ self._instance.quotas.weights[:, :NO_DUTY]
         work, size = self._instance.work._replace(rules=rules), self._instance.size
-        fill_outlook(work, graph, self._order, self._horizon, duals.tasks, self._outlook)
+        fill_outlook(work, graph, self._order, self._horizon, duals.tasks, self._outlook, control)
 
         start_cost = float(rules[0]["duty_price"] + rules[0]["type_price"][self._types].min())
         search = Search(

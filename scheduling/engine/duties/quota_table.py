@@ -9,6 +9,8 @@ from ..rules import Rules
 from .compiled import Array, step
 from .tables import NO_DUTY
 
+OVER_QUOTA = 10.0  # dearest duties per duty over a hard quota: less than dropping a task costs
+
 
 class Quotas(NamedTuple):
     weights: Array  # row x duty type
@@ -30,8 +32,9 @@ class Quotas(NamedTuple):
         return float(self.prices @ (over + self.hard * (over > 0)))
 
 
-def quota_table(rules: Rules, hard_price: float) -> Quotas:
+def quota_table(rules: Rules, dearest_duty: float) -> Quotas:
     rows, names = list(quota_rows(rules)), [duty_type.name for duty_type in rules.duty_types]
+    hard_price = OVER_QUOTA * (dearest_duty + sum(row.price or 0 for row in rows))
     weights = np.zeros((len(rows), NO_DUTY + 1))
     for number, row in enumerate(rows):
         weights[number, :NO_DUTY] = row.every

@@ -1,4 +1,4 @@
-"""Column generation on a city too large for brute force, where the dive and the neighbourhoods do the work."""
+"""Column generation on a city too large for brute force, where diving and neighbourhoods do the work."""
 
 from dataclasses import replace
 from functools import cache

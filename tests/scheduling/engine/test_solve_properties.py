@@ -204,3 +204,10 @@ def test_too_few_drivers_are_named_as_the_cause(method):
     result = solve(problem_of([*RELAY, *shuttle((360, 420), block="3")], max_drivers=1), METHODS[method])
     assert not result.assessment.is_legal
     assert any("driver" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("method", ["auto", "ga"])
+def test_no_price_on_a_quota_outranks_the_cap_on_drivers(method):
+    quotas = [{"duty_type": "brief", "min_count": 3, "price": 100_000}]
+    result = solve(problem_of(RELAY, **DEAR_CHANGES, quotas=quotas, max_drivers=1), METHODS[method])
+    assert result.assessment.is_legal
