@@ -19,11 +19,12 @@ ALWAYS_SHOWN = ("violations", "short_duties")
 
 
 def relevant_kpis(scenarios: Sequence[Scenario]) -> list[Kpi]:
-    """Without those that none of them has, such as the energy of a diesel fleet."""
+    """Without those that are 0 in all, such as the energy of a diesel fleet, or that an old one lacks."""
     return [
         kpi
         for kpi in KPIS
-        if kpi.in_paper or kpi.key in ALWAYS_SHOWN or any(s.kpis.get(kpi.key) for s in scenarios)
+        if all(kpi.key in s.kpis for s in scenarios)
+        and (kpi.in_paper or kpi.key in ALWAYS_SHOWN or any(s.kpis[kpi.key] for s in scenarios))
     ]
 
 
@@ -66,7 +67,7 @@ class Comparison:
     def rows(self) -> list[KpiRow]:
         rows = []
         for kpi in relevant_kpis(self.scenarios):
-            values = [scenario.kpis.get(kpi.key, 0) for scenario in self.scenarios]
+            values = [scenario.kpis[kpi.key] for scenario in self.scenarios]
             base = values[0]
             cells = [
                 Cell(value, round(value - base, kpi.decimals), 100 * (value / base - 1) if base else None)

@@ -27,7 +27,7 @@ def install(folder, source):
         )
         [source] = folder.glob("*.whl")
     venv.create(folder / "venv", with_pip=True)
-    pip = [folder / "venv/bin/pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip = [folder / "venv/bin/pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
     subprocess.run([*pip, "--constraint", ROOT / "requirements.txt", source], check=True)
     return folder / "venv/bin/dutyline"
 

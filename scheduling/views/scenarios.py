@@ -105,7 +105,8 @@ def scenario_progress(request: OperatorRequest, pk: UUID) -> HttpResponse:
     context = {
         "scenario": scenario,
         "plot": convergence(scenario.job.progress.get("history", [])),
-        "no_worker": scenario.status == Status.QUEUED and queue_state(Queue.LONG) == "no worker",
+        "no_worker": scenario.status == Status.QUEUED
+        and queue_state(Queue(scenario.job.queue)) == "no worker",
     }
     return render(request, "scheduling/_progress_state.html", context)
 

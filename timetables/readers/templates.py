@@ -1,8 +1,8 @@
 """Tables written in the form that the readers take: templates to fill in, and a day's trips."""
 
 import csv
-import io
 from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
 
 from .records import StopRecord, TimetableData
 from .values import format_clock, guard_formula
@@ -42,11 +42,12 @@ def template_csv(kind: str = "trips") -> str:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
+    # With \n as its line end, csv would not quote a carriage return, which starts a new row in Excel.
+    lines: list[str] = []
+    writer = csv.writer(SimpleNamespace(write=lines.append))
     writer.writerow(header)
     writer.writerows(rows)
-    return buffer.getvalue()
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def trips_csv(timetable: TimetableData) -> str:
