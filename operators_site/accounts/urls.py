@@ -16,6 +16,7 @@ urlpatterns = [
     path("members/", members.members, name="members"),
     path("members/<uuid:pk>/role/", members.change_role, name="change_role"),
     path("members/<uuid:pk>/remove/", members.remove_member, name="remove_member"),
+    path("operator/rename/", members.rename_operator, name="rename_operator"),
     path("invitations/<uuid:pk>/withdraw/", members.withdraw_invitation, name="withdraw_invitation"),
     path("join/<slug:secret>/", members.join, name="join"),
     path("tokens/", tokens.tokens, name="tokens"),

@@ -85,3 +85,12 @@ def test_the_last_admin_stays_until_there_is_another(admin_client, admin, planne
     admin_client.post(reverse("accounts:remove_member", args=[own.pk]))
     response = admin_client.get(reverse("accounts:members"))
     assert response.status_code == 403 and "belongs to no operator" in response.text
+
+
+@pytest.mark.parametrize(("name", "is_taken"), [("City Buses", True), ("", False)])
+def test_an_admin_renames_only_their_own_operator(admin_client, operator, other_operator, name, is_taken):
+    before, other = operator.name, other_operator.name
+    admin_client.post(reverse("accounts:rename_operator"), {"name": name})
+    operator.refresh_from_db()
+    other_operator.refresh_from_db()
+    assert (operator.name, other_operator.name) == (name if is_taken else before, other)

@@ -34,6 +34,7 @@ ADMIN_ONLY = {
     "accounts:members",
     "accounts:change_role",
     "accounts:remove_member",
+    "accounts:rename_operator",
     "accounts:withdraw_invitation",
     "scheduling:scenario_approve",
     "api:scenario-approve",

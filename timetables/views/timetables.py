@@ -13,12 +13,15 @@ from django.views.decorators.http import require_POST
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
 from operators_site.jobs.models import Status
+from timetables.editing import InUse
 from timetables.forms.bulk import TripsForm
+from timetables.forms.trips import TripForm
 from timetables.forms.uploads import UNITS, DistanceUnitForm, RenameForm
 from timetables.importing.imports import measure_again
 from timetables.models import Import, Stop, Timetable, Upload, VehicleType
+from timetables.revising import revise
 from timetables.search import blocks_of, find_trips
-from timetables.store import load_calls, load_places
+from timetables.store import load_calls, load_places, load_timetable
 
 from .common import delete_and_return, page_of
 from .network import apply_bulk
@@ -108,6 +111,28 @@ def trip_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
     return render(
         request, "timetables/trip_detail.html", {"timetable": timetable, "trip": trip, "calls": rows}
     )
+
+
+@requires(Role.PLANNER)
+def trip_edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    """Changes or withdraws the trip in the query, or else adds one."""
+    timetable = _timetable(request, pk)
+    data, code = load_timetable(timetable), request.GET.get("trip")
+    trip = next((trip for trip in data.trips if trip.id == code), None)
+    if code is not None and trip is None:
+        raise Http404
+    form, withdraw = TripForm(request.POST or None, data, trip), trip and "withdraw" in request.POST
+    if withdraw or form.is_valid():
+        try:
+            copy = revise(timetable, data, trip, None if withdraw else form.trip(), request.user)
+        except InUse as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, f"Saved in “{copy}”.")
+            return redirect(copy)
+    title = f"Edit trip {code}" if trip else "Add a trip"
+    context = {"timetable": timetable, "trip": trip, "form": form, "title": title}
+    return render(request, "timetables/trip_form.html", context)
 
 
 @requires(Role.PLANNER)

@@ -131,6 +131,17 @@ def withdraw_invitation(request: OperatorRequest, pk: UUID) -> HttpResponse:
     return redirect("accounts:members")
 
 
+@requires(Role.ADMIN)
+@require_POST
+def rename_operator(request: OperatorRequest) -> HttpResponse:
+    form = forms.modelform_factory(Operator, fields=["name"])(request.POST, instance=request.operator)
+    if form.is_valid():
+        messages.success(request, f"The operator is now called {form.save()}.")
+    else:
+        messages.error(request, f"The name was not changed. {form.errors['name'][0]}")
+    return redirect("accounts:members")
+
+
 @never_cache
 def join(request: HttpRequest, secret: str) -> HttpResponse:
     """Accept an invitation, with the account that is logged in or with a new one."""

@@ -1,0 +1,76 @@
+"""One trip, added or changed by hand."""
+
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+
+from timetables.readers import TimetableData, TripRecord
+from timetables.readers.values import format_clock, parse_clock
+
+LATEST = 72 * 3600
+
+
+class ClockField(forms.CharField):
+    def clean(self, value: Any) -> int:
+        try:
+            seconds = parse_clock(super().clean(value))
+        except ValueError as error:
+            raise forms.ValidationError(f"{error}.") from None
+        if seconds > LATEST:
+            raise forms.ValidationError("A service day ends by 72:00.")
+        return seconds
+
+
+class TripForm(forms.Form):
+    code = forms.CharField(label="Trip", help_text="Its id, which no other trip has.")
+    block = forms.CharField(
+        required=False, help_text="A new name starts a block. Empty: a scenario finds one."
+    )
+    line = forms.ChoiceField()
+    km = forms.FloatField(label="Length (km)", required=False, min_value=0, max_value=10_000)
+    start_stop = forms.ChoiceField(label="From")
+    start = ClockField(label="Departs", help_text="Such as 5:07, or 25:10 after midnight.")
+    end_stop = forms.ChoiceField(label="To")
+    end = ClockField(label="Arrives")
+
+    def __init__(self, values: Any, data: TimetableData, trip: TripRecord | None) -> None:
+        initial = {}
+        if trip:
+            initial = {
+                name: getattr(trip, name) for name in ("block", "line", "km", "start_stop", "end_stop")
+            }
+            initial |= {"code": trip.id, "start": format_clock(trip.start), "end": format_clock(trip.end)}
+        super().__init__(values, initial=initial)
+        self._data, self._trip = data, trip
+        stops = sorted((data.stops[code].name or code, code) for code in data.terminals)
+        choices = {
+            "line": [(code, f"{line.name or code} ({line.mode})") for code, line in data.lines.items()],
+            "start_stop": [(code, name if name == code else f"{name} ({code})") for name, code in stops],
+        }
+        for name, options in (choices | {"end_stop": choices["start_stop"]}).items():
+            self.fields[name] = forms.ChoiceField(label=self.fields[name].label, choices=options)
+
+    def clean_code(self) -> str:
+        code: str = self.cleaned_data["code"]
+        if any(other.id == code and other is not self._trip for other in self._data.trips):
+            raise forms.ValidationError("Another trip has this id.")
+        return code
+
+    def clean(self) -> None:
+        start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
+        if start is not None and end is not None and end < start:
+            self.add_error("end", "It arrives before it departs. After midnight, write 24:10.")
+
+    def trip(self) -> TripRecord:
+        values = dict(self.cleaned_data)
+        code, old = values.pop("code"), self._trip
+        mode = old.mode if old and old.line == values["line"] else self._data.lines[values["line"]].mode
+        new = TripRecord(id=code, mode=mode, **values)
+        if old and _course(old) == _course(new):  # only then do its calls on the way still hold
+            new = replace(new, pattern=old.pattern, headsign=old.headsign)
+        return replace(new, vehicle_types=old.vehicle_types) if old else new
+
+
+def _course(trip: TripRecord) -> tuple[str, str, int]:
+    return trip.start_stop, trip.end_stop, trip.end - trip.start
