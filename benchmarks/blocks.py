@@ -7,7 +7,6 @@ import argparse
 from collections import Counter
 from dataclasses import replace
 from time import perf_counter
-from typing import Any
 
 from scheduling.engine import Problem, Settings, SolveError, warm_up
 from scheduling.engine.blocks.checks import block_violations
@@ -17,7 +16,7 @@ from scheduling.engine.blocks.settings import BlockSettings
 from scheduling.engine.control import Control
 from scheduling.generator import made_up_network
 
-from .harness import check_day, parser_for, print_header, print_row, read_day, run
+from .harness import check_day, parser_for, print_header, print_row, read_day, reference_table, run
 from .multi_depot import optimum, random_instance
 
 PLANS = {
@@ -159,19 +158,6 @@ def _blocks(problem: Problem, settings: Settings) -> dict[str, float]:
     return block_figures(problem, blocks) | {"seconds": seconds, "violations": violations}
 
 
-def _reference_table(text: str) -> dict[str, dict[str, Any]]:
-    """The table of days in standard-rules.md, by day and heading."""
-    lines = text[text.index("| Day |") :].split("\n\n")[0].splitlines()
-    headings, _, *rows = ([cell.strip(" *") for cell in line.split("|")[1:-1]] for line in lines)
-    return {
-        day: {
-            key: int(cell.replace(",", "")) if cell else None
-            for key, cell in zip(headings[1:], cells, strict=True)
-        }
-        for day, *cells in rows
-    }
-
-
 def _yes(is_true: bool) -> str:
     return "yes" if is_true else "NO"
 
@@ -190,7 +176,7 @@ def main() -> None:
     parser.add_argument("--electric-share", type=float, default=1 / 3, help="of the buses")
     parser.add_argument("--instances", type=int, default=40, help="for depots")
     options = parser.parse_args()
-    options.known = _reference_table((options.reference / "standard-rules.md").read_text(encoding="utf-8"))
+    options.known = reference_table(options.reference)
     options.cities = options.cities or list(options.known)
     warm_up()
     missed = [name for name in options.parts if not parts[name](options)]

@@ -22,7 +22,7 @@ def lower_bound(
 ) -> float | None:
     """Widens the search while that could matter and `control` allows. The first pass has `at_least`."""
     pricer, duties, bound = Pricer(any_break_unpaid(instance)), _most_duties(instance, known_cost), None
-    value = duals.tasks.sum() - duals.quotas @ instance.quotas.limits
+    value = duals.value(instance)
     value -= duties * ROUNDING * max(instance.scale, np.abs(duals.tasks).max())
     grain = cost_grain(instance)
 

@@ -1,4 +1,4 @@
-"""Method `auto`: relax, prove a bound, dive, then improve neighbourhoods until time or the gap runs out."""
+"""Method `auto`: relax, dive, prove a bound, then improve neighbourhoods until time or the gap runs out."""
 
 from typing import NamedTuple
 

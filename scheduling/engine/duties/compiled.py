@@ -17,7 +17,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, so that two can run at once."""
-    return _compile(function, nogil=True)
+    # numba notices a change only in a kernel's own file, and would go on running an old copy of a rule
+    # that lives in another. So the cache folder is named after the sources that the kernel can reach.
+    configured = numba.config.CACHE_DIR
+    base = PurePath(configured) if configured else PurePath(__file__).parent / "__pycache__"
+    numba.config.CACHE_DIR = str(base / f"duties-{_fingerprint(function.__module__)}")
+    try:
+        compiler = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, nogil=True)
+        return cast(Function, compiler(function))
+    finally:
+        numba.config.CACHE_DIR = configured
 
 
 def step(function: Function, **more: bool) -> Function:
@@ -29,19 +38,6 @@ def step(function: Function, **more: bool) -> Function:
 def hot_step(function: Function) -> Function:
     """A step of an innermost loop, copied into its callers: a call would cost more than its body."""
     return step(function, forceinline=True)
-
-
-def _compile(function: Function, **options: Any) -> Function:
-    # numba notices a change only in a kernel's own file, and would go on running an old copy of a rule
-    # that lives in another. So the cache folder is named after the sources that the kernel can reach.
-    configured = numba.config.CACHE_DIR
-    base = PurePath(configured) if configured else PurePath(__file__).parent / "__pycache__"
-    numba.config.CACHE_DIR = str(base / f"duties-{_fingerprint(function.__module__)}")
-    try:
-        compiler = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        return cast(Function, compiler(function))
-    finally:
-        numba.config.CACHE_DIR = configured
 
 
 def _fingerprint(module: str) -> str:

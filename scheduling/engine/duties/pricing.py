@@ -43,6 +43,9 @@ class Duals(NamedTuple):
     tasks: Array
     quotas: Array  # not negative
 
+    def value(self, instance: Instance) -> float:
+        return float(self.tasks.sum() - self.quotas @ instance.quotas.limits)
+
 
 class Pricer:
     def __init__(self, instance: Instance) -> None:

@@ -64,7 +64,7 @@ class Relaxation:
     @property
     def value(self) -> float:
         """Close to the relaxation's optimum once rounds stop changing it, but never a bound."""
-        return float(self.duals.tasks.sum() - self.duals.quotas @ self.instance.quotas.limits)
+        return self.duals.value(self.instance)
 
     def reduced_costs(self, pool: Pool) -> Array:
         type_price = self.duals.quotas @ self.instance.quotas.weights
