@@ -8,13 +8,13 @@ from collections import Counter
 from dataclasses import replace
 from time import perf_counter
 
+from scheduling.demo.generator import made_up_network
 from scheduling.engine import Problem, Settings, SolveError, warm_up
 from scheduling.engine.blocks.checks import block_violations
 from scheduling.engine.blocks.figures import block_figures
 from scheduling.engine.blocks.plan import plan_blocks
 from scheduling.engine.blocks.settings import BlockSettings
 from scheduling.engine.control import Control
-from scheduling.generator import made_up_network
 
 from .harness import check_day, parser_for, print_header, print_row, read_day, reference_table, run
 from .multi_depot import optimum, random_instance

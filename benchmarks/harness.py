@@ -18,7 +18,7 @@ import psutil
 
 from scheduling.engine import Network, Problem, Progress, Rules, Schedule, Settings, assess, solve, warm_up
 from scheduling.exports import Publication, duties_csv
-from scheduling.inputs import build_problem
+from scheduling.importing.inputs import build_problem
 from timetables.readers import read_timetable
 
 Outcome = TypeVar("Outcome")

@@ -2,8 +2,8 @@
 
 import argparse
 
+from scheduling.demo.generator import generate_city
 from scheduling.engine import Settings
-from scheduling.generator import generate_city
 
 from .harness import print_header, print_row, run
 

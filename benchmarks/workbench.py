@@ -48,7 +48,8 @@ class City:
         from django.test import Client
 
         from operators_site.accounts.models import Membership, Operator, Role
-        from scheduling import engine, launching, store
+        from scheduling import engine
+        from scheduling.scenarios import launching, store
         from scheduling.workbench.drafts import create_draft
         from timetables.store import save_timetable
 

@@ -1,0 +1,5 @@
+"""What an operator plans."""
+
+from scheduling import moved
+
+moved.install()

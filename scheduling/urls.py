@@ -2,7 +2,7 @@ from urllib.parse import quote, unquote
 
 from django.urls import include, path, register_converter
 
-from scheduling.views import comparing, files, network, review, scenarios, schedule
+from scheduling.scenarios.views import comparing, files, network, review, scenarios, schedule
 
 
 class CodeConverter:

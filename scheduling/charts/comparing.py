@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from scheduling.charts import style
 from scheduling.charts.style import Figure, label
-from scheduling.comparison import Comparison
 from scheduling.models import Scenario
+from scheduling.scenarios.comparison import Comparison
 
 
 def relative_changes(comparison: Comparison) -> Figure:

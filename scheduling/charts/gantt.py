@@ -12,7 +12,7 @@ from scheduling.charts.style import Figure, label
 from scheduling.engine import Kind
 from scheduling.engine.schedule import clock
 from scheduling.models import Block, Duty, Scenario, ScheduleRow, Step
-from scheduling.wording import EVENTS
+from scheduling.scenarios.wording import EVENTS
 
 Row = TypeVar("Row", Duty, Block)
 

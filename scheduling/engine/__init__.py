@@ -1,27 +1,37 @@
 """Blocks and duties from trips. No Django, files or plotting; numba is loaded only by `solve`."""
 
+from .blocks.settings import BlockSettings
 from .control import Progress
 from .duty_report import DutyReport, review_duty
 from .fitness import fitness_terms
 from .kpis import KPIS, kpis
-from .network import Network
+from .network import Charger, Depot, LineChange, LineRules, Network, StopRules, TravelTime, VehicleType
+from .presets import PRESETS
 from .problem import Call, Problem, SolveError, Stop, Trip
 from .rules import Rules
-from .schedule import Block, Duty, Event, Kind, Schedule, TaskId, Violation
-from .settings import Settings
+from .schedule import Block, Duty, Event, Kind, Schedule, TaskId, Violation, clock
+from .settings import GaSettings, Settings
 from .solve import Result, solve, warm_up
 from .tasks import Task, pieces_of, tasks_of
+from .travel import Travel
 from .validate import Assessment, assess
 
 __all__ = [
     "KPIS",
+    "PRESETS",
     "Assessment",
     "Block",
+    "BlockSettings",
     "Call",
+    "Charger",
+    "Depot",
     "Duty",
     "DutyReport",
     "Event",
+    "GaSettings",
     "Kind",
+    "LineChange",
+    "LineRules",
     "Network",
     "Problem",
     "Progress",
@@ -31,11 +41,16 @@ __all__ = [
     "Settings",
     "SolveError",
     "Stop",
+    "StopRules",
     "Task",
     "TaskId",
+    "Travel",
+    "TravelTime",
     "Trip",
+    "VehicleType",
     "Violation",
     "assess",
+    "clock",
     "fitness_terms",
     "kpis",
     "pieces_of",

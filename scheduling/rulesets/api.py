@@ -10,10 +10,10 @@ from rest_framework.routers import SimpleRouter
 from operators_site.accounts.api import ApiRequest, ScopedSerializer
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.rules import Rules
+from scheduling.specs.api import SpecField
 from timetables.api.common import EditViewSet
 
 from .models import RuleSet
-from .spec_api import SpecField
 
 
 class RulesField(SpecField):

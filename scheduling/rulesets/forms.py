@@ -4,11 +4,11 @@ from django import forms
 
 from operators_site.accounts.models import Operator
 from scheduling.engine.rules import Rules
-from scheduling.inputs import read_rules
+from scheduling.importing.inputs import read_rules
+from scheduling.specs.forms import SpecForm
 from timetables.readers import ReadError
 
 from .models import RuleSet
-from .spec_forms import SpecForm
 
 LARGEST_FILE = 1_000_000  # bytes; a rule set takes a few thousand
 

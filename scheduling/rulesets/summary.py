@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 
 from scheduling.engine.rules import BreakOwed, Rules
 from scheduling.engine.spec import Spec
-
-from .spec_fields import Setting, settings_of
-from .spec_text import NOT_SET, duration, value_text
+from scheduling.specs.fields import Setting, settings_of
+from scheduling.specs.text import NOT_SET, duration, value_text
 
 SHOWN_APART = ("name", "source", "not_covered")
 

@@ -10,7 +10,7 @@ from operators_site.accounts.access import OperatorRequest, get_owned_or_404, re
 from operators_site.accounts.models import Role
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.rules import Rules
-from scheduling.inputs import write_spec
+from scheduling.importing.inputs import write_spec
 from timetables.views.common import delete_and_return, download, page_of
 
 from .forms import RuleFileForm, RuleSetForm, free_name

@@ -5,12 +5,12 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from scheduling import wording
 from scheduling.charts.style import Figure
 from scheduling.engine import Kind
 from scheduling.engine.schedule import clock
 from scheduling.models import Scenario
 from scheduling.rulesets.titles import title_of
+from scheduling.scenarios import wording
 
 register = template.Library()
 register.filter("clock", clock)

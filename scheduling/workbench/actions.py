@@ -6,12 +6,12 @@ from django import forms
 from django.contrib.auth.models import User
 from django.http import QueryDict
 
-from scheduling import jobs
 from scheduling.engine.editing import edits
 from scheduling.engine.editing.draft import Draft
 from scheduling.engine.editing.edits import Edit, EditError
-from scheduling.filters import RowFilter
 from scheduling.models import Conflict, Scenario
+from scheduling.scenarios import jobs
+from scheduling.scenarios.filters import RowFilter
 from scheduling.workbench.history import Editor
 from scheduling.workbench.jobs import start_reoptimising
 from scheduling.workbench.selection import changed, selecting, selection_in, stretch_named

@@ -12,8 +12,8 @@ from scheduling.engine import Task
 from scheduling.engine.editing.draft import Draft, Piece
 from scheduling.engine.editing.edits import relief_points
 from scheduling.engine.editing.options import Adviser, Option
-from scheduling.filters import RowFilter
 from scheduling.models import Duty, Scenario
+from scheduling.scenarios.filters import RowFilter
 from scheduling.workbench import history
 from scheduling.workbench.chart import bench_gantt, legend_of
 from scheduling.workbench.jobs import search_seconds

@@ -12,10 +12,10 @@ from django.contrib.auth.models import User
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
-from scheduling import store
 from scheduling.engine import Schedule, TaskId
 from scheduling.engine.editing.draft import Draft
 from scheduling.models import Origin, Scenario, State
+from scheduling.scenarios import store
 
 QUICK_TO_LOAD = 2_000  # trips
 MOST_CACHED_TASKS = 60_000  # five large cities; the latest draft stays whatever its size

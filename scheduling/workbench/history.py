@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from django.db import transaction
 from django.db.models import Case, When
 
-from scheduling import engine, store
+from scheduling import engine
 from scheduling.engine import TaskId
 from scheduling.engine.editing.draft import Changes, Draft
 from scheduling.engine.editing.edits import EditError
 from scheduling.models import Action, AuditEntry, Conflict, Scenario
+from scheduling.scenarios import store
 from scheduling.workbench.drafts import load_draft, remember, why_closed
 from scheduling.workbench.models import Entry, Kind, Standing
 

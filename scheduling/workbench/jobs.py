@@ -8,12 +8,12 @@ from django.db import transaction
 from operators_site.jobs.models import Queue
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
-from scheduling import jobs, launching, store
 from scheduling.engine import Schedule, SolveError, assess, storage
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.editing.naming import renamed_after
 from scheduling.engine.schedule import Duty
 from scheduling.models import Conflict, FrozenInput, Origin, Scenario
+from scheduling.scenarios import jobs, launching, store
 from scheduling.workbench.history import Editor
 from scheduling.workbench.models import Kind
 from timetables.models import Timetable

@@ -7,10 +7,10 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from operators_site.jobs.models import Job
+from scheduling.demo.generator import generate_city
 from scheduling.engine import Rules, Settings
-from scheduling.generator import generate_city
-from scheduling.launching import launch_scenario
 from scheduling.management.commands.demo import timetable_data
+from scheduling.scenarios.launching import launch_scenario
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, make_timetable, url
 from timetables.readers import trips_csv
 

@@ -5,10 +5,10 @@ import json
 import pytest
 from django.urls import reverse
 
+from scheduling.demo.generator import demo_city
 from scheduling.engine import Network
-from scheduling.generator import demo_city
-from scheduling.inputs import write_spec
-from scheduling.views import network as view
+from scheduling.importing.inputs import write_spec
+from scheduling.scenarios.views import network as view
 from tests.timetables.helpers import file_of, url
 from timetables.models import Depot, Line, LineChange, Stop, TravelTime, VehicleType
 from timetables.network import network_of

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from scheduling.inputs import read_network
+from scheduling.importing.inputs import read_network
 from tests.timetables.helpers import file_of
 from tests.timetables.readers.samples import feed
 from timetables.models import Line, Stop, Timetable, VehicleType

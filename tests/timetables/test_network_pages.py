@@ -2,7 +2,7 @@
 
 import pytest
 
-from scheduling.inputs import read_network
+from scheduling.importing.inputs import read_network
 from tests.timetables.helpers import submit, url
 from timetables.models import Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
 

@@ -3,7 +3,7 @@
 import pytest
 
 from scheduling.engine import Network, Rules
-from scheduling.inputs import build_problem
+from scheduling.importing.inputs import build_problem
 from tests.timetables.helpers import import_table
 from tests.timetables.readers.samples import STOPS, read_feed
 from timetables.models import Charger, Depot, Stop, Timetable, TravelTime, VehicleType

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from scheduling.demo.generator import demo_city
 from scheduling.engine import Network, Rules
-from scheduling.generator import demo_city
-from scheduling.inputs import build_problem, read_network
+from scheduling.importing.inputs import build_problem, read_network
 from tests.timetables.readers.samples import CALLS, STOPS, TRIPS, read_feed, text
 from timetables import editing
 from timetables.importing.network_file import save_network

@@ -4,8 +4,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from scheduling.engine import Rules, Settings
-from scheduling.inputs import build_problem
-from scheduling.store import create_scenario
+from scheduling.importing.inputs import build_problem
+from scheduling.scenarios.store import create_scenario
 from tests.timetables.helpers import import_table, submit, url
 from timetables.models import Charger, Depot, Import, Line, Timetable, TravelTime, VehicleType
 from timetables.readers import read_timetable

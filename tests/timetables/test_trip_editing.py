@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from scheduling.engine import Rules, Settings
-from scheduling.launching import launch_scenario
+from scheduling.scenarios.launching import launch_scenario
 from timetables.models import Timetable
 
 NEW = {"code": "extra", "block": "9", "line": "1", "start": "4:05", "end": "4:30"}

@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
+from ..jit import helper, inline, lean_kernel
 from ..travel import UNKNOWN
-from .links import empty_km, goes_home, helper, inline, kernel
+from .links import empty_km, goes_home
 from .tables import NONE, Array, Tables
 
 DAY = 24 * 60  # minutes
@@ -35,7 +36,7 @@ SESSION = np.dtype(
 )
 
 
-@kernel
+@lean_kernel
 def book(usage: Array, sessions: Array, points: int) -> None:
     """Take a point for each session, or with -1 give it back."""
     for session in sessions:

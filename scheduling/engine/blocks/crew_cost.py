@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..jit import helper, inline
 from ..spec import MINUTE
 from ..travel import UNKNOWN
-from .links import helper, inline
 from .tables import NONE, Array, Model
 
 IMPOSSIBLE = 600 * MINUTE  # the size of a breach that has none

@@ -9,21 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..jit import as_int, helper, inline, lean_kernel
 from .crew_cost import CrewRules, duty_cost
 from .fleet import Fleet, recharge
-from .links import (
-    as_int,
-    below,
-    can_follow,
-    empty_km,
-    goes_home,
-    helper,
-    inline,
-    kernel,
-    line_km,
-    splice,
-    tolerance,
-)
+from .links import below, can_follow, empty_km, goes_home, line_km, splice, tolerance
 from .tables import NONE, Array, Tables
 
 FIXED = -2  # the group of a task whose vehicle must keep its trips
@@ -82,7 +71,7 @@ def link(tables: Tables, rules: CrewRules, tasks: Array, a: int, b: int) -> None
             task["end"] = tasks[b]["start"]
 
 
-@kernel
+@lean_kernel
 def cut_blocks(tables: Tables, rules: CrewRules, crew: Crew) -> None:
     """The first duties: each block in pieces as long as the rules allow."""
     for trip in range(len(crew.tasks)):
@@ -123,7 +112,7 @@ def _store(crew: Crew, duty: int, trips: Array, length: int) -> None:
     crew.trips[duty, length + 1] = NONE
 
 
-@kernel
+@lean_kernel
 def anneal(
     tables: Tables, rules: CrewRules, crew: Crew, nearest: Array, random: Array, weights: Weights, moves: int
 ) -> None:

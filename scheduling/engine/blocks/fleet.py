@@ -10,21 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..jit import helper, inline, lean_kernel
 from ..travel import UNKNOWN
 from .charging import DAY, EPSILON, MOST_SESSIONS, SESSION, book, plan_charging
-from .links import (
-    below,
-    can_follow,
-    empty_km,
-    helper,
-    inline,
-    kernel,
-    last_before,
-    line_km,
-    splice,
-    tolerance,
-    unroll,
-)
+from .links import below, can_follow, empty_km, last_before, line_km, splice, tolerance, unroll
 from .tables import NONE, Array, Chain, Tables
 
 FULL_DEPOT = 2.0  # faults per vehicle too many
@@ -104,7 +93,7 @@ def _unrolled(chain: Chain) -> Array:
     return np.array([NONE, *chain, NONE], np.int64)
 
 
-@kernel
+@lean_kernel
 def _appraise(tables: Tables, fleet: Fleet, chain: Array, groups: Array, km: Array, faults: Array) -> None:
     """Leaves the sessions of the last group in scratch."""
     for group in groups:
@@ -200,7 +189,7 @@ def overflow(tables: Tables, based: Array) -> int:
     return excess
 
 
-@kernel
+@lean_kernel
 def anneal(
     tables: Tables, fleet: Fleet, nearest: Array, random: Array, prices: Prices, moves: int, most: int
 ) -> None:

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..control import Control
+from ..jit import inline, kernel
 from ..travel import UNKNOWN
-from .links import can_follow, compiled, inline, keep_best, line_km, nearest_successors
+from .links import can_follow, keep_best, line_km, nearest_successors
 from .simplex import Tree, pivot_until_optimal, plant
 from .tables import NONE, Array, Chain, Model, Tables, chains_of
 
@@ -73,7 +74,7 @@ def _timelines(tables: Tables) -> tuple[Timelines, Array]:
     return Timelines(order, trips["start"][order], bounds, node), tight
 
 
-@compiled
+@kernel
 def _tight_links(tables: Tables) -> Array:
     is_tight = np.zeros(len(tables.trips), np.bool_)
     for a in range(len(tables.trips)):
@@ -120,7 +121,7 @@ def _runs_to(tables: Tables, timelines: Timelines, successors: Array) -> Array:
     return _runs(tables, before[in_time], after[in_time], timelines.node)
 
 
-@compiled
+@kernel
 def _runs(tables: Tables, before: Array, after: Array, node: Array) -> Array:
     arcs = np.empty((len(before), 3), np.int64)
     for row in range(len(before)):
@@ -143,7 +144,7 @@ def _metres(tables: Tables, a: int, b: int) -> int:
     return round(1000 * (km + MIXED_NEEDS_KM * (first["need"] != second["need"])))
 
 
-@compiled
+@kernel
 def _helpful_runs(tables: Tables, timelines: Timelines, potential: Array) -> Array:
     """For each trip, the successors whose arcs have the most negative reduced costs."""
     best = np.full((len(tables.trips), RUNS_PER_ROUND), NONE, np.int64)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .links import can_follow, compiled, line_km
+from ..jit import kernel
+from .links import can_follow, line_km
 from .tables import Array, Chain, Model, Tables
 
 NO_LINK = 1e9
@@ -46,7 +47,7 @@ def chain_layers(model: Model, *, greedy: bool) -> list[Chain]:
     return chains
 
 
-@compiled
+@kernel
 def _link_costs(tables: Tables, last: Array, trips: Array) -> Array:
     costs = np.full((len(trips), len(last)), NO_LINK)
     for row, b in enumerate(trips):

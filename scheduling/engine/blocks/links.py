@@ -1,40 +1,11 @@
 """Compiled questions about two trips on one vehicle, and the moves that both searches make."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
 import numpy as np
-from numba import njit
-from numba.extending import register_jitable
 
+from ..jit import as_int, inline, kernel
 from .tables import NONE, Array, Tables
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 SHORTEST_DEPOT_STAY = 20 * 60
-as_int = cast(Callable[[Any], int], np.int64)  # numba compiles a helper again for each width of integer
-_LEAN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def compiled(function: Function) -> Function:
-    """An entry point from Python."""
-    return cast(Function, njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
-
-
-def kernel(function: Function) -> Function:
-    """An entry point that allocates nothing, and so need not count references to the tables it passes on."""
-    return cast(Function, njit(cache=True, nogil=True, **_LEAN)(function))
-
-
-def helper(function: Function) -> Function:
-    """Compiled into the entry points that call it, and plain Python elsewhere.
-
-    The cache notices a change only in an entry point's own file: delete `__pycache__` after editing one.
-    """
-    return cast(Function, register_jitable(**_LEAN)(function))
-
-
-def inline(function: Function) -> Function:
-    return cast(Function, register_jitable(forceinline=True, **_LEAN)(function))
 
 
 @inline
@@ -81,7 +52,7 @@ def line_km(tables: Tables, a: int, b: int) -> float:
     return price if price < np.inf else 0.0  # a kept block may make a forbidden change
 
 
-@compiled
+@kernel
 def nearest_successors(tables: Tables, count: int, travel_weight: float) -> Array:
     """For each trip, those that follow it soonest and nearest, best first; NONE fills short rows."""
     trips = tables.trips

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .links import helper, inline, kernel
+from ..jit import helper, inline, lean_kernel
 from .tables import NONE, Array
 
 
@@ -19,7 +19,7 @@ class Tree(NamedTuple):
     right: Array
 
 
-@kernel
+@lean_kernel
 def plant(tree: Tree, arcs: Array, root: int) -> None:
     """Fill in a tree of which only `parent` and `arc` are set."""
     for node in range(len(tree.parent)):
@@ -31,7 +31,7 @@ def plant(tree: Tree, arcs: Array, root: int) -> None:
         node = tree.right[node]
 
 
-@kernel
+@lean_kernel
 def pivot_until_optimal(tree: Tree, arcs: Array, most_pivots: int) -> bool:
     """`arcs` has a row of (tail, head, cost) each. False if the pivots ran out first."""
     batch = max(20, int(len(arcs) ** 0.5))

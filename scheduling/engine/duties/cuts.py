@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compiled import Array, kernel
+from ..jit import Array, kernel
 from .judge import STATE, finish, walk
 from .objective import Objective, value_of
 from .paths import Paths, chains, figures_of

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import Array, kernel, step
+from ..jit import Array, kernel, step
 from .judge import link
 from .tables import Work, record_type
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import NamedTuple
 
+from ..jit import Array, Record
 from ..problem import Problem
 from ..tasks import Task
-from .compiled import Array, Record
 from .graph import Graph, graph_of
 from .paths import Paths, figures_of
 from .quota_table import Quotas, quota_table

@@ -5,8 +5,8 @@ Every search judges duties through these steps. A property test holds them to th
 
 from typing import NamedTuple
 
+from ..jit import Array, Record, hot_step, step
 from ..travel import UNKNOWN
-from .compiled import Array, Record, hot_step, step
 from .tables import NO_LIMIT, UNTYPED, record_type
 
 STATE = record_type(

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ..fitness import UNWANTED_BREAK
+from ..jit import Array, Record, step
 from ..settings import Fitness
 from ..spec import MINUTE
-from .compiled import Array, Record, step
 from .judge import Verdict, finish, link, walk
 from .tables import NO_DUTY, highest_cost, typical_cost
 

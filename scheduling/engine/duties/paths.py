@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import Array, kernel
+from ..jit import Array, kernel
 from .judge import STATE, finish, link, walk
 from .objective import Objective, break_impact
 from .tables import NO_DUTY, Work, record_type

@@ -10,20 +10,20 @@ import numpy as np
 from ..control import Control
 from ..duty_report import review_duty
 from ..fitness import drivers_available
+from ..jit import Array
 from ..problem import Problem, Stop, Trip
 from ..schedule import Block, Duty, Event, Kind, TaskId
 from ..settings import GaSettings, Settings
 from ..tasks import Task, tasks_of
 from .causes import causes
-from .column_generation import ColumnGeneration
-from .compiled import Array
+from .colgen.search import ColumnGeneration
 from .cuts import best_cut, block_paths, completed, made_legal
 from .exact import refuse_unmodelled, solve_exact
-from .genetic import GeneticAlgorithm
+from .ga.genetic import GeneticAlgorithm
+from .ga.relief_points import place_relief_points
 from .instance import Instance, Solution
 from .objective import cost_objective
 from .paths import Paths
-from .relief_points import place_relief_points
 from .tables import UNTYPED, follows
 
 QUICK_GA = GaSettings(population=4, offspring=2)  # for the first schedule of `auto`, in one generation

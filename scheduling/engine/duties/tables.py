@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..jit import Array, Record
 from ..problem import Problem
 from ..rules import Rules
 from ..spec import MINUTE
 from ..tasks import Task, working_order
-from .compiled import Array, Record
 
 NO_LIMIT = 50_000_000
 MEASURES = ("spread", "work", "driving")

@@ -9,13 +9,14 @@ from django.db import transaction
 
 from operators_site.accounts.models import Membership, Operator, Role
 from operators_site.startup import open_database
-from scheduling import engine, launching, store
+from scheduling import engine
+from scheduling.demo.generator import DEMO_CITY, demo_city
 from scheduling.engine import Problem, Settings
 from scheduling.engine.blocks.settings import BlockSettings
 from scheduling.engine.presets import PRESETS
-from scheduling.generator import DEMO_CITY, demo_city
 from scheduling.models import Origin
 from scheduling.rulesets.models import RuleSet
+from scheduling.scenarios import launching, store
 from timetables.importing.network_file import save_network
 from timetables.models import Timetable
 from timetables.readers import Call, LineRecord, StopRecord, TimetableData, TripRecord

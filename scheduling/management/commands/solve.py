@@ -12,11 +12,12 @@ from django.core.management.base import BaseCommand, CommandError
 from numba.core import event
 from pydantic import ValidationError
 
-from scheduling import engine, exports, inputs
+from scheduling import engine, exports
 from scheduling.engine import Network, Progress, Result, Rules, Settings, SolveError
 from scheduling.engine.presets import PRESETS
-from scheduling.rulesets.spec_fields import causes
-from scheduling.wording import bound_sentence
+from scheduling.importing import inputs
+from scheduling.scenarios.wording import bound_sentence
+from scheduling.specs.fields import causes
 from timetables import readers
 from timetables.management.options import add_timetable_arguments, timetable_from
 

@@ -11,7 +11,7 @@ from operators_site.accounts.access import OperatorRequest, requires
 from operators_site.accounts.models import Role
 from scheduling.engine import SolveError
 from scheduling.engine.editing.difference import Fate
-from scheduling.views.common import not_solved, scenario_or_404
+from scheduling.scenarios.views.common import not_solved, scenario_or_404
 from scheduling.workbench.difference import Difference
 from scheduling.workbench.drafts import why_closed
 from scheduling.workbench.forms import RepairForm

@@ -15,7 +15,7 @@ from operators_site.accounts.models import Role
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.kpis import KPIS
 from scheduling.models import Conflict, Scenario
-from scheduling.views.common import listed_scenarios, not_solved, scenario_or_404
+from scheduling.scenarios.views.common import listed_scenarios, not_solved, scenario_or_404
 from scheduling.workbench import drafts
 from scheduling.workbench.actions import perform
 from scheduling.workbench.bench import Bench

@@ -5,8 +5,8 @@ from functools import cache
 
 import pytest
 
+from scheduling.demo.generator import generate_city
 from scheduling.engine import Rules, Settings, solve
-from scheduling.generator import generate_city
 
 SETTINGS = Settings(iterations=300, gap=0.005, time_limit=3600)
 

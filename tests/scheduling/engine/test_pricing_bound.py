@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from scheduling.engine.control import Control
+from scheduling.engine.duties.colgen.loosening import any_break_unpaid, simplified
+from scheduling.engine.duties.colgen.pricing import Duals, Pricer
 from scheduling.engine.duties.instance import Instance
-from scheduling.engine.duties.loosening import any_break_unpaid, simplified
 from scheduling.engine.duties.paths import Paths, figures_of
-from scheduling.engine.duties.pricing import Duals, Pricer
 
 from .brute_force import possible_duties
 from .builders import tasks_in

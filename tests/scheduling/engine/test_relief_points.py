@@ -1,7 +1,7 @@
 import pytest
 
 from scheduling.engine import Kind, tasks_of
-from scheduling.engine.duties.relief_points import place_relief_points
+from scheduling.engine.duties.ga.relief_points import place_relief_points
 from scheduling.engine.network import Depot
 from scheduling.engine.settings import GaSettings
 from scheduling.engine.tasks import pieces_of

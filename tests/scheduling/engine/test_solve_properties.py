@@ -56,7 +56,7 @@ def test_a_result_is_legal_or_says_what_is_missing(seed, method):
 @pytest.fixture
 def without_enumeration(monkeypatch):
     """Problems this small are settled by listing every duty, which would leave column generation untested."""
-    monkeypatch.setattr("scheduling.engine.duties.column_generation.every_duty", lambda instance: None)
+    monkeypatch.setattr("scheduling.engine.duties.colgen.search.every_duty", lambda instance: None)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 from tods_validate import validate_feed
 
-from scheduling.baseline import import_baseline
 from scheduling.engine import Network, Rules
 from scheduling.exports import FORMATS, ExportError
-from scheduling.inputs import build_problem
+from scheduling.importing.baseline import import_baseline
+from scheduling.importing.inputs import build_problem
 from tests.scheduling.exports.publications import NETWORK, TOWN, publish, town
 from tests.timetables.readers.samples import CALLS, MONDAY, PERIODS, STOPS, TRIPS, calls, feed, text
 from timetables.readers import read_duties, read_timetable, template_csv

@@ -2,8 +2,8 @@
 
 from django.urls import reverse
 
-from scheduling import launching, store
 from scheduling.engine import Rules, Settings
+from scheduling.scenarios import launching, store
 from tests.scheduling.engine.builders import schedule_of
 from timetables.readers import LineRecord, StopRecord, TimetableData, TripRecord
 from timetables.store import save_timetable

@@ -4,12 +4,12 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from scheduling import approval, publishing
+from scheduling.api.serializers import DutyEventSerializer, DutySerializer
 from scheduling.engine import Rules
 from scheduling.exports import FORMATS
 from scheduling.models import Scenario
 from scheduling.rulesets.models import RuleSet
-from scheduling.serializers import DutyEventSerializer, DutySerializer
+from scheduling.scenarios import approval, publishing
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario
 from tests.timetables.readers.samples import feed
 

@@ -4,8 +4,8 @@ from threading import Barrier
 import pytest
 from django.db import IntegrityError, connection
 
-from scheduling import approval, jobs, store
 from scheduling.models import Conflict, Scenario
+from scheduling.scenarios import approval, jobs, store
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, url
 
 

@@ -3,9 +3,9 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 
-from scheduling.comparison import Comparison
 from scheduling.engine import Rules
 from scheduling.models import Origin
+from scheduling.scenarios.comparison import Comparison
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, make_timetable, url
 from timetables.models import Stop
 

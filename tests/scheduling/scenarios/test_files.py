@@ -8,10 +8,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from operators_site.jobs.models import Queue
-from scheduling import approval, publishing, store
 from scheduling.exports import FORMATS
 from scheduling.models import Scenario
-from scheduling.publishing import formats_of
+from scheduling.scenarios import approval, publishing, store
+from scheduling.scenarios.publishing import formats_of
 from tests.scheduling.engine.builders import schedule_of
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, url
 

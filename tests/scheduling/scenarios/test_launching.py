@@ -1,11 +1,12 @@
 import pytest
 
 from operators_site.jobs.models import Job
-from scheduling import engine, jobs, launching, store
+from scheduling import engine
+from scheduling.demo.generator import demo_city
 from scheduling.engine import Rules
-from scheduling.generator import demo_city
 from scheduling.models import Scenario
 from scheduling.rulesets.models import RuleSet
+from scheduling.scenarios import jobs, launching, store
 from tests.scheduling.scenarios.helpers import launch_data, make_timetable, url
 from timetables.models import Depot, VehicleType
 

@@ -2,10 +2,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from scheduling import approval, engine, jobs, launching, store
+from scheduling import engine
 from scheduling.engine import Duty, Rules, Schedule, TaskId
 from scheduling.models import Conflict, Origin, Scenario
-from scheduling.rows import block_details, profile
+from scheduling.scenarios import approval, jobs, launching, store
+from scheduling.scenarios.rows import block_details, profile
 from tests.scheduling.engine.builders import kept_blocks, problem_of, schedule_of, shuttle
 from tests.scheduling.scenarios.helpers import JOINED, SEPARATE, UNCOVERED, make_scenario
 from timetables.models import Stop

@@ -7,9 +7,9 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from scheduling import store
 from scheduling.engine import Settings, assess, kpis
 from scheduling.models import Scenario
+from scheduling.scenarios import store
 from scheduling.workbench.drafts import create_draft
 from tests.scheduling.scenarios.helpers import make_scenario
 from timetables.readers import LineRecord, StopRecord, TimetableData, TripRecord

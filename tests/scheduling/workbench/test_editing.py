@@ -4,8 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from scheduling import approval, store
 from scheduling.models import Conflict, Scenario
+from scheduling.scenarios import approval, store
 from scheduling.workbench import drafts
 from scheduling.workbench.history import Editor
 from tests.scheduling.scenarios.helpers import make_scenario

@@ -1,7 +1,7 @@
 """Re-optimising, repairing, and the difference view."""
 
-from scheduling import approval, store
 from scheduling.models import Scenario
+from scheduling.scenarios import approval, store
 from tests.scheduling.workbench.helpers import (
     DUTIES,
     STARTS,

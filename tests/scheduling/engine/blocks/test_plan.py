@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from scheduling.demo.generator import demo_city, generate_city
 from scheduling.engine import (
     Kind,
     Network,
@@ -22,7 +23,6 @@ from scheduling.engine.blocks.plan import kept_blocks, plan_blocks
 from scheduling.engine.blocks.settings import BlockSettings
 from scheduling.engine.blocks.tables import build_model
 from scheduling.engine.control import Control
-from scheduling.generator import demo_city, generate_city
 from tests.scheduling.engine.blocks.small_fleets import DEPOT, ELECTRIC, PLUG, chains, city, planned, run
 
 

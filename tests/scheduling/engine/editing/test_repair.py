@@ -5,10 +5,10 @@ from functools import cache
 
 import pytest
 
+from scheduling.demo.generator import generate_city, made_up_network
 from scheduling.engine import Settings, SolveError, assess, solve
 from scheduling.engine.editing.matching import match_trips
 from scheduling.engine.editing.repair import carry_over
-from scheduling.generator import generate_city, made_up_network
 from tests.scheduling.engine.builders import problem_of, schedule_of, shuttle, trip
 
 TRIPS = [*shuttle((360, 420), (430, 490), block="1"), *shuttle((530, 590), (600, 660), block="2")]

@@ -1,0 +1,8 @@
+"""The REST API for what an operator plans."""
+
+from scheduling.api import scenarios
+from scheduling.api.scenarios import AnyAcceptHeader, ApprovedViewSet, Refused, ScenarioViewSet
+
+__all__ = ["AnyAcceptHeader", "ApprovedViewSet", "Refused", "ScenarioViewSet", "urlpatterns"]
+
+urlpatterns = [*scenarios.urlpatterns]

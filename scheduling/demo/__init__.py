@@ -1,0 +1,1 @@
+"""Fictional cities, for the demo, tests and benchmarks."""

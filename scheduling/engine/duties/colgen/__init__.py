@@ -1,0 +1,1 @@
+"""Column generation, with a proven bound."""

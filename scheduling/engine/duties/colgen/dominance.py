@@ -1,0 +1,61 @@
+"""When one partial duty makes another at the same task pointless."""
+
+from typing import NamedTuple
+
+from ...jit import Record, hot_step
+from ..tables import NO_LIMIT
+
+
+class Dominance(NamedTuple):
+    """Which differences between two labels can matter under a rule set."""
+
+    anchored: bool  # a later start can be worse, so only equal starts compare
+    enough_breaks: int
+    enough_rested: int
+    enough_longest: int
+    enough_trips: int
+    driving: bool
+    stretch: bool
+    changes: bool
+
+
+def dominance_of(rules: Record) -> Dominance:
+    owed = rules["owed"][: rules["owed_count"]]
+    minds_short = bool(rules["short_price"] or not rules["allow_short"])
+    minds_start = ("min_spread", "guarantee", "type_count", "has_window", "return_to_start", "max_splits")
+    return Dominance(
+        anchored=minds_short or any(rules[name] for name in minds_start),
+        enough_breaks=int(owed[:, 2].max(initial=0)),
+        enough_rested=int(max(rules["unpaid_cap"], rules["centred_cap"])),
+        enough_longest=int(owed[:, 3].max(initial=0)),
+        enough_trips=int(rules["short_trips"]) if minds_short else 0,
+        driving=bool(min(rules["max_driving"], rules["pause_above"]) < NO_LIMIT or (owed[:, 0] == 2).any()),
+        stretch=bool(rules["max_stretch"] < NO_LIMIT),
+        changes=bool(rules["max_changes"] < NO_LIMIT),
+    )
+
+
+@hot_step
+def dominates(rules: Record, what: Dominance, a: Record, b: Record) -> bool:
+    """Whether every way to finish `b` also finishes `a`, at no more cost.
+
+    That is exact once unpaid breaks are relaxed by `any_break_unpaid`, and a close guess before.
+    """
+    if a.estimate > b.estimate or a.start < b.start or (what.anchored and a.start != b.start):
+        return False
+    return bool(
+        (a.breaks >= min(b.breaks, what.enough_breaks))
+        & (a.rested >= min(b.rested, what.enough_rested))
+        & (a.longest >= min(b.longest, what.enough_longest))
+        & (a.trips >= min(b.trips, what.enough_trips))
+        & ((a.splits == b.splits) & (a.split_time == b.split_time))
+        & (a.home == b.home or not rules.return_to_start)
+        & (a.in_window >= b.in_window or not rules.has_window)
+        & (a.changes <= b.changes or not what.changes)
+        & (a.driving <= b.driving or not what.driving)
+        & (a.stretch_start >= b.stretch_start or not what.stretch)
+        & ((a.driven <= b.driven and a.progress == b.progress) or rules.pattern_count == 0)
+        & ((a.overdriven <= b.overdriven) & (a.unpaused <= b.unpaused))
+        & (a.unbroken <= b.unbroken or not rules.ratio_suffices)
+        & (a.pauses >= b.pauses)
+    )

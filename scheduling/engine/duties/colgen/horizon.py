@@ -1,0 +1,116 @@
+"""The rules reduced to what a look ahead can keep track of: a deadline, breaks owed, a split, and driving."""
+
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from ...jit import Array, Record
+from ...spec import MINUTE
+from ..tables import NO_LIMIT, record_type
+
+LANES = 40  # deadlines; a multiple of the processor's vector width
+LEVELS = 5  # amounts of break still owed
+TIER = record_type(f8="price", i4="longest breaks driving")
+SPREAD, WORK, DRIVING = range(3)
+
+
+class Horizon(NamedTuple):
+    tiers: Array  # every legal duty fits one: no more length or driving, no less break or price
+    lane: int  # seconds per lane
+    max_spread: int
+    most_delay: int  # by which a split pushes a deadline back; 0 if length is the spread
+    longest_split: int
+    sheets: int  # 2 where a duty may have just one split: a sheet with none to come, and one with it
+    toll: float  # per second of driving, in a second set of sheets; 0 where driving has no limit
+    level_of: Array  # minutes owed -> level
+    next_level: Array  # minutes of break x level -> level after it, or -1 where the next level up stands in
+    refund: float  # per second of break, where all of it is unpaid
+    least_price: float
+
+
+def horizon_of(rules: Record) -> Horizon:
+    unpaid = int(max(rules["unpaid_cap"], rules["centred_cap"]))
+    max_spread = int(rules["max_spread"])
+    net = rules["max_splits"] > 0 and min(rules["max_work"], rules["max_paid"]) + unpaid < max_spread
+    options = set(_tiers(rules, unpaid, sees_work=bool(net or rules["max_splits"] == 0)))
+    kept = [a for a in options if not any(b != a and _covers(b, a) for b in options)]
+    tiers = np.array(sorted(kept, key=lambda tier: (-tier[1], tier)), TIER)
+
+    most = int(tiers["breaks"].max()) // MINUTE
+    amounts = np.sort([0, min(1, most), most // 2, 2 * most // 3, most])
+    minutes = np.arange(most + 1)
+    level_of = np.searchsorted(amounts, minutes, side="right") - 1
+    level_of[0] = 0
+    next_level = level_of[np.maximum(0, amounts - minutes[:, None])]
+    next_level[:, :-1][next_level[:, :-1] == next_level[:, 1:]] = -1
+
+    # At this toll, a second of driving costs about what it earns a duty that is held back by a driving limit.
+    longest, rate = int(tiers["longest"].max()), rules["spread_price"] + rules["paid_price"]
+    toll = max(rules["duty_price"] / max(1, min(longest, tiers["driving"].max())), 0.1 * rate)
+    delayed = longest if rules["max_splits"] == 1 else int(tiers["longest"].min())
+    return Horizon(
+        tiers=tiers,
+        lane=longest // (LANES - 2) + 1,
+        max_spread=max_spread,
+        most_delay=max_spread - delayed if net else 0,
+        longest_split=int(rules["split_to"]),
+        sheets=2 if rules["max_splits"] == 1 else 1,
+        toll=float(toll) if (tiers["driving"] < tiers["longest"]).any() else 0.0,
+        level_of=level_of.astype(np.int64),
+        next_level=next_level.astype(np.int64),
+        refund=float(rules["paid_price"]) if unpaid >= NO_LIMIT else 0.0,
+        least_price=float(tiers["price"].min()),
+    )
+
+
+Tier = tuple[float, int, int, int]
+
+
+def _covers(a: Tier, b: Tier) -> bool:
+    return a[0] <= b[0] and a[1] >= b[1] and a[2] <= b[2] and a[3] >= b[3]
+
+
+def _tiers(rules: Record, unpaid: int, *, sees_work: bool) -> Iterator[Tier]:
+    """For each range of total break and each band of length, the most that a duty in them may do."""
+    owed = [*rules["owed"][: rules["owed_count"], :3].tolist(), *_owed_for_driving(rules)]
+    steps = {0, *(total for _, _, total in owed)}
+    if 0 < unpaid < NO_LIMIT:
+        steps |= {rules["min_break"], unpaid // 2, 3 * unpaid // 4, unpaid}
+    ranges = pairwise([*sorted(int(step) for step in steps), NO_LIMIT + 1])
+    for (least, too_much), (band_end, surcharge) in product(
+        ranges, list(_bands(rules, unpaid, sees_work=sees_work))
+    ):
+        most_unpaid = min(unpaid, too_much - 1 if too_much > rules["min_break"] else 0)
+        limits = [rules["max_spread"], min(rules["max_work"], rules["max_paid"]), rules["max_driving"]]
+        for measure, earns, total in owed:
+            if total >= too_much:
+                limits[measure] = min(limits[measure], earns - 1)
+        longest = min(band_end, limits[SPREAD], limits[WORK] + most_unpaid if sees_work else NO_LIMIT)
+        credit = rules["paid_price"] * most_unpaid if unpaid < NO_LIMIT else 0
+        yield float(surcharge - credit), int(longest), least, int(min(limits[DRIVING], rules["max_spread"]))
+
+
+def _owed_for_driving(rules: Record) -> Iterator[tuple[int, int, int]]:
+    """Driving past the continuous limit takes a whole pattern: so much break, if each part is a break."""
+    patterns = rules["patterns"][: rules["pattern_count"]]
+    other_pauses = rules["travel_is_pause"] or rules["ratio_suffices"]
+    other_pauses = other_pauses or (rules["max_splits"] and not rules["split_is_break"])
+    if len(patterns) and not other_pauses and patterns[patterns > 0].min() >= rules["min_break"]:
+        yield DRIVING, int(rules["driving_cap"]) + 1, int(patterns.sum(axis=1).min())
+
+
+def _bands(rules: Record, unpaid: int, *, sees_work: bool) -> Iterator[tuple[int, float]]:
+    """The end of each band of length, and the long duty's price and overtime that all duties in it pay."""
+    overtime = rules["paid_price"] * rules["overtime_premium"] * sees_work
+    overtime_from = int(rules["overtime_after"]) + unpaid
+    edges = {int(rules["long_spread"])} if rules["long_price"] else set()
+    if overtime:
+        edges |= set(range(overtime_from, rules["max_spread"], 20 * MINUTE)[:8])
+    for begins, ends in pairwise([-1, *sorted(edges), NO_LIMIT]):
+        yield (
+            ends,
+            rules["long_price"] * (begins >= rules["long_spread"])
+            + overtime * max(0, begins - overtime_from),
+        )

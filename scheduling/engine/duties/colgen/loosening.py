@@ -1,0 +1,48 @@
+"""Looser rules, under which every legal duty stays legal and costs no more, so that their bound holds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..instance import Instance
+from ..quota_table import Quotas
+from ..tables import NO_DUTY, NO_LIMIT, UNTYPED, possible_types
+from .horizon import DRIVING
+
+CHEAP_CHANGE = 0.03  # of a duty; below this price it is the limit on changes that holds them back
+
+
+def any_break_unpaid(instance: Instance) -> Instance:
+    """Where a break lies no longer decides whether it is unpaid, which makes dominance exact."""
+    rules = instance.work.rules.copy()
+    rules["unpaid_cap"] = rules["centred_cap"] = np.maximum(rules["unpaid_cap"], rules["centred_cap"])
+    rules["unpaid_margin"] = rules["unpaid_needs"] = 0
+    rules["work_is_uncertain"] = rules["has_unpaid"]
+    return replace(instance, work=instance.work._replace(rules=rules))
+
+
+def simplified(instance: Instance) -> Instance | None:
+    """Only the rules that pricing's look ahead sees in full; None if there are no others."""
+    work = any_break_unpaid(instance).work
+    rules, tasks = work.rules[0], work.tasks.copy()
+    rules["type_price"][:] = rules["type_price"][possible_types(rules)].min()
+    rules["type_paid_price"][:] = rules["paid_price"]
+    owed = rules["owed"][: rules["owed_count"]]
+    owed[:, 3] = 0
+    owed[owed[:, 0] == DRIVING, 1] = NO_LIMIT
+    if rules["return_to_start"]:
+        tasks["sign_off"] = tasks["sign_off_at_origin"].min()
+        rules["min_spread"] = rules["short_spread"] = 0  # without its way back, a duty may be too short
+    for name in ("max_driving", "max_stretch", "driving_cap", "min_pause", "pause_above"):
+        rules[name] = NO_LIMIT
+    for name in ("pattern_count", "type_count", "type_required", "has_window", "return_to_start"):
+        rules[name] = 0
+    if rules["change_price"] < CHEAP_CHANGE * instance.scale:
+        rules["max_changes"] = NO_LIMIT
+        rules["short_price"] = 0  # or every way to each start time has to be kept
+    if np.array_equal(work.rules, instance.work.rules):
+        return None
+    weights = instance.quotas.weights
+    on_all_duties = (weights[:, :NO_DUTY] == weights[:, [UNTYPED]]).all(axis=1)
+    quotas = Quotas(*(column[on_all_duties] for column in instance.quotas))
+    return replace(instance, work=work._replace(tasks=tasks), quotas=quotas)

@@ -1,0 +1,116 @@
+"""The linear master problem, improved a little at a time by primal-dual hybrid gradient steps.
+
+A piece is a range of tasks, so with running sums it costs a step two look-ups however long it is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...jit import Array, kernel
+from ..quota_table import Quotas
+from .pool import Pool
+from .pricing import Duals
+
+# A quota's row touches every column, so its safe step is tiny. Scale it up, and discount the unused columns.
+QUOTA_EMPHASIS, IDLE = 4.0, 0.1
+
+
+class Variables(NamedTuple):
+    value: Array
+    step: Array
+    target: Array  # a column's cost, or a row's right-hand side
+
+
+class Matrix(NamedTuple):
+    column: Array  # of each piece; unsigned, which spares the compiled loops a test for negative indices
+    begins: Array
+    ends: Array
+    duty_type: Array  # of each column
+    weights: Array
+
+
+def advance(pool: Pool, quotas: Quotas, duals: Duals, weight: float, steps: int) -> Duals:
+    """Update the pool's shares in place, and return better duals. `weight` says how far those may move."""
+    weights, size = quotas.weights, len(duals.tasks)
+    begins, ends = pool.first.view(np.uint32), pool.last.view(np.uint32) + np.uint32(1)
+
+    # Steps of one over a row's or column's absolute sum are safe without knowing the matrix's norm.
+    task_sums = np.cumsum(np.bincount(begins, minlength=size + 1) - np.bincount(ends, minlength=size + 1))[
+        :-1
+    ]
+    emphasis = np.abs(weights) * QUOTA_EMPHASIS
+    in_play = np.bincount(pool.duty_type, np.where(pool.share > 0, 1, IDLE), weights.shape[1])
+    quota_steps = weight * QUOTA_EMPHASIS / np.maximum(np.abs(weights) @ in_play, 1)
+    column_sums = np.bincount(pool.column, ends - begins) + emphasis.sum(axis=0)[pool.duty_type]
+    columns = Variables(
+        pool.share, (1 / (weight * column_sums)).astype(np.float32), pool.cost.astype(np.float32)
+    )
+    task_rows = Variables(duals.tasks.copy(), weight / task_sums, np.ones(size))
+    quota_rows = Variables(duals.quotas.copy(), quota_steps, quotas.limits)
+    xs, ys, zs = (np.stack([side.value, side.value]) for side in (columns, task_rows, quota_rows))
+    matrix = Matrix(pool.column.view(np.uint32), begins, ends, pool.duty_type, weights)
+    _iterate(matrix, columns, task_rows, quota_rows, quotas.prices, xs, ys, zs, steps)
+    return Duals(task_rows.value, quota_rows.value)
+
+
+@kernel
+def _iterate(
+    matrix: Matrix,
+    columns: Variables,
+    rows: Variables,
+    quotas: Variables,
+    prices: Array,
+    xs: Array,
+    ys: Array,
+    zs: Array,
+    steps: int,
+) -> None:
+    """Reflected steps, each drawn back towards the starting point (Halpern's iteration)."""
+    column, begins, ends, duty_type, weights = matrix
+    x, x0, y, y0, z, z0 = xs[0], xs[1], ys[0], ys[1], zs[0], zs[1]
+    reduced, flow, running = np.zeros(len(x), np.float32), np.zeros(len(y) + 1), np.zeros(len(y) + 1)
+    type_price, type_count = np.zeros(weights.shape[1]), np.zeros(weights.shape[1])
+    zero, two = np.float32(0), np.float32(2)
+    for number in range(steps):
+        pull = np.float32(1 / (number + 2))
+        for j in range(len(x)):
+            reduced[j] = columns.target[j]
+        if len(z):
+            for kind in range(len(type_price)):
+                type_price[kind] = type_count[kind] = 0
+                for row in range(len(z)):
+                    type_price[kind] += z[row] * weights[row, kind]
+            for j in range(len(x)):
+                reduced[j] += type_price[duty_type[j]]
+        total = 0.0
+        for i in range(len(y)):
+            total += y[i]
+            running[i + 1] = total
+        for piece in range(len(column)):
+            reduced[column[piece]] -= np.float32(running[ends[piece]] - running[begins[piece]])
+        for j in range(len(x)):
+            share = max(zero, x[j] - columns.step[j] * reduced[j])
+            reflected = two * share - x[j]
+            columns.value[j], reduced[j], x[j] = share, reflected, reflected + pull * (x0[j] - reflected)
+        for piece in range(len(column)):
+            amount = reduced[column[piece]]
+            flow[begins[piece]] += amount
+            flow[ends[piece]] -= amount
+        cover = 0.0
+        for i in range(len(y)):
+            cover += flow[i]
+            dual = y[i] + rows.step[i] * (rows.target[i] - cover)
+            reflected = two * dual - y[i]
+            rows.value[i], flow[i], y[i] = dual, zero, reflected + pull * (y0[i] - reflected)
+        if len(z):
+            for j in range(len(x)):
+                if reduced[j]:
+                    type_count[duty_type[j]] += reduced[j]
+            for row in range(len(z)):
+                excess = -quotas.target[row]
+                for kind in range(len(type_count)):
+                    excess += weights[row, kind] * type_count[kind]
+                quotas.value[row] = min(prices[row], max(0.0, z[row] + quotas.step[row] * excess))
+                z[row] = 2 * quotas.value[row] - z[row]
+                z[row] += pull * (z0[row] - z[row])

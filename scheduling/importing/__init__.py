@@ -1,0 +1,1 @@
+"""From the readers' records to a problem or a baseline."""

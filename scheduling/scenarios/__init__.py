@@ -1,0 +1,1 @@
+"""Storing, launching, approving, publishing and comparing scenarios, with their pages."""

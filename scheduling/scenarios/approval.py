@@ -1,0 +1,77 @@
+"""Draft, submitted, approved, superseded. Each step is one conditional update, with its audit entry."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from scheduling.models import Action, Conflict, Scenario, State
+from scheduling.scenarios.store import record
+from timetables.models import Timetable
+
+Step = Callable[[Scenario, User, str, int | None], None]
+
+
+def obstacle(scenario: Scenario) -> str:
+    """Why the scenario cannot be submitted or approved; empty if it can."""
+    if scenario.is_final:
+        return f"It is already {scenario.state}."
+    if scenario.is_busy:
+        return "It is still being solved."
+    if not scenario.has_schedule:
+        return "It has no schedule."
+    if not scenario.is_legal:
+        count = int(scenario.kpis["violations"])
+        return f"It has {count:,} violation{'s' * (count != 1)}, and only a legal schedule can be approved."
+    return ""
+
+
+def approved_of(timetable: Timetable) -> Scenario | None:
+    return timetable.scenarios.filter(state=State.APPROVED).first()
+
+
+@transaction.atomic
+def submit(scenario: Scenario, user: User, comment: str = "", revision: int | None = None) -> None:
+    _require_ready(scenario, revision)
+    _move(scenario, [State.DRAFT], State.SUBMITTED)
+    record(scenario, user, Action.SUBMITTED, comment)
+
+
+@transaction.atomic
+def send_back(scenario: Scenario, user: User, comment: str = "", revision: int | None = None) -> None:
+    _move(scenario, [State.SUBMITTED], State.DRAFT)
+    record(scenario, user, Action.RETURNED, comment)
+
+
+@transaction.atomic
+def approve(scenario: Scenario, user: User, comment: str = "", revision: int | None = None) -> None:
+    """Supersedes the timetable's approved scenario. `revision` is the one the approver was looking at."""
+    _require_ready(scenario, revision)
+    # Approvals of one timetable wait for each other here; a unique constraint stands behind that.
+    timetable = Timetable.objects.select_for_update(no_key=True).get(pk=scenario.timetable_id)
+    previous = approved_of(timetable)
+    if previous and previous != scenario:
+        _move(previous, [State.APPROVED], State.SUPERSEDED)
+        record(previous, user, Action.SUPERSEDED, f"By {scenario}.")
+    signature = {"approved_by": user.get_username(), "approved_at": timezone.now()}
+    _move(scenario, [State.DRAFT, State.SUBMITTED], State.APPROVED, **signature)
+    record(scenario, user, Action.APPROVED, comment)
+
+
+def _require_ready(scenario: Scenario, revision: int | None) -> None:
+    if reason := obstacle(scenario):
+        raise Conflict(reason)
+    if revision not in (None, scenario.revision):
+        raise Conflict("The schedule has changed since you opened it. Look at it again first.")
+
+
+def _move(scenario: Scenario, sources: Collection[State], state: State, **fields: Any) -> None:
+    row = Scenario.objects.filter(pk=scenario.pk, revision=scenario.revision)
+    if not row.filter(state__in=sources).update(state=state, **fields):
+        now = row.values_list("state", flat=True).first()
+        raise Conflict(
+            f"Its state is {now}." if now else "The schedule has just been changed by someone else."
+        )
+    scenario.refresh_from_db(fields=["state", *fields])

@@ -1,0 +1,134 @@
+"""Scenarios side by side: their KPIs against a baseline's, and how the KPIs move together."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import pandas as pd
+
+from scheduling.engine.kpis import KPIS, Kpi
+from scheduling.models import Scenario
+from scheduling.rulesets.titles import titled
+from scheduling.specs.text import differences
+
+MOST_SCENARIOS = 12
+CORRELATE_FROM = 4
+ALWAYS_SHOWN = ("violations", "short_duties")
+
+
+def relevant_kpis(scenarios: Sequence[Scenario]) -> list[Kpi]:
+    """Without those that are 0 in all, such as the energy of a diesel fleet, or that an old one lacks."""
+    return [
+        kpi
+        for kpi in KPIS
+        if all(kpi.key in s.kpis for s in scenarios)
+        and (kpi.in_paper or kpi.key in ALWAYS_SHOWN or any(s.kpis[kpi.key] for s in scenarios))
+    ]
+
+
+class Cell(NamedTuple):
+    value: float
+    difference: float  # from the baseline, as rounded for display
+    percent: float | None  # None where the baseline has nothing
+
+
+class KpiRow(NamedTuple):
+    kpi: Kpi
+    cells: list[Cell]
+
+    @property
+    def baseline(self) -> float:
+        return self.cells[0].value
+
+    @property
+    def is_charted(self) -> bool:
+        return self.kpi.in_paper or self.kpi.key in ("vehicles", "cost")
+
+    @property
+    def lower_is_better(self) -> bool:
+        return self.kpi.key not in ("trips", "blocks", "energy_kwh")  # a block is not a vehicle
+
+
+@dataclass(frozen=True)
+class Comparison:
+    scenarios: Sequence[Scenario]  # the baseline first
+
+    @property
+    def baseline(self) -> Scenario:
+        return self.scenarios[0]
+
+    @property
+    def others(self) -> Sequence[Scenario]:
+        return self.scenarios[1:]
+
+    @cached_property
+    def rows(self) -> list[KpiRow]:
+        rows = []
+        for kpi in relevant_kpis(self.scenarios):
+            values = [scenario.kpis[kpi.key] for scenario in self.scenarios]
+            base = values[0]
+            cells = [
+                Cell(value, round(value - base, kpi.decimals), 100 * (value / base - 1) if base else None)
+                for value in values
+            ]
+            rows.append(KpiRow(kpi, cells))
+        return rows
+
+    @property
+    def uncharted(self) -> list[str]:
+        """KPIs that have no relative change, because the baseline's is zero."""
+        return [row.kpi.label for row in self.rows if row.is_charted and not row.baseline]
+
+    def correlations(self) -> list[tuple[str, list[float | None]]]:
+        """Pearson's r between the paper's KPIs, as a lower triangle. None: one of them is constant."""
+        if len(self.scenarios) < CORRELATE_FROM:
+            return []
+        values = {
+            row.kpi.label: [round(cell.value, 6) for cell in row.cells]
+            for row in self.rows
+            if row.kpi.in_paper
+        }
+        matrix = pd.DataFrame(values).corr().to_numpy()
+        return [
+            (name, [None if math.isnan(r) else float(r) for r in matrix[index, :index]])
+            for index, name in enumerate(values)
+        ]
+
+    def differences(self) -> list[tuple[str, str, list[str]]]:
+        """Section, label and each scenario's value, for every input that is not the same in all."""
+        scenarios = self.scenarios
+        versions = list(dict.fromkeys(scenario.network_digest for scenario in scenarios))
+        inputs = {
+            "Timetable": [scenario.timetable.name for scenario in scenarios],
+            "Made as": [scenario.get_origin_display() for scenario in scenarios],
+            **{
+                title: [", ".join(scenario.fleet[part].values()) or "None" for scenario in scenarios]
+                for part, title in Scenario.FLEET_PARTS.items()
+            },
+            "Network": [f"Version {versions.index(s.network_digest) + 1}" for s in scenarios],
+        }
+        return [
+            *(("Inputs", name, texts) for name, texts in inputs.items() if len(set(texts)) > 1),
+            *differences([scenario.settings for scenario in scenarios]),
+            *differences([titled(scenario.rules) for scenario in scenarios]),
+        ]
+
+    def cautions(self) -> Iterator[str]:
+        """Why a difference in the table may not be a saving."""
+        if len({scenario.timetable_id for scenario in self.scenarios}) > 1:
+            yield "These scenarios are for different timetables."
+        if len({scenario.rules.prices for scenario in self.scenarios}) > 1:
+            yield "Their prices differ, so costs are not on one scale. Compare duties, hours and changes."
+        for scenario in self.scenarios:
+            if scenario.caution:
+                yield scenario.caution
+            if not scenario.is_legal:
+                yield f"“{scenario}” breaks its rules, so it may look better than a legal schedule can."
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """One time axis for all their charts."""
+        times = [time for scenario in self.scenarios for time in scenario.span]
+        return min(times), max(times)

@@ -1,0 +1,149 @@
+"""Launching a scenario, and the small forms of its pages."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.models import User
+
+from operators_site.accounts.forms import ScopedForm
+from operators_site.accounts.models import Operator
+from scheduling.engine import Rules, Settings
+from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules import Prices
+from scheduling.models import Scenario
+from scheduling.rulesets.models import RuleSet
+from scheduling.rulesets.titles import title_of
+from scheduling.scenarios import launching
+from scheduling.specs.fields import settings_of
+from scheduling.specs.forms import SpecForm
+from timetables.models import Charger, Depot, Timetable, VehicleType
+
+AS_BEFORE = "parent"
+FLEET_MODELS: dict[str, Any] = {"depots": Depot, "vehicle_types": VehicleType, "chargers": Charger}
+LONGEST_COMMENT = 4000
+CHOICES = {setting.name: setting.choices for setting in settings_of(Settings) if setting.kind == "choice"}
+
+
+class InputsForm(ScopedForm):
+    """The timetable, rules and fleet of a new scenario, whoever makes its duties."""
+
+    timetable = forms.ModelChoiceField(Timetable.objects.all(), empty_label=None)
+    name = forms.CharField(max_length=200, required=False, help_text="Empty: named after its settings.")
+    rules = forms.ChoiceField(label="Labour rules")
+
+    def __init__(self, *args: Any, operator: Operator, parent: Scenario | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, operator=operator, **kwargs)
+        self.parent = parent
+        self._rule_sets = {str(row.pk): row for row in RuleSet.objects.for_operator(operator)}
+        own = {key: row.rules for key, row in self._rule_sets.items()}
+        presets = {f"preset:{name}": rules for name, rules in PRESETS.items()}
+        before = {AS_BEFORE: parent.rules} if parent else {}
+        self.rules_by_key = before | own | presets
+        groups = {"As in the original": before, "Your rule sets": own, "Presets": presets}
+        choices = [
+            (title, [(k, title_of(r)) for k, r in group.items()]) for title, group in groups.items() if group
+        ]
+        self.fields["rules"] = forms.ChoiceField(
+            label="Labour rules", choices=choices, initial=next(iter(self.rules_by_key))
+        )
+        for part, model in FLEET_MODELS.items():
+            if names := list(model.objects.for_operator(operator).values_list("name", flat=True)):
+                self.fields[part] = forms.MultipleChoiceField(
+                    label=Scenario.FLEET_PARTS[part],
+                    choices=[(name, name) for name in names],
+                    initial=list(parent.fleet[part]) if parent else names,
+                    required=False,
+                    widget=forms.CheckboxSelectMultiple,
+                )
+
+    def fleet_fields(self) -> list[forms.BoundField]:
+        return [self[part] for part in FLEET_MODELS if part in self.fields]
+
+    @property
+    def fleet(self) -> launching.Fleet:
+        return {field.name: self.cleaned_data[field.name] for field in self.fleet_fields()}
+
+    @property
+    def chosen_rules(self) -> Rules:
+        return self.rules_by_key[self.cleaned_data["rules"]]
+
+    @property
+    def rule_set(self) -> RuleSet | None:
+        key = self.cleaned_data["rules"]
+        return self.parent.rule_set if self.parent and key == AS_BEFORE else self._rule_sets.get(key)
+
+
+class LaunchForm(InputsForm):
+    """Prices and the cap on drivers override the rules' own where they are filled in."""
+
+    MAIN_PRICES = ("duty", "minute", "change")
+
+    blocks = forms.ChoiceField(
+        label="Vehicle blocks",
+        choices=CHOICES["blocks"],
+        widget=forms.RadioSelect,
+        help_text="Keeping them changes only the drivers' work. Trips that have no block get one either way.",
+    )
+    method = forms.ChoiceField(label="Duties", choices=CHOICES["method"], widget=forms.RadioSelect)
+    max_drivers = forms.IntegerField(label="Drivers available", required=False, min_value=1, max_value=10**6)
+
+    def __init__(self, data: Any, *, settings: Settings, **kwargs: Any) -> None:
+        super().__init__(data, **kwargs)
+        self.initial.update(blocks=settings.blocks, method=settings.method)
+        for key, price in Prices.model_fields.items():
+            self.fields[f"price_{key}"] = forms.FloatField(
+                label=price.title,
+                help_text=price.description or "",
+                required=False,
+                min_value=0,
+                max_value=launching.HIGHEST_PRICE,
+            )
+        self.limit = SpecForm(Settings, data, initial=settings, prefix="settings", only=["time_limit"])
+        self.expert = SpecForm(
+            Settings, data, initial=settings, prefix="settings", exclude=["blocks", "method", "time_limit"]
+        )
+
+    def main_prices(self) -> list[forms.BoundField]:
+        return [*(self[f"price_{key}"] for key in self.MAIN_PRICES), self["max_drivers"]]
+
+    def other_prices(self) -> list[forms.BoundField]:
+        return [self[f"price_{key}"] for key in Prices.model_fields if key not in self.MAIN_PRICES]
+
+    def placeholders(self) -> dict[str, dict[str, str]]:
+        """What each empty field means under each choice of rules."""
+        return {
+            key: {f"price_{name}": f"{value:g}" for name, value in rules.prices}
+            | {"max_drivers": str(rules.max_drivers or "No limit")}
+            for key, rules in self.rules_by_key.items()
+        }
+
+    def clean(self) -> dict[str, Any]:
+        if not all([self.limit.is_valid(), self.expert.is_valid()]):
+            raise forms.ValidationError("Nothing was launched. Please correct the marked settings.")
+        return self.cleaned_data
+
+    def launch(self, user: User) -> Scenario:
+        data = self.cleaned_data
+        prices = {key: value for key in Prices.model_fields if (value := data[f"price_{key}"]) is not None}
+        main = {"blocks": data["blocks"], "method": data["method"], "time_limit": self.limit.spec.time_limit}
+        return launching.launch_scenario(
+            data["timetable"],
+            launching.with_prices(self.chosen_rules, prices, data["max_drivers"]),
+            self.expert.spec.model_copy(update=main),
+            user=user,
+            name=data["name"],
+            fleet=self.fleet,
+            rule_set=self.rule_set,
+            parent=self.parent,
+        )
+
+
+class RenameForm(forms.Form):
+    name = forms.CharField(max_length=200)
+
+
+class ReviewForm(forms.Form):
+    comment = forms.CharField(
+        required=False, max_length=LONGEST_COMMENT, widget=forms.Textarea(attrs={"rows": 3})
+    )
+    revision = forms.IntegerField(required=False, widget=forms.HiddenInput)

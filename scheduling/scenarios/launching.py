@@ -1,0 +1,133 @@
+"""From a timetable, rules and the operator's network to a queued scenario. Pages and the API share it."""
+
+import uuid
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from pydantic import ValidationError
+
+from scheduling.engine import Network, Problem, Rules, Settings, SolveError
+from scheduling.importing.inputs import build_problem
+from scheduling.models import Origin, Scenario
+from scheduling.scenarios import jobs, store
+from scheduling.specs.fields import explain
+from timetables.models import Timetable
+from timetables.network import network_of
+from timetables.store import load_timetable
+
+#: The ids to use, by part of `Scenario.FLEET_PARTS`. A part that is left out is used whole.
+Fleet = Mapping[str, Collection[str]]
+
+SWEEP_SHARES = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 2)  # prices of a change, as shares of a duty's
+HIGHEST_PRICE = 1_000_000
+
+
+def problem_for(timetable: Timetable, rules: Rules, fleet: Fleet | None = None) -> Problem:
+    """The timetable on the operator's network as it is now. Raises SolveError."""
+    try:
+        network = Network.model_validate(network_of(timetable.operator))
+    except ValidationError as error:
+        raise SolveError(f"The network cannot be used. {' '.join(explain(error))}") from error
+    return restrict(build_problem(load_timetable(timetable), rules, network), fleet or {})
+
+
+def restrict(problem: Problem, fleet: Fleet) -> Problem:
+    """Leave out depots, vehicle types and chargers. Work whose types are all left out may use any."""
+    network = problem.network
+    depots, types, chargers = (
+        {item.id for item in getattr(network, part) if part in fleet and item.id not in fleet[part]}
+        for part in ("depots", "vehicle_types", "chargers")
+    )
+    closed = {depot.place for depot in network.depots if depot.id in depots}
+
+    def allowed(named: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(kind for kind in named if kind not in types)
+
+    remaining = {
+        "depots": tuple(
+            depot.model_copy(
+                update={
+                    "capacity_by_type": {k: n for k, n in depot.capacity_by_type.items() if k not in types}
+                }
+            )
+            for depot in network.depots
+            if depot.id not in depots
+        ),
+        "vehicle_types": tuple(kind for kind in network.vehicle_types if kind.id not in types),
+        "chargers": tuple(c for c in network.chargers if c.id not in chargers and c.place not in closed),
+        "lines": tuple(
+            line.model_copy(update={"vehicle_types": allowed(line.vehicle_types)}) for line in network.lines
+        ),
+    }
+    trips = tuple(
+        replace(trip, vehicle_types=allowed(trip.vehicle_types)) if trip.vehicle_types else trip
+        for trip in problem.trips
+    )
+    return replace(problem, trips=trips, network=network.model_copy(update=remaining))
+
+
+def with_prices(rules: Rules, prices: Mapping[str, float], max_drivers: int | None = None) -> Rules:
+    """The rules with a scenario's own prices and cap on drivers. Raises pydantic's ValidationError."""
+    data = rules.model_dump()
+    data["prices"] |= prices
+    return Rules.model_validate(data | {"max_drivers": max_drivers or rules.max_drivers})
+
+
+def default_name(timetable: Timetable, settings: Settings) -> str:
+    blocks = "kept blocks" if settings.blocks == "keep" else "new blocks"
+    methods = {"auto": "Optimised", "ga": "Genetic algorithm", "exact": "Exact", "no_changes": "No changes"}
+    name = f"{methods[settings.method]}, {blocks}"
+    taken = set(timetable.scenarios.values_list("name", flat=True))
+    return next(free for n in range(1, len(taken) + 2) if (free := name + f" {n}" * (n > 1)) not in taken)
+
+
+def launch_scenario(
+    timetable: Timetable,
+    rules: Rules,
+    settings: Settings,
+    *,
+    user: User,
+    name: str = "",
+    fleet: Fleet | None = None,
+    **fields: Any,
+) -> Scenario:
+    """Freeze the inputs and queue the solve. Raises SolveError if they make no problem."""
+    problem = problem_for(timetable, rules, fleet)
+    origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
+    name = name or default_name(timetable, settings)
+    with transaction.atomic():
+        scenario = store.create_scenario(
+            timetable, problem, settings, name=name, user=user, origin=origin, **fields
+        )
+        jobs.launch(scenario)
+    return scenario
+
+
+def sweep_prices(source: Scenario) -> list[float]:
+    """From many changes to hardly any. Where a duty has no price, its mean cost is the scale."""
+    scale = source.rules.prices.duty or source.kpis["cost"] / max(1, source.kpis["duties"])
+    return sorted({min(HIGHEST_PRICE, float(f"{scale * share:.3g}")) for share in SWEEP_SHARES})
+
+
+def launch_sweep(source: Scenario, user: User) -> uuid.UUID:
+    """One scenario for each price of a vehicle change, all starting from the source's blocks and duties."""
+    problem, start, sweep = store.load_problem(source), store.load_schedule(source), uuid.uuid4()
+    settings = source.settings.model_copy(update={"method": "auto"})
+    with transaction.atomic():
+        for price in sweep_prices(source):
+            point = store.create_scenario(
+                source.timetable,
+                replace(problem, rules=with_prices(problem.rules, {"change": price})),
+                settings,
+                name=f"{source.name[:160]}, change at {price:g}",
+                user=user,
+                parent=source,
+                rule_set=source.rule_set,
+                sweep=sweep,
+                vehicle_bound=source.vehicle_bound,
+            )
+            jobs.launch(point, start=start)
+    return sweep

@@ -1,0 +1,1 @@
+"""Forms, summaries and API fields, made from the engine's pydantic models."""

@@ -1,0 +1,79 @@
+"""Each test edits a copy of the engine, and asks a new process."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from scheduling import engine
+
+STEPS = """
+from typing import NamedTuple
+from .jit import inline
+class Pair(NamedTuple):
+    a: int
+    b: int
+@inline
+def doubled(n):
+    return 2 * n
+OFFSET = 100
+"""
+KERNEL = """
+from .jit import kernel
+from .steps import OFFSET, doubled
+@kernel
+def answer(pair):
+    return doubled(pair.a) + OFFSET
+"""
+ASK = """
+from engine.sample import answer
+from engine.steps import Pair
+print(answer(Pair(a=1, b=5)), "cached" if answer.stats.cache_hits else "compiled")
+"""
+
+
+@pytest.fixture
+def copy(tmp_path):
+    folder = tmp_path / "engine"
+    folder.mkdir()
+    for name in ("jit.py", "kernel_cache.py"):
+        shutil.copy(Path(engine.__file__).with_name(name), folder)
+    (folder / "steps.py").write_text(STEPS)
+    (folder / "sample.py").write_text(KERNEL)
+    return folder
+
+
+def ask(copy):
+    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    env["XDG_CACHE_HOME"] = str(copy.parent / "user")
+    command = [sys.executable, "-B", "-c", ASK]
+    return subprocess.check_output(command, cwd=copy.parent, env=env, text=True).strip()
+
+
+def edit(copy, old, new):
+    path = copy / "steps.py"
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_a_change_in_another_file_compiles_the_kernel_again(copy):
+    assert ask(copy) == "102 compiled"
+    edit(copy, "OFFSET =", "# A comment changes nothing.\nOFFSET =")
+    assert ask(copy) == "102 cached"
+    edit(copy, "2 * n", "3 * n")
+    assert ask(copy) == "103 compiled"
+    edit(copy, "100", "200")
+    assert ask(copy) == "203 compiled"
+    edit(copy, "a: int\n    b: int", "b: int\n    a: int")
+    assert ask(copy) == "203 compiled"
+
+
+def test_an_install_that_cannot_be_written_to_caches_for_the_user(copy):
+    (copy / "__pycache__").write_text("A file in the folder's place stops even root.")
+    assert ask(copy) == "102 compiled"
+    assert ask(copy) == "102 cached"
+    assert list((copy.parent / "user").rglob("*.nbc"))
+    edit(copy, "2 * n", "3 * n")
+    assert ask(copy) == "103 compiled"
