@@ -18,7 +18,8 @@ from scheduling.engine.presets import PRESETS
 
 from . import or_tools, tu_wien
 from .adapter import write_solution
-from .harness import Run, check_day, parser_for, print_header, print_row, read_day, run, verdict
+from .checks import check
+from .harness import Run, check_day, parser_for, print_header, print_row, read_day, run
 
 # The largest size, its time limit, and the share by which a result may exceed the record.
 TU_WIEN_TARGETS = ((20, 60, 0.0), (100, 300, 0.01), (250, 600, 0.018))
@@ -81,7 +82,7 @@ def _checked_run(
     result = run(problem, Settings(time_limit=options.time_limit or seconds, seed=options.seed, gap=0))
     solution = options.out / f"{path.stem}.solution.json"
     write_solution(result.schedule, solution)
-    checked = verdict(options.reference / "check_benchmark.py", path, solution)
+    checked = check("benchmark", path, solution)
     if checked["legal"] != result.is_legal or (
         result.is_legal and abs(checked["cost"] - result.kpis["cost"]) > 0.01
     ):

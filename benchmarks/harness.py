@@ -1,10 +1,8 @@
 """What the benchmarks share: reading a day, measuring a solve, checking it, and printing tables."""
 
 import argparse
-import json
 import platform
 import resource
-import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -20,6 +18,9 @@ from scheduling.engine import Network, Problem, Progress, Rules, Schedule, Setti
 from scheduling.exports import Publication, duties_csv
 from scheduling.importing.inputs import build_problem
 from timetables.readers import read_timetable
+
+from .checks import check
+from .reference import data_file, reference_folder
 
 Outcome = TypeVar("Outcome")
 
@@ -45,7 +46,13 @@ class Run:
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("reference", type=Path, help="the folder with the checkers and data/")
+    parser.add_argument(
+        "reference",
+        type=Path,
+        nargs="?",
+        default=reference_folder(),
+        help="holds data/; default: %(default)s",
+    )
     return parser
 
 
@@ -64,7 +71,7 @@ def reference_table(reference: Path) -> dict[str, dict[str, Any]]:
 
 
 def day_file(reference: Path, city: str) -> Path:
-    return reference / "data" / "days" / f"{city}.csv"
+    return data_file(reference, "days", f"{city}.csv")
 
 
 def read_day(reference: Path, city: str, rules: Rules | None = None) -> Problem:
@@ -100,16 +107,6 @@ def _run(problem: Problem, settings: Settings) -> Run:
     )
 
 
-def verdict(checker: Path, *arguments: object) -> dict[str, Any]:
-    """What an independent checker prints."""
-    done = subprocess.run(
-        [sys.executable, checker, *map(str, arguments)], capture_output=True, text=True, check=False
-    )
-    if not done.stdout:
-        raise RuntimeError(f"{checker.name} failed: {done.stderr}")
-    return dict(json.loads(done.stdout))
-
-
 def check_day(
     reference: Path, city: str, problem: Problem, schedule: Schedule, blocks: str
 ) -> dict[str, Any]:
@@ -121,7 +118,7 @@ def check_day(
             encoding="utf-8",
             newline="",
         )
-        return verdict(reference / "check_schedule.py", day_file(reference, city), duties, "--blocks", blocks)
+        return check("schedule", day_file(reference, city), duties, "--blocks", blocks)
 
 
 def print_header(columns: Sequence[str]) -> None:

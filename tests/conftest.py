@@ -30,7 +30,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def reference():
-    """The folder of real feeds and independent checkers that DUTYLINE_REFERENCE_DIR names."""
+    """The folder with real feeds in data/ that DUTYLINE_REFERENCE_DIR names."""
     folder = os.environ.get("DUTYLINE_REFERENCE_DIR")
     if not folder or not Path(folder, "data").is_dir():
         pytest.skip("DUTYLINE_REFERENCE_DIR does not name a folder of real feeds")

@@ -10,6 +10,7 @@ import pytest
 
 from benchmarks import or_tools, tu_wien
 from benchmarks.adapter import write_solution
+from benchmarks.checks import CHECKS
 from scheduling.engine import Problem, Stop, Trip, review_duty
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.tasks import working_order
@@ -69,7 +70,7 @@ def compare_with_benchmark(problem, instance, judge, count):
 @pytest.mark.parametrize("name", ["realistic_20_6", "realistic_100_46"])
 def test_tu_wien_duties_are_judged_and_priced_as_by_the_checker(reference, name):
     path = reference / "data" / "tu-wien" / f"{name}.json"
-    judge = runpy.run_path(reference / "check_benchmark.py")["tu_wien_duty"]
+    judge = runpy.run_path(CHECKS / "check_benchmark.py")["tu_wien_duty"]
     seen = compare_with_benchmark(tu_wien.read_problem(path), json.loads(path.read_text()), judge, DUTIES)
     assert set(seen) == {"legal", *CHECKER_RULE.values()}
 
@@ -77,14 +78,14 @@ def test_tu_wien_duties_are_judged_and_priced_as_by_the_checker(reference, name)
 def test_or_tools_duties_are_judged_as_by_the_checker(reference):
     problem = or_tools.read_problem(reference / "data" / "or-tools" / "medium.csv")
     legs = [{"start": run.start // 60, "end": run.end // 60} for run in problem.trips]
-    judge = runpy.run_path(reference / "check_benchmark.py")["or_tools_duty"]
+    judge = runpy.run_path(CHECKS / "check_benchmark.py")["or_tools_duty"]
     seen = compare_with_benchmark(problem, {"legs": legs}, judge, DUTIES)
     assert set(seen) >= {"legal", "connections", "span", "driving breaks"}
 
 
 @pytest.mark.parametrize("day", ["carta-2026", "quirk-malopolska-subfolder"])
 def test_standard_duties_are_judged_and_priced_as_by_the_checker(reference, day):
-    checker = runpy.run_path(reference / "check_schedule.py")
+    checker = runpy.run_path(CHECKS / "check_schedule.py")
     trips = checker["read_trips"](reference / "data" / "days" / f"{day}.csv")
     theirs = checker["tasks_of"](checker["chains"](trips, {t.id: t.block for t in trips.values()}))
     points = {point for t in trips.values() for point in (t.origin, t.destination)}

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import runpy
 import signal
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numba
 import pytest
 from django.core.management import CommandError, call_command
 
+from benchmarks.checks import check
 from scheduling import engine
 
 TRIPS = """\
@@ -148,8 +148,6 @@ def test_bad_input_is_named_and_nothing_is_written(arguments, message):
 def test_the_independent_checker_accepts_a_real_day(reference, blocks):
     day = reference / "data" / "days" / "quirk-malopolska-subfolder.csv"
     summary = solve("--blocks", blocks, "--solver-settings", "quick.json", file=str(day))
-    verdict = runpy.run_path(reference / "check_schedule.py")["check"](
-        day, "out/day/duties.csv", blocks == "build"
-    )
+    verdict = check("schedule", day, "out/day/duties.csv", "--blocks", blocks)
     assert verdict["legal"], verdict
     assert all(summary[key] == verdict[key] for key in ("trips", "blocks", "duties", "changes", "cost"))

@@ -2,13 +2,12 @@ import csv
 import datetime as dt
 import io
 import json
-import subprocess
-import sys
 from dataclasses import replace
 
 import pytest
 from openpyxl import load_workbook
 
+from benchmarks.checks import check
 from scheduling.engine import Kind, Network, assess
 from scheduling.exports import (
     FORMATS,
@@ -51,7 +50,7 @@ def test_formulas_stay_text_in_csv_and_only_the_command_keeps_ids_exact():
     assert (safe["trip_id"], safe["block_id"], safe["start_stop_name"]) == ("'=t", "'@b", "'=A")
 
 
-def test_the_independent_checker_accepts_the_duties(reference, tmp_path):
+def test_the_independent_checker_accepts_the_duties(tmp_path):
     trips = [
         template_csv().splitlines()[0],
         "1,L,bus,b,06:00:00,06:30:00,A,B,52.0,21.0,52.04,21.0,5",
@@ -60,15 +59,8 @@ def test_the_independent_checker_accepts_the_duties(reference, tmp_path):
     publication = publish(text(*trips), "trips.csv", network=Network())
     (tmp_path / "trips.csv").write_bytes(text(*trips))
     (tmp_path / "duties.csv").write_text(duties_csv(publication))
-    command = [
-        sys.executable,
-        reference / "check_schedule.py",
-        "trips.csv",
-        "duties.csv",
-        "--blocks",
-        "build",
-    ]
-    verdict = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
+    verdict = check("schedule", tmp_path / "trips.csv", tmp_path / "duties.csv", "--blocks", "build")
+    assert verdict["legal"]
     assert verdict["cost"] == publication.kpis["cost"]
 
 
