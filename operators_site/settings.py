@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "operators_site.jobs",
     "timetables",
     "scheduling",
+    "scheduling.periods",
     "scheduling.rulesets",
     "scheduling.workbench",
 ]

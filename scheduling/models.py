@@ -41,6 +41,7 @@ class Scenario(OperatorOwned):
 
     name = models.CharField(max_length=200)
     timetable = models.ForeignKey("timetables.Timetable", models.RESTRICT, related_name="scenarios")
+    lineage = models.UUIDField(db_index=True, help_text="Its timetable's, for the constraint on approvals.")
     rule_set = models.ForeignKey("rulesets.RuleSet", models.SET_NULL, null=True, related_name="+")
     parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
     origin = models.CharField(max_length=10, choices=Origin.choices, default=Origin.SOLVED)
@@ -75,7 +76,7 @@ class Scenario(OperatorOwned):
         ordering = ["-created_at", "id"]
         constraints = [
             models.UniqueConstraint(
-                fields=["timetable"], condition=models.Q(state="approved"), name="one_approved_per_timetable"
+                fields=["lineage"], condition=models.Q(state="approved"), name="one_approved_per_lineage"
             )
         ]
 
@@ -84,6 +85,8 @@ class Scenario(OperatorOwned):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self._refuse_if_final()
+        if self._state.adding:
+            self.lineage = self.timetable.lineage
         super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:

@@ -14,6 +14,12 @@ from .store import save_timetable
 EDITED = {"edited": True}
 
 
+def lock_revisions(timetable: Timetable) -> None:
+    """Wait for others who are revising or approving this timetable. Call it in a transaction."""
+    # The oldest first: all who come ask for that row before any other, so they queue and cannot deadlock.
+    list(timetable.revisions().order_by("revision").select_for_update(no_key=True).values_list("pk"))
+
+
 @transaction.atomic
 def revise(
     timetable: Timetable, data: TimetableData, old: TripRecord | None, new: TripRecord | None, user: User

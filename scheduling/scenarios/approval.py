@@ -8,8 +8,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from scheduling.models import Action, Conflict, Scenario, State
+from scheduling.periods.models import DayKind
 from scheduling.scenarios.store import record
 from timetables.models import Timetable
+from timetables.revising import lock_revisions
 
 Step = Callable[[Scenario, User, str, int | None], None]
 
@@ -29,7 +31,8 @@ def obstacle(scenario: Scenario) -> str:
 
 
 def approved_of(timetable: Timetable) -> Scenario | None:
-    return timetable.scenarios.filter(state=State.APPROVED).first()
+    """The schedule in force, which all revisions of a timetable share."""
+    return Scenario.objects.filter(lineage=timetable.lineage, state=State.APPROVED).first()
 
 
 @transaction.atomic
@@ -47,17 +50,18 @@ def send_back(scenario: Scenario, user: User, comment: str = "", revision: int |
 
 @transaction.atomic
 def approve(scenario: Scenario, user: User, comment: str = "", revision: int | None = None) -> None:
-    """Supersedes the timetable's approved scenario. `revision` is the one the approver was looking at."""
+    """Supersedes the schedule in force. `revision` is the one the approver was looking at."""
     _require_ready(scenario, revision)
     # Approvals of one timetable wait for each other here; a unique constraint stands behind that.
-    timetable = Timetable.objects.select_for_update(no_key=True).get(pk=scenario.timetable_id)
-    previous = approved_of(timetable)
+    lock_revisions(scenario.timetable)
+    previous = approved_of(scenario.timetable)
     if previous and previous != scenario:
         _move(previous, [State.APPROVED], State.SUPERSEDED)
         record(previous, user, Action.SUPERSEDED, f"By {scenario}.")
     signature = {"approved_by": user.get_username(), "approved_at": timezone.now()}
     _move(scenario, [State.DRAFT, State.SUBMITTED], State.APPROVED, **signature)
     record(scenario, user, Action.APPROVED, comment)
+    DayKind.objects.filter(timetable__lineage=scenario.lineage).update(chosen=None)
 
 
 def _require_ready(scenario: Scenario, revision: int | None) -> None:

@@ -1,5 +1,6 @@
 """One service day of trips. Times are seconds from the start of that day."""
 
+import uuid
 from typing import Any
 
 from django.conf import settings
@@ -16,6 +17,9 @@ class Timetable(OperatorOwned):
         TABLE = "table", "Table"
 
     name = models.CharField(max_length=200)
+    lineage = models.UUIDField(default=uuid.uuid4, help_text="Shared by the revisions of one timetable.")
+    revision = models.PositiveIntegerField(default=1)
+    change = models.TextField(blank=True, help_text="What this revision changed.")
     source = models.CharField(max_length=10, choices=Source.choices, default=Source.TABLE)
     upload = models.ForeignKey("Upload", models.RESTRICT, null=True, related_name="timetables")
     #: How the upload was read: `feed`, `sheet`, `encoding` and `mapping`, where they were chosen.
@@ -40,9 +44,12 @@ class Timetable(OperatorOwned):
 
     class Meta:
         ordering = ["-created_at", "id"]
+        constraints = [
+            models.UniqueConstraint(fields=["lineage", "revision"], name="one_timetable_per_revision")
+        ]
 
     def __str__(self) -> str:
-        return self.name
+        return self.name if self.revision == 1 else f"{self.name}, revision {self.revision}"
 
     def get_absolute_url(self) -> str:
         return reverse("timetables:timetable_detail", args=[self.pk])
@@ -63,6 +70,13 @@ class Timetable(OperatorOwned):
     @property
     def has_blocks(self) -> bool:
         return self.block_count > 0
+
+    def revisions(self) -> models.QuerySet["Timetable"]:
+        """Every revision of this timetable, the newest first."""
+        return Timetable.objects.filter(lineage=self.lineage).order_by("-revision")
+
+    def newest(self) -> "Timetable":
+        return self.revisions().first() or self
 
 
 class TimetableRouting(models.Model):

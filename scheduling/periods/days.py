@@ -1,0 +1,48 @@
+"""What a service period runs on each weekday and on each date."""
+
+import datetime as dt
+
+from scheduling.models import Scenario
+from scheduling.periods.models import DayKind, ServicePeriod
+from scheduling.scenarios.approval import approved_of
+
+
+def kinds_by_weekday(period: ServicePeriod) -> list[DayKind | None]:
+    """An ordinary week, Monday first. None is a day without service."""
+    return _week(list(period.kinds.select_related("timetable")))
+
+
+def _week(kinds: list[DayKind]) -> list[DayKind | None]:
+    return [next((kind for kind in kinds if weekday in kind.weekdays), None) for weekday in range(7)]
+
+
+def calendar_of(period: ServicePeriod) -> dict[dt.date, DayKind | None]:
+    """Every date of the period, in order, with the kind of day that it runs as."""
+    kinds = {kind.pk: kind for kind in period.kinds.select_related("timetable")}
+    week, special = _week(list(kinds.values())), dict(period.special_dates.values_list("date", "kind"))
+    dates = (period.first_day + dt.timedelta(n) for n in range((period.last_day - period.first_day).days + 1))
+    return {date: kinds.get(special[date]) if date in special else week[date.weekday()] for date in dates}
+
+
+def kind_on(period: ServicePeriod, date: dt.date) -> DayKind | None:
+    """None outside the period, and on a date without service. For many dates, use `calendar_of`."""
+    if not period.first_day <= date <= period.last_day:
+        return None
+    special = period.special_dates.filter(date=date).first()
+    return special.kind if special else kinds_by_weekday(period)[date.weekday()]
+
+
+def scenario_in_force(kind: DayKind) -> Scenario | None:
+    return approved_of(kind.timetable)
+
+
+def scenario_for(kind: DayKind) -> Scenario | None:
+    """The chosen scenario, or else the one in force. A chosen one may be unsolved or have violations."""
+    return kind.chosen or scenario_in_force(kind)
+
+
+def scenarios_by_weekday(period: ServicePeriod) -> list[tuple[DayKind | None, Scenario | None]]:
+    """Monday to Sunday: the kind of day, and its chosen scenario or else the one in force."""
+    week = kinds_by_weekday(period)
+    scenarios = {kind: scenario_for(kind) for kind in set(week) if kind}
+    return [(kind, scenarios[kind] if kind else None) for kind in week]
