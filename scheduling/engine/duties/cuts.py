@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import Array, kernel
+from ..jit import Array, as_int, kernel
 from .judge import STATE, finish, walk
 from .objective import Objective, value_of
 from .paths import Paths, chains, figures_of
@@ -65,10 +65,9 @@ def _cut(work: Work, objective: Objective, paths: Paths, states: Array, best: Ar
             for count in range(1, len(path) + 1):
                 if not walk(rules, travel, tasks, states, path, count - 1, count):
                     break
-                verdict = finish(rules, travel, states, states[count - 1], tasks[path[count - 1]])
-                value = (
-                    value_of(objective, rules, verdict, states[count - 1].changes + 0) + best[first + count]
-                )
+                last = states[count - 1]
+                verdict = finish(rules, travel, states, last, tasks[path[count - 1]])
+                value = value_of(objective, rules, verdict, as_int(last.changes)) + best[first + count]
                 if verdict.legal and value < best[first]:
                     best[first], lengths[base + first] = value, count
         first = 0

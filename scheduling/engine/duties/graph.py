@@ -6,11 +6,14 @@ import numpy as np
 
 from ..jit import Array, kernel, step
 from .judge import link
-from .tables import Work, record_type
+from .records import INT, SINGLE, record_type
+from .tables import Work
 
 ARC = record_type(
-    i4="tail rest split",  # the task before, and the seconds of break and of split between the two
-    f4="cost",  # linear cost from the tail's end to the head's end
+    tail=INT,  # the task before
+    rest=INT,  # seconds of break between the two
+    split=INT,  # seconds of split
+    cost=SINGLE,  # the linear part of a duty's cost, from the tail's end to the head's end
 )
 ALWAYS = 2**15 - 1
 
@@ -20,7 +23,7 @@ class Graph(NamedTuple):
 
     offsets: Array
     arcs: Array
-    heat: Array  # rounds for which pricing will still try the arc; ALWAYS for a vehicle's next task
+    active: Array  # rounds for which pricing will still try the arc; ALWAYS for a vehicle's next task
 
     def only(self, chosen: Array) -> "Graph":
         numbers = np.full(len(self.offsets) - 1, -1, np.int32)
@@ -30,7 +33,7 @@ class Graph(NamedTuple):
         return _trimmed(part)
 
     def sample(self, per_task: float, seed: int) -> tuple["Graph", Array]:
-        """The warm arcs and a fresh random few of the rest, with their positions in this graph. Cools all."""
+        """The active arcs and a random few of the rest, with their positions here. Counts as a round."""
         count = len(self.offsets) - 1
         positions = np.empty(len(self.arcs), np.int64)
         part = _empty(count, len(self.arcs))
@@ -43,7 +46,7 @@ def _empty(tasks: int, arcs: int) -> Graph:
 
 
 def _trimmed(graph: Graph) -> Graph:
-    return Graph(graph.offsets, graph.arcs[: graph.offsets[-1]], graph.heat[: graph.offsets[-1]])
+    return Graph(graph.offsets, graph.arcs[: graph.offsets[-1]], graph.active[: graph.offsets[-1]])
 
 
 def graph_of(work: Work) -> Graph:
@@ -58,7 +61,7 @@ def graph_of(work: Work) -> Graph:
     first = np.searchsorted(ends, tasks["start"] - min(reach, rules["max_spread"]))
     last = np.searchsorted(ends, tasks["start"], side="right")
     graph = _empty(len(tasks), 0)
-    _connect(work, tasks[by_end], by_end, first, last, graph)  # counts only
+    _connect(work, tasks[by_end], by_end, first, last, graph)
     graph = _empty(len(tasks), graph.offsets[-1])
     _connect(work, tasks[by_end], by_end, first, last, graph)
     return graph
@@ -66,6 +69,7 @@ def graph_of(work: Work) -> Graph:
 
 @kernel
 def _connect(work: Work, tails: Array, numbers: Array, first: Array, last: Array, graph: Graph) -> None:
+    """Write the arcs, or only count them if the graph has no room for any."""
     rules, travel, size = work.rules[0], work.travel, 0
     rate = rules.spread_price + rules.paid_price
     for head in range(len(tails)):
@@ -90,7 +94,7 @@ def _connect(work: Work, tails: Array, numbers: Array, first: Array, last: Array
                     + rules.split_price * gap.is_split
                     + rules.travel_price * gap.travel
                 )
-                graph.heat[size] = 0 if gap.leaves else ALWAYS
+                graph.active[size] = 0 if gap.leaves else ALWAYS
             size += 1
         graph.offsets[head + 1] = size
 
@@ -102,7 +106,7 @@ def _restrict(graph: Graph, chosen: Array, numbers: Array, part: Graph) -> None:
         for position in range(graph.offsets[chosen[head]], graph.offsets[chosen[head] + 1]):
             tail = numbers[graph.arcs[position].tail]
             if tail >= 0:
-                part.arcs[size], part.heat[size] = graph.arcs[position], graph.heat[position]
+                part.arcs[size], part.active[size] = graph.arcs[position], graph.active[position]
                 part.arcs[size].tail = tail
                 size += 1
         part.offsets[head + 1] = size
@@ -116,7 +120,7 @@ def scrambled(value: int) -> int:
 
 @kernel
 def _sample(graph: Graph, per_task: float, seed: int, part: Graph, positions: Array) -> None:
-    size, heat = 0, graph.heat
+    size, active = 0, graph.active
     for head in range(len(graph.offsets) - 1):
         first, last = graph.offsets[head], graph.offsets[head + 1]
         stride = max(1.0, (last - first) / per_task)
@@ -127,9 +131,9 @@ def _sample(graph: Graph, per_task: float, seed: int, part: Graph, positions: Ar
             if position == drawn:
                 due += stride
                 drawn = int(due)
-            elif heat[position] == 0:
+            elif active[position] == 0:
                 continue
-            heat[position] -= 0 < heat[position] < ALWAYS
-            part.arcs[size], part.heat[size], positions[size] = graph.arcs[position], 0, position
+            active[position] -= 0 < active[position] < ALWAYS
+            part.arcs[size], part.active[size], positions[size] = graph.arcs[position], 0, position
             size += 1
         part.offsets[head + 1] = size

@@ -11,7 +11,8 @@ from ..tasks import Task
 from .graph import Graph, graph_of
 from .paths import Paths, figures_of
 from .quota_table import Quotas, quota_table
-from .tables import Work, highest_cost, typical_cost, work_of
+from .rule_table import highest_cost, typical_cost
+from .tables import Work, work_of
 
 UNCOVERED = 50.0  # the price of a task left without a driver, in dearest duties
 

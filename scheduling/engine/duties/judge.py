@@ -5,16 +5,39 @@ Every search judges duties through these steps. A property test holds them to th
 
 from typing import NamedTuple
 
-from ..jit import Array, Record, hot_step, step
+from ..jit import Array, Record, as_int, hot_step, step
 from ..travel import UNKNOWN
-from .tables import NO_LIMIT, UNTYPED, record_type
+from .records import FLAG, INT, NO_LIMIT, REAL, SMALL, record_type
+from .rule_table import SPREAD, UNTYPED, WORK
 
+# A duty so far, up to the end of its last task. In pricing it is a label, and its fields are the resources.
 STATE = record_type(
-    f8="gain estimate",  # for pricing: the duals collected, and the linear part of the cost less them
-    i4="""task parent start home home_sign_off driving breaks rested longest rest_start rest_length split_time
-        stretch_start travel driven progress pauses unbroken""",
-    i2="changes splits trips",
-    b1="in_window overdriven unpaused",
+    task=INT,  # pricing: the last task
+    parent=INT,  # the state before that task, in the same array; -1 at the first
+    dual_sum=REAL,  # pricing: the duals of its tasks
+    estimate=REAL,  # pricing: the linear part of its cost, less those duals
+    start=INT,  # sign-on
+    home=INT,  # the place where it began
+    home_sign_off=INT,  # the time that signing off takes there
+    trips=SMALL,
+    changes=SMALL,  # of vehicle
+    travel=INT,  # as a passenger
+    splits=SMALL,
+    split_time=INT,
+    breaks=INT,  # all that counts towards the breaks owed
+    plain_breaks=INT,  # of those, what is no split, and so may go unpaid
+    longest=INT,  # break
+    in_window=FLAG,  # a break has begun inside the break window
+    break_start=INT,  # of the plain break just before the last task
+    break_length=INT,  # of that break; 0 if there was none
+    stretch_start=INT,  # the end of the last break or split, or else sign-on
+    driving=INT,  # in all
+    continuous=INT,  # driving since a pattern of pauses last reset it
+    pattern_parts=INT,  # the pauses of each pattern taken since then: see `pattern_progress`
+    over_cap=FLAG,  # `continuous` has passed its cap, which only the one-sixth rule can excuse
+    pauses=INT,  # all that counts towards the one-sixth rule
+    since_pause=INT,  # driving since the last of those
+    over_cap_unpaused=FLAG,  # even `since_pause` has passed the cap, which nothing excuses
 )
 
 
@@ -22,15 +45,15 @@ class Link(NamedTuple):
     """The gap between two tasks of a duty."""
 
     allowed: bool
-    leaves: bool
+    leaves: bool  # the second task is not the vehicle's next
     is_change: bool
     is_split: bool
     is_break: bool
     length: int
-    travel: int
-    idle: int
+    travel: int  # as a passenger
+    idle: int  # left after travel, and after a changeover that is no break
     idle_start: int
-    pause: int
+    pause: int  # idle time that may be spent resting
 
 
 class Verdict(NamedTuple):
@@ -68,12 +91,12 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
     new.parent = -1
     new.start = new.stretch_start = task.start - task.sign_on
     new.home, new.home_sign_off = task.origin, task.sign_off_at_origin
-    new.driving = new.driven = new.unbroken = task.driving
-    new.breaks = new.rested = new.longest = new.rest_start = new.rest_length = new.pauses = 0
-    new.split_time = new.travel = new.progress = new.changes = new.splits = 0
+    new.driving = new.continuous = new.since_pause = task.driving
+    new.breaks = new.plain_breaks = new.longest = new.break_start = new.break_length = new.pauses = 0
+    new.split_time = new.travel = new.pattern_parts = new.changes = new.splits = 0
     new.trips = 1
     new.in_window = False
-    new.overdriven = new.unpaused = task.driving > rules.driving_cap
+    new.over_cap = new.over_cap_unpaused = task.driving > rules.driving_cap
     return task.relief_before and _can_go_on(rules, new, task)
 
 
@@ -88,12 +111,9 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     new.split_time = old.split_time + (gap.idle if gap.is_split else 0)
 
     rest = gap.pause if gap.is_break else 0
-    new.rest_start, new.rest_length = gap.idle_start, 0 if gap.is_split else rest
-    new.breaks, new.rested, new.longest = (
-        old.breaks + rest,
-        old.rested + new.rest_length,
-        max(old.longest, rest),
-    )
+    new.break_start, new.break_length = gap.idle_start, 0 if gap.is_split else rest
+    new.breaks, new.plain_breaks = old.breaks + rest, old.plain_breaks + new.break_length
+    new.longest = max(old.longest, rest)
     on_duty = gap.idle_start - old.start - old.split_time
     new.in_window = old.in_window or (gap.is_break and rules.window_from <= on_duty <= rules.window_to)
     new.stretch_start = old.stretch_start
@@ -107,13 +127,15 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     )
     driving = task.driving + (gap.length if at_the_wheel else 0)
     new.driving = old.driving + driving
-    progress = pattern_progress(rules, old.progress, gap)
-    new.progress, new.driven = (0, task.driving) if progress < 0 else (progress, old.driven + driving)
+    progress = pattern_progress(rules, old.pattern_parts, gap)
+    new.pattern_parts, new.continuous = (
+        (0, task.driving) if progress < 0 else (progress, old.continuous + driving)
+    )
     paused = gap.pause >= rules.min_pause
     new.pauses = old.pauses + (gap.pause if paused else 0)
-    new.unbroken = task.driving if paused else old.unbroken + driving
-    new.overdriven = old.overdriven or new.driven > rules.driving_cap
-    new.unpaused = old.unpaused or new.unbroken > rules.driving_cap
+    new.since_pause = task.driving if paused else old.since_pause + driving
+    new.over_cap = old.over_cap or new.continuous > rules.driving_cap
+    new.over_cap_unpaused = old.over_cap_unpaused or new.since_pause > rules.driving_cap
     return _can_go_on(rules, new, task)
 
 
@@ -134,7 +156,7 @@ def pattern_progress(rules: Record, progress: int, gap: Link) -> int:
 def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
     """The limits that more work can only make worse."""
     spread = task.end - state.start
-    most_unpaid = min(state.rested, max(rules.unpaid_cap, rules.centred_cap))
+    most_unpaid = min(state.plain_breaks, max(rules.unpaid_cap, rules.centred_cap))
     return bool(
         (spread <= rules.max_spread)
         & (spread - state.split_time - most_unpaid <= min(rules.max_work, rules.max_paid))
@@ -142,7 +164,7 @@ def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
         & (state.splits <= rules.max_splits)
         & (state.driving <= rules.max_driving)
         & (task.end - state.stretch_start <= rules.max_stretch)
-        & (not state.overdriven or (rules.ratio_suffices and not state.unpaused))
+        & (not state.over_cap or (rules.ratio_suffices and not state.over_cap_unpaused))
     )
 
 
@@ -165,13 +187,14 @@ def finish(rules: Record, travel: Array, states: Array, state: Record, task: Rec
     legal &= (paid <= rules.max_paid + 1e-6) & (end - state.stretch_start <= rules.max_stretch)
     legal &= rules.allow_short or not is_short
 
-    for rule in range(rules.owed_count):
-        measure = rules.owed[rule, 0]
-        if (spread if measure == 0 else work if measure == 1 else state.driving) >= rules.owed[rule, 1]:
-            legal &= (state.breaks >= rules.owed[rule, 2]) & (state.longest >= rules.owed[rule, 3])
+    for number in range(rules.owed_count):
+        owed = rules.owed[number]
+        measured = spread if owed.measure == SPREAD else work if owed.measure == WORK else state.driving
+        if measured >= owed.earned_at:
+            legal &= (state.breaks >= owed.total) & (state.longest >= owed.longest)
             legal &= state.in_window or not rules.has_window
     if state.driving > rules.pause_above and state.pauses * rules.pause_divisor < state.driving:
-        legal &= rules.ratio_suffices and not state.overdriven
+        legal &= rules.ratio_suffices and not state.over_cap
 
     duty_type = _duty_type(rules, state, end, work, paid)
     legal &= duty_type != UNTYPED or not rules.type_required
@@ -190,18 +213,19 @@ def finish(rules: Record, travel: Array, states: Array, state: Record, task: Rec
 
 @step
 def _unpaid(rules: Record, states: Array, state: Record, end: int) -> int:
+    """Which breaks are unpaid depends on when the duty ends, so this walks back through them."""
     if rules.unpaid_needs and not (state.in_window and state.longest >= rules.unpaid_needs):
         return 0
     start, total, cap = state.start, 0, rules.unpaid_cap
-    while state.rested:
-        if state.rest_length:
-            rest_end = state.rest_start + state.rest_length
+    while state.plain_breaks:
+        if state.break_length:
+            rest_end = state.break_start + state.break_length
             part = min(rest_end, end - rules.unpaid_margin) - max(
-                state.rest_start, start + rules.unpaid_margin
+                state.break_start, start + rules.unpaid_margin
             )
             total += part if part >= rules.min_break else 0
             part = min(rest_end, end - rules.centre_margin) - max(
-                state.rest_start, start + rules.centre_margin
+                state.break_start, start + rules.centre_margin
             )
             if part >= max(rules.min_break, rules.unpaid_needs):
                 cap = rules.centred_cap
@@ -214,19 +238,25 @@ def _type_cost(rules: Record, duty_type: int, paid: float) -> float:
     return float(rules.type_price[duty_type] + rules.type_paid_price[duty_type] * paid)
 
 
+@hot_step
+def _within(window: Record, value: int) -> bool:
+    return bool(window.least <= value <= window.most)
+
+
 @step
 def _duty_type(rules: Record, state: Record, end: int, work: int, paid: float) -> int:
     """The first type that fits. While the bound relaxes work, the cheapest that could be the first."""
-    windows, chosen = rules.type_windows, -1
+    chosen = -1
     for number in range(rules.type_count):
+        windows = rules.type_windows[number]
         if (
-            windows[number, 0] <= state.start <= windows[number, 1]
-            and windows[number, 2] <= end <= windows[number, 3]
-            and windows[number, 4] <= end - state.start <= windows[number, 5]
-            and windows[number, 8] <= state.splits <= windows[number, 9]
+            _within(windows.start, as_int(state.start))
+            and _within(windows.end, end)
+            and _within(windows.spread, end - state.start)
+            and _within(windows.splits, as_int(state.splits))
         ):
-            uncertain = rules.work_is_uncertain and (windows[number, 6] > 0 or windows[number, 7] < NO_LIMIT)
-            if uncertain or windows[number, 6] <= work <= windows[number, 7]:
+            uncertain = rules.work_is_uncertain and (windows.work.least > 0 or windows.work.most < NO_LIMIT)
+            if uncertain or _within(windows.work, work):
                 if chosen < 0 or _type_cost(rules, number, paid) < _type_cost(rules, chosen, paid):
                     chosen = number
                 if not uncertain:

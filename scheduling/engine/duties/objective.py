@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from ..fitness import UNWANTED_BREAK
-from ..jit import Array, Record, step
+from ..jit import Array, Record, as_int, step
 from ..settings import Fitness
 from ..spec import MINUTE
 from .judge import Verdict, finish, link, walk
-from .tables import NO_DUTY, highest_cost, typical_cost
+from .rule_table import NO_DUTY, highest_cost, typical_cost
 
 ILLEGAL = 3.0  # duties that one illegal duty counts as
 
@@ -84,11 +84,11 @@ def appraise(
     """The value and type of `path[:count]` as one duty. One that nothing could mend pays for every task."""
     if count == 0:
         return 0.0, NO_DUTY
-    if not walk(rules, travel, tasks, states, path, count - count, count):
+    if not walk(rules, travel, tasks, states, path, as_int(0), count):
         return objective.illegal * (1 + count), NO_DUTY
     last = states[count - 1]
     verdict = finish(rules, travel, states, last, tasks[path[count - 1]])
-    value = value_of(objective, rules, verdict, last.changes + 0)
+    value = value_of(objective, rules, verdict, as_int(last.changes))
     if objective.impact:
         for position in range(1, count):
             gap = link(rules, travel, tasks[path[position - 1]], tasks[path[position]])

@@ -5,12 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, kernel
+from ..jit import Array, as_int, kernel
 from .judge import STATE, finish, link, walk
 from .objective import Objective, break_impact
-from .tables import NO_DUTY, Work, record_type
+from .records import FLAG, INT, REAL, record_type
+from .rule_table import NO_DUTY
+from .tables import Work
 
-FIGURES = record_type(f8="cost impact", i4="duty_type spread changes", b1="legal mendable is_short")
+FIGURES = record_type(
+    cost=REAL,
+    impact=REAL,  # of its breaks between pieces, for Eq. 11
+    duty_type=INT,
+    spread=INT,
+    changes=INT,
+    legal=FLAG,
+    mendable=FLAG,  # it breaks no limit that more work can only make worse
+    is_short=FLAG,
+)
 
 
 class Paths(NamedTuple):
@@ -100,7 +111,7 @@ def _judge_paths(work: Work, objective: Objective, paths: Paths, states: Array, 
         path, out = paths.tasks[paths.offsets[number] : paths.offsets[number + 1]], figures[number]
         count = len(path)
         out.duty_type, out.spread = NO_DUTY, tasks[path[count - 1]].end - tasks[path[0]].start
-        out.mendable = walk(rules, travel, tasks, states, path, count - count, count)
+        out.mendable = walk(rules, travel, tasks, states, path, as_int(0), count)
         if out.mendable:
             verdict = finish(rules, travel, states, states[count - 1], tasks[path[count - 1]])
             out.legal, out.cost, out.duty_type, out.spread, out.is_short = verdict

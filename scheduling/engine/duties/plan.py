@@ -24,7 +24,8 @@ from .ga.relief_points import place_relief_points
 from .instance import Instance, Solution
 from .objective import cost_objective
 from .paths import Paths
-from .tables import UNTYPED, follows
+from .rule_table import UNTYPED
+from .tables import follows
 
 QUICK_GA = GaSettings(population=4, offspring=2)  # for the first schedule of `auto`, in one generation
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..jit import Array, step
 from ..quotas import quota_rows
 from ..rules import Rules
-from .tables import NO_DUTY
+from .rule_table import NO_DUTY
 
 OVER_QUOTA = 10.0  # dearest duties per duty over a hard quota: less than dropping a task costs
 

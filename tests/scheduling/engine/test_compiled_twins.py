@@ -7,7 +7,8 @@ from scipy.optimize import linear_sum_assignment
 from scheduling.engine import Settings, fitness_terms, solve
 from scheduling.engine.duties.ga.assignment import assign
 from scheduling.engine.duties.paths import Paths, figures_of
-from scheduling.engine.duties.tables import UNTYPED, work_of
+from scheduling.engine.duties.rule_table import UNTYPED
+from scheduling.engine.duties.tables import work_of
 from scheduling.engine.settings import Fitness, GaSettings
 
 from .brute_force import possible_duties

@@ -9,7 +9,7 @@ import numpy as np
 from ...control import Control
 from ...jit import Array
 from ..instance import Instance
-from ..tables import possible_types
+from ..rule_table import possible_types
 from .loosening import any_break_unpaid
 from .pricing import Duals, Pricer
 

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from ...jit import Record, hot_step
-from ..tables import NO_LIMIT
+from ..records import NO_LIMIT
+from ..rule_table import DRIVING
 
 
 class Dominance(NamedTuple):
@@ -25,11 +26,13 @@ def dominance_of(rules: Record) -> Dominance:
     minds_start = ("min_spread", "guarantee", "type_count", "has_window", "return_to_start", "max_splits")
     return Dominance(
         anchored=minds_short or any(rules[name] for name in minds_start),
-        enough_breaks=int(owed[:, 2].max(initial=0)),
+        enough_breaks=int(owed["total"].max(initial=0)),
         enough_rested=int(max(rules["unpaid_cap"], rules["centred_cap"])),
-        enough_longest=int(owed[:, 3].max(initial=0)),
+        enough_longest=int(owed["longest"].max(initial=0)),
         enough_trips=int(rules["short_trips"]) if minds_short else 0,
-        driving=bool(min(rules["max_driving"], rules["pause_above"]) < NO_LIMIT or (owed[:, 0] == 2).any()),
+        driving=bool(
+            min(rules["max_driving"], rules["pause_above"]) < NO_LIMIT or DRIVING in owed["measure"]
+        ),
         stretch=bool(rules["max_stretch"] < NO_LIMIT),
         changes=bool(rules["max_changes"] < NO_LIMIT),
     )
@@ -45,7 +48,7 @@ def dominates(rules: Record, what: Dominance, a: Record, b: Record) -> bool:
         return False
     return bool(
         (a.breaks >= min(b.breaks, what.enough_breaks))
-        & (a.rested >= min(b.rested, what.enough_rested))
+        & (a.plain_breaks >= min(b.plain_breaks, what.enough_rested))
         & (a.longest >= min(b.longest, what.enough_longest))
         & (a.trips >= min(b.trips, what.enough_trips))
         & ((a.splits == b.splits) & (a.split_time == b.split_time))
@@ -54,8 +57,8 @@ def dominates(rules: Record, what: Dominance, a: Record, b: Record) -> bool:
         & (a.changes <= b.changes or not what.changes)
         & (a.driving <= b.driving or not what.driving)
         & (a.stretch_start >= b.stretch_start or not what.stretch)
-        & ((a.driven <= b.driven and a.progress == b.progress) or rules.pattern_count == 0)
-        & ((a.overdriven <= b.overdriven) & (a.unpaused <= b.unpaused))
-        & (a.unbroken <= b.unbroken or not rules.ratio_suffices)
+        & ((a.continuous <= b.continuous and a.pattern_parts == b.pattern_parts) or rules.pattern_count == 0)
+        & ((a.over_cap <= b.over_cap) & (a.over_cap_unpaused <= b.over_cap_unpaused))
+        & (a.since_pause <= b.since_pause or not rules.ratio_suffices)
         & (a.pauses >= b.pauses)
     )

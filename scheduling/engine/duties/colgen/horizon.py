@@ -8,12 +8,12 @@ import numpy as np
 
 from ...jit import Array, Record
 from ...spec import MINUTE
-from ..tables import NO_LIMIT, record_type
+from ..records import INT, NO_LIMIT, REAL, record_type
+from ..rule_table import DRIVING, SPREAD, WORK
 
 LANES = 40  # deadlines; a multiple of the processor's vector width
 LEVELS = 5  # amounts of break still owed
-TIER = record_type(f8="price", i4="longest breaks driving")
-SPREAD, WORK, DRIVING = range(3)
+TIER = record_type(price=REAL, longest=INT, breaks=INT, driving=INT)
 
 
 class Horizon(NamedTuple):
@@ -74,7 +74,10 @@ def _covers(a: Tier, b: Tier) -> bool:
 
 def _tiers(rules: Record, unpaid: int, *, sees_work: bool) -> Iterator[Tier]:
     """For each range of total break and each band of length, the most that a duty in them may do."""
-    owed = [*rules["owed"][: rules["owed_count"], :3].tolist(), *_owed_for_driving(rules)]
+    owed = [
+        *rules["owed"][: rules["owed_count"]][["measure", "earned_at", "total"]].tolist(),
+        *_owed_for_driving(rules),
+    ]
     steps = {0, *(total for _, _, total in owed)}
     if 0 < unpaid < NO_LIMIT:
         steps |= {rules["min_break"], unpaid // 2, 3 * unpaid // 4, unpaid}

@@ -7,13 +7,14 @@ import numpy as np
 from ...jit import Array, Record, hot_step, kernel, step
 from ..graph import Graph
 from ..judge import STATE, Link, begin, extend, finish, link, pattern_progress
-from ..tables import Work, record_type
+from ..records import INT, SINGLE, record_type
+from ..tables import Work
 from .completion import least_to_come
 from .dominance import Dominance, dominates
 from .horizon import LANES, LEVELS, Horizon
 
-CANDIDATE = record_type(f4="rank", i4="parent arc group")
-SUMMARY = record_type(f4="estimate", i4="last_lane")  # of a label, for the quick first test
+CANDIDATE = record_type(rank=SINGLE, parent=INT, arc=INT, group=INT)
+SUMMARY = record_type(estimate=SINGLE, last_lane=INT)  # of a label, for the quick first test
 GROUPS = 16  # by break taken and continuous driving, so that cheap but tired labels do not crowd out the rest
 ENDINGS = 2  # duties offered per last task
 
@@ -69,7 +70,7 @@ def _driven(rules: Record, old: Record, gap: Link, task: Record) -> int:
     """Continuous driving after `task`, or -1 if a pause is plainly overdue: a preview of `extend`."""
     if not (gap.is_break or gap.is_split) and task.end - old.stretch_start > rules.max_stretch:
         return -1
-    driven = task.driving + (0 if pattern_progress(rules, old.progress, gap) < 0 else old.driven)
+    driven = task.driving + (0 if pattern_progress(rules, old.pattern_parts, gap) < 0 else old.continuous)
     return -1 if driven > rules.driving_cap and not rules.ratio_suffices else int(driven)
 
 
@@ -182,13 +183,13 @@ def extend_labels(
             new = states[used]
             if parent < 0:
                 alive = begin(rules, new, task)
-                new.gain, new.estimate = duals[j], opening
+                new.dual_sum, new.estimate = duals[j], opening
             else:
                 old = states[parent]
                 alive = extend(rules, old, new, link(rules, travel, tasks[old.task], task), task)
-                new.parent, new.gain, new.estimate = (
+                new.parent, new.dual_sum, new.estimate = (
                     parent,
-                    old.gain + duals[j],
+                    old.dual_sum + duals[j],
                     old.estimate + arcs[number].cost - duals[j],
                 )
             other = spans[j, 0]
@@ -198,13 +199,13 @@ def extend_labels(
             if not alive:
                 continue
             new.task = j
-            summaries[used].estimate = new.estimate - horizon.refund * new.rested
+            summaries[used].estimate = new.estimate - horizon.refund * new.plain_breaks
             reach = min(longest + (new.split_time if horizon.most_delay else 0), horizon.max_spread)
             summaries[used].last_lane = (new.start + reach) // horizon.lane
             if summaries[used].estimate < hopeless:
                 _offer(rules, travel, task, labels, used)
             if number >= 0 and used - spans[j, 0] < search.warming:
-                graph.heat[number] = max(graph.heat[number], 1)
+                graph.active[number] = max(graph.active[number], 1)
             group_sizes[group] += 1
             used += 1
         spans[j, 1] = used
@@ -217,7 +218,7 @@ def _offer(rules: Record, travel: Array, task: Record, labels: Labels, label: in
     state = labels.states[label]
     verdict = finish(rules, travel, labels.states, state, task)
     reduced, costs, endings = (
-        verdict.cost - state.gain,
+        verdict.cost - state.dual_sum,
         labels.ending_costs[state.task],
         labels.endings[state.task],
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..instance import Instance
 from ..quota_table import Quotas
-from ..tables import NO_DUTY, NO_LIMIT, UNTYPED, possible_types
-from .horizon import DRIVING
+from ..records import NO_LIMIT
+from ..rule_table import DRIVING, NO_DUTY, UNTYPED, possible_types
 
 CHEAP_CHANGE = 0.03  # of a duty; below this price it is the limit on changes that holds them back
 
@@ -28,8 +28,8 @@ def simplified(instance: Instance) -> Instance | None:
     rules["type_price"][:] = rules["type_price"][possible_types(rules)].min()
     rules["type_paid_price"][:] = rules["paid_price"]
     owed = rules["owed"][: rules["owed_count"]]
-    owed[:, 3] = 0
-    owed[owed[:, 0] == DRIVING, 1] = NO_LIMIT
+    owed["longest"] = 0
+    owed["earned_at"][owed["measure"] == DRIVING] = NO_LIMIT
     if rules["return_to_start"]:
         tasks["sign_off"] = tasks["sign_off_at_origin"].min()
         rules["min_spread"] = rules["short_spread"] = 0  # without its way back, a duty may be too short

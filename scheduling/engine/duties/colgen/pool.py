@@ -6,7 +6,8 @@ import numpy as np
 
 from ...jit import Array
 from ..paths import Paths
-from ..tables import NO_DUTY, follows
+from ..rule_table import NO_DUTY
+from ..tables import follows
 
 
 def task_keys(tasks: Array) -> Array:

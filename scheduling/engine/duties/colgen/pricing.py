@@ -9,7 +9,8 @@ from ...jit import Array, kernel
 from ..graph import Graph
 from ..instance import Instance
 from ..paths import Paths
-from ..tables import NO_DUTY, NO_LIMIT, possible_types
+from ..records import NO_LIMIT
+from ..rule_table import NO_DUTY, possible_types
 from .completion import empty_outlook, fill_outlook
 from .dominance import dominance_of
 from .horizon import LANES, horizon_of
@@ -64,8 +65,8 @@ class Pricer:
         instance = self._instance
         graph, positions = instance.graph.sample(width.sample, seed)
         labels, _ = self._label(graph, duals, width, control, exhaustive=False)
-        taken = positions[np.flatnonzero(graph.heat)]
-        instance.graph.heat[taken] = np.maximum(instance.graph.heat[taken], WARMTH)
+        taken = positions[np.flatnonzero(graph.active)]
+        instance.graph.active[taken] = np.maximum(instance.graph.active[taken], WARMTH)
 
         found = np.flatnonzero(labels.endings.ravel() >= 0)
         best_first = labels.endings.ravel()[
@@ -88,7 +89,7 @@ class Pricer:
         graph = self._instance.graph
         width = Width(beam, beam, beam * int(np.diff(graph.offsets).max()), np.inf)
         labels, ended = self._label(
-            graph._replace(heat=np.zeros_like(graph.heat)), duals, width, control, exhaustive=True
+            graph._replace(active=np.zeros_like(graph.active)), duals, width, control, exhaustive=True
         )
         return (labels.ending_costs[:, 0], labels.cut_off) if ended else None
 

@@ -10,7 +10,8 @@ from ...control import Control
 from ...jit import Array
 from ..instance import Instance, Solution
 from ..paths import Paths, figures_of
-from ..tables import NO_DUTY, follows
+from ..rule_table import NO_DUTY
+from ..tables import follows
 from .master import advance
 from .pool import Pool, task_keys
 from .pricing import WIDTHS, Duals, Pricer, Width

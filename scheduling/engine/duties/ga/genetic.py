@@ -18,7 +18,7 @@ from ..cuts import best_cut, block_paths, made_legal, with_leftovers
 from ..instance import Instance, Solution
 from ..objective import ILLEGAL, Objective, cost_objective, fitness_objective
 from ..paths import Paths, chains, figures_of
-from ..tables import typical_cost
+from ..rule_table import typical_cost
 from .layers import join_pieces
 from .local_search import improve
 

@@ -5,10 +5,17 @@ import numpy as np
 from ...jit import Array, Record, kernel, step
 from ..judge import STATE, begin, extend, finish, link
 from ..objective import Objective, break_impact, value_of
-from ..tables import Work, follows, record_type
+from ..records import INT, REAL, record_type
+from ..tables import Work, follows
 from .assignment import assign
 
-PIECE = record_type(f8="value", i4="first last duty_start layer_end")  # value and start: of the duty so far
+PIECE = record_type(
+    first=INT,  # task
+    last=INT,
+    layer_end=INT,  # one past the last piece of a layer that begins with this one
+    value=REAL,  # of the duty that ends with it
+    duty_start=INT,  # when that duty signs on
+)
 
 
 def join_pieces(work: Work, objective: Objective, cut_after: Array) -> Array:

@@ -11,7 +11,8 @@ from ..graph import Graph, scrambled
 from ..judge import STATE, link
 from ..objective import Objective, appraise
 from ..quota_table import Quotas, penalty_of
-from ..tables import NO_DUTY, Work
+from ..rule_table import NO_DUTY
+from ..tables import Work
 
 HOT = 0.03  # of a duty
 EMPTYING = 0.3
