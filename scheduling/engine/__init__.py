@@ -8,6 +8,10 @@ from .kpis import KPIS, kpis
 from .network import Charger, Depot, LineChange, LineRules, Network, StopRules, TravelTime, VehicleType
 from .presets import PRESETS
 from .problem import Call, Problem, SolveError, Stop, Trip
+from .punctuality.learning import Observation, learn, one_day
+from .punctuality.pricing import minute_price
+from .punctuality.replay import Replay, replay
+from .punctuality.running import RunningTimes
 from .rules import Rules
 from .schedule import Block, Duty, Event, Kind, Schedule, TaskId, Violation, clock
 from .settings import GaSettings, Settings
@@ -33,10 +37,13 @@ __all__ = [
     "LineChange",
     "LineRules",
     "Network",
+    "Observation",
     "Problem",
     "Progress",
+    "Replay",
     "Result",
     "Rules",
+    "RunningTimes",
     "Schedule",
     "Settings",
     "SolveError",
@@ -53,7 +60,11 @@ __all__ = [
     "clock",
     "fitness_terms",
     "kpis",
+    "learn",
+    "minute_price",
+    "one_day",
     "pieces_of",
+    "replay",
     "review_duty",
     "solve",
     "tasks_of",

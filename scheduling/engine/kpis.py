@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from .blocks.figures import block_figures
 from .problem import Problem
+from .punctuality.replay import replay
 from .schedule import Schedule
 from .spec import MINUTE
 from .validate import Assessment
@@ -17,6 +18,7 @@ class Kpi(NamedTuple):
     unit: str = ""
     decimals: int = 0
     in_paper: bool = False
+    is_forecast: bool = False  # rests on the problem's running times, which may be assumed
 
 
 KPIS = (
@@ -38,6 +40,12 @@ KPIS = (
     Kpi("empty_km", "Empty running", "km"),
     Kpi("energy_kwh", "Energy", "kWh"),
     Kpi("peak_kw", "Peak charging power", "kW"),
+    Kpi("late_percent", "Late departures", "%", 1, is_forecast=True),
+    Kpi("knock_on_minutes", "Knock-on delay", "min", is_forecast=True),
+    Kpi("short_of_breaks_percent", "Drivers short of breaks", "%", 1, is_forecast=True),
+    Kpi("line_changes", "Line changes"),
+    Kpi("lines_per_duty", "Lines per duty", decimals=2),
+    Kpi("duties_ending_away", "Duties that end away from their start"),
     Kpi("uncovered_trips", "Trips without a driver"),
     Kpi("violations", "Violations"),
     Kpi("cost", "Cost"),
@@ -76,4 +84,4 @@ def duty_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
         - len(in_blocks),
         "violations": len(assessment.violations),
         "cost": round(assessment.cost, 2),
-    }
+    } | replay(problem, assessment).figures

@@ -5,7 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .network import Network, StopRules
+from .punctuality.running import RunningTimes
 from .rules import Rules
 from .travel import Travel
 
@@ -54,6 +58,7 @@ class Problem:
     stops: tuple[Stop, ...] = ()
     rules: Rules = field(default_factory=Rules)
     network: Network = field(default_factory=Network)
+    running: RunningTimes = field(default_factory=RunningTimes)
 
     def __post_init__(self) -> None:
         for trip_id, count in Counter(trip.id for trip in self.trips).most_common(1):
@@ -79,6 +84,13 @@ class Problem:
             p.id: (p.lat, p.lon) for p in self.places.values() if p.lat is not None and p.lon is not None
         }
         return Travel(coordinates, self.network.travel_times, self.rules.travel)
+
+    @cached_property
+    def sample_days(self) -> NDArray[np.int32]:
+        """Seconds of overrun, by trip and day."""
+        from .punctuality.days import sample_days  # which needs the types of this module
+
+        return sample_days(self.trips, self.running)
 
     @cached_property
     def _stop_rules(self) -> dict[str, StopRules]:

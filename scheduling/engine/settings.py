@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from .blocks.settings import BlockSettings
-from .spec import Spec, minutes, share
+from .spec import Spec, minutes, price, share
 
 
 class Fitness(Spec):
@@ -73,6 +73,19 @@ class Settings(Spec):
                 "no_changes": "Best cut without vehicle changes",
             }
         },
+    )
+    punctuality: Literal["cheapest", "balanced", "punctual"] = Field(
+        "cheapest",
+        title="Cost or punctuality",
+        description="Balanced and punctual put a price on lateness, and give breaks a margin.",
+        json_schema_extra={
+            "labels": {"cheapest": "Cheapest", "balanced": "Balanced", "punctual": "Punctual"}
+        },
+    )
+    lateness_price: float | None = price(
+        None,
+        "Price of a minute of lateness passed on",
+        "Empty: set by the choice above.",
     )
     time_limit: float = Field(60, gt=0, le=3600, title="Time limit (s)")
     gap: float = Field(

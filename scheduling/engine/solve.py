@@ -19,19 +19,27 @@ class Result:
     schedule: Schedule
     assessment: Assessment
     kpis: dict[str, float]
-    lower_bound: float | None  # on cost, for these blocks, rules and locks
+    lower_bound: float | None  # on cost, for these blocks, rules and locks; None where lateness is priced
     vehicle_bound: int | None
     notes: tuple[str, ...]  # what was assumed, and why anything is left uncovered
     stop_reason: StopReason
     seconds: float
     history: tuple[Progress, ...]
+    lateness_price: float = 0.0  # no part of the crew's cost; 0 where lateness is not priced
+    objective_bound: float | None = None  # on cost plus that price, among duties with margins on their breaks
+
+    @property
+    def objective(self) -> float:
+        """What was minimised."""
+        return self.assessment.cost + self.lateness_price
 
     @property
     def gap(self) -> float | None:
         """The share by which another schedule could at most be cheaper."""
-        if self.lower_bound is None or not self.assessment.is_legal:
+        bound = self.lower_bound if self.objective_bound is None else self.objective_bound
+        if bound is None or not self.assessment.is_legal:
             return None
-        return max(0.0, 1 - self.lower_bound / self.assessment.cost) if self.assessment.cost else 0.0
+        return max(0.0, 1 - bound / self.objective) if self.objective else 0.0
 
 
 def solve(

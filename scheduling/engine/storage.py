@@ -1,6 +1,7 @@
 """Problems and schedules as versioned, compressed JSON, for a scenario's frozen copy."""
 
 import zlib
+from dataclasses import replace
 
 from pydantic import TypeAdapter
 
@@ -12,7 +13,7 @@ _PROBLEM, _SCHEDULE = TypeAdapter(Problem), TypeAdapter(Schedule)
 
 
 def dump_problem(problem: Problem) -> bytes:
-    bare = Problem(problem.trips, problem.stops, problem.rules, problem.network)  # without its caches
+    bare = replace(problem)  # without its caches
     return FORMAT + zlib.compress(_PROBLEM.dump_json(bare), 3)
 
 

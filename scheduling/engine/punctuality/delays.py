@@ -1,0 +1,95 @@
+"""How lateness travels: along a block with its bus, and between blocks with a driver.
+
+A task begins when it is due and both its bus and its driver are there, so only lateness that the schedule
+passes on is counted. Empty runs, transfers and taking over keep their planned times.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..measures import Gap
+from ..problem import Problem
+from ..schedule import Kind
+from ..tasks import Task, working_order
+from ..travel import UNKNOWN
+
+Ints = NDArray[np.int64]
+NOBODY = -1  # as a task's number: the extra row of `Delays`, which is never late
+
+
+class Links(NamedTuple):
+    """By task: the task that it waits for, and the seconds to spare between them."""
+
+    before: Ints
+    slack: Ints
+
+
+class Delays(NamedTuple):
+    """Seconds behind the timetable, by task and sample day."""
+
+    start: Ints
+    end: Ints  # negative where a trip arrives early
+    by_bus: Links
+    by_driver: Links  # only where the driver comes from another vehicle
+
+
+def delays_of(problem: Problem, tasks: Sequence[Task], gaps: Iterable[Gap] = ()) -> Delays:
+    """`tasks` come block by block. Without the duties' `gaps`, only buses pass lateness on."""
+    number = {task.id: n for n, task in enumerate(tasks)}
+    by_bus, by_driver = (Links(np.full(len(tasks), NOBODY), np.zeros(len(tasks), int)) for _ in range(2))
+    for n, (a, b) in enumerate(pairwise(tasks), 1):
+        if a.is_followed_by(b):
+            by_bus.before[n], by_bus.slack[n] = n - 1, b.start - a.end
+    for gap in gaps:
+        # An illegal duty may hold work that overlaps, or that it cannot reach. Its violation says so.
+        if gap.leaves_vehicle and gap.length >= 0 and gap.travel != UNKNOWN:
+            n = number[gap.after.id]
+            by_driver.before[n], by_driver.slack[n] = number[gap.before.id], change_slack(gap)
+
+    overruns = _overruns(problem, tasks)
+    standing = np.array([_standing(task) for task in tasks], int)[:, None]
+    start, end = (np.zeros((len(tasks) + 1, overruns.shape[1]), int) for _ in range(2))
+    for wave in _waves(tasks, by_bus, by_driver):
+        bus, driver = (end[links.before[wave]] - links.slack[wave, None] for links in (by_bus, by_driver))
+        start[wave] = np.maximum(0, np.maximum(bus, driver))
+        late = start[wave] + overruns[wave]
+        end[wave] = np.where(standing[wave], np.maximum(0, late - standing[wave]), late)
+    return Delays(start, end, by_bus, by_driver)
+
+
+def change_slack(gap: Gap) -> int:
+    return gap.length - gap.travel - gap.changeover
+
+
+def _standing(task: Task) -> int:
+    """Time at the end of a task in which the driver only minds the bus. It absorbs lateness."""
+    last = task.events[-1]
+    return last.end - last.start if last.kind == Kind.STAND else 0
+
+
+def _overruns(problem: Problem, tasks: Sequence[Task]) -> Ints:
+    """A trip that is cut at a relief stop shares its overrun out by time."""
+    rows = {trip.id: row for row, trip in enumerate(problem.trips)}
+    overruns = problem.sample_days[[rows[task.id.trip_id] for task in tasks]].astype(int)
+    cut = {task.id.trip_id for task in tasks if task.id.part}
+    for n, task in enumerate(tasks if cut else ()):
+        if task.id.trip_id in cut:
+            trip = problem.trip_by_id[task.id.trip_id]
+            own = sum(event.end - event.start for event in task.events if event.kind == Kind.TRIP)
+            overruns[n] = overruns[n] * own // max(1, trip.end - trip.start)
+    return overruns
+
+
+def _waves(tasks: Sequence[Task], *links: Links) -> list[Ints]:
+    """Groups of tasks that wait only for earlier groups, so that each can be replayed at once."""
+    bus, driver = (own.before.tolist() for own in links)
+    depth = [0] * (len(tasks) + 1)
+    keys = list(map(working_order, tasks))
+    for n in sorted(range(len(tasks)), key=keys.__getitem__):
+        depth[n] = 1 + max(depth[bus[n]], depth[driver[n]])
+    depths = np.array(depth[:-1], int)
+    return np.split(np.argsort(depths, kind="stable"), np.cumsum(np.bincount(depths))[1:-1])

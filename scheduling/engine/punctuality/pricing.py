@@ -1,0 +1,96 @@
+"""What lateness costs the optimiser.
+
+A link costs the lateness that it is expected to pass on, which falls off exponentially with its slack. A
+break counts only after a margin for the lateness that is likely on arrival there.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..duty_report import DutyReport
+from ..problem import Problem
+from ..rules import Rules
+from ..settings import Settings
+from ..spec import MINUTE
+from ..tasks import Task
+from .delays import NOBODY, Ints, change_slack, delays_of
+
+Floats = NDArray[np.float64]
+
+#: The price of a minute of lateness passed on, as a share of a full duty's cost.
+MINUTE_PRICES = {"cheapest": 0.0, "balanced": 0.012, "punctual": 0.04}
+BREAK_RISK = 0.08  # the chance that lateness exceeds a break's margin, when balanced
+LEAST_BREAK_RISK = 0.02
+TYPICAL_DELAY = 4 * MINUTE
+
+
+class Risk(NamedTuple):
+    """By trip or task, for its lateness on arrival."""
+
+    price: Floats  # of the lateness that it passes on through a link with no slack
+    decay: Floats  # per second of slack
+    margin: Ints  # the seconds of a break after it that do not count
+
+
+class TaskRisk(NamedTuple):
+    """For the tasks of fixed blocks, each in the order given."""
+
+    arrival: Risk
+    reach: Floats  # how many departures share a delay to a task's start: its own, and a part of later ones
+    blocks_price: float  # of all that the buses pass on, which no choice of duties changes
+
+    def only(self, chosen: Sequence[int]) -> "TaskRisk":
+        return TaskRisk(Risk(*(column[chosen] for column in self.arrival)), self.reach[chosen], 0.0)
+
+
+def full_duty_cost(rules: Rules) -> float:
+    """About what a long duty costs, which lets other prices suit any rule set."""
+    prices, limits = rules.prices, rules.limits
+    rates = [rules.pay.hourly_rate, *(kind.hourly_rate or 0 for kind in rules.duty_types)]
+    per_minute = prices.minute + prices.paid_minute + prices.wages * max(rates) / 60
+    return max(prices.duty + per_minute * min(limits.max_spread, limits.max_work or 540, 540), 1.0)
+
+
+def minute_price(rules: Rules, settings: Settings) -> float:
+    """Of a minute of lateness passed on; 0 where lateness is not priced."""
+    if settings.lateness_price is not None:
+        return settings.lateness_price
+    return MINUTE_PRICES[settings.punctuality] * full_duty_cost(rules)
+
+
+def risk_of(lateness: NDArray[np.integer], rules: Rules, price: float) -> Risk:
+    """From lateness by day. The exponential has the sample's first two moments."""
+    late = np.maximum(0, lateness).astype(float)
+    mean, mean_square = late.mean(axis=1), (late**2).mean(axis=1)
+    decay = 1 / np.maximum(MINUTE / 2, mean_square / np.maximum(2 * mean, 1e-9))
+    if not price:
+        return Risk(0 * mean, decay, np.zeros(len(late), int))
+    balanced = MINUTE_PRICES["balanced"] * full_duty_cost(rules)
+    chance = np.clip(BREAK_RISK * (balanced / price) ** 0.7, LEAST_BREAK_RISK, 1)
+    margin = np.quantile(late, 1 - chance, axis=1, method="hazen")
+    return Risk(price * mean / MINUTE, decay, margin.round().astype(int))
+
+
+def task_risk(problem: Problem, tasks: Sequence[Task], price: float) -> TaskRisk:
+    """`tasks` are all those of the blocks, block by block, since lateness adds up along each."""
+    delays = delays_of(problem, tasks)
+    reach = np.ones(len(tasks))
+    carried = np.exp(-np.maximum(0, delays.by_bus.slack) / TYPICAL_DELAY) * (delays.by_bus.before != NOBODY)
+    for n in range(len(tasks) - 1, 0, -1):
+        reach[n - 1] += carried[n] * reach[n]
+    departures = delays.start[[n for n, task in enumerate(tasks) if not task.id.part]]
+    blocks_price = price * float(departures.sum(axis=0).mean()) / MINUTE
+    return TaskRisk(risk_of(delays.end[:-1], problem.rules, price), reach, blocks_price)
+
+
+def lateness_price(risk: TaskRisk, tasks: Sequence[Task], duties: Iterable[DutyReport]) -> float:
+    """Of the blocks, and of these duties' moves between vehicles."""
+    numbers, total = {task.id: number for number, task in enumerate(tasks)}, risk.blocks_price
+    for gap in (gap for duty in duties for gap in duty.gaps if gap.leaves_vehicle):
+        a, b = numbers[gap.before.id], numbers[gap.after.id]
+        fading = np.exp(-max(0, change_slack(gap)) * risk.arrival.decay[a])
+        total += float(risk.arrival.price[a] * risk.reach[b] * fading)
+    return total

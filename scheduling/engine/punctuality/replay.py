@@ -1,0 +1,119 @@
+"""A schedule run on the sample days: what passengers and drivers would get, and where it is weakest."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..duty_report import DutyReport
+from ..measures import Gap
+from ..problem import Problem
+from ..spec import MINUTE
+from ..tasks import Task
+from ..validate import Assessment
+from .breaks import Bools, Gaps, replayed_gaps, short_of_breaks
+from .delays import NOBODY, Delays, Ints, delays_of
+
+LATE = 3 * MINUTE  # a departure is late beyond this
+
+
+class WeakLink(NamedTuple):
+    """Two tasks of one bus, or of one driver on two buses."""
+
+    by: Literal["bus", "driver"]
+    before: Task
+    after: Task
+    duty_id: str  # of the driver of `after`; empty if it has none
+    slack: int
+    passed_on: float  # seconds on an average day
+    late_chance: float
+
+
+class WeakBreak(NamedTuple):
+    duty_id: str
+    gap: Gap | None  # the pause that lateness shortens most; None if the duty overruns into owing one
+    lost: float  # seconds of it, on the days on which the driver is short
+    short_chance: float
+
+
+@dataclass(frozen=True)
+class Replay:
+    problem: Problem
+    tasks: list[Task]
+    duties: tuple[DutyReport, ...]
+    delays: Delays
+    gaps: Gaps
+    is_short: Bools  # by duty and day
+
+    @cached_property
+    def departures(self) -> Ints:
+        """Seconds late, by trip and day."""
+        return self.delays.start[[n for n, task in enumerate(self.tasks) if not task.id.part]]
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """For an average day."""
+        lines = [len({task.line for task in duty.tasks}) for duty in self.duties]
+        return {
+            "late_percent": _percent(self.departures > LATE),
+            "knock_on_minutes": round(float(self.departures.sum(axis=0).mean()) / MINUTE, 1),
+            "short_of_breaks_percent": _percent(self.is_short),
+            "line_changes": sum(a.line != b.line and a.is_followed_by(b) for a, b in pairwise(self.tasks)),
+            "lines_per_duty": round(sum(lines) / max(1, len(lines)), 3),
+            "duties_ending_away": sum(_ends_away(self.problem, duty) for duty in self.duties),
+        }
+
+    def late_by_hour(self) -> dict[int, float]:
+        """The percentage of each hour's departures that leave late."""
+        hours = np.array([task.start // 3600 for task in self.tasks if not task.id.part])
+        return {int(hour): _percent(self.departures[hours == hour] > LATE) for hour in np.unique(hours)}
+
+    def weakest_links(self, most: int = 50) -> list[WeakLink]:
+        """Those that pass on the most lateness."""
+        driver = {task.id: duty.id for duty in self.duties for task in duty.tasks}
+        found = []
+        kinds: tuple[Literal["bus", "driver"], ...] = ("bus", "driver")
+        for by, links in zip(kinds, (self.delays.by_bus, self.delays.by_driver), strict=True):
+            passed = np.maximum(0, self.delays.end[links.before] - links.slack[:, None])
+            mean = passed.mean(axis=1) * [not (by == "bus" and task.id.part) for task in self.tasks]
+            for n in np.argsort(-mean, kind="stable")[:most]:
+                if mean[n] > 0 and links.before[n] != NOBODY:
+                    before, after = self.tasks[links.before[n]], self.tasks[n]
+                    figures = int(links.slack[n]), float(mean[n]), float((passed[n] > LATE).mean())
+                    found.append(WeakLink(by, before, after, driver.get(after.id, ""), *figures))
+        return sorted(found, key=lambda link: -link.passed_on)[:most]
+
+    def weakest_breaks(self, most: int = 50) -> list[WeakBreak]:
+        """For each of the duties that are most often short of breaks."""
+        chances, found = self.is_short.mean(axis=1), []
+        for n in np.argsort(-chances, kind="stable")[: min(most, np.count_nonzero(chances))]:
+            duty, own = self.duties[n], np.flatnonzero(self.gaps.duty == n)
+            planned = np.array([gap.pause for gap in duty.gaps], int)[:, None]
+            was_break = np.array([gap.is_break for gap in duty.gaps], bool)[:, None]
+            left = self.gaps.pause[own] * (self.gaps.is_break[own] | ~was_break)
+            lost = (planned - left)[:, self.is_short[n]].mean(axis=1) * (was_break[:, 0] | ~was_break.any())
+            worst = int(lost.argmax()) if len(lost) and lost.max() > 0 else None
+            gap, seconds = (None, 0.0) if worst is None else (duty.gaps[worst], float(lost[worst]))
+            found.append(WeakBreak(duty.id, gap, seconds, float(chances[n])))
+        return found
+
+
+def replay(problem: Problem, assessment: Assessment) -> Replay:
+    """Under `problem.running`."""
+    tasks, duties = list(assessment.tasks.values()), assessment.duties
+    numbers = {task.id: number for number, task in enumerate(tasks)}
+    delays = delays_of(problem, tasks, (gap for duty in duties for gap in duty.gaps))
+    gaps = replayed_gaps(problem, duties, numbers, delays)
+    is_short = short_of_breaks(problem.rules, duties, numbers, delays, gaps)
+    return Replay(problem, tasks, duties, delays, gaps, is_short)
+
+
+def _percent(happens: Bools) -> float:
+    return round(100 * float(happens.mean()), 2) if happens.size else 0.0
+
+
+def _ends_away(problem: Problem, duty: DutyReport) -> bool:
+    began, ended = duty.tasks[0].origin, duty.tasks[-1].destination
+    return not problem.rules.limits.return_to_start and problem.travel.seconds(ended, began) > 0
