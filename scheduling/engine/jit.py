@@ -6,12 +6,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.extending import register_jitable
-from numpy.typing import NDArray
 
+from .arrays import Array as Array
+from .arrays import Record as Record
 from .kernel_cache import KernelCache
 
-Array = NDArray[Any]
-Record = Any  # one row of a structured array; kernels read its fields as attributes
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba compiles a step again for each width of integer that it is given, and for each literal value.

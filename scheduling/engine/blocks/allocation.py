@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from ..arrays import Array
 from ..control import Control
 from ..travel import UNKNOWN
-from .tables import NONE, Array, Chain, Model
+from .tables import NONE, Chain, Model
 
 FAULT_KM = 1e4
 OVERFLOW_KM = 3e3  # less than a fault, so that a shortage of room is reported as that

@@ -5,15 +5,17 @@ positions 1 to `length`, and the link at position k leads from the k-th trip to 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, Record
 from ..jit import helper, inline, lean_kernel
+from ..spec import DAY_MINUTES
 from ..travel import UNKNOWN
-from .links import empty_km, goes_home
-from .tables import NONE, Array, Tables
+from .links import Itinerary, empty_km, goes_home
+from .tables import NONE, Tables
 
-DAY = 24 * 60  # minutes
 MOST_SESSIONS = 64
 NIGHT_SESSIONS = 8  # of those, kept for the night
 EPSILON = 1e-6
@@ -36,6 +38,16 @@ SESSION = np.dtype(
 )
 
 
+class Chance(NamedTuple):
+    """A gap between two trips in which a vehicle might charge."""
+
+    before: int
+    after: int
+    group: int
+    level: float  # kWh above the reserve at the end of the trip before
+    wanted: float  # and at the start of the trip after
+
+
 @lean_kernel
 def book(usage: Array, sessions: Array, points: int) -> None:
     """Take a point for each session, or with -1 give it back."""
@@ -43,14 +55,13 @@ def book(usage: Array, sessions: Array, points: int) -> None:
         if session["charger"] == NONE:
             return
         for minute in range(session["start"], session["end"]):
-            usage[session["charger"], minute % DAY] += points
+            usage[session["charger"], minute % DAY_MINUTES] += points
 
 
 @helper
-def plan_charging(
-    tables: Tables, usage: Array, chain: Array, length: int, group: int, sessions: Array
-) -> tuple[float, float]:
+def plan_charging(tables: Tables, usage: Array, day: Itinerary, sessions: Array) -> tuple[float, float]:
     """Fill `sessions` without booking them. Returns the km of detours, and faults for the energy missing."""
+    chain, length, group = day
     sessions[0]["charger"] = NONE
     if length == 0 or tables.groups[group]["usable_kwh"] == 0:
         return 0.0, 0.0
@@ -62,7 +73,7 @@ def plan_charging(
     best, least, detours = ON_THE_WAY, np.inf, 0.0
     for attempt in range(KEEP_FULL + 2):  # if no policy suffices, the last attempt repeats the best
         policy = attempt if attempt <= KEEP_FULL else best
-        detours, missing = _follow(tables, usage, chain, length, group, km, policy, sessions)
+        detours, missing = _follow(tables, usage, day, km, policy, sessions)
         if missing == 0:
             return detours, 0.0
         if missing < least - EPSILON:
@@ -72,16 +83,10 @@ def plan_charging(
 
 @helper
 def _follow(
-    tables: Tables,
-    usage: Array,
-    chain: Array,
-    length: int,
-    group: int,
-    km: float,
-    policy: int,
-    sessions: Array,
+    tables: Tables, usage: Array, day: Itinerary, km: float, policy: int, sessions: Array
 ) -> tuple[float, float]:
     """Charge at every chance until the rest of the day is covered. Levels are kWh above the reserve."""
+    chain, length, group = day
     usable, rate = tables.groups[group]["usable_kwh"], tables.groups[group]["kwh_per_km"]
     level, ahead = usable, km * rate
     lowest = detours = 0.0
@@ -97,18 +102,15 @@ def _follow(
         wanted = usable if policy == KEEP_FULL else ahead
         is_low = level - usual * rate < wanted - EPSILON
         if is_low and _has_gap(tables, a, b) and count < MOST_SESSIONS - NIGHT_SESSIONS:
-            there, onward, gained = _stop_to_charge(
-                tables, usage, a, b, group, level, wanted, policy, sessions[count]
-            )
+            chance = Chance(a, b, group, level, wanted)
+            there, onward, gained = _stop_to_charge(tables, usage, chance, policy, sessions[count])
             count += gained > 0
         lowest = min(lowest, level - there * rate, level + gained - (there + onward) * rate)
         level += gained - (there + onward) * rate
         detours += there + onward - usual
     unfilled = 0.0
     if tables.groups[group]["depot"] != NONE:
-        count, unfilled = _refill(
-            tables, usage, chain[1], chain[length], group, usable - level, sessions, count
-        )
+        count, unfilled = _refill(tables, usage, day, usable - level, sessions, count)
     sessions[count]["charger"] = NONE
     missing = unfilled - lowest
     return detours, missing if missing > EPSILON else 0.0
@@ -116,17 +118,10 @@ def _follow(
 
 @helper
 def _stop_to_charge(
-    tables: Tables,
-    usage: Array,
-    a: int,
-    b: int,
-    group: int,
-    level: float,
-    wanted: float,
-    policy: int,
-    session: Array,
+    tables: Tables, usage: Array, chance: Chance, policy: int, session: Record
 ) -> tuple[float, float, float]:
     """The session between two trips that leaves the most charge: km to it, km on from it, and its kWh."""
+    a, b, group, level, wanted = chance
     first, second, kind = tables.trips[a], tables.trips[b], tables.groups[group]
     here, there, rate = first["destination"], second["origin"], kind["kwh_per_km"]
     usual, is_home = empty_km(tables, a, b, group), goes_home(tables, a, b, group)
@@ -167,23 +162,17 @@ def _stop_to_charge(
 
 @helper
 def _refill(
-    tables: Tables,
-    usage: Array,
-    first: int,
-    last: int,
-    group: int,
-    needed: float,
-    sessions: Array,
-    count: int,
+    tables: Tables, usage: Array, day: Itinerary, needed: float, sessions: Array, count: int
 ) -> tuple[int, float]:
     """In one session if a point is free for long enough, and else in whatever time is left, in order."""
+    first, last, group = day.chain[1], day.chain[day.length], day.group
     home = tables.groups[group]["home"]
     pull_in = tables.seconds[tables.trips[last]["destination"], home]
     pull_out = tables.seconds[home, tables.trips[first]["origin"]]
     if max(pull_in, pull_out) == UNKNOWN:
         return count, needed
     now = -(-(tables.trips[last]["end"] + pull_in) // 60)
-    morning = (tables.trips[first]["start"] - pull_out) // 60 + DAY
+    morning = (tables.trips[first]["start"] - pull_out) // 60 + DAY_MINUTES
     for whole in (True, False):
         while needed > EPSILON and count < MOST_SESSIONS - 1:
             soonest = UNKNOWN
@@ -215,18 +204,18 @@ def _run_km(tables: Tables, a: int, b: int, group: int) -> float:
 
 
 @inline
-def _may_use(charger: Array, group: Array) -> bool:
+def _may_use(charger: Record, group: Record) -> bool:
     return charger["depot"] == NONE or charger["depot"] == group["depot"]
 
 
 @inline
 def _free_time(
-    usage: Array, charger: Array, start: int, end: int, kwh: float, longest: bool
+    usage: Array, charger: Record, start: int, end: int, kwh: float, longest: bool
 ) -> tuple[int, int]:
     """The first free stretch that gives `kwh`, or else the longest; or simply the first that gives any."""
     enough = charger["setup"] + math.ceil(kwh / charger["kwh_per_minute"] - 1e-9)
     best_start = best_end = since = start
-    slot = start % DAY
+    slot = start % DAY_MINUTES
     for minute in range(start, end):
         if usage[slot] >= charger["points"]:
             if not longest and best_end - best_start > charger["setup"]:
@@ -236,11 +225,11 @@ def _free_time(
             best_start, best_end = since, minute + 1
             if best_end - best_start >= enough:
                 break
-        slot = slot + 1 if slot + 1 < DAY else 0
+        slot = slot + 1 if slot + 1 < DAY_MINUTES else 0
     return best_start, best_end
 
 
 @inline
-def _record(session: Array, after: int, charger: int, place: int, start: int, end: int, kwh: float) -> None:
+def _record(session: Record, after: int, charger: int, place: int, start: int, end: int, kwh: float) -> None:
     session["after"], session["charger"], session["place"] = after, charger, place
     session["start"], session["end"], session["kwh"] = start, end, kwh

@@ -115,11 +115,16 @@ def _event_faults(problem: Problem, operation: Operation, block: Block) -> Fault
                 yield "block_jump", f"has no run {way} before {clock(event.start)}"
 
 
+def runs_as_timetabled(event: Event, trip: Trip) -> bool:
+    times, stops = (event.start, event.end), (event.origin, event.destination)
+    return times == (trip.start, trip.end) and stops == (trip.origin, trip.destination)
+
+
 def _trip_faults(problem: Problem, event: Event) -> Faults:
     trip = problem.trip_by_id.get(event.trip_id)
     if trip is None:
         yield "unknown_trip", f"runs trip {event.trip_id}, which is not in the timetable"
-    elif event[1:5] != (trip.start, trip.end, trip.origin, trip.destination):
+    elif not runs_as_timetabled(event, trip):
         yield "trip_moved", f"runs trip {trip.id} at other times or stops than the timetable's"
     elif event.km < problem.km_of(trip) - 1e-6:
         yield (

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..jit import as_int, helper, inline, lean_kernel
 from .crew_cost import CrewRules, duty_cost
-from .fleet import Fleet, recharge
-from .links import below, can_follow, empty_km, goes_home, line_km, splice, tolerance
+from .fleet import OURS, THEIRS, Fleet, recharge
+from .links import Segment, below, can_follow, empty_km, goes_home, line_km, splice, tolerance
 from .tables import NONE, Array, Tables
 
 FIXED = -2  # the group of a task whose vehicle must keep its trips
@@ -237,8 +237,9 @@ def _exchange(
 ) -> tuple[int, int, int, float]:
     """Put two new duties in scratch and relink the vehicles: their lengths, the swaps and the gain."""
     old, old_other, ours, theirs = crew.duties[one], crew.duties[other], crew.trial[0], crew.trial[1]
-    length = splice(crew.trips[one], cut, back, old["length"], crew.trips[other], start, end, ours)
-    size = splice(crew.trips[other], start, end, old_other["length"], crew.trips[one], cut, back, theirs)
+    given = Segment(crew.trips[one], old["length"], cut, back)
+    taken = Segment(crew.trips[other], old_other["length"], start, end)
+    length, size = splice(given, taken, ours), splice(taken, given, theirs)
     swaps, gain = 0, old["value"] + old_other["value"]
     for seam in range(MOST_SWAPS):
         duty = theirs if seam & 1 else ours
@@ -354,7 +355,8 @@ def _electric_pair(tables: Tables, crew: Crew, swaps: int) -> tuple[int, int, in
                 return one, NONE, 0, 0
     if NONE in (other, other_first) or fleet.vehicles[one]["group"] != fleet.vehicles[other]["group"]:
         return one, NONE, 0, 0
-    return one, other, _unroll(tasks, first, fleet.chains[2]), _unroll(tasks, other_first, fleet.chains[3])
+    ours, theirs = fleet.trial_chains[OURS], fleet.trial_chains[THEIRS]
+    return one, other, _unroll(tasks, first, ours), _unroll(tasks, other_first, theirs)
 
 
 @inline

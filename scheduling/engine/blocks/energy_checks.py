@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from ..problem import Problem
 from ..schedule import Block, Event, Kind, Violation, clock
-from ..spec import MINUTE
+from ..spec import DAY_SECONDS, MINUTE
 from .figures import charge_levels, charger_occupancy
-from .operation import DAY, Faults, Operation, time_out
+from .operation import Faults, Operation, time_out
 
 SLACK_KWH = 1e-3
 
@@ -34,13 +34,13 @@ def battery_faults(problem: Problem, operation: Operation, block: Block) -> Faul
             f"holds {high[0].kwh:.1f} kWh at {clock(high[0].time)}; its battery takes {full:g} kWh",
         )
     if block.depot:
-        leaves = time_out(block)[0] + DAY
+        leaves = time_out(block)[0] + DAY_SECONDS
         if levels[-1].kwh < full - SLACK_KWH:
             found = f"has {levels[-1].kwh:.1f} of {full:g} kWh after the night"
-            yield "night_charge", f"{found}; it leaves again at {clock(leaves - DAY)}"
+            yield "night_charge", f"{found}; it leaves again at {clock(leaves - DAY_SECONDS)}"
         elif charges and charges[-1].end > leaves:
-            found = f"charges until {clock(charges[-1].end - DAY)} the next day"
-            yield "night_charge", f"{found}; it leaves again at {clock(leaves - DAY)}"
+            found = f"charges until {clock(charges[-1].end - DAY_SECONDS)} the next day"
+            yield "night_charge", f"{found}; it leaves again at {clock(leaves - DAY_SECONDS)}"
 
 
 def _charge_faults(problem: Problem, operation: Operation, block: Block, charge: Event) -> Faults:

@@ -3,12 +3,13 @@
 from collections.abc import Collection, Iterator
 from itertools import count, pairwise
 
+from ..arrays import Record
 from ..problem import Problem
 from ..schedule import Block, Event, Kind
 from ..spec import MINUTE
 from .fleet import Fleet
 from .links import goes_home
-from .tables import NONE, Array, Model
+from .tables import NONE, Model
 
 
 def new_names(taken: Collection[str]) -> Iterator[str]:
@@ -53,10 +54,10 @@ def block_of(model: Model, fleet: Fleet, vehicle: int, name: str) -> Block:
     return Block(name, tuple(events), depot.id if depot else "", kind.id if kind else "")
 
 
-def _charge(model: Model, session: Array) -> Event:
-    _, charger, place, start, end, kwh = session.item()
-    where, name = model.places[place], model.problem.network.chargers[charger].id
-    return Event(Kind.CHARGE, start * MINUTE, end * MINUTE, where, where, charger=name, kwh=kwh)
+def _charge(model: Model, session: Record) -> Event:
+    where, charger = model.places[session["place"]], model.problem.network.chargers[session["charger"]]
+    start, end = int(session["start"]) * MINUTE, int(session["end"]) * MINUTE
+    return Event(Kind.CHARGE, start, end, where, where, charger=charger.id, kwh=float(session["kwh"]))
 
 
 def _leaving(problem: Problem, kind: Kind, origin: str, destination: str, start: int) -> Event:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ..problem import Problem
 from ..schedule import MOVES, Block, Kind
-from ..spec import MINUTE
-from .operation import DAY, Operation
+from ..spec import DAY_SECONDS, MINUTE
+from .operation import Operation
 
 Use = tuple[int, int, int, float]  # start, end, points, kW
 
@@ -84,12 +84,12 @@ def _uses(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[Use]]:
 def _loads(uses: Iterable[Use]) -> list[Load]:
     steps: dict[int, list[tuple[int, float]]] = defaultdict(list, {0: []})
     for start, end, points, kw in uses:
-        for midnight in range(start // DAY * DAY, end, DAY):
+        for midnight in range(start // DAY_SECONDS * DAY_SECONDS, end, DAY_SECONDS):
             steps[max(start - midnight, 0)].append((points, kw))
-            steps[min(end - midnight, DAY)].append((-points, -kw))
+            steps[min(end - midnight, DAY_SECONDS)].append((-points, -kw))
     loads, points, kw = [], 0, 0.0
-    for time in sorted(steps.keys() - {DAY}):
+    for time in sorted(steps.keys() - {DAY_SECONDS}):
         points += sum(step[0] for step in steps[time])
         kw = round(kw + sum(step[1] for step in steps[time]), 6)
         loads.append(Load(time, points, kw))
-    return [*loads, Load(DAY, points, kw)]
+    return [*loads, Load(DAY_SECONDS, points, kw)]

@@ -12,15 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..control import Control
 from ..jit import inline, kernel
 from ..travel import UNKNOWN
 from .links import can_follow, keep_best, line_km, nearest_successors
-from .simplex import Tree, pivot_until_optimal, plant
-from .tables import NONE, Array, Chain, Model, Tables, chains_of
+from .simplex import ARC, Tree, pivot_until_optimal, plant
+from .tables import NONE, Chain, Model, Tables, chains_of
 
 VEHICLE = 10**11  # metres: more than all the empty running that another vehicle could save
 MIXED_NEEDS_KM = 3.0  # keeps trips that allow different types apart, where it costs little
+FIRST_RUNS = 6  # from each trip, before any potentials are known
 RUNS_PER_ROUND = 4
 PIVOTS_PER_POLL = 5000
 
@@ -40,9 +42,9 @@ def minimum_fleet(model: Model, control: Control) -> tuple[list[Chain], bool]:
     tree, arcs = _one_vehicle_per_trip(model, timelines, tight, root)
     waits = np.delete(np.arange(count - 1), timelines.bounds[1:-1] - 1)
     nodes = timelines.node[timelines.trips]
-    nearest = nearest_successors(tables, 6, 1.0)
+    nearest = nearest_successors(tables, FIRST_RUNS, 1.0)
     uploaded = tables.trips["uploaded_next"][tight]
-    arcs = np.vstack(
+    arcs = np.concatenate(
         (
             arcs,
             _arcs(nodes[waits], nodes[waits + 1], 0),
@@ -54,7 +56,7 @@ def minimum_fleet(model: Model, control: Control) -> tuple[list[Chain], bool]:
     while not proven and not control.should_stop():
         if pivot_until_optimal(tree, arcs, PIVOTS_PER_POLL):
             runs = _runs_to(tables, timelines, _helpful_runs(tables, timelines, tree.potential))
-            arcs, proven = np.vstack((arcs, runs)), not len(runs)
+            arcs, proven = np.concatenate((arcs, runs)), not len(runs)
     return _decompose(tree, arcs, timelines, root), proven
 
 
@@ -93,23 +95,26 @@ def _one_vehicle_per_trip(model: Model, timelines: Timelines, tight: Array, root
     pull_out = np.where(allowed, metres[np.ix_(homes, trips["origin"])].T, np.inf).min(axis=1)
     pull_in = np.where(allowed, metres[np.ix_(trips["destination"], homes)], np.inf).min(axis=1)
     second = trips["uploaded_next"][tight]
-    arcs = np.vstack(
+    arcs = np.concatenate(
         (
             _arcs(np.arange(count), root, pull_in),
             _arcs(root, timelines.node, VEHICLE + pull_out),
             _arcs(timelines.node[second], count + second, 0),
         )
     )
-    tree = Tree(*(np.full(root + 1, value, np.int64) for value in (NONE, NONE, 1, 0, 0, NONE, NONE, NONE)))
-    below = np.concatenate((arcs[:count, 0], arcs[count:, 1]))
+    tree = Tree(*np.full((len(Tree._fields), root + 1), NONE, np.int64))
+    tree.flow[:], tree.depth[:], tree.potential[:] = 1, 0, 0
+    below = np.concatenate((arcs["tail"][:count], arcs["head"][count:]))
     tree.arc[below] = np.arange(len(arcs))
-    tree.parent[below] = np.concatenate((arcs[:count, 1], arcs[count:, 0]))
+    tree.parent[below] = np.concatenate((arcs["head"][:count], arcs["tail"][count:]))
     plant(tree, arcs, root)
     return tree, arcs
 
 
 def _arcs(tails: Array | int, heads: Array | int, costs: Array | int) -> Array:
-    return np.column_stack(np.broadcast_arrays(tails, heads, costs)).astype(np.int64)
+    arcs = np.empty(np.broadcast(tails, heads, costs).shape, ARC)
+    arcs["tail"], arcs["head"], arcs["cost"] = tails, heads, costs
+    return arcs
 
 
 def _runs_to(tables: Tables, timelines: Timelines, successors: Array) -> Array:
@@ -123,10 +128,10 @@ def _runs_to(tables: Tables, timelines: Timelines, successors: Array) -> Array:
 
 @kernel
 def _runs(tables: Tables, before: Array, after: Array, node: Array) -> Array:
-    arcs = np.empty((len(before), 3), np.int64)
+    arcs = np.empty(len(before), ARC)
     for row in range(len(before)):
-        arcs[row, 0], arcs[row, 1] = before[row], node[after[row]]
-        arcs[row, 2] = _metres(tables, before[row], after[row])
+        arcs[row]["tail"], arcs[row]["head"] = before[row], node[after[row]]
+        arcs[row]["cost"] = _metres(tables, before[row], after[row])
     return arcs
 
 
@@ -173,7 +178,8 @@ def _decompose(tree: Tree, arcs: Array, timelines: Timelines, root: int) -> list
     """On each timeline the vehicle that has waited longest leaves first, which evens out the layovers."""
     count = len(timelines.trips)
     arriving: dict[int, list[int]] = {}
-    for tail, head, _ in arcs[tree.arc[:root][tree.flow[:root] > 0]].tolist():
+    used = arcs[tree.arc[:root][tree.flow[:root] > 0]]
+    for tail, head in used[["tail", "head"]].tolist():
         if tail < count:
             arriving.setdefault(head, []).append(tail)
     before = {}

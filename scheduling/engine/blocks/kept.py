@@ -5,12 +5,13 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from ..arrays import Array
 from ..control import Control
 from .allocation import allocate
 from .fleet import Fleet, appraise, new_fleet
 from .links import can_follow
 from .operation import SPLIT_MARK, listed
-from .tables import Array, Chain, Model
+from .tables import Chain, Model
 
 ALLOCATIONS = 8
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from ..arrays import Array
 from ..jit import kernel
 from .links import can_follow, line_km
-from .tables import Array, Chain, Model, Tables
+from .tables import Chain, Model, Tables
 
 NO_LINK = 1e9
 WAITING_KM_PER_HOUR = 6.0  # standing is priced at about a quarter of running empty

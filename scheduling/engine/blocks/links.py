@@ -1,11 +1,31 @@
 """Compiled questions about two trips on one vehicle, and the moves that both searches make."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from ..arrays import Array
 from ..jit import as_int, inline, kernel
-from .tables import NONE, Array, Tables
+from .tables import NONE, Tables
 
 SHORTEST_DEPOT_STAY = 20 * 60
+
+
+class Itinerary(NamedTuple):
+    """One vehicle's day."""
+
+    chain: Array  # unrolled: its trips are at positions 1 to `length`, with NONE at both ends
+    length: int
+    group: int
+
+
+class Segment(NamedTuple):
+    """Consecutive trips of a block or a duty, which a move exchanges for another segment."""
+
+    chain: Array  # unrolled, and whole
+    length: int  # of the chain
+    after: int  # the position just before the segment; 0 if it begins the chain
+    last: int  # its last position; `after` if it is empty, and `length` if it is a tail
 
 
 @inline
@@ -120,18 +140,16 @@ def last_before(chain: Array, length: int, trip: int) -> int:
 
 
 @inline
-def splice(
-    own: Array, cut: int, back: int, length: int, other: Array, start: int, end: int, into: Array
-) -> int:
-    """Unroll `own`, with its trips after `cut` up to `back` replaced by those of `other`, likewise."""
+def splice(own: Segment, other: Segment, into: Array) -> int:
+    """Unroll the chain of `own` with `other` in its place, and return the length."""
     size = 0
-    for position in range(cut + 1):
-        into[size] = own[position]
+    for position in range(own.after + 1):
+        into[size] = own.chain[position]
         size += 1
-    for position in range(start + 1, end + 1):
-        into[size] = other[position]
+    for position in range(other.after + 1, other.last + 1):
+        into[size] = other.chain[position]
         size += 1
-    for position in range(back + 1, length + 2):
-        into[size] = own[position]
+    for position in range(own.last + 1, own.length + 2):
+        into[size] = own.chain[position]
         size += 1
     return size - 2

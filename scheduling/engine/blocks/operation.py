@@ -7,9 +7,8 @@ from itertools import pairwise
 from ..network import Depot
 from ..problem import Problem, Trip, running_order
 from ..schedule import MOVES, Block
-from ..spec import MINUTE
+from ..spec import DAY_SECONDS, MINUTE
 
-DAY = 24 * 3600
 SPLIT_MARK = "/"  # the second part of uploaded block 12 is 12/2
 Faults = Iterator[tuple[str, str]]  # a rule's code, and the end of a sentence
 
@@ -74,7 +73,10 @@ class Operation:
                 own += 1
             elif self.is_electric(block):
                 full = max(event.end for event in block.events)
-                refilling[block.depot, block.vehicle_type] += [(start, full), (start + DAY, full + DAY)]
+                refilling[block.depot, block.vehicle_type] += [
+                    (start, full),
+                    (start + DAY_SECONDS, full + DAY_SECONDS),
+                ]
             else:
                 out.append((start, end))
         return own + sum(most_at_once(spans)[0] for spans in (out, *refilling.values()))

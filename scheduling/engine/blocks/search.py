@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..arrays import Array
 from ..control import Control
 from ..settings import Settings
 from .allocation import allocate
-from .fleet import FULL_DEPOT, Fleet, Prices, anneal, appraise, new_fleet, overflow
+from .exchange import FULL_DEPOT, Prices, anneal
+from .fleet import Fleet, appraise, new_fleet, overflow
 from .links import nearest_successors, random_state
 from .pacing import between, progress
-from .tables import Array, Chain, Model
+from .tables import Chain, Model
 
 VEHICLE_KM = 2000.0
 NO_FAULT = 1e7  # km: a price that no gain pays

@@ -2,8 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from ..arrays import Array
 from ..jit import helper, inline, lean_kernel
-from .tables import NONE, Array
+from .tables import NONE
+
+ARC = np.dtype([("tail", "i8"), ("head", "i8"), ("cost", "i8")], align=True)
 
 
 class Tree(NamedTuple):
@@ -33,16 +38,15 @@ def plant(tree: Tree, arcs: Array, root: int) -> None:
 
 @lean_kernel
 def pivot_until_optimal(tree: Tree, arcs: Array, most_pivots: int) -> bool:
-    """`arcs` has a row of (tail, head, cost) each. False if the pivots ran out first."""
+    """Block search for the entering arc. False if the pivots ran out first."""
     batch = max(20, int(len(arcs) ** 0.5))
     position = 0
     for _ in range(most_pivots):
         entering, lowest = NONE, 0
         for seen in range(1, len(arcs) + 1):
             position = position + 1 if position + 1 < len(arcs) else 0
-            reduced = (
-                arcs[position, 2] + tree.potential[arcs[position, 0]] - tree.potential[arcs[position, 1]]
-            )
+            arc = arcs[position]
+            reduced = arc["cost"] + tree.potential[arc["tail"]] - tree.potential[arc["head"]]
             if reduced < lowest:
                 entering, lowest = position, reduced
             if entering != NONE and seen >= batch:
@@ -55,7 +59,7 @@ def pivot_until_optimal(tree: Tree, arcs: Array, most_pivots: int) -> bool:
 
 @helper
 def _pivot(tree: Tree, arcs: Array, entering: int) -> None:
-    tail, head = arcs[entering, 0], arcs[entering, 1]
+    tail, head = arcs[entering]["tail"], arcs[entering]["head"]
     # Of the arcs that block, the last one round the cycle from its apex leaves, which prevents cycling.
     most_down = most_up = 1 << 60
     leaves_down = leaves_up = NONE
@@ -89,7 +93,7 @@ def _pivot(tree: Tree, arcs: Array, entering: int) -> None:
 
 @inline
 def _points_up(tree: Tree, arcs: Array, node: int) -> bool:
-    return arcs[tree.arc[node], 0] == node
+    return arcs[tree.arc[node]]["tail"] == node
 
 
 @inline
@@ -116,7 +120,7 @@ def _refresh(tree: Tree, arcs: Array, top: int) -> None:
     """Depths and potentials of a subtree."""
     node = top
     while True:
-        parent, cost = tree.parent[node], arcs[tree.arc[node], 2]
+        parent, cost = tree.parent[node], arcs[tree.arc[node]]["cost"]
         tree.depth[node] = tree.depth[parent] + 1
         tree.potential[node] = tree.potential[parent] + (-cost if _points_up(tree, arcs, node) else cost)
         if tree.child[node] != NONE:

@@ -1,11 +1,11 @@
 """The problem as arrays for the compiled searches. Trips are numbered in running order."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array as Array
 from ..network import Depot, VehicleType
 from ..problem import Problem, Trip, running_order
 from ..spec import MINUTE
@@ -16,7 +16,6 @@ from .settings import BlockSettings
 NONE = -1
 UNWANTED_DRIVE = 1.0  # empty km worth running to put one km of service on the preferred kind of drive
 
-Array = NDArray[Any]
 Chain = list[int]  # the trips of one vehicle
 
 TRIP = np.dtype(
