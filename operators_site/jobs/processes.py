@@ -5,15 +5,25 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from pathlib import Path
+
+import psutil
 
 PACKAGES = Path(__file__).resolve().parents[2]
 
+#: True while a job's handler runs, which a worker watches in a process of its own.
+in_job = ContextVar("in_job", default=False)
+
 
 def spawn(
-    *arguments: str, env: Mapping[str, str] | None = None, own_group: bool = False
+    *arguments: str,
+    env: Mapping[str, str] | None = None,
+    own_group: bool = False,
+    module: str = "operators_site",
+    pass_fds: Sequence[int] = (),
 ) -> subprocess.Popen[bytes]:
     """Run a `dutyline` command in a fresh interpreter. Its stdin closes when this process ends."""
     environment = {**os.environ, **(env or {})}
@@ -21,8 +31,10 @@ def spawn(
         inherited = environment.get("PYTHONPATH")
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PACKAGES), inherited]))
     # -P keeps the current folder off the path: a timetables/ folder there must not hide the package.
-    command = [sys.executable, "-P", "-m", "operators_site", *arguments]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, start_new_session=own_group)
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, env=environment, start_new_session=own_group, pass_fds=pass_fds
+    )
 
 
 def kill(process: subprocess.Popen[bytes]) -> None:
@@ -33,6 +45,19 @@ def kill(process: subprocess.Popen[bytes]) -> None:
     process.wait()
     if process.stdin:
         process.stdin.close()
+
+
+def megabytes_used(child: subprocess.Popen[bytes]) -> float:
+    try:
+        return psutil.Process(child.pid).memory_info().rss / 2**20
+    except psutil.Error:
+        return 0
+
+
+def be_killed_first() -> None:
+    """When Linux runs out of memory, it should kill this process, and not the server or the database."""
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def die() -> None:

@@ -12,6 +12,7 @@ from django.db.models.functions import Now
 from django.utils.module_loading import import_string
 
 from operators_site.jobs.models import Job, Status
+from operators_site.jobs.processes import in_job
 from operators_site.jobs.queue import end
 
 logger = logging.getLogger(__name__)
@@ -79,7 +80,7 @@ class JobRun:
 
 def execute(job: Job) -> None:
     """Call a claimed job's handler and record how it ended. Anything unexpected is left to the caller."""
-    run = JobRun(job)
+    run, outside = JobRun(job), in_job.set(True)
     try:
         import_string(job.handler)(run)
     except JobLost:
@@ -90,3 +91,5 @@ def execute(job: Job) -> None:
         # Only a handler that returned without finishing() still owns the job here.
         stopped = job.this_attempt().filter(stop_requested=True).exists()
         end(job, Status.CANCELLED if stopped else Status.DONE)
+    finally:
+        in_job.reset(outside)

@@ -7,12 +7,12 @@ import subprocess
 import time
 from contextlib import suppress
 
-import psutil
 from django.conf import settings
 from django.db.models.functions import Now
 
 from operators_site.jobs import processes
 from operators_site.jobs.models import Job, Status
+from operators_site.jobs.processes import megabytes_used
 from operators_site.jobs.queue import claim, end, retry_or_fail
 from operators_site.jobs.run import tolerating_outage
 
@@ -67,13 +67,6 @@ def watch(job: Job, child: subprocess.Popen[bytes]) -> None:
         time.sleep(POLL_SECONDS)
     # This does nothing if the child settled the status itself.
     retry_or_fail(job, how_it_ended(child.returncode))
-
-
-def megabytes_used(child: subprocess.Popen[bytes]) -> float:
-    try:
-        return psutil.Process(child.pid).memory_info().rss / 2**20
-    except psutil.Error:
-        return 0
 
 
 def how_it_ended(status: int) -> str:

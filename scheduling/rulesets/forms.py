@@ -6,6 +6,7 @@ from operators_site.accounts.models import Operator
 from scheduling.engine.rules import Rules
 from scheduling.importing.inputs import read_rules
 from scheduling.specs.forms import SpecForm
+from timetables.isolation import read_apart
 from timetables.readers import ReadError
 
 from .models import RuleSet
@@ -71,6 +72,6 @@ class RuleFileForm(forms.Form):
         if file.size > LARGEST_FILE:
             raise forms.ValidationError(f"{file.name} is over 1 MB, far too large to be a rule set.")
         try:
-            self.rules = read_rules(file.read(), file.name)
+            self.rules = read_apart(read_rules, file.read(), file.name)
         except ReadError as error:
             raise forms.ValidationError([str(problem) for problem in error.problems]) from None

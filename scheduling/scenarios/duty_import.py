@@ -15,6 +15,7 @@ from scheduling.models import FrozenInput, Origin, Scenario
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import jobs, launching, store
 from scheduling.scenarios.forms import InputsForm
+from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Timetable
 from timetables.readers import (
     LIMITS,
@@ -51,13 +52,13 @@ class DutyImport:
             self.content = file.read()
         else:
             self.content, self.filename = self._own_feed()
-        self.preview = None if is_feed(self.content, self.filename) else self._preview()
+        self.preview = None if read_apart(is_feed, self.content, self.filename) else self._preview()
 
     def _own_feed(self) -> tuple[bytes, str]:
         upload, feed = self.timetable.upload, self.timetable.options.get("feed")
         if upload and self.timetable.source == Timetable.Source.GTFS:
             content = upload.read()
-            if inspect_feed(content, upload.filename, feed=feed).duty_file:
+            if read_apart(inspect_feed, content, upload.filename, feed=feed).duty_file:
                 self.options |= {"feed": feed} if feed else {}
                 return content, upload.filename
         raise refusal("", "Choose a file: this timetable came without duties.", "no_duties")
@@ -65,14 +66,14 @@ class DutyImport:
     def _preview(self) -> TablePreview:
         """The guessed columns. Those chosen for such a file before become the `mapping`, if it has none."""
         sheet, encoding = self.options.get("sheet"), self.options.get("encoding")
-        preview = preview_table(self.content, self.filename, KIND, sheet=sheet, encoding=encoding)
+        preview = read_apart(preview_table, self.content, self.filename, KIND, sheet=sheet, encoding=encoding)
         mappings = ColumnMapping.objects.for_operator(self.timetable.operator)
         if known := mappings.filter(kind=KIND, signature=preview.signature).first():
             self.options.setdefault("mapping", known.mapping)
         return preview
 
     def check(self) -> None:
-        read_duties(self.content, self.filename, **self.options)
+        read_apart(read_duties, self.content, self.filename, **self.options)
 
     def launch(
         self, rules: Rules, *, user: User, name: str, fleet: launching.Fleet, rule_set: RuleSet | None

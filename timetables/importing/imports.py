@@ -13,6 +13,7 @@ from django.utils.dateformat import format as format_date
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from timetables import readers, store
+from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Import, Timetable, Upload
 from timetables.readers import Progress, ReadError, TimetableData
 
@@ -49,8 +50,7 @@ def start_import(
         timetable=timetable,
         created_by=user,
     )
-    # However small a feed is, its frequencies may expand to a great many trips.
-    if upload.size <= SMALL_TABLE_BYTES and not holds_feed(upload, upload.read()):
+    if _is_small_table(upload):
         with suppress(ReadError):
             _perform(task, lambda share, step: None, transaction.atomic)
     else:
@@ -58,6 +58,13 @@ def start_import(
             task.job = enqueue(upload.operator, f"{__name__}.run_import", task.pk, time_limit=TIME_LIMIT)
             task.save()
     return task
+
+
+def _is_small_table(upload: Upload) -> bool:
+    """However small a feed is, its frequencies may expand to a great many trips."""
+    with suppress(ReadError):  # the job will report it
+        return upload.size <= SMALL_TABLE_BYTES and not holds_feed(upload, upload.read())
+    return False
 
 
 def measure_again(timetable: Timetable, unit: str, user: User | None) -> Import:
@@ -100,7 +107,8 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
             options["mapping"] = found.corrections
         table: dict[str, Any] = {key: options.get(key) for key in ("sheet", "encoding", "mapping")}
         if upload.kind == Upload.Kind.TRIPS:
-            timetable = readers.read_timetable(
+            timetable = read_apart(
+                readers.read_timetable,
                 data,
                 upload.filename,
                 day=dt.date.fromisoformat(options["day"]) if "day" in options else None,
@@ -113,7 +121,7 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
         else:
             read, save = TABLES[upload.kind]
             progress(0.1, "Reading the table")
-            rows = read(data, upload.filename, **table)
+            rows = read_apart(read, data, upload.filename, **table)
         progress(0.8, "Saving")
         with finishing():
             if upload.kind == Upload.Kind.TRIPS:

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from operators_site.accounts.models import Operator
 from timetables import readers
+from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Upload, UploadContent
 from timetables.readers import LIMITS, ChoiceNeeded, FeedSummary, Notice, ReadError, TablePreview
 from timetables.readers.archive import check_size
@@ -54,14 +55,14 @@ def receive(operator: Operator, file: "UploadedFile[bytes]", kind: str, *, check
 
 
 def holds_feed(upload: Upload, data: bytes) -> bool:
-    return upload.kind == Upload.Kind.TRIPS and readers.is_feed(data, upload.filename)
+    return upload.kind == Upload.Kind.TRIPS and _look(readers.is_feed, upload, data)
 
 
 def inspect(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspection:
     """`options`: `feed`, `sheet`, `encoding`, and a `mapping` with the `signature` it was made for."""
-    is_feed = holds_feed(upload, data)
+    is_feed = False
     try:
-        if is_feed:
+        if is_feed := holds_feed(upload, data):
             return Inspection(
                 True, _look(readers.inspect_feed, upload, data, feed=options.get("feed") or None)
             )
@@ -74,7 +75,7 @@ def inspect(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspecti
 def _look(read: Callable[..., Any], upload: Upload, data: bytes, **options: Any) -> Any:
     """An upload never changes, and each step of an import asks the same of it."""
     key = hashlib.sha256(repr((upload.pk, read.__name__, options)).encode()).hexdigest()
-    return cache.get_or_set(key, lambda: read(data, upload.filename, **options), LOOK_SECONDS)
+    return cache.get_or_set(key, lambda: read_apart(read, data, upload.filename, **options), LOOK_SECONDS)
 
 
 def _inspect_table(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspection:

@@ -9,6 +9,7 @@ from operators_site.accounts.models import Role
 from scheduling.importing.inputs import read_network
 from timetables.forms.uploads import FileForm
 from timetables.importing.network_file import save_network
+from timetables.isolation import read_apart
 from timetables.readers import ReadError
 from timetables.readers.limits import MEGABYTE
 from timetables.readers.report import refusal
@@ -25,7 +26,7 @@ def network_import(request: OperatorRequest) -> HttpResponse:
         try:
             if file.size > LARGEST_FILE_MB * MEGABYTE:
                 raise refusal(file.name, f"A network file may be at most {LARGEST_FILE_MB} MB.", "limit")
-            network = read_network(file.read(), file.name)
+            network = read_apart(read_network, file.read(), file.name)
             save_network(request.operator, network.model_dump(mode="json"), file.name)
         except ReadError as error:
             context["problems"] = error.problems

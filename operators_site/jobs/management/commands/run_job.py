@@ -1,13 +1,11 @@
 import logging
 from argparse import ArgumentParser
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand
 
 from operators_site.jobs.models import Job, Status
-from operators_site.jobs.processes import die_with_parent
+from operators_site.jobs.processes import be_killed_first, die_with_parent
 from operators_site.jobs.queue import end
 from operators_site.jobs.run import DatabaseDown, execute
 
@@ -24,8 +22,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         die_with_parent()
-        with suppress(OSError):  # when Linux runs out of memory, it should kill this and not the database
-            Path("/proc/self/oom_score_adj").write_text("1000")
+        be_killed_first()
         job = Job.objects.filter(
             pk=options["job"], attempts=options["attempt"], status=Status.RUNNING
         ).first()
