@@ -12,6 +12,7 @@ from django.utils import timezone
 from operators_site.accounts.models import OperatorOwned
 from operators_site.jobs.models import Job, Status
 from scheduling.engine import Event, Kind, Rules, Settings
+from timetables.revising import lock_revisions
 
 FORMAT = 1  # of the JSON columns of a scenario and its rows
 
@@ -35,85 +36,62 @@ class Origin(models.TextChoices):
     REPAIRED = "repaired", "Repaired"
 
 
-class Scenario(OperatorOwned):
-    BULKY = ("details", "violations", "history")  # deferred by lists
-    FLEET_PARTS = {"depots": "Depots", "vehicle_types": "Vehicle types", "chargers": "Chargers"}
+class Plan(OperatorOwned):
+    """What is solved in the background, reviewed and approved: a scenario or a roster."""
+
+    trail: "models.Manager[Any]"  # of a `TrailEntry`
+    edits: "models.Manager[Any]"  # of a `workbench.models.HistoryEntry`
 
     name = models.CharField(max_length=200)
-    timetable = models.ForeignKey("timetables.Timetable", models.RESTRICT, related_name="scenarios")
-    lineage = models.UUIDField(db_index=True, help_text="Its timetable's, for the constraint on approvals.")
-    rule_set = models.ForeignKey("rulesets.RuleSet", models.SET_NULL, null=True, related_name="+")
-    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
-    origin = models.CharField(max_length=10, choices=Origin.choices, default=Origin.SOLVED)
-    sweep = models.UUIDField(null=True, db_index=True, help_text="Shared by the points of one sweep.")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
-
-    format = models.PositiveSmallIntegerField(default=FORMAT)
-    settings_data = models.JSONField(default=dict)
-    rules_data = models.JSONField(default=dict, help_text="The rules of the frozen problem.")
-    fleet = models.JSONField(default=dict, help_text="Names by id of its depots, vehicle types and chargers.")
-    network_digest = models.CharField(max_length=64, help_text="Tells whether two networks were the same.")
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
-
     revision = models.PositiveIntegerField(default=0, help_text="Counts saved schedules; 0 is none yet.")
     kpis = models.JSONField(default=dict)
-    lower_bound = models.FloatField(null=True)
-    vehicle_bound = models.PositiveIntegerField(null=True)
     stop_reason = models.CharField(max_length=20, blank=True)
     seconds = models.FloatField(null=True)
     notes = models.JSONField(default=list)
-    caution = models.TextField(blank=True, help_text="Why its figures may mislead.")
-    history = models.JSONField(default=list)
     violations = models.JSONField(default=list)
-    details = models.JSONField(default=dict, help_text="Place names, filter choices and series for charts.")
-
     state = models.CharField(max_length=10, choices=State.choices, default=State.DRAFT)
     approved_by = models.CharField(max_length=150, blank=True, help_text="A name, to outlive the account.")
     approved_at = models.DateTimeField(null=True)
 
     class Meta:
-        ordering = ["-created_at", "id"]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["lineage"], condition=models.Q(state="approved"), name="one_approved_per_lineage"
-            )
-        ]
+        abstract = True
 
     def __str__(self) -> str:
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self._refuse_if_final()
-        if self._state.adding:
-            self.lineage = self.timetable.lineage
         super().save(*args, **kwargs)
-
-    def get_absolute_url(self) -> str:
-        return reverse("scheduling:scenario_detail", args=[self.pk])
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         """Its job goes with it, which ends a running solve."""
         with transaction.atomic():
             # The job first, as a solve locks them when it saves: the other order would deadlock.
             Job.objects.select_for_update().filter(pk__in=[self.job_id]).exists()
-            Scenario.objects.select_for_update().filter(pk=self.pk).exists()  # waits for an approval
+            self.row.select_for_update().exists()  # waits for an approval
             self._refuse_if_final()
             if self.job_id:
                 Job.objects.filter(pk=self.job_id).delete()
             return super().delete(*args, **kwargs)
 
     def _refuse_if_final(self) -> None:
-        if Scenario.objects.filter(pk=self.pk, approved_at__isnull=False).exists():
-            raise Conflict("A scenario that has been approved is kept as it is.")
+        if self.row.filter(approved_at__isnull=False).exists():
+            raise Conflict(f"A {self.noun} that has been approved is kept as it is.")
 
-    @cached_property
-    def settings(self) -> Settings:
-        return Settings.model_validate(self.settings_data)
+    def lock_rivals(self) -> list[Self]:
+        """The approved plans that this one's approval supersedes. Rival approvals wait for each other."""
+        raise NotImplementedError
 
-    @cached_property
-    def rules(self) -> Rules:
-        return Rules.model_validate(self.rules_data)
+    @property
+    def row(self) -> models.QuerySet[Self]:
+        return type(self).objects.filter(pk=self.pk)
+
+    @property
+    def noun(self) -> str:
+        return str(self._meta.verbose_name)
 
     @property
     def has_schedule(self) -> bool:
@@ -137,6 +115,58 @@ class Scenario(OperatorOwned):
         if self.job is not None and (self.job.is_active or not self.has_schedule):
             return self.job.status
         return Status.DONE if self.has_schedule else Status.CANCELLED
+
+
+class Scenario(Plan):
+    BULKY = ("details", "violations", "history")  # deferred by lists
+    FLEET_PARTS = {"depots": "Depots", "vehicle_types": "Vehicle types", "chargers": "Chargers"}
+
+    timetable = models.ForeignKey("timetables.Timetable", models.RESTRICT, related_name="scenarios")
+    lineage = models.UUIDField(db_index=True, help_text="Its timetable's, for the constraint on approvals.")
+    rule_set = models.ForeignKey("rulesets.RuleSet", models.SET_NULL, null=True, related_name="+")
+    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
+    origin = models.CharField(max_length=10, choices=Origin.choices, default=Origin.SOLVED)
+    sweep = models.UUIDField(null=True, db_index=True, help_text="Shared by the points of one sweep.")
+
+    format = models.PositiveSmallIntegerField(default=FORMAT)
+    settings_data = models.JSONField(default=dict)
+    rules_data = models.JSONField(default=dict, help_text="The rules of the frozen problem.")
+    fleet = models.JSONField(default=dict, help_text="Names by id of its depots, vehicle types and chargers.")
+    network_digest = models.CharField(max_length=64, help_text="Tells whether two networks were the same.")
+
+    lower_bound = models.FloatField(null=True)
+    vehicle_bound = models.PositiveIntegerField(null=True)
+    caution = models.TextField(blank=True, help_text="Why its figures may mislead.")
+    history = models.JSONField(default=list)
+    details = models.JSONField(default=dict, help_text="Place names, filter choices and series for charts.")
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["lineage"], condition=models.Q(state="approved"), name="one_approved_per_lineage"
+            )
+        ]
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self._state.adding:
+            self.lineage = self.timetable.lineage
+        super().save(*args, **kwargs)
+
+    def get_absolute_url(self) -> str:
+        return reverse("scheduling:scenario_detail", args=[self.pk])
+
+    def lock_rivals(self) -> list[Self]:
+        lock_revisions(self.timetable)
+        return list(type(self).objects.filter(lineage=self.lineage, state=State.APPROVED))
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.model_validate(self.settings_data)
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules.model_validate(self.rules_data)
 
     @property
     def gap(self) -> float | None:
@@ -276,15 +306,21 @@ class Action(models.TextChoices):
     SUPERSEDED = "superseded", "superseded it"
 
 
-class AuditEntry(models.Model):
+class TrailEntry(models.Model):
     """Who did or said what. Entries are only ever added."""
 
-    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="trail")
     author = models.CharField(max_length=150, help_text="A name, to outlive the account.")
     action = models.CharField(max_length=12, choices=Action.choices)
     text = models.TextField(blank=True)
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:
+        abstract = True
         ordering = ["at", "id"]
+
+
+class AuditEntry(TrailEntry):
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="trail")
+
+    class Meta(TrailEntry.Meta):
         verbose_name_plural = "audit entries"

@@ -7,17 +7,16 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from scheduling.models import Action, Conflict, Scenario, State
+from scheduling.models import Action, Conflict, Plan, Scenario, State
 from scheduling.periods.models import DayKind
 from scheduling.scenarios.store import record
 from timetables.models import Timetable
-from timetables.revising import lock_revisions
 
-Step = Callable[[Scenario, User, str, int | None], None]
+Step = Callable[[Plan, User, str, int | None], None]
 
 
-def obstacle(scenario: Scenario) -> str:
-    """Why the scenario cannot be submitted or approved; empty if it can."""
+def obstacle(scenario: Plan) -> str:
+    """Why the scenario or roster cannot be submitted or approved; empty if it can."""
     if scenario.is_final:
         return f"It is already {scenario.state}."
     if scenario.is_busy:
@@ -36,43 +35,41 @@ def approved_of(timetable: Timetable) -> Scenario | None:
 
 
 @transaction.atomic
-def submit(scenario: Scenario, user: User, comment: str = "", revision: int | None = None) -> None:
+def submit(scenario: Plan, user: User, comment: str = "", revision: int | None = None) -> None:
     _require_ready(scenario, revision)
     _move(scenario, [State.DRAFT], State.SUBMITTED)
     record(scenario, user, Action.SUBMITTED, comment)
 
 
 @transaction.atomic
-def send_back(scenario: Scenario, user: User, comment: str = "", revision: int | None = None) -> None:
+def send_back(scenario: Plan, user: User, comment: str = "", revision: int | None = None) -> None:
     _move(scenario, [State.SUBMITTED], State.DRAFT)
     record(scenario, user, Action.RETURNED, comment)
 
 
 @transaction.atomic
-def approve(scenario: Scenario, user: User, comment: str = "", revision: int | None = None) -> None:
+def approve(scenario: Plan, user: User, comment: str = "", revision: int | None = None) -> None:
     """Supersedes the schedule in force. `revision` is the one the approver was looking at."""
     _require_ready(scenario, revision)
-    # Approvals of one timetable wait for each other here; a unique constraint stands behind that.
-    lock_revisions(scenario.timetable)
-    previous = approved_of(scenario.timetable)
-    if previous and previous != scenario:
+    for previous in set(scenario.lock_rivals()) - {scenario}:  # a unique constraint stands behind the lock
         _move(previous, [State.APPROVED], State.SUPERSEDED)
         record(previous, user, Action.SUPERSEDED, f"By {scenario}.")
     signature = {"approved_by": user.get_username(), "approved_at": timezone.now()}
     _move(scenario, [State.DRAFT, State.SUBMITTED], State.APPROVED, **signature)
     record(scenario, user, Action.APPROVED, comment)
-    DayKind.objects.filter(timetable__lineage=scenario.lineage).update(chosen=None)
+    if isinstance(scenario, Scenario):
+        DayKind.objects.filter(timetable__lineage=scenario.lineage).update(chosen=None)
 
 
-def _require_ready(scenario: Scenario, revision: int | None) -> None:
+def _require_ready(scenario: Plan, revision: int | None) -> None:
     if reason := obstacle(scenario):
         raise Conflict(reason)
     if revision not in (None, scenario.revision):
         raise Conflict("The schedule has changed since you opened it. Look at it again first.")
 
 
-def _move(scenario: Scenario, sources: Collection[State], state: State, **fields: Any) -> None:
-    row = Scenario.objects.filter(pk=scenario.pk, revision=scenario.revision)
+def _move(scenario: Plan, sources: Collection[State], state: State, **fields: Any) -> None:
+    row = scenario.row.filter(revision=scenario.revision)
     if not row.filter(state__in=sources).update(state=state, **fields):
         now = row.values_list("state", flat=True).first()
         raise Conflict(

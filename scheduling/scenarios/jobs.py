@@ -13,7 +13,7 @@ from operators_site.jobs.queue import enqueue, request_stop
 from operators_site.jobs.run import JobError, JobRun
 from scheduling import engine
 from scheduling.engine import Problem, Progress, Result, Schedule, Settings, SolveError, storage
-from scheduling.models import Action, Conflict, FrozenInput, Origin, Scenario
+from scheduling.models import Action, Conflict, FrozenInput, Origin, Plan, Scenario
 from scheduling.scenarios import store
 
 WARM_UP = "Preparing the solver"
@@ -37,7 +37,7 @@ def queue(scenario: Scenario, handler: str) -> None:
     scenario.save(update_fields=["job"])
 
 
-def stop(scenario: Scenario, user: User) -> None:
+def stop(scenario: Plan, user: User) -> None:
     """A running solve keeps its best schedule so far; a queued one is cancelled."""
     if scenario.job and scenario.is_busy and not scenario.job.stop_requested:
         request_stop(scenario.job)

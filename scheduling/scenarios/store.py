@@ -12,7 +12,7 @@ from django.db.models import Max
 from scheduling import engine
 from scheduling.engine import Assessment, Network, Problem, Result, Schedule, Settings, TaskId, storage
 from scheduling.engine.kpis import duty_figures
-from scheduling.models import Action, AuditEntry, Block, Conflict, Duty, FrozenInput, Scenario, State
+from scheduling.models import Action, Block, Conflict, Duty, FrozenInput, Plan, Scenario, State, TrailEntry
 from scheduling.scenarios import rows
 from timetables.models import Timetable
 from timetables.store import load_places
@@ -20,8 +20,8 @@ from timetables.store import load_places
 BATCH = 200
 
 
-def record(scenario: Scenario, user: User, action: Action, text: str = "") -> AuditEntry:
-    return AuditEntry.objects.create(scenario=scenario, author=user.get_username(), action=action, text=text)
+def record(scenario: Plan, user: User, action: Action, text: str = "") -> TrailEntry:
+    return scenario.trail.create(author=user.get_username(), action=action, text=text)
 
 
 def fleet_of(network: Network) -> dict[str, dict[str, str]]:
@@ -103,13 +103,13 @@ def locked_duties(scenario: Scenario) -> set[str]:
     return set(scenario.duties.filter(locked=True).values_list("code", flat=True))
 
 
-def next_revision(scenario: Scenario, **fields: Any) -> None:
+def next_revision(scenario: Plan, **fields: Any) -> None:
     """Save `fields` under the next revision, if this is still a draft at the revision that was loaded.
 
     Call it first in a transaction: it locks the row, so the writes that follow are alone.
     """
     fields["revision"] = scenario.revision + 1
-    row = Scenario.objects.filter(pk=scenario.pk)
+    row = scenario.row
     if not row.filter(state=State.DRAFT, revision=scenario.revision).update(**fields):
         if row.filter(state=State.DRAFT).exists():
             raise Conflict("Someone else has changed this schedule in the meantime.")

@@ -11,10 +11,13 @@ from scheduling import engine
 from scheduling.engine import TaskId
 from scheduling.engine.editing.draft import Changes, Draft
 from scheduling.engine.editing.edits import EditError
-from scheduling.models import Action, AuditEntry, Conflict, Scenario
+from scheduling.models import Conflict, Scenario
 from scheduling.scenarios import store
 from scheduling.workbench.drafts import load_draft, remember, why_closed
-from scheduling.workbench.models import Entry, Kind, Standing
+from scheduling.workbench.journal import Journal, next_redo, next_undo
+from scheduling.workbench.models import Kind, Standing
+
+__all__ = ["Change", "Editor", "next_redo", "next_undo"]
 
 
 class Change(NamedTuple):
@@ -40,31 +43,15 @@ class Change(NamedTuple):
         return Change(self.after, self.before, self.numbers, self.unlocked, self.locked)
 
 
-def next_undo(scenario: Scenario) -> Entry | None:
-    return scenario.edits.filter(standing=Standing.APPLIED).defer("change", "duties").first()
-
-
-def next_redo(scenario: Scenario) -> Entry | None:
-    return scenario.edits.filter(standing=Standing.UNDONE).defer("change", "duties").last()
-
-
-class Editor:
-    """One person's change to a draft that they last saw at revision `seen`.
-
-    It goes ahead if what has been saved since touched other duties, and otherwise raises Conflict.
-    """
+class Editor(Journal[Scenario]):
+    """One person's change to a draft's duties."""
 
     def __init__(self, scenario: Scenario, author: str, seen: int) -> None:
         if reason := why_closed(scenario):
             raise Conflict(reason)
-        self.scenario, self.author, self.seen = scenario, author, seen
+        super().__init__(scenario, author, seen)
+        self.scenario = scenario
         self.draft: Draft = load_draft(scenario)
-
-    def require_unchanged(self, duties: Collection[str] | None = None) -> None:
-        """Without `duties`, nothing at all may have changed."""
-        for entry in self.scenario.edits.filter(revision__gt=self.seen).defer("change"):
-            if duties is None or not set(duties).isdisjoint(entry.duties):
-                raise Conflict(f"Nothing was saved, because {entry.author} got there first: {entry.text}")
 
     def edit(self, text: str, changes: Changes, kind: Kind = Kind.EDIT) -> None:
         before = {code: self.draft.duties.get(code, ()) for code in changes}
@@ -86,35 +73,19 @@ class Editor:
         text = " and ".join(done)
         self._push(Kind.LOCK, f"{text[0].upper()}{text[1:]}.", Change({}, {}, {}, locking, unlocking))
 
-    def undo(self) -> None:
-        self._replay(next_undo(self.scenario), Kind.UNDO)
-
-    def redo(self) -> None:
-        self._replay(next_redo(self.scenario), Kind.REDO)
-
     def note(self, kind: Kind, text: str) -> None:
         """An entry that changes no duty."""
-        self._save(Entry(kind=kind, text=text), Change({}, {}, {}))
+        self._save(Change({}, {}, {}), kind=kind, text=text)
 
-    @transaction.atomic
     def _push(self, kind: Kind, text: str, change: Change) -> None:
-        self._save(Entry(kind=kind, text=text, standing=Standing.APPLIED, change=change._asdict()), change)
-        self.scenario.edits.filter(standing=Standing.UNDONE).update(standing=Standing.DROPPED)
+        self._save(change, kind=kind, text=text, standing=Standing.APPLIED, change=change._asdict())
+
+    def _repeat(self, stored: dict[str, Any], kind: Kind, text: str) -> None:
+        change = Change.stored(stored)
+        self._save(change.reversed() if kind == Kind.UNDO else change, kind=kind, text=text)
 
     @transaction.atomic
-    def _replay(self, entry: Entry | None, kind: Kind) -> None:
-        self.require_unchanged()  # or it would undo something other than what the button said
-        if entry is None:
-            raise EditError(f"There is nothing to {kind}.")
-        change, is_undo = Change.stored(entry.change), kind == Kind.UNDO
-        whose = "" if entry.author == self.author else f" a change by {entry.author}"
-        text = f"{'Undid' if is_undo else 'Redid'}{whose}: {entry.text}"
-        self._save(Entry(kind=kind, text=text), change.reversed() if is_undo else change)
-        entry.standing = Standing.UNDONE if is_undo else Standing.APPLIED
-        entry.save(update_fields=["standing"])
-
-    @transaction.atomic
-    def _save(self, entry: Entry, change: Change) -> None:
+    def _save(self, change: Change, /, **entry: Any) -> None:
         scenario, draft = self.scenario, self.draft
         if change.after:
             draft = draft.after(change.after)
@@ -123,12 +94,8 @@ class Editor:
             store.next_revision(scenario)
         for codes, locked in ((change.locked, True), (change.unlocked, False)):
             scenario.duties.filter(code__in=codes).update(locked=locked)
-        entry.scenario, entry.revision, entry.author = scenario, scenario.revision, self.author
-        entry.duties, entry.cost_change = change.duties, draft.assessment.cost - self.draft.assessment.cost
-        entry.save()
-        # One line in the audit trail for each run of one person's changes.
-        if scenario.trail.values_list("author", "action").last() != (self.author, Action.EDITED):
-            AuditEntry.objects.create(scenario=scenario, author=self.author, action=Action.EDITED)
+        cost_change = draft.assessment.cost - self.draft.assessment.cost
+        self._log(duties=change.duties, cost_change=cost_change, **entry)
         locks = draft.locked.union(change.locked).difference(change.unlocked)
         self.draft = remember(scenario, replace(draft, locked=locks))
 

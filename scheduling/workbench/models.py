@@ -23,10 +23,9 @@ class Standing(models.TextChoices):
     DROPPED = "dropped"  # undone, and then something else was changed
 
 
-class Entry(models.Model):
+class HistoryEntry(models.Model):
     """Entries are never removed: an undo is one more."""
 
-    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="edits")
     revision = models.PositiveIntegerField(help_text="The scenario's revision that it made.")
     author = models.CharField(max_length=150, help_text="A name, to outlive the account.")
     at = models.DateTimeField(default=timezone.now)
@@ -41,7 +40,14 @@ class Entry(models.Model):
     change = models.JSONField(default=dict, help_text="The fields of a `history.Change`.")
 
     class Meta:
+        abstract = True
         ordering = ["-revision"]
+
+
+class Entry(HistoryEntry):
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="edits")
+
+    class Meta(HistoryEntry.Meta):
         verbose_name_plural = "entries"
         constraints = [
             models.UniqueConstraint(fields=["scenario", "revision"], name="one_entry_per_revision")
