@@ -1,0 +1,208 @@
+"""The rules, applied to the days of one driver. Plain code: it shares nothing with the search.
+
+The days are whole weeks, and the last is followed by the first.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from math import ceil, inf
+from typing import NamedTuple, TypeVar
+
+from .rules import HOUR, Contract, RosterRules, WeeklyRest, seconds
+from .week import DAY, DayDuty
+
+Days = Sequence[DayDuty | None]
+Value = TypeVar("Value")
+
+
+class Fault(NamedTuple):
+    rule: str
+    measure: str
+    value: float
+    limit: float
+    unit: str
+    week: int | None = None
+    day: int | None = None
+
+    @property
+    def text(self) -> str:
+        if self.rule == "succession":
+            return f"{self.measure} is not allowed"
+        side = "least" if self.value < self.limit else "most"
+        value = "endless" if self.value == ENDLESS else self._amount(self.value)
+        return f"{self.measure}: {value}, and the {side} allowed is {self._amount(self.limit)}"
+
+    def _amount(self, figure: float) -> str:
+        return in_hours(seconds(figure)) if self.unit == "h" else f"{figure:g}"
+
+
+ENDLESS = 9999  # a run that goes all the way round its cycle; a number, so that it can be stored
+
+
+class Turn(NamedTuple):
+    """A duty on the cycle's clock."""
+
+    day: int
+    on: int
+    off: int
+    rest: int  # before it
+
+
+def in_hours(time: int) -> str:
+    """Keeps odd seconds, so that a sentence never says that 11 h is less than 11 h."""
+    whole, rest = divmod(abs(time), HOUR)
+    return f"{'-' if time < 0 else ''}{whole} h" + (f" {round(rest / 60, 2):g} min" if rest else "")
+
+
+def _timed(rule: str, measure: str, value: float, limit: int, week: int | None, day: int | None) -> Fault:
+    return Fault(rule, measure, value / HOUR, limit / HOUR, "h", week, day)
+
+
+def rest_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
+    worked = [(n, n * DAY + duty.start, n * DAY + duty.end) for n, duty in enumerate(days) if duty]
+    if not worked:
+        return
+    ends = [worked[-1][2] - len(days) * DAY, *(off for _, _, off in worked)]
+    turns = [Turn(n, on, off, on - ended) for (n, on, off), ended in zip(worked, ends, strict=False)]
+    daily, weekly = rules.daily_rest, rules.weekly_rest
+    full = seconds(daily.length)
+    least = full if daily.reduced is None else seconds(daily.reduced)
+    for turn in turns:
+        if turn.rest < least:
+            yield _timed("daily_rest", "rest before the duty", turn.rest, least, *divmod(turn.day, 7))
+
+    stretches = _stretches(turns, seconds(weekly.length), len(days) * DAY) if weekly else []
+    if weekly and not stretches:
+        longest = max(turns, key=lambda turn: turn.rest)
+        limit = seconds(weekly.length)
+        yield _timed("weekly_rest", "longest rest", longest.rest, limit, *divmod(longest.day, 7))
+    for stretch, after in zip(stretches, stretches[1:] + stretches[:1], strict=True):
+        assert weekly
+        yield from _weekly_rest_faults(stretch, after[0], weekly)
+
+    if weekly is None or daily.counted == "in_week":
+        stretches = [list(week) for _, week in groupby(turns, lambda turn: turn.day // 7)]
+    for stretch in stretches:
+        reduced = [turn for turn in stretch if least <= turn.rest < full]
+        if len(reduced) > daily.reductions:
+            place = divmod(reduced[daily.reductions].day, 7)
+            yield Fault("reduced_rests", "reduced daily rests", len(reduced), daily.reductions, "", *place)
+
+
+def _stretches(turns: list[Turn], weekly_rest: int, cycle: int) -> list[list[Turn]]:
+    """The duties from each full weekly rest to the next."""
+    first = next((n for n, turn in enumerate(turns) if turn.rest >= weekly_rest), None)
+    if first is None:
+        return []
+    next_lap = [turn._replace(on=turn.on + cycle, off=turn.off + cycle) for turn in turns[:first]]
+    stretches: list[list[Turn]] = []
+    for turn in turns[first:] + next_lap:
+        if turn.rest >= weekly_rest:
+            stretches.append([])
+        stretches[-1].append(turn)
+    return stretches
+
+
+def _weekly_rest_faults(stretch: list[Turn], following: Turn, rule: WeeklyRest) -> Iterator[Fault]:
+    due, began, ended = seconds(rule.due_after), stretch[0].on, stretch[-1].off
+    if ended - began <= due:
+        return
+    least = inf if rule.reduced is None else seconds(rule.reduced)
+    reduced = [
+        turn.rest
+        for turn in stretch[1:]
+        if turn.rest >= least and turn.on - turn.rest - began <= due and ended - turn.on <= due
+    ]
+    if not reduced:
+        place = divmod(stretch[-1].day, 7)
+        yield _timed("weekly_rest_due", "time since the last full weekly rest", ended - began, due, *place)
+    elif rule.repaid and following.rest < (owed := 2 * seconds(rule.length) - max(reduced)):
+        measure = "weekly rest that repays a reduced one"
+        yield _timed("weekly_rest_repaid", measure, following.rest, owed, *divmod(following.day, 7))
+
+
+def hours_faults(days: Days, rules: RosterRules, contract: Contract) -> Iterator[Fault]:
+    weeks = [[duty for duty in days[first : first + 7] if duty] for first in range(0, len(days), 7)]
+    work = [sum(duty.work for duty in week) for week in weeks]
+    driving = [sum(duty.at_the_wheel for duty in week) for week in weeks]
+    totals = rules.totals
+    for n, week in enumerate(weeks):
+        if len(week) > contract.max_duties:
+            yield Fault("week_duties", "duties in the week", len(week), contract.max_duties, "", n)
+        for rule, measure, value, limit in (
+            ("week_work", "work in the week", work[n], contract.max_work),
+            ("week_driving", "driving in the week", driving[n], totals.week_driving),
+            (
+                "fortnight_work",
+                "work in this week and the last",
+                work[n - 1] + work[n],
+                totals.fortnight_work,
+            ),
+            (
+                "fortnight_driving",
+                "driving in this week and the last",
+                driving[n - 1] + driving[n],
+                totals.fortnight_driving,
+            ),
+        ):
+            if limit is not None and value > seconds(limit):
+                yield _timed(rule, measure, value, seconds(limit), n, None)
+
+
+def average_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[Fault]:
+    """What holds over a whole cycle."""
+    weeks, work = len(days) // 7, sum(duty.work for duty in days if duty)
+    if (limit := rules.totals.average_work) is not None and work > seconds(limit) * weeks:
+        yield _timed("average_work", "average work a week", ceil(work / weeks), seconds(limit), None, None)
+    off, owed = sum(not duty for duty in days[sunday::7]), ceil(rules.sundays.min_share_off * weeks - 1e-9)
+    if off < owed:
+        yield Fault("sundays_off", "Sundays off in the cycle", off, owed, "")
+
+
+def sunday_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[Fault]:
+    if limit := rules.sundays.max_in_a_row:
+        for works, last, length in _runs([bool(duty) for duty in days[sunday::7]]):
+            if works and length > limit:
+                yield Fault("sundays_in_a_row", "Sundays worked in a row", length, limit, "", last, sunday)
+
+
+def pattern_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
+    runs = rules.runs
+    for works, last, length in _runs([bool(duty) for duty in days]):
+        if works:
+            yield from _run_faults("work_run", "working days", last, length, runs.min_work, runs.max_work)
+        else:
+            yield from _run_faults("off_run", "days off", last, length, runs.min_off, runs.max_off)
+    kinds = [rules.kind_of(duty.start) if duty else None for duty in days]
+    for kind, last, length in _runs(kinds):
+        if kind:
+            yield from _run_faults(
+                "kind_run", f"{kind.name} duties", last, length, kind.min_run, kind.max_run
+            )
+    if not rules.forbidden:
+        return
+    forbidden = {(pair.first, pair.then, pair.days_off) for pair in rules.forbidden}
+    worked = [(n, kind.name) for n, kind in enumerate(kinds) if kind]
+    for (earlier, first), (n, then) in zip(worked[-1:] + worked, worked, strict=False):
+        off = (n - earlier - 1) % len(days)
+        if (first, then, off) in forbidden:
+            between = f" and {off} day{'s' * (off > 1)} off" if off else ""
+            yield Fault("succession", f"{then} after {first}{between}", 1, 0, "", *divmod(n, 7))
+
+
+def _run_faults(
+    rule: str, what: str, last: int, length: int, least: int | None, most: int | None
+) -> Iterator[Fault]:
+    if least and length < least:
+        yield Fault(f"min_{rule}", f"{what} in a row", length, least, "", *divmod(last, 7))
+    if most and length > most:
+        yield Fault(f"max_{rule}", f"{what} in a row", length, most, "", *divmod(last, 7))
+
+
+def _runs(cycle: Sequence[Value]) -> Iterator[tuple[Value, int, int]]:
+    """Each run of one value, with its last place and its length."""
+    ends = [n for n, value in enumerate(cycle) if value is not cycle[(n + 1) % len(cycle)]]
+    if not ends:
+        yield cycle[0], len(cycle) - 1, ENDLESS
+    for before, last in zip(ends[-1:] + ends, ends, strict=False):
+        yield cycle[last], last, (last - before) % len(cycle)

@@ -1,0 +1,204 @@
+"""What a driver's weeks must obey, as data. The defaults are the `standard` roster rules."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..spec import Spec, share, time_of_day
+
+HOUR = 3600
+WEEK_HOURS = 7 * 24
+
+
+def hours(default: float | None, title: str, description: str = "", *, most: int = WEEK_HOURS) -> Any:
+    return Field(default, ge=0, le=most, title=f"{title} (h)", description=description)
+
+
+def days(title: str) -> Any:
+    return Field(None, ge=1, le=28, title=title)
+
+
+def seconds(in_hours: float) -> int:
+    return round(in_hours * HOUR)
+
+
+def _check_order(least: float | None, most: float | None, complaint: str) -> None:
+    if least is not None and most is not None and least > most:
+        raise ValueError(complaint)
+
+
+class DailyRest(Spec):
+    length: float = hours(11, "Least rest", "From sign-off to the next sign-on.", most=24)
+    reduced: float | None = hours(None, "It may be reduced to", most=24)
+    reductions: int = Field(3, ge=1, le=7, title="Most reductions")
+    counted: Literal["between_rests", "in_week"] = Field(
+        "between_rests",
+        title="Reductions are counted",
+        json_schema_extra={"labels": {"between_rests": "Between full weekly rests", "in_week": "In a week"}},
+    )
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_order(self.reduced, self.length, "the reduced daily rest is longer than the full one")
+        return self
+
+
+class WeeklyRest(Spec):
+    length: float = Field(35, ge=24, le=96, title="Least weekly rest (h)")
+    due_after: float = Field(
+        6 * 24, ge=24, le=4 * WEEK_HOURS, title="Due after (h)", description="From the end of the last one."
+    )
+    reduced: float | None = Field(None, ge=24, le=96, title="Every other one may be reduced to (h)")
+    repaid: bool = Field(True, title="A reduction is repaid with the next weekly rest")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_order(self.reduced, self.length, "the reduced weekly rest is longer than the full one")
+        return self
+
+
+class Totals(Spec):
+    """Limits for every driver. A duty counts in the week of its service day."""
+
+    fortnight_work: float | None = hours(None, "Most work in two weeks", most=2 * WEEK_HOURS)
+    average_work: float | None = hours(None, "Most work a week on average", "Over the weeks of a group.")
+    week_driving: float | None = hours(None, "Most driving in a week")
+    fortnight_driving: float | None = hours(None, "Most driving in two weeks", most=2 * WEEK_HOURS)
+
+
+class Sundays(Spec):
+    min_share_off: float = Field(0, ge=0, le=0.9, title="Least share of Sundays off")
+    max_in_a_row: int | None = Field(None, ge=1, le=12, title="Most Sundays worked in a row")
+
+
+class Runs(Spec):
+    min_work: int | None = days("Fewest working days in a row")
+    max_work: int | None = days("Most working days in a row")
+    min_off: int | None = days("Fewest days off in a row")
+    max_off: int | None = days("Most days off in a row")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_order(self.min_work, self.max_work, "the fewest working days are more than the most")
+        _check_order(self.min_off, self.max_off, "the fewest days off are more than the most")
+        return self
+
+
+class Contract(Spec):
+    """A kind of week. The drivers of a group share one."""
+
+    name: str = Field("five-day", min_length=1, max_length=50, title="Name")
+    max_duties: int = Field(5, ge=1, le=7, title="Most duties in a week")
+    max_work: float = Field(48, ge=1, le=WEEK_HOURS, title="Most work in a week (h)")
+    guarantee: float = hours(40, "Paid at least")
+    overtime_after: float = hours(40, "Overtime after")
+    min_share: float = share(0, "Least share of drivers", "Of each depot and mode, rounded down.")
+    max_share: float = share(1, "Greatest share of drivers", "Of each depot and mode, rounded down.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_order(self.guarantee, self.overtime_after, f"overtime begins inside {self.name}'s guarantee")
+        _check_order(self.min_share, self.max_share, f"the least share of {self.name} is above its greatest")
+        return self
+
+    def quota(self, drivers: int) -> tuple[int, int]:
+        return int(self.min_share * drivers + 1e-9), int(self.max_share * drivers + 1e-9)
+
+
+class WeeklyPay(Spec):
+    overtime_premium: float = Field(
+        0.5, ge=0, le=10, title="Overtime premium", description="0.5 is time and a half."
+    )
+    overhead: float = hours(
+        0, "Other cost of a driver a week", "In paid hours. It weighs one more driver against overtime."
+    )
+
+
+class DutyKind(Spec):
+    name: str = Field(min_length=1, max_length=50, title="Name")
+    latest_start: int | None = time_of_day("Latest sign-on")
+    min_run: int | None = days("Fewest days in a row")
+    max_run: int | None = days("Most days in a row")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_order(self.min_run, self.max_run, f"the fewest days of {self.name} are more than the most")
+        return self
+
+
+class Succession(Spec):
+    first: str = Field(min_length=1, max_length=50, title="After this kind")
+    then: str = Field(min_length=1, max_length=50, title="Never this kind")
+    days_off: int = Field(0, ge=0, le=3, title="With exactly this many days off between")
+
+
+class Standby(Spec):
+    """Days at the depot, ready to cover. They are rostered, paid and rested like duties."""
+
+    start: int = Field(5 * 60, ge=0, le=24 * 60, title="From", json_schema_extra={"unit": "clock"})
+    length: float = Field(8, ge=1, le=16, title="Length (h)")
+    per_duty: float = share(0.05, "Drivers for each duty of the day", "By depot and mode, rounded up.")
+    least: int = Field(0, ge=0, le=1000, title="At least (drivers)")
+
+
+class RosterRules(Spec):
+    name: str = Field("standard", min_length=1, max_length=200, title="Name")
+    source: str = Field("", max_length=4000, title="Source")
+    not_covered: str = Field("", max_length=4000, title="What this check does not cover")
+    daily_rest: DailyRest = Field(DailyRest(), title="Daily rest")
+    weekly_rest: WeeklyRest | None = Field(WeeklyRest(), title="Weekly rest")
+    contracts: tuple[Contract, ...] = Field(
+        (Contract(),),
+        min_length=1,
+        max_length=8,
+        title="Contracts",
+        description="Five-day, four-day or part-time weeks. The first takes the remaining drivers.",
+    )
+    pay: WeeklyPay = Field(WeeklyPay(), title="Pay")
+    totals: Totals = Field(Totals(), title="Work and driving")
+    sundays: Sundays = Field(Sundays(), title="Sundays")
+    runs: Runs = Field(Runs(), title="Days in a row")
+    kinds: tuple[DutyKind, ...] = Field(
+        (
+            DutyKind(name="early", latest_start=8 * 60),
+            DutyKind(name="middle", latest_start=13 * 60),
+            DutyKind(name="late"),
+        ),
+        min_length=1,
+        max_length=8,
+        title="Kinds of duty",
+        description="A duty has the first kind that it fits. The last takes the rest, so has no time.",
+    )
+    forbidden: tuple[Succession, ...] = Field((), max_length=64, title="Forbidden successions")
+    standby: tuple[Standby, ...] = Field((), max_length=8, title="Standby")
+    same_depot: bool = Field(True, title="A driver keeps one depot")
+    same_mode: bool = Field(True, title="A driver keeps one mode")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        kinds = [kind.name for kind in self.kinds]
+        for what, names in (("kinds", kinds), ("contracts", [each.name for each in self.contracts])):
+            if len(set(names)) < len(names):
+                raise ValueError(f"two {what} have the same name")
+        starts = [kind.latest_start for kind in self.kinds if kind.latest_start is not None]
+        if self.kinds[-1].latest_start is not None or len(starts) < len(kinds) - 1:
+            raise ValueError("every kind needs a latest sign-on but the last, which takes the rest")
+        if starts != sorted(set(starts)):
+            raise ValueError("the kinds must be in order of their latest sign-on")
+        for name in (name for pair in self.forbidden for name in (pair.first, pair.then)):
+            if name not in kinds:
+                raise ValueError(f"a succession names {name}, which is not a kind of duty")
+        if (self.contracts[0].min_share, self.contracts[0].max_share) != (0, 1):
+            raise ValueError("the first contract takes the remaining drivers, so its shares are 0 and 1")
+        if sum(each.min_share for each in self.contracts) > 1 + 1e-9:
+            raise ValueError("the least shares of the contracts add up to more than all drivers")
+        return self
+
+    def contract(self, name: str) -> Contract:
+        """The first one stands in for a name that is blank or unknown."""
+        return next((each for each in self.contracts if each.name == name), self.contracts[0])
+
+    def kind_of(self, start: int) -> DutyKind:
+        return next(
+            kind for kind in self.kinds if kind.latest_start is None or start <= kind.latest_start * 60
+        )

@@ -1,0 +1,124 @@
+"""The duties of a week, which are what a roster covers. Times are seconds from the start of a service day."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import ceil
+from typing import Literal, NamedTuple
+
+from ..duty_report import DutyReport
+from ..schedule import MOVES, Kind
+from .rules import RosterRules, seconds
+
+DAY = 86_400
+DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+SATURDAY, SUNDAY = 5, 6
+Activity = Literal["driving", "other work", "break", "availability"]
+
+
+class Period(NamedTuple):
+    activity: Activity
+    start: int
+    end: int
+
+
+class Pool(NamedTuple):
+    """The duties that one driver may mix. A part that the rules do not keep apart is blank."""
+
+    depot: str
+    mode: str
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, self))
+
+
+@dataclass(frozen=True, slots=True)
+class DayDuty:
+    day: int  # 0 is the week's first day
+    id: str  # unique within its day
+    start: int
+    end: int
+    work: int
+    driving: int | None = None  # where it is unknown, all work counts as driving
+    depot: str = ""
+    mode: str = ""
+    periods: tuple[Period, ...] = ()  # from sign-on to sign-off, where known
+    is_standby: bool = False
+
+    @property
+    def at_the_wheel(self) -> int:
+        return self.work if self.driving is None else self.driving
+
+
+@dataclass(frozen=True)
+class Week:
+    duties: tuple[DayDuty, ...]
+    first_day: int = 0  # 0 is Monday
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.first_day < 7 or any(not 0 <= duty.day < 7 or not duty.id for duty in self.duties):
+            raise ValueError("Days are numbered from 0 to 6, and every duty needs an id.")
+        for (day, duty_id), count in Counter((duty.day, duty.id) for duty in self.duties).items():
+            if count > 1:
+                raise ValueError(f"{self.day_names[day]} has {count} duties called {duty_id}.")
+
+    @property
+    def day_names(self) -> tuple[str, ...]:
+        return DAY_NAMES[self.first_day :] + DAY_NAMES[: self.first_day]
+
+    def day_of(self, weekday: int) -> int:
+        """Where a weekday, counted from Monday, falls in this week."""
+        return (weekday - self.first_day) % 7
+
+
+@dataclass(frozen=True)
+class RosterProblem:
+    week: Week
+    rules: RosterRules = field(default_factory=RosterRules)
+
+    @cached_property
+    def duties(self) -> dict[tuple[int, str], DayDuty]:
+        """All that must be covered, by day and id: the week's duties, and the standby that the rules ask."""
+        duties = {(duty.day, duty.id): duty for duty in self.week.duties}
+        counts = Counter((duty.day, self.pool_of(duty)) for duty in self.week.duties if not duty.is_standby)
+        numbers = [0] * 7
+        for (day, pool), count in sorted(counts.items()):
+            for standby in self.rules.standby:
+                start, length = standby.start * 60, seconds(standby.length)
+                periods = (Period("availability", start, start + length),)
+                for _ in range(max(standby.least, ceil(standby.per_duty * count - 1e-9))):
+                    while (day, name := f"Standby {numbers[day] + 1}") in duties:
+                        numbers[day] += 1
+                    # It may all be spent driving, so it counts so.
+                    duties[day, name] = DayDuty(
+                        day, name, start, start + length, length, None, *pool, periods, is_standby=True
+                    )
+        return duties
+
+    @cached_property
+    def pools(self) -> dict[Pool, list[DayDuty]]:
+        pools: dict[Pool, list[DayDuty]] = {}
+        for duty in self.duties.values():
+            pools.setdefault(self.pool_of(duty), []).append(duty)
+        return dict(sorted(pools.items()))
+
+    def pool_of(self, duty: DayDuty) -> Pool:
+        return Pool(duty.depot if self.rules.same_depot else "", duty.mode if self.rules.same_mode else "")
+
+    def kind_of(self, duty: DayDuty) -> str:
+        return self.rules.kind_of(duty.start).name
+
+
+def day_duty(report: DutyReport, day: int) -> DayDuty:
+    """A schedule's duty as a roster keeps it. Its depot and mode are those of its first vehicle."""
+    periods: list[Period] = []
+    for event in report.events:
+        resting = event.kind in (Kind.BREAK, Kind.SPLIT)
+        activity: Activity = "driving" if event.kind in MOVES else "break" if resting else "other work"
+        if periods and periods[-1].activity == activity:
+            periods[-1] = periods[-1]._replace(end=event.end)
+        elif event.end > event.start:
+            periods.append(Period(activity, event.start, event.end))
+    first, measures = report.tasks[0], report.measures
+    times = measures.start, measures.end, measures.work, measures.driving
+    return DayDuty(day, report.id, *times, first.block.depot, first.mode, tuple(periods))
