@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from .foreign import HEAD_BYTES, MEMBERS_TRIED, refuse_foreign, refuse_foreign_members
 from .limits import LIMITS, MEGABYTE, Limits
 from .report import ChoiceNeeded, Report, refusal
 from .values import quoted
 
 MAX_NESTING = 2
+ALWAYS_UNPACKED = 10 * MEGABYTE
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError)
 
 
@@ -71,6 +73,10 @@ def open_zip(data: bytes, file: str, limits: Limits) -> zipfile.ZipFile:
         cause = "This is not a complete zip file. Download or pack it again."
         raise refusal(file, cause, "bad_zip") from None
     check_size(file, unpacked_size(archive), limits.unpacked_bytes, "Unpacked, the zip")
+    most = max(ALWAYS_UNPACKED, limits.compression * len(data))
+    check_size(
+        file, unpacked_size(archive), most, "This zip is packed tighter than any real data. Unpacked, it"
+    )
     return archive
 
 
@@ -110,6 +116,7 @@ def find_folder(
     archive = open_zip(data, file, limits)
     level, unpacked = folders_of(archive), unpacked_size(archive)
     found: dict[str, Folder] = {}
+    archives = [archive]
     for depth in range(MAX_NESTING + 1):
         found |= {f.path: f for f in level if any(name in f.files for name in markers)}
         if "" in found and not choice:
@@ -121,11 +128,15 @@ def find_folder(
             check_size(path, folder.files[name].file_size, limits.upload_bytes)
             inner = open_zip(folder.read(name), path, limits)
             unpacked += unpacked_size(inner)
-            check_size(file, unpacked, limits.unpacked_bytes, "Unpacked, the zip")
+            most = min(limits.unpacked_bytes, max(ALWAYS_UNPACKED, limits.compression * len(data)))
+            check_size(file, unpacked, most, "Unpacked, the zip")
             level += folders_of(inner, path)
+            archives.append(inner)
     if choice in found:
         return found[choice]
     if not found:
+        for opened in archives:
+            refuse_foreign_members(opened, file)
         return None
     if choice or len(found) > 1:
         lead = f"There is no feed {quoted(choice)}." if choice else "The zip holds several feeds."
@@ -143,6 +154,9 @@ def load_path(path: Path, limits: Limits = LIMITS) -> bytes:
             check_size(path.name, path.stat().st_size, limits.upload_bytes)
             return path.read_bytes()
         members = sorted(path.glob("*.[tT][xX][tT]"))
+        for other in sorted(filter(Path.is_file, path.iterdir()))[:MEMBERS_TRIED] if not members else ():
+            with other.open("rb") as stream:
+                refuse_foreign(stream.read(HEAD_BYTES), path.name)
         size = sum(member.stat().st_size for member in members)
         check_size(path.name, size, limits.unpacked_bytes, "The folder")
         buffer = io.BytesIO()

@@ -10,6 +10,7 @@ from .report import MAX_PROBLEMS, Report, refusal
 Row = tuple[int, list[str]]
 
 MAX_LINE = 100_000
+SAMPLE_ROWS = 200
 
 
 def split_rows(text: IO[str], delimiter: str, file: str, report: Report) -> Iterator[Row]:
@@ -54,12 +55,15 @@ def _split_leniently(line: str, delimiter: str) -> list[str]:
 
 def fit_rows(rows: Iterable[Row], width: int, file: str, report: Report) -> Iterator[Row]:
     """Rows of exactly the header's width. A longer one has shifted columns, and is a problem."""
-    overlong: list[tuple[int, int]] = []
+    overlong: list[Row] = []
+    shapes: set[tuple[int, str]] = set()
     exact = short = 0
     for row in rows:
         number, cells = row
         if len(cells) == width:
             exact += 1
+            if exact <= SAMPLE_ROWS or exact % SAMPLE_ROWS == 0:
+                shapes |= _shapes(cells)
             yield row
         elif not "".join(cells).strip():
             continue
@@ -76,12 +80,23 @@ def fit_rows(rows: Iterable[Row], width: int, file: str, report: Report) -> Iter
             _report_overlong(file, number, len(cells), width, report)
         else:
             if len(overlong) < MAX_PROBLEMS:
-                overlong.append((number, len(cells)))
+                overlong.append(row)
             yield number, cells[:width]
-    # A delimiter at the end of every row is a habit; on a few rows it means shifted columns.
-    if exact:
-        for number, count in overlong:
-            _report_overlong(file, number, count, width, report)
+    # Empty cells at the end may have been pushed there, and then some column holds another kind of value.
+    for number, cells in overlong if exact else ():
+        if _shapes(cells) <= shapes:
+            report.warn(file, number, "Empty values after the last column were ignored.", "extra_cells")
+        else:
+            _report_overlong(file, number, len(cells), width, report)
+
+
+def _shapes(cells: list[str]) -> set[tuple[int, str]]:
+    """The place of each filled cell, and whether it holds a number, a word or a code."""
+    return {
+        (place, "word" if not re.search(r"\d", cell) else "code" if re.search(r"[^\W\d]", cell) else "number")
+        for place, cell in enumerate(cells)
+        if cell.strip()
+    }
 
 
 def _report_overlong(file: str, row: int, count: int, width: int, report: Report) -> None:

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from .report import refusal
 from .values import fold, quoted
 
-MODES = ("bus", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "other")
+MODES = ("bus", "trolleybus", "tram", "metro", "rail", "ferry", "cable", "on_demand", "other")
 DEFAULT_MODES = ("bus", "trolleybus")
 
 ROUTE_TYPES = {"tram": 0, "metro": 1, "rail": 2, "bus": 3, "ferry": 4, "cable": 5, "trolleybus": 11}
+ROUTE_TYPES["on_demand"] = 715
 
 _BASIC_TYPES = {
     0: "tram",
@@ -21,6 +22,8 @@ _BASIC_TYPES = {
     7: "cable",
     11: "trolleybus",
     12: "metro",
+    715: "on_demand",  # these run only when booked
+    717: "on_demand",
 }
 _EXTENDED_HUNDREDS = {
     1: "rail",
@@ -36,6 +39,7 @@ _EXTENDED_HUNDREDS = {
     12: "ferry",
     13: "cable",
     14: "cable",
+    15: "on_demand",
 }
 _SYNONYMS = {
     "bus": "a buses autobus autobusy autobusas omnibus coach motorbus",
@@ -44,6 +48,7 @@ _SYNONYMS = {
     "metro": "subway underground ubahn",
     "rail": "train kolej pociag sbahn",
     "ferry": "boat prom",
+    "on_demand": "ondemand demand drt dialaride rufbus ast belbus tad telebus",
 }
 _WORDS = {mode: mode for mode in MODES} | {
     word: mode for mode, words in _SYNONYMS.items() for word in words.split()
