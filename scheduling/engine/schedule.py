@@ -77,6 +77,10 @@ class Violation:
     duty_id: str = ""
     block_id: str = ""
     trip_ids: tuple[str, ...] = ()
+    measure: str = ""  # what was measured, such as "spread"; empty where the rule has no figures
+    value: float | None = None  # what was found
+    limit: float | None = None  # the most, or the least, that the rule allows
+    unit: str = ""  # of both: "min", "kWh", "km", or empty for a count
 
 
 def clock(seconds: int) -> str:

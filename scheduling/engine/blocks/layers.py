@@ -7,6 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Array
 from ..jit import kernel
+from ..layers import layer_ends
 from .links import can_follow, line_km
 from .tables import Chain, Model, Tables
 
@@ -15,11 +16,9 @@ WAITING_KM_PER_HOUR = 6.0  # standing is priced at about a quarter of running em
 
 
 def layers_of(trips: Array) -> Iterator[slice]:
-    """A layer is the trips that start before the earliest end among those left."""
-    earliest_end = np.minimum.accumulate(trips["end"][::-1])[::-1]
-    first = 0
+    ends, first = layer_ends(trips["start"], trips["end"]), 0
     while first < len(trips):
-        after = max(first + 1, int(np.searchsorted(trips["start"], earliest_end[first])))
+        after = int(ends[first])
         yield slice(first, after)
         first = after
 

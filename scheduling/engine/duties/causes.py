@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import ceil
 
-import numpy as np
-
+from ..blocks.operation import most_at_once
 from ..duty_report import review_duty
 from ..problem import Problem
 from ..schedule import clock, in_minutes
@@ -56,16 +55,12 @@ def _uncovered(problem: Problem, tasks: Sequence[Task], instance: Instance, best
 
 def _too_few_drivers(instance: Instance, drivers: int, locked: int, found: int) -> str:
     tasks, rules = instance.work.tasks, instance.rules
-    starts = np.sort(tasks["start"])
-    at_once = np.searchsorted(starts, starts, "right") - np.searchsorted(
-        np.sort(tasks["end"]), starts, "right"
-    )
+    at_once, peak = most_at_once(tasks[["start", "end"]].tolist())
     driving = int(tasks["driving"].sum())
     most_each = int(min(rules["max_spread"], rules["max_work"], rules["max_driving"]))
     besides = f", besides the {locked} locked duties" if locked else ""
-    if at_once.max() + locked > drivers:
-        peak = clock(int(starts[at_once.argmax()]))
-        reason = f"Too few drivers: {at_once.max()} vehicles need one at {peak}{besides}."
+    if at_once + locked > drivers:
+        reason = f"Too few drivers: {at_once} vehicles need one at {clock(peak)}{besides}."
     elif ceil(driving / most_each) + locked > drivers:
         reason = (
             f"Too few drivers: {driving / 3600:,.0f} h of driving, at no more than {in_minutes(most_each)} "

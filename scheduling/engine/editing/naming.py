@@ -1,19 +1,12 @@
-"""Names for duties that an edit or a solve has made."""
+"""Names that carry over from the duties that a solve has replaced."""
 
-import re
-from collections.abc import Collection, Iterator, Mapping
-from itertools import count
+from collections.abc import Mapping
 
+from ..duty_names import new_names
 from ..schedule import TaskId
 from .difference import closest_pairs
 
 Duties = Mapping[str, tuple[TaskId, ...]]
-
-
-def new_names(taken: Collection[str]) -> Iterator[str]:
-    """Past the highest in use, so that a gap left by a merged duty is not filled by an unrelated one."""
-    numbers = (int(found[1]) for name in taken if (found := re.fullmatch(r"D([0-9]{1,9})", name)))
-    return (name for n in count(max(numbers, default=0) + 1) if (name := f"D{n:04d}") not in taken)
 
 
 def renamed_after(earlier: Duties, duties: Duties) -> dict[str, tuple[TaskId, ...]]:

@@ -11,11 +11,11 @@ class Dominance(NamedTuple):
     """Which differences between two labels can matter under a rule set."""
 
     anchored: bool  # a later start can be worse, so only equal starts compare
-    enough_breaks: int
-    enough_rested: int
+    enough_breaks: int  # having more than this of the state's field gains nothing
+    enough_plain_breaks: int
     enough_longest: int
     enough_trips: int
-    driving: bool
+    driving: bool  # whether any rule reads that field
     stretch: bool
     changes: bool
 
@@ -27,7 +27,7 @@ def dominance_of(rules: Record) -> Dominance:
     return Dominance(
         anchored=minds_short or any(rules[name] for name in minds_start),
         enough_breaks=int(owed["total"].max(initial=0)),
-        enough_rested=int(max(rules["unpaid_cap"], rules["centred_cap"])),
+        enough_plain_breaks=int(max(rules["unpaid_cap"], rules["centred_cap"])),
         enough_longest=int(owed["longest"].max(initial=0)),
         enough_trips=int(rules["short_trips"]) if minds_short else 0,
         driving=bool(
@@ -39,24 +39,24 @@ def dominance_of(rules: Record) -> Dominance:
 
 
 @hot_step
-def dominates(rules: Record, what: Dominance, a: Record, b: Record) -> bool:
+def dominates(rules: Record, dominance: Dominance, a: Record, b: Record) -> bool:
     """Whether every way to finish `b` also finishes `a`, at no more cost.
 
     That is exact once unpaid breaks are relaxed by `any_break_unpaid`, and a close guess before.
     """
-    if a.estimate > b.estimate or a.start < b.start or (what.anchored and a.start != b.start):
+    if a.estimate > b.estimate or a.start < b.start or (dominance.anchored and a.start != b.start):
         return False
     return bool(
-        (a.breaks >= min(b.breaks, what.enough_breaks))
-        & (a.plain_breaks >= min(b.plain_breaks, what.enough_rested))
-        & (a.longest >= min(b.longest, what.enough_longest))
-        & (a.trips >= min(b.trips, what.enough_trips))
+        (a.breaks >= min(b.breaks, dominance.enough_breaks))
+        & (a.plain_breaks >= min(b.plain_breaks, dominance.enough_plain_breaks))
+        & (a.longest >= min(b.longest, dominance.enough_longest))
+        & (a.trips >= min(b.trips, dominance.enough_trips))
         & ((a.splits == b.splits) & (a.split_time == b.split_time))
         & (a.home == b.home or not rules.return_to_start)
         & (a.in_window >= b.in_window or not rules.has_window)
-        & (a.changes <= b.changes or not what.changes)
-        & (a.driving <= b.driving or not what.driving)
-        & (a.stretch_start >= b.stretch_start or not what.stretch)
+        & (a.changes <= b.changes or not dominance.changes)
+        & (a.driving <= b.driving or not dominance.driving)
+        & (a.stretch_start >= b.stretch_start or not dominance.stretch)
         & ((a.continuous <= b.continuous and a.pattern_parts == b.pattern_parts) or rules.pattern_count == 0)
         & ((a.over_cap <= b.over_cap) & (a.over_cap_unpaused <= b.over_cap_unpaused))
         & (a.since_pause <= b.since_pause or not rules.ratio_suffices)

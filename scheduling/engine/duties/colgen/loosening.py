@@ -22,7 +22,7 @@ def any_break_unpaid(instance: Instance) -> Instance:
 
 
 def simplified(instance: Instance) -> Instance | None:
-    """Only the rules that pricing's look ahead sees in full; None if there are no others."""
+    """Only the rules that the completion bounds see in full; None if there are no others."""
     work = any_break_unpaid(instance).work
     rules, tasks = work.rules[0], work.tasks.copy()
     rules["type_price"][:] = rules["type_price"][possible_types(rules)].min()

@@ -17,17 +17,25 @@ QUOTA_EMPHASIS, IDLE = 4.0, 0.1
 
 
 class Variables(NamedTuple):
-    value: Array
+    """The columns' shares, or the duals of one kind of row."""
+
+    value: Array  # the result of the last step
     step: Array
     target: Array  # a column's cost, or a row's right-hand side
+    iterate: Array  # from which the next step is taken
+    anchor: Array  # the starting point
+
+    @classmethod
+    def of(cls, value: Array, step: Array, target: Array) -> "Variables":
+        return cls(value, step, target, value.copy(), value.copy())
 
 
 class Matrix(NamedTuple):
     column: Array  # of each piece; unsigned, which spares the compiled loops a test for negative indices
-    begins: Array
-    ends: Array
+    begins: Array  # its first task
+    ends: Array  # one past its last
     duty_type: Array  # of each column
-    weights: Array
+    weights: Array  # quota x duty type
 
 
 def advance(pool: Pool, quotas: Quotas, duals: Duals, weight: float, steps: int) -> Duals:
@@ -36,39 +44,30 @@ def advance(pool: Pool, quotas: Quotas, duals: Duals, weight: float, steps: int)
     begins, ends = pool.first.view(np.uint32), pool.last.view(np.uint32) + np.uint32(1)
 
     # Steps of one over a row's or column's absolute sum are safe without knowing the matrix's norm.
-    task_sums = np.cumsum(np.bincount(begins, minlength=size + 1) - np.bincount(ends, minlength=size + 1))[
-        :-1
-    ]
+    opened, closed = (np.bincount(edges, minlength=size + 1) for edges in (begins, ends))
+    task_sums = np.cumsum(opened - closed)[:-1]
     emphasis = np.abs(weights) * QUOTA_EMPHASIS
     in_play = np.bincount(pool.duty_type, np.where(pool.share > 0, 1, IDLE), weights.shape[1])
     quota_steps = weight * QUOTA_EMPHASIS / np.maximum(np.abs(weights) @ in_play, 1)
     column_sums = np.bincount(pool.column, ends - begins) + emphasis.sum(axis=0)[pool.duty_type]
-    columns = Variables(
+    columns = Variables.of(
         pool.share, (1 / (weight * column_sums)).astype(np.float32), pool.cost.astype(np.float32)
     )
-    task_rows = Variables(duals.tasks.copy(), weight / task_sums, np.ones(size))
-    quota_rows = Variables(duals.quotas.copy(), quota_steps, quotas.limits)
-    xs, ys, zs = (np.stack([side.value, side.value]) for side in (columns, task_rows, quota_rows))
+    task_rows = Variables.of(duals.tasks.copy(), weight / task_sums, np.ones(size))
+    quota_rows = Variables.of(duals.quotas.copy(), quota_steps, quotas.limits)
     matrix = Matrix(pool.column.view(np.uint32), begins, ends, pool.duty_type, weights)
-    _iterate(matrix, columns, task_rows, quota_rows, quotas.prices, xs, ys, zs, steps)
+    _iterate(matrix, columns, task_rows, quota_rows, quotas.prices, steps)
     return Duals(task_rows.value, quota_rows.value)
 
 
 @kernel
 def _iterate(
-    matrix: Matrix,
-    columns: Variables,
-    rows: Variables,
-    quotas: Variables,
-    prices: Array,
-    xs: Array,
-    ys: Array,
-    zs: Array,
-    steps: int,
+    matrix: Matrix, columns: Variables, rows: Variables, quotas: Variables, prices: Array, steps: int
 ) -> None:
     """Reflected steps, each drawn back towards the starting point (Halpern's iteration)."""
     column, begins, ends, duty_type, weights = matrix
-    x, x0, y, y0, z, z0 = xs[0], xs[1], ys[0], ys[1], zs[0], zs[1]
+    x, y, z = columns.iterate, rows.iterate, quotas.iterate
+    x0, y0, z0 = columns.anchor, rows.anchor, quotas.anchor
     reduced, flow, running = np.zeros(len(x), np.float32), np.zeros(len(y) + 1), np.zeros(len(y) + 1)
     type_price, type_count = np.zeros(weights.shape[1]), np.zeros(weights.shape[1])
     zero, two = np.float32(0), np.float32(2)

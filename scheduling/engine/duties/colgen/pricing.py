@@ -11,14 +11,14 @@ from ..instance import Instance
 from ..paths import Paths
 from ..records import NO_LIMIT
 from ..rule_table import NO_DUTY, possible_types
-from .completion import empty_outlook, fill_outlook
+from .completion import empty_bounds, fill_bounds
 from .dominance import dominance_of
-from .horizon import LANES, horizon_of
-from .labels import CANDIDATE, GROUPS, Labels, Search, empty_labels, extend_labels
+from .labels import Labels, Search, Subproblem, empty_labels, empty_scratch, extend_labels
+from .state_space import state_space_of
 
 # The arcs of a task's best two labels are tried for two more rounds. More would crowd out the random ones.
-WARMING, WARMTH = 2, 2
-CHANGE_TOLL = 0.04  # of a duty
+ACTIVATING, ACTIVE_ROUNDS = 2, 2
+CHANGE_PENALTY = 0.04  # of a duty
 USES = 16  # new duties per task and round
 MOST_LABELS = 4_000_000
 CHUNK = 6400  # tasks x beam between looks at the clock
@@ -28,7 +28,7 @@ class Width(NamedTuple):
     beam: int  # labels kept per task
     group_beam: int
     free: int
-    sample: float  # cold arcs tried per task
+    sample: float  # inactive arcs tried per task
 
 
 # Poor duals make many duties look good, and a narrow search finds them. The last few take a wide one.
@@ -52,11 +52,13 @@ class Pricer:
     def __init__(self, instance: Instance) -> None:
         self._instance, rules = instance, instance.rules
         self._order = np.argsort(instance.work.tasks["rank"]).astype(np.int32)
-        self._horizon, self._dominance = horizon_of(rules), dominance_of(rules)
+        self._space, self._dominance = state_space_of(rules), dominance_of(rules)
         limited = rules["max_changes"] < NO_LIMIT
-        self._change_toll = float(limited * max(0, CHANGE_TOLL * instance.scale - rules["change_price"]))
+        self._change_penalty = float(
+            limited * max(0, CHANGE_PENALTY * instance.scale - rules["change_price"])
+        )
         self._types = possible_types(rules)
-        self._outlook = empty_outlook(self._horizon, instance.size)
+        self._bounds = empty_bounds(self._space, instance.size)
 
     def new_duties(
         self, duals: Duals, width: Width, keys: Array, known: Array, seed: int, control: Control
@@ -66,22 +68,15 @@ class Pricer:
         graph, positions = instance.graph.sample(width.sample, seed)
         labels, _ = self._label(graph, duals, width, control, exhaustive=False)
         taken = positions[np.flatnonzero(graph.active)]
-        instance.graph.active[taken] = np.maximum(instance.graph.active[taken], WARMTH)
+        instance.graph.active[taken] = np.maximum(instance.graph.active[taken], ACTIVE_ROUNDS)
 
         found = np.flatnonzero(labels.endings.ravel() >= 0)
         best_first = labels.endings.ravel()[
             found[np.argsort(labels.ending_costs.ravel()[found], kind="stable")]
         ]
         sizes, tasks = np.zeros(len(found), np.int32), np.empty(instance.size * USES, np.int32)
-        _select(
-            labels.states,
-            best_first,
-            keys,
-            np.sort(known),
-            np.full(instance.size, USES, np.int32),
-            sizes,
-            tasks,
-        )
+        uses = np.full(instance.size, USES, np.int32)
+        _select(labels.states, best_first, keys, np.sort(known), uses, sizes, tasks)
         return Paths.sized(sizes[sizes > 0], tasks[: sizes.sum()]), labels.ending_costs[:, 0]
 
     def least_reduced_costs(self, duals: Duals, beam: int, control: Control) -> tuple[Array, Array] | None:
@@ -91,7 +86,7 @@ class Pricer:
         labels, ended = self._label(
             graph._replace(active=np.zeros_like(graph.active)), duals, width, control, exhaustive=True
         )
-        return (labels.ending_costs[:, 0], labels.cut_off) if ended else None
+        return (labels.ending_costs[:, 0], labels.dropped) if ended else None
 
     def _label(
         self, graph: Graph, duals: Duals, width: Width, control: Control, *, exhaustive: bool
@@ -100,31 +95,20 @@ class Pricer:
         rules = self._instance.work.rules.copy()  # a quota's dual is one more price on each type of duty
         rules["type_price"][0] += duals.quotas @ self._instance.quotas.weights[:, :NO_DUTY]
         work, size = self._instance.work._replace(rules=rules), self._instance.size
-        fill_outlook(work, graph, self._order, self._horizon, duals.tasks, self._outlook, control)
+        fill_bounds(work, graph, self._order, self._space, duals.tasks, self._bounds, control)
 
         start_cost = float(rules[0]["duty_price"] + rules[0]["type_price"][self._types].min())
         search = Search(
-            start_cost, width.beam, width.group_beam, exhaustive, self._change_toll, WARMING, width.free
+            start_cost, width.beam, width.group_beam, exhaustive, self._change_penalty, ACTIVATING, width.free
         )
         labels = empty_labels(size, min(size * width.beam, MOST_LABELS))
-        scratch = np.empty(LANES * GROUPS + width.free + 2, CANDIDATE)
+        subproblem = Subproblem(work, graph, duals.tasks, self._space, self._bounds, self._dominance, search)
+        scratch = empty_scratch(search)
         chunk = max(1, CHUNK * (1 if exhaustive else 8) // width.beam)
         for first in range(0, size, chunk):
             if control.should_stop():
                 return labels, False
-            order = self._order[first : first + chunk]
-            extend_labels(
-                work,
-                graph,
-                order,
-                duals.tasks,
-                self._horizon,
-                self._outlook,
-                self._dominance,
-                search,
-                labels,
-                scratch,
-            )
+            extend_labels(subproblem, self._order[first : first + chunk], labels, scratch)
         return labels, True
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...jit import Array, Record, kernel, step
+from ...jit import Array, Record, as_int, kernel, step
+from ...layers import layer_ends
 from ..judge import STATE, begin, extend, finish, link
 from ..objective import Objective, break_impact, value_of
 from ..records import INT, REAL, record_type
@@ -28,9 +29,7 @@ def join_pieces(work: Work, objective: Objective, cut_after: Array) -> Array:
     order = np.argsort(tasks["rank"][first])
     pieces = np.zeros(len(last), PIECE)
     pieces["first"], pieces["last"] = first[order], last[order]
-    # A layer holds the remaining pieces that start before the earliest of their ends.
-    earliest_end = np.minimum.accumulate(tasks["end"][pieces["last"]][::-1])[::-1]
-    pieces["layer_end"] = np.searchsorted(tasks["start"][pieces["first"]], earliest_end)
+    pieces["layer_end"] = layer_ends(tasks["start"][pieces["first"]], tasks["end"][pieces["last"]])
     _join(work, objective, pieces, np.zeros(len(tasks), STATE), after)
     return after
 
@@ -57,7 +56,7 @@ def _append(
             return np.inf
         before = task
     verdict = finish(rules, travel, states, states[before], tasks[before])
-    return value_of(objective, rules, verdict, states[before].changes + 0)
+    return value_of(objective, rules, verdict, as_int(states[before].changes))
 
 
 @kernel
@@ -66,7 +65,7 @@ def _join(work: Work, objective: Objective, pieces: Array, states: Array, after:
     open_duties = np.zeros(len(pieces), np.int64)  # each by its last piece
     open_count = layer = 0
     while layer < len(pieces):
-        size, kept = max(1, pieces[layer].layer_end - layer), 0
+        size, kept = pieces[layer].layer_end - layer, 0
         now = tasks[pieces[layer].first].start
         for position in range(open_count):
             duty = pieces[open_duties[position]]
@@ -77,20 +76,20 @@ def _join(work: Work, objective: Objective, pieces: Array, states: Array, after:
         savings = np.zeros((size, kept))
         for row in range(size):
             piece = pieces[layer + row]
-            alone = _append(objective, rules, travel, tasks, states, kept - kept - 1, piece)
+            alone = _append(objective, rules, travel, tasks, states, as_int(-1), piece)
             for column in range(kept):
                 duty = pieces[open_duties[column]]
                 if tasks[piece.last].end - duty.duty_start > rules.max_spread:
                     continue
                 gap = link(rules, travel, tasks[duty.last], tasks[piece.first])
                 if gap.allowed and alone < np.inf:
-                    value = _append(objective, rules, travel, tasks, states, duty.last + 0, piece)
+                    value = _append(objective, rules, travel, tasks, states, as_int(duty.last), piece)
                     value += objective.impact * break_impact(objective, gap.length) if gap.leaves else 0.0
                     savings[row, column] = max(0.0, duty.value + alone - value)
         chosen, open_count = assign(savings), kept
         for row in range(size):
             piece = pieces[layer + row]
-            before = pieces[open_duties[chosen[row]]].last + 0 if chosen[row] >= 0 else -1
+            before = as_int(pieces[open_duties[chosen[row]]].last) if chosen[row] >= 0 else -1
             piece.value = _append(objective, rules, travel, tasks, states, before, piece)
             piece.duty_start = states[piece.first].start
             if before >= 0:

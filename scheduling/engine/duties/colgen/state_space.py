@@ -1,4 +1,4 @@
-"""The rules reduced to what a look ahead can keep track of: a deadline, breaks owed, a split, and driving."""
+"""A state-space relaxation of the rules, small enough to tabulate: a deadline, breaks owed, and a split."""
 
 from collections.abc import Iterator
 from itertools import pairwise, product
@@ -11,26 +11,32 @@ from ...spec import MINUTE
 from ..records import INT, NO_LIMIT, REAL, record_type
 from ..rule_table import DRIVING, SPREAD, WORK
 
-LANES = 40  # deadlines; a multiple of the processor's vector width
+DEADLINES = 40  # a multiple of the processor's vector width
 LEVELS = 5  # amounts of break still owed
-TIER = record_type(price=REAL, longest=INT, breaks=INT, driving=INT)
+# Every legal duty fits some tier: it has no more length or driving, and no less break or price.
+TIER = record_type(
+    price=REAL,  # paid on top of the linear cost; negative where breaks go unpaid
+    longest=INT,  # the spread, less splits where `most_delay` is set
+    breaks=INT,
+    driving=INT,
+)
 
 
-class Horizon(NamedTuple):
-    tiers: Array  # every legal duty fits one: no more length or driving, no less break or price
-    lane: int  # seconds per lane
+class StateSpace(NamedTuple):
+    tiers: Array  # longest first
+    bucket: int  # seconds from one deadline to the next
     max_spread: int
     most_delay: int  # by which a split pushes a deadline back; 0 if length is the spread
     longest_split: int
-    sheets: int  # 2 where a duty may have just one split: a sheet with none to come, and one with it
-    toll: float  # per second of driving, in a second set of sheets; 0 where driving has no limit
+    tables: int  # 2 where a duty may have just one split: a table with none to come, and one with it
+    multiplier: float  # Lagrangian, per second of driving, for a second set of tables; 0 without a limit
     level_of: Array  # minutes owed -> level
     next_level: Array  # minutes of break x level -> level after it, or -1 where the next level up stands in
     refund: float  # per second of break, where all of it is unpaid
-    least_price: float
+    least_price: float  # of any tier
 
 
-def horizon_of(rules: Record) -> Horizon:
+def state_space_of(rules: Record) -> StateSpace:
     unpaid = int(max(rules["unpaid_cap"], rules["centred_cap"]))
     max_spread = int(rules["max_spread"])
     net = rules["max_splits"] > 0 and min(rules["max_work"], rules["max_paid"]) + unpaid < max_spread
@@ -46,18 +52,18 @@ def horizon_of(rules: Record) -> Horizon:
     next_level = level_of[np.maximum(0, amounts - minutes[:, None])]
     next_level[:, :-1][next_level[:, :-1] == next_level[:, 1:]] = -1
 
-    # At this toll, a second of driving costs about what it earns a duty that is held back by a driving limit.
+    # About what a second of driving earns a duty that is held back by a driving limit.
     longest, rate = int(tiers["longest"].max()), rules["spread_price"] + rules["paid_price"]
-    toll = max(rules["duty_price"] / max(1, min(longest, tiers["driving"].max())), 0.1 * rate)
+    multiplier = max(rules["duty_price"] / max(1, min(longest, tiers["driving"].max())), 0.1 * rate)
     delayed = longest if rules["max_splits"] == 1 else int(tiers["longest"].min())
-    return Horizon(
+    return StateSpace(
         tiers=tiers,
-        lane=longest // (LANES - 2) + 1,
+        bucket=longest // (DEADLINES - 2) + 1,
         max_spread=max_spread,
         most_delay=max_spread - delayed if net else 0,
         longest_split=int(rules["split_to"]),
-        sheets=2 if rules["max_splits"] == 1 else 1,
-        toll=float(toll) if (tiers["driving"] < tiers["longest"]).any() else 0.0,
+        tables=2 if rules["max_splits"] == 1 else 1,
+        multiplier=float(multiplier) if (tiers["driving"] < tiers["longest"]).any() else 0.0,
         level_of=level_of.astype(np.int64),
         next_level=next_level.astype(np.int64),
         refund=float(rules["paid_price"]) if unpaid >= NO_LIMIT else 0.0,
