@@ -15,3 +15,17 @@ def trips_file(name=str):
             ids = [name(f"T{bus}-{hour}"), name(f"L{bus}"), name(f"B{bus}")]
             rows.writerow([*ids, f"{hour}:00", f"{hour}:40", name(a), name(b), lat_a, 20, lat_b, 20])
     return text.getvalue().encode()
+
+
+def observed_file(name=str):
+    """A week of that day as it ran: the first bus loses 26 minutes at 08:00, and all else runs to time."""
+    text = io.StringIO()
+    rows = csv.writer(text)
+    rows.writerow(["date", "line", "from", "to", "departure", "arrival", "actual start", "actual end"])
+    for day in range(17, 22):
+        for trip in csv.DictReader(io.StringIO(trips_file(name).decode())):
+            start, end = trip["start_time"], trip["end_time"]
+            ended = "9:06" if trip["trip_id"] == name("T1-8") else end
+            route = trip["line"], trip["start_stop"], trip["end_stop"]
+            rows.writerow([f"2026-08-{day}", *route, start, end, start, ended])
+    return text.getvalue().encode()

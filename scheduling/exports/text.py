@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from scheduling.engine import Result
+from scheduling.engine import Result, RunningTimes
 from timetables.readers.templates import csv_text
 from timetables.readers.values import format_clock, guard_formula
 
@@ -79,6 +79,7 @@ def schedule_data(publication: Publication) -> dict[str, Any]:
         "approval": publication.approval or None,
         "legal": publication.assessment.is_legal,
         "kpis": publication.kpis,
+        "running_times": running_times_data(publication.problem.running),
         "violations": [_record(row) for row in tables.violation_rows(publication)],
         "duties": duties,
         "blocks": blocks,
@@ -89,13 +90,29 @@ def schedule_json(publication: Publication) -> str:
     return json.dumps(schedule_data(publication), ensure_ascii=False)
 
 
-def summary_json(result: Result) -> str:
-    """The figures of one solve: every KPI, the bounds, and anything left unmet."""
+def running_times_data(running: RunningTimes) -> dict[str, Any]:
+    """What the forecasts of lateness rest on."""
+    return {
+        "assumed": running.is_assumed,
+        "traffic": running.traffic,
+        "observations": running.observations,
+        "days": running.days,
+        "trips_covered": running.covered,
+        "coverage": dict(running.coverage),
+        "description": running.description,
+    }
+
+
+def summary_json(result: Result, running: RunningTimes | None = None) -> str:
+    """The figures of one solve: every KPI, the bounds, the running times, and anything left unmet."""
     summary = {
         "version": VERSION,
         **result.kpis,
         "lower_bound": result.lower_bound,
+        "lateness_price": round(result.lateness_price, 2),
+        "objective_bound": result.objective_bound,
         "gap": result.gap,
+        **({"running_times": running_times_data(running)} if running else {}),
         "vehicle_bound": result.vehicle_bound,
         "seconds": round(result.seconds, 2),
         "stop_reason": result.stop_reason,

@@ -33,9 +33,16 @@ def gap_percent(gap: float) -> str:
     return f"{math.ceil(gap * 10_000 - 1e-6) / 100:g}%"
 
 
-def bound_sentence(gap: float | None) -> str:
+def bound_sentence(gap: float | None, *, with_lateness: bool = False) -> str:
+    """Where lateness is priced, the proof is of the sum that was minimised and not of the crew's cost."""
     if gap is None:
         return ""
+    if with_lateness:
+        better = "better" if gap < 1e-9 else f"more than {gap_percent(gap)} better"
+        return (
+            "Counting crew cost and the price of lateness together, no schedule on these blocks, "
+            f"under these rules and with these margins on its breaks, is {better}."
+        )
     if gap < 1e-9:
         return "No schedule on these blocks under these rules is cheaper."
     return f"No schedule on these blocks under these rules is more than {gap_percent(gap)} cheaper."

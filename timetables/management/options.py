@@ -18,7 +18,7 @@ def _date(text: str) -> dt.date:
         raise argparse.ArgumentTypeError(f"'{text}' is not a date as YYYY-MM-DD") from None
 
 
-def _column(text: str) -> tuple[str, str]:
+def column(text: str) -> tuple[str, str]:
     key, equals, header = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"'{text}' is not COLUMN=HEADER")
@@ -36,7 +36,7 @@ def add_timetable_arguments(parser: argparse.ArgumentParser) -> None:
     add("--distance-unit", choices=list(readers.DISTANCE_UNITS), help="inferred by default")
     add(
         "--column",
-        type=_column,
+        type=column,
         action="append",
         default=[],
         metavar="COLUMN=HEADER",

@@ -10,6 +10,7 @@ from .encodings import ENCODINGS
 from .geometry import DISTANCE_UNITS
 from .limits import LIMITS, Limits
 from .modes import DEFAULT_MODES, MODES
+from .observed import ObservedTrip, read_observed
 from .reading import (
     inspect_feed,
     is_feed,
@@ -60,6 +61,7 @@ __all__ = [
     "Limits",
     "LineRecord",
     "Notice",
+    "ObservedTrip",
     "Progress",
     "ReadError",
     "Rows",
@@ -77,6 +79,7 @@ __all__ = [
     "read_chargers",
     "read_depots",
     "read_duties",
+    "read_observed",
     "read_stops",
     "read_timetable",
     "read_travel_times",

@@ -34,6 +34,14 @@ _TEMPLATES = {
     ),
     "travel": ("from,to,minutes,km", "Station,Hospital,18,8.2", "Hospital,Station,20,8.4"),
     "duties": ("duty_id,trip_id", "D1,T1", "D1,T2", "D2,T3", "D2,T4"),
+    "observed": (
+        "date,trip_id,line,start_stop,end_stop,scheduled_start,scheduled_end,actual_start,actual_end",
+        "2026-03-02,T1,1,Station,Hospital,06:00,06:35,06:00:20,06:37:05",
+        "2026-03-02,T2,1,Hospital,Station,06:45,07:20,06:45:10,07:26:40",
+        "2026-03-03,T1,1,Station,Hospital,06:00,06:35,06:01:00,06:35:30",
+        "2026-03-03,T2,1,Hospital,Station,06:45,07:20,06:45:00,07:24:15",
+        "2026-03-03,T4,2,Airport,Station,23:55,24:25,23:55:30,24:23:50",
+    ),
 }
 
 

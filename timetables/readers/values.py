@@ -1,12 +1,16 @@
 """Single values as people write them. Each parser raises `ValueError` with the cause."""
 
+import datetime as dt
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import Literal
 
 MINUTE = 60
 HOUR = 3600
 DAY = 24 * HOUR
+
+DayKind = Literal["weekday", "saturday", "sunday"]
 
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,3})\s*[:.,h]\s*(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d(?:[.,]\d+)?))?"
@@ -62,6 +66,12 @@ def format_clock(seconds: int) -> str:
     """HH:MM:SS, with hours past 24 as GTFS writes them."""
     sign, size = "-" if seconds < 0 else "", abs(seconds)
     return f"{sign}{size // HOUR:02d}:{size // MINUTE % 60:02d}:{size % 60:02d}"
+
+
+def day_kind_of(date: dt.date | None) -> DayKind:
+    """The kinds of day whose traffic differs. An unknown date counts as a weekday."""
+    day = date.weekday() if date else 0
+    return "saturday" if day == 5 else "sunday" if day == 6 else "weekday"
 
 
 def plain_number(text: str) -> str:

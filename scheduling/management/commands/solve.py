@@ -4,6 +4,7 @@ import threading
 from argparse import ArgumentParser
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -13,18 +14,20 @@ from numba.core import event
 from pydantic import ValidationError
 
 from scheduling import engine, exports
-from scheduling.engine import Network, Progress, Result, Rules, Settings, SolveError
+from scheduling.engine import Network, Problem, Progress, Result, Rules, RunningTimes, Settings, SolveError
 from scheduling.engine.presets import PRESETS
-from scheduling.importing import inputs
+from scheduling.engine.punctuality.running import Traffic
+from scheduling.importing import inputs, observed
 from scheduling.scenarios.wording import bound_sentence
 from scheduling.specs.fields import causes
 from timetables import readers
-from timetables.management.options import add_timetable_arguments, timetable_from
+from timetables.management.options import add_timetable_arguments, column, timetable_from
+from timetables.readers.values import DayKind, day_kind_of
 
 NOT_LEGAL = 3  # the exit status; 1 is bad input, and 2 a bad command line
 LISTED_VIOLATIONS = 50
 PROGRESS_EVERY = 5  # seconds
-OVERRIDES = ("blocks", "method", "time_limit", "seed")
+OVERRIDES = ("blocks", "method", "punctuality", "time_limit", "seed")
 
 
 class Command(BaseCommand):
@@ -50,6 +53,34 @@ class Command(BaseCommand):
         add("--seed", type=int, metavar="N", help="0 by default")
         add("--network", type=Path, metavar="FILE", help="depots, vehicles, chargers and stop rules, as JSON")
         add("--travel", type=Path, metavar="FILE", help="a CSV or XLSX table of travel times")
+        add(
+            "--observed",
+            type=Path,
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="running times to learn from, such as a TIDES trips_performed table; may be repeated",
+        )
+        add(
+            "--observed-column",
+            type=column,
+            action="append",
+            default=[],
+            metavar="COLUMN=HEADER",
+            help="as --column, for those files",
+        )
+        add(
+            "--day-kind",
+            choices=get_args(DayKind),
+            help="of the timetable; by default its date's, or weekday",
+        )
+        add(
+            "--traffic",
+            choices=get_args(Traffic),
+            default="usual",
+            help="the running times to assume where none were observed; usual by default",
+        )
+        add("--punctuality", choices=choices("punctuality"), help="balanced with --observed, else cheapest")
         add("--solver-settings", type=Path, metavar="FILE", help="every other setting, as JSON")
         more = [key for key in exports.FORMATS if key not in ("csv", "blocks")]
         add("--export", choices=more, action="append", default=[], help="also write this; may be repeated")
@@ -65,6 +96,7 @@ class Command(BaseCommand):
                 w for w in timetable.warnings if not (w.code == "no_coordinates" and options["travel"])
             )
             problem = inputs.build_problem(timetable, rules, self._network(options, timetable))
+            problem = replace(problem, running=self._running_times(options, timetable, problem))
             formats = _formats(options["export"], timetable)
             source = _source(options) if any(form.needs_source for form in formats) else None
             _prepare(out)
@@ -85,14 +117,14 @@ class Command(BaseCommand):
             )
             _write(out / "duties.csv", exports.duties_csv(publication))
             _write(out / "blocks.csv", exports.blocks_csv(publication))
-            _write(out / "summary.json", exports.summary_json(result))
+            _write(out / "summary.json", exports.summary_json(result, problem.running))
             _write(out / "rules-used.json", inputs.write_spec(rules))
             _write(out / "settings-used.json", inputs.write_spec(settings))
             for form in formats:
                 _write(out / form.suffix, form.write(publication))
         except (readers.ReadError, SolveError, exports.ExportError) as error:
             raise CommandError(str(error)) from None
-        self._conclude(result, out)
+        self._conclude(result, problem.running, out)
 
     def _network(self, options: Mapping[str, Any], timetable: readers.TimetableData) -> Network:
         network = Network()
@@ -108,6 +140,23 @@ class Command(BaseCommand):
             network = network.model_copy(update={"travel_times": network.travel_times + rows.records})
         return network
 
+    def _running_times(
+        self, options: Mapping[str, Any], timetable: readers.TimetableData, problem: Problem
+    ) -> RunningTimes:
+        if not options["observed"]:
+            return RunningTimes.assumed(options["traffic"])
+        trips: list[readers.ObservedTrip] = []
+        for path in dict.fromkeys(options["observed"]):
+            mapping = dict(options["observed_column"])
+            rows = readers.read_observed(*_load(path), mapping=mapping, encoding=options["encoding"])
+            self._warn(rows.warnings)
+            trips += rows.records
+        matched = observed.match(trips, timetable, options["day_kind"] or day_kind_of(timetable.day))
+        running = matched.running_times(problem, options["traffic"])
+        self._warn(matched.notes)
+        self._say(running.description)
+        return running
+
     def _warm_up(self, *, build: bool) -> None:
         with event.install_listener("numba:compile", _CompilingNotice(self._say)):
             engine.warm_up(build=build)
@@ -119,13 +168,22 @@ class Command(BaseCommand):
             known = [f"{name} {value:,.0f}" for name, value in figures.items() if value is not None]
             self._say(f"{progress.seconds:5.0f} s  {', '.join([progress.phase, *known])}")
 
-    def _conclude(self, result: Result, out: Path) -> None:
+    def _conclude(self, result: Result, running: RunningTimes, out: Path) -> None:
         self._warn(result.notes)
         figures = ", ".join(
             f"{key} {result.kpis[key]:,.0f}" for key in ("trips", "vehicles", "duties", "changes", "cost")
         )
         self.stdout.write(f"Written to {out} after {result.seconds:.1f} s: {figures}.")
-        if claim := bound_sentence(result.gap):
+        basis = (
+            f"assumed running times ({running.traffic} traffic)" if running.is_assumed else "observed times"
+        )
+        price = f" Lateness is priced at {result.lateness_price:,.0f}, apart from the cost."
+        self.stdout.write(
+            f"Under {basis}, {result.kpis['late_percent']:.1f}% of departures leave late and "
+            f"{result.kpis['short_of_breaks_percent']:.1f}% of drivers are short of their breaks."
+            + (price if result.lateness_price else "")
+        )
+        if claim := bound_sentence(result.gap, with_lateness=result.lower_bound is None):
             self.stdout.write(claim)
         if violations := [violation.message for violation in result.assessment.violations]:
             heading = f"The schedule is not legal. summary.json lists all {len(violations):,} violation(s)."
@@ -175,6 +233,8 @@ def _settings(options: Mapping[str, Any]) -> Settings:
     file = options["solver_settings"]
     settings = inputs.read_settings(*_load(file)) if file else Settings()
     given = {name: options[name] for name in OVERRIDES if options[name] is not None}
+    if options["observed"] and "punctuality" not in settings.model_fields_set:
+        given.setdefault("punctuality", "balanced")
     try:
         return Settings.model_validate(dict(settings) | given)
     except ValidationError as error:

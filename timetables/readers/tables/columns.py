@@ -22,9 +22,18 @@ def _coordinates(end: str, prefixes: str) -> tuple[Column, Column]:
     )
 
 
+def _both(firsts: str, seconds: str) -> str:
+    """Each pair of words in either order, as in "actual departure" and "departure (actual)"."""
+    return ",".join(f"{a} {b},{b} {a}" for a in firsts.split(",") for b in seconds.split(","))
+
+
 # Aliases are in English, Polish and German, likeliest first. Case, accents and punctuation
 # do not count.
 _TRIP = "trip, trip no, trip number, journey, journey id, kurs, nr kursu, id kursu, fahrt, fahrt nr"
+_LINE = (
+    "line id, route id, route, line name, line no, line number, route short name, "
+    "route no, route number, linia, nr linii, numer linii, linie"
+)
 _BLOCK = (
     "block no, block number, vehicle block, running board, brygada, nr brygady, zadanie, "
     "umlauf, umlauf nr, vehicle"
@@ -49,6 +58,11 @@ _KM = "distance, distance km, length, length km, kilometres, dystans, długość
 _LAT = _column("lat", "Latitude", "stop lat, szerokość, szerokość geograficzna, breite")
 _LON = _column("lon", "Longitude", "stop lon, lng, long, długość, długość geograficzna, länge")
 _VEHICLE_TYPE = "vehicle type, bus type, typ pojazdu, typ taboru, tabor, fahrzeugtyp"
+_PLANNED = "schedule, scheduled, sched, planned, plan, timetabled, aimed, planowy, rozkładowy, soll"
+_ACTUAL = "actual, act, observed, real, recorded, rzeczywisty, faktyczny, ist"
+_LEAVES = "trip start, departure, departure time, dep, start, start time, odjazd, abfahrt"
+_ARRIVES = "trip end, arrival, arrival time, arr, end, end time, przyjazd, ankunft"
+_LASTS = "running time, run time, duration, travel time, minutes, min, seconds, czas przejazdu, fahrzeit"
 
 #: Headers that may stand over times or over places: their cells decide.
 EITHER = {
@@ -59,12 +73,7 @@ EITHER = {
 COLUMNS: dict[str, tuple[Column, ...]] = {
     "trips": (
         _column("trip_id", "Trip id", f"{_TRIP}, id"),
-        _column(
-            "line",
-            "Line",
-            "line id, route id, route, line name, line no, line number, route short name, "
-            "route no, route number, linia, nr linii, numer linii, linie",
-        ),
+        _column("line", "Line", _LINE),
         _column("mode", "Mode", "route type, transport mode, trakcja, verkehrsmittel"),
         _column("block_id", "Block", _BLOCK),
         _column("start_time", "Start time", _START_TIME, required=True),
@@ -146,10 +155,30 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         _column("start_mid_trip", "Starts in mid-trip"),
         _column("end_mid_trip", "Ends in mid-trip"),
     ),
+    "observed": (
+        _column("date", "Service date", "operating day, operating date, day, data, datum, betriebstag"),
+        _column("trip_id", "Scheduled trip id", f"trip id scheduled, gtfs trip id, {_TRIP}"),
+        _column("line", "Line", _LINE),
+        _column("start_stop", "Start stop", f"trip start stop id, {_START_STOP}, start stop name, from, von"),
+        _column("end_stop", "End stop", f"trip end stop id, {_END_STOP}, end stop name, to, nach"),
+        _column("scheduled_start", "Scheduled departure", f"{_both(_PLANNED, _LEAVES)}, {_START_TIME}"),
+        _column("scheduled_end", "Scheduled arrival", f"{_both(_PLANNED, _ARRIVES)}, {_END_TIME}"),
+        _column("actual_start", "Actual departure", _both(_ACTUAL, _LEAVES)),
+        _column("actual_end", "Actual arrival", _both(_ACTUAL, _ARRIVES), required=True),
+        _column("scheduled_minutes", "Scheduled running time", _both(_PLANNED, _LASTS)),
+        _column("actual_minutes", "Actual running time", _both(_ACTUAL, _LASTS)),
+        _column("trip_type", "Trip type", "in service"),
+        _column("status", "Status", "schedule relationship, trip status"),
+    ),
 }
 
 #: A required column that is absent is read from another: names serve where there are no ids.
-STAND_INS = {"start_stop": "start_stop_name", "end_stop": "end_stop_name", "stop_id": "name"}
+STAND_INS = {
+    "start_stop": "start_stop_name",
+    "end_stop": "end_stop_name",
+    "stop_id": "name",
+    "actual_end": "actual_minutes",
+}
 
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _TIME_LIKE = re.compile(r"\d[:.,h]\d\d")

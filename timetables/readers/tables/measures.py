@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
 
 from ..geometry import DISTANCE_UNITS
@@ -26,7 +26,10 @@ _EPOCH_DAYS = {dt.date(1899, 12, 30): 0, dt.date(1899, 12, 31): 0, dt.date(1900,
 def clock_parser(table: Table, entries: Sequence[Entry]) -> Callable[[str], int]:
     """The one reading of the start and end times that suits all of them."""
     texts = {entry.text(key) for entry in entries for key in ("start_time", "end_time")} - {""}
+    return times_parser(table, texts)
 
+
+def times_parser(table: Table, texts: Collection[str]) -> Callable[[str], int]:
     def note(cause: str) -> None:
         table.report.warn(table.file, None, cause, "time_format")
 

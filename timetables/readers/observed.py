@@ -1,0 +1,193 @@
+"""What the buses really did: a TIDES trips_performed table, or any table of scheduled and actual times."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Unpack
+
+from .reading import TableOptions
+from .records import Rows
+from .report import refusal
+from .tables.measures import header_words, times_parser
+from .tables.moments import Moment, date_parser, date_part, is_dated, moment_parser
+from .tables.table import NO_VALUE, Entry, Table, load_table
+from .values import DAY, HOUR, MINUTE, counted, fold, parse_amount, parse_minutes, quoted
+
+TIMES = ("scheduled_start", "scheduled_end", "actual_start", "actual_end")
+ABSENT = {"", "nan", "nat", "none", "#n/a", *NO_VALUE}
+LONGEST_TRIP = 10 * HOUR
+#: Words of TIDES's `trip_type`, `in_service` and `schedule_relationship` for rows that are no whole trip.
+NOT_A_TRIP = (
+    *("cancel", "deleted", "skipped", "missed", "deadhead", "layover", "pullout", "pullin", "notinservice"),
+    *("nonrevenue", "enrouteto", "travelingfrom", "returningto", "breakdown"),
+)
+REASONS = {
+    "not_a_trip": "cancelled or not in service",
+    "not_seen": "without an actual time",
+    "not_scheduled": "without a scheduled time or a trip id",
+    "unnamed": "without a line, terminals or a trip id",
+    "implausible": "with a running time that cannot be right",
+    "repeated_row": "repeating an earlier row",
+}
+
+
+class ObservedTrip(NamedTuple):
+    """One trip as it ran, named as the file names it. Empty or None: the file does not say."""
+
+    trip_id: str
+    line: str
+    origin: str
+    destination: str
+    date: str  # ISO
+    start: int | None  # as scheduled if that is known, in seconds from the date's midnight
+    scheduled: int | None  # running times, in seconds
+    actual: int
+    is_service_date: bool = True  # or the calendar's, which has moved on for a trip after midnight
+    is_utc: bool = False
+
+
+def is_plausible(scheduled: int | None, actual: int) -> bool:
+    """A jam can treble a trip. Beyond that a tracker was left on; a far shorter trip was cut short."""
+    if scheduled is None:
+        return 0 < actual <= LONGEST_TRIP
+    shortest, longest = min(scheduled / 3, scheduled - 5 * MINUTE), max(3 * scheduled, scheduled + HOUR)
+    return 0 <= scheduled <= LONGEST_TRIP and actual > 0 and shortest <= actual <= longest
+
+
+def read_observed(data: bytes, name: str, **options: Unpack[TableOptions]) -> Rows[ObservedTrip]:
+    """Rows that tell nothing of a running time are left out, and counted in the warnings."""
+    table = load_table(data, name, "observed", **options)
+    entries = table.entries()
+    _check_columns(table)
+    reader = _RowReader(table, entries)
+    trips: dict[object, ObservedTrip] = {}
+    left_out: Counter[str] = Counter()
+    first_rows: dict[str, int] = {}
+    for entry in entries:
+        trip = reader.read(entry)
+        # Without a date, two equal rows may be two days.
+        key = entry.row if isinstance(trip, str) or not trip.date else tuple(entry.cells)
+        if isinstance(trip, str) or key in trips:
+            reason = trip if isinstance(trip, str) else "repeated_row"
+            left_out[reason] += 1
+            first_rows.setdefault(reason, entry.row)
+        else:
+            trips[key] = trip
+    table.report.raise_problems()
+    _check_sense(table, list(trips.values()), left_out, first_rows)
+    return Rows(tuple(trips.values()), table.report.warnings)
+
+
+def _check_columns(table: Table) -> None:
+    def has(*keys: str) -> bool:
+        return all(map(table.header, keys))
+
+    def refuse(cause: str) -> None:
+        table.report.problem(table.file, table.layout.header_row, cause, "missing_column")
+
+    if not (has("trip_id") or has("line") or has("start_stop", "end_stop")):
+        refuse("Nothing says which trip a row is about. Give its line, both terminals, or its trip id.")
+    if not has("trip_id"):
+        if not (has("scheduled_start", "scheduled_end") or has("scheduled_minutes")):
+            refuse("Give the scheduled departure and arrival, or the trip id that the timetable uses.")
+        elif not (has("scheduled_start") or has("actual_start")):
+            refuse("Nothing gives the time of day. Give the scheduled departure.")
+    if not (has("actual_start") or has("actual_minutes")):
+        if has("scheduled_start"):
+            cause = (
+                "There is no actual departure, so trips are taken to have left on time. "
+                "A late start then counts as running time."
+            )
+            table.report.warn(table.file, None, cause, "no_actual_start")
+        else:
+            refuse("Give the actual departure, or the actual running time.")
+    table.report.raise_problems()
+
+
+def _check_sense(
+    table: Table, trips: Sequence[ObservedTrip], left_out: Counter[str], first_rows: dict[str, int]
+) -> None:
+    if left_out["implausible"] > len(trips):
+        cause = (
+            f"Most running times cannot be right: {left_out['implausible']:,}, beginning with this one. "
+            "Check which columns hold departures and arrivals, and that durations are in minutes."
+        )
+        raise refusal(table.file, cause, "implausible", first_rows["implausible"])
+    if not trips:
+        causes = "; ".join(f"{counted(count, 'row')} {REASONS[code]}" for code, count in left_out.items())
+        raise refusal(table.file, f"No row gives a running time: {causes}.", "no_rows")
+    for code, count in left_out.items():
+        cause = f"Left out: {counted(count, 'row')} {REASONS[code]}{', this the first' * (count > 1)}."
+        table.report.warn(table.file, first_rows[code], cause, code)
+    if len(trips) > 1 and all(trip.actual == trip.scheduled for trip in trips):
+        cause = "Every trip took exactly its scheduled time. Check that the actual times are not a copy."
+        table.report.warn(table.file, None, cause, "same_as_scheduled")
+    if not all(trip.date for trip in trips):
+        cause = "Rows without a date count for every kind of day: weekday, Saturday and Sunday."
+        table.report.warn(table.file, None, cause, "no_date")
+
+
+def _given(entry: Entry, key: str) -> str:
+    return "" if (text := entry.text(key)).lower() in ABSENT else text
+
+
+class _RowReader:
+    def __init__(self, table: Table, entries: Sequence[Entry]) -> None:
+        self.table = table
+        # A running time stands in for the arrival that is required, and is then no time of day.
+        timed = table.header("actual_end") != table.header("actual_minutes")
+        self.keys = [key for key in TIMES if table.header(key) and (timed or key != "actual_end")]
+        texts = {_given(entry, key) for entry in entries for key in self.keys} - {""}
+        dates = {_given(entry, "date") for entry in entries} | set(filter(is_dated, texts))
+        self.parse_date = date_parser(table, set(map(date_part, dates)))
+        bare = {text for text in texts if not is_dated(text)}
+        self.parse_moment = moment_parser(self.parse_date, times_parser(table, bare))
+        self.parse_duration = {
+            key: self._duration_parser(key) for key in ("scheduled_minutes", "actual_minutes")
+        }
+
+    def _duration_parser(self, key: str) -> Callable[[str], int]:
+        if header_words(self.table, key) & {"s", "sec", "secs", "seconds"}:
+            return lambda text: round(parse_amount(text))
+        return parse_minutes
+
+    def _running_time(self, entry: Entry, key: str, start: Moment | None, end: Moment | None) -> int | None:
+        if _given(entry, key):
+            return entry.value(key, self.parse_duration[key])
+        return end.since(start) if start and end else None
+
+    def read(self, entry: Entry) -> ObservedTrip | str:
+        """The row's trip, or a key of `REASONS`."""
+        state = fold(entry.text("trip_type") + entry.text("status"))
+        if state and any(word in state for word in NOT_A_TRIP):
+            return "not_a_trip"
+        at = {key: entry.value(key, self.parse_moment) for key in self.keys if _given(entry, key)}
+        date = entry.value("date", self.parse_date) if _given(entry, "date") else None
+        due = at.get("scheduled_start")
+        left = at.get("actual_start") if self.table.header("actual_start") else due
+        scheduled = self._running_time(entry, "scheduled_minutes", due, at.get("scheduled_end"))
+        actual = self._running_time(entry, "actual_minutes", left, at.get("actual_end"))
+        trip_id, line, origin, to = (
+            _given(entry, key) for key in ("trip_id", "line", "start_stop", "end_stop")
+        )
+        start = due or left
+        if actual is None:
+            return "not_seen"
+        if not trip_id and (scheduled is None or start is None):
+            return "not_scheduled"
+        if not (trip_id or line or (origin and to)):
+            return "unnamed"
+        if not is_plausible(scheduled, actual):
+            return "implausible"
+        day = date or next((moment.date for moment in (start, left) if moment and moment.date), None)
+        seconds = self._seconds(entry, start, day) if start else None
+        is_utc = bool(start and start.offset == 0)
+        iso = day.isoformat() if day else ""
+        return ObservedTrip(trip_id, line, origin, to, iso, seconds, scheduled, actual, bool(date), is_utc)
+
+    def _seconds(self, entry: Entry, start: Moment, day: dt.date | None) -> int:
+        days = (start.date - day).days if start.date and day else 0
+        if abs(days) > 1:
+            cause = f"The trip leaves on {start.date}, but {quoted(self.table.header('date'))} is {day}."
+            entry.problem(cause, "other_day")
+        return days * DAY + start.seconds
