@@ -74,23 +74,26 @@ def solve(
     schedule = Schedule(blocks.blocks, duties.duties)
     assessment = assess(problem, schedule)
     bound = duties.lower_bound if assessment.is_legal else None
+    objective = assessment.cost + duties.lateness_price
 
     reason: StopReason = "stopped" if control.stop_requested() else "finished"
-    if bound is not None and bound >= (1 - settings.gap) * assessment.cost - 1e-6:
+    if bound is not None and bound >= (1 - settings.gap) * objective - 1e-6:
         reason = "gap"
     elif reason == "finished" and control.remaining == 0:
         reason = "time_limit"
-    control.report("Finished", assessment.cost, bound, len(schedule.duties), force=True)
+    control.report("Finished", objective, bound, len(schedule.duties), force=True)
     return Result(
         schedule=schedule,
         assessment=assessment,
         kpis=kpis(problem, schedule, assessment),
-        lower_bound=bound,
+        lower_bound=None if duties.is_priced else bound,
         vehicle_bound=blocks.vehicle_bound,
         notes=(*blocks.notes, *duties.notes),
         stop_reason=reason,
         seconds=control.elapsed,
         history=tuple(control.history),
+        lateness_price=duties.lateness_price,
+        objective_bound=bound if duties.is_priced else None,
     )
 
 

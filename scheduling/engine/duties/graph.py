@@ -86,11 +86,12 @@ def _connect(work: Work, tails: Array, numbers: Array, first: Array, last: Array
             if len(graph.arcs):
                 arc = graph.arcs[size]
                 arc.tail = numbers[position]
-                arc.rest, arc.split = gap.pause if gap.is_break else 0, gap.idle if gap.is_split else 0
+                arc.rest, arc.split = gap.rest, gap.idle if gap.is_split else 0
                 arc.cost = (
                     rate * (b.end - a.end)
                     - rules.paid_price * (1 - rules.split_paid) * arc.split
                     + rules.change_price * gap.is_change
+                    + gap.lateness
                     + rules.split_price * gap.is_split
                     + rules.travel_price * gap.travel
                 )

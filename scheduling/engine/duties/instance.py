@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..jit import Array, Record
 from ..problem import Problem
+from ..punctuality.pricing import TaskRisk
 from ..tasks import Task
 from .graph import Graph, graph_of
 from .paths import Paths, figures_of
@@ -40,8 +41,10 @@ class Instance:
     ]  # deferred: a first schedule needs no graph, and a large one takes seconds
 
     @classmethod
-    def of(cls, problem: Problem, tasks: Sequence[Task], other_duty_types: Array) -> "Instance":
-        work = work_of(problem, tasks)
+    def of(
+        cls, problem: Problem, tasks: Sequence[Task], other_duty_types: Array, risk: TaskRisk | None = None
+    ) -> "Instance":
+        work = work_of(problem, tasks, risk)
         quotas = quota_table(problem.rules, highest_cost(work.rules[0]))
         return cls(work, quotas.after(other_duty_types), cache(partial(graph_of, work)))
 

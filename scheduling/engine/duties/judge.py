@@ -3,6 +3,7 @@
 Every search judges duties through these steps. A property test holds them to the validator.
 """
 
+import math
 from typing import NamedTuple
 
 from ..jit import Array, Record, as_int, hot_step, step
@@ -24,7 +25,10 @@ STATE = record_type(
     travel=INT,  # as a passenger
     splits=SMALL,
     split_time=INT,
-    breaks=INT,  # all that counts towards the breaks owed
+    lateness=REAL,  # the price of what it carries from one vehicle to the next
+    breaks=INT,  # all that counts towards the breaks owed, as completion bounds see it: see `Link.rest`
+    safe_breaks=INT,  # the same, after the margins for lateness
+    safe_longest=INT,  # the longest of those
     plain_breaks=INT,  # of those, what is no split, and so may go unpaid
     longest=INT,  # break
     in_window=FLAG,  # a break has begun inside the break window
@@ -54,6 +58,10 @@ class Link(NamedTuple):
     idle: int  # left after travel, and after a changeover that is no break
     idle_start: int
     pause: int  # idle time that may be spent resting
+    margin: int  # of the gap, which lateness is likely to take
+    safe_rest: int  # the break that is left after it
+    rest: int  # that too, unless breaks are unpaid: completion bounds then need the whole break, to refund it
+    lateness: float  # the price of what the driver carries to the next vehicle
 
 
 class Verdict(NamedTuple):
@@ -82,7 +90,27 @@ def link(rules: Record, travel: Array, a: Record, b: Record) -> Link:
         allowed &= (a.mode == b.mode) | (not rules.same_mode)
         allowed &= (a.depot == b.depot) | (not rules.same_depot)
     idle_start = a.end + (0 if a.rests_after else ride)
-    return Link(allowed, leaves, is_change, is_split, is_break, length, ride, idle, idle_start, pause)
+    safe = pause - a.margin if is_break and pause - a.margin >= rules.min_break else 0
+    rest = pause if is_break and rules.has_unpaid else safe
+    lateness = 0.0
+    if leaves and a.lateness_price:
+        lateness = a.lateness_price * b.reach * math.exp(-max(0, length - ride - changeover) * a.decay)
+    return Link(
+        allowed,
+        leaves,
+        is_change,
+        is_split,
+        is_break,
+        length,
+        ride,
+        idle,
+        idle_start,
+        pause,
+        a.margin,
+        safe,
+        rest,
+        lateness,
+    )
 
 
 @step
@@ -91,12 +119,14 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
     new.parent = -1
     new.start = new.stretch_start = task.start - task.sign_on
     new.home, new.home_sign_off = task.origin, task.sign_off_at_origin
-    new.driving = new.continuous = new.since_pause = task.driving
+    new.driving = task.driving
+    new.continuous = new.since_pause = task.driving + task.overrun
+    new.lateness = new.safe_breaks = new.safe_longest = 0
     new.breaks = new.plain_breaks = new.longest = new.break_start = new.break_length = new.pauses = 0
     new.split_time = new.travel = new.pattern_parts = new.changes = new.splits = 0
     new.trips = 1
     new.in_window = False
-    new.over_cap = new.over_cap_unpaused = task.driving > rules.driving_cap
+    new.over_cap = new.over_cap_unpaused = new.continuous > rules.driving_cap
     return task.relief_before and _can_go_on(rules, new, task)
 
 
@@ -106,18 +136,19 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     new.start, new.home, new.home_sign_off = old.start, old.home, old.home_sign_off
     new.changes = old.changes + gap.is_change
     new.trips = old.trips + (gap.leaves or not task.continues_trip)
-    new.travel = old.travel + gap.travel
+    new.travel, new.lateness = old.travel + gap.travel, old.lateness + gap.lateness
     new.splits = old.splits + gap.is_split
     new.split_time = old.split_time + (gap.idle if gap.is_split else 0)
 
     rest = gap.pause if gap.is_break else 0
     new.break_start, new.break_length = gap.idle_start, 0 if gap.is_split else rest
-    new.breaks, new.plain_breaks = old.breaks + rest, old.plain_breaks + new.break_length
+    new.breaks, new.plain_breaks = old.breaks + gap.rest, old.plain_breaks + new.break_length
     new.longest = max(old.longest, rest)
+    new.safe_breaks, new.safe_longest = old.safe_breaks + gap.safe_rest, max(old.safe_longest, gap.safe_rest)
     on_duty = gap.idle_start - old.start - old.split_time
     new.in_window = old.in_window or (gap.is_break and rules.window_from <= on_duty <= rules.window_to)
     new.stretch_start = old.stretch_start
-    if gap.is_break or gap.is_split:
+    if gap.safe_rest or gap.is_split:
         if gap.idle_start - old.stretch_start > rules.max_stretch:
             return False
         new.stretch_start = gap.idle_start + gap.idle
@@ -128,12 +159,11 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     driving = task.driving + (gap.length if at_the_wheel else 0)
     new.driving = old.driving + driving
     progress = pattern_progress(rules, old.pattern_parts, gap)
-    new.pattern_parts, new.continuous = (
-        (0, task.driving) if progress < 0 else (progress, old.continuous + driving)
-    )
-    paused = gap.pause >= rules.min_pause
-    new.pauses = old.pauses + (gap.pause if paused else 0)
-    new.since_pause = task.driving if paused else old.since_pause + driving
+    new.pattern_parts = max(0, progress)
+    new.continuous = task.overrun + (task.driving if progress < 0 else old.continuous + driving)
+    paused = gap.pause - gap.margin >= rules.min_pause
+    new.pauses = old.pauses + (gap.pause - gap.margin if paused else 0)
+    new.since_pause = task.overrun + (task.driving if paused else old.since_pause + driving)
     new.over_cap = old.over_cap or new.continuous > rules.driving_cap
     new.over_cap_unpaused = old.over_cap_unpaused or new.since_pause > rules.driving_cap
     return _can_go_on(rules, new, task)
@@ -142,7 +172,7 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
 @hot_step
 def pattern_progress(rules: Record, progress: int, gap: Link) -> int:
     """Two bits per pattern count its parts taken so far; -1 once any pattern is complete."""
-    pause = gap.length if rules.travel_is_pause else gap.pause
+    pause = (gap.length if rules.travel_is_pause else gap.pause) - gap.margin
     for pattern in range(rules.pattern_count):
         taken = (progress >> 2 * pattern) & 3
         if pause >= rules.patterns[pattern, taken]:
@@ -163,7 +193,7 @@ def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
         & (state.changes <= rules.max_changes)
         & (state.splits <= rules.max_splits)
         & (state.driving <= rules.max_driving)
-        & (task.end - state.stretch_start <= rules.max_stretch)
+        & (task.end + task.margin - state.stretch_start <= rules.max_stretch)
         & (not state.over_cap or (rules.ratio_suffices and not state.over_cap_unpaused))
     )
 
@@ -190,8 +220,8 @@ def finish(rules: Record, travel: Array, states: Array, state: Record, task: Rec
     for number in range(rules.owed_count):
         owed = rules.owed[number]
         measured = spread if owed.measure == SPREAD else work if owed.measure == WORK else state.driving
-        if measured >= owed.earned_at:
-            legal &= (state.breaks >= owed.total) & (state.longest >= owed.longest)
+        if measured + task.margin >= owed.earned_at:  # a late finish can earn a break that was not planned
+            legal &= (state.safe_breaks >= owed.total) & (state.safe_longest >= owed.longest)
             legal &= state.in_window or not rules.has_window
     if state.driving > rules.pause_above and state.pauses * rules.pause_divisor < state.driving:
         legal &= rules.ratio_suffices and not state.over_cap
@@ -202,6 +232,7 @@ def finish(rules: Record, travel: Array, states: Array, state: Record, task: Rec
         rules.duty_price
         + rules.spread_price * spread
         + rules.change_price * state.changes
+        + state.lateness
         + rules.split_price * state.splits
         + rules.travel_price * (state.travel + way_back)
         + rules.short_price * is_short

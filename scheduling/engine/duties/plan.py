@@ -1,17 +1,19 @@
 """Duties for given blocks, by the chosen method."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, groupby, pairwise
 
 import numpy as np
 
+from ..blocks.operation import listed
 from ..control import Control
 from ..duty_report import review_duty
 from ..fitness import drivers_available
 from ..jit import Array
 from ..problem import Problem, Stop, Trip
+from ..punctuality.pricing import TaskRisk, lateness_price, minute_price, task_risk
 from ..schedule import Block, Duty, Event, Kind, TaskId
 from ..settings import GaSettings, Settings
 from ..tasks import Task, tasks_of
@@ -33,8 +35,10 @@ QUICK_GA = GaSettings(population=4, offspring=2)  # for the first schedule of `a
 @dataclass(frozen=True)
 class DutyPlan:
     duties: tuple[Duty, ...]
-    lower_bound: float | None = None
+    lower_bound: float | None = None  # on the cost plus the price of lateness
     notes: tuple[str, ...] = ()
+    lateness_price: float = 0.0
+    is_priced: bool = False
 
 
 def plan_duties(
@@ -49,37 +53,87 @@ def plan_duties(
 ) -> DutyPlan:
     """Only legal duties are planned: work that fits in none is left out, and the notes say why."""
     every_task = tasks_of(problem, blocks)
+    all_tasks = list(every_task.values())
     kept = [duty for duty in start if duty.id in locked]
     taken = {task for duty in kept for task in duty.tasks}
-    tasks = [task for task in every_task.values() if task.id not in taken]
+    free = [number for number, task in enumerate(all_tasks) if task.id not in taken]
+    tasks = [all_tasks[number] for number in free]
+    # The cut without changes stands for manual planning, and the exact model has no terms for lateness.
+    price = 0.0 if settings.method in ("no_changes", "exact") else minute_price(problem.rules, settings)
+    risk = task_risk(problem, all_tasks, price) if price else None
+
+    def lateness_of(duties: Iterable[Sequence[Task]]) -> float:
+        return lateness_price(problem, risk, all_tasks, duties) if risk else 0.0
+
+    worked = [own for duty in kept if (own := [every_task[t] for t in duty.tasks if t in every_task])]
     if not tasks:
-        return DutyPlan(tuple(kept))
+        return DutyPlan(tuple(kept), lateness_price=lateness_of(worked))
     if settings.method == "exact":
         refuse_unmodelled(problem, tasks)
 
-    worked = ([every_task[task] for task in duty.tasks if task in every_task] for duty in kept)
-    fixed = [review_duty(problem, "", duty).measures for duty in worked if duty]
-    fixed_cost, type_names = (
-        sum(duty.cost for duty in fixed),
-        [kind.name for kind in problem.rules.duty_types],
-    )
+    fixed = [review_duty(problem, "", duty).measures for duty in worked]
+    fixed_cost = sum(duty.cost for duty in fixed) + lateness_of(worked)
+    type_names = [kind.name for kind in problem.rules.duty_types]
     fixed_types = [type_names.index(duty.duty_type) if duty.duty_type else UNTYPED for duty in fixed]
-    instance = Instance.of(problem, tasks, np.array(fixed_types, int))
     control = control.beside(fixed_cost, len(fixed))
-
-    first = _first_schedule(instance, tasks, () if settings.method == "no_changes" else start)
-    control.report("First schedule", first.legal_cost, None, first.paths.size)
-    best, bound = _search(problem, tasks, instance, first, settings, control)
+    job = _Job(problem, tasks, np.array(fixed_types, int), settings)
+    instance, best, bound, notes = job.run(
+        () if settings.method == "no_changes" else start, risk and risk.only(free), control
+    )
     if any(a.is_followed_by(b) and b.start < a.end for a, b in pairwise(tasks)):
         bound = None  # a relief in the overlap of two uploaded trips: no search links work backwards in time
+    if settings.method == "exact" and minute_price(problem.rules, settings):
+        notes.append("The exact method does not price lateness in duties, or give breaks a margin.")
 
     paths = sorted(best.paths.listed(), key=lambda path: instance.work.tasks["rank"][path[0]])
-    planned = [tuple(tasks[number].id for number in path) for path in paths]
+    planned = [[tasks[number] for number in path] for path in paths]
+    ids = [tuple(task.id for task in duty) for duty in planned]
     return DutyPlan(
-        (*kept, *_named(planned, start if keep_ids else kept)),
+        (*kept, *_named(ids, start if keep_ids else kept)),
         None if bound is None else bound + fixed_cost,
-        () if best.is_legal else tuple(causes(problem, tasks, instance, best, len(kept))),
+        tuple(notes) if best.is_legal else (*causes(problem, tasks, instance, best, len(kept)), *notes),
+        lateness_of([*worked, *planned]),
+        risk is not None,
     )
+
+
+@dataclass(frozen=True)
+class _Job:
+    """The tasks that no locked duty has."""
+
+    problem: Problem
+    tasks: Sequence[Task]
+    other_duty_types: Array
+    settings: Settings
+
+    def run(
+        self, start: Sequence[Duty], risk: TaskRisk | None, control: Control
+    ) -> tuple[Instance, Solution, float | None, list[str]]:
+        """A margin is only a wish: where margins leave no legal schedule, they give way."""
+        instance, first = self._prepare(start, risk)
+        notes = []
+        if risk and not first.is_legal:
+            blocks = instance.work.tasks["block"]
+            stuck = np.isin(blocks, np.delete(blocks, first.paths.tasks))
+            if stuck.any():
+                risk = risk.without_margins(stuck)
+                instance, first = self._prepare(start, risk)
+                names = listed(dict.fromkeys(self.tasks[n].block.id for n in np.flatnonzero(stuck)))
+                notes = [f"Block(s) {names} cannot be cut into duties with margins on breaks, so have none."]
+        control.report("First schedule", first.legal_cost, None, first.paths.size)
+        may_fail = risk is not None and not first.is_legal
+        phase = control.within(0.6 * control.remaining) if may_fail else control
+        best, bound = _search(self.problem, self.tasks, instance, first, self.settings, phase)
+        if risk and not best.is_legal:
+            instance, first = self._prepare(start, risk.without_margins(np.ones(len(self.tasks), bool)))
+            first = min(first, instance.solution(best.paths), key=lambda solution: solution.value)
+            best, bound = _search(self.problem, self.tasks, instance, first, self.settings, control)
+            notes = ["No legal schedule was found with margins on breaks, so breaks have none."]
+        return instance, best, bound, notes
+
+    def _prepare(self, start: Sequence[Duty], risk: TaskRisk | None) -> tuple[Instance, Solution]:
+        instance = Instance.of(self.problem, self.tasks, self.other_duty_types, risk)
+        return instance, _first_schedule(instance, self.tasks, start)
 
 
 def _first_schedule(instance: Instance, tasks: Sequence[Task], start: Sequence[Duty]) -> Solution:

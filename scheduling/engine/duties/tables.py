@@ -7,8 +7,9 @@ import numpy as np
 
 from ..jit import Array
 from ..problem import Problem
+from ..punctuality.pricing import TaskRisk
 from ..tasks import Task, working_order
-from .records import FLAG, INT, SMALL, record_type
+from .records import FLAG, INT, SINGLE, SMALL, record_type
 from .rule_table import rule_table
 
 TASK = record_type(
@@ -23,6 +24,11 @@ TASK = record_type(
     block=INT,
     serial=INT,  # its position in the block
     rank=INT,  # its position among all tasks in working order
+    lateness_price=SINGLE,  # these five are 0 unless lateness is priced: see `punctuality.pricing`
+    decay=SINGLE,
+    reach=SINGLE,
+    margin=INT,
+    overrun=INT,
     mode=SMALL,
     depot=SMALL,
     relief_before=FLAG,  # a driver may take the vehicle over at its origin
@@ -51,7 +57,7 @@ def follows(tasks: Array) -> Array:
     return joined
 
 
-def work_of(problem: Problem, tasks: Sequence[Task]) -> Work:
+def work_of(problem: Problem, tasks: Sequence[Task], risk: TaskRisk | None = None) -> Work:
     """`tasks` come block by block, and may leave some out."""
     places = sorted({place for task in tasks for place in (task.origin, task.destination)})
     place = {name: number for number, name in enumerate(places)}
@@ -73,6 +79,9 @@ def work_of(problem: Problem, tasks: Sequence[Task]) -> Work:
     table["serial"] = [task.position for task in tasks]
     table["continues_trip"] = [task.id.part > 0 for task in tasks]
     table["rank"][sorted(range(len(tasks)), key=lambda i: working_order(tasks[i]))] = np.arange(len(tasks))
+    if risk:
+        table["lateness_price"], table["decay"], table["margin"] = risk.arrival
+        table["reach"], table["overrun"] = risk.reach, risk.overrun
     return Work(table, problem.travel.matrices(places)[0], rule_table(problem.rules))
 
 

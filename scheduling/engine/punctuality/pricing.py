@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..duty_report import DutyReport
+from ..measures import gaps_of
 from ..problem import Problem
 from ..rules import Rules
 from ..settings import Settings
 from ..spec import MINUTE
-from ..tasks import Task
+from ..tasks import Task, working_order
 from .delays import NOBODY, Ints, change_slack, delays_of
 
 Floats = NDArray[np.float64]
@@ -40,10 +40,16 @@ class TaskRisk(NamedTuple):
 
     arrival: Risk
     reach: Floats  # how many departures share a delay to a task's start: its own, and a part of later ones
+    overrun: Ints  # on an average day; it counts towards a limit on continuous driving
     blocks_price: float  # of all that the buses pass on, which no choice of duties changes
 
-    def only(self, chosen: Sequence[int]) -> "TaskRisk":
-        return TaskRisk(Risk(*(column[chosen] for column in self.arrival)), self.reach[chosen], 0.0)
+    def only(self, chosen: list[int]) -> "TaskRisk":
+        arrival = Risk._make(column[chosen] for column in self.arrival)
+        return TaskRisk(arrival, self.reach[chosen], self.overrun[chosen], self.blocks_price)
+
+    def without_margins(self, where: NDArray[np.bool_]) -> "TaskRisk":
+        arrival = self.arrival._replace(margin=self.arrival.margin * ~where)
+        return self._replace(arrival=arrival, overrun=self.overrun * ~where)
 
 
 def full_duty_cost(rules: Rules) -> float:
@@ -83,13 +89,21 @@ def task_risk(problem: Problem, tasks: Sequence[Task], price: float) -> TaskRisk
         reach[n - 1] += carried[n] * reach[n]
     departures = delays.start[[n for n, task in enumerate(tasks) if not task.id.part]]
     blocks_price = price * float(departures.sum(axis=0).mean()) / MINUTE
-    return TaskRisk(risk_of(delays.end[:-1], problem.rules, price), reach, blocks_price)
+    overrun = np.maximum(0, (delays.end - delays.start)[:-1].mean(axis=1)).round().astype(int)
+    return TaskRisk(risk_of(delays.end[:-1], problem.rules, price), reach, overrun, blocks_price)
 
 
-def lateness_price(risk: TaskRisk, tasks: Sequence[Task], duties: Iterable[DutyReport]) -> float:
+def lateness_price(
+    problem: Problem, risk: TaskRisk, tasks: Sequence[Task], duties: Iterable[Sequence[Task]]
+) -> float:
     """Of the blocks, and of these duties' moves between vehicles."""
     numbers, total = {task.id: number for number, task in enumerate(tasks)}, risk.blocks_price
-    for gap in (gap for duty in duties for gap in duty.gaps if gap.leaves_vehicle):
+    for gap in (
+        gap
+        for duty in duties
+        for gap in gaps_of(problem, sorted(duty, key=working_order))
+        if gap.leaves_vehicle
+    ):
         a, b = numbers[gap.before.id], numbers[gap.after.id]
         fading = np.exp(-max(0, change_slack(gap)) * risk.arrival.decay[a])
         total += float(risk.arrival.price[a] * risk.reach[b] * fading)
