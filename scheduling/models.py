@@ -12,7 +12,8 @@ from django.utils import timezone
 from operators_site.accounts.models import OperatorOwned
 from operators_site.jobs.models import Job, Status
 from scheduling.engine import Event, Kind, Rules, Settings
-from timetables.revising import lock_revisions
+from timetables.models import Timetable
+from timetables.revising import is_another_day, lock_revisions
 
 FORMAT = 1  # of the JSON columns of a scenario and its rows
 
@@ -123,6 +124,13 @@ class Scenario(Plan):
 
     timetable = models.ForeignKey("timetables.Timetable", models.RESTRICT, related_name="scenarios")
     lineage = models.UUIDField(db_index=True, help_text="Its timetable's, for the constraint on approvals.")
+    replaces = models.ForeignKey(
+        "timetables.Timetable",
+        models.SET_NULL,
+        null=True,
+        related_name="+",
+        help_text="A repair's approval makes its timetable the next revision of this one.",
+    )
     rule_set = models.ForeignKey("rulesets.RuleSet", models.SET_NULL, null=True, related_name="+")
     parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
     origin = models.CharField(max_length=10, choices=Origin.choices, default=Origin.SOLVED)
@@ -151,14 +159,33 @@ class Scenario(Plan):
     def save(self, *args: Any, **kwargs: Any) -> None:
         if self._state.adding:
             self.lineage = self.timetable.lineage
+            if self.parent and self.parent.lineage == self.lineage and not self.replaces_id:
+                self.replaces_id = self.parent.replaces_id  # an edited repair is still a repair
         super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return reverse("scheduling:scenario_detail", args=[self.pk])
 
     def lock_rivals(self) -> list[Self]:
-        lock_revisions(self.timetable)
-        return list(type(self).objects.filter(lineage=self.lineage, state=State.APPROVED))
+        timetables = [self.timetable, *filter(None, [self.timetable_replaced()])]
+        for timetable in sorted(timetables, key=lambda timetable: timetable.lineage):
+            lock_revisions(timetable)
+        return self.rivals()
+
+    def rivals(self) -> list[Self]:
+        """The schedules in force that its approval would supersede, the latest first."""
+        lineages = [
+            timetable.lineage for timetable in (self.timetable, self.timetable_replaced()) if timetable
+        ]
+        in_force = type(self).objects.filter(lineage__in=lineages, state=State.APPROVED)
+        return list(in_force.order_by("-approved_at"))
+
+    def timetable_replaced(self) -> Timetable | None:
+        """The other timetable whose next revision this one's becomes on approval."""
+        earlier, changed = self.replaces, self.timetable
+        if earlier is None or earlier.lineage == changed.lineage or is_another_day(changed, earlier):
+            return None
+        return earlier
 
     @cached_property
     def settings(self) -> Settings:

@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import accumulate
 from typing import Any
 
@@ -28,24 +28,39 @@ def save_timetable(operator: Operator, name: str, data: TimetableData, **fields:
     """Store a timetable, and add its new stops and lines to the network. `fields` are `Timetable`'s."""
     warnings = [*data.warnings, *_add_stops(operator, data), *_unknown_types(operator, data)]
     _add_lines(operator, data)
+    places = {
+        "stops": [[s.id, s.name, s.lat, s.lon, s.position_text] for s in data.stops.values()],
+        "lines": [[x.id, x.name, x.mode, x.long_name, x.colour] for x in data.lines.values()],
+    }
+    return _create(
+        replace(data, warnings=tuple(warnings)), _pack(places), operator=operator, name=name, **fields
+    )
+
+
+@transaction.atomic
+def save_copy(source: Timetable, data: TimetableData, **fields: Any) -> Timetable:
+    """Store `data`, made from `source`. The network is left alone, as it may be newer than the source.
+
+    The places are copied as they were read, so positions that the network fills in go on following it.
+    """
+    places = TimetableRouting.objects.values_list("places", flat=True).get(timetable=source)
+    data = replace(data, warnings=(*data.warnings, *_unknown_types(source.operator, data)))
+    return _create(data, bytes(places), operator=source.operator, upload_id=source.upload_id, **fields)
+
+
+def _create(data: TimetableData, places: bytes, **fields: Any) -> Timetable:
     timetable = Timetable.objects.create(
-        operator=operator,
-        name=name,
         source=data.source,
         day=data.day,
         services=list(data.services),
         modes=list(data.modes),
         distance_unit=data.distance_unit,
-        warnings=notices_as_json(warnings),
+        warnings=notices_as_json(data.warnings),
         **_totals(data),
         **fields,
     )
-    places = {
-        "stops": [[s.id, s.name, s.lat, s.lon, s.position_text] for s in data.stops.values()],
-        "lines": [[x.id, x.name, x.mode, x.long_name, x.colour] for x in data.lines.values()],
-    }
     TimetableRouting.objects.create(
-        timetable=timetable, places=_pack(places), patterns=_pack({"patterns": data.patterns})
+        timetable=timetable, places=places, patterns=_pack({"patterns": data.patterns})
     )
     _insert_trips(timetable, data)
     return timetable
@@ -85,14 +100,16 @@ def load_timetable(timetable: Timetable) -> TimetableData:
     )
 
 
-def load_places(timetable: Timetable) -> tuple[dict[str, StopRecord], dict[str, LineRecord]]:
-    """The timetable's stops and lines by id."""
+def load_places(
+    timetable: Timetable, *, as_read: bool = False
+) -> tuple[dict[str, StopRecord], dict[str, LineRecord]]:
+    """The timetable's stops and lines by id. Unless `as_read`, the network fills in missing positions."""
     places = _unpack(timetable, "places")
     located = Stop.objects.for_operator(timetable.operator).exclude(lat=None)
     given = {code: (lat, lon) for code, lat, lon in located.values_list("code", "lat", "lon")}
     stops = {}
     for code, name, lat, lon, text in places["stops"]:
-        if lat is None:
+        if lat is None and not as_read:
             lat, lon = given.get(code, (None, None))
         stops[code] = StopRecord(code, name, lat, lon, position_text=tuple(text) if text else None)
     return stops, {line[0]: LineRecord(*line) for line in places["lines"]}

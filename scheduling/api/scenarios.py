@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
-from rest_framework import mixins, status
+from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
 from rest_framework.exceptions import APIException, NotFound
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -32,6 +32,7 @@ from scheduling.api.serializers import (
 from scheduling.exports import FORMATS, ExportError, schedule_data
 from scheduling.models import Action, Conflict, Scenario, State
 from scheduling.scenarios import approval, jobs, launching, publishing, store
+from scheduling.scenarios.recheck import faults_today
 from timetables.api.upload_serializers import FileRefusalSerializer
 from timetables.api.uploads import refused
 from timetables.models import Timetable
@@ -44,6 +45,10 @@ MOVED = {200: ScenarioSerializer, 409: RefusalSerializer}
 class Refused(APIException):
     status_code = status.HTTP_409_CONFLICT
     default_code = "conflict"
+
+
+class RecheckSerializer(serializers.Serializer[Any]):
+    violations = serializers.ListField(child=serializers.CharField())
 
 
 class AnyAcceptHeader(DefaultContentNegotiation):
@@ -138,7 +143,7 @@ class ScenarioViewSet(
     @extend_schema(request=ReviewSerializer, responses=MOVED)
     @action(detail=True, methods=["post"], write_role=Role.ADMIN)
     def approve(self, request: ApiRequest, pk: str) -> Response:
-        """For admins. It supersedes the scenario that was approved for the same timetable."""
+        """For admins. It supersedes the scenario that was approved for any revision of its timetable."""
         return self._take(approval.approve)
 
     def _take(self, step: approval.Step) -> Response:
@@ -169,6 +174,12 @@ class ScenarioViewSet(
         """The rules that its schedule breaks, then warnings."""
         return self.get_paginated_response(self.paginate_queryset(self.get_object().violations))
 
+    @extend_schema(responses=RecheckSerializer)
+    @action(detail=True)
+    def recheck(self, request: ApiRequest, pk: str) -> Response:
+        """What today's checks find in a schedule that an earlier release passed as legal."""
+        return Response({"violations": [fault.message for fault in faults_today(self.get_object())]})
+
     @extend_schema(responses={200: DutySerializer(many=True), 409: RefusalSerializer})
     @action(detail=True)
     def duties(self, request: ApiRequest, pk: str) -> Response:
@@ -198,7 +209,7 @@ class ApprovedViewSet(ScopedViewSet[Timetable]):
 
     @extend_schema(responses={200: ScenarioSerializer, 404: RefusalSerializer})
     def retrieve(self, request: ApiRequest, pk: str) -> Response:
-        """The scenario that is in force for a timetable."""
+        """The scenario that is in force for a timetable, on this or any other of its revisions."""
         if scenario := approval.approved_of(self.get_object()):
             return Response(ScenarioSerializer(scenario).data)
         raise NotFound("No scenario of this timetable is approved.")

@@ -29,12 +29,13 @@ KPIS = (
     Kpi("long_duties", "Long duties", in_paper=True),
     Kpi("short_duties", "Short duties"),
     Kpi("split_duties", "Split duties"),
-    Kpi("working_hours", "Working time", "h", 1, True),
+    Kpi("working_hours", "Active time", "h", 1, True),
     Kpi("regular_break_hours", "Regular breaks", "h", 1, True),
     Kpi("long_break_hours", "Long breaks", "h", 1, True),
     Kpi("total_hours", "Total time", "h", 1, True),
     Kpi("changes", "Vehicle changes", in_paper=True),
     Kpi("driving_hours", "Driving", "h", 1),
+    Kpi("work_hours", "Working time", "h", 1),
     Kpi("paid_hours", "Paid time", "h", 1),
     Kpi("wages", "Wages"),
     Kpi("empty_km", "Empty running", "km"),
@@ -58,7 +59,10 @@ def kpis(problem: Problem, schedule: Schedule, assessment: Assessment) -> dict[s
 
 
 def duty_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
-    """Working time, regular breaks and long breaks do not overlap, and add up to the total time."""
+    """Active time, regular breaks and long breaks do not overlap, and add up to the total time.
+
+    The paper calls the first working time, hence its key. Here that name is for what the rules count as work.
+    """
     duties = [duty.measures for duty in assessment.duties]
     idle = [gap.idle for duty in assessment.duties for gap in duty.gaps]
     long_break = problem.rules.lengths.long_break * MINUTE
@@ -77,6 +81,7 @@ def duty_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
         "total_hours": total / HOUR,
         "changes": sum(duty.changes for duty in duties),
         "driving_hours": sum(duty.driving for duty in duties) / HOUR,
+        "work_hours": sum(duty.work for duty in duties) / HOUR,
         "paid_hours": sum(duty.paid for duty in duties) / HOUR,
         "wages": round(sum(duty.wages for duty in duties), 2),
         "uncovered_trips": len({task.trip_id for task in assessment.uncovered})

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from scheduling.engine import Assessment, Problem, Schedule, kpis
+from scheduling.engine import Assessment, Problem, Schedule, Violation, kpis
 from timetables.readers import TimetableData
 
 
@@ -35,10 +35,12 @@ class Publication:
     source: Source | None = None  # only the formats with `needs_source` read it
     timezone: str = "UTC"
     issued: dt.date = field(default_factory=dt.date.today)
+    approved_kpis: Mapping[str, float] = field(default_factory=dict)  # they outrank today's
+    faults_today: tuple[Violation, ...] = ()  # in a schedule that an earlier release passed for approval
 
     @cached_property
     def kpis(self) -> dict[str, float]:
-        return kpis(self.problem, self.schedule, self.assessment)
+        return kpis(self.problem, self.schedule, self.assessment) | dict(self.approved_kpis)
 
     @property
     def day(self) -> dt.date | None:
@@ -46,6 +48,8 @@ class Publication:
 
     @property
     def has_feed(self) -> bool:
+        if self.source and self.source.options.get("edited_trips"):
+            return False
         return bool(self.source and self.timetable and self.timetable.source == "gtfs")
 
     @property
@@ -53,6 +57,8 @@ class Publication:
         """One line on how far the schedule can be trusted."""
         faults = len(self.assessment.violations)
         status = self.approval or "Not approved"
+        if self.faults_today:
+            return f"{status}. Violations under today's checks: {len(self.faults_today):,}"
         return f"{status}. Rule violations: {faults:,}" if faults else status
 
     @cached_property

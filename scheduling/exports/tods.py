@@ -165,5 +165,7 @@ def _notes(publication: Publication, base: UploadedFeed | MadeFeed) -> str:
     if renamed := [f"{own} is {name}" for own, name in base.block_names.items() if own != name]:
         notes.append(f"Other trips of the feed use some block ids, so here {', '.join(renamed)}.")
     notes.append(f"{VEHICLE_FILE} holds what TODS has no field for: depots, vehicle types and charging.")
-    notes += [violation.message for violation in publication.assessment.violations]
+    notes += [
+        violation.message for violation in publication.assessment.violations or publication.faults_today
+    ]
     return f"# {publication.name}\n\n" + "".join(f"- {note}\n" for note in notes)

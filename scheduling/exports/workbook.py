@@ -86,4 +86,6 @@ def schedule_xlsx(publication: Publication) -> bytes:
         sheets.add("Block events", tables.BlockEventRow._fields, tables.all_block_event_rows(publication))
         sheets.add("Reliefs", tables.ReliefRow._fields, tables.relief_rows(publication))
         sheets.add("Violations", tables.ViolationRow._fields, tables.violation_rows(publication))
+        if publication.faults_today:
+            sheets.add("Today's checks", ["message"], ([fault.message] for fault in publication.faults_today))
     return buffer.getvalue()

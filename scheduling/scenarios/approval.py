@@ -9,8 +9,10 @@ from django.utils import timezone
 
 from scheduling.models import Action, Conflict, Plan, Scenario, State
 from scheduling.periods.models import DayKind
+from scheduling.scenarios.recheck import faults_today
 from scheduling.scenarios.store import record
 from timetables.models import Timetable
+from timetables.revising import append_revisions
 
 Step = Callable[[Plan, User, str, int | None], None]
 
@@ -26,6 +28,8 @@ def obstacle(scenario: Plan) -> str:
     if not scenario.is_legal:
         count = int(scenario.kpis["violations"])
         return f"It has {count:,} violation{'s' * (count != 1)}, and only a legal schedule can be approved."
+    if isinstance(scenario, Scenario) and (faults := faults_today(scenario)):
+        return f"An earlier release passed it, but today's checks do not. {faults[0].message}"
     return ""
 
 
@@ -58,7 +62,17 @@ def approve(scenario: Plan, user: User, comment: str = "", revision: int | None 
     _move(scenario, [State.DRAFT, State.SUBMITTED], State.APPROVED, **signature)
     record(scenario, user, Action.APPROVED, comment)
     if isinstance(scenario, Scenario):
-        DayKind.objects.filter(timetable__lineage=scenario.lineage).update(chosen=None)
+        _put_in_force(scenario)
+
+
+def _put_in_force(scenario: Scenario) -> None:
+    timetable = scenario.timetable
+    if earlier := scenario.timetable_replaced():
+        append_revisions(earlier, timetable)
+    scenario.lineage = timetable.lineage
+    joined = Scenario.objects.filter(timetable__lineage=timetable.lineage).exclude(lineage=timetable.lineage)
+    joined.update(lineage=timetable.lineage)
+    DayKind.objects.filter(timetable__lineage=timetable.lineage).update(chosen=None)
 
 
 def _require_ready(scenario: Plan, revision: int | None) -> None:

@@ -1,4 +1,4 @@
-"""A stored scenario, handed to the exports. It is judged again on its way out."""
+"""A stored scenario, handed to the exports. It is judged again, but one that was approved stays as it was."""
 
 import hashlib
 from collections.abc import Collection
@@ -14,6 +14,7 @@ from scheduling.engine import assess
 from scheduling.exports import Format, Publication, Source, export_response, formats_for
 from scheduling.models import Scenario, State
 from scheduling.scenarios import store
+from scheduling.scenarios.recheck import as_approved
 from timetables.models import Timetable
 from timetables.store import load_timetable
 
@@ -43,7 +44,7 @@ def _publication(scenario: Scenario, edition: tuple[object, ...]) -> Publication
         approval = f"Approved by {scenario.approved_by} on {timezone.localdate(scenario.approved_at)}"
     elif scenario.state == State.SUPERSEDED:
         approval = "Superseded: no longer in force"
-    return Publication(
+    publication = Publication(
         problem,
         schedule,
         assess(problem, schedule),
@@ -53,6 +54,15 @@ def _publication(scenario: Scenario, edition: tuple[object, ...]) -> Publication
         timetable=load_timetable(scenario.timetable),
         timezone=settings.TIME_ZONE,
         issued=timezone.localdate(scenario.approved_at or scenario.created_at),
+    )
+    if not scenario.is_final or store.is_judged_by_this_release(scenario):
+        return publication
+    today = publication.assessment
+    return replace(
+        publication,
+        assessment=as_approved(scenario, today),
+        approved_kpis=scenario.kpis,
+        faults_today=today.violations,
     )
 
 

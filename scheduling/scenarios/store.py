@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Max
 
+from operators_site import __version__
 from scheduling import engine
 from scheduling.engine import Assessment, Network, Problem, Result, Schedule, Settings, TaskId, storage
 from scheduling.engine.kpis import duty_figures
@@ -18,6 +19,7 @@ from timetables.models import Timetable
 from timetables.store import load_places
 
 BATCH = 200
+JUDGED = {"judged_by": __version__}  # in `details`: a later release may have stricter checks
 
 
 def record(scenario: Plan, user: User, action: Action, text: str = "") -> TrailEntry:
@@ -99,6 +101,10 @@ def load_schedule(scenario: Scenario) -> Schedule:
     return Schedule(load_blocks(scenario), load_duties(scenario))
 
 
+def is_judged_by_this_release(scenario: Scenario) -> bool:
+    return JUDGED.items() <= scenario.details.items()
+
+
 def locked_duties(scenario: Scenario) -> set[str]:
     return set(scenario.duties.filter(locked=True).values_list("code", flat=True))
 
@@ -172,7 +178,8 @@ def save_schedule(
         "kpis": engine.kpis(problem, schedule, assessment),
         "violations": _findings(assessment),
         "details": rows.block_details(problem, schedule.blocks, load_places(scenario.timetable)[1])
-        | rows.duty_details(problem, assessment, scenario.settings),
+        | rows.duty_details(problem, assessment, scenario.settings)
+        | JUDGED,
     }
     with transaction.atomic():
         next_revision(scenario, **summary, **fields)
@@ -206,7 +213,7 @@ def save_duties(
     removed: Collection[str] = (),
 ) -> None:
     """Rewrite a few duties on unchanged blocks. `assessment` is of the whole schedule after the change."""
-    details = scenario.details | rows.duty_details(problem, assessment, scenario.settings)
+    details = scenario.details | rows.duty_details(problem, assessment, scenario.settings) | JUDGED
     before = {(found["block"], found["message"]) for found in scenario.violations if not found["warning"]}
     after = {(found.block_id, found.message) for found in assessment.violations}
     with transaction.atomic():

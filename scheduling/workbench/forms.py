@@ -17,6 +17,12 @@ class RepairForm(ScopedForm):
             ("upload", "Use the blocks that the changed timetable brings"),
         ],
     )
+    apart = forms.BooleanField(
+        label="It runs beside this scenario's timetable, not in its place",
+        required=False,
+        help_text="Otherwise, for the same kind of day, approving the repair supersedes the schedule in "
+        "force and makes the changed timetable the next revision.",
+    )
     name = forms.CharField(
         max_length=200, required=False, help_text="Empty: this scenario's, with “repaired”."
     )
@@ -25,7 +31,8 @@ class RepairForm(ScopedForm):
     def __init__(self, *args: Any, source: Scenario, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         others = Timetable.objects.for_operator(source.operator).exclude(pk=source.timetable_id)
-        self.newest = others.first()
+        self.newest = others.filter(lineage=source.lineage, revision__gt=source.timetable.revision).first()
+        self.newest = self.newest or others.first()
         follows_upload = source.settings.blocks == "keep" and source.origin != Origin.IMPORTED
         as_uploaded = follows_upload and self.newest is not None and self.newest.has_blocks
         self.initial = {"timetable": self.newest, "blocks": "upload" if as_uploaded else "carry"}

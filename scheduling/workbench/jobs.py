@@ -74,14 +74,26 @@ def reoptimise(run: JobRun) -> None:
 
 
 def start_repair(
-    source: Scenario, timetable: Timetable, user: User, *, name: str, as_uploaded: bool, seconds: int
+    source: Scenario,
+    timetable: Timetable,
+    user: User,
+    *,
+    name: str,
+    as_uploaded: bool,
+    seconds: int,
+    apart: bool = False,
 ) -> Scenario:
-    """A new scenario on `timetable`, under the source's rules. Raises SolveError."""
+    """A new scenario on `timetable`, under the source's rules. Raises SolveError.
+
+    Unless it is another day or kept `apart`, approval makes the timetable a revision of the source's.
+    """
     problem = launching.problem_for(timetable, source.rules, source.fleet)
     settings = source.settings.model_copy(
         update={"method": "auto", "time_limit": seconds, "blocks": "keep" if as_uploaded else "build"}
     )
     fields = {"origin": Origin.REPAIRED, "parent": source, "rule_set": source.rule_set}
+    if not apart and timetable.lineage != source.timetable.lineage:
+        fields["replaces"] = source.timetable_replaced() or source.timetable
     with transaction.atomic():
         scenario = store.create_scenario(timetable, problem, settings, name=name, user=user, **fields)
         jobs.queue(scenario, f"{__name__}.{repair.__name__}")

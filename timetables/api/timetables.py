@@ -26,7 +26,7 @@ class TimetableSerializer(serializers.ModelSerializer[Timetable]):
         read_only_fields = [
             *("source", "upload", "day", "trip_count", "trips_without_block", "block_count", "line_count"),
             *("stop_count", "peak_trips", "driving_seconds", "km", "distance_unit", "first_departure"),
-            *("last_arrival", "created_at"),
+            *("last_arrival", "created_at", "lineage", "revision", "change"),
         ]
         fields = ["id", "name", "modes", *read_only_fields, "warnings"]
 
@@ -110,6 +110,6 @@ class TimetableViewSet(mixins.UpdateModelMixin, DeleteMixin, ReadViewSet[Timetab
         """Measure the trips again, with the file's distances read in another unit."""
         timetable = self.get_object()
         unit = valid(DistanceUnitSerializer(data=request.data)).get("distance_unit", "")
-        if not timetable.upload:
-            raise serializers.ValidationError({"detail": "This timetable was not read from a file."})
+        if not timetable.can_be_read_again:
+            raise serializers.ValidationError({"detail": "This timetable is not as it was read from a file."})
         return started(request, measure_again(timetable, unit, request.user))

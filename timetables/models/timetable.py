@@ -23,6 +23,7 @@ class Timetable(OperatorOwned):
     source = models.CharField(max_length=10, choices=Source.choices, default=Source.TABLE)
     upload = models.ForeignKey("Upload", models.RESTRICT, null=True, related_name="timetables")
     #: How the upload was read: `feed`, `sheet`, `encoding` and `mapping`, where they were chosen.
+    #: A revision adds `edited_trips`.
     options = models.JSONField(default=dict)
     day = models.DateField(null=True)
     services = models.JSONField(default=list)
@@ -51,6 +52,13 @@ class Timetable(OperatorOwned):
     def __str__(self) -> str:
         return self.name if self.revision == 1 else f"{self.name}, revision {self.revision}"
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """All revisions have one name."""
+        with transaction.atomic():
+            if not self._state.adding and "update_fields" not in kwargs:
+                self.revisions().exclude(name=self.name).update(name=self.name)
+            super().save(*args, **kwargs)
+
     def get_absolute_url(self) -> str:
         return reverse("timetables:timetable_detail", args=[self.pk])
 
@@ -70,6 +78,15 @@ class Timetable(OperatorOwned):
     @property
     def has_blocks(self) -> bool:
         return self.block_count > 0
+
+    @property
+    def edited_trips(self) -> list[str]:
+        """The ids of the trips that were added, changed or withdrawn since the file was read."""
+        return self.options.get("edited_trips", [])
+
+    @property
+    def can_be_read_again(self) -> bool:
+        return self.upload_id is not None and "edited_trips" not in self.options
 
     def revisions(self) -> models.QuerySet["Timetable"]:
         """Every revision of this timetable, the newest first."""

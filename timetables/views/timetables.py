@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import Count, Exists, OuterRef, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -19,7 +19,7 @@ from timetables.forms.trips import TripForm
 from timetables.forms.uploads import UNITS, DistanceUnitForm, RenameForm
 from timetables.importing.imports import measure_again
 from timetables.models import Import, Stop, Timetable, Upload, VehicleType
-from timetables.revising import revise
+from timetables.revising import duplicate, revise
 from timetables.search import blocks_of, find_trips
 from timetables.store import load_calls, load_places, load_timetable
 
@@ -37,14 +37,15 @@ def _timetable(request: OperatorRequest, pk: UUID) -> Timetable:
 
 def _page(request: OperatorRequest, timetable: Timetable, tab: str, **context: Any) -> HttpResponse:
     shared = {"timetable": timetable, "tab": tab, "unit": UNITS.get(timetable.distance_unit)}
+    shared["newest"] = timetable.newest()
     return render(request, f"timetables/timetable_{tab}.html", shared | context)
 
 
 @requires(Role.VIEWER)
 def timetable_list(request: OperatorRequest) -> HttpResponse:
-    timetables = (
-        Timetable.objects.for_operator(request.operator).select_related("upload").defer("options", "services")
-    )
+    owned = Timetable.objects.for_operator(request.operator)
+    later = owned.filter(lineage=OuterRef("lineage"), revision__gt=OuterRef("revision"))
+    timetables = owned.exclude(Exists(later)).select_related("upload").defer("options", "services")
     imports = Import.objects.for_operator(request.operator).select_related("upload", "job")
     running = imports.filter(job__status__in=[Status.QUEUED, Status.RUNNING], upload__kind=Upload.Kind.TRIPS)
     waiting = Upload.objects.for_operator(request.operator).filter(
@@ -92,6 +93,16 @@ def timetable_blocks(request: OperatorRequest, pk: UUID) -> HttpResponse:
 
 
 @requires(Role.VIEWER)
+def timetable_revisions(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    timetable = _timetable(request, pk)
+    revisions = timetable.revisions().select_related("upload", "created_by")
+    counted = revisions.annotate(
+        scenario_count=Count("scenarios"), in_force=Count("scenarios", filter=Q(scenarios__state="approved"))
+    )
+    return _page(request, timetable, "revisions", page=page_of(request, counted))
+
+
+@requires(Role.VIEWER)
 def trip_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
     """The trip's code is a query parameter, as it may be any text."""
     timetable = _timetable(request, pk)
@@ -123,15 +134,23 @@ def trip_edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
         raise Http404
     form, withdraw = TripForm(request.POST or None, data, trip), trip and "withdraw" in request.POST
     if withdraw or form.is_valid():
+        known = request.POST.get("newest", "")
+        newest = int(known) if known.isdecimal() and len(known) < 10 else None
         try:
-            copy = revise(timetable, data, trip, None if withdraw else form.trip(), request.user)
+            copy = revise(timetable, data, trip, None if withdraw else form.trip(), request.user, newest)
         except InUse as error:
             form.add_error(None, str(error))
         else:
-            messages.success(request, f"Saved in “{copy}”.")
+            messages.success(request, f"Saved as revision {copy.revision}. {copy.change}")
             return redirect(copy)
     title = f"Edit trip {code}" if trip else "Add a trip"
-    context = {"timetable": timetable, "trip": trip, "form": form, "title": title}
+    context = {
+        "timetable": timetable,
+        "trip": trip,
+        "form": form,
+        "title": title,
+        "newest": timetable.newest(),
+    }
     return render(request, "timetables/trip_form.html", context)
 
 
@@ -152,9 +171,18 @@ def timetable_edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def timetable_distances(request: OperatorRequest, pk: UUID) -> HttpResponse:
     timetable, form = _timetable(request, pk), DistanceUnitForm(request.POST)
-    if not timetable.upload or not form.is_valid():
+    if not timetable.can_be_read_again or not form.is_valid():
         raise Http404
     return redirect(measure_again(timetable, form.cleaned_data["distance_unit"], request.user))
+
+
+@requires(Role.PLANNER)
+@require_POST
+def timetable_duplicate(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    timetable = _timetable(request, pk)
+    copy = duplicate(timetable, load_timetable(timetable), f"{timetable.name[:190]} (copy)", request.user)
+    messages.success(request, "This copy is a timetable of its own. Give it a name.")
+    return redirect("timetables:timetable_edit", copy.pk)
 
 
 @requires(Role.PLANNER)

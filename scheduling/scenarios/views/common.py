@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404
 from scheduling.models import Scenario
 from scheduling.scenarios.publishing import formats_of
+from scheduling.scenarios.recheck import faults_today
 from timetables.models import Timetable
 
 
@@ -42,7 +43,12 @@ def ids_among(texts: Iterable[str]) -> list[uuid.UUID]:
 
 
 def render_tab(request: OperatorRequest, scenario: Scenario, tab: str, **context: Any) -> HttpResponse:
-    frame = {"scenario": scenario, "tab": tab, "formats": formats_of(scenario)}
+    frame = {
+        "scenario": scenario,
+        "tab": tab,
+        "formats": formats_of(scenario),
+        "faults_today": faults_today(scenario),
+    }
     return render(request, f"scheduling/{tab}.html", frame | context)
 
 

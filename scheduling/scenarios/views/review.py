@@ -25,7 +25,7 @@ def review(request: OperatorRequest, pk: UUID) -> HttpResponse:
         "review",
         form=ReviewForm(initial={"revision": scenario.revision}),
         obstacle=approval.obstacle(scenario),
-        current=approval.approved_of(scenario.timetable),
+        current=next(iter(scenario.rivals()), None),
         trail=scenario.trail.all(),
     )
 

@@ -40,11 +40,11 @@ def home(request: OperatorRequest) -> HttpResponse:
 @requires(Role.VIEWER)
 @require_safe
 def scenario_list(request: OperatorRequest) -> HttpResponse:
-    timetables = Timetable.objects.for_operator(request.operator).only("name")
+    timetables = Timetable.objects.for_operator(request.operator).only("name", "lineage", "revision")
     scenarios, timetable = listed_scenarios(request), None
     if chosen := request.GET.get("timetable"):
         timetable = get_owned_or_404(request, timetables, pk=chosen)
-        scenarios = scenarios.filter(timetable=timetable)
+        scenarios = scenarios.filter(lineage=timetable.lineage)
     if (state := request.GET.get("state", "")) in State.values:
         scenarios = scenarios.filter(state=state)
     page = page_of(request, scenarios)

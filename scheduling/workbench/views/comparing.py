@@ -39,6 +39,7 @@ def repair(request: OperatorRequest, pk: UUID) -> HttpResponse:
                 name=given["name"] or f"{source.name[:185]} (repaired)",
                 as_uploaded=given["blocks"] == "upload",
                 seconds=given["seconds"],
+                apart=given["apart"],
             )
         except SolveError as error:
             form.add_error(None, str(error))

@@ -7,6 +7,13 @@ from django.db import IntegrityError, connection
 from scheduling.models import Conflict, Scenario
 from scheduling.scenarios import approval, jobs, store
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, url
+from timetables.revising import revise_trips
+from timetables.store import load_timetable
+
+
+def next_revision_of(timetable, user):
+    data = load_timetable(timetable)
+    return revise_trips(timetable, data, data.trips, "Nothing.", user)
 
 
 def states():
@@ -65,6 +72,16 @@ def test_a_new_approval_supersedes_the_old_one_for_good(scenario, timetable, adm
     assert states() == {"Plan": "superseded", "Better": "approved"}
 
 
+def test_revisions_of_a_timetable_share_one_schedule_in_force(scenario, timetable, admin, token_client):
+    approval.approve(scenario, admin)
+    revised = next_revision_of(timetable, admin)
+    later = make_scenario(revised, admin, name="Later")
+    approval.approve(later, admin)
+    assert states() == {"Plan": "superseded", "Later": "approved"}
+    for revision in (timetable, revised):
+        assert token_client.get(f"/api/v1/timetables/{revision.pk}/approved/").json()["id"] == str(later.pk)
+
+
 def test_a_refused_approval_supersedes_nothing(scenario, timetable, admin):
     approval.approve(scenario, admin)
     stale = make_scenario(timetable, admin, JOINED, name="Edited")
@@ -75,13 +92,13 @@ def test_a_refused_approval_supersedes_nothing(scenario, timetable, admin):
 
 
 def test_the_database_refuses_two_approved_scenarios(scenario, timetable, admin):
-    make_scenario(timetable, admin, JOINED)
+    make_scenario(next_revision_of(timetable, admin), admin, JOINED)
     with pytest.raises(IntegrityError):
         Scenario.objects.update(state="approved")
 
 
 def test_simultaneous_approvals_leave_one_approved(transactional_db, timetable, admin):
-    scenarios = [make_scenario(timetable, admin, name=str(number)) for number in range(4)]
+    scenarios = [make_scenario(next_revision_of(timetable, admin), admin, name=str(n)) for n in range(4)]
     together = Barrier(len(scenarios))
 
     def approve(scenario):

@@ -1,5 +1,7 @@
 """Re-optimising, repairing, and the difference view."""
 
+import pytest
+
 from scheduling.models import Scenario
 from scheduling.scenarios import approval, store
 from tests.scheduling.workbench.helpers import (
@@ -52,8 +54,8 @@ def test_a_queued_reoptimisation_can_be_stopped(desk, draft, run_jobs):
     assert "nothing to optimise" in desk.do("reoptimise")
 
 
-def repaired(client, source, timetable, run_jobs, blocks="carry"):
-    data = {"timetable": timetable.pk, "blocks": blocks, "seconds": 30}
+def repaired(client, source, timetable, run_jobs, blocks="carry", **more):
+    data = {"timetable": timetable.pk, "blocks": blocks, "seconds": 30, **more}
     waiting = client.post(url("repair", source), data, follow=True)
     assert "Waiting for a worker" in waiting.text
     run_jobs()
@@ -81,6 +83,23 @@ def test_a_repair_keeps_what_works_and_shows_what_changed(operator, admin, plann
     assert "3 of 4 duties still worked" in page.text and "10:00–11:00 line 1" in page.text
     source.refresh_from_db()
     assert source.state == "approved" and duties_of(source) == DUTIES
+
+
+@pytest.mark.parametrize(
+    ("apart", "state", "title"), [("", "superseded", ", revision 2"), ("on", "approved", "New")]
+)
+def test_approving_a_repair_on_a_new_upload_supersedes_the_original(
+    apart, state, title, operator, admin, planner_client, run_jobs
+):
+    source = make_source(operator, admin)
+    approval.approve(source, admin)
+    later = make_timetable(operator, "New", STARTS | {"a2": 435})
+    scenario, _ = repaired(planner_client, source, later, run_jobs, apart=apart)
+    approval.approve(store.copy_scenario(scenario, name="Edited", user=admin, origin="edited"), admin)
+    source.refresh_from_db()
+    later.refresh_from_db()
+    assert source.state == state and str(later).endswith(title)
+    assert approval.approved_of(later).name == "Edited"
 
 
 def test_a_retimed_trip_is_shown_as_such_and_its_duty_is_kept(operator, admin, planner_client, run_jobs):
