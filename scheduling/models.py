@@ -11,7 +11,8 @@ from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
 from operators_site.jobs.models import Job, Status
-from scheduling.engine import Event, Kind, Rules, Settings
+from scheduling.engine import Event, Kind, Rules, Settings, minute_price
+from scheduling.punctuality.summary import Running
 from timetables.models import Timetable
 from timetables.revising import is_another_day, lock_revisions
 
@@ -118,6 +119,13 @@ class Plan(OperatorOwned):
         return Status.DONE if self.has_schedule else Status.CANCELLED
 
 
+class Sweep(models.TextChoices):
+    """The price that differs between the points of a sweep."""
+
+    CHANGES = "changes", "Duties against vehicle changes"
+    PUNCTUALITY = "punctuality", "Cost against punctuality"
+
+
 class Scenario(Plan):
     BULKY = ("details", "violations", "history")  # deferred by lists
     FLEET_PARTS = {"depots": "Depots", "vehicle_types": "Vehicle types", "chargers": "Chargers"}
@@ -135,14 +143,20 @@ class Scenario(Plan):
     parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
     origin = models.CharField(max_length=10, choices=Origin.choices, default=Origin.SOLVED)
     sweep = models.UUIDField(null=True, db_index=True, help_text="Shared by the points of one sweep.")
+    sweep_of = models.CharField(max_length=12, choices=Sweep.choices, default=Sweep.CHANGES)
 
     format = models.PositiveSmallIntegerField(default=FORMAT)
     settings_data = models.JSONField(default=dict)
     rules_data = models.JSONField(default=dict, help_text="The rules of the frozen problem.")
     fleet = models.JSONField(default=dict, help_text="Names by id of its depots, vehicle types and chargers.")
     network_digest = models.CharField(max_length=64, help_text="Tells whether two networks were the same.")
+    running_data = models.JSONField(default=dict, help_text="What its running times rest on. Empty: assumed.")
 
     lower_bound = models.FloatField(null=True)
+    lateness_price = models.FloatField(
+        null=True, help_text="No part of the cost. Null: not priced, or edited."
+    )
+    objective_bound = models.FloatField(null=True, help_text="On the cost plus the price of lateness.")
     vehicle_bound = models.PositiveIntegerField(null=True)
     caution = models.TextField(blank=True, help_text="Why its figures may mislead.")
     history = models.JSONField(default=list)
@@ -197,10 +211,24 @@ class Scenario(Plan):
 
     @property
     def gap(self) -> float | None:
-        """The share by which a schedule on the same blocks could at most be cheaper."""
-        if self.lower_bound is None or not self.is_legal:
+        """The share by which a schedule on the same blocks could at most improve what was minimised."""
+        if self.bound is None or not self.is_legal:
             return None
-        return max(0.0, 1 - self.lower_bound / self.kpis["cost"]) if self.kpis["cost"] else 0.0
+        minimised = self.kpis["cost"] + (self.lateness_price or 0) * (self.lower_bound is None)
+        return max(0.0, 1 - self.bound / minimised) if minimised else 0.0
+
+    @property
+    def bound(self) -> float | None:
+        return self.objective_bound if self.lower_bound is None else self.lower_bound
+
+    @cached_property
+    def minute_price(self) -> float:
+        """Of a minute of lateness passed on; 0 where lateness is not priced."""
+        return minute_price(self.rules, self.settings)
+
+    @cached_property
+    def running(self) -> Running:
+        return Running(**self.running_data)
 
     def name_of(self, place: str) -> str:
         return self.details["places"].get(place, place)

@@ -45,7 +45,8 @@ def save_copy(source: Timetable, data: TimetableData, **fields: Any) -> Timetabl
     """
     places = TimetableRouting.objects.values_list("places", flat=True).get(timetable=source)
     data = replace(data, warnings=(*data.warnings, *_unknown_types(source.operator, data)))
-    return _create(data, bytes(places), operator=source.operator, upload_id=source.upload_id, **fields)
+    fields = {"upload_id": source.upload_id, "day_kind": source.day_kind} | fields
+    return _create(data, bytes(places), operator=source.operator, **fields)
 
 
 def _create(data: TimetableData, places: bytes, **fields: Any) -> Timetable:

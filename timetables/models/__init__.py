@@ -9,6 +9,7 @@ from .network import (
     TravelTime,
     VehicleType,
 )
+from .observed import ObservedSet, ObservedTrips
 from .timetable import Timetable, TimetableRouting, Trip
 from .uploads import ColumnMapping, Import, Upload, UploadContent
 
@@ -21,6 +22,8 @@ __all__ = [
     "Import",
     "Line",
     "LineChange",
+    "ObservedSet",
+    "ObservedTrips",
     "Stop",
     "Timetable",
     "TimetableRouting",

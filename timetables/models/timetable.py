@@ -1,7 +1,7 @@
 """One service day of trips. Times are seconds from the start of that day."""
 
 import uuid
-from typing import Any
+from typing import Any, cast
 
 from django.conf import settings
 from django.db import models, transaction
@@ -9,12 +9,18 @@ from django.urls import reverse
 from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
+from timetables.readers.values import DayKind, day_kind_of
 
 
 class Timetable(OperatorOwned):
     class Source(models.TextChoices):
         GTFS = "gtfs", "GTFS feed"
         TABLE = "table", "Table"
+
+    class Traffic(models.TextChoices):
+        WEEKDAY = "weekday", "Weekday"
+        SATURDAY = "saturday", "Saturday"
+        SUNDAY = "sunday", "Sunday or holiday"
 
     name = models.CharField(max_length=200)
     lineage = models.UUIDField(default=uuid.uuid4, help_text="Shared by the revisions of one timetable.")
@@ -26,6 +32,13 @@ class Timetable(OperatorOwned):
     #: A revision adds `edited_trips`.
     options = models.JSONField(default=dict)
     day = models.DateField(null=True)
+    day_kind = models.CharField(
+        "kind of day",
+        max_length=10,
+        choices=Traffic.choices,
+        blank=True,
+        help_text="Whose observed running times apply. Empty: that of its date, or else a weekday.",
+    )
     services = models.JSONField(default=list)
     modes = models.JSONField(default=list)
     distance_unit = models.CharField(max_length=10, blank=True)
@@ -87,6 +100,10 @@ class Timetable(OperatorOwned):
     @property
     def can_be_read_again(self) -> bool:
         return self.upload_id is not None and "edited_trips" not in self.options
+
+    @property
+    def kind_of_day(self) -> DayKind:
+        return cast(DayKind, self.day_kind) or day_kind_of(self.day)
 
     def revisions(self) -> models.QuerySet["Timetable"]:
         """Every revision of this timetable, the newest first."""

@@ -16,6 +16,7 @@ class Upload(OperatorOwned):
         DEPOTS = "depots", "Depots"
         CHARGERS = "chargers", "Chargers"
         TRAVEL = "travel", "Travel times"
+        OBSERVED = "observed", "Observed times"
 
     kind = models.CharField(max_length=10, choices=Kind.choices, default=Kind.TRIPS)
     filename = models.CharField(max_length=255)
@@ -58,6 +59,7 @@ class Import(OperatorOwned):
     job = models.OneToOneField(Job, models.SET_NULL, null=True, related_name="+")
     #: The result. Where it is set from the start, the import only measures that timetable's trips again.
     timetable = models.ForeignKey("Timetable", models.CASCADE, null=True, related_name="+")
+    observed = models.ForeignKey("ObservedSet", models.CASCADE, null=True, related_name="+")
     problems = models.JSONField(default=list)
     warnings = models.JSONField(default=list)
     rows = models.PositiveIntegerField(null=True, help_text="How many were saved.")

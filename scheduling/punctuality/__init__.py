@@ -1,0 +1,1 @@
+"""Schedules under real running times: choosing those times, replays, and their pages."""
