@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 DEV_READY := .venv/.installed-dev
 
-.PHONY: demo serve test test-browser test-faults lint wheel requirements
+.PHONY: demo serve test test-browser test-faults lint wheel requirements data
 
 # A fictional city, a login, and the server with its workers. Ctrl-C stops them.
 demo: $(READY)
@@ -26,7 +26,7 @@ test-browser: $(DEV_READY)
 
 test-faults: $(DEV_READY)
 	$(BIN)/python manage.py warm_up
-	$(BIN)/pytest -v -n 2 tests/faults
+	$(BIN)/pytest -v -n 2 -m processes
 
 lint: $(DEV_READY)
 	$(BIN)/ruff check .
@@ -34,6 +34,10 @@ lint: $(DEV_READY)
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 	$(BIN)/python manage.py makemigrations --check --dry-run
+
+# The public data of the benchmarks, into reference/.
+data: $(READY)
+	$(BIN)/python -m benchmarks.fetch
 
 wheel: $(DEV_READY)
 	$(BIN)/python -m build --wheel

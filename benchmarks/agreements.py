@@ -1,12 +1,11 @@
 """Labour agreements: the TU Wien and OR-Tools instances, and a real day under each preset.
 
-    python -m benchmarks.agreements REFERENCE --out solutions
-    python -m benchmarks.agreements REFERENCE --out solutions --tu-wien 10 20 --presets poland --time-limit 20
+    python -m benchmarks.agreements --out solutions
+    python -m benchmarks.agreements --out solutions --tu-wien 10 20 --presets poland --time-limit 20
 
 Naming any instance or preset leaves out all others. Exits with 1 if a result is not legal.
 """
 
-import csv
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -20,6 +19,7 @@ from . import or_tools, tu_wien
 from .adapter import write_solution
 from .checks import check
 from .harness import Run, check_day, parser_for, print_header, print_row, read_day, run
+from .reference import data_file
 
 # The largest size, its time limit, and the share by which a result may exceed the record.
 TU_WIEN_TARGETS = ((20, 60, 0.0), (100, 300, 0.01), (250, 600, 0.018))
@@ -29,20 +29,18 @@ MEASURED = ("Bound", "Gap", "Seconds", "MB", "Legal", "Target met")
 
 
 def tu_wien_table(options: Namespace) -> Iterator[bool]:
-    folder = options.reference / "data" / "tu-wien"
-    rows = csv.DictReader((folder / "best_known.csv").read_text().splitlines())
-    records = {int(row["instance"].split("_")[1]): row for row in rows}
+    records = {int(name.split("_")[1]): (name, cost) for name, cost in tu_wien.RECORDS.items()}
     if unknown := set(options.tu_wien) - set(records):
         sys.exit(f"There is no TU Wien instance of size {min(unknown)}; the sizes are {sorted(records)}.")
     print_header(["TU Wien", "Legs", "Duties", "Cost", "Record", "Above record", "Target", *MEASURED])
     for size in options.tu_wien or sorted(records):
-        name, record = records[size]["instance"], int(records[size]["best_known"])
+        name, record = records[size]
         _, seconds, allowed = next(target for target in TU_WIEN_TARGETS if size <= target[0])
-        path = folder / f"{name}.json"
+        path = data_file(options.reference, "tu-wien", f"{name}.json")
         result, checked = _checked_run(options, path, tu_wien.read_problem(path), seconds)
         cost = checked.get("cost", result.kpis["cost"])
         above = cost / record - 1
-        figures = [records[size]["legs"], len(result.schedule.duties), f"{cost:,.0f}", f"{record:,}"]
+        figures = [result.kpis["trips"], len(result.schedule.duties), f"{cost:,.0f}", f"{record:,}"]
         against = [
             f"{above:+.2%}" + (" (new record)" if above < 0 and checked["legal"] else ""),
             f"{allowed:.1%}",
@@ -54,7 +52,7 @@ def tu_wien_table(options: Namespace) -> Iterator[bool]:
 def or_tools_table(options: Namespace) -> Iterator[bool]:
     print_header(["OR-Tools", "Trips", "Drivers", "Target", *MEASURED])
     for name in options.or_tools or OR_TOOLS_TARGETS:
-        path = options.reference / "data" / "or-tools" / f"{name}.csv"
+        path = data_file(options.reference, "or-tools", f"{name}.csv")
         result, checked = _checked_run(options, path, or_tools.read_problem(path), OR_TOOLS_SECONDS)
         drivers, target = len(result.schedule.duties), OR_TOOLS_TARGETS[name]
         measured = _measured(result, checked["legal"], drivers <= target)

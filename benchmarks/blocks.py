@@ -1,6 +1,6 @@
 """Built blocks beside the layer heuristic and the planners' own: vehicles, crew cost, a mixed fleet, depots.
 
-python -m benchmarks.blocks REFERENCE [--parts vehicles crew mixed depots] [--cities ...]
+python -m benchmarks.blocks [--parts vehicles crew mixed depots] [--cities ...]
 """
 
 import argparse
@@ -16,7 +16,7 @@ from scheduling.engine.blocks.plan import plan_blocks
 from scheduling.engine.blocks.settings import BlockSettings
 from scheduling.engine.control import Control
 
-from .harness import check_day, parser_for, print_header, print_row, read_day, reference_table, run
+from .harness import check_day, days_in, parser_for, print_header, print_row, read_day, run
 from .multi_depot import optimum, random_instance
 
 PLANS = {
@@ -28,14 +28,14 @@ UNSHAPED = Settings(blocks="build", vehicles=BlockSettings(shape_for_drivers=Fal
 
 
 def vehicles(options: argparse.Namespace) -> bool:
-    """Target: exactly the reference's fewest vehicles, in 15 s."""
+    """Target: as few vehicles as the proven bound, in 15 s."""
     print_header(
         (
             "City",
             "Planners'",
             "Layers",
             "Best",
-            "Fewest",
+            "Bound",
             "Empty km: planners'",
             "layers",
             "best",
@@ -45,9 +45,10 @@ def vehicles(options: argparse.Namespace) -> bool:
     )
     met = True
     for city in options.cities:
-        problem, fewest = read_day(options.reference, city), options.known[city]["Fewest vehicles"]
+        problem = read_day(options.reference, city)
         kept = _blocks(problem, PLANS["kept"]) if any(trip.block_id for trip in problem.trips) else {}
         plans = kept, _blocks(problem, PLANS["layers"]), (best := _blocks(problem, UNSHAPED))
+        fewest = best["bound"]
         is_met = best["vehicles"] == fewest and best["seconds"] <= 15 and not best["violations"]
         fleets, km = (
             [round(plan[key]) if plan else None for plan in plans] for key in ("vehicles", "empty_km")
@@ -58,7 +59,7 @@ def vehicles(options: argparse.Namespace) -> bool:
 
 
 def crew(options: argparse.Namespace) -> bool:
-    """Target: on the fewest vehicles, at most 1% above the best cost known on the planners' blocks."""
+    """Target: on the fewest vehicles, at most 1% above the cost proven least on the planners' blocks."""
     print_header(
         (
             "City",
@@ -68,24 +69,30 @@ def crew(options: argparse.Namespace) -> bool:
             "Duties",
             "Changes",
             "Cost",
-            "Over best known",
+            "Over the bound on the planners' blocks",
             "Legal",
             "Seconds",
         )
     )
     met = True
     for city in options.cities:
-        problem, known = read_day(options.reference, city), options.known[city]
-        for name in options.plans if known["Best known: duties"] else ():
-            settings = PLANS[name].model_copy(update={"time_limit": options.crew_limit})
-            result = run(problem, settings)
+        problem = read_day(options.reference, city)
+        if not all(trip.block_id for trip in problem.trips):
+            continue
+        limit = {"time_limit": options.crew_limit}
+        kept = run(problem, PLANS["kept"].model_copy(update=limit))
+        if not kept.lower_bound:
+            raise SystemExit(f"No bound was proven for {city}. Give it a longer --crew-limit.")
+        for name in options.plans:
+            settings = PLANS[name].model_copy(update=limit)
+            result = kept if name == "kept" else run(problem, settings)
             checked = check_day(options.reference, city, problem, result.schedule, settings.blocks)
             is_legal, kpis = checked["legal"] and result.is_legal, result.kpis
-            over = checked.get("cost", kpis["cost"]) / known["cost"] - 1
+            over = checked.get("cost", kpis["cost"]) / kept.lower_bound - 1
             figures = (f"{kpis[key]:,.0f}" for key in ("vehicles", "empty_km", "duties", "changes", "cost"))
             print_row((city, name, *figures, f"{over:+.2%}", _yes(is_legal), f"{result.seconds:.0f}"))
             met &= is_legal and (
-                name != "best" or (over <= 0.01 and kpis["vehicles"] == known["Fewest vehicles"])
+                name != "best" or (over <= 0.01 and kpis["vehicles"] == result.vehicle_bound)
             )
     return met
 
@@ -152,10 +159,14 @@ def depots(options: argparse.Namespace) -> bool:
 
 def _blocks(problem: Problem, settings: Settings) -> dict[str, float]:
     began = perf_counter()
-    blocks = plan_blocks(problem, settings, Control(settings.time_limit)).blocks
-    seconds = perf_counter() - began
+    plan = plan_blocks(problem, settings, Control(settings.time_limit))
+    blocks, seconds = plan.blocks, perf_counter() - began
     violations = len(list(block_violations(problem, blocks)))
-    return block_figures(problem, blocks) | {"seconds": seconds, "violations": violations}
+    return block_figures(problem, blocks) | {
+        "seconds": seconds,
+        "violations": violations,
+        "bound": plan.vehicle_bound or 0,
+    }
 
 
 def _yes(is_true: bool) -> str:
@@ -166,7 +177,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (vehicles, crew, mixed, depots)}
     parser = parser_for(__doc__)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
-    parser.add_argument("--cities", nargs="+", help="default: all in the reference table")
+    parser.add_argument("--cities", nargs="+", help="default: every day that is there")
     parser.add_argument(
         "--plans", nargs="+", choices=list(PLANS), default=list(PLANS), help="for crew and mixed"
     )
@@ -176,8 +187,7 @@ def main() -> None:
     parser.add_argument("--electric-share", type=float, default=1 / 3, help="of the buses")
     parser.add_argument("--instances", type=int, default=40, help="for depots")
     options = parser.parse_args()
-    options.known = reference_table(options.reference)
-    options.cities = options.cities or list(options.known)
+    options.cities = options.cities or days_in(options.reference)
     warm_up()
     missed = [name for name in options.parts if not parts[name](options)]
     raise SystemExit(f"\nTargets missed: {', '.join(missed)}" if missed else 0)

@@ -56,18 +56,10 @@ def parser_for(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def reference_table(reference: Path) -> dict[str, dict[str, Any]]:
-    """The table of days in standard-rules.md, by day and heading."""
-    text = (reference / "standard-rules.md").read_text(encoding="utf-8")
-    lines = text[text.index("| Day |") :].split("\n\n")[0].splitlines()
-    headings, _, *rows = ([cell.strip(" *") for cell in line.split("|")[1:-1]] for line in lines)
-    return {
-        day: {
-            key: int(cell.replace(",", "")) if cell else None
-            for key, cell in zip(headings[1:], cells, strict=True)
-        }
-        for day, *cells in rows
-    }
+def days_in(reference: Path) -> list[str]:
+    """The names of the days that are there, the smallest first."""
+    days = data_file(reference, "days").glob("*.csv")
+    return [day.stem for day in sorted(days, key=lambda day: day.read_bytes().count(b"\n"))]
 
 
 def day_file(reference: Path, city: str) -> Path:

@@ -1,6 +1,6 @@
 """Time and memory of an import, from the upload to the saved rows, at one and ten times its size.
 
-    python -m benchmarks.imports DATA_FOLDER
+    python -m benchmarks.imports
 
 Each import runs in a fresh process on a new SQLite database. Exits 1 if a target is missed.
 """
@@ -19,6 +19,8 @@ import zipfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
+
+from .reference import reference_folder
 
 CITY, DAY, TRIPS = "vilnius-2015", dt.date(2015, 9, 4), 10_629
 MOST_SECONDS, MOST_MEGABYTES = 10, 1_000
@@ -91,7 +93,13 @@ def measure(path: Path, data_folder: Path) -> Measurement:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("data", type=Path, help=f"holds gtfs/{CITY}.zip and days/{CITY}.csv")
+    parser.add_argument(
+        "data",
+        type=Path,
+        nargs="?",
+        default=reference_folder() / "data",
+        help=f"holds gtfs/{CITY}.zip and days/{CITY}.csv",
+    )
     parser.add_argument("--scale", type=int, default=10, help="the larger size; 1 measures the original only")
     parser.add_argument("--forms", nargs="+", choices=["gtfs", "csv"], default=["gtfs", "csv"])
     options = parser.parse_args()

@@ -12,6 +12,23 @@ from scheduling.engine.spec import LONGEST_DAY, MINUTE
 
 from .adapter import main
 
+#: The best costs that the benchmark's site listed in October 2026, for one instance of each size.
+RECORDS = {
+    "realistic_10_1": 14_417,
+    "realistic_20_6": 30_427,
+    "realistic_30_11": 48_731,
+    "realistic_40_16": 66_400,
+    "realistic_50_21": 82_936,
+    "realistic_60_26": 99_403,
+    "realistic_70_31": 116_567,
+    "realistic_80_36": 133_127,
+    "realistic_90_41": 148_488,
+    "realistic_100_46": 164_070,
+    "realistic_150_51": 249_050,
+    "realistic_200_56": 337_176,
+    "realistic_250_61": 419_593,
+}
+
 
 def rules(changeover: int) -> Rules:
     return Rules(

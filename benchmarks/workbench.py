@@ -1,6 +1,6 @@
 """The pages, Gantt charts, edits and re-optimising of a large city, against a real server and its workers.
 
-    python -m benchmarks.workbench REFERENCE_FOLDER
+    python -m benchmarks.workbench
 
 Takes about three minutes, and needs Chromium. Exits 1 if a target is missed.
 """
@@ -29,6 +29,7 @@ import requests
 from playwright.sync_api import sync_playwright
 
 from benchmarks.harness import parser_for, print_header, print_row
+from benchmarks.reference import data_file
 
 CITY, DAY = "vilnius-2015", dt.date(2015, 9, 4)
 PAGE, CHART, EDIT, REOPTIMISE = 0.5, 1.5, 0.3, 10  # the targets, in seconds
@@ -245,7 +246,7 @@ def main() -> None:
 
         open_database(migrate=True)
         warm_up()
-        feed = options.reference / "data" / "gtfs" / f"{CITY}.zip"
+        feed = data_file(options.reference, "gtfs", f"{CITY}.zip")
         data = read_timetable(feed.read_bytes(), feed.name, day=DAY)
         city, small = City(data, 1, options.solve), City(data, SMALLER, 1).pages()
         large = city.pages()

@@ -24,6 +24,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker("browser")
         if item.path.is_relative_to(TESTS / "faults"):
             item.add_marker("processes")
+        if item.path.is_relative_to(TESTS / "security"):
+            item.add_marker("security")
         if item.get_closest_marker("django_db") or {"db", "transactional_db"} & set(item.fixturenames):
             item.add_marker("database")
 

@@ -3,10 +3,12 @@
 With a pip requirement as its argument, such as git+file:///path/to/clone, it installs that instead.
 """
 
+import argparse
 import csv
 import io
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,7 +19,7 @@ from pathlib import Path
 import requests
 
 from tests.sample_day import trips_file
-from tests.services import ROOT, free_port, health, wait_for
+from tests.services import ROOT, free_port, health, submit, wait_for
 
 
 def install(folder, source):
@@ -30,13 +32,6 @@ def install(folder, source):
     pip = [folder / "venv/bin/pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
     subprocess.run([*pip, "--constraint", ROOT / "requirements.txt", source], check=True)
     return folder / "venv/bin/dutyline"
-
-
-def submit(browser, url, **values):
-    browser.get(url).raise_for_status()
-    page = browser.post(url, values | {"csrfmiddlewaretoken": browser.cookies["csrftoken"]})
-    page.raise_for_status()
-    return page.text
 
 
 def main_job(url, password, trips):
@@ -74,10 +69,13 @@ def trip_ids(table):
     )
 
 
-def main(source=None):
+def main(source, seed):
     with tempfile.TemporaryDirectory(prefix="dutyline-installed-") as name:
         folder = Path(name)
         dutyline = install(folder, source)
+        if seed:
+            [engine] = folder.glob("venv/lib/*/site-packages/scheduling/engine")
+            shutil.copytree(seed, engine / "__pycache__" / "kernels")
         ours = ("DUTYLINE_", "DJANGO_", "DATABASE_URL", "PYTHONPATH", "NUMBA_", "XDG_")
         environment = {key: value for key, value in os.environ.items() if not key.startswith(ours)}
         place = {"cwd": folder, "env": environment | {"HOME": str(folder / "home")}, "text": True}
@@ -115,4 +113,9 @@ def main(source=None):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("source", nargs="?")
+    parser.add_argument(
+        "--kernels", dest="seed", help="a folder of compiled kernels, to save compiling them again"
+    )
+    main(**vars(parser.parse_args()))

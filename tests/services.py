@@ -52,7 +52,7 @@ class Running:
     def __init__(self, *arguments, **environment):
         command = [sys.executable, str(ROOT / "manage.py"), *arguments, "--no-warm-up"]
         self.process = subprocess.Popen(
-            command, env=real_settings(DATABASE_URL=database_url(), **environment)
+            command, env=real_settings(**{"DATABASE_URL": database_url()} | environment)
         )
 
     def descendants(self, command=""):
@@ -83,6 +83,14 @@ def free_port():
         with suppress(OSError), socket.create_server(("127.0.0.1", port)):
             return port
     raise AssertionError("No port from 8100 to 8199 is free")
+
+
+def submit(browser, url, form=None, **values):
+    """Post to `url` with the CSRF token that the page at `form`, or at `url`, gives."""
+    browser.get(form or url).raise_for_status()
+    page = browser.post(url, values | {"csrfmiddlewaretoken": browser.cookies["csrftoken"]})
+    page.raise_for_status()
+    return page.text
 
 
 def health(url):
