@@ -1,7 +1,7 @@
 """The readers' entry points."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypedDict, Unpack
 
 from .archive import is_zip
@@ -48,9 +48,16 @@ def is_feed(data: bytes, name: str, limits: Limits = LIMITS) -> bool:
         return not name.lower().endswith((".xlsx", ".xlsm", ".ods"))
 
 
-def inspect_feed(data: bytes, name: str, *, feed: str | None = None, limits: Limits = LIMITS) -> FeedSummary:
+def inspect_feed(
+    data: bytes,
+    name: str,
+    *,
+    feed: str | None = None,
+    agencies: Sequence[str] | None = None,
+    limits: Limits = LIMITS,
+) -> FeedSummary:
     """A feed's distinct service days and modes, with their trip counts."""
-    return Services(open_feed(data, name, feed, limits), name).summary()
+    return Services(open_feed(data, name, feed, limits, supplements=True), name, agencies or ()).summary()
 
 
 def preview_table(
@@ -69,6 +76,7 @@ def read_timetable(
     feed: str | None = None,
     distance_unit: str | None = None,
     progress: Progress | None = None,
+    agencies: Sequence[str] | None = None,
     **options: Unpack[TableOptions],
 ) -> TimetableData:
     """One service day of a GTFS zip, or a table of trips.
@@ -82,8 +90,8 @@ def read_timetable(
         cause = f"{quoted(distance_unit)} is not one of the units {', '.join(DISTANCE_UNITS)}."
         raise refusal("", cause, "unknown_unit")
     if is_feed(data, name, limits):
-        opened = open_feed(data, name, feed, limits, options.get("encoding"))
-        return read_day(opened, name, day, wanted or DEFAULT_MODES, distance_unit, progress)
+        opened = open_feed(data, name, feed, limits, options.get("encoding"), supplements=True)
+        return read_day(opened, name, day, wanted or DEFAULT_MODES, distance_unit, progress, agencies or ())
     if name.lower().endswith(".zip") and not is_zip(data):
         raise refusal(name, "This is not a zip file. Download or pack it again.", "bad_zip")
     progress(0.0, "Reading the table")

@@ -98,10 +98,23 @@ class ServiceDay:
     dates: tuple[dt.date, ...]
     weekdays: str  # "Mon-Fri", "Sat, Sun"
     trips_by_mode: dict[str, int]
+    overlaps: bool = False  # an old and a new calendar both run, so trips are probably doubled
+    #: The running service_ids that have trips of each mode.
+    services_by_mode: dict[str, frozenset[str]] = field(default_factory=dict)
 
     @property
     def trips(self) -> int:
         return sum(self.trips_by_mode.values())
+
+
+@dataclass(frozen=True, slots=True)
+class Option:
+    """Part of a file that a planner may take or leave: an agency, a day, or a kind of row."""
+
+    value: str
+    label: str
+    rows: int
+    chosen: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +126,9 @@ class FeedSummary:
     agency: str = ""
     duty_file: str = ""  # runcut.txt or run_events.txt, if the feed holds one
     warnings: tuple[Notice, ...] = ()
+    agencies: tuple[Option, ...] = ()  # empty unless several run trips
+    stops: tuple[StopRecord, ...] = ()
+    lines: tuple[LineRecord, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,10 +13,12 @@ DAY = 24 * HOUR
 DayKind = Literal["weekday", "saturday", "sunday"]
 
 _CLOCK = re.compile(
-    r"(?P<hours>\d{1,3})\s*[:.,h]\s*(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d(?:[.,]\d+)?))?"
-    r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|uhr|h)?\s*(?:\(?\+(?P<days>\d)d?\)?)?",
+    r"(?P<hours>\d{1,3})\s*[:.,hu]\s*(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|(?P<late>x)m?|uhr|uur|u|h)?\s*(?:\(?\+(?P<days>\d)d?\)?)?",
     re.ASCII,
 )
+_DAY_FIRST = re.compile(r"([0-2])(?:\.(?=\d\d?:)|\s*d(?:ays?)?,?\s*)(\d.*)")  # 1.00:20, 1 day, 0:20
+_NO_SEPARATOR = re.compile(r"^(\d{1,2})(\d\d)(?=\s*[apx])")  # 530a
 _WHOLE_HOUR = re.compile(r"^(\d{1,2})(?=\s*[ap]\.?m)")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
@@ -45,9 +47,16 @@ def fold(text: str) -> str:
     return "".join(letter for letter in letters if letter.isalnum())
 
 
+def words_of(text: str) -> list[str]:
+    """The words and numbers of a text, each folded."""
+    return [fold(word) for word in re.findall(r"[^\W\d_]+|\d+", text[:200])]
+
+
 def parse_clock(text: str) -> int:
-    """Seconds from the start of the service day: 5:07, 05.07, 5:07:30, 5:07 PM, 25:10, 1:10+1."""
-    plain = _WHOLE_HOUR.sub(r"\1:00", " ".join(text.lower().split()))
+    """Seconds from the start of the service day: 5:07, 05.07, 5:07:30, 5:07 PM, 507p, 25:10, 1:10+1."""
+    plain = _NO_SEPARATOR.sub(r"\1:\2", _WHOLE_HOUR.sub(r"\1:00", " ".join(text.lower().split())))
+    if day_first := _DAY_FIRST.fullmatch(plain):
+        plain = f"{day_first[2]}+{day_first[1]}"
     match = _CLOCK.fullmatch(plain)
     if not match:
         raise ValueError(f"{quoted(text)} is not a time such as 5:07, 5:07 PM or 25:10")
@@ -59,6 +68,8 @@ def parse_clock(text: str) -> int:
         if hours > 12:
             raise ValueError(f"{quoted(text)} mixes the 24-hour clock with AM or PM")
         hours = hours % 12 + (12 if match["half"] == "p" else 0)
+    if match["late"]:  # x marks the hours after midnight
+        hours = hours % 12 + 24
     return int(match["days"] or 0) * DAY + hours * HOUR + minutes * MINUTE + round(seconds)
 
 

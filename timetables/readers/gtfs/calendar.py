@@ -7,12 +7,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..report import refusal
 from ..values import parse_flag, quoted
 from .feed import Feed
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-#: A calendar that runs "until 9999" is listed this far. A later date can still be asked for.
+#: A calendar that runs "until 9999" is listed this far past today. Any other date can still be asked for.
 HORIZON_DAYS = 3660
+MOST_DATES = 40_000
 
 
 def _ordinal(text: str) -> int:
@@ -35,11 +37,12 @@ class Calendar:
 
     def __init__(self, feed: Feed, suffix: str = "") -> None:
         name = f"calendar{suffix}.txt"
+        is_whole = not suffix and any(file in feed for file in ("calendar.txt", "calendar_dates.txt"))
         weekly = feed.table(name, ["service_id"], [*WEEKDAYS, "start_date", "end_date"])
         self._weekly = weekly["service_id"].to_numpy()
         self._runs = [feed.numbers(name, weekly[day], parse_flag) == 1 for day in WEEKDAYS]
         self._first, self._last = (
-            feed.numbers(name, weekly[column], _ordinal, required=not suffix)
+            feed.numbers(name, weekly[column], _ordinal, required=is_whole)
             for column in ("start_date", "end_date")
         )
         name = f"calendar_dates{suffix}.txt"
@@ -48,7 +51,7 @@ class Calendar:
         self.services = set(self._weekly)
         for dated in feed.chunks(name, ["service_id", "date"], ["exception_type"]):
             dates = feed.numbers(name, dated["date"], _ordinal, required=True)
-            kinds = feed.numbers(name, dated["exception_type"], _exception_type, required=not suffix)
+            kinds = feed.numbers(name, dated["exception_type"], _exception_type, required=is_whole)
             for service, date, kind in zip(dated["service_id"], dates, kinds, strict=True):
                 (self._added if kind == 1 else self._removed)[date].add(service)
                 self.services.add(service)
@@ -63,9 +66,20 @@ class Calendar:
     def dates(self) -> list[dt.date]:
         """Every date on which a service may run, in order."""
         ordinals = {int(date) for date in self._added}
-        for first, last in set(zip(self._first, self._last, strict=True)):
-            if not np.isnan(first + last):
-                ordinals.update(range(int(first), int(min(last, first + HORIZON_DAYS)) + 1))
+        today, listed = dt.date.today().toordinal(), 0
+        spans = {
+            (
+                int(max(first, min(last, today) - 2 * HORIZON_DAYS)),
+                int(min(last, max(first, today) + HORIZON_DAYS)),
+            )
+            for first, last in zip(self._first, self._last, strict=True)
+            if not np.isnan(first + last)
+        }
+        for first, last in sorted(spans):
+            ordinals.update(range(max(first, listed), last + 1))
+            listed = max(listed, last)
+            if len(ordinals) > MOST_DATES:
+                raise refusal("calendar.txt", f"Its services span more than {MOST_DATES:,} dates.", "limit")
         return [dt.date.fromordinal(ordinal) for ordinal in sorted(ordinals)]
 
 

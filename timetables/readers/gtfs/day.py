@@ -29,13 +29,14 @@ def read_day(
     modes: Sequence[str],
     distance_unit: str | None,
     progress: Progress,
+    agencies: Sequence[str] = (),
 ) -> TimetableData:
     progress(0.0, "Reading trips and calendars")
     stops = read_stops(feed)
-    services = Services(feed, name)
+    services = Services(feed, name, agencies)
     if day is None:
         day = services.busiest_weekday(modes)
-        cause = f"No date was chosen, so the busiest weekday is used: {day:%A} {day}."
+        cause = f"No date was chosen, so the busiest ordinary weekday is used: {day:%A} {day}."
         if day.weekday() >= 5:
             cause = f"No date was chosen and no weekday has trips, so {day:%A} {day} is used."
         feed.report.warn(name, None, cause, "day_chosen")

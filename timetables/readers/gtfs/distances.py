@@ -8,12 +8,18 @@ from numpy.typing import NDArray
 
 from ..geometry import DISTANCE_UNITS, great_circle_km, hops_km
 from ..records import StopRecord
+from ..values import counted
 from .feed import Feed
+
+Floats = NDArray[np.float64]
 
 #: A road is never shorter than the straight lines between its stops, give or take their positions.
 LEAST_DETOUR = 0.9
 MOST_DETOUR = 3.0
 SHAPE_END_KM = 0.5
+#: Not even a loop of few stops is this much longer than the straight lines between them.
+ABSURD_DETOUR = 100
+SHAPES_SAMPLED = 20
 
 
 def trip_lengths(
@@ -32,29 +38,24 @@ def trip_lengths(
     stated = last["stated"].to_numpy() - np.nan_to_num(first["stated"].to_numpy())
     stated = np.where(np.isfinite(stated) & (stated > 0), stated, np.nan)
     km = np.full(len(straight), np.nan)
+    where = np.array([(stop.lat, stop.lon) for stop in stops], dtype=float)
+    origins, destinations = where[first["stop"]], where[last["stop"]]
     if np.isnan(stated).all():
         unit = ""
     elif unit:
         km = stated * DISTANCE_UNITS[unit]
     elif unit := infer_unit(stated, straight):
-        km = stated * DISTANCE_UNITS[unit]
-        km[km < LEAST_DETOUR * straight] = np.nan
+        drawn = _drawn_km(feed, shapes, origins, destinations, straight, _sample(shapes, ~np.isnan(stated)))
+        unit = _unit_of_shapes(stated, drawn) or unit
         cause = f"shape_dist_traveled was read in {unit}, which fits the positions of the stops."
         feed.report.warn("stop_times.txt", None, cause, "distance_unit")
+        km = _in_one_unit(feed, stated * DISTANCE_UNITS[unit], straight, last.index)
     else:
         cause = "shape_dist_traveled fits no unit of distance, and was not used."
         feed.report.warn("stop_times.txt", None, cause, "distance_unit")
 
-    where = np.array([(stop.lat, stop.lon) for stop in stops], dtype=float)
-    origins, destinations = where[first["stop"]], where[last["stop"]]
     wanted = {shape for shape, length in zip(shapes, km, strict=True) if np.isnan(length)} - {""}
-    if wanted:
-        drawn = _measure_shapes(feed, wanted).reindex(list(shapes)).to_numpy(dtype=float)
-        # A short working may borrow the shape of the whole line.
-        fits = (great_circle_km(*drawn[:, 1:3].T, *origins.T) < SHAPE_END_KM) & (
-            great_circle_km(*drawn[:, 3:5].T, *destinations.T) < SHAPE_END_KM
-        )
-        km = np.where(np.isnan(km) & fits & (drawn[:, 0] >= LEAST_DETOUR * straight), drawn[:, 0], km)
+    km = np.where(np.isnan(km), _drawn_km(feed, shapes, origins, destinations, straight, wanted), km)
     if estimated := int((np.isnan(km) & (straight > 0)).sum()):
         cause = (
             f"Trips without a usable shape or distance: {estimated:,}. Their length is "
@@ -62,6 +63,54 @@ def trip_lengths(
         )
         feed.report.warn("trips.txt", None, cause, "distance_estimated")
     return np.where(np.isnan(km) & (straight > 0), straight, km), unit or ""
+
+
+def _sample(shapes: Sequence[str], usable: NDArray[np.bool_]) -> set[str]:
+    names = sorted({shape for shape, is_usable in zip(shapes, usable, strict=True) if is_usable} - {""})
+    return set(names[:: len(names) // SHAPES_SAMPLED + 1])
+
+
+def _drawn_km(
+    feed: Feed,
+    shapes: Sequence[str],
+    origins: Floats,
+    destinations: Floats,
+    straight: Floats,
+    wanted: set[str],
+) -> Floats:
+    """The length of each trip's shape, where that is wanted and fits the trip."""
+    if not wanted:
+        return np.full(len(shapes), np.nan)
+    drawn = _measure_shapes(feed, wanted).reindex(list(shapes)).to_numpy(dtype=float)
+    # A short working may borrow the shape of the whole line.
+    fits = (great_circle_km(*drawn[:, 1:3].T, *origins.T) < SHAPE_END_KM) & (
+        great_circle_km(*drawn[:, 3:5].T, *destinations.T) < SHAPE_END_KM
+    )
+    return np.where(fits & (drawn[:, 0] >= LEAST_DETOUR * straight), drawn[:, 0], np.nan)
+
+
+def _unit_of_shapes(stated: Floats, drawn: Floats) -> str:
+    """Stops cannot tell miles on a winding road from kilometres on a straight one, but shapes can."""
+    ratios = (drawn / stated)[~np.isnan(drawn + stated)]
+    size = float(np.median(ratios)) if len(ratios) else 0
+    return next((unit for unit, km in DISTANCE_UNITS.items() if 0.85 < size / km < 1.15), "")
+
+
+def _in_one_unit(feed: Feed, km: Floats, straight: Floats, rows: "pd.Index[int]") -> Floats:
+    """Lengths that contradict the stops are taken in the unit that fits them, or else not at all."""
+    too_long = (km > ABSURD_DETOUR * straight) & (straight > 0.5)
+    odd = too_long | (km < LEAST_DETOUR * straight)
+    mended = np.where(odd, np.nan, km)
+    for factor in (1000, 0.001, 5280, 1 / 5280):
+        fits = (km * factor >= LEAST_DETOUR * straight) & (km * factor <= MOST_DETOUR * straight)
+        mended = np.where(np.isnan(mended) & fits, km * factor, mended)
+    if (other := too_long | (odd & ~np.isnan(mended))).any():
+        cause = (
+            f"shape_dist_traveled is in another unit on {counted(int(other.sum()), 'trip')}, such as this "
+            "one. Their lengths follow the positions of their stops."
+        )
+        feed.report.warn("stop_times.txt", int(rows[other.argmax()]), cause, "mixed_units")
+    return mended
 
 
 def infer_unit(stated: NDArray[np.float64], straight: NDArray[np.float64]) -> str:

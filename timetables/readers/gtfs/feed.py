@@ -1,6 +1,7 @@
 """A feed's files as data frames of text, indexed by row number."""
 
 import codecs
+import copy
 import io
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from ..delimited import Row, fit_rows, split_rows
 from ..encodings import checked_encoding, code_page_readings, marked_encoding, mostly_utf8, note_code_page
 from ..limits import LIMITS, Limits
 from ..report import Report, refusal, sentence
+from .supplements import DELETE, KEYS, TRIP_TYPE, overlay, supplement_of
 
 CHUNK_ROWS = 50_000
 BLOCK_BYTES = 1 << 20
@@ -23,15 +25,30 @@ REQUIRED_FILES = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
 
 
 class Feed:
+    """With `supplements`, tables come as the feed's TODS supplements leave them. `rows` never do."""
+
     def __init__(
-        self, folder: Folder, report: Report, limits: Limits = LIMITS, encoding: str | None = None
+        self,
+        folder: Folder,
+        report: Report,
+        limits: Limits = LIMITS,
+        encoding: str | None = None,
+        *,
+        supplements: bool = False,
     ) -> None:
         self.folder = folder
+        self.supplemented = [name for name in KEYS if supplements and supplement_of(name) in folder.files]
         self.report = report
         self.limits = limits
         # One code page serves the whole feed, so that ids match from file to file.
         self._code_page = encoding and checked_encoding("", encoding)
         self._surveys: dict[str, tuple[str, int]] = {}
+
+    def quiet(self) -> "Feed":
+        """The same feed, with a report that no one reads."""
+        other = copy.copy(self)
+        other.report, other._surveys = Report(), {}
+        return other
 
     def __contains__(self, name: str) -> bool:
         return name in self.folder.files
@@ -107,6 +124,28 @@ class Feed:
 
         With `keep`, only rows whose first required column is in it are held in memory.
         """
+        if name not in self.supplemented:
+            yield from self._chunks(name, required, optional, keep)
+            return
+        columns = [*required, *optional]
+        keys = [key for key in KEYS[name] if key not in columns]
+        every = [*KEYS[name], *(column for column in columns if column not in KEYS[name])]
+        changes = pd.concat(
+            self._chunks(supplement_of(name), KEYS[name][:1], [*every[1:], DELETE, TRIP_TYPE])
+        )
+        for chunk in overlay(name, self._chunks(name, required, [*optional, *keys], keep), changes):
+            yield chunk.loc[chunk[columns[0]].isin(keep) if keep is not None else slice(None), columns]
+
+    def deleted(self, name: str) -> set[str]:
+        """The ids that a supplement deletes. What depends on them goes with them."""
+        if name not in self.supplemented:
+            return set()
+        changes = self.table(supplement_of(name), KEYS[name], [DELETE])
+        return set(changes.loc[changes[DELETE] == "1", KEYS[name][0]])
+
+    def _chunks(
+        self, name: str, required: Sequence[str], optional: Sequence[str], keep: Collection[str] | None = None
+    ) -> Iterator[pd.DataFrame]:
         columns = [*required, *optional]
         if name not in self:
             yield self._frame(name, [], [], columns)
@@ -195,13 +234,18 @@ def open_feed(
     choice: str | None = None,
     limits: Limits = LIMITS,
     encoding: str | None = None,
+    *,
+    supplements: bool = False,
 ) -> Feed:
     report = Report()
     folder = find_folder(data, name, ("trips.txt", "stop_times.txt"), choice, limits, report)
     if folder is None:
         cause = "This zip holds no GTFS feed: it has no trips.txt and no stop_times.txt."
         raise refusal(name, cause, "not_a_feed")
-    feed = Feed(folder, report, limits, encoding)
+    feed = Feed(folder, report, limits, encoding, supplements=supplements)
+    if feed.supplemented:
+        cause = f"TODS supplements were applied to {', '.join(feed.supplemented)}, without their empty runs."
+        report.warn(name, None, cause, "supplements")
     for required in REQUIRED_FILES:
         if required not in feed:
             report.problem(name, None, f"The feed has no {required}.", "missing_file")

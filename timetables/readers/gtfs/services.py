@@ -12,9 +12,12 @@ import pandas as pd
 from ..modes import DEFAULT_MODES, MODES, parse_mode
 from ..records import FeedSummary, LineRecord, ServiceDay
 from ..report import refusal
-from ..values import counted, parse_clock, parse_count, quoted
+from ..values import counted, parse_clock, parse_count, quoted, similar_id
+from .agencies import Agencies
 from .calendar import Calendar, weekday_label
 from .feed import Feed
+from .stop_times import read_stops
+from .usual_day import date_to_offer, handovers, usual_weekday
 
 DUTY_FILES = ("run_events.txt", "runcut.txt")
 #: A planner waits for the summary. Past this size its counts include any trips that have no times.
@@ -22,25 +25,30 @@ QUICK_SCAN_BYTES = 40_000_000
 
 
 class Services:
-    """A feed's lines, trips, frequencies and calendar."""
+    """A feed's lines, trips, frequencies and calendar. With `agencies`, only the trips of those."""
 
-    def __init__(self, feed: Feed, name: str) -> None:
+    def __init__(self, feed: Feed, name: str, agencies: Sequence[str] = ()) -> None:
         self.feed = feed
         self.name = name
-        self.lines = _read_lines(feed)
+        self.lines, agency_of = _read_lines(feed)
         trips = feed.table(
             "trips.txt",
             ["trip_id", "route_id", "service_id"],
             ["block_id", "shape_id", "trip_headsign"],
         )
-        self.trips = feed.unique("trips.txt", trips, "trip_id")
+        self.trips = feed.unique(
+            "trips.txt", trips[~trips["route_id"].isin(feed.deleted("routes.txt"))], "trip_id"
+        )
         self.frequencies = _read_frequencies(feed)
         self.calendar = Calendar(feed)
         modes = {line.id: line.mode for line in self.lines.values()}
         self.trips = self.trips.assign(
             mode=[modes.get(route, "") for route in self.trips["route_id"]],
             departures=[self._count_departures(trip) for trip in self.trips["trip_id"]],
+            agency=[agency_of.get(route, "") for route in self.trips["route_id"]],
         )
+        self.agencies = Agencies(feed, self.trips, agencies)
+        self.trips = self.agencies.chosen_trips(self.trips)
         undated = self.trips[~self.trips["service_id"].isin(self.calendar.services)]
         if len(undated):
             cause = (
@@ -72,14 +80,22 @@ class Services:
         for date in self.calendar.dates():
             if running := self.calendar.running(date).intersection(counts):
                 dates_of[running].append(date)
-        days = []
+        days, routes = [], defaultdict[str, Counter[str]](Counter)
+        for service, route in zip(trips["service_id"], trips["route_id"], strict=True):
+            routes[service][route] += 1
+        overlapping = handovers(dates_of, routes)
         for running, dates in dates_of.items():
             total: Counter[str] = Counter()
             for service in running:
                 total.update(counts[service])
-            offered = next((date for date in dates if date.weekday() < 5), dates[0])
             by_mode = {mode: total[mode] for mode in MODES if total[mode]}
-            days.append(ServiceDay(offered, tuple(dates), weekday_label(dates), by_mode))
+            services = {mode: frozenset(s for s in running if counts[s][mode]) for mode in by_mode}
+            offered, label = date_to_offer(dates), weekday_label(dates)
+            days.append(ServiceDay(offered, tuple(dates), label, by_mode, running in overlapping, services))
+        if not days and len(self.trips) and trips.empty:
+            row, route = int(self.trips.index[0]), self.trips["route_id"].iloc[0]
+            cause = f"Its trips name routes that routes.txt lacks, such as {quoted(route)}."
+            raise refusal("trips.txt", cause + similar_id(route, self.lines), "unknown_route", row)
         if not days:
             raise refusal(self.name, "No trip of this feed runs on any date.", "no_trips")
         return tuple(sorted(days, key=lambda day: (-day.trips, day.date)))
@@ -90,13 +106,7 @@ class Services:
         return tuple(mode for mode in MODES if mode in present)
 
     def busiest_weekday(self, modes: Collection[str]) -> dt.date:
-        """The earliest of the busiest days from Monday to Friday, or failing those of any."""
-
-        def rank(day: ServiceDay) -> tuple[bool, bool, int, dt.date]:
-            trips = sum(day.trips_by_mode.get(mode, 0) for mode in modes)
-            return trips == 0, day.date.weekday() >= 5, -trips, day.date
-
-        return min(self.days, key=rank).date
+        return usual_weekday(self.days, modes)
 
     def trips_on(self, day: dt.date, modes: Sequence[str]) -> pd.DataFrame:
         running = self.trips[self.trips["service_id"].isin(self.calendar.running(day))]
@@ -118,7 +128,7 @@ class Services:
         if others := _tally(running[~running["mode"].isin([*modes, ""])]):
             cause = f"Trips of other modes were left out: {others}."
             self.feed.report.warn(self.name, None, cause, "other_modes")
-        return chosen
+        return self.agencies.with_own_blocks(chosen)
 
     def _why_no_trips(self, day: dt.date, modes: Sequence[str], running: pd.DataFrame) -> str:
         if len(running):
@@ -133,9 +143,11 @@ class Services:
         )
 
     def summary(self) -> FeedSummary:
-        if self.feed.folder.files["stop_times.txt"].file_size <= QUICK_SCAN_BYTES:
+        is_quick = self.feed.folder.files["stop_times.txt"].file_size <= QUICK_SCAN_BYTES
+        if is_quick and "stop_times.txt" not in self.feed.supplemented:
             self.leave_out_untimed()
-        agencies = self.feed.table("agency.txt", [], ["agency_name"])["agency_name"]
+        # Faults of stops.txt are reported when a day is read, in the encoding chosen for that.
+        stops = tuple(read_stops(self.feed.quiet()))
         self.feed.report.raise_problems()
         default_modes = tuple(mode for mode in self.modes if mode in DEFAULT_MODES) or self.modes
         duty_file = next((name for name in DUTY_FILES if name in self.feed), "")
@@ -144,7 +156,10 @@ class Services:
             default_day=self.busiest_weekday(default_modes),
             modes=self.modes,
             default_modes=default_modes,
-            agency=", ".join(agencies[:3]),
+            agency=", ".join(list(self.agencies.names.values())[:3]),
+            agencies=self.agencies.options,
+            stops=stops,
+            lines=tuple(self.lines[line] for line in sorted(set(self.trips["route_id"]) & set(self.lines))),
             duty_file=self.feed.folder.label(duty_file),
             warnings=self.feed.report.warnings,
         )
@@ -155,8 +170,9 @@ def _tally(trips: pd.DataFrame) -> str:
     return ", ".join(f"{mode} ({count:,})" for mode, count in totals.items())
 
 
-def _read_lines(feed: Feed) -> dict[str, LineRecord]:
-    optional = ["route_short_name", "route_long_name", "route_color"]
+def _read_lines(feed: Feed) -> tuple[dict[str, LineRecord], dict[str, str]]:
+    """The lines, and the agency of each."""
+    optional = ["route_short_name", "route_long_name", "route_color", "agency_id"]
     routes = feed.table("routes.txt", ["route_id", "route_type"], optional)
     routes = feed.unique("routes.txt", routes[routes["route_id"] != ""], "route_id")
     modes = feed.numbers(
@@ -165,7 +181,7 @@ def _read_lines(feed: Feed) -> dict[str, LineRecord]:
         lambda text: MODES.index(parse_mode(text)),
         required=True,
     )
-    return {
+    lines = {
         route: LineRecord(
             id=route,
             name=short_name or long_name or route,
@@ -173,10 +189,11 @@ def _read_lines(feed: Feed) -> dict[str, LineRecord]:
             long_name=long_name,
             colour=f"#{colour.lower()}" if re.fullmatch("[0-9A-Fa-f]{6}", colour) else "",
         )
-        for (route, _, short_name, long_name, colour), mode in zip(
+        for (route, _, short_name, long_name, colour, _), mode in zip(
             routes.itertuples(index=False), np.nan_to_num(modes), strict=True
         )
     }
+    return lines, dict(zip(routes["route_id"], routes["agency_id"], strict=True))
 
 
 def _read_frequencies(feed: Feed) -> dict[str, list[range]]:

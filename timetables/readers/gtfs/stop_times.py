@@ -8,10 +8,11 @@ import pandas as pd
 from ..geometry import hops_km
 from ..records import StopRecord
 from ..report import MAX_PROBLEMS
-from ..values import DAY, format_clock, parse_clock, parse_count, plain_degrees, quoted, similar_id
+from ..values import DAY, counted, format_clock, parse_clock, parse_count, plain_degrees, quoted, similar_id
 from .feed import Feed
 
 FILE = "stop_times.txt"
+WINDOW = "start_pickup_drop_off_window"  # GTFS-Flex
 
 
 def read_stops(feed: Feed) -> list[StopRecord]:
@@ -78,7 +79,12 @@ def _parse(
     lines = max(feed.survey(FILE)[1], 1)
     required = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
     parts = []
-    for chunk in feed.chunks(FILE, required, ["shape_dist_traveled"], keep=trip_index):
+    deleted, flexible = feed.deleted("stops.txt"), set()
+    for chunk in feed.chunks(FILE, required, ["shape_dist_traveled", WINDOW], keep=trip_index):
+        on_request = (chunk[WINDOW] != "") & (chunk["departure_time"] == "")
+        flexible.update(chunk.loc[on_request, "trip_id"])
+        if flexible or deleted:
+            chunk = chunk[~(on_request | chunk["stop_id"].isin(deleted))]
         arrival = feed.numbers(FILE, chunk["arrival_time"], parse_clock)
         departure = feed.numbers(FILE, chunk["departure_time"], parse_clock)
         stop = feed.numbers(FILE, chunk["stop_id"], find_stop)
@@ -93,7 +99,16 @@ def _parse(
         parts.append(pd.DataFrame(columns, index=chunk.index))
         if len(chunk):
             progress(min(chunk.index[-1] / lines, 1))
-    return pd.concat(parts)
+    calls = pd.concat(parts)
+    if not flexible:
+        return calls
+    cause = (
+        f"Calls made only on request were passed over on {counted(len(flexible), 'trip')}, "
+        f"such as {min(flexible)}."
+    )
+    feed.report.warn(FILE, None, cause, "on_request")
+    is_flexible = calls["trip"].isin([trip_index[trip] for trip in flexible])
+    return calls[~is_flexible | calls["trip"].duplicated(keep=False)]  # one fixed stop makes no trip
 
 
 def _stop_finder(stop_index: Mapping[str, int]) -> Callable[[str], int]:

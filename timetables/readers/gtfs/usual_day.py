@@ -1,0 +1,74 @@
+"""Which of a feed's days stands for its timetable."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from ..records import ServiceDay
+
+#: A day that is at most this share of the weekdays, and this much busier than any other, is an event.
+RARE, BUSIER, FEW_TRIPS = 0.1, 1.1, 5
+NOTABLE = 0.02  # of a day's trips
+STALE = dt.timedelta(days=365)
+
+
+def date_to_offer(dates: Sequence[dt.date]) -> dt.date:
+    """The first weekday; of a calendar that began long ago and still runs, the next one."""
+    today = dt.date.today()
+    if dates[0] < today - STALE and dates[-1] >= today:
+        dates = [date for date in dates if date >= today]
+    return next((date for date in dates if date.weekday() < 5), dates[0])
+
+
+def handovers(
+    dates_of: Mapping[frozenset[str], Sequence[dt.date]], routes: Mapping[str, Counter[str]]
+) -> set[frozenset[str]]:
+    """The days on which an old calendar still runs beside the new one that takes over its routes."""
+    first: dict[str, dt.date] = {}
+    last: dict[str, dt.date] = {}
+    for running, dates in dates_of.items():
+        for service in running:
+            first[service] = min(first.get(service, dates[0]), dates[0])
+            last[service] = max(last.get(service, dates[-1]), dates[-1])
+
+    def trips_by_route(services: Iterable[str]) -> Counter[str]:
+        total: Counter[str] = Counter()
+        for service in services:
+            total.update(routes[service])
+        return total
+
+    found = set()
+    for running in dates_of:
+        # All of the day's services run between these dates.
+        begins, ends = max(first[s] for s in running), min(last[s] for s in running)
+        old = trips_by_route(s for s in running if first[s] < begins and last[s] == ends)
+        new = trips_by_route(s for s in running if first[s] == begins and last[s] > ends)
+        doubled = (old & new).total()
+        if (
+            2 * doubled > max(old.total(), new.total())
+            and doubled > NOTABLE * trips_by_route(running).total()
+        ):
+            found.add(running)
+    return found
+
+
+def usual_weekday(days: Sequence[ServiceDay], modes: Collection[str]) -> dt.date:
+    """The earliest of the busiest ordinary days from Monday to Friday, or failing those of any."""
+
+    def trips(day: ServiceDay) -> int:
+        return sum(day.trips_by_mode.get(mode, 0) for mode in modes)
+
+    def rank(day: ServiceDay) -> tuple[bool, bool, bool, int, dt.date]:
+        return trips(day) == 0, day.date.weekday() >= 5, day.overlaps, -trips(day), day.date
+
+    ranked = sorted(days, key=rank)
+    alike = [day for day in ranked if rank(day)[:3] == rank(ranked[0])[:3]]
+    weekdays = [sum(date.weekday() < 5 for date in day.dates) for day in alike]
+    seen = 0
+    for day, count, following in zip(alike, weekdays, alike[1:], strict=False):
+        seen += count
+        if seen > RARE * sum(weekdays):
+            break
+        if trips(day) > BUSIER * trips(following) + FEW_TRIPS:
+            return following.date
+    return ranked[0].date
