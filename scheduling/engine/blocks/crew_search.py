@@ -1,39 +1,34 @@
 """Simulated annealing on blocks and duties together.
 
-A move exchanges stretches of two duties, and usually lets the vehicles follow their drivers. Two vehicles of
-one depot and type then swap the rest of their days, so the fleet never grows and the blocks stay legal.
-Electric vehicles swap only if both can still charge enough without a detour.
+A move exchanges segments of two duties, as 2-opt* (their tails) or CROSS-exchange (any two), and usually lets
+the vehicles follow their drivers. Two vehicles of one depot and type then swap the rest of their days, so the
+fleet never grows and the blocks stay legal. Electric vehicles swap only if both can still charge enough
+without a detour.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..jit import as_int, helper, inline, lean_kernel
+from .crew import FIXED, MOST_SWAPS, MOST_TRIPS, Crew, link, store
 from .crew_cost import CrewRules, duty_cost
-from .fleet import OURS, THEIRS, Fleet, recharge
-from .links import Segment, below, can_follow, empty_km, goes_home, line_km, splice, tolerance
-from .tables import NONE, Array, Tables
+from .fleet import OURS, THEIRS, recharge
+from .links import Segment, below, can_follow, empty_km, line_km, splice, tolerance
+from .tables import NONE, Tables
 
-FIXED = -2  # the group of a task whose vehicle must keep its trips
-MOST_TRIPS = 126  # in a duty
 MOST_OVERRUN = 600  # seconds by which a duty may be too long on the way to a better one
-MOST_SWAPS = 4
-MOST_TOUCHED = 2 + 4 * MOST_SWAPS
+MOVES_PER_TRIP = 8  # in a row, while the trip's data is in the processor's cache
+STAYS_PUT = 8  # at one seam in so many, the vehicle does not follow its driver
 
-DUTY = np.dtype([("length", "i8"), ("value", "f8")], align=True)
-
-
-class Crew(NamedTuple):
-    fleet: Fleet  # kept up to date for electric vehicles only
-    tasks: Array  # by trip
-    duties: Array  # `value` is what the search minimises
-    trips: Array  # by duty, unrolled
-    spare: Array  # a stack of unused duties; spare[0] is their number
-    trial: Array  # scratch: the two duties that a move makes
-    swaps: Array  # scratch: the links that it replaces
-    touched: Array  # scratch: the duties that it affects
-    values: Array  # scratch: their new values
+# What a move puts after a trip `a`. Each kind fills its share of the draw.
+NEW_DUTY = 0  # a new driver takes the vehicle over after `a`
+OWN_VEHICLE = 1  # the driver of `a` goes on with its vehicle's next trip
+NEIGHBOUR = 2  # the driver goes on with a trip that leaves soon after and nearby
+VEHICLES_ONLY = 3  # the vehicle does, and the drivers keep their trips
+MOVE_DRAW = np.repeat([NEW_DUTY, OWN_VEHICLE, NEIGHBOUR, VEHICLES_ONLY], [1, 5, 54, 4])
+TAILS, AFTER_CROSSING, BEFORE_CROSSING = range(3)
 
 
 class Weights(NamedTuple):
@@ -44,53 +39,57 @@ class Weights(NamedTuple):
     km: float
 
 
-@helper
-def link(tables: Tables, rules: CrewRules, tasks: Array, a: int, b: int) -> None:
-    """Put `b` after `a` on their vehicle, and give both tasks the empty runs between them."""
-    if a == NONE and b == NONE:
-        return
-    group = tasks[b if a == NONE else a]["group"]
-    home = tables.groups[group]["home"]
-    via_depot = a == NONE or b == NONE or goes_home(tables, a, b, group)
-    has_depot = tables.groups[group]["depot"] != NONE
-    if b != NONE:
-        trip, task = tables.trips[b], tasks[b]
-        task["before"] = a
-        task["origin"] = home if via_depot and has_depot else trip["origin"]
-        task["pull_out"] = tables.seconds[task["origin"], trip["origin"]]
-        task["start"] = trip["start"] - task["pull_out"]
-    if a != NONE:
-        trip, task = tables.trips[a], tasks[a]
-        task["after"] = b
-        task["destination"] = tasks[b]["origin"] if b != NONE else home if has_depot else trip["destination"]
-        task["end"] = trip["end"] + tables.seconds[trip["destination"], task["destination"]]
-        if b != NONE:
-            task["end"] = min(task["end"], tasks[b]["start"])
-        task["driving"] = task["end"] - trip["start"]
-        if b != NONE and not rules.places[task["destination"]]["unattended"]:
-            task["end"] = tasks[b]["start"]
+class Trial(NamedTuple):
+    """A move that has been made on the vehicles, and whose two new duties, if any, are in scratch."""
+
+    length: int
+    other_length: int
+    touched: int  # duties valued so far
+    swaps: int
+    gain: float  # from those duties and the vehicles
 
 
 @lean_kernel
-def cut_blocks(tables: Tables, rules: CrewRules, crew: Crew) -> None:
-    """The first duties: each block in pieces as long as the rules allow."""
-    for trip in range(len(crew.tasks)):
-        if crew.tasks[trip]["group"] != FIXED:
-            link(tables, rules, crew.tasks, as_int(crew.tasks[trip]["before"]), trip)
-            link(tables, rules, crew.tasks, trip, as_int(crew.tasks[trip]["after"]))
-    duty = crew.trial[0]
-    for first in range(len(crew.tasks)):
-        trip = first if crew.tasks[first]["before"] == NONE else NONE
-        while trip != NONE:
-            length, legal = 0, 1
-            while trip != NONE and length < MOST_TRIPS:
-                length += 1
-                duty[length], trip = trip, crew.tasks[trip]["after"]
-                if duty_cost(rules, tables.seconds, crew.tasks, duty, length)[1] == 0:
-                    legal = length
-            trip, duty[legal + 1] = crew.tasks[duty[legal]]["after"], NONE
-            crew.spare[0] -= 1
-            _store(crew, crew.spare[crew.spare[0] + 1], duty, legal)
+def anneal(
+    tables: Tables, rules: CrewRules, crew: Crew, nearest: Array, random: Array, weights: Weights, moves: int
+) -> None:
+    tasks, a = crew.tasks, 0
+    for duty in range(len(crew.duties)):  # the weights have changed
+        crew.duties[duty]["value"] = _value(
+            tables, rules, tasks, weights, crew.trips[duty], crew.duties[duty]["length"]
+        )
+    for number in range(moves):
+        if number % MOVES_PER_TRIP == 0:
+            a = below(random, len(tasks))
+        move, b = MOVE_DRAW[below(random, len(MOVE_DRAW))], as_int(tasks[a]["after"])
+        if move in (NEIGHBOUR, VEHICLES_ONLY):
+            b = nearest[a, below(random, 1 + below(random, nearest.shape[1]))]
+        if b == NONE:
+            continue
+        one, cut = as_int(tasks[a]["duty"]), as_int(tasks[a]["position"])
+        other, other_cut = as_int(tasks[b]["duty"]), tasks[b]["position"] - 1
+        if move == NEW_DUTY and one == other:
+            other, other_cut = crew.spare[crew.spare[0]], 0
+
+        if one != other and move != VEHICLES_ONLY:
+            ours, theirs = _segments(tables, random, _tail(crew, one, cut), _tail(crew, other, other_cut))
+            if not (_fits(tables, rules, ours, theirs) and _fits(tables, rules, theirs, ours)):
+                continue
+            crew.touched[OURS], crew.touched[THEIRS] = one, other
+            trial = _exchange(tables, rules, crew, random, weights, ours, theirs)
+        elif one == other or tasks[a]["after"] != crew.trips[one, cut + 1] or tasks[a]["after"] == NONE:
+            swaps, km = _follow(tables, rules, crew, a, b, 0)
+            if not swaps:
+                continue
+            trial = Trial(0, 0, 0, swaps, -weights.km * km)
+        else:
+            continue
+
+        touched = _weigh(tables, rules, crew, weights, trial, tolerance(random, weights.temperature))
+        if touched and _can_charge(tables, crew, trial.swaps):
+            _accept(crew, touched, trial)
+        else:
+            _undo(tables, rules, crew, trial.swaps)
 
 
 @helper
@@ -104,111 +103,46 @@ def _value(
 
 
 @inline
-def _store(crew: Crew, duty: int, trips: Array, length: int) -> None:
-    crew.duties[duty]["length"] = length
-    for position in range(1, length + 1):
-        trip = crew.trips[duty, position] = trips[position]
-        crew.tasks[trip]["duty"], crew.tasks[trip]["position"] = duty, position
-    crew.trips[duty, length + 1] = NONE
-
-
-@lean_kernel
-def anneal(
-    tables: Tables, rules: CrewRules, crew: Crew, nearest: Array, random: Array, weights: Weights, moves: int
-) -> None:
-    tasks, a = crew.tasks, 0
-    for duty in range(len(crew.duties)):  # the weights have changed
-        crew.duties[duty]["value"] = _value(
-            tables, rules, tasks, weights, crew.trips[duty], crew.duties[duty]["length"]
-        )
-    for move in range(moves):
-        if move % 8 == 0:  # several moves on one trip find its data in the processor's cache
-            a = below(random, len(tasks))
-        kind = below(random, 64)
-        b = tasks[a]["after"] if kind < 6 else nearest[a, below(random, 1 + below(random, nearest.shape[1]))]
-        if b == NONE:
-            continue
-        one, cut = as_int(tasks[a]["duty"]), as_int(tasks[a]["position"])
-        other, start = as_int(tasks[b]["duty"]), tasks[b]["position"] - 1
-        if kind == 0 and one == other:  # a new duty takes over
-            other, start = crew.spare[crew.spare[0]], 0
-
-        length = size = count = 0
-        if one != other and kind < 60:
-            cut, back, start, end = _stretches(tables, crew, random, one, cut, other, start)
-            if not (
-                _fits(tables, rules, crew, one, cut, back, other, start, end)
-                and _fits(tables, rules, crew, other, start, end, one, cut, back)
-            ):
-                continue
-            length, size, swaps, gain = _exchange(
-                tables, rules, crew, random, weights, one, cut, back, other, start, end
-            )
-            count = 2
-        elif one == other or tasks[a]["after"] != crew.trips[one, cut + 1] or tasks[a]["after"] == NONE:
-            swaps, km = _follow(tables, rules, crew, a, b, 0)  # only the vehicles change
-            if not swaps:
-                continue
-            gain = -weights.km * km
-        else:
-            continue
-
-        count = _weigh(
-            tables, rules, crew, weights, count, swaps, gain + tolerance(random, weights.temperature)
-        )
-        vehicle, other_vehicle, trips, other_trips = _electric_pair(tables, crew, swaps if count else 0)
-        if vehicle != NONE and not (
-            other_vehicle != NONE and recharge(tables, crew.fleet, vehicle, other_vehicle, trips, other_trips)
-        ):
-            count = 0
-        if count:
-            _accept(crew, count, length, size)
-        else:
-            _undo(tables, rules, crew, swaps)
+def _tail(crew: Crew, duty: int, after: int) -> Segment:
+    length = crew.duties[duty]["length"]
+    return Segment(crew.trips[duty], length, after, length)
 
 
 @inline
-def _stretches(
-    tables: Tables, crew: Crew, random: Array, one: int, cut: int, other: int, start: int
-) -> tuple[int, int, int, int]:
-    """From a crossing of two duties to their ends, or to a second crossing before or after it."""
-    ours, theirs, trips = crew.trips[one], crew.trips[other], tables.trips
-    length, size = crew.duties[one]["length"], crew.duties[other]["length"]
-    back, end, shape = length, size, below(random, 3)
-    if shape == 1 and size:
-        back, end = cut, start + 1 + below(random, size - start)
-        while back < length and trips[ours[back + 1]]["start"] < trips[theirs[end]]["end"]:
-            back += 1
-    elif shape == 2:
-        back, end, cut = cut, start, below(random, cut)
-        while start > 0 and trips[theirs[start]]["end"] > trips[ours[cut + 1]]["start"]:
-            start -= 1
-    return cut, back, start, end
+def _segments(tables: Tables, random: Array, ours: Segment, theirs: Segment) -> tuple[Segment, Segment]:
+    """Two tails meet at a crossing. Keep them, or take what lies between it and a second crossing."""
+    trips, shape = tables.trips, below(random, 3)
+    after, last, other_after, other_last = ours.after, ours.last, theirs.after, theirs.last
+    if shape == AFTER_CROSSING and theirs.length:
+        last, other_last = after, other_after + 1 + below(random, theirs.length - other_after)
+        ends = trips[theirs.chain[other_last]]["end"]
+        while last < ours.length and trips[ours.chain[last + 1]]["start"] < ends:
+            last += 1
+    elif shape == BEFORE_CROSSING:
+        last, other_last, after = after, other_after, below(random, after)
+        begins = trips[ours.chain[after + 1]]["start"]
+        while other_after > 0 and trips[theirs.chain[other_after]]["end"] > begins:
+            other_after -= 1
+    return (
+        Segment(ours.chain, ours.length, after, last),
+        Segment(theirs.chain, theirs.length, other_after, other_last),
+    )
 
 
 @inline
-def _fits(
-    tables: Tables,
-    rules: CrewRules,
-    crew: Crew,
-    one: int,
-    cut: int,
-    back: int,
-    other: int,
-    start: int,
-    end: int,
-) -> bool:
+def _fits(tables: Tables, rules: CrewRules, own: Segment, other: Segment) -> bool:
     """A quick look at the seams and the length of the duty that `splice` would make."""
-    ours, theirs, length = crew.trips[one], crew.trips[other], crew.duties[one]["length"]
-    if start == end:
-        return _seam(tables, ours[cut], ours[back + 1])
-    first = tables.trips[ours[1] if cut else theirs[start + 1]]
-    last = tables.trips[ours[length] if back < length else theirs[end]]
+    before, after = own.chain[own.after], own.chain[own.last + 1]
+    if other.after == other.last:
+        return _seam(tables, before, after)
+    head, tail = other.chain[other.after + 1], other.chain[other.last]
+    first = tables.trips[own.chain[1] if own.after else head]
+    last = tables.trips[own.chain[own.length] if own.last < own.length else tail]
     return (
         last["end"] - first["start"] <= rules.max_spread + MOST_OVERRUN
-        and length - (back - cut) + end - start <= MOST_TRIPS
-        and _seam(tables, ours[cut], theirs[start + 1])
-        and _seam(tables, theirs[end], ours[back + 1])
+        and own.length - (own.last - own.after) + other.last - other.after <= MOST_TRIPS
+        and _seam(tables, before, head)
+        and _seam(tables, tail, after)
     )
 
 
@@ -228,56 +162,40 @@ def _exchange(
     crew: Crew,
     random: Array,
     weights: Weights,
-    one: int,
-    cut: int,
-    back: int,
-    other: int,
-    start: int,
-    end: int,
-) -> tuple[int, int, int, float]:
-    """Put two new duties in scratch and relink the vehicles: their lengths, the swaps and the gain."""
-    old, old_other, ours, theirs = crew.duties[one], crew.duties[other], crew.trial[0], crew.trial[1]
-    given = Segment(crew.trips[one], old["length"], cut, back)
-    taken = Segment(crew.trips[other], old_other["length"], start, end)
-    length, size = splice(given, taken, ours), splice(taken, given, theirs)
-    swaps, gain = 0, old["value"] + old_other["value"]
+    ours: Segment,
+    theirs: Segment,
+) -> Trial:
+    """Put the two new duties in scratch, and let the vehicles follow their drivers across the four seams."""
+    length, other_length = splice(ours, theirs, crew.trial[OURS]), splice(theirs, ours, crew.trial[THEIRS])
+    swaps, gain = 0, crew.duties[crew.touched[OURS]]["value"] + crew.duties[crew.touched[THEIRS]]["value"]
+    given, taken = ours.last - ours.after, theirs.last - theirs.after
     for seam in range(MOST_SWAPS):
-        duty = theirs if seam & 1 else ours
-        position = (cut, start, cut + end - start, start + back - cut)[seam]
+        duty = crew.trial[seam & 1]
+        position = (ours.after, theirs.after, ours.after + taken, theirs.after + given)[seam]
         a, b = as_int(duty[position]), as_int(duty[position + 1])
-        if a != NONE and b != NONE and crew.tasks[a]["after"] != b and below(random, 8):
+        if a != NONE and b != NONE and crew.tasks[a]["after"] != b and below(random, STAYS_PUT):
             swaps, km = _follow(tables, rules, crew, a, b, swaps)
             gain -= weights.km * km
-    crew.touched[0], crew.touched[1] = one, other
-    crew.values[0] = _value(tables, rules, crew.tasks, weights, ours, length)
-    crew.values[1] = _value(tables, rules, crew.tasks, weights, theirs, size)
-    return length, size, swaps, gain - crew.values[0] - crew.values[1]
+    crew.values[OURS] = _value(tables, rules, crew.tasks, weights, crew.trial[OURS], length)
+    crew.values[THEIRS] = _value(tables, rules, crew.tasks, weights, crew.trial[THEIRS], other_length)
+    return Trial(length, other_length, 2, swaps, gain - crew.values[OURS] - crew.values[THEIRS])
 
 
 @helper
 def _follow(tables: Tables, rules: CrewRules, crew: Crew, a: int, b: int, swaps: int) -> tuple[int, float]:
     """Have the vehicle of `a` run `b` next, if that of `b` can take over. Returns the swaps, and added km."""
-    tasks = crew.tasks
-    if tasks[a]["after"] == b:
+    tasks, group = crew.tasks, as_int(crew.tasks[a]["group"])
+    after_a, before_b = as_int(tasks[a]["after"]), as_int(tasks[b]["before"])
+    if after_a == b or group == FIXED or group != tasks[b]["group"]:
         return swaps, 0.0
-    group, c, d = as_int(tasks[a]["group"]), as_int(tasks[b]["before"]), as_int(tasks[a]["after"])
-    if (
-        group == FIXED
-        or group != tasks[b]["group"]
-        or not (can_follow(tables, c, d) and can_follow(tables, a, b))
-    ):
+    if not (can_follow(tables, before_b, after_a) and can_follow(tables, a, b)):
         return swaps, 0.0
-    row = crew.swaps[swaps]
-    row[0], row[1], row[2], row[3] = a, d, c, b
+    swap = crew.swaps[swaps]
+    swap["a"], swap["after_a"], swap["before_b"], swap["b"] = a, after_a, before_b, b
     link(tables, rules, tasks, a, b)
-    link(tables, rules, tasks, c, d)
-    km = (
-        _km(tables, a, b, group)
-        + _km(tables, c, d, group)
-        - _km(tables, a, d, group)
-        - _km(tables, c, b, group)
-    )
-    return swaps + 1, km
+    link(tables, rules, tasks, before_b, after_a)
+    added = _km(tables, a, b, group) + _km(tables, before_b, after_a, group)
+    return swaps + 1, added - _km(tables, a, after_a, group) - _km(tables, before_b, b, group)
 
 
 @helper
@@ -286,12 +204,20 @@ def _km(tables: Tables, a: int, b: int, group: int) -> float:
 
 
 @inline
-def _weigh(
-    tables: Tables, rules: CrewRules, crew: Crew, weights: Weights, count: int, swaps: int, slack: float
-) -> int:
-    """Value the other duties that the swaps affect. Returns how many are touched in all, or 0 to refuse."""
-    for swap in range(swaps):
-        for trip in crew.swaps[swap]:
+def _relinked(crew: Crew, number: int) -> tuple[int, int, int, int]:
+    swap = crew.swaps[number]
+    return swap["a"], swap["after_a"], swap["before_b"], swap["b"]
+
+
+@inline
+def _weigh(tables: Tables, rules: CrewRules, crew: Crew, weights: Weights, trial: Trial, loss: float) -> int:
+    """Value the other duties that the swaps affect.
+
+    Returns how many are touched in all, or 0 if the move loses more than `loss`.
+    """
+    count, slack = trial.touched, trial.gain + loss
+    for swap in range(trial.swaps):
+        for trip in _relinked(crew, swap):
             if slack < -2 * rules.change_price - weights.any_breach:
                 return 0  # the others will hardly make up for that
             if trip == NONE:
@@ -310,38 +236,36 @@ def _weigh(
 
 
 @helper
-def _accept(crew: Crew, count: int, length: int, size: int) -> None:
-    for seen in range(count):
+def _accept(crew: Crew, touched: int, trial: Trial) -> None:
+    for seen in range(touched):
         crew.duties[crew.touched[seen]]["value"] = crew.values[seen]
-    if length + size:
-        one, other = crew.touched[0], crew.touched[1]
+    if trial.length + trial.other_length:
+        one, other = crew.touched[OURS], crew.touched[THEIRS]
         crew.spare[0] -= crew.duties[other]["length"] == 0
-        _store(crew, one, crew.trial[0], length)
-        _store(crew, other, crew.trial[1], size)
-        if length == 0 or size == 0:
+        store(crew, one, crew.trial[OURS], trial.length)
+        store(crew, other, crew.trial[THEIRS], trial.other_length)
+        if trial.length == 0 or trial.other_length == 0:
             crew.spare[0] += 1
-            crew.spare[crew.spare[0]] = other if length else one
+            crew.spare[crew.spare[0]] = other if trial.length else one
 
 
 @inline
 def _undo(tables: Tables, rules: CrewRules, crew: Crew, swaps: int) -> None:
-    for swap in range(swaps - 1, -1, -1):
-        link(tables, rules, crew.tasks, crew.swaps[swap, 0], crew.swaps[swap, 1])
-        link(tables, rules, crew.tasks, crew.swaps[swap, 2], crew.swaps[swap, 3])
+    for number in range(swaps - 1, -1, -1):
+        swap = crew.swaps[number]
+        link(tables, rules, crew.tasks, swap["a"], swap["after_a"])
+        link(tables, rules, crew.tasks, swap["before_b"], swap["b"])
 
 
 @inline
-def _electric_pair(tables: Tables, crew: Crew, swaps: int) -> tuple[int, int, int, int]:
-    """The electric vehicles that the swaps change, and the lengths of their new chains, put in scratch.
-
-    The first is NONE if there are none, and the second unless they are exactly two of one group.
-    """
+def _can_charge(tables: Tables, crew: Crew, swaps: int) -> bool:
+    """Book charging anew for the electric vehicles that the swaps change: none, or two of one group."""
     fleet, tasks = crew.fleet, crew.tasks
     one = other = first = other_first = as_int(NONE)
     for swap in range(swaps):
-        if tables.groups[tasks[crew.swaps[swap, 0]]["group"]]["usable_kwh"] == 0:
+        if tables.groups[tasks[crew.swaps[swap]["a"]]["group"]]["usable_kwh"] == 0:
             continue
-        for trip in crew.swaps[swap]:
+        for trip in _relinked(crew, swap):
             if trip == NONE:
                 continue
             vehicle = fleet.vehicle_of[trip]
@@ -352,11 +276,15 @@ def _electric_pair(tables: Tables, crew: Crew, swaps: int) -> tuple[int, int, in
             other = vehicle if other == NONE and vehicle != one else other
             other_first = trip if other_first == NONE and trip != first else other_first
             if vehicle not in (one, other) or trip not in (first, other_first):
-                return one, NONE, 0, 0
+                return False
+    if one == NONE:
+        return True
     if NONE in (other, other_first) or fleet.vehicles[one]["group"] != fleet.vehicles[other]["group"]:
-        return one, NONE, 0, 0
-    ours, theirs = fleet.trial_chains[OURS], fleet.trial_chains[THEIRS]
-    return one, other, _unroll(tasks, first, ours), _unroll(tasks, other_first, theirs)
+        return False
+    length = _unroll(tasks, first, fleet.trial_chains[OURS])
+    return recharge(
+        tables, fleet, one, other, length, _unroll(tasks, other_first, fleet.trial_chains[THEIRS])
+    )
 
 
 @inline

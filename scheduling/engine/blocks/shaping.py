@@ -10,18 +10,9 @@ from ..schedule import Block, Duty, TaskId
 from ..settings import Settings
 from ..spec import MINUTE
 from ..tasks import tasks_of
+from .crew import DUTY, FIXED, MOST_SWAPS, MOST_TOUCHED, MOST_TRIPS, SWAP, Crew, cut_blocks
 from .crew_cost import TASK, CrewRules, crew_rules
-from .crew_search import (
-    DUTY,
-    FIXED,
-    MOST_SWAPS,
-    MOST_TOUCHED,
-    MOST_TRIPS,
-    Crew,
-    Weights,
-    anneal,
-    cut_blocks,
-)
+from .crew_search import Weights, anneal
 from .events import block_of
 from .fleet import Fleet, makes_detours, new_fleet
 from .links import nearest_successors, random_state
@@ -97,7 +88,7 @@ def _first_crew(model: Model, fleet: Fleet, rules: CrewRules) -> Crew:
         trips=np.full((count, MOST_TRIPS + 2), NONE, np.int32),
         spare=np.array([count, *range(count - 1, -1, -1)]),
         trial=np.full((2, MOST_TRIPS + 2), NONE, np.int32),
-        swaps=np.zeros((MOST_SWAPS, 4), np.int64),
+        swaps=np.zeros(MOST_SWAPS, SWAP),
         touched=np.zeros(MOST_TOUCHED, np.int64),
         values=np.zeros(MOST_TOUCHED),
     )
