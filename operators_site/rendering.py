@@ -27,6 +27,8 @@ def navigation(request: HttpRequest) -> dict[str, str]:
         "workbench": "scenarios",
         "timetables": "timetables",
         "rulesets": "rules",
+        "roster_rules": "rules",
+        "rosters": "rosters",
     }
     return {"section": sections.get(request.resolver_match.app_name, "") if request.resolver_match else ""}
 

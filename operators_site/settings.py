@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "timetables",
     "scheduling",
     "scheduling.periods",
+    "scheduling.rosters",
     "scheduling.rulesets",
     "scheduling.workbench",
 ]

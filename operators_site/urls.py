@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from operators_site import errors, views
+from scheduling.rulesets.urls import roster_rules
 
 api_v1: list[URLPattern | URLResolver] = [
     path("", views.ApiRoot.as_view(), name="root"),
@@ -19,6 +20,7 @@ urlpatterns = [
     path("", include("timetables.urls")),
     path("", include("scheduling.urls")),
     path("", include("scheduling.rulesets.urls")),
+    path("", include(roster_rules)),
     path("", include("scheduling.workbench.urls")),
 ]
 

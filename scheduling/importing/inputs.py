@@ -52,8 +52,12 @@ def build_problem(data: TimetableData, rules: Rules, network: Network | None = N
 
 
 def read_rules(data: bytes, name: str) -> Rules:
+    return read_named(data, name, Rules)
+
+
+def read_named(data: bytes, name: str, spec: type[Any]) -> Any:
     """A rule left out has its `standard` value, and a set without a name takes the file's."""
-    return _validated(Rules, {"name": PurePath(name).stem[:200] or "rules"} | _document(data, name), name)
+    return _validated(spec, {"name": PurePath(name).stem[:200] or "rules"} | _document(data, name), name)
 
 
 def read_network(data: bytes, name: str) -> Network:

@@ -1,16 +1,24 @@
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 from django.db import models
 from django.urls import reverse
 
 from operators_site.accounts.models import OperatorOwned
+from scheduling.engine.presets import PRESETS
+from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
 from scheduling.engine.rules import Rules
 
 FORMAT = 1
 
 
-class RuleSet(OperatorOwned):
-    """Read and assign `rules`. A scenario keeps its own copy, so an edit never changes a result."""
+class StoredRules(OperatorOwned):
+    """Read and assign `rules`. A scenario or roster keeps its own copy, so an edit never changes a result."""
+
+    spec: ClassVar[type[Rules | RosterRules]]
+    presets: ClassVar[Mapping[str, Any]]
+    routes: ClassVar[str]  # the namespace of its pages
+    used_by: ClassVar[str]
 
     name = models.CharField(max_length=200)
     data = models.JSONField(default=dict)  # every rule is spelt out, so a new default changes nothing
@@ -18,8 +26,7 @@ class RuleSet(OperatorOwned):
     updated_at = models.DateTimeField(auto_now=True)
 
     class Meta:
-        ordering = ["name"]
-        constraints = [models.UniqueConstraint(fields=["operator", "name"], name="one_rule_set_per_name")]
+        abstract = True
 
     def __str__(self) -> str:
         return self.name
@@ -29,13 +36,36 @@ class RuleSet(OperatorOwned):
         super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
-        return reverse("rulesets:detail", args=[self.pk])
+        return reverse(f"{self.routes}:detail", args=[self.pk])
 
     @property
-    def rules(self) -> Rules:
-        return Rules.model_validate(self.data | {"name": self.name})
+    def rules(self) -> Any:
+        """An instance of `spec`."""
+        return self.spec.model_validate(self.data | {"name": self.name})
 
     @rules.setter
-    def rules(self, rules: Rules) -> None:
+    def rules(self, rules: Any) -> None:
         self.name = self.name or rules.name
         self.data = rules.model_dump(mode="json", exclude={"name"})
+
+
+class RuleSet(StoredRules):
+    """What a duty must obey."""
+
+    spec, presets, routes, used_by = Rules, PRESETS, "rulesets", "scenario"
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["operator", "name"], name="one_rule_set_per_name")]
+
+
+class RosterRuleSet(StoredRules):
+    """What a driver's weeks must obey."""
+
+    spec, presets, routes, used_by = RosterRules, ROSTER_PRESETS, "roster_rules", "roster"
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(fields=["operator", "name"], name="one_roster_rule_set_per_name")
+        ]

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from scheduling.engine.rosters import RosterRules
 from scheduling.engine.rules import BreakOwed, Rules
 from scheduling.engine.spec import Spec
+from scheduling.rulesets.titles import AnyRules
 from scheduling.specs.fields import Setting, settings_of
 from scheduling.specs.text import NOT_SET, duration, value_text
 
@@ -24,8 +26,10 @@ def break_sentence(owed: BreakOwed) -> str:
     return f"{when}: breaks of {duration(owed.total)} in total{longest}."
 
 
-def highlights(rules: Rules) -> list[str]:
+def highlights(rules: AnyRules) -> list[str]:
     """The few figures that tell one agreement from another."""
+    if isinstance(rules, RosterRules):
+        return _roster_highlights(rules)
     limits, driving = rules.limits, rules.continuous_driving
     phrases = [f"Duties up to {duration(limits.max_spread)}"]
     for measure, most in (("driving", limits.max_driving), ("work", limits.max_work)):
@@ -38,13 +42,21 @@ def highlights(rules: Rules) -> list[str]:
     return [*phrases, "split duties" if rules.splits else "no split duties"]
 
 
-def summarise(rules: Rules) -> tuple[list[Card], list[str]]:
+def _roster_highlights(rules: RosterRules) -> list[str]:
+    phrases = [f"Daily rest of {rules.daily_rest.length:g} h"]
+    if rules.weekly_rest:
+        phrases.append(f"weekly rest of {rules.weekly_rest.length:g} h")
+    phrases += [f"{contract.name} weeks up to {contract.max_work:g} h" for contract in rules.contracts]
+    return [*phrases, *(["standby days"] if rules.standby else [])]
+
+
+def summarise(rules: AnyRules) -> tuple[list[Card], list[str]]:
     """A card for each section that applies, and the names of those that do not."""
-    whole = _card("The whole schedule", rules)
-    if not rules.duty_types:
+    whole = _card("The whole schedule" if isinstance(rules, Rules) else "The whole roster", rules)
+    if isinstance(rules, Rules) and not rules.duty_types:
         whole.facts = [fact for fact in whole.facts if fact[0] != Rules.model_fields["type_required"].title]
     cards = [*whole.parts, *([Card(whole.title, whole.facts)] if whole.facts else [])]
-    unused = [s.label for s in settings_of(Rules) if s.spec and not getattr(rules, s.name)]
+    unused = [s.label for s in settings_of(type(rules)) if s.spec and not getattr(rules, s.name)]
     return cards, unused
 
 
@@ -65,12 +77,12 @@ def _card(title: str, spec: Spec, skipped: tuple[str, ...] = SHOWN_APART) -> Car
 
 def _rows(setting: Setting, rows: tuple[Spec, ...]) -> Card:
     """Each row goes under the value of its first field, such as a duty type's name."""
-    card, first = Card(setting.label), setting.children[0].name
+    card, first = Card(setting.label), setting.children[0]
     for row in rows:
         if isinstance(row, BreakOwed):
             card.sentences.append(break_sentence(row))
         else:
-            card.parts.append(_card(str(getattr(row, first)), row, (first,)))
+            card.parts.append(_card(value_text(first, getattr(row, first.name)), row, (first.name,)))
     return card
 
 

@@ -1,7 +1,10 @@
 """What pages call the presets. The API and the command line use their names."""
 
 from scheduling.engine.presets import PRESETS
+from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
 from scheduling.engine.rules import Rules
+
+AnyRules = Rules | RosterRules
 
 TITLES = {
     "standard": "Standard",
@@ -14,11 +17,12 @@ TITLES = {
 }
 
 
-def title_of(rules: Rules) -> str:
+def title_of(rules: AnyRules) -> str:
     """The source tells a preset from an operator's own rules that happen to have its name."""
-    is_preset = rules.name in PRESETS and rules.source == PRESETS[rules.name].source
-    return TITLES[rules.name] if is_preset else rules.name
+    preset = (PRESETS if isinstance(rules, Rules) else ROSTER_PRESETS).get(rules.name)
+    is_preset = preset is not None and rules.source == preset.source
+    return TITLES.get(rules.name, rules.name) if is_preset else rules.name
 
 
-def titled(rules: Rules) -> Rules:
+def titled(rules: AnyRules) -> AnyRules:
     return rules.model_copy(update={"name": title_of(rules)})

@@ -1,17 +1,27 @@
-from django.urls import path
+from django.urls import URLPattern, path
 
 from . import views
+from .models import RosterRuleSet, RuleSet, StoredRules
 
 app_name = "rulesets"
 
-urlpatterns = [
-    path("rules/", views.rule_set_list, name="list"),
-    path("rules/new/", views.create, name="create"),
-    path("rules/import/", views.import_file, name="import"),
-    path("rules/preset/", views.preset, name="preset"),
-    path("rules/preset/file/", views.export, name="preset_export"),
-    path("rules/<uuid:pk>/", views.detail, name="detail"),
-    path("rules/<uuid:pk>/edit/", views.edit, name="edit"),
-    path("rules/<uuid:pk>/file/", views.export, name="export"),
-    path("rules/<uuid:pk>/delete/", views.delete, name="delete"),
-]
+
+def _routes(prefix: str, model: type[StoredRules]) -> list[URLPattern]:
+    return [
+        path(f"{prefix}/{address}", view, {"model": model}, name=name)
+        for address, view, name in (
+            ("", views.rule_set_list, "list"),
+            ("new/", views.create, "create"),
+            ("import/", views.import_file, "import"),
+            ("preset/", views.preset, "preset"),
+            ("preset/file/", views.export, "preset_export"),
+            ("<uuid:pk>/", views.detail, "detail"),
+            ("<uuid:pk>/edit/", views.edit, "edit"),
+            ("<uuid:pk>/file/", views.export, "export"),
+            ("<uuid:pk>/delete/", views.delete, "delete"),
+        )
+    ]
+
+
+urlpatterns = _routes("rules", RuleSet)
+roster_rules = (_routes("roster-rules", RosterRuleSet), RosterRuleSet.routes)

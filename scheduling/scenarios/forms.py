@@ -8,17 +8,16 @@ from django.contrib.auth.models import User
 from operators_site.accounts.forms import ScopedForm
 from operators_site.accounts.models import Operator
 from scheduling.engine import Rules, Settings
-from scheduling.engine.presets import PRESETS
 from scheduling.engine.rules import Prices
 from scheduling.models import Scenario
+from scheduling.rulesets.forms import RulesOnOffer
 from scheduling.rulesets.models import RuleSet
-from scheduling.rulesets.titles import title_of
 from scheduling.scenarios import launching
 from scheduling.specs.fields import settings_of
 from scheduling.specs.forms import SpecForm
 from timetables.models import Charger, Depot, Timetable, VehicleType
 
-AS_BEFORE = "parent"
+AS_BEFORE = RulesOnOffer.AS_BEFORE
 FLEET_MODELS: dict[str, Any] = {"depots": Depot, "vehicle_types": VehicleType, "chargers": Charger}
 LONGEST_COMMENT = 4000
 CHOICES = {setting.name: setting.choices for setting in settings_of(Settings) if setting.kind == "choice"}
@@ -34,18 +33,9 @@ class InputsForm(ScopedForm):
     def __init__(self, *args: Any, operator: Operator, parent: Scenario | None = None, **kwargs: Any) -> None:
         super().__init__(*args, operator=operator, **kwargs)
         self.parent = parent
-        self._rule_sets = {str(row.pk): row for row in RuleSet.objects.for_operator(operator)}
-        own = {key: row.rules for key, row in self._rule_sets.items()}
-        presets = {f"preset:{name}": rules for name, rules in PRESETS.items()}
-        before = {AS_BEFORE: parent.rules} if parent else {}
-        self.rules_by_key = before | own | presets
-        groups = {"As in the original": before, "Your rule sets": own, "Presets": presets}
-        choices = [
-            (title, [(k, title_of(r)) for k, r in group.items()]) for title, group in groups.items() if group
-        ]
-        self.fields["rules"] = forms.ChoiceField(
-            label="Labour rules", choices=choices, initial=next(iter(self.rules_by_key))
-        )
+        self._offer = RulesOnOffer(RuleSet, operator, parent)
+        self.rules_by_key = self._offer.by_key
+        self.fields["rules"] = self._offer.field("Labour rules")
         for part, model in FLEET_MODELS.items():
             if names := list(model.objects.for_operator(operator).values_list("name", flat=True)):
                 self.fields[part] = forms.MultipleChoiceField(
@@ -69,8 +59,7 @@ class InputsForm(ScopedForm):
 
     @property
     def rule_set(self) -> RuleSet | None:
-        key = self.cleaned_data["rules"]
-        return self.parent.rule_set if self.parent and key == AS_BEFORE else self._rule_sets.get(key)
+        return self._offer.rule_set(self.cleaned_data["rules"])
 
 
 class LaunchForm(InputsForm):

@@ -1,6 +1,7 @@
 """Solving a scenario in the background."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from time import monotonic
 from typing import Any
@@ -44,14 +45,11 @@ def stop(scenario: Plan, user: User) -> None:
         store.record(scenario, user, Action.STOPPED)
 
 
-def run_solver(
-    run: JobRun,
-    problem: Problem,
-    settings: Settings,
-    start: Schedule | None = None,
-    locked: Collection[str] = (),
-) -> Result:
-    """Solve inside a job, with the stop button and the progress that the scenario's page shows."""
+@contextmanager
+def watched(
+    run: JobRun, time_limit: float, warm_up: Callable[[], object], phase: str
+) -> Iterator[tuple[Callable[[], bool], Callable[[Progress], None]]]:
+    """A solver's two callbacks, which serve the page's stop button and its progress."""
     history: list[dict[str, Any]] = []
 
     def report(progress: Progress) -> None:
@@ -62,14 +60,26 @@ def run_solver(
         run.report(seconds=monotonic() - began)  # the clock moves on between the solver's own reports
         return run.stop_requested()
 
-    run.report(phase=WARM_UP, time_limit=settings.time_limit)
-    engine.warm_up()
+    run.report(phase=WARM_UP, time_limit=time_limit)
+    warm_up()
     began = monotonic()
-    run.report(phase="Planning the vehicle blocks" if start is None else "Starting from the schedule")
+    run.report(phase=phase)
     try:
-        return engine.solve(problem, settings, stop_requested, report, start=start, locked=locked)
+        yield stop_requested, report
     except SolveError as error:
         raise JobError(str(error)) from error
+
+
+def run_solver(
+    run: JobRun,
+    problem: Problem,
+    settings: Settings,
+    start: Schedule | None = None,
+    locked: Collection[str] = (),
+) -> Result:
+    phase = "Planning the vehicle blocks" if start is None else "Starting from the schedule"
+    with watched(run, settings.time_limit, engine.warm_up, phase) as callbacks:
+        return engine.solve(problem, settings, *callbacks, start=start, locked=locked)
 
 
 def scenario_of(run: JobRun) -> Scenario:

@@ -63,9 +63,11 @@ class World:
             "line-changes": {"from_line": lines[0], "to_line": lines[1], "kind": "preferred"},
             "travel-times": {"origin": north.code, "destination": south.code, "minutes": 12},
             "rule-sets": {"name": self.name("Agreement"), "preset": "standard"},
+            "roster-rule-sets": {"name": self.name("Rest"), "preset": "north-america"},
         }.items():
             self.ids[word] = self.post(f"{word[:-1]}-list", body)["id"]
         self.ids["rules"] = self.ids["rule-sets"]
+        self.ids["roster-rules"] = self.ids["roster-rule-sets"]
 
     def add_scenarios(self, run_jobs):
         for word in ("approved", "scenarios"):

@@ -1,0 +1,1 @@
+"""Drivers' weeks: launching, storing, editing, approving and exporting rosters."""
