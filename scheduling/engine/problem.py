@@ -46,6 +46,12 @@ class Trip:
     km: float | None = None
     calls: tuple[Call, ...] = ()  # on the way; only those at mid-trip relief stops matter
     vehicle_types: tuple[str, ...] = ()  # empty: whatever the line allows
+    continues_as: str = ""  # the trip that its vehicle must run next, such as one that passengers stay on for
+
+    @property
+    def has_length(self) -> bool:
+        """A length of 0 stands for a missing one, unless the trip takes no time either."""
+        return self.km is not None and (self.km > 0 or self.start == self.end)
 
 
 def running_order(trip: Trip) -> tuple[int, int, str]:
@@ -112,4 +118,8 @@ class Problem:
         return 60 * (self.rules.limits.sign_off if own is None else own)
 
     def km_of(self, trip: Trip) -> float:
-        return self.travel.km(trip.origin, trip.destination) if trip.km is None else trip.km
+        """Terminals say little of a loop or a winding route, so an estimate heeds the running time too."""
+        if trip.has_length:
+            return trip.km or 0.0
+        by_time = (trip.end - trip.start) / 3600 * self.rules.travel.speed
+        return max(self.travel.km(trip.origin, trip.destination), by_time)

@@ -13,7 +13,7 @@ class Kind(StrEnum):
     CHARGE = "charge"
     SIGN_ON = "sign_on"
     SIGN_OFF = "sign_off"
-    STAND = "stand"  # the driver minds a vehicle that may not be left
+    STAND = "stand"  # the driver minds a vehicle that may not be left, or connects it to `charger`
     WAIT = "wait"
     BREAK = "break"
     SPLIT = "split"
@@ -35,6 +35,7 @@ class Event(NamedTuple):
     charger: str = ""
     kwh: float = 0.0  # gained by a charge
     block_id: str = ""  # set on a duty's events while the driver has a vehicle
+    connecting: int = 0  # seconds at the start of a charge that are a driver's work
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from .schedule import MOVES, Block, Event, Kind, TaskId
 
 
 class Task(NamedTuple):
-    """A trip with the empty run after it, and the pull-out before it."""
+    """A trip with the empty run and any connecting to a charger after it, and the pull-out before it."""
 
     id: TaskId
     block: Block
@@ -97,10 +97,20 @@ def _group_events(problem: Problem, block: Block) -> list[tuple[TaskId, list[Eve
         elif event.kind != Kind.TRIP:
             if event.kind in MOVES:
                 (pending if parked else groups[-1][1]).append(event)
+            elif event.connecting and not parked:
+                groups[-1][1].extend(_connecting(groups[-1][1][-1].end, event))
             parked = parked or event.kind in (Kind.CHARGE, Kind.PULL_IN)
     if groups:
         groups[-1][1].extend(pending)
     return groups
+
+
+def _connecting(arrival: int, charge: Event) -> Iterator[Event]:
+    """The driver who brings a vehicle stays with it until its point is free, and connects it."""
+    here, connected = charge.origin, charge.start + charge.connecting
+    if arrival < charge.start:
+        yield Event(Kind.STAND, arrival, charge.start, here, here)
+    yield Event(Kind.STAND, charge.start, connected, here, here, charger=charge.charger)
 
 
 def _cut_at_reliefs(problem: Problem, event: Event) -> list[Event]:

@@ -1,5 +1,6 @@
 """Time and distance between places: the operator's table first, then an estimate from coordinates."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -11,14 +12,41 @@ from .spec import MINUTE
 
 EARTH_KM = 6371
 UNKNOWN = 10**8  # seconds: longer than any gap, so a connection with no known route never fits
+# No vehicle gets further in a straight line. The slack allows for stops that a feed places loosely.
+REACH_KMH, REACH_SLACK_KM = 100, 5
+MISPLACED_KM = 100  # beyond this, a wrong position is likelier than a wrong travel time
+
+Point = tuple[float, float]  # latitude and longitude
+
+
+def straight_km(a: Point, b: Point) -> float:
+    lat, other_lat, across = map(math.radians, (a[0], b[0], b[1] - a[1]))
+    half = (
+        math.sin((other_lat - lat) / 2) ** 2 + math.cos(lat) * math.cos(other_lat) * math.sin(across / 2) ** 2
+    )
+    return 2 * EARTH_KM * math.asin(math.sqrt(min(half, 1)))
+
+
+def reach_km(seconds: float) -> float:
+    return REACH_SLACK_KM + REACH_KMH * seconds / 3600
+
+
+def is_too_fast(km: float, seconds: float) -> bool:
+    """Whether a row of the travel table is to be disbelieved."""
+    return reach_km(seconds) < km <= MISPLACED_KM
 
 
 class Travel:
     def __init__(
-        self, coordinates: Mapping[str, tuple[float, float]], table: Iterable[TravelTime], rules: TravelRules
+        self, coordinates: Mapping[str, Point], table: Iterable[TravelTime], rules: TravelRules
     ) -> None:
-        self._coordinates, self._rules = coordinates, rules
-        given = {(row.origin, row.destination): row for row in table if row.origin != row.destination}
+        self.coordinates, self._rules = coordinates, rules
+        given = {
+            (row.origin, row.destination): row
+            for row in table
+            if row.origin != row.destination
+            and not is_too_fast(self.straight_km(row.origin, row.destination), row.minutes * MINUTE)
+        }
         self._table = {(b, a): row for (a, b), row in given.items()} | given
         self._known: dict[tuple[str, str], tuple[int, float]] = {}
 
@@ -29,9 +57,14 @@ class Travel:
     def km(self, origin: str, destination: str) -> float:
         return 0.0 if origin == destination else self._pair(origin, destination)[1]
 
+    def straight_km(self, origin: str, destination: str) -> float:
+        """0 where a position is missing."""
+        a, b = self.coordinates.get(origin), self.coordinates.get(destination)
+        return straight_km(a, b) if a and b else 0.0
+
     def matrices(self, places: Sequence[str]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
         """Seconds and km between all pairs of distinct `places`."""
-        points = np.radians([self._coordinates.get(place, (np.nan, np.nan)) for place in places]).reshape(
+        points = np.radians([self.coordinates.get(place, (np.nan, np.nan)) for place in places]).reshape(
             -1, 2
         )
         lat, lon = points[:, :1], points[:, 1:]

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from scheduling.engine import Block, Call, Duty, Event, Kind, Problem, Schedule, Stop, TaskId, Trip, tasks_of
+from scheduling.engine.blocks.operation import connecting_time
 from scheduling.engine.problem import running_order
 from timetables.readers import DutyFile, TimetableData, WorkRecord
 from timetables.readers.report import MAX_WARNINGS_OF_A_KIND, Report, refusal
@@ -273,21 +274,24 @@ def _recorded_blocks(problem: Problem, duties: DutyFile) -> tuple[Block, ...]:
     events, vehicles = defaultdict(list), {}
     network = problem.network
     depots, types = {"", *(d.id for d in network.depots)}, {"", *(t.id for t in network.vehicle_types)}
-    chargers = {"", *(charger.id for charger in network.chargers)}
+    chargers = {charger.id: charger for charger in network.chargers}
     for record in duties.vehicle_work:
         trip = problem.trip_by_id.get(record.trip)
-        is_known = record.depot in depots and record.vehicle_type in types and record.charger in chargers
+        is_known = (
+            record.depot in depots and record.vehicle_type in types and record.charger in ("", *chargers)
+        )
         if not is_known or record.event not in list(Kind):
             return ()
         if record.trip and not (trip and (trip.start, trip.end) == (record.start, record.end)):
             return ()
         vehicles[record.block] = record.depot, record.vehicle_type
-        events[record.block].append(
-            Event(
-                *(Kind(record.event), record.start, record.end, record.start_stop, record.end_stop),
-                *(record.trip, problem.km_of(trip) if trip else record.km, record.charger, record.kwh),
-            )
+        event = Event(
+            *(Kind(record.event), record.start, record.end, record.start_stop, record.end_stop),
+            *(record.trip, problem.km_of(trip) if trip else record.km, record.charger, record.kwh),
         )
+        if record.charger:
+            event = event._replace(connecting=connecting_time(chargers[record.charger], event))
+        events[record.block].append(event)
     blocks = tuple(Block(name, tuple(events[name]), *vehicles[name]) for name in vehicles)
     chains = {tuple(block.trip_ids) for block in blocks}
     return blocks if set(map(frozenset, chains)) == _block_sets(problem) else ()

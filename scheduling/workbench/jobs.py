@@ -114,6 +114,7 @@ def repair(run: JobRun) -> None:
             store.load_schedule(source),
             problem,
             as_uploaded=settings.blocks == "keep",
+            vehicles=settings.vehicles,
         )
         problem = carried.problem
         result = jobs.run_solver(run, problem, settings, carried.start, carried.kept)

@@ -1,6 +1,6 @@
 """A depot and a vehicle type for each chain, within the capacities: a small integer programme."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
@@ -8,8 +8,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ..arrays import Array
 from ..control import Control
-from ..travel import UNKNOWN
-from .tables import NONE, Chain, Model
+from ..spec import DAY_SECONDS
+from .operation import LONGEST_PULL
+from .tables import Chain, Model
 
 FAULT_KM = 1e4
 OVERFLOW_KM = 3e3  # less than a fault, so that a shortage of room is reported as that
@@ -29,48 +30,66 @@ def allocate(
     costs = np.where(own_mode, km + FAULT_KM * (faults + (faults > 0)), np.inf)
     cheapest = costs.argmin(axis=1)
     chain, group = np.nonzero(own_mode)
-    limits = list(_capacity_rows(model, chains, chain, group, shared))
-    if all(rows[:, group == cheapest[chain]].sum(axis=1).max() <= most for rows, most in limits):
+    out = _out_at_peaks(model, chains, chain, group, shared)
+    counted, capacities = _capacity_rows(model)
+    needed = np.array([rows[:, group == cheapest[chain]].sum(axis=1).max(initial=0) for rows in out])
+    if (counted @ needed <= capacities).all():
         return cheapest.tolist()
 
-    room = sparse.vstack([rows for rows, _ in limits])
-    beyond = sparse.block_diag([-np.ones((rows.shape[0], 1)) for rows, _ in limits])
-    one_each = sparse.coo_array(
-        (np.ones(len(chain)), (chain, np.arange(len(chain)))), shape=(len(chains), len(chain) + len(limits))
+    # The variables are the choices, then each group's vehicles, then the excess over each capacity.
+    one_each = sparse.coo_array((np.ones(len(chain)), (chain, np.arange(len(chain)))))
+    vehicles = sparse.block_diag([-np.ones((rows.shape[0], 1)) for rows in out])
+    matrix = sparse.bmat(
+        [
+            [one_each, None, None],
+            [sparse.vstack(out), vehicles, None],
+            [None, sparse.coo_array(counted), -sparse.identity(len(capacities))],
+        ]
     )
-    capacities = np.concatenate([np.full(rows.shape[0], most) for rows, most in limits])
+    ones = np.ones(len(chains))
+    upper = np.concatenate((ones, np.zeros(vehicles.shape[0]), capacities))
+    lower = np.concatenate((ones, np.full(len(upper) - len(chains), -np.inf)))
+    above_cheapest = costs[chain, group] - costs.min(axis=1)[chain]
     result = milp(
-        np.concatenate((costs[chain, group] - costs.min(axis=1)[chain], np.full(len(limits), OVERFLOW_KM))),
+        np.concatenate((above_cheapest, np.zeros(len(out)), np.full(len(capacities), OVERFLOW_KM))),
         integrality=1,
         bounds=Bounds(0, np.inf),
-        constraints=(
-            LinearConstraint(one_each, 1, 1),
-            LinearConstraint(sparse.hstack((room, beyond)), ub=capacities),
-        ),
+        constraints=LinearConstraint(matrix, lower, upper),
         options={"time_limit": max(LEAST_SECONDS, 0.1 * control.remaining), "mip_rel_gap": 0.01},
     )
     return (cheapest if result.x is None else group[result.x[: len(chain)] > 0.5]).tolist()
 
 
-def _capacity_rows(
+def _capacity_rows(model: Model) -> tuple[Array, Array]:
+    """For each capacity of a type or a depot: the groups that count against it, and its size."""
+    groups = model.tables.groups
+    depots, first = np.unique(groups["depot"], return_index=True)
+    counted = np.vstack((np.eye(len(groups)), groups["depot"] == depots[:, None]))
+    return counted, np.concatenate((groups["capacity"], groups["depot_capacity"][first]))
+
+
+def _out_at_peaks(
     model: Model, chains: Sequence[Chain], chain: Array, group: Array, shared: Array
-) -> Iterator[tuple[sparse.csr_array, int]]:
-    """For each capacity, the choices that count against it at each of its busiest moments."""
+) -> list[sparse.csr_array]:
+    """For each group, the vehicles that each choice takes at each of the group's busiest moments."""
     tables, groups = model.tables, model.tables.groups
     first, last = (tables.trips[[trips[end] for trips in chains]][chain] for end in (0, -1))
     home = groups["home"][group]
-    leaves = first["start"] - tables.seconds[home, first["origin"]]
-    returns = np.maximum(last["end"] + tables.seconds[last["destination"], home], leaves + 1)
+    leaves = first["start"] - np.minimum(tables.seconds[home, first["origin"]], LONGEST_PULL)
+    returns = last["end"] + np.minimum(tables.seconds[last["destination"], home], LONGEST_PULL)
     all_day = ~shared[chain] | (groups["usable_kwh"][group] > 0)
-    leaves, returns = np.where(all_day, -UNKNOWN, leaves), np.where(all_day, UNKNOWN, returns)
+    leaves, returns = (
+        np.where(all_day, 0, leaves),
+        np.where(all_day, DAY_SECONDS, np.maximum(returns, leaves + 1)),
+    )
 
-    limits = [(group == number, row["capacity"]) for number, row in enumerate(groups)]
-    for depot, most in sorted(set(groups[["depot", "depot_capacity"]].tolist())):
-        if depot != NONE:
-            limits.append((groups["depot"][group] == depot, most))
-    for counts, most in limits:
-        if len(np.unique(chain[counts])) > most:
-            starts, ends = np.unique(leaves[counts]), np.sort(returns[counts])
-            back_by = np.append(np.searchsorted(ends, starts, side="right"), len(ends))
-            moments = starts[np.diff(back_by) > 0][:, None]  # the last departure before some return
-            yield sparse.csr_array(counts & (leaves <= moments) & (moments < returns), dtype=float), int(most)
+    peaks = []
+    for number in range(len(groups)):
+        own = group == number
+        starts, ends = np.unique(leaves[own] % DAY_SECONDS), np.sort(returns[own] % DAY_SECONDS)
+        back_by = np.append(np.searchsorted(ends, starts, side="right"), len(ends) + 1)
+        moments = starts[np.diff(back_by) > 0][:, None]  # the last departure before some return
+        # The day repeats, so a block is also out at a moment on the day before or after.
+        times_out = (moments - leaves) // DAY_SECONDS - (moments - returns) // DAY_SECONDS
+        peaks.append(sparse.csr_array(own * times_out, dtype=float))
+    return peaks

@@ -8,7 +8,7 @@ from ..problem import Problem, SolveError, Trip
 from ..schedule import Block, clock
 from ..travel import UNKNOWN
 from .checks import block_violations
-from .operation import Operation, listed, most_at_once
+from .operation import LONGEST_PULL, Operation, listed, most_at_once
 from .tables import NONE, Model
 
 
@@ -21,17 +21,38 @@ def check_types(problem: Problem) -> None:
             )
 
 
+def check_linked_types(model: Model) -> None:
+    for run in model.operation.linked_runs():
+        allowed = [set(model.operation.types_for(model.problem.trip_by_id[trip])) for trip in run]
+        if not set.intersection(*allowed):
+            raise SolveError(f"Trips {listed(run)} must share a vehicle, and no type is allowed on them all.")
+
+
+def check_depots(model: Model) -> None:
+    """Before any search: each mode with depots needs one within reach of some trip."""
+    tables, homes = model.tables, model.tables.groups["home"]
+    for mode in sorted({group.mode for group in model.groups}):
+        own = np.flatnonzero([trip.mode == mode for trip in model.trips])
+        homes_of_mode = homes[[group.mode == mode for group in model.groups]]
+        if tables.seconds[np.ix_(homes_of_mode, tables.trips["origin"][own])].min() > LONGEST_PULL:
+            check_routes(model, [own[:1].tolist()])
+
+
 def check_routes(model: Model, chains: Iterable[Sequence[int]]) -> None:
-    """Each chain needs some depot with a known way to its first stop and back from its last."""
+    """Each chain needs some depot with a way to its first stop and back from its last."""
     tables, homes = model.tables, model.tables.groups["home"]
     for chain in chains:
         first, last = model.trips[chain[0]], model.trips[chain[-1]]
         own_mode = np.array([group.mode == first.mode for group in model.groups])
-        out = tables.seconds[homes[own_mode], tables.trips["origin"][chain[0]]] != UNKNOWN
-        back = tables.seconds[tables.trips["destination"][chain[-1]], homes[own_mode]] != UNKNOWN
-        if not (out & back).any():
+        out = tables.seconds[homes[own_mode], tables.trips["origin"][chain[0]]]
+        back = tables.seconds[tables.trips["destination"][chain[-1]], homes[own_mode]]
+        if (least := np.maximum(out, back).min()) > LONGEST_PULL:
             depots = listed(depot.name or depot.id for depot in model.operation.depots_for(first.mode))
-            stop = model.problem.name_of(last.destination if out.any() else first.origin)
+            stop = model.problem.name_of(last.destination if out.min() <= LONGEST_PULL else first.origin)
+            if least < UNKNOWN:
+                raise SolveError(
+                    f"The run between depot {depots} and {stop} would take {least / 3600:,.0f} h."
+                )
             raise SolveError(
                 f"No travel time is known between depot {depots} and {stop}. "
                 "Give both coordinates, or add the pair to the travel table."
@@ -98,14 +119,23 @@ def check_batteries(model: Model) -> None:
             )
         best = np.where(allowed[number], groups["usable_kwh"] - kwh[number], -np.inf).argmax()
         raise SolveError(
-            f"{trip} uses {kwh[number, best]:.0f} kWh; the best battery allowed has "
+            f"{trip} uses {kwh[number, best]:.0f} kWh{on_which_day(model)}; the best battery allowed has "
             f"{groups['usable_kwh'][best]:.0f} kWh above its reserve."
         )
 
 
-def no_legal_blocks(problem: Problem, blocks: Sequence[Block]) -> SolveError:
+def on_which_day(model: Model) -> str:
+    return " on a cold day" if model.is_cold else ""
+
+
+def no_legal_blocks(model: Model, blocks: Sequence[Block]) -> SolveError:
     """For a search that failed although no simple count forbids success."""
-    violations = sorted(block_violations(problem, blocks), key=lambda found: found.rule != "depot_capacity")
+    violations = sorted(block_violations(model.problem, blocks), key=lambda v: v.rule != "depot_capacity")
+    if model.is_cold and not violations:
+        return SolveError(
+            "Blocks were found for an ordinary day, but none whose batteries last a cold one. "
+            "More chargers, more room for other vehicle types or a longer time limit may help."
+        )
     by_id = {block.id: block for block in blocks}
     sentences = [
         f"{found.message} It begins with trip {by_id[found.block_id].trip_ids[0]}."

@@ -14,16 +14,18 @@ from ..jit import helper, inline, lean_kernel
 from ..spec import DAY_MINUTES
 from ..travel import UNKNOWN
 from .links import Itinerary, empty_km, goes_home
+from .operation import LONGEST_PULL
 from .tables import NONE, Tables
 
 MOST_SESSIONS = 64
 NIGHT_SESSIONS = 8  # of those, kept for the night
+LONGEST_QUEUE = 10  # minutes that a driver may have to wait for a point on the street
 EPSILON = 1e-6
 KWH_PER_FAULT = 25.0
 ANY_SHORTAGE = 0.3  # faults: the step from a nearly sufficient battery to a sufficient one
 
 # Policies, from the least trouble to the most.
-ON_THE_WAY, WITH_DETOURS, KEEP_FULL = range(3)
+ON_THE_WAY, WITH_QUEUES, WITH_DETOURS, KEEP_FULL = range(4)
 
 SESSION = np.dtype(
     [
@@ -46,6 +48,14 @@ class Chance(NamedTuple):
     group: int
     level: float  # kWh above the reserve at the end of the trip before
     wanted: float  # and at the start of the trip after
+
+
+class Window(NamedTuple):
+    """The minutes within which a session must lie."""
+
+    start: int
+    latest_start: int
+    end: int
 
 
 @lean_kernel
@@ -144,7 +154,7 @@ def _stop_to_charge(
         if leaves - arrives < 60 * (charger["setup"] + 1):
             continue
         is_on_the_way = place == kind["home"] if is_home else place in (here, there)
-        if policy == ON_THE_WAY and not is_on_the_way:
+        if policy < WITH_DETOURS and not is_on_the_way:
             continue
         if place not in (here, there) and leaves - arrives < first["ready"] - first["end"]:
             continue
@@ -152,7 +162,10 @@ def _stop_to_charge(
         room = min(kind["usable_kwh"], wanted + onward * rate) - (level - to * rate)
         if room - (to + onward) * rate <= most:
             continue
-        start, end = _free_time(usage[number], charger, -(-arrives // 60), leaves // 60, room, True)
+        # The yard connects a vehicle whenever a point is free. On the street its driver has to wait for it.
+        start, end = -(-arrives // 60), leaves // 60
+        latest = end if place == kind["home"] else start + (0 if policy == ON_THE_WAY else LONGEST_QUEUE)
+        start, end = _free_time(usage[number], charger, Window(start, latest, end), room, True)
         kwh = min(room, (end - start - charger["setup"]) * charger["kwh_per_minute"])
         if kwh > EPSILON and kwh - (to + onward) * rate > most:
             best, most = (to, onward, kwh), kwh - (to + onward) * rate
@@ -169,7 +182,7 @@ def _refill(
     home = tables.groups[group]["home"]
     pull_in = tables.seconds[tables.trips[last]["destination"], home]
     pull_out = tables.seconds[home, tables.trips[first]["origin"]]
-    if max(pull_in, pull_out) == UNKNOWN:
+    if max(pull_in, pull_out) > LONGEST_PULL:
         return count, needed
     now = -(-(tables.trips[last]["end"] + pull_in) // 60)
     morning = (tables.trips[first]["start"] - pull_out) // 60 + DAY_MINUTES
@@ -180,7 +193,7 @@ def _refill(
                 charger = tables.chargers[number]
                 if tables.seconds[home, charger["place"]] or not _may_use(charger, tables.groups[group]):
                     continue
-                start, end = _free_time(usage[number], charger, now, morning, needed, whole)
+                start, end = _free_time(usage[number], charger, Window(now, morning, morning), needed, whole)
                 kwh = min(needed, (end - start - charger["setup"]) * charger["kwh_per_minute"])
                 if kwh > (needed - EPSILON if whole else 0) and (end if whole else start) < soonest:
                     soonest = end if whole else start
@@ -209,11 +222,10 @@ def _may_use(charger: Record, group: Record) -> bool:
 
 
 @inline
-def _free_time(
-    usage: Array, charger: Record, start: int, end: int, kwh: float, longest: bool
-) -> tuple[int, int]:
+def _free_time(usage: Array, charger: Record, window: Window, kwh: float, longest: bool) -> tuple[int, int]:
     """The first free stretch that gives `kwh`, or else the longest; or simply the first that gives any."""
     enough = charger["setup"] + math.ceil(kwh / charger["kwh_per_minute"] - 1e-9)
+    start, latest_start, end = window
     best_start = best_end = since = start
     slot = start % DAY_MINUTES
     for minute in range(start, end):
@@ -221,6 +233,8 @@ def _free_time(
             if not longest and best_end - best_start > charger["setup"]:
                 break
             since = minute + 1
+            if since > latest_start:
+                break
         elif minute + 1 - since > best_end - best_start:
             best_start, best_end = since, minute + 1
             if best_end - best_start >= enough:

@@ -1,12 +1,15 @@
 """The validator's rules for batteries and chargers."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from ..problem import Problem
 from ..schedule import Block, Event, Kind, Violation, clock
-from ..spec import DAY_SECONDS, MINUTE
+from ..spec import DAY_SECONDS
+from .cold import most_kwh
+from .faults import Fault, Faults
 from .figures import charge_levels, charger_occupancy
-from .operation import Faults, Operation, time_out
+from .operation import Operation, connecting_time, is_yard_charge, time_out
 
 SLACK_KWH = 1e-3
 
@@ -15,50 +18,89 @@ def battery_faults(problem: Problem, operation: Operation, block: Block) -> Faul
     charges = [event for event in block.events if event.kind == Kind.CHARGE]
     for charge in charges:
         yield from _charge_faults(problem, operation, block, charge)
+    yield from _unattended_charges(problem, operation, block)
     levels = charge_levels(problem, block)
     if not levels:
         if charges:
-            yield "charge", f"charges at {clock(charges[0].start)}, but has no battery"
+            yield Fault("charge", f"charges at {clock(charges[0].start)}, but has no battery")
         return
 
     kind, full = operation.types[block.vehicle_type], levels[0].kwh
     if low := [level for level in levels if level.kwh < kind.reserve_kwh - SLACK_KWH]:
-        lowest = f"{min(level.kwh for level in low):.1f} kWh"
-        yield (
+        lowest = min(level.kwh for level in low)
+        found = f"is under its reserve, {kind.reserve_kwh:g} kWh, by {clock(low[0].time)}"
+        yield Fault(
             "battery",
-            f"is under its reserve, {kind.reserve_kwh:g} kWh, by {clock(low[0].time)} and falls to {lowest}",
+            f"{found} and falls to {lowest:.1f} kWh",
+            "charge",
+            round(lowest, 2),
+            kind.reserve_kwh,
+            "kWh",
         )
     if high := [level for level in levels if level.kwh > full + SLACK_KWH]:
-        yield (
+        yield Fault(
             "charge",
             f"holds {high[0].kwh:.1f} kWh at {clock(high[0].time)}; its battery takes {full:g} kWh",
+            "charge",
+            round(high[0].kwh, 2),
+            full,
+            "kWh",
         )
     if block.depot:
         leaves = time_out(block)[0] + DAY_SECONDS
+        again = f"it leaves again at {clock(leaves - DAY_SECONDS)}"
         if levels[-1].kwh < full - SLACK_KWH:
             found = f"has {levels[-1].kwh:.1f} of {full:g} kWh after the night"
-            yield "night_charge", f"{found}; it leaves again at {clock(leaves - DAY_SECONDS)}"
+            yield Fault("night_charge", f"{found}; {again}", "charge", round(levels[-1].kwh, 2), full, "kWh")
         elif charges and charges[-1].end > leaves:
             found = f"charges until {clock(charges[-1].end - DAY_SECONDS)} the next day"
-            yield "night_charge", f"{found}; it leaves again at {clock(leaves - DAY_SECONDS)}"
+            yield Fault.of_time("night_charge", f"{found}; {again}", "overrun", charges[-1].end - leaves, 0)
+
+
+def _unattended_charges(problem: Problem, operation: Operation, block: Block) -> Faults:
+    """On the street, only the driver who brings a vehicle is there to connect it."""
+    has_driver = False
+    for before, event in pairwise(block.events):
+        has_driver = before.kind == Kind.TRIP or (has_driver and before.kind == Kind.DEADHEAD)
+        charger = operation.chargers.get(event.charger)
+        if event.kind != Kind.CHARGE or charger is None or is_yard_charge(event):
+            continue
+        given, needed = event.connecting if has_driver else 0, connecting_time(charger, event)
+        if given < needed:
+            found = f"charges at {problem.name_of(event.origin)} at {clock(event.start)}"
+            yield Fault.of_time(
+                "charge_unattended",
+                f"{found}, and no driver has time set aside to connect it",
+                "connecting",
+                given,
+                needed,
+            )
 
 
 def _charge_faults(problem: Problem, operation: Operation, block: Block, charge: Event) -> Faults:
     charger, when = operation.chargers.get(charge.charger), clock(charge.start)
     if charger is None:
-        yield "charge", f"charges at {when} on charger {charge.charger}, which is not in the network"
+        yield Fault("charge", f"charges at {when} on charger {charge.charger}, which is not in the network")
         return
     name = charger.name or charger.id
     if charge.origin != charge.destination or problem.travel.seconds(charge.origin, charger.place):
-        yield "charge", f"charges at {problem.name_of(charge.origin)} at {when}, away from charger {name}"
+        yield Fault(
+            "charge", f"charges at {problem.name_of(charge.origin)} at {when}, away from charger {name}"
+        )
     for depot in operation.depots.values():
         if charger.place == depot.place and depot.id != block.depot:
-            yield "charge", f"charges at {when} in depot {depot.name or depot.id}, which is not its own"
-    most = max(0, charge.end - charge.start - charger.setup * MINUTE) * charger.power_kw / 3600
+            yield Fault(
+                "charge", f"charges at {when} in depot {depot.name or depot.id}, which is not its own"
+            )
+    most = most_kwh(charger, charge)
     if not 0 <= charge.kwh <= most + SLACK_KWH:
-        yield (
+        yield Fault(
             "charge",
             f"gains {charge.kwh:.1f} kWh at {when}; charger {name} gives {most:.1f} kWh in that time",
+            "energy gained",
+            charge.kwh,
+            most,
+            "kWh",
         )
 
 
@@ -69,5 +111,9 @@ def charger_violations(problem: Problem, blocks: Sequence[Block]) -> Iterator[Vi
         if worst.points > charger.points:
             has = f"Charger {charger.name or charger.id} has {charger.points} point(s)"
             yield Violation(
-                "charger_points", f"{has}; {worst.points} vehicles use it at {clock(worst.time)}."
+                "charger_points",
+                f"{has}; {worst.points} vehicles use it at {clock(worst.time)}.",
+                measure="points",
+                value=worst.points,
+                limit=charger.points,
             )

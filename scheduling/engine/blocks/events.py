@@ -7,8 +7,10 @@ from ..arrays import Record
 from ..problem import Problem
 from ..schedule import Block, Event, Kind
 from ..spec import MINUTE
+from .cold import for_ordinary_day
 from .fleet import Fleet
 from .links import goes_home
+from .operation import connecting_time
 from .tables import NONE, Model
 
 
@@ -51,13 +53,15 @@ def block_of(model: Model, fleet: Fleet, vehicle: int, name: str) -> Block:
         events += charging
         if problem.travel.seconds(stands, there):
             events.append(_arriving(problem, Kind.DEADHEAD, stands, there, due))
-    return Block(name, tuple(events), depot.id if depot else "", kind.id if kind else "")
+    block = Block(name, tuple(events), depot.id if depot else "", kind.id if kind else "")
+    return for_ordinary_day(model.operation, block) if model.is_cold and charges else block
 
 
 def _charge(model: Model, session: Record) -> Event:
     where, charger = model.places[session["place"]], model.problem.network.chargers[session["charger"]]
     start, end = int(session["start"]) * MINUTE, int(session["end"]) * MINUTE
-    return Event(Kind.CHARGE, start, end, where, where, charger=charger.id, kwh=float(session["kwh"]))
+    charge = Event(Kind.CHARGE, start, end, where, where, charger=charger.id, kwh=float(session["kwh"]))
+    return charge._replace(connecting=connecting_time(charger, charge))
 
 
 def _leaving(problem: Problem, kind: Kind, origin: str, destination: str, start: int) -> Event:

@@ -8,9 +8,9 @@ import numpy as np
 from ..arrays import Array
 from ..jit import as_int, helper, lean_kernel
 from ..spec import DAY_MINUTES
-from ..travel import UNKNOWN
 from .charging import EPSILON, MOST_SESSIONS, SESSION, book, plan_charging
 from .links import Itinerary, empty_km, line_km, unroll
+from .operation import LONGEST_PULL
 from .tables import NONE, Chain, Tables
 
 OURS, THEIRS = range(2)  # the rows of a scratch array: one for each vehicle of a move
@@ -107,8 +107,8 @@ def survey(tables: Tables, day: Itinerary) -> tuple[float, float]:
         return 0.0, 0.0
     home = tables.groups[group]["home"]
     km, faults = empty_km(tables, NONE, chain[1], group), 0.0
-    faults += tables.seconds[home, tables.trips[chain[1]]["origin"]] == UNKNOWN
-    faults += tables.seconds[tables.trips[chain[length]]["destination"], home] == UNKNOWN
+    faults += tables.seconds[home, tables.trips[chain[1]]["origin"]] > LONGEST_PULL
+    faults += tables.seconds[tables.trips[chain[length]]["destination"], home] > LONGEST_PULL
     for position in range(1, length + 1):
         a, b = chain[position], chain[position + 1]
         km += empty_km(tables, a, b, group) + line_km(tables, a, b)

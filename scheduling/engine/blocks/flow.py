@@ -57,7 +57,8 @@ def minimum_fleet(model: Model, control: Control) -> tuple[list[Chain], bool]:
         if pivot_until_optimal(tree, arcs, PIVOTS_PER_POLL):
             runs = _runs_to(tables, timelines, _helpful_runs(tables, timelines, tree.potential))
             arcs, proven = np.concatenate((arcs, runs)), not len(runs)
-    return _decompose(tree, arcs, timelines, root), proven
+    linked = tables.trips["linked_next"]  # neither end of such a link has any other arc
+    return chains_of(np.where(linked == NONE, _decompose(tree, arcs, timelines, root), linked)), proven
 
 
 def _timelines(tables: Tables) -> tuple[Timelines, Array]:
@@ -66,7 +67,8 @@ def _timelines(tables: Tables) -> tuple[Timelines, Array]:
     Such a link leads to that one trip and not on along its timeline, so the trip's start gets a second node.
     """
     trips, count = tables.trips, len(tables.trips)
-    keys = np.column_stack((trips["origin"], trips["need"], trips["line"]))
+    # A trip that is linked to one before it takes no other vehicle, so it is a timeline of its own.
+    keys = np.column_stack((trips["origin"], trips["need"], trips["line"], trips["linked_before"]))
     timeline = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
     order = np.argsort(timeline, kind="stable")
     bounds = np.concatenate(([0], np.cumsum(np.bincount(timeline))))
@@ -157,6 +159,8 @@ def _helpful_runs(tables: Tables, timelines: Timelines, potential: Array) -> Arr
     for timeline in range(len(timelines.bounds) - 1):
         first, last = timelines.bounds[timeline], timelines.bounds[timeline + 1] - 1
         sample = timelines.trips[first]
+        if tables.trips[sample]["linked_before"] != NONE:
+            continue
         position = first
         for a in range(timelines.trips[last]):
             arrival = _arrival(tables, a, sample)
@@ -174,8 +178,8 @@ def _helpful_runs(tables: Tables, timelines: Timelines, potential: Array) -> Arr
     return best
 
 
-def _decompose(tree: Tree, arcs: Array, timelines: Timelines, root: int) -> list[Chain]:
-    """On each timeline the vehicle that has waited longest leaves first, which evens out the layovers."""
+def _decompose(tree: Tree, arcs: Array, timelines: Timelines, root: int) -> Array:
+    """Each trip's successor. The vehicle that has waited longest leaves first, which evens out layovers."""
     count = len(timelines.trips)
     arriving: dict[int, list[int]] = {}
     used = arcs[tree.arc[:root][tree.flow[:root] > 0]]
@@ -193,4 +197,4 @@ def _decompose(tree: Tree, arcs: Array, timelines: Timelines, root: int) -> list
                 before[trip] = waiting.popleft()
     following = np.full(count, NONE)
     following[list(before.values())] = list(before)
-    return chains_of(following)
+    return following

@@ -1,7 +1,7 @@
 """The planners' blocks as they are, given depots, vehicle types and charging."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, pairwise
+from collections.abc import Mapping, Sequence
+from itertools import count
 
 import numpy as np
 
@@ -10,20 +10,25 @@ from ..control import Control
 from .allocation import allocate
 from .fleet import Fleet, appraise, new_fleet
 from .links import can_follow
-from .operation import SPLIT_MARK, listed
+from .operation import SPLIT_MARK
 from .tables import Chain, Model
 
 ALLOCATIONS = 8
 
 
-def named_chains(model: Model, block_of: dict[str, str], *, split: bool) -> dict[str, Chain]:
-    """With `split`, a trip that cannot follow the one before it goes to a further part of its block."""
+def named_chains(model: Model, block_of: Mapping[str, str], *, split: bool) -> dict[str, Chain]:
+    """With `split`, a trip that cannot follow the one before it goes to a further part of its block.
+
+    Linked trips stay together whatever their blocks, and a block that gains or loses one is split likewise.
+    """
+    names = model.operation.with_linked_trips(block_of)
+    moves = ((block_of.get(trip, ""), name) for trip, name in names.items())
+    altered = {name for move in moves if len(set(move)) > 1 for name in move}
     parts: dict[str, list[Chain]] = {}
     for number, trip in enumerate(model.trips):
-        if name := block_of.get(trip.id):
-            chains = parts.setdefault(name, [])
-            fitting = [chain for chain in chains if not split or _continues(model, chain[-1], number)]
-            if fitting:
+        if name := names[trip.id]:
+            chains, strict = parts.setdefault(name, []), split or name in altered
+            if fitting := [chain for chain in chains if _continues(model, chain[-1], number, strict)]:
                 max(fitting, key=lambda chain: chain[-1]).append(number)
             else:
                 chains.append([number])
@@ -34,11 +39,11 @@ def named_chains(model: Model, block_of: dict[str, str], *, split: bool) -> dict
     return named
 
 
-def _continues(model: Model, a: int, b: int) -> bool:
-    before, after = model.trips[a], model.trips[b]
-    if model.operation.uploaded_next.get(before.id) == after.id:
-        return before.end <= after.start
-    return can_follow(model.tables, a, b)
+def _continues(model: Model, a: int, b: int, strict: bool) -> bool:
+    before, after, operation = model.trips[a], model.trips[b], model.operation
+    if not strict:
+        return operation.keeps_links(before, after)
+    return operation.uploaded_next.get(before.id) == after.id or can_follow(model.tables, a, b)
 
 
 def equip(
@@ -77,17 +82,3 @@ def _electric_choices(model: Model, chains: Sequence[Chain]) -> Array:
     return np.array([allowed[chain].all(axis=0) for chain in chains]) & (
         model.tables.groups["usable_kwh"] > 0
     )
-
-
-def overlap_notes(model: Model, chains: Iterable[Chain]) -> Iterator[str]:
-    pairs = [
-        f"{model.trips[a].id} with {model.trips[b].id}"
-        for chain in chains
-        for a, b in pairwise(chain)
-        if model.trips[b].start < model.trips[a].end
-    ]
-    if pairs:
-        yield (
-            f"{len(pairs)} pair(s) of trips overlap on one vehicle, as uploaded: {listed(pairs)}. "
-            "A setting splits such blocks."
-        )

@@ -30,7 +30,11 @@ class Segment(NamedTuple):
 
 @inline
 def can_follow(tables: Tables, a: int, b: int) -> bool:
-    """NONE stands for the depot, before or after any trip."""
+    """NONE stands for the depot, before or after any trip that is not linked to another."""
+    if a != NONE and tables.trips[a]["linked_next"] != NONE:
+        return tables.trips[a]["linked_next"] == b
+    if b != NONE and tables.trips[b]["linked_before"] != NONE:
+        return False
     if a == NONE or b == NONE:
         return True
     first, second = tables.trips[a], tables.trips[b]

@@ -1,16 +1,18 @@
 """What the network allows a vehicle to do, and how vehicles are counted."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import pairwise
 
-from ..network import Depot
+from ..network import DEPOT_PREFIX, Charger, Depot
 from ..problem import Problem, Trip, running_order
-from ..schedule import MOVES, Block
+from ..schedule import MOVES, Block, Event, Kind
 from ..spec import DAY_SECONDS, MINUTE
+from ..travel import reach_km
 
+LONGEST_PULL = 12 * 3600  # a longer run from or to a depot means that one of its ends is misplaced
 SPLIT_MARK = "/"  # the second part of uploaded block 12 is 12/2
-Faults = Iterator[tuple[str, str]]  # a rule's code, and the end of a sentence
 
 
 class Operation:
@@ -25,7 +27,56 @@ class Operation:
         self.chargers = {charger.id: charger for charger in network.chargers}
         self.line_changes = {(row.from_line, row.to_line): row.kind for row in network.line_changes}
         self.uploaded = uploaded_blocks(problem.trips)
-        self.uploaded_next = {a.id: b.id for trips in self.uploaded.values() for a, b in pairwise(trips)}
+        self.linked_next = dict(self._links())  # the trips that must share a vehicle, in running order
+        self.linked_before = {b: a for a, b in self.linked_next.items()}
+
+    def _links(self) -> Iterator[tuple[str, str]]:
+        """Those that one vehicle can keep. Where two trips continue as one, the earlier has it."""
+        taken = set()
+        for a in sorted((trip for trip in self._problem.trips if trip.continues_as), key=running_order):
+            b = self._problem.trip_by_id.get(a.continues_as)
+            in_order = b and b.id not in taken and running_order(a) < running_order(b)
+            if b and in_order and a.mode == b.mode and self.is_drivable(a, b):
+                taken.add(b.id)
+                yield a.id, b.id
+
+    @cached_property
+    def uploaded_next(self) -> dict[str, str]:
+        """The links that the timetable vouches for, which may be tighter than the estimate."""
+        pairs = (pair for trips in self.uploaded.values() for pair in pairwise(trips))
+        kept = {a.id: b.id for a, b in pairs if self.is_drivable(a, b) and self.keeps_links(a, b)}
+        return kept | self.linked_next
+
+    @cached_property
+    def planned_block(self) -> dict[str, str]:
+        """By trip: its uploaded block, or that of a trip linked to it."""
+        return self.with_linked_trips({trip.id: trip.block_id for trip in self._problem.trips})
+
+    def is_drivable(self, before: Trip, after: Trip) -> bool:
+        """Whether any vehicle at all could run both, however hard it is driven."""
+        gap, travel, way = after.start - before.end, self._problem.travel, (before.destination, after.origin)
+        return gap >= 0 and (travel.straight_km(*way) <= reach_km(gap) or travel.seconds(*way) <= gap)
+
+    def keeps_links(self, before: Trip, after: Trip) -> bool:
+        """Whether one may follow the other without parting either from a linked trip."""
+        wanted, wanted_before = self.linked_next.get(before.id), self.linked_before.get(after.id)
+        return wanted == after.id or (wanted is None and wanted_before is None)
+
+    def linked_runs(self) -> Iterator[list[str]]:
+        """Each sequence of linked trips."""
+        for first in self.linked_next:
+            if first not in self.linked_before:
+                run = [first]
+                while run[-1] in self.linked_next:
+                    run.append(self.linked_next[run[-1]])
+                yield run
+
+    def with_linked_trips(self, block_of: Mapping[str, str]) -> dict[str, str]:
+        """Every trip's block, or "". Linked trips go to the block of the first of them that has one."""
+        names = {trip.id: block_of.get(trip.id, "") for trip in self._problem.trips}
+        for run in self.linked_runs():
+            names |= dict.fromkeys(run, next(filter(None, map(names.get, run)), ""))
+        return names
 
     def types_for(self, trip: Trip) -> tuple[str, ...]:
         """The vehicle types that may run a trip; the type "" where its mode has none."""
@@ -54,32 +105,32 @@ class Operation:
     def is_built(self, block: Block) -> bool:
         """False for an uploaded block, or a part of one."""
         names = {block.id, block.id.rpartition(SPLIT_MARK)[0]} - {""}
-        trips = self._problem.trip_by_id
-        return any(trips[trip].block_id not in names for trip in block.trip_ids if trip in trips)
+        planned = self.planned_block
+        return any(planned[trip] not in names for trip in block.trip_ids if trip in planned)
 
     def is_electric(self, block: Block) -> bool:
         return block.vehicle_type in self.types and self.types[block.vehicle_type].battery_kwh is not None
 
     def vehicles(self, blocks: Iterable[Block]) -> int:
-        """A built block has a vehicle of its own. Kept blocks need as many as are out at once.
+        """A built block has a vehicle of its own. Kept ones need as many as are out at once.
 
-        An electric vehicle is free again only once it is full, which may be the next morning.
+        A vehicle keeps its depot and type, so each such fleet has its own peak. An electric one is free
+        again only once it is full, which may be the next morning.
         """
-        own, out = 0, []
-        refilling: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
+        own = 0
+        fleets: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
         for block in blocks:
             start, end = time_out(block)
             if self.is_built(block) or (self.is_electric(block) and not block.depot):
                 own += 1
-            elif self.is_electric(block):
-                full = max(event.end for event in block.events)
-                refilling[block.depot, block.vehicle_type] += [
-                    (start, full),
-                    (start + DAY_SECONDS, full + DAY_SECONDS),
-                ]
-            else:
-                out.append((start, end))
-        return own + sum(most_at_once(spans)[0] for spans in (out, *refilling.values()))
+                continue
+            if self.is_electric(block):
+                end = max(event.end for event in block.events)
+            fleets[block.depot, block.vehicle_type] += [
+                (start, end),
+                (start + DAY_SECONDS, end + DAY_SECONDS),
+            ]
+        return own + sum(most_at_once(spans)[0] for spans in fleets.values())
 
 
 def uploaded_blocks(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
@@ -87,6 +138,16 @@ def uploaded_blocks(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
     for trip in sorted((trip for trip in trips if trip.block_id), key=running_order):
         blocks[trip.block_id].append(trip)
     return dict(blocks)
+
+
+def is_yard_charge(event: Event) -> bool:
+    """A charge in a depot, which is the yard's work and no driver's."""
+    return event.kind == Kind.CHARGE and event.origin.startswith(DEPOT_PREFIX)
+
+
+def connecting_time(charger: Charger, charge: Event) -> int:
+    """The seconds at the start of a charge that are a driver's work: the set-up, and at least a minute."""
+    return 0 if is_yard_charge(charge) else min(max(charger.setup, 1) * MINUTE, charge.end - charge.start)
 
 
 def time_out(block: Block) -> tuple[int, int]:

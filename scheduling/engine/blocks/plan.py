@@ -1,12 +1,13 @@
 """Blocks for a problem: the planners' own, or built ones."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..control import Control
 from ..network import Charger, Depot, Network, VehicleType
+from ..plausibility import doubts
 from ..problem import Problem, SolveError, Stop, Trip
 from ..schedule import Block, Duty
 from ..settings import Settings
@@ -15,8 +16,9 @@ from .checks import block_violations
 from .events import block_of, new_names
 from .fleet import Fleet
 from .flow import minimum_fleet
-from .kept import equip, named_chains, overlap_notes
+from .kept import equip, named_chains
 from .layers import chain_layers
+from .notes import kept_notes, plan_notes
 from .operation import listed, most_at_once
 from .search import FleetSearch, faults_of, first_fleet
 from .settings import BlockSettings
@@ -38,27 +40,45 @@ class BlockPlan:
 
 
 def plan_blocks(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
-    if settings.blocks == "keep":
-        return _keep(problem, {trip.id: trip.block_id for trip in problem.trips}, settings, control)
-    return _build(problem, settings, control)
+    names = {trip.id: trip.block_id for trip in problem.trips} if settings.blocks == "keep" else None
+    return _plan(problem, names, settings, control)
 
 
 def kept_blocks(
-    problem: Problem, block_of: Mapping[str, str] | None = None, *, split_overlaps: bool = False
+    problem: Problem,
+    block_of: Mapping[str, str] | None = None,
+    *,
+    split_overlaps: bool = False,
+    vehicles: BlockSettings | None = None,
 ) -> BlockPlan:
     """The uploaded blocks, or those that `block_of` gives by trip id. Trips without one get built blocks.
 
-    With `split_overlaps`, a block is also split where a link that the upload does not make cannot be run.
+    With `split_overlaps`, a block is split wherever one vehicle cannot run it.
     """
-    vehicles = BlockSettings(split_overlaps=split_overlaps, shape_for_drivers=False)
-    settings = Settings(vehicles=vehicles, iterations=1)
-    names = {trip.id: trip.block_id for trip in problem.trips} if block_of is None else dict(block_of)
-    return _keep(problem, names, settings, Control(settings.time_limit))
+    fixed = {"split_overlaps": split_overlaps, "shape_for_drivers": False}
+    settings = Settings(vehicles=(vehicles or BlockSettings()).model_copy(update=fixed), iterations=1)
+    names = {trip.id: trip.block_id for trip in problem.trips} if block_of is None else block_of
+    return _plan(problem, names, settings, Control(settings.time_limit))
+
+
+def _plan(
+    problem: Problem, names: Mapping[str, str] | None, settings: Settings, control: Control
+) -> BlockPlan:
+    """A mistyped place explains most else that goes wrong, so it is named first."""
+    found = doubts(problem)
+    try:
+        plan = (
+            _build(problem, settings, control) if names is None else _keep(problem, names, settings, control)
+        )
+    except SolveError as error:
+        raise SolveError(" ".join([*found, str(error)])) from None
+    return replace(plan, notes=(*found, *plan.notes))
 
 
 def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     control.report("Building vehicle blocks")
     model = _model(problem, settings)
+    causes.check_linked_types(model)
     causes.check_batteries(model)
     causes.check_room(model)
     fleet, bound, notes = _build_fleet(model, settings, control)
@@ -75,8 +95,8 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     blocks = tuple(block_of(model, fleet, vehicle, next(names)) for vehicle in fleet.used)
     if faults_of(model, fleet):
         causes.check_routes(model, map(fleet.chain, fleet.used))
-        raise causes.no_legal_blocks(problem, blocks)
-    notes += [*overlap_notes(model, map(fleet.chain, fleet.used)), *_depot_notes(model, blocks)]
+        raise causes.no_legal_blocks(model, blocks)
+    notes += plan_notes(model, blocks, settings.vehicles)
     return BlockPlan(blocks, bound, tuple(notes), duties_of(model, blocks, crews))
 
 
@@ -107,25 +127,23 @@ def _has_choices(model: Model) -> bool:
     return len(model.groups) > len(modes) or bool(model.tables.groups["usable_kwh"].any())
 
 
-def _keep(problem: Problem, names: dict[str, str], settings: Settings, control: Control) -> BlockPlan:
-    loose = tuple(trip for trip in problem.trips if not names.get(trip.id))
-    if len(loose) == len(problem.trips):
+def _keep(problem: Problem, given: Mapping[str, str], settings: Settings, control: Control) -> BlockPlan:
+    if not any(given.get(trip.id) for trip in problem.trips):
         plan = _build(problem, settings, control)
         return replace(plan, notes=("The timetable has no blocks, so they were built.", *plan.notes))
 
     model = _model(problem, settings)
-    chains = named_chains(model, names, split=settings.vehicles.split_overlaps)
-    notes = list(overlap_notes(model, chains.values()))
-    if parts := sorted(chains.keys() - set(names.values())):
-        notes.append(f"Blocks that one vehicle cannot run were split, which adds {listed(parts)}.")
+    chains = named_chains(model, given, split=settings.vehicles.split_overlaps)
+    notes = list(kept_notes(model, given, chains))
+    names, uploaded = model.operation.with_linked_trips(given), model.operation.planned_block
     shared = [
-        all(model.trips[trip].block_id == names[model.trips[trip].id] for trip in c) for c in chains.values()
+        all(uploaded[model.trips[n].id] == names[model.trips[n].id] for n in c) for c in chains.values()
     ]
-    if loose:
+    if loose := tuple(trip for trip in problem.trips if not names[trip.id]):
         # Only their chains are taken: depots and chargers are then shared out among all blocks.
-        part = _model(replace(problem, trips=loose), settings)
+        part = build_model(replace(problem, trips=loose), settings.vehicles)
         fleet = _build_fleet(part, settings, control)[0]
-        numbers = [number for number, trip in enumerate(model.trips) if not names.get(trip.id)]
+        numbers = [number for number, trip in enumerate(model.trips) if not names[trip.id]]
         unused = new_names(chains.keys() | model.operation.uploaded.keys())
         chains |= {next(unused): [numbers[trip] for trip in fleet.chain(vehicle)] for vehicle in fleet.used}
         shared += [False] * len(fleet.used)
@@ -140,19 +158,20 @@ def _keep(problem: Problem, names: dict[str, str], settings: Settings, control: 
     )
     if any(depot.capacity is not None or depot.capacity_by_type for depot in problem.network.depots):
         _refuse_overfull(model, blocks)
+    when = causes.on_which_day(model)
     if beyond_range:
         unfit = listed((blocks[row].id for row in beyond_range), most=len(blocks))
         notes.append(
-            f"No electric vehicle can run {len(beyond_range)} block(s) with these chargers: {unfit}."
+            f"No electric vehicle can run {len(beyond_range)} block(s){when} with these chargers: {unfit}."
         )
     faulty = [
         block.id for block, vehicle in zip(blocks, vehicles, strict=True) if fleet.vehicles["faults"][vehicle]
     ]
     if faulty:
         notes.append(
-            f"No allowed vehicle was found for block(s) {listed(faulty)}. Building new blocks may help."
+            f"No allowed vehicle was found for block(s) {listed(faulty)}{when}. Building new blocks may help."
         )
-    return BlockPlan(blocks, _trips_at_once(model), (*notes, *_depot_notes(model, blocks)))
+    return BlockPlan(blocks, _trips_at_once(model), (*notes, *plan_notes(model, blocks, settings.vehicles)))
 
 
 def _refuse_overfull(model: Model, blocks: Sequence[Block]) -> None:
@@ -163,25 +182,14 @@ def _refuse_overfull(model: Model, blocks: Sequence[Block]) -> None:
 
 def _model(problem: Problem, settings: Settings) -> Model:
     causes.check_types(problem)
-    return build_model(problem, settings.vehicles)
+    model = build_model(problem, settings.vehicles)
+    causes.check_depots(model)
+    return model
 
 
 def _trips_at_once(model: Model) -> int:
-    """A bound that needs no search. Trips that overlap in an uploaded block count once."""
-    spans = []
-    for trip in model.trips:
-        following = model.problem.trip_by_id.get(model.operation.uploaded_next.get(trip.id, ""))
-        spans.append((trip.start, min(trip.end, following.start) if following else trip.end))
-    return max(1, most_at_once((start, end) for start, end in spans if start < end)[0])
-
-
-def _depot_notes(model: Model, blocks: Sequence[Block]) -> Iterator[str]:
-    modes = sorted({group.mode for group in model.groups if group.depot is None})
-    if modes:
-        which = f" for mode {listed(modes)}" if model.problem.network.depots else ""
-        yield f"There is no depot{which}, so a block begins at its first stop and ends at its last."
-    if any(model.operation.is_electric(block) and not block.depot for block in blocks):
-        yield "Without a depot, charging at night is not planned: each battery is taken to start full."
+    """A bound that needs no search."""
+    return max(1, most_at_once((trip.start, trip.end) for trip in model.trips if trip.start < trip.end)[0])
 
 
 def warm_up(*, build: bool = True) -> None:

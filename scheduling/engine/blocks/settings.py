@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from ..spec import Spec, minutes
+from ..spec import Spec, minutes, share
 
 
 class BlockSettings(Spec):
@@ -40,9 +40,17 @@ class BlockSettings(Spec):
         least=1,
     )
     split_overlaps: bool = Field(
+        True,
+        title="Split uploaded blocks that no vehicle can run",
+        description="Where trips overlap or lie out of reach. Off: such a block is a violation.",
+    )
+    cold_day_extra: float = share(
+        0.25, "Extra use of a battery on a cold day", "0.25 is 25%. The Charging tab shows who would fail."
+    )
+    plan_for_cold_day: bool = Field(
         False,
-        title="Split uploaded blocks whose trips overlap",
-        description="Off: they are run as uploaded, with a warning.",
+        title="Plan batteries for a cold day",
+        description="Every electric block then keeps its reserve on one. It may take more vehicles.",
     )
     empty_km_price: float = Field(
         2,

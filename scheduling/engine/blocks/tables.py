@@ -26,6 +26,8 @@ TRIP = np.dtype(
         ("origin", "i4"),
         ("destination", "i4"),
         ("uploaded_next", "i4"),  # may follow however tight the link is
+        ("linked_next", "i4"),  # must follow
+        ("linked_before", "i4"),
         ("line", "i4"),  # 0 for lines that no line change names
         ("need", "i4"),  # trips of one need have the same mode and allow the same vehicle types
         ("km", "f8"),
@@ -39,7 +41,7 @@ GROUP = np.dtype(
         ("capacity", "i4"),
         ("depot_capacity", "i4"),
         ("usable_kwh", "f8"),  # 0 without a battery
-        ("kwh_per_km", "f8"),
+        ("kwh_per_km", "f8"),  # on the day that is planned for
     ],
     align=True,
 )
@@ -77,6 +79,7 @@ class Model:
     places: list[str]
     groups: list[Group]
     tables: Tables
+    is_cold: bool  # batteries are planned for a cold day
 
     @property
     def allowed(self) -> Array:
@@ -106,6 +109,8 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
         for trip in trips:
             line_of.setdefault(trip.line, len(line_of) + 1)
 
+    number_of = {trip.id: number for number, trip in enumerate(trips)}
+    types = _types_by_trip(operation, problem)
     needs: dict[tuple[str, tuple[str, ...]], int] = {}
     rows = [
         (
@@ -114,12 +119,14 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
             trip.end + operation.layover(trip),
             place_of[trip.origin],
             place_of[trip.destination],
-            following,
+            number_of.get(_tight_successor(operation, trip), NONE),
+            number_of.get(operation.linked_next.get(trip.id, ""), NONE),
+            number_of.get(operation.linked_before.get(trip.id, ""), NONE),
             line_of.get(trip.line, 0),
-            needs.setdefault((trip.mode, operation.types_for(trip)), len(needs)),
+            needs.setdefault((trip.mode, types[trip.id]), len(needs)),
             problem.km_of(trip),
         )
-        for trip, following in zip(trips, _uploaded_next(operation, trips, settings), strict=True)
+        for trip in trips
     ]
     drive_km = np.array(
         [[_drive_km(operation, *need, group, settings) for group in groups] for need in needs]
@@ -130,9 +137,12 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
         (place_of[c.place], depot_of.get(c.place, NONE), c.setup, min(c.points, len(trips)), c.power_kw / 60)
         for c in network.chargers
     ]
+    group_rows = _group_rows(groups, place_of, depot_of, len(trips))
+    if settings.plan_for_cold_day:
+        group_rows["kwh_per_km"] *= 1 + settings.cold_day_extra
     tables = Tables(
         trips=np.array(rows, TRIP),
-        groups=_group_rows(groups, place_of, depot_of, len(trips)),
+        groups=group_rows,
         chargers=np.array(chargers, CHARGER),
         seconds=np.pad(seconds, (0, 1)),
         km=np.pad(np.where(seconds == 0, 0, km), (0, 1)),
@@ -141,17 +151,23 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
         share_vehicle=allowed @ allowed.T > 0,
         midday=UNKNOWN if settings.midday_return is None else settings.midday_return * MINUTE,
     )
-    return Model(problem, operation, trips, places, groups, tables)
+    return Model(problem, operation, trips, places, groups, tables, settings.plan_for_cold_day)
 
 
-def _uploaded_next(operation: Operation, trips: list[Trip], settings: BlockSettings) -> list[int]:
-    number_of = {trip.id: number for number, trip in enumerate(trips)}
-    following = [number_of.get(operation.uploaded_next.get(trip.id, ""), NONE) for trip in trips]
-    for number, trip in enumerate(trips):
-        overlaps = following[number] != NONE and trips[following[number]].start < trip.end
-        if operation.own_layover(trip) is not None or (overlaps and settings.split_overlaps):
-            following[number] = NONE
-    return following
+def _tight_successor(operation: Operation, trip: Trip) -> str:
+    """A layover set for a line or stop outranks an uploaded block, but not a linked trip."""
+    if operation.own_layover(trip) is not None:
+        return operation.linked_next.get(trip.id, "")
+    return operation.uploaded_next.get(trip.id, "")
+
+
+def _types_by_trip(operation: Operation, problem: Problem) -> dict[str, tuple[str, ...]]:
+    """Linked trips allow only what all of them do, if there is such a type."""
+    types = {trip.id: operation.types_for(trip) for trip in problem.trips}
+    for run in operation.linked_runs():
+        if shared := tuple(kind for kind in types[run[0]] if all(kind in types[trip] for trip in run)):
+            types |= dict.fromkeys(run, shared)
+    return types
 
 
 def _drive_km(

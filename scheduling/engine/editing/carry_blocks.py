@@ -1,13 +1,15 @@
 """A schedule's blocks on a changed timetable: as they were wherever that still works."""
 
 from bisect import bisect
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, pairwise
 
-from ..blocks.checks import block_violations
+from ..blocks.checks import block_violations, runs_as_timetabled
 from ..blocks.operation import SPLIT_MARK, Operation, listed
 from ..blocks.plan import BlockPlan, kept_blocks
+from ..blocks.settings import BlockSettings
 from ..problem import Problem, Trip, running_order
 from ..schedule import Block, Kind, Schedule
 
@@ -30,7 +32,8 @@ def with_old_links(old: Problem, new: Problem, matched: Mapping[str, Trip]) -> P
                     new.travel.seconds(c.destination, d.origin),
                     old.travel.seconds(a.destination, b.origin),
                 )
-                if d.start - c.end - way >= b.start - a.end - way_before:
+                is_no_tighter = d.start - c.end - way >= b.start - a.end - way_before
+                if is_no_tighter and now.is_drivable(c, d) and now.keeps_links(c, d):
                     vouched.add((c.id, d.id))
     chains = {name: _carried([trip.id for trip in trips], matched) for name, trips in was.uploaded.items()}
     names = _split(new, chains, vouched)
@@ -38,16 +41,21 @@ def with_old_links(old: Problem, new: Problem, matched: Mapping[str, Trip]) -> P
 
 
 def carried_blocks(
-    schedule: Schedule, problem: Problem, matched: Mapping[str, Trip], *, as_uploaded: bool
+    schedule: Schedule,
+    problem: Problem,
+    matched: Mapping[str, Trip],
+    *,
+    as_uploaded: bool,
+    vehicles: BlockSettings | None = None,
 ) -> BlockPlan:
     """Each trip stays on its vehicle, or with `as_uploaded` goes to the block that the timetable names."""
     if as_uploaded:
-        plan = kept_blocks(problem)
+        plan = kept_blocks(problem, split_overlaps=True, vehicles=vehicles)
     else:
         chains = {block.id: _carried(block.trip_ids, matched) for block in schedule.blocks}
         _fit_in_new_trips(schedule, problem, matched, chains)
         names = _split(problem, chains, Operation(problem).uploaded_next.items())
-        plan = kept_blocks(problem, names)
+        plan = kept_blocks(problem, names, vehicles=vehicles)
         if parts := sorted(set(names.values()) - chains.keys()):
             note = f"Blocks whose trips no longer connect were split, which adds {listed(parts)}."
             plan = replace(plan, notes=(note, *plan.notes))
@@ -59,6 +67,8 @@ def _carried(trip_ids: Iterable[str], matched: Mapping[str, Trip]) -> list[Trip]
 
 
 def _connects(problem: Problem, operation: Operation, a: Trip, b: Trip) -> bool:
+    if not operation.keeps_links(a, b):
+        return False
     if b.start < a.end or a.mode != b.mode or operation.is_forbidden(a, b):
         return False
     return a.end + problem.travel.seconds(a.destination, b.origin) + operation.layover(a) <= b.start
@@ -69,8 +79,13 @@ def _split(
 ) -> dict[str, str]:
     """Each trip's block. One that can follow no part of its chain so far begins another: 12/2, 12/3."""
     operation = Operation(problem)
+    given = {trip.id: name for name, chain in chains.items() for trip in chain}
+    joined, with_links = operation.with_linked_trips(given), defaultdict(list)
+    for trip in sorted(problem.trips, key=running_order):
+        if joined[trip.id]:
+            with_links[joined[trip.id]].append(trip)
     names: dict[str, str] = {}
-    for name, chain in chains.items():
+    for name, chain in with_links.items():
         further = (part for n in count(2) if (part := f"{name}{SPLIT_MARK}{n}") not in chains)
         ends: list[Trip] = []  # of the parts, the latest last
         for trip in chain:
@@ -109,6 +124,7 @@ def _fit_in_new_trips(
         )
 
     placed = {trip.id for chain in chains.values() for trip in chain}
+    placed |= {*operation.linked_next, *operation.linked_before}  # these go where their links take them
     for trip in sorted((trip for trip in problem.trips if trip.id not in placed), key=running_order):
         slots, types = [], operation.types_for(trip)
         for block in open_blocks:
@@ -164,7 +180,7 @@ def _translated(block: Block, problem: Problem, matched: Mapping[str, Trip]) -> 
     for event in block.events:
         if event.kind == Kind.TRIP:
             trip = matched.get(event.trip_id)
-            if trip is None or event[1:5] != (trip.start, trip.end, trip.origin, trip.destination):
+            if trip is None or not runs_as_timetabled(event, trip):
                 return None
             event = event._replace(trip_id=trip.id, km=problem.km_of(trip))
         events.append(event)

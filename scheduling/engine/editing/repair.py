@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..blocks.settings import BlockSettings
 from ..duty_report import review_duty
 from ..problem import Problem, SolveError, Trip
 from ..schedule import Duty, Schedule, TaskId
@@ -22,14 +23,24 @@ class CarriedOver:
     notes: tuple[str, ...]
 
 
-def carry_over(old: Problem, schedule: Schedule, new: Problem, *, as_uploaded: bool = False) -> CarriedOver:
-    """With `as_uploaded`, the blocks are the new timetable's own, and not the schedule's."""
+def carry_over(
+    old: Problem,
+    schedule: Schedule,
+    new: Problem,
+    *,
+    as_uploaded: bool = False,
+    vehicles: BlockSettings | None = None,
+) -> CarriedOver:
+    """With `as_uploaded`, the blocks are the new timetable's own, and not the schedule's.
+
+    `vehicles` are the settings for blocks whose depot, type or charging is planned afresh.
+    """
     matched = match_trips(old, new)
     if not matched:
         raise SolveError("The two timetables have no trip in common. Launch a new scenario instead.")
     if not as_uploaded:
         new = with_old_links(old, new, matched)
-    plan = carried_blocks(schedule, new, matched, as_uploaded=as_uploaded)
+    plan = carried_blocks(schedule, new, matched, as_uploaded=as_uploaded, vehicles=vehicles)
     tasks = tasks_of(new, plan.blocks)
     old_parts = Counter(task.trip_id for task in tasks_of(old, schedule.blocks))
     new_parts = Counter(task.trip_id for task in tasks)

@@ -1,5 +1,7 @@
 """Seeded problems that mix everything a network can say about vehicles."""
 
+from dataclasses import replace
+from itertools import pairwise
 from random import Random
 
 from scheduling.engine import Network, Problem, Rules, Stop, Trip
@@ -74,4 +76,8 @@ def random_fleet(seed, *, plain=False):
             "chargers": (*slow, *fast),
         }
     rules = Rules(travel={"min_layover": random.choice((0, 2, 5))})
+    if seed % 3 == 1:  # linked trips, within a block or across two; some of them cannot be kept
+        for n, (a, b) in enumerate(pairwise(trips[:])):
+            then = b if random.random() < 0.7 else random.choice(trips)
+            trips[n] = replace(a, continues_as=then.id if random.random() < 0.3 else "")
     return Problem(tuple(trips), tuple(stops), rules, Network(**network))

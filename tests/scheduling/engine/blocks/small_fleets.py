@@ -18,8 +18,8 @@ MINUTES = {
 }
 
 
-def run(trip_id, start, end, way="AA", *, block="", line="L", km=10, mode="bus"):
-    return Trip(trip_id, line, mode, 60 * start, 60 * end, *way, block, km)
+def run(trip_id, start, end, way="AA", *, block="", line="L", km=10, mode="bus", then=""):
+    return Trip(trip_id, line, mode, 60 * start, 60 * end, *way, block, km, continues_as=then)
 
 
 def city(trips, **network):

@@ -55,19 +55,7 @@ def test_an_uploaded_empty_run_is_cut_off_at_the_next_trip():
     (block,) = planned(problem, "keep").blocks
     assert block.events[1][:3] == (Kind.DEADHEAD, 400 * 60, 404 * 60)
     assert not list(block_violations(problem, [block]))
-
-
-def test_overlaps_are_kept_with_a_warning_or_split_on_request():
-    problem = city(
-        [run("a", 360, 400, block="1"), run("b", 395, 440, block="1"), run("c", 440, 480, block="1")]
-    )
-    plan = planned(problem, "keep")
-    assert "a with b" in plan.notes[0]
-    assert not list(block_violations(problem, plan.blocks))
-    assert [warning.trip_ids for warning in block_warnings(problem, plan.blocks)] == [("a", "b")]
-    split = planned(problem, "keep", split_overlaps=True).blocks
-    assert {block.id: block.trip_ids for block in split} == {"1": ["a"], "1/2": ["b", "c"]}
-    assert not list(block_warnings(problem, split))
+    assert [(w.rule, w.value, w.limit) for w in block_warnings(problem, [block])] == [("tight_link", 4, 10)]
 
 
 def test_blocks_given_by_the_caller_are_split_where_they_no_longer_work():

@@ -33,9 +33,12 @@ def test_built_blocks_are_legal_and_above_their_bound(seed):
 def test_kept_blocks_are_kept_and_legal_or_named(seed):
     problem = random_fleet(seed)
     plan = planned(problem, "keep")
-    found = {block.id: block.trip_ids for block in plan.blocks}
-    for name, trips in Operation(problem).uploaded.items():
-        assert found[name] == [trip.id for trip in trips]
+    operation, found = Operation(problem), {block.id: block.trip_ids for block in plan.blocks}
+    for name, trips in found.items():
+        assert {operation.planned_block[trip] for trip in trips} in ({name.split("/")[0]}, {""})
+    for name, trips in operation.uploaded.items():
+        if not operation.linked_next and all(operation.is_drivable(*pair) for pair in pairwise(trips)):
+            assert found[name] == [trip.id for trip in trips]
     named = " ".join(note for note in plan.notes if note.startswith("No allowed vehicle"))
     for violation in block_violations(problem, plan.blocks):
         assert violation.rule in ("vehicle_type", "battery", "night_charge")
@@ -53,7 +56,8 @@ def test_the_flow_equals_an_assignment_over_all_links(seed):
         travel = problem.travel.seconds(a.destination, b.origin)
         as_uploaded = operation.uploaded_next.get(a.id) == b.id and operation.own_layover(a) is None
         in_time = as_uploaded or a.end + operation.layover(a) + travel <= b.start
-        if in_time and a.mode == b.mode and not operation.is_forbidden(a, b):
+        is_allowed = a.mode == b.mode and not operation.is_forbidden(a, b) and operation.keeps_links(a, b)
+        if (in_time and is_allowed) or operation.linked_next.get(a.id) == b.id:
             costs[i, j] = empty_km(problem, a, b)
     vehicles, km = divmod(costs[linear_sum_assignment(costs)].sum(), vehicle_km)
 
