@@ -50,7 +50,7 @@ def roster_figures(problem: RosterProblem, assessment: RosterAssessment) -> dict
     """A value for each of `ROSTER_FIGURES`. Work, guarantee and overtime add up to the paid time."""
     groups, pools = assessment.groups, problem.pools.values()
     weeks = [week for group in groups for week in group.weeks]
-    by_contract = defaultdict(list)  # a part-timer's week is not uneven for being short
+    by_contract: dict[str, list[int]] = defaultdict(list)  # a part-time week is not uneven for being short
     for group in groups:
         by_contract[group.contract.name] += [week.work for week in group.weeks]
     means = {name: fmean(works) for name, works in by_contract.items()}

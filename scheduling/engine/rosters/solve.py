@@ -47,7 +47,7 @@ def solve_roster(
     if locked and start is None:
         raise SolveError("Locked days need a roster to start from.")
 
-    from .plan import plan_roster  # here, so that a web process never loads the compiler
+    from .search.plan import plan_roster  # here, so that a web process never loads the compiler
 
     roster, notes = plan_roster(problem, settings, control, start, locked)
     assessment = assess_roster(problem, roster)
@@ -68,6 +68,6 @@ def solve_roster(
 
 def warm_up_rosters() -> None:
     """Compile the search, or load it from the cache, so that no time limit pays for it."""
-    from .plan import warm_up
+    from .search.plan import warm_up
 
     warm_up()

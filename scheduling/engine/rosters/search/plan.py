@@ -1,0 +1,112 @@
+"""From a week's duties to a roster: the drivers of every pool first, then pay and preferences."""
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+from math import ceil
+
+import numpy as np
+
+from ...control import Control
+from ...problem import SolveError
+from ..roster import Cell, Roster
+from ..settings import RosterSettings
+from ..week import SUNDAY, DayDuty, RosterProblem, Week
+from .convert import layouts_of, roster_of
+from .layout import Layout, Workload
+from .runs import Outcome, paid_hours, polish
+from .staffing import Staffing
+
+EFFORT = 400_000  # moves for each driver in a phase, unless the clock or the settings end it sooner
+SUNDAY_CYCLE = 4  # weeks
+
+
+def plan_roster(
+    problem: RosterProblem,
+    settings: RosterSettings,
+    control: Control,
+    start: Roster | None,
+    locked: Collection[Cell],
+) -> tuple[Roster, list[str]]:
+    """The roster, and notes for the planner."""
+    size, notes = _group_size(problem, settings)
+    start, effort = start or Roster(()), settings.iterations or EFFORT
+    workloads = {pool: Workload(problem, duties, size) for pool, duties in problem.pools.items()}
+    layouts, rng = layouts_of(problem, workloads, start, locked), np.random.default_rng(settings.seed)
+    control.report("Finding the fewest drivers")
+    pools = [Staffing(workloads[pool], layouts[pool], effort, rng) for pool in workloads]
+    bound = sum(pool.bound for pool in pools)
+    if settings.drivers and not bound <= settings.drivers <= len(problem.duties):
+        raise SolveError(
+            f"These duties need from {bound:,} to {len(problem.duties):,} drivers, not {settings.drivers:,}."
+        )
+    _staff(pools, settings, control)
+
+    paid = {pool: paid_hours(pool.workload, pool.best.layout) for pool in pools}
+    drivers = sum(pool.drivers for pool in pools)
+
+    def report(pool: Staffing, layout: Layout) -> None:
+        paid[pool] = paid_hours(pool.workload, layout)
+        control.report("Improving pay and weeks", sum(paid.values()), bound, drivers)
+
+    for pool, turn in _in_turn(pools, control, 0.98):
+        layout, moves, by_clock = pool.best.layout, effort * pool.drivers, settings.iterations is None
+        report(pool, layout)
+        wishes, on_better = settings.preferences, partial(report, pool)
+        layout = polish(pool.workload, layout, wishes, moves, rng, turn, on_better, by_clock=by_clock)
+        pool.best = Outcome(layout, pool.best.penalty)
+    if settings.drivers and drivers != settings.drivers:
+        notes.append(f"The locks leave {drivers:,} drivers, and not the {settings.drivers:,} asked for.")
+    return roster_of(((pool.workload, pool.best.layout) for pool in pools), start), notes
+
+
+def _staff(pools: Sequence[Staffing], settings: RosterSettings, control: Control) -> None:
+    if not settings.drivers or len(pools) > 1:
+        for pool in pools:
+            pool.grow(None)  # so that even a solve that is stopped at once has a roster to show
+        for pool, turn in _in_turn([pool for pool in pools if pool.best.penalty], control, 0.6):
+            pool.persist(turn.within(turn.remaining / 2))
+            pool.grow(turn)
+        for pool, turn in _in_turn([pool for pool in pools if pool.drivers > pool.bound], control, 0.5):
+            pool.shrink(turn)
+    if settings.drivers:
+        counts = _share_out(pools, settings.drivers)
+        for pool, turn in _in_turn(pools, control, 0.95):
+            pool.employ(counts[pool], turn)
+    for pool, turn in _in_turn(pools, control, 0.3):
+        if settings.aim == "pay" and not settings.drivers:
+            pool.hire(turn)
+        pool.cheapen(turn)
+
+
+def _in_turn(pools: Sequence[Staffing], control: Control, share: float) -> Iterator[tuple[Staffing, Control]]:
+    """Divide a share of the remaining time by size. What a small pool leaves goes to the larger ones."""
+    phase, left = control.within(share * control.remaining), sum(len(p.workload.duties) for p in pools)
+    for pool in sorted(pools, key=lambda pool: len(pool.workload.duties)):
+        yield pool, phase.within(phase.remaining * len(pool.workload.duties) / left)
+        left -= len(pool.workload.duties)
+
+
+def _share_out(pools: Sequence[Staffing], drivers: int) -> dict[Staffing, int]:
+    """Drivers go where each has most work, and are taken from where each has least."""
+    counts = {pool: pool.drivers for pool in pools}
+    for _ in range(drivers - sum(counts.values())):
+        roomy = (pool for pool in pools if counts[pool] < len(pool.workload.duties))
+        counts[max(roomy, key=lambda pool: pool.workload.work / counts[pool])] += 1
+    for _ in range(sum(counts.values()) - drivers):
+        spare = (pool for pool in pools if counts[pool] > pool.bound)
+        counts[min(spare, key=lambda pool: pool.workload.work / counts[pool])] -= 1
+    return counts
+
+
+def _group_size(problem: RosterProblem, settings: RosterSettings) -> tuple[int, list[str]]:
+    rule, sunday = problem.rules.sundays, problem.week.day_of(SUNDAY)
+    rotates = (rule.max_in_a_row or rule.min_share_off) and any(day == sunday for day, _ in problem.duties)
+    if settings.weeks_per_group > 1 or not rotates:
+        return settings.weeks_per_group, []
+    size = max(SUNDAY_CYCLE, ceil(1 / (1 - rule.min_share_off) - 1e-9))
+    return size, [f"Groups have {size} weeks: a fixed line with a Sunday duty would never have a Sunday off."]
+
+
+def warm_up() -> None:
+    problem = RosterProblem(Week((DayDuty(0, "1", 0, 3600, 3600),)))
+    plan_roster(problem, RosterSettings(iterations=1), Control(1), None, ())

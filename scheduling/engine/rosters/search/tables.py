@@ -1,0 +1,142 @@
+"""One pool's duties, rules and weeks as the arrays that the kernels read. Times are seconds."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...jit import Array
+from ..rules import RosterRules, seconds
+from ..week import DAY, SATURDAY, SUNDAY, DayDuty, RosterProblem
+
+NO_LIMIT = 2**30
+MOST_KINDS, MOST_DAYS_BETWEEN = 8, 3
+
+# Duties are sorted by day and start. Row 0 is the day off, whose kind is 0; the rules' kinds count from 1.
+DUTY = np.dtype([(name, "i4") for name in ("start", "end", "work", "driving", "kind", "cell")])
+# Cell 7 * week + day. `before` and `after` are its neighbours round its group's cycle.
+CELL = np.dtype([(name, "i4") for name in ("duty", "before", "after", "locked")])
+WEEK = np.dtype(
+    [
+        ("work", "i4"),
+        ("driving", "i4"),
+        ("duties", "i4"),
+        ("contract", "i4"),
+        ("group", "i4"),
+        ("penalty", "i4"),  # of `penalties.week_penalty`, as last accepted
+        ("visited", "i8"),  # the last move that listed it for judging
+    ]
+)
+GROUP = np.dtype([(name, "i8") for name in ("work", "sundays", "max_work", "max_sundays")])
+CONTRACT = np.dtype(
+    [(name, "i8") for name in ("max_duties", "max_work", "guarantee", "overtime_after", "mean_work")]
+)
+LIMITS = np.dtype(
+    [
+        ("least_rest", "i8"),  # the reduced daily rest, if there is one
+        ("full_rest", "i8"),
+        ("reductions", "i8"),
+        ("reductions_by_week", "i8"),  # otherwise between weekly rests
+        ("weekly_rest", "i8"),  # 0 if there is no such rule
+        ("due", "i8"),
+        ("reduced_weekly", "i8"),  # 0 if it may not be reduced
+        ("repaid", "i8"),
+        ("longest_stretch", "i8"),  # no more time than this can pass between full weekly rests
+        ("week_driving", "i8"),
+        ("fortnight_work", "i8"),
+        ("fortnight_driving", "i8"),
+        ("sundays_in_a_row", "i8"),  # 0 for any number
+        ("saturday", "i8"),
+        ("sunday", "i8"),
+        ("gap_days", "i8"),  # a duty further back than this leaves every rest that a rule asks for
+        ("run_days", "i8"),  # how far back runs and successions look; 0 if there are no such rules
+        ("reach", "i8"),  # how many later days a change of one day can make legal or illegal
+        ("min_work", "i8"),
+        ("max_work", "i8"),
+        ("min_run", "i8", (MOST_KINDS + 1,)),  # by kind, and so of days off at 0
+        ("max_run", "i8", (MOST_KINDS + 1,)),
+        ("forbidden", "u1", (MOST_KINDS + 1, MOST_KINDS + 1)),  # bit n: with n days off between
+        ("first_duty", "i8", (8,)),  # of each day, and then one past the last
+    ],
+    align=True,
+)
+# What each thing costs. `violation` is for a point of penalty.
+PRICES = np.dtype(
+    [
+        (name, "f8")
+        for name in ("guarantee", "overtime", "uneven", "start_move", "single_day", "weekend", "violation")
+    ]
+)
+
+
+class Tables(NamedTuple):
+    duties: Array
+    cells: Array
+    weeks: Array
+    groups: Array
+    contracts: Array
+    limits: Array  # one row
+
+
+def duty_table(rules: RosterRules, duties: Sequence[DayDuty]) -> Array:
+    kinds = {kind.name: number for number, kind in enumerate(rules.kinds, 1)}
+    rows = [(d.start, d.end, d.work, d.at_the_wheel, kinds[rules.kind_of(d.start).name], 0) for d in duties]
+    return np.array([(0,) * 6, *rows], DUTY)
+
+
+def contract_table(rules: RosterRules) -> Array:
+    rows = [
+        (each.max_duties, *map(seconds, (each.max_work, each.guarantee, each.overtime_after)), 0)
+        for each in rules.contracts
+    ]
+    return np.array(rows, CONTRACT)
+
+
+def limit(hours: float | None) -> int:
+    return NO_LIMIT if hours is None else seconds(hours)
+
+
+def limit_table(problem: RosterProblem, duties: Sequence[DayDuty]) -> Array:
+    rules, table = problem.rules, np.zeros(1, LIMITS)
+    row, daily = table[0], rules.daily_rest
+    row["full_rest"] = seconds(daily.length)
+    row["least_rest"] = seconds(daily.length if daily.reduced is None else daily.reduced)
+    row["reductions"] = daily.reductions
+    row["reductions_by_week"] = daily.counted == "in_week" or rules.weekly_rest is None
+    if weekly := rules.weekly_rest:
+        row["weekly_rest"], row["due"] = seconds(weekly.length), seconds(weekly.due_after)
+        row["reduced_weekly"], row["repaid"] = seconds(weekly.reduced or 0), weekly.repaid
+        row["longest_stretch"] = 2 * row["due"] + row["weekly_rest"] if weekly.reduced else row["due"]
+    for name in ("week_driving", "fortnight_work", "fortnight_driving"):
+        row[name] = limit(getattr(rules.totals, name))
+    row["sundays_in_a_row"] = rules.sundays.max_in_a_row or 0
+    row["saturday"], row["sunday"] = problem.week.day_of(SATURDAY), problem.week.day_of(SUNDAY)
+    row["first_duty"] = 1 + np.searchsorted([duty.day for duty in duties], np.arange(8))
+    _fill_runs(row, rules)
+    _fill_reach(row, duties)
+    return table
+
+
+def _fill_runs(row: Any, rules: RosterRules) -> None:
+    runs = rules.runs
+    least = [runs.min_off, *(kind.min_run for kind in rules.kinds)]
+    most = [runs.max_off, *(kind.max_run for kind in rules.kinds)]
+    row["min_work"], row["max_work"] = runs.min_work or 0, runs.max_work or NO_LIMIT
+    row["min_run"][: len(least)] = [days or 0 for days in least]
+    row["max_run"][: len(most)] = [days or NO_LIMIT for days in most]
+    kinds = [kind.name for kind in rules.kinds]
+    for pair in rules.forbidden:
+        row["forbidden"][kinds.index(pair.first) + 1, kinds.index(pair.then) + 1] |= 1 << pair.days_off
+    between = [pair.days_off + 1 for pair in rules.forbidden]
+    row["run_days"] = max(days or 0 for days in (runs.min_work, runs.max_work, *least, *most, *between))
+
+
+def _fill_reach(row: Any, duties: Sequence[DayDuty]) -> None:
+    starts, ends = [duty.start for duty in duties], [duty.end for duty in duties]
+    repayment = row["weekly_rest"] - row["reduced_weekly"] if row["reduced_weekly"] else 0
+    longest_rest = max(row["full_rest"], row["weekly_rest"] + repayment)
+    row["gap_days"] = max(1, (longest_rest + max(ends) - min(starts)) // DAY)
+    stretch = max(0, row["longest_stretch"] + max(starts) - min(ends)) // DAY if row["weekly_rest"] else 0
+    rests = stretch + row["gap_days"] * (2 if row["reduced_weekly"] else 1)
+    fortnight = 7 * (min(row["fortnight_work"], row["fortnight_driving"]) < NO_LIMIT)
+    row["reach"] = max(rests, row["run_days"], 7 * row["sundays_in_a_row"], fortnight)
