@@ -68,7 +68,8 @@ def database(data_dir: Path) -> dict[str, Any]:
         config["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL;",
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL; "
+            "PRAGMA journal_size_limit=4194304;",  # or the log would stay as large as the largest import
         }
     elif config["ENGINE"].endswith("postgresql"):
         config["OPTIONS"] = {"connect_timeout": 5, **config.get("OPTIONS", {})}

@@ -1,5 +1,6 @@
 """Errors as a page for people, and as JSON under /api/."""
 
+import sys
 from typing import Any
 
 from django.core import exceptions
@@ -10,6 +11,9 @@ from rest_framework import serializers
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
+from operators_site import disk
+from operators_site.limits import Refused
+
 
 def error_response(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
     if request.path.startswith("/api/"):
@@ -19,6 +23,19 @@ def error_response(request: HttpRequest, status: int, title: str, detail: str) -
         "error.html", {"title": title, "detail": detail}, request if status < 500 else None
     )
     return HttpResponse(page, status=status)
+
+
+def refusal(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
+    """The answer to a limit that was reached, or to a full disk. None for any other error."""
+    if not isinstance(error, Refused):
+        if not disk.caused(error):
+            return None
+        error = Refused(507, "The disk is full", disk.FULL)
+    response = error_response(request, error.status, error.title, str(error))
+    response["Dutyline-Refusal"] = str(error)  # for the part of a page that htmx fetches
+    if error.retry_after:
+        response["Retry-After"] = error.retry_after
+    return response
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -44,7 +61,8 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     detail = "The cause is in the server's log. Please try again in a moment."
-    return error_response(request, 500, "Something went wrong", detail)
+    # A session is saved after the view has returned, where no middleware sees what goes wrong.
+    return refusal(request, sys.exception()) or error_response(request, 500, "Something went wrong", detail)
 
 
 def api_error(error: Exception, context: dict[str, Any]) -> Response | None:

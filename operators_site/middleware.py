@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
 
-from operators_site.errors import error_response
+from operators_site.errors import error_response, refusal
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -34,3 +35,8 @@ def refuse_null_characters(get_response: Handler) -> Handler:
         return get_response(request)
 
     return middleware
+
+
+class ExplainRefusals(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return refusal(request, error)

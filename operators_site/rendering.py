@@ -10,6 +10,8 @@ from django.core.files.storage import FileSystemStorage
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
 
+from operators_site import disk
+
 PLOTLY_SCRIPT = "plotly.min.js"
 
 
@@ -31,6 +33,10 @@ def navigation(request: HttpRequest) -> dict[str, str]:
         "rosters": "rosters",
     }
     return {"section": sections.get(request.resolver_match.app_name, "") if request.resolver_match else ""}
+
+
+def disk_warning(request: HttpRequest) -> dict[str, str]:
+    return {"disk_warning": disk.FULL if disk.is_failing() else ""}
 
 
 def plotly_folder() -> Path:

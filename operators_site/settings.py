@@ -23,6 +23,12 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 _IN_MEMORY = "django.core.cache.backends.locmem.LocMemCache"
 CACHES = {
     "default": {"BACKEND": _IN_MEMORY},
+    "limits": {
+        "BACKEND": _IN_MEMORY,
+        "LOCATION": "limits",
+        "TIMEOUT": 120,
+        "OPTIONS": {"MAX_ENTRIES": 10_000},
+    },
     "exports": {
         "BACKEND": _IN_MEMORY,
         "LOCATION": "exports",
@@ -48,6 +54,7 @@ INSTALLED_APPS = [
     "operators_site",
     "operators_site.accounts",
     "operators_site.jobs",
+    "operators_site.storage",
     "timetables",
     "scheduling",
     "scheduling.periods",
@@ -70,6 +77,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "axes.middleware.AxesMiddleware",
+    "operators_site.middleware.ExplainRefusals",
 ]
 
 ROOT_URLCONF = "operators_site.urls"
@@ -88,6 +96,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "operators_site.accounts.access.page_context",
                 "operators_site.rendering.navigation",
+                "operators_site.rendering.disk_warning",
             ],
         },
     }
@@ -141,12 +150,22 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 # By name and address together: an office shares one address, and a stranger must not lock a planner out.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False  # or each early try would start the wait again
+AXES_ENABLE_RETRY_AFTER_HEADER = True
 AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
 AXES_DISABLE_ACCESS_LOG = True
 
 MAIL_IS_SENT = bool(os.environ.get("DUTYLINE_SMTP_URL"))
 DEFAULT_FROM_EMAIL = os.environ.get("DUTYLINE_MAIL_FROM", f"dutyline@{ALLOWED_HOSTS[0]}")
 globals().update(environment.mail_server())
+
+# Limits, each far above real use
+
+REQUESTS_PER_MINUTE = environment.whole_number("DUTYLINE_REQUESTS_PER_MINUTE", 1200)
+OPERATOR_REQUESTS_PER_MINUTE = environment.whole_number("DUTYLINE_OPERATOR_REQUESTS_PER_MINUTE", 6000)
+FAILED_TOKENS_PER_MINUTE = environment.whole_number("DUTYLINE_FAILED_TOKENS_PER_MINUTE", 20)
+QUEUED_JOBS = environment.whole_number("DUTYLINE_QUEUED_JOBS", 50)
+STORAGE_MB = environment.whole_number("DUTYLINE_STORAGE_MB", 10_000)
 
 # The API
 
@@ -156,6 +175,11 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["operators_site.accounts.authentication.HasRole"],
+    "DEFAULT_PARSER_CLASSES": [
+        "operators_site.parsers.JSONParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "operators_site.pagination.Pagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",

@@ -15,7 +15,15 @@ from django.shortcuts import get_object_or_404, resolve_url
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
-from operators_site.accounts.models import Membership, Operator, OperatorOwned, OperatorQuerySet, Role
+from operators_site.accounts.models import (
+    ApiToken,
+    Membership,
+    Operator,
+    OperatorOwned,
+    OperatorQuerySet,
+    Role,
+)
+from operators_site.limits import count_request
 
 SESSION_KEY = "operator"
 NO_OPERATOR = "Your account belongs to no operator. Ask an admin of your operator for an invitation."
@@ -47,7 +55,8 @@ def memberships_of(request: HttpRequest) -> list[Membership]:
     return vars(request)["memberships"]
 
 
-def act_as(request: HttpRequest, membership: Membership) -> OperatorRequest:
+def act_as(request: HttpRequest, membership: Membership, token: ApiToken | None = None) -> OperatorRequest:
+    count_request((token or membership).pk, membership.operator_id)
     request = cast(OperatorRequest, request)
     request.membership = membership
     request.operator = membership.operator

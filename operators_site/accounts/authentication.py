@@ -1,9 +1,12 @@
 """The API's door: tokens and roles."""
 
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import User
+from django.db import OperationalError
 from django.utils import timezone
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
@@ -11,6 +14,7 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
+from operators_site import limits
 from operators_site.accounts.access import NO_OPERATOR, act_as, memberships_of, require_role
 from operators_site.accounts.models import ApiToken, Role, digest_of
 
@@ -24,10 +28,16 @@ class TokenAuthentication(BaseAuthentication):
         tokens = live.select_related("membership__user", "membership__operator")
         token = tokens.filter(digest=digest_of(secret.strip())).first()
         if token is None:
+            # Good tokens from the same address go on working: an office shares one.
+            address = request.META.get("REMOTE_ADDR")
+            limits.count(
+                f"failed:{address}", settings.FAILED_TOKENS_PER_MINUTE, "unknown tokens from one address"
+            )
             raise AuthenticationFailed("This token is unknown or has been revoked.")
         now = timezone.now()
         if token.last_used_at is None or now - token.last_used_at > timedelta(minutes=1):
-            ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
+            with suppress(OperationalError):  # a full disk must not stop a read
+                ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
         return token.membership.user, token
 
     def authenticate_header(self, request: Request) -> str:
@@ -52,7 +62,7 @@ class HasRole(BasePermission):
         memberships = [token.membership] if token else memberships_of(request._request)
         if not memberships:
             raise PermissionDenied(NO_OPERATOR)
-        member = act_as(request._request, memberships[0])
+        member = act_as(request._request, memberships[0], token)
         if request.method not in SAFE_METHODS:
             if token and token.read_only:
                 raise PermissionDenied("This token is read-only.")

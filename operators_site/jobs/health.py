@@ -3,6 +3,7 @@
 from django.db.models import Q
 from django.db.models.functions import Now
 
+from operators_site import disk
 from operators_site.jobs.models import Job, Queue, Status, Worker
 from operators_site.jobs.queue import silence_limit
 from operators_site.jobs.run import DatabaseDown
@@ -21,6 +22,9 @@ def queue_state(queue: Queue) -> str:
 def check_health() -> dict[str, str]:
     """Each part's state: "ok", or what is wrong with it."""
     try:
-        return {"database": "ok"} | {f"{queue}_queue": queue_state(queue) for queue in Queue}
+        queues = {f"{queue}_queue": queue_state(queue) for queue in Queue}
     except DatabaseDown:
-        return {"database": "unreachable"}
+        return {"database": "unreachable"} | ({"disk": "full"} if disk.is_failing() else {})
+    if disk.is_failing():
+        return {"database": "cannot be written", "disk": "full", **queues}
+    return {"database": "ok", "disk": "ok", **queues}

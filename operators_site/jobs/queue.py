@@ -12,8 +12,12 @@ from django.utils import timezone
 from django_q.models import OrmQ
 from django_q.tasks import async_task
 
+from operators_site import disk
 from operators_site.accounts.models import Operator
 from operators_site.jobs.models import Job, Queue, Status
+from operators_site.jobs.processes import in_job
+from operators_site.limits import Refused
+from operators_site.storage.usage import require_room
 
 logger = logging.getLogger(__name__)
 
@@ -38,8 +42,14 @@ def enqueue(
     queue: Queue = Queue.SHORT,
     time_limit: float = 600,
 ) -> Job:
-    """Queue `handler(run)`, in the caller's transaction. It is killed well past `time_limit` seconds."""
+    """Queue `handler(run)`, in the caller's transaction. It is killed well past `time_limit` seconds.
+
+    Raises `Refused` if the operator has too many jobs waiting, or no room for results.
+    """
     with transaction.atomic():
+        if not in_job.get():  # work that was accepted may queue its next step
+            require_room(operator)
+            _require_place_in(queue, operator)
         job = Job.objects.create(
             operator=operator,
             handler=handler,
@@ -49,6 +59,16 @@ def enqueue(
         )
         ring(job.queue)
     return job
+
+
+def _require_place_in(queue: Queue, operator: Operator) -> None:
+    waiting = Job.objects.for_operator(operator).filter(queue=queue, status=Status.QUEUED).count()
+    if waiting >= settings.QUEUED_JOBS:
+        cause = (
+            f"An operator may have {settings.QUEUED_JOBS:,} jobs waiting, so this was not started. "
+            "Try again when some have run, or stop some."
+        )
+        raise Refused(429, "Too many jobs are waiting", cause, retry_after=60)
 
 
 def request_stop(job: Job) -> None:
@@ -104,6 +124,8 @@ def retry_or_fail(job: Job, cause: str) -> None:
     """After a crash: queue the job again, a bounded number of times."""
     if job.this_attempt().filter(stop_requested=True).exists():
         end(job, Status.CANCELLED)
+    elif disk.is_full():  # the likely cause, and the next attempt could save nothing either
+        end(job, Status.FAILED, disk.FULL)
     elif job.attempts >= settings.JOB_MAX_ATTEMPTS:
         end(job, Status.FAILED, f"{cause} It was tried {job.attempts} times.")
     elif job.this_attempt().update(status=Status.QUEUED, progress={}):

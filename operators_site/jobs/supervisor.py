@@ -12,16 +12,19 @@ from dataclasses import dataclass
 from django.conf import settings
 from django.db.models.functions import Now
 
+from operators_site import disk
 from operators_site.jobs import processes
 from operators_site.jobs.models import Job, Status, Worker
 from operators_site.jobs.queue import retry_or_fail, silence_limit, sweep
 from operators_site.jobs.run import tolerating_outage
 from operators_site.jobs.worker import WORKER_NAME
+from operators_site.storage.tidying import tidy
 
 logger = logging.getLogger(__name__)
 
 TICK_SECONDS = 1
 RESTART_PAUSE_SECONDS = 3
+TIDY_SECONDS = 60
 
 
 @dataclass
@@ -86,7 +89,7 @@ class Supervisor:
     def __init__(self, services: Sequence[Service]) -> None:
         self.services = services
         self.stopping = False
-        self.reported_at = self.in_touch_since = -float("inf")
+        self.reported_at = self.in_touch_since = self.tidied_at = -float("inf")
 
     def run(self) -> None:
         """Until Ctrl-C or SIGTERM. Running jobs are then queued again, for the next worker."""
@@ -98,8 +101,11 @@ class Supervisor:
             while not self.stopping:
                 for service in self.services:
                     service.revive()
+                disk.mind_reserve()
                 with tolerating_outage():
                     self.keep_books()
+                    if time.monotonic() - self.tidied_at > TIDY_SECONDS and tidy(TICK_SECONDS / 2):
+                        self.tidied_at = time.monotonic()
                 time.sleep(TICK_SECONDS)
         finally:
             for service in self.services:

@@ -72,5 +72,6 @@ document.addEventListener("htmx:afterSettle", focusScrollers);
 document.addEventListener("htmx:sendError", () => toast("The server cannot be reached. Check your connection."));
 document.addEventListener("htmx:responseError", ({ detail }) => {
   const causes = { 403: "Your role does not allow this.", 404: "This no longer exists. Reload the page." };
-  toast(causes[detail.xhr.status] ?? "That did not work. Reload the page and try again.");
+  const refusal = detail.xhr.getResponseHeader("Dutyline-Refusal");
+  toast(refusal ?? causes[detail.xhr.status] ?? "That did not work. Reload the page and try again.");
 });

@@ -3,6 +3,7 @@ from datetime import timedelta
 
 from axes.models import AccessAttempt
 from django.core.cache import cache
+from django.db.models import F
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -22,6 +23,16 @@ def test_five_wrong_passwords_lock_that_name_at_that_address_for_a_while(planner
     assert log_in("viewer", PASSWORD).status_code == 302
     assert log_in("planner", PASSWORD, REMOTE_ADDR="192.0.2.7").status_code == 302
     AccessAttempt.objects.update(attempt_time=timezone.now() - timedelta(minutes=16))
+    assert log_in("planner", PASSWORD).status_code == 302
+
+
+def test_trying_too_early_does_not_start_the_wait_again(planner):
+    for _ in range(5):
+        log_in("planner", "wrong")
+    AccessAttempt.objects.update(attempt_time=timezone.now() - timedelta(minutes=10))
+    early = log_in("planner", PASSWORD)
+    assert (early.status_code, early["Retry-After"]) == (429, "900") and "Wait 15 minutes" in early.text
+    AccessAttempt.objects.update(attempt_time=F("attempt_time") - timedelta(minutes=6))
     assert log_in("planner", PASSWORD).status_code == 302
 
 

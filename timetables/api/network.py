@@ -4,11 +4,11 @@ from django.db import transaction
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.decorators import action
-from rest_framework.parsers import JSONParser
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from operators_site.accounts.api import ApiRequest
+from operators_site.parsers import JSONParser
 from timetables import editing
 from timetables.models import Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
 from timetables.network import network_document

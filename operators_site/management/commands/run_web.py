@@ -5,6 +5,7 @@ import waitress
 from django.conf import settings
 from django.core.management.base import BaseCommand
 from django.core.wsgi import get_wsgi_application
+from django.db import connection
 
 from operators_site.jobs.processes import die_with_parent
 from timetables.readers import LIMITS
@@ -19,6 +20,9 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         die_with_parent()
+        if connection.vendor == "sqlite":
+            # Held open: SQLite's first connection must create files, which a full disk would refuse.
+            connection.introspection.table_names()
         behind_proxy = {}
         if settings.PUBLIC_URL.startswith("https:"):
             behind_proxy = {
@@ -33,6 +37,7 @@ class Command(BaseCommand):
             connection_limit=500,
             asyncore_use_poll=True,
             ident="",
+            outbuf_overflow=2 * LIMITS.upload_bytes,  # answers stay in memory, and need no room on a disk
             # A file a little too large still reaches the form, which explains the limit.
             max_request_body_size=LIMITS.upload_bytes * 6 // 5,
             **behind_proxy,

@@ -9,6 +9,7 @@ from operators_site.accounts.models import Operator
 from operators_site.jobs.models import Queue
 from operators_site.jobs.supervisor import Service, Supervisor
 from operators_site.management.commands.worker import add_warm_up_argument, workers
+from operators_site.storage.tidying import let_the_file_shrink
 
 
 class Command(BaseCommand):
@@ -24,6 +25,7 @@ class Command(BaseCommand):
         startup.require_lasting_key()
         startup.require_free_port(host, port)
         startup.open_database(migrate=True)
+        let_the_file_shrink()
         self.stdout.write(f"Data folder: {settings.DATA_DIR}")
         if not Operator.objects.exists():
             self.stdout.write("Nobody can log in yet: run the `create_operator` or the `demo` command.")

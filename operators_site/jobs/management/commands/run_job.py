@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
+from operators_site import disk
 from operators_site.jobs.models import Job, Status
 from operators_site.jobs.processes import be_killed_first, die_with_parent
 from operators_site.jobs.queue import end
@@ -30,10 +31,13 @@ class Command(BaseCommand):
             return
         try:
             execute(job)
-        except DatabaseDown:
-            raise  # the worker queues the job again
         except MemoryError:
             end(job, Status.FAILED, "The job ran out of memory.")
         except Exception as error:
+            if disk.caused(error):
+                end(job, Status.FAILED, disk.FULL)
+                return
+            if isinstance(error, DatabaseDown):
+                raise  # the worker queues the job again
             logger.exception("Job %s failed.", job.pk)
             end(job, Status.FAILED, f"Internal error ({type(error).__name__}): {str(error)[:500]}")
