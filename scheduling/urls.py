@@ -2,6 +2,7 @@ from urllib.parse import quote, unquote
 
 from django.urls import include, path, register_converter
 
+from scheduling.punctuality import views as punctuality
 from scheduling.scenarios.views import comparing, files, network, review, scenarios, schedule
 
 
@@ -32,6 +33,7 @@ one_scenario = [
     path("charts/duties/", schedule.gantt_chart, {"kind": "duties"}, name="duties_chart"),
     path("charts/blocks/", schedule.gantt_chart, {"kind": "blocks"}, name="blocks_chart"),
     path("charging/", schedule.charging, name="scenario_charging"),
+    path("punctuality/", punctuality.punctuality, name="scenario_punctuality"),
     path("violations/", schedule.violations, name="scenario_violations"),
     path("settings/", schedule.settings, name="scenario_settings"),
     path("export/<slug:key>/", files.scenario_export, name="scenario_export"),
@@ -59,6 +61,7 @@ urlpatterns = [
     path("scenarios/import/", files.duty_import, name="duty_import"),
     path("scenarios/import/template/", files.duty_template, name="duty_template"),
     path("scenarios/<uuid:pk>/", include(one_scenario)),
+    path("timetables/<uuid:pk>/running-times/", punctuality.running_times, name="running_times"),
     path("network/import/", network.network_import, name="network_import"),
     path("sweeps/<uuid:pk>/", comparing.sweep, name="sweep"),
     path("sweeps/<uuid:pk>/stop/", comparing.sweep_stop, name="sweep_stop"),

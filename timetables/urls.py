@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from .views import line_changes, network, timetables, uploads
+from .views import line_changes, network, observed, timetables, uploads
 
 app_name = "timetables"
 
@@ -28,6 +28,9 @@ urlpatterns = [
     path("timetables/<uuid:pk>/edit/", timetables.timetable_edit, name="timetable_edit"),
     path("timetables/<uuid:pk>/distances/", timetables.timetable_distances, name="timetable_distances"),
     path("timetables/<uuid:pk>/delete/", timetables.timetable_delete, name="timetable_delete"),
+    path("observed/", observed.observed_list, name="observed_list"),
+    path("observed/upload/", uploads.choose_file, {"default_kind": "observed"}, name="observed_upload"),
+    path("observed/<uuid:pk>/delete/", observed.observed_delete, name="observed_delete"),
     path("uploads/<uuid:pk>/", uploads.upload_detail, name="upload_detail"),
     path("uploads/<uuid:pk>/file/", uploads.upload_file, name="upload_file"),
     path("uploads/<uuid:pk>/delete/", uploads.upload_delete, name="upload_delete"),

@@ -14,13 +14,13 @@ Points = Sequence[Sequence[float]]
 LENGTH_STEP = 1800
 
 
-def convergence(history: Sequence[Mapping[str, Any]]) -> Figure | None:
-    """Cost and bound over time, with the genetic algorithm's fitness on an axis of its own."""
+def convergence(history: Sequence[Mapping[str, Any]], *, with_lateness: bool = False) -> Figure | None:
+    """Cost and bound over time, with the genetic algorithm's score on an axis of its own."""
     traces = []
     for key, name, colour, dash, y_axis in (
         ("cost", "Cost of the best schedule", style.BLUE, "solid", "y"),
         ("lower_bound", "Proven lower bound", style.ORANGE, "dash", "y"),
-        ("fitness", "Fitness", style.GREY, "dot", "y2"),
+        ("fitness", "Genetic score", style.GREY, "dot", "y2"),
     ):
         if points := [point for point in history if point.get(key) is not None]:
             traces.append(
@@ -49,8 +49,8 @@ def convergence(history: Sequence[Mapping[str, Any]]) -> Figure | None:
         showlegend=True,
         hovermode="x unified",
         xaxis=style.axis("Seconds", rangemode="tozero"),
-        yaxis=style.axis("Cost", tickformat=",.0f", **limits),
-        yaxis2=style.axis("Fitness", overlaying="y", side="right", showgrid=False, tickmode="auto"),
+        yaxis=style.axis("Cost with lateness" if with_lateness else "Cost", tickformat=",.0f", **limits),
+        yaxis2=style.axis("Genetic score", overlaying="y", side="right", showgrid=False, tickmode="auto"),
     )
 
 

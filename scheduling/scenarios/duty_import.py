@@ -12,6 +12,7 @@ from operators_site.jobs.run import JobError, JobRun
 from scheduling.engine import Rules, Settings, SolveError, assess, storage
 from scheduling.importing.baseline import import_baseline
 from scheduling.models import FrozenInput, Origin, Scenario
+from scheduling.punctuality.choice import ASSUMED, RunningChoice
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import jobs, launching, store
 from scheduling.scenarios.forms import InputsForm
@@ -76,10 +77,18 @@ class DutyImport:
         read_apart(read_duties, self.content, self.filename, **self.options)
 
     def launch(
-        self, rules: Rules, *, user: User, name: str, fleet: launching.Fleet, rule_set: RuleSet | None
+        self,
+        rules: Rules,
+        *,
+        user: User,
+        name: str,
+        fleet: launching.Fleet,
+        rule_set: RuleSet | None,
+        running: RunningChoice = ASSUMED,
     ) -> Scenario:
         """Freeze the inputs and queue the job. Raises SolveError if they make no problem."""
         problem = launching.problem_for(self.timetable, rules, fleet)
+        problem, running_data = running.apply(self.timetable, problem)
         with transaction.atomic():
             scenario = store.create_scenario(
                 self.timetable,
@@ -89,6 +98,7 @@ class DutyImport:
                 user=user,
                 origin=Origin.IMPORTED,
                 rule_set=rule_set,
+                running_data=running_data,
             )
             FrozenInput.objects.filter(pk=scenario.pk).update(
                 duty_file=self.content, duty_options={"name": self.filename, **self.options}
@@ -156,7 +166,12 @@ class DutyImportForm(InputsForm):
     def launch(self, user: User) -> Scenario:
         name = self.cleaned_data["name"]
         return self.source.launch(
-            self.chosen_rules, user=user, name=name, fleet=self.fleet, rule_set=self.rule_set
+            self.chosen_rules,
+            user=user,
+            name=name,
+            fleet=self.fleet,
+            rule_set=self.rule_set,
+            running=self.chosen_running,
         )
 
 

@@ -10,6 +10,7 @@ from operators_site.accounts.models import Operator
 from scheduling.engine import Rules, Settings
 from scheduling.engine.rules import Prices
 from scheduling.models import Scenario
+from scheduling.punctuality.choice import ASSUMED, RunningChoice, choices_for
 from scheduling.rulesets.forms import RulesOnOffer
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import launching
@@ -36,6 +37,16 @@ class InputsForm(ScopedForm):
         self._offer = RulesOnOffer(RuleSet, operator, parent)
         self.rules_by_key = self._offer.by_key
         self.fields["rules"] = self._offer.field("Labour rules")
+        groups = choices_for(operator, parent)
+        self._running = {key: choice for group in groups.values() for key, (_, choice) in group.items()}
+        self.fields["running"] = forms.ChoiceField(
+            label="Running times",
+            choices=[
+                (name, [(key, title) for key, (title, _) in group.items()]) for name, group in groups.items()
+            ],
+            required=False,
+            help_text="Lateness is forecast from these. Assumed ones follow a typical profile.",
+        )
         for part, model in FLEET_MODELS.items():
             if names := list(model.objects.for_operator(operator).values_list("name", flat=True)):
                 self.fields[part] = forms.MultipleChoiceField(
@@ -58,6 +69,10 @@ class InputsForm(ScopedForm):
         return self.rules_by_key[self.cleaned_data["rules"]]
 
     @property
+    def chosen_running(self) -> RunningChoice:
+        return self._running.get(self.cleaned_data["running"] or "parent", ASSUMED)
+
+    @property
     def rule_set(self) -> RuleSet | None:
         return self._offer.rule_set(self.cleaned_data["rules"])
 
@@ -66,6 +81,7 @@ class LaunchForm(InputsForm):
     """Prices and the cap on drivers override the rules' own where they are filled in."""
 
     MAIN_PRICES = ("duty", "minute", "change")
+    MAIN_CHOICES = ("blocks", "method", "punctuality")
 
     blocks = forms.ChoiceField(
         label="Vehicle blocks",
@@ -74,11 +90,28 @@ class LaunchForm(InputsForm):
         help_text="Keeping them changes only the drivers' work. Trips that have no block get one either way.",
     )
     method = forms.ChoiceField(label="Duties", choices=CHOICES["method"], widget=forms.RadioSelect)
+    punctuality = forms.ChoiceField(
+        label="Cost or punctuality",
+        choices={
+            "cheapest": "Cheapest: the least cost on paper, whatever runs late",
+            "balanced": "Balanced: margins where lateness is likely",
+            "punctual": "Punctual: wider margins, for more buses and drivers",
+        },
+        widget=forms.RadioSelect,
+        required=False,
+    )
     max_drivers = forms.IntegerField(label="Drivers available", required=False, min_value=1, max_value=10**6)
 
     def __init__(self, data: Any, *, settings: Settings, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
-        self.initial.update(blocks=settings.blocks, method=settings.method)
+        self._start = settings
+        punctuality = settings.punctuality if self.parent else "balanced"
+        self.initial.update(blocks=settings.blocks, method=settings.method, punctuality=punctuality)
+        if settings.lateness_price is not None:
+            self.fields["punctuality"].help_text = (
+                f"The original prices a minute of lateness at {settings.lateness_price:g}. "
+                "That stands until you change this choice, or that price among the expert settings."
+            )
         for key, price in Prices.model_fields.items():
             self.fields[f"price_{key}"] = forms.FloatField(
                 label=price.title,
@@ -89,7 +122,7 @@ class LaunchForm(InputsForm):
             )
         self.limit = SpecForm(Settings, data, initial=settings, prefix="settings", only=["time_limit"])
         self.expert = SpecForm(
-            Settings, data, initial=settings, prefix="settings", exclude=["blocks", "method", "time_limit"]
+            Settings, data, initial=settings, prefix="settings", exclude=[*self.MAIN_CHOICES, "time_limit"]
         )
 
     def main_prices(self) -> list[forms.BoundField]:
@@ -114,7 +147,13 @@ class LaunchForm(InputsForm):
     def launch(self, user: User) -> Scenario:
         data = self.cleaned_data
         prices = {key: value for key in Prices.model_fields if (value := data[f"price_{key}"]) is not None}
-        main = {"blocks": data["blocks"], "method": data["method"], "time_limit": self.limit.spec.time_limit}
+        main = {name: data[name] for name in self.MAIN_CHOICES if data[name]}
+        main["time_limit"] = self.limit.spec.time_limit
+        if (
+            "punctuality" in self.changed_data
+            and self.expert.spec.lateness_price == self._start.lateness_price
+        ):
+            main["lateness_price"] = None  # the original's own price would override the new choice
         return launching.launch_scenario(
             data["timetable"],
             launching.with_prices(self.chosen_rules, prices, data["max_drivers"]),
@@ -122,6 +161,7 @@ class LaunchForm(InputsForm):
             user=user,
             name=data["name"],
             fleet=self.fleet,
+            running=self.chosen_running,
             rule_set=self.rule_set,
             parent=self.parent,
         )

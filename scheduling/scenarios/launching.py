@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from scheduling.engine import Network, Problem, Rules, Settings, SolveError
 from scheduling.importing.inputs import build_problem
 from scheduling.models import Origin, Scenario
+from scheduling.punctuality.choice import ASSUMED, RunningChoice
 from scheduling.scenarios import jobs, store
 from scheduling.specs.fields import explain
 from timetables.models import Timetable
@@ -80,6 +81,8 @@ def default_name(timetable: Timetable, settings: Settings) -> str:
     blocks = "kept blocks" if settings.blocks == "keep" else "new blocks"
     methods = {"auto": "Optimised", "ga": "Genetic algorithm", "exact": "Exact", "no_changes": "No changes"}
     name = f"{methods[settings.method]}, {blocks}"
+    if settings.punctuality != "cheapest" and settings.method != "no_changes":
+        name += f", {settings.punctuality}"
     taken = set(timetable.scenarios.values_list("name", flat=True))
     return next(free for n in range(1, len(taken) + 2) if (free := name + f" {n}" * (n > 1)) not in taken)
 
@@ -92,10 +95,11 @@ def launch_scenario(
     user: User,
     name: str = "",
     fleet: Fleet | None = None,
+    running: RunningChoice = ASSUMED,
     **fields: Any,
 ) -> Scenario:
     """Freeze the inputs and queue the solve. Raises SolveError if they make no problem."""
-    problem = problem_for(timetable, rules, fleet)
+    problem, fields["running_data"] = running.apply(timetable, problem_for(timetable, rules, fleet))
     origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
     name = name or default_name(timetable, settings)
     with transaction.atomic():
@@ -126,6 +130,7 @@ def launch_sweep(source: Scenario, user: User) -> uuid.UUID:
                 user=user,
                 parent=source,
                 rule_set=source.rule_set,
+                running_data=source.running_data,
                 sweep=sweep,
                 vehicle_bound=source.vehicle_bound,
             )

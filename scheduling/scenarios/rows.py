@@ -133,9 +133,8 @@ def _spans_on_duty(duty: DutyReport) -> Iterable[tuple[int, int]]:
     yield since, duty.measures.end
 
 
-def _line_names(problem: Problem, lines: Mapping[str, LineRecord]) -> list[tuple[str, str]]:
+def line_names(modes: Mapping[str, str], lines: Mapping[str, LineRecord]) -> list[tuple[str, str]]:
     """In the order of a timetable booklet. Where a bus and a tram share a number, the mode is added."""
-    modes = {trip.line: trip.mode for trip in problem.trips}
     names = {line: lines[line].name or line if line in lines else line for line in modes}
     uses = Counter(names.values())
     return [
@@ -157,7 +156,7 @@ def block_details(
         names[depot.place] = name if "depot" in name.casefold() else f"{name} (depot)"
     return {
         "places": names,
-        "lines": _line_names(problem, lines),
+        "lines": line_names({trip.line: trip.mode for trip in problem.trips}, lines),
         "batteries": {
             kind.id: {"size": kind.battery_kwh, "reserve": kind.reserve_kwh}
             for kind in problem.network.vehicle_types

@@ -1,6 +1,7 @@
 """The engine's codes and figures in a planner's words."""
 
 import math
+from typing import NamedTuple
 
 from scheduling.engine import Kind
 from scheduling.models import Scenario
@@ -48,6 +49,10 @@ def bound_sentence(gap: float | None, *, with_lateness: bool = False) -> str:
     return f"No schedule on these blocks under these rules is more than {gap_percent(gap)} cheaper."
 
 
+def claim_of(scenario: Scenario) -> str:
+    return bound_sentence(scenario.gap, with_lateness=scenario.lower_bound is None)
+
+
 def vehicle_sentence(scenario: Scenario) -> str:
     bound = scenario.vehicle_bound
     if bound is None or not scenario.has_schedule:
@@ -58,3 +63,28 @@ def vehicle_sentence(scenario: Scenario) -> str:
     if scenario.settings.blocks == "keep" and scenario.timetable.has_blocks:
         return ""  # the bound only counts trips under way, and would suggest a saving that no plan makes
     return f"It uses {vehicles:,} vehicles; any plan under these rules needs at least {bound:,}."
+
+
+class CostPart(NamedTuple):
+    name: str
+    count: float | None
+    price: float | None
+    amount: float
+
+
+def cost_parts(scenario: Scenario) -> list[CostPart]:
+    """What the cost is made of: each figure times its price in the rules."""
+    figures, prices = scenario.kpis, scenario.rules.prices
+    terms = (
+        ("Duties", figures["duties"], prices.duty),
+        ("Minutes from sign-on to sign-off", 60 * figures["total_hours"], prices.minute),
+        ("Paid minutes", 60 * figures["paid_hours"], prices.paid_minute),
+        ("Wages", figures["wages"], prices.wages),
+        ("Vehicle changes", figures["changes"], prices.change),
+        ("Short duties", figures["short_duties"], prices.short),
+        ("Long duties", figures["long_duties"], prices.long),
+    )
+    parts = [CostPart(name, count, price, count * price) for name, count, price in terms if count * price]
+    if abs(rest := figures["cost"] - sum(part.amount for part in parts)) >= 0.5:
+        parts.append(CostPart("Other prices, such as of splits, travel and duty types", None, None, rest))
+    return parts

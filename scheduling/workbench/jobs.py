@@ -1,6 +1,7 @@
 """Re-optimising a draft and repairing a scenario, in the background."""
 
 import math
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -8,11 +9,13 @@ from django.db import transaction
 from operators_site.jobs.models import Queue
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
-from scheduling.engine import Schedule, SolveError, assess, storage
+from scheduling.engine import Assessment, Problem, Schedule, Settings, SolveError, assess, replay, storage
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.editing.naming import renamed_after
 from scheduling.engine.schedule import Duty
 from scheduling.models import Conflict, FrozenInput, Origin, Scenario
+from scheduling.punctuality.choice import RunningChoice
+from scheduling.punctuality.ranking import price_of_lateness
 from scheduling.scenarios import jobs, launching, store
 from scheduling.workbench.history import Editor
 from scheduling.workbench.models import Kind
@@ -60,7 +63,7 @@ def reoptimise(run: JobRun) -> None:
             renamed_after(draft.duties, {d.id: d.tasks for d in result.schedule.duties})
         )
         was, now = draft.assessment, result.assessment
-        if was.is_legal and not (now.is_legal and now.cost < was.cost - 1e-6):
+        if was.is_legal and not (now.is_legal and _is_better(draft.problem, settings, now, was)):
             changes = {}  # an equally good schedule is no reason to disturb the planner's
         with run.finishing():
             if changes:
@@ -71,6 +74,15 @@ def reoptimise(run: JobRun) -> None:
                 editor.note(Kind.RESULT, " ".join(["Re-optimising found nothing better.", *result.notes]))
     except Conflict as error:
         raise JobError(str(error)) from error
+
+
+def _is_better(problem: Problem, settings: Settings, now: Assessment, was: Assessment) -> bool:
+    """Where lateness is priced, the margins on breaks have no price, so safer breaks count as better too."""
+    price_now, price_was = (price_of_lateness(problem, one, settings) for one in (now, was))
+    if price_now is None or price_was is None:
+        return now.cost < was.cost - 1e-6
+    short_now, short_was = (replay(problem, one).figures["short_of_breaks_percent"] for one in (now, was))
+    return now.cost + price_now < was.cost + price_was - 1e-6 or short_now < short_was
 
 
 def start_repair(
@@ -88,10 +100,12 @@ def start_repair(
     Unless it is another day or kept `apart`, approval makes the timetable a revision of the source's.
     """
     problem = launching.problem_for(timetable, source.rules, source.fleet)
+    problem, running_data = RunningChoice(like=source).apply(timetable, problem)
     settings = source.settings.model_copy(
         update={"method": "auto", "time_limit": seconds, "blocks": "keep" if as_uploaded else "build"}
     )
-    fields = {"origin": Origin.REPAIRED, "parent": source, "rule_set": source.rule_set}
+    fields: dict[str, Any] = {"origin": Origin.REPAIRED, "parent": source, "rule_set": source.rule_set}
+    fields["running_data"] = running_data
     if not apart and timetable.lineage != source.timetable.lineage:
         fields["replaces"] = source.timetable_replaced() or source.timetable
     with transaction.atomic():
@@ -124,8 +138,11 @@ def repair(run: JobRun) -> None:
         schedule = Schedule(result.schedule.blocks, duties)
         assessment = assess(problem, schedule)
         locked, notes = carried.kept & store.locked_duties(source), [*carried.notes, *result.notes]
+        price = price_of_lateness(problem, assessment, settings)
         with run.finishing():
             FrozenInput.objects.filter(pk=scenario.pk).update(problem=storage.dump_problem(problem))
-            store.save_schedule(scenario, problem, schedule, assessment, locked=locked, notes=notes)
+            store.save_schedule(
+                scenario, problem, schedule, assessment, locked=locked, notes=notes, lateness_price=price
+            )
     except (SolveError, Conflict) as error:
         raise JobError(str(error)) from error

@@ -8,7 +8,7 @@ from operators_site.accounts.models import ApiToken, Invitation
 from operators_site.jobs.queue import request_stop
 from scheduling.models import Scenario
 from scheduling.workbench.drafts import create_draft
-from tests.sample_day import trips_file
+from tests.sample_day import observed_file, trips_file
 from timetables.models import Line, Stop
 
 MARKUP = "<b>'&"
@@ -45,6 +45,9 @@ class World:
         file = SimpleUploadedFile(f"{self.mark}.csv", trips_file(self.name))
         done = self.post("timetable-list", {"file": file, "name": self.name("Weekday")}, format="multipart")
         self.ids |= {"timetables": done["timetable"], "uploads": done["upload"], "imports": done["id"]}
+        file = SimpleUploadedFile(f"{self.mark}.csv", observed_file(self.name))
+        done = self.post("observed-list", {"file": file, "name": self.name("August")}, format="multipart")
+        self.ids["observed"] = done["observed"]
 
     def add_network(self):
         lines = [line.pk for line in Line.objects.for_operator(self.operator)]

@@ -3,12 +3,13 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from . import network, timetables, uploads
+from . import network, observed, timetables, uploads
 
 router = SimpleRouter()
 router.register("timetables", timetables.TimetableViewSet)
 router.register("uploads", uploads.UploadViewSet)
 router.register("imports", uploads.ImportViewSet)
+router.register("observed", observed.ObservedSetViewSet, "observed")
 router.register("stops", network.StopViewSet)
 router.register("lines", network.LineViewSet)
 router.register("line-changes", network.LineChangeViewSet, "line-change")

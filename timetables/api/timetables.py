@@ -28,7 +28,7 @@ class TimetableSerializer(serializers.ModelSerializer[Timetable]):
             *("stop_count", "peak_trips", "driving_seconds", "km", "distance_unit", "first_departure"),
             *("last_arrival", "created_at", "lineage", "revision", "change"),
         ]
-        fields = ["id", "name", "modes", *read_only_fields, "warnings"]
+        fields = ["id", "name", "day_kind", "modes", *read_only_fields, "warnings"]
 
 
 class TripSerializer(serializers.ModelSerializer[Trip]):

@@ -132,6 +132,7 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
             "status",
             "progress",
             "timetable",
+            "observed",
             "rows",
             "error",
             "problems",

@@ -9,6 +9,7 @@ from timetables.importing.uploads import Inspection
 from timetables.models import Timetable
 from timetables.readers import ENCODINGS, LIMITS
 from timetables.readers.limits import MEGABYTE
+from timetables.readers.values import day_kind_of
 
 UNITS = {"km": "Kilometres", "m": "Metres", "mi": "Miles", "ft": "Feet"}
 COLUMN = "column_"
@@ -34,7 +35,14 @@ class FileForm(forms.Form):
 class RenameForm(forms.ModelForm[Timetable]):
     class Meta:
         model = Timetable
-        fields = ["name"]
+        fields = ["name", "day_kind"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        usual = Timetable.Traffic(day_kind_of(self.instance.day)).label
+        blank = f"By its date: {usual}" if self.instance.day else f"Not set: {usual}"
+        self.fields["day_kind"].widget.choices = [("", blank), *Timetable.Traffic.choices]
+        self.fields["day_kind"].help_text = "Whose observed running times apply to it."
 
 
 class DistanceUnitForm(forms.Form):
@@ -62,13 +70,15 @@ class OptionsForm(forms.Form):
         *,
         is_timetable: bool,
         feeds: tuple[str, ...],
+        is_named: bool = False,
     ) -> None:
         super().__init__(data, initial=initial)
         self.found = found
-        if is_timetable:
+        if is_timetable or is_named:
             self.fields["name"] = forms.CharField(
                 max_length=200, required=False, help_text="Empty: named after the file."
             )
+        if is_timetable:
             self.fields["distance_unit"] = unit_input()
         if feeds:
             self._choice("feed", "Feed in this zip", {"": "Choose a feed"} | {feed: feed for feed in feeds})

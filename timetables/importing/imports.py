@@ -15,6 +15,7 @@ from operators_site.jobs.run import JobError, JobRun
 from timetables import readers, store
 from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Import, Timetable, Upload
+from timetables.observed import save_observed
 from timetables.readers import Progress, ReadError, TimetableData
 
 from .network_tables import TABLES
@@ -118,6 +119,9 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
                 progress=lambda share, step: progress(0.8 * share, step),
                 **table,
             )
+        elif upload.kind == Upload.Kind.OBSERVED:
+            progress(0.1, "Reading the table")
+            rows = read_apart(readers.read_observed, data, upload.filename, **table)
         else:
             read, save = TABLES[upload.kind]
             progress(0.1, "Reading the table")
@@ -126,6 +130,10 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
         with finishing():
             if upload.kind == Upload.Kind.TRIPS:
                 _save_timetable(task, timetable, options)
+            elif upload.kind == Upload.Kind.OBSERVED:
+                name = task.name or PurePath(upload.filename).stem[:200]
+                task.observed = save_observed(task.operator, name, rows, task.created_by)
+                task.rows, task.warnings = task.observed.trip_count, task.observed.warnings
             else:
                 warnings = save(task.operator, rows.records, upload.filename)
                 task.rows, task.warnings = (

@@ -4,7 +4,7 @@ from typing import Any
 from django import template
 
 from timetables.readers import Notice
-from timetables.readers.values import HOUR, format_clock
+from timetables.readers.values import HOUR, MINUTE, format_clock
 
 register = template.Library()
 
@@ -18,6 +18,11 @@ def timetable_time(seconds: int | None) -> str:
 @register.filter
 def hours(seconds: int) -> float:
     return seconds / HOUR
+
+
+@register.filter
+def minutes(seconds: float | None) -> str:
+    return "–" if seconds is None else f"{round(seconds / MINUTE, 1) + 0:,.1f}".replace("-", "−")
 
 
 @register.filter

@@ -161,7 +161,7 @@ def timetable_edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
     form = RenameForm(request.POST or None, instance=timetable)
     if form.is_valid():
         form.save()
-        messages.success(request, "Renamed the timetable.")
+        messages.success(request, "Saved the timetable.")
         return redirect(timetable)
     unit_form = DistanceUnitForm(initial={"distance_unit": timetable.distance_unit})
     return _page(request, timetable, "edit", name=name, form=form, unit_form=unit_form)

@@ -37,6 +37,13 @@ def _frame(kind: str) -> dict[str, Any]:
             "upload_url": again,
             "section": "network",
         }
+    if kind == Upload.Kind.OBSERVED:
+        return {
+            "kind": kind,
+            "subject": "observed times",
+            "list_url": reverse("timetables:observed_list"),
+            "upload_url": reverse("timetables:observed_upload"),
+        }
     return {
         "kind": kind,
         "subject": "timetables",
@@ -100,6 +107,7 @@ def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         found,
         initial,
         is_timetable=upload.kind == Upload.Kind.TRIPS,
+        is_named=upload.kind == Upload.Kind.OBSERVED,
         feeds=question.choices if question and question.option == "feed" else (),
     )
     if form.is_valid():

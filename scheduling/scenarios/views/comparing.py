@@ -1,4 +1,4 @@
-"""Scenarios side by side, and sweeps over the price of a vehicle change."""
+"""Scenarios side by side, and sweeps over the price of a vehicle change or of lateness."""
 
 from urllib.parse import urlencode
 from uuid import UUID
@@ -12,7 +12,10 @@ from operators_site.accounts.access import OperatorRequest, requires
 from operators_site.accounts.models import Role
 from scheduling.charts.comparing import relative_changes, trade_off
 from scheduling.charts.overview import through_the_day
-from scheduling.models import Origin, Scenario
+from scheduling.charts.punctuality import cost_against
+from scheduling.models import Origin, Scenario, Sweep
+from scheduling.punctuality import sweeping
+from scheduling.punctuality.replays import with_figures
 from scheduling.scenarios import jobs, launching
 from scheduling.scenarios.comparison import CORRELATE_FROM, MOST_SCENARIOS, Comparison
 from scheduling.scenarios.views.common import ids_among, listed_scenarios, with_schedule
@@ -30,7 +33,7 @@ def comparison_of(request: OperatorRequest) -> Comparison | None:
     found = list(rows.defer("violations", "history").order_by("created_at", "id"))
     if len(found) < len(ids):
         raise Http404
-    solved = [scenario for scenario in found if scenario.has_schedule]
+    solved = [with_figures(scenario) for scenario in found if scenario.has_schedule]
     if len(solved) < len(found):
         messages.info(request, "Scenarios that have no schedule are left out.")
     chosen = ids_among(request.GET.getlist("baseline"))
@@ -86,12 +89,13 @@ def compare(request: OperatorRequest) -> HttpResponse:
 @require_POST
 @with_schedule
 def sweep_launch(request: OperatorRequest, source: Scenario) -> HttpResponse:
-    return redirect("scheduling:sweep", launching.launch_sweep(source, request.user))
+    launch = sweeping.launch_sweep if request.POST.get("of") == Sweep.PUNCTUALITY else launching.launch_sweep
+    return redirect("scheduling:sweep", launch(source, request.user))
 
 
 def _points_or_404(request: OperatorRequest, pk: UUID) -> list[Scenario]:
     if points := list(listed_scenarios(request).filter(sweep=pk)):
-        return sorted(points, key=lambda point: point.rules.prices.change)
+        return sorted(points, key=lambda point: (point.rules.prices.change, point.minute_price))
     raise Http404
 
 
@@ -107,6 +111,8 @@ def sweep_stop(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_safe
 def sweep(request: OperatorRequest, pk: UUID) -> HttpResponse:
     points = _points_or_404(request, pk)
+    if points[0].sweep_of == Sweep.PUNCTUALITY:
+        return _punctuality_sweep(request, points)
     solved = [point for point in points if point.has_schedule]
     context = {
         "points": points,
@@ -115,3 +121,22 @@ def sweep(request: OperatorRequest, pk: UUID) -> HttpResponse:
         "plot": trade_off(solved),
     }
     return render(request, "scheduling/sweep.html", context)
+
+
+def _punctuality_sweep(request: OperatorRequest, members: list[Scenario]) -> HttpResponse:
+    """Its baseline is a member only if the timetable had none."""
+    points = [(sweeping.point_title(one.settings), one) for one in members if one.origin == Origin.SOLVED]
+    own = next((one for one in members if one.origin != Origin.SOLVED), None)
+    baseline = own or sweeping.baseline_of(members[0])
+    solved = [(title, point) for title, point in points if point.has_schedule]
+    marked = with_figures(baseline) if baseline and baseline.has_schedule else None
+    context = {
+        "first": members[0],
+        "running": members[0].running,
+        "rows": [*([("Baseline", baseline)] if baseline else []), *points],
+        "compared": [*([marked] if marked else []), *(point for _, point in solved)],
+        "busy": sum(one.is_busy for one in members),
+        "late_plot": cost_against("late_percent", "Late departures", solved, marked),
+        "breaks_plot": cost_against("short_of_breaks_percent", "Drivers short of breaks", solved, marked),
+    }
+    return render(request, "scheduling/sweep_punctuality.html", context)

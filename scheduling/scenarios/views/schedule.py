@@ -14,7 +14,8 @@ from operators_site.accounts.models import Role
 from scheduling.charts import gantt
 from scheduling.charts.overview import convergence, duty_lengths, through_the_day
 from scheduling.charts.style import Figure
-from scheduling.models import Block, Scenario
+from scheduling.models import Block, Scenario, Sweep
+from scheduling.punctuality.replays import with_figures
 from scheduling.rulesets.titles import titled
 from scheduling.scenarios import wording
 from scheduling.scenarios.comparison import relevant_kpis
@@ -33,8 +34,9 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
     if not scenario.has_schedule:
         return render_tab(request, scenario, "unsolved")
-    details = scenario.details
+    details = with_figures(scenario).details
     types = scenario.duties.values("duty_type").order_by("duty_type")
+    sweeps = scenario.children.exclude(sweep=None)
     in_service = [
         ("Drivers on duty", details["drivers_on_duty"]),
         ("Vehicles in service", details["vehicles_out"]),
@@ -45,7 +47,7 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
         scenario,
         "overview",
         kpis=[(kpi, scenario.kpis.get(kpi.key)) for kpi in relevant_kpis([scenario])],
-        claims=[c for c in (wording.bound_sentence(scenario.gap), wording.vehicle_sentence(scenario)) if c],
+        claims=[c for c in (wording.claim_of(scenario), wording.vehicle_sentence(scenario)) if c],
         stop_reason=wording.STOP_REASONS.get(scenario.stop_reason),
         violations=[found for found in scenario.violations if not found["warning"]][:FIRST_VIOLATIONS],
         fitness=[term | {"product": term["value"] * term["weight"]} for term in details["fitness"]],
@@ -55,8 +57,9 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
         ),
         in_service=through_the_day(in_service, "At once"),
         lengths=duty_lengths(list(scenario.duties.values_list("duty_type", "spread"))),
-        sweep=scenario.children.exclude(sweep=None).values_list("sweep", flat=True).first(),
-        convergence=convergence(scenario.history),
+        sweep=sweeps.filter(sweep_of=Sweep.CHANGES).values_list("sweep", flat=True).first(),
+        convergence=convergence(scenario.history, with_lateness=bool(scenario.lateness_price)),
+        cost_parts=wording.cost_parts(scenario),
     )
 
 

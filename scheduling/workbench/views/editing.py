@@ -15,6 +15,7 @@ from operators_site.accounts.models import Role
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.kpis import KPIS
 from scheduling.models import Conflict, Scenario
+from scheduling.punctuality.replays import with_figures
 from scheduling.scenarios.views.common import listed_scenarios, not_solved, scenario_or_404
 from scheduling.workbench import drafts
 from scheduling.workbench.actions import perform
@@ -22,7 +23,10 @@ from scheduling.workbench.bench import Bench
 from scheduling.workbench.selection import changed
 
 ENTRIES_A_PAGE = 100
-HEADLINE = ("duties", "vehicles", "changes", "paid_hours", "wages", "cost", "uncovered_trips", "violations")
+HEADLINE = (
+    *("duties", "vehicles", "changes", "paid_hours", "wages", "cost"),
+    *("late_percent", "short_of_breaks_percent", "uncovered_trips", "violations"),
+)
 
 
 def _address(scenario: Scenario, query: QueryDict) -> str:
@@ -37,7 +41,10 @@ def _sent_away(request: OperatorRequest, scenario: Scenario, reason: str) -> Htt
 def headline(scenario: Scenario, other: Scenario | None) -> list[tuple[object, float, float]]:
     """The figures that edits and repairs move, each with its difference from another scenario's."""
     figures = {kpi.key: kpi for kpi in KPIS}
-    base = (other or scenario).kpis
+    base = with_figures(other or scenario).kpis
+    with_figures(scenario)
+    if other and other.running.identity != scenario.running.identity:  # their forecasts cannot be compared
+        base = base | {kpi.key: scenario.kpis[kpi.key] for kpi in KPIS if kpi.is_forecast}
     return [
         (figures[key], scenario.kpis[key], round(scenario.kpis[key] - base[key], figures[key].decimals))
         for key in HEADLINE
@@ -69,7 +76,8 @@ def create_draft(request: OperatorRequest, pk: UUID) -> HttpResponse:
     if not source.has_schedule:
         return not_solved(request, source)
     draft = drafts.create_draft(source, request.user)
-    return redirect(_address(draft, changed(QueryDict(), duty=request.POST.get("duty"))))
+    picked = {name: request.POST.get(name) for name in ("duty", "work")}
+    return redirect(_address(draft, changed(QueryDict(), **picked)))
 
 
 @requires(Role.PLANNER)
