@@ -179,6 +179,10 @@ class ViolationSerializer(serializers.Serializer):
     duty = serializers.CharField()
     block = serializers.CharField()
     trips = serializers.ListField(child=serializers.CharField())
+    measure = serializers.CharField(default="", help_text="Such as `spread`; empty where it has no figures.")
+    value = serializers.FloatField(default=None, allow_null=True, help_text="What was found.")
+    limit = serializers.FloatField(default=None, allow_null=True, help_text="The most or the least allowed.")
+    unit = serializers.CharField(default="", help_text="Of both, such as `min`; empty for a count.")
     warning = serializers.BooleanField(help_text="Allowed by the rules, but worth a look.")
 
 

@@ -31,20 +31,31 @@ def review_duty(problem: Problem, duty_id: str, tasks: Iterable[Task]) -> DutyRe
     gaps = tuple(gaps_of(problem, ordered))
     measures = measure(problem, ordered, gaps)
     violations = tuple(
-        Violation(rule, f"Duty {duty_id} {fault}.", duty_id=duty_id)
-        for rule, fault in duty_faults(problem, ordered, gaps, measures)
+        Violation(
+            fault.rule,
+            f"Duty {duty_id} {fault.text}.",
+            duty_id,
+            measure=fault.measure,
+            value=fault.value,
+            limit=fault.limit,
+            unit=fault.unit,
+        )
+        for fault in duty_faults(problem, ordered, gaps, measures)
     )
     return DutyReport(duty_id, ordered, gaps, measures, violations)
 
 
 def _events(duty: DutyReport) -> Iterator[Event]:
     first, last, measures = duty.tasks[0], duty.tasks[-1], duty.measures
-    yield Event(Kind.SIGN_ON, measures.start, first.start, first.origin, first.origin)
+    sets_out = first.start - measures.way_in
+    place = measures.sign_on_place if measures.way_in else first.origin
+    yield Event(Kind.SIGN_ON, measures.start, sets_out, place, place)
+    yield Event(Kind.TRAVEL, sets_out, first.start, place, first.origin)
     for task, gap in zip(duty.tasks, (*duty.gaps, None), strict=True):
         yield from (event._replace(block_id=task.block.id) for event in task.events)
         if gap and gap.length > 0:
             yield from _gap_events(gap)
-    place = first.origin if measures.way_back else last.destination
+    place = measures.sign_off_place if measures.way_back else last.destination
     yield Event(Kind.TRAVEL, last.end, last.end + measures.way_back, last.destination, place)
     yield Event(Kind.SIGN_OFF, last.end + measures.way_back, measures.end, place, place)
 

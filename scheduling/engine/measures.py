@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .problem import Problem
 from .rules import DutyType, Rules
+from .signing import Way
 from .spec import MINUTE
 from .tasks import Task
 from .travel import UNKNOWN
@@ -55,6 +56,30 @@ class Measures:
     is_long: bool
     wages: float
     cost: float
+    sign_on_place: str = ""
+    sign_off_place: str = ""
+    way_in: int = 0  # from signing on to the first task; `way_back` is from the last to signing off
+    lines: int = 1
+    long_trip: str = ""  # the first that puts the duty under the rules on long routes
+
+
+def driving_of(rules: Rules, task: Task) -> int:
+    """A task's driver is with the vehicle throughout, so all of it that is not moving is standing."""
+    return task.end - task.start if rules.limits.standing_is_driving else task.driving
+
+
+def is_on_long_route(problem: Problem, task: Task) -> bool:
+    """By its whole trip, even where the task is only a part."""
+    long = problem.rules.long_routes
+    return long is not None and problem.km_of(problem.trip_by_id[task.id.trip_id]) > long.over_km
+
+
+def ways_of(problem: Problem, first: Task, last: Task) -> tuple[Way, Way]:
+    """To the first task of a duty, and from its last."""
+    way_in = problem.signing.way_in(first.origin)
+    if problem.rules.limits.return_to_start:
+        return way_in, Way(way_in.place, problem.travel.seconds(last.destination, way_in.place))
+    return way_in, problem.signing.way_out(last.destination)
 
 
 def gap_between(problem: Problem, before: Task, after: Task) -> Gap:
@@ -94,12 +119,11 @@ def gaps_of(problem: Problem, tasks: Sequence[Task]) -> list[Gap]:
 
 def measure(problem: Problem, tasks: Sequence[Task], gaps: Sequence[Gap]) -> Measures:
     rules, first, last = problem.rules, tasks[0], tasks[-1]
-    end_place = first.origin if rules.limits.return_to_start else last.destination
-    way_back = (
-        problem.travel.seconds(last.destination, end_place) % UNKNOWN
-    )  # no route: a violation, not a time
-    start = first.start - problem.sign_on(first.origin)
-    end = max(task.end for task in tasks) + way_back + problem.sign_off(end_place)
+    way_in, way_out = ways_of(problem, first, last)
+    # An unknown route is a violation, not a time.
+    travel_in, way_back = way_in.travel % UNKNOWN, way_out.travel % UNKNOWN
+    start = first.start - travel_in - problem.sign_on(way_in.place)
+    end = max(task.end for task in tasks) + way_back + problem.sign_off(way_out.place)
     spread = end - start
 
     splits = [gap.idle for gap in gaps if gap.is_split]
@@ -116,7 +140,7 @@ def measure(problem: Problem, tasks: Sequence[Task], gaps: Sequence[Gap]) -> Mea
 
     trips = 1 + sum(gap.leaves_vehicle or gap.after.id.part == 0 for gap in gaps)
     changes = sum(gap.is_change for gap in gaps)
-    travel = way_back + sum(gap.travel for gap in gaps if gap.travel != UNKNOWN)
+    travel = travel_in + way_back + sum(gap.travel for gap in gaps if gap.travel != UNKNOWN)
     is_short = spread < rules.lengths.short_spread * MINUTE and trips < rules.lengths.short_trips
     is_long = spread > rules.lengths.long_spread * MINUTE
     prices = rules.prices
@@ -134,7 +158,7 @@ def measure(problem: Problem, tasks: Sequence[Task], gaps: Sequence[Gap]) -> Mea
         start=start,
         end=end,
         spread=spread,
-        driving=sum(task.driving for task in tasks) + sum(gap.driving for gap in gaps),
+        driving=sum(driving_of(rules, task) for task in tasks) + sum(gap.driving for gap in gaps),
         work=work,
         paid=paid,
         breaks=sum(gap.pause for gap in gaps if gap.is_break),
@@ -152,6 +176,11 @@ def measure(problem: Problem, tasks: Sequence[Task], gaps: Sequence[Gap]) -> Mea
         is_long=is_long,
         wages=wages,
         cost=cost,
+        sign_on_place=way_in.place,
+        sign_off_place=way_out.place,
+        way_in=travel_in,
+        lines=len({task.line for task in tasks}),
+        long_trip=next((task.id.trip_id for task in tasks if is_on_long_route(problem, task)), ""),
     )
 
 

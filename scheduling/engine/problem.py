@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .network import Network, StopRules
 from .punctuality.running import RunningTimes
 from .rules import Rules
+from .signing import SigningPlaces
 from .travel import Travel
 
 _DEFAULT_STOP_RULES = StopRules(id="")
@@ -90,6 +91,11 @@ class Problem:
             p.id: (p.lat, p.lon) for p in self.places.values() if p.lat is not None and p.lon is not None
         }
         return Travel(coordinates, self.network.travel_times, self.rules.travel)
+
+    @cached_property
+    def signing(self) -> SigningPlaces:
+        names = {place: self.name_of(place) for place in self.places}
+        return SigningPlaces(self.rules.signing, names, self.travel)
 
     @cached_property
     def sample_days(self) -> NDArray[np.int32]:

@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .spec import LONGEST_DAY, Spec, minutes, price, share, time_of_day
+from .spec import DAY_MINUTES, LONGEST_DAY, Spec, minutes, price, share, time_of_day
 
+MOST_LINES = 8  # that a limit on lines can allow: the search keeps a list of them
 Pattern = Annotated[
     tuple[Annotated[int, Field(ge=1, le=LONGEST_DAY)], ...], Field(min_length=1, max_length=4)
 ]
@@ -37,6 +38,11 @@ class Limits(Spec):
     max_paid: int | None = minutes(None, "Most paid time", "With the guarantee and premiums.", least=1)
     max_gap: int | None = minutes(120, "Longest gap between two trips", "A split may be longer.")
     layover_is_driving: bool = Field(False, title="A layover too short for a break counts as driving")
+    standing_is_driving: bool = Field(
+        False,
+        title="Standing with a vehicle counts as driving",
+        description="Wherever the driver may not leave it.",
+    )
     return_to_start: bool = Field(
         False, title="A duty ends where it began", description="The way back is work."
     )
@@ -45,6 +51,26 @@ class Limits(Spec):
     def _ordered(self) -> Self:
         if self.min_spread > self.max_spread:
             raise ValueError("the shortest duty is longer than the longest")
+        return self
+
+
+class Signing(Spec):
+    at: Literal["anywhere", "depot", "places"] = Field(
+        "anywhere",
+        title="Drivers sign on and off",
+        description="At the nearest such place. Travel between it and the vehicle is work.",
+        json_schema_extra={
+            "labels": {"anywhere": "At the vehicle", "depot": "At a depot", "places": "At a named place"}
+        },
+    )
+    places: tuple[Annotated[str, Field(min_length=1, max_length=200)], ...] = Field(
+        (), max_length=100, title="The named places", description="Terminals or depots, by id or name."
+    )
+
+    @model_validator(mode="after")
+    def _has_places(self) -> Self:
+        if self.at == "places" and not self.places:
+            raise ValueError("drivers must sign on at a named place, but none is named")
         return self
 
 
@@ -59,6 +85,7 @@ class Changes(Spec):
     rejoining_is_change: bool = Field(True, title="Going back to the vehicle just left is a change")
     same_mode: bool = Field(True, title="A driver keeps one mode")
     same_depot: bool = Field(False, title="A driver keeps to the vehicles of one depot")
+    max_lines: int | None = Field(None, ge=1, le=MOST_LINES, title="Most lines in a duty")
 
 
 class BreakOwed(Spec):
@@ -119,6 +146,34 @@ class PauseRatio(Spec):
         title="Either this or the limit on continuous driving suffices",
         description="Driving with no pause at all stays under that limit.",
     )
+    pause_at_cap: int = minutes(0, "Pause owed once driving with no pause reaches that limit")
+
+
+class LongRoutes(Spec):
+    """Further limits on a duty that has a long trip. The defaults are Regulation 561/2006."""
+
+    over_km: float = Field(50, gt=0, le=10_000, title="They apply to a duty with a trip over (km)")
+    max_spread: int | None = minutes(780, "Longest such duty", least=1)
+    max_driving: int | None = minutes(540, "Most driving in it", least=1)
+    continuous_driving: ContinuousDriving | None = Field(
+        ContinuousDriving(), title="Continuous driving on long routes"
+    )
+
+
+class NightWork(Spec):
+    starts: int = Field(0, ge=0, le=DAY_MINUTES, title="Night begins", json_schema_extra={"unit": "clock"})
+    ends: int = Field(240, ge=0, le=DAY_MINUTES, title="Night ends", json_schema_extra={"unit": "clock"})
+    max_work: int = minutes(600, "Most work in a duty that lies partly at night", least=1)
+
+    @property
+    def length(self) -> int:
+        return (self.ends - self.starts) % DAY_MINUTES
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if not self.length:
+            raise ValueError("night begins and ends at the same time")
+        return self
 
 
 class Splits(Spec):
@@ -222,10 +277,13 @@ class Rules(Spec):
     source: str = Field("", max_length=4000, title="Source")
     not_covered: str = Field("", max_length=4000, title="What this check does not cover")
     limits: Limits = Field(Limits(), title="Length of a duty")
+    signing: Signing = Field(Signing(), title="Sign-on and sign-off")
     changes: Changes = Field(Changes(), title="Vehicle changes")
     breaks: Breaks = Field(Breaks(), title="Breaks")
     continuous_driving: ContinuousDriving | None = Field(None, title="Continuous driving")
     pause_ratio: PauseRatio | None = Field(None, title="One-sixth rule")
+    long_routes: LongRoutes | None = Field(None, title="Long routes")
+    night_work: NightWork | None = Field(None, title="Night work")
     splits: Splits | None = Field(None, title="Split duties")
     pay: Pay = Field(Pay(), title="Pay")
     prices: Prices = Field(Prices(), title="Prices")

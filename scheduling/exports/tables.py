@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from scheduling.engine import Block, DutyReport, Event, Kind, TaskId, pieces_of
+from scheduling.engine import Block, DutyReport, Event, Kind, TaskId, Violation, pieces_of
 from scheduling.engine.blocks.operation import time_out
 from scheduling.engine.schedule import MOVES
 
@@ -105,6 +105,14 @@ class ViolationRow(NamedTuple):
     message: str
     duty_id: str
     block_id: str
+    measure: str = ""
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+
+    @classmethod
+    def of(cls, violation: Violation) -> "ViolationRow":
+        return cls._make(getattr(violation, name) for name in cls._fields)
 
 
 def _minutes(seconds: float) -> float:
@@ -125,13 +133,14 @@ def drivers_by_task(publication: Publication) -> dict[TaskId, str]:
 
 def duty_row(publication: Publication, duty: DutyReport) -> DutyRow:
     measures, first, last = duty.measures, duty.tasks[0], duty.tasks[-1]
+    name_of = publication.problem.name_of
     return DutyRow(
         duty_id=duty.id,
         duty_type=measures.duty_type,
         start_time=measures.start,
         end_time=measures.end,
-        start_stop_name=publication.problem.name_of(first.origin),
-        end_stop_name=publication.problem.name_of(first.origin if measures.way_back else last.destination),
+        start_stop_name=name_of(measures.sign_on_place if measures.way_in else first.origin),
+        end_stop_name=name_of(measures.sign_off_place if measures.way_back else last.destination),
         spread_minutes=_minutes(measures.spread),
         work_minutes=_minutes(measures.work),
         driving_minutes=_minutes(measures.driving),
@@ -270,7 +279,4 @@ def relief_rows(publication: Publication) -> list[ReliefRow]:
 
 
 def violation_rows(publication: Publication) -> list[ViolationRow]:
-    return [
-        ViolationRow(violation.rule, violation.message, violation.duty_id, violation.block_id)
-        for violation in publication.assessment.violations
-    ]
+    return [ViolationRow.of(violation) for violation in publication.assessment.violations]

@@ -27,9 +27,13 @@ class RuleSetSerializer(ScopedSerializer[Any]):
         list(PRESETS), write_only=True, required=False, help_text="In place of `rules`."
     )
 
+    outdated = serializers.CharField(
+        read_only=True, help_text="What a copy of an earlier edition of a preset lacks; otherwise empty."
+    )
+
     class Meta:
         model: Any = RuleSet
-        fields = ["id", "name", "preset", "rules", "updated_at"]
+        fields = ["id", "name", "preset", "rules", "outdated", "updated_at"]
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if "preset" in attrs:

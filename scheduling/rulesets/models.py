@@ -5,6 +5,7 @@ from django.db import models
 from django.urls import reverse
 
 from operators_site.accounts.models import OperatorOwned
+from scheduling.engine.amendments import outdated_note
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
 from scheduling.engine.rules import Rules
@@ -34,6 +35,12 @@ class StoredRules(OperatorOwned):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.data = self.rules.model_dump(mode="json", exclude={"name"})
         super().save(*args, **kwargs)
+
+    @property
+    def outdated(self) -> str:
+        """What it lacks of the rules that its preset has gained since it was copied."""
+        rules = self.rules
+        return outdated_note(rules) if isinstance(rules, Rules) else ""
 
     def get_absolute_url(self) -> str:
         return reverse(f"{self.routes}:detail", args=[self.pk])

@@ -39,6 +39,10 @@ def highlights(rules: AnyRules) -> list[str]:
         phrases.append(f"a pause within {duration(driving.cap)} of driving")
     if rules.pause_ratio:
         phrases.append("the one-sixth rule")
+    if lines := rules.changes.max_lines:
+        phrases.append(f"up to {lines} lines" if lines > 1 else "one line")
+    if rules.signing.at != "anywhere":
+        phrases.append("sign-on at a depot" if rules.signing.at == "depot" else "sign-on at named places")
     return [*phrases, "split duties" if rules.splits else "no split duties"]
 
 

@@ -1,5 +1,6 @@
 """What pages call the presets. The API and the command line use their names."""
 
+from scheduling.engine.amendments import earlier_edition
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
 from scheduling.engine.rules import Rules
@@ -20,6 +21,8 @@ TITLES = {
 def title_of(rules: AnyRules) -> str:
     """The source tells a preset from an operator's own rules that happen to have its name."""
     preset = (PRESETS if isinstance(rules, Rules) else ROSTER_PRESETS).get(rules.name)
+    if isinstance(rules, Rules) and earlier_edition(rules) == rules.name:
+        return f"{TITLES[rules.name]} (earlier edition)"
     is_preset = preset is not None and rules.source == preset.source
     return TITLES.get(rules.name, rules.name) if is_preset else rules.name
 

@@ -8,6 +8,8 @@ from django.views.decorators.http import require_POST
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
+from scheduling.engine.amendments import amended
+from scheduling.engine.rules import Rules
 from scheduling.importing.inputs import write_spec
 from timetables.views.common import delete_and_return, download, page_of
 
@@ -77,8 +79,12 @@ def create(request: OperatorRequest, model: Family = RuleSet) -> HttpResponse:
 
 @requires(Role.PLANNER)
 def edit(request: OperatorRequest, pk: UUID, model: Family = RuleSet) -> HttpResponse:
+    """With `?update`, the form begins with what the rule set's preset has gained."""
     rule_set = get_owned_or_404(request, model, pk=pk)
-    return _editor(request, rule_set, rule_set.rules)
+    rules = rule_set.rules
+    if "update" in request.GET and isinstance(rules, Rules):
+        rules = amended(rules)
+    return _editor(request, rule_set, rules)
 
 
 @requires(Role.PLANNER)

@@ -132,6 +132,10 @@ def _findings(assessment: Assessment) -> list[dict[str, Any]]:
             "duty": found.duty_id,
             "block": found.block_id,
             "trips": list(found.trip_ids),
+            "measure": found.measure,
+            "value": found.value,
+            "limit": found.limit,
+            "unit": found.unit,
             "warning": warning,
         }
         for group, warning in ((assessment.violations, False), (assessment.warnings, True))

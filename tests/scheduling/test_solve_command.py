@@ -134,7 +134,7 @@ def test_ctrl_c_is_the_stop_button(monkeypatch):
         (["--seed", "-1"], "--seed: "),
         (["--export", "gtfs"], "needs a GTFS feed"),
         (["--out", "trips.csv"], "cannot write to the folder trips.csv"),
-        (["--rules", "eu-561", "--method", "exact"], "cannot model these rules: continuous driving"),
+        (["--rules", "eu-561", "--method", "exact"], "cannot model these rules: .*continuous driving"),
     ],
 )
 def test_bad_input_is_named_and_nothing_is_written(arguments, message):

@@ -8,20 +8,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import inf, isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from ..control import Control
 from ..duty_report import review_duty
-from ..duty_rules import gap_faults
-from ..measures import Gap, gap_between
+from ..duty_rules import gap_faults, reaches_night
+from ..measures import Gap, driving_of, gap_between, is_on_long_route, ways_of
 from ..problem import Problem, SolveError
 from ..rules import Rules
+from ..schedule import TaskId
 from ..spec import MINUTE
 from ..tasks import Task
-from ..travel import UNKNOWN
 
 MAX_TASKS = 80
 SINK = -1
@@ -30,20 +30,26 @@ PHASE = "Solving the exact model"
 Terms = list[tuple[int, float]]  # columns and their coefficients
 
 
+class _Ending(NamedTuple):
+    spread: int
+    travel: int  # from sign-on and to sign-off
+    at_night: bool
+
+
 def refuse_unmodelled(problem: Problem, tasks: Sequence[Task]) -> None:
     if len(tasks) > MAX_TASKS:
         raise SolveError(
             f"The exact method takes at most {MAX_TASKS} trips (or parts of trips), and there are "
             f"{len(tasks):,}. Use the method auto, which also proves how close to the best it is."
         )
-    if names := list(_unmodelled(problem.rules)):
+    if names := list(_unmodelled(problem.rules, any(is_on_long_route(problem, task) for task in tasks))):
         raise SolveError(
             f"The exact method cannot model these rules: {'; '.join(names)}. "
             "Use the method auto, or a rule set without them."
         )
 
 
-def _unmodelled(rules: Rules) -> Iterator[str]:
+def _unmodelled(rules: Rules, has_long_trip: bool) -> Iterator[str]:
     breaks, types = rules.breaks, rules.duty_types
     for name, is_set in (
         ("most paid time", rules.limits.max_paid is not None),
@@ -54,6 +60,7 @@ def _unmodelled(rules: Rules) -> Iterator[str]:
         ("unpaid breaks", breaks.unpaid),
         ("continuous driving", rules.continuous_driving),
         ("one-sixth rule", rules.pause_ratio),
+        ("long routes", has_long_trip),
         ("price of a paid minute", rules.prices.paid_minute),
         ("weight of wages", rules.prices.wages),
         ("extra price of a duty type", any(duty_type.price for duty_type in types)),
@@ -101,6 +108,7 @@ class _Model:
         self.used: dict[int, int] = {}  # Y_s
         self.arcs: dict[tuple[int, int, int], int] = {}  # X_ijs, by (s, i, j)
         self.short: dict[int, int] = {}
+        self.lines: dict[tuple[int, str], int] = {}  # whether duty s drives the line
 
         self.gaps: dict[int, dict[int, Gap]] = defaultdict(dict)
         for i, before in enumerate(tasks):  # Eq. 5: an arc outside the limits does not exist
@@ -141,18 +149,20 @@ class _Model:
 
         # Eq. 1, with the rules' prices.
         self.used[s] = self._column(prices.duty)
-        links, spreads = {}, {}
+        links, spreads, at_night = {}, {}, set()
         for i in sorted(on_a_path):
             for j, gap in self.gaps[i].items():
                 if j in on_a_path:
                     cost = prices.change * gap.is_change + prices.split * gap.is_split
                     self.arcs[s, i, j] = self._column(cost + prices.travel_minute * gap.travel / MINUTE)
                     links[self.arcs[s, i, j]] = gap
-        for i, (spread, way_back) in endings.items():
-            cost = (prices.minute * spread + prices.travel_minute * way_back) / MINUTE
+        for i, (spread, travel, is_at_night) in endings.items():
+            cost = (prices.minute * spread + prices.travel_minute * travel) / MINUTE
             is_long = spread > self.rules.lengths.long_spread * MINUTE
             self.arcs[s, i, SINK] = self._column(cost + prices.long * is_long)
             spreads[self.arcs[s, i, SINK]] = spread
+            if is_at_night:
+                at_night.add(self.arcs[s, i, SINK])
 
         # Eqs. 3 and 4: one unit flows from the source to the sink of a used duty, and none otherwise.
         flow: dict[int, Terms] = {i: [] for i in sorted(on_a_path)}
@@ -165,33 +175,58 @@ class _Model:
                         flow[j].append((column, 1))
         self.rows += [(0, terms, 0) for terms in flow.values()]
         self._add_limits(s, links, spreads)
+        self._add_night_work(links, spreads, at_night)
+        self._add_lines(s, links)
         self._add_breaks(links, spreads)
         self._add_short(s, links, spreads)
 
-    def _ending(self, s: int, i: int) -> tuple[int, int] | None:
-        """The spread and the way back of duty s if it ends with task i; None if it may not."""
-        first, last, limits = self.tasks[s], self.tasks[i], self.rules.limits
-        place = first.origin if limits.return_to_start else last.destination
-        way_back = self.problem.travel.seconds(last.destination, place)
-        signing = self.problem.sign_on(first.origin) + self.problem.sign_off(place)
-        spread = last.end - first.start + way_back + signing
-        fits = way_back != UNKNOWN and limits.min_spread * MINUTE <= spread <= limits.max_spread * MINUTE
-        return (spread, way_back) if fits and last.relief_after else None
+    def _ending(self, s: int, i: int) -> _Ending | None:
+        """Of duty s if it ends with task i; None if it may not."""
+        first, last, limits, night = self.tasks[s], self.tasks[i], self.rules.limits, self.rules.night_work
+        way_in, way_out = ways_of(self.problem, first, last)  # an unknown way is longer than any duty
+        start = first.start - way_in.travel - self.problem.sign_on(way_in.place)
+        end = last.end + way_out.travel + self.problem.sign_off(way_out.place)
+        if not (last.relief_after and limits.min_spread <= (end - start) / MINUTE <= limits.max_spread):
+            return None
+        at_night = night is not None and reaches_night(night, start, end)
+        return _Ending(end - start, way_in.travel + way_out.travel, at_night)
 
     def _add_limits(self, s: int, links: dict[int, Gap], spreads: dict[int, int]) -> None:
         limits, splits, gaps = self.rules.limits, self.rules.splits, links.items()
-        driving = [(column, (gap.driving + gap.after.driving) / MINUTE) for column, gap in gaps]
+        driving = [
+            (column, (gap.driving + driving_of(self.rules, gap.after)) / MINUTE) for column, gap in gaps
+        ]
         work = [(column, spread / MINUTE) for column, spread in spreads.items()]
         work += [(column, -gap.idle / MINUTE) for column, gap in gaps if gap.is_split]
         totals: list[tuple[int | None, float, Terms]] = [
             (self.rules.changes.max_changes, 0, [(column, gap.is_change) for column, gap in gaps]),  # Eq. 8
             (splits.max_splits if splits else None, 0, [(column, gap.is_split) for column, gap in gaps]),
-            (limits.max_driving, self.tasks[s].driving / MINUTE, driving),
+            (limits.max_driving, driving_of(self.rules, self.tasks[s]) / MINUTE, driving),
             (limits.max_work, 0, work),
         ]
         for limit, at_first, terms in totals:
             if limit is not None:
                 self.rows.append((-inf, [*terms, (self.used[s], at_first - limit)], 0))
+
+    def _add_night_work(self, links: dict[int, Gap], spreads: dict[int, int], at_night: set[int]) -> None:
+        """The splits of a duty that lies partly at night make up for what its spread has over the limit."""
+        if night := self.rules.night_work:
+            over: Terms = [(column, spreads[column] / MINUTE - night.max_work) for column in sorted(at_night)]
+            splits = [(column, -gap.idle / MINUTE) for column, gap in links.items() if gap.is_split]
+            self.rows.append((-inf, [*over, *splits], 0))
+
+    def _add_lines(self, s: int, links: dict[int, Gap]) -> None:
+        if (most := self.rules.changes.max_lines) is None:
+            return
+        own = self.tasks[s].line
+        entering: dict[tuple[str, TaskId], Terms] = defaultdict(list)
+        for column, gap in links.items():
+            if gap.after.line != own:
+                entering[gap.after.line, gap.after.id].append((column, 1))
+        others = {line: self._column(0) for line in dict.fromkeys(line for line, _ in entering)}
+        self.lines |= {(s, line): column for line, column in others.items()}
+        self.rows += [(-inf, [*terms, (others[line], -1)], 0) for (line, _), terms in entering.items()]
+        self.rows.append((-inf, [(column, 1) for column in others.values()], most - 1))
 
     def _add_breaks(self, links: dict[int, Gap], spreads: dict[int, int]) -> None:
         breaks = {column: gap.pause / MINUTE for column, gap in links.items() if gap.is_break}
@@ -234,6 +269,7 @@ class _Model:
             s = duty[0]
             values[[self.used[s], *(self.arcs[s, i, j] for i, j in pairwise([*duty, SINK]))]] = 1
             values[[self.uncovered[i] for i in duty]] = 0
+            values[[self.lines[key] for i in duty if (key := (s, self.tasks[i].line)) in self.lines]] = 1
             if s in self.short:
                 report = review_duty(self.problem, "", [self.tasks[i] for i in duty])
                 values[self.short[s]] = report.measures.is_short

@@ -7,6 +7,8 @@ import math
 from typing import NamedTuple
 
 from ..jit import Array, Record, as_int, hot_step, step
+from ..rules import MOST_LINES
+from ..spec import DAY_SECONDS
 from ..travel import UNKNOWN
 from .records import FLAG, INT, NO_LIMIT, REAL, SMALL, record_type
 from .rule_table import SPREAD, UNTYPED, WORK
@@ -18,7 +20,7 @@ STATE = record_type(
     dual_sum=REAL,  # pricing: the duals of its tasks
     estimate=REAL,  # pricing: the linear part of its cost, less those duals
     start=INT,  # sign-on
-    home=INT,  # the place where it began
+    home=INT,  # the place where it signed on
     home_sign_off=INT,  # the time that signing off takes there
     trips=SMALL,
     changes=SMALL,  # of vehicle
@@ -42,7 +44,14 @@ STATE = record_type(
     pauses=INT,  # all that counts towards the one-sixth rule
     since_pause=INT,  # driving since the last of those
     over_cap_unpaused=FLAG,  # even `since_pause` has passed the cap, which nothing excuses
+    on_long_route=FLAG,  # it has a task on one
+    long_continuous=INT,  # as `continuous`, under the rules on long routes
+    long_parts=INT,  # as `pattern_parts`
+    long_over_cap=FLAG,  # `long_continuous` has passed its cap, so it may never have such a task
+    line_count=SMALL,  # 0 where lines have no limit
+    lines=(SMALL, MOST_LINES),  # those that it has driven
 )
+PART_BITS = 12  # two for each of six patterns
 
 
 class Link(NamedTuple):
@@ -89,6 +98,7 @@ def link(rules: Record, travel: Array, a: Record, b: Record) -> Link:
         allowed &= (length >= ride + changeover) & (ride <= rules.max_transfer)
         allowed &= (a.mode == b.mode) | (not rules.same_mode)
         allowed &= (a.depot == b.depot) | (not rules.same_depot)
+    allowed &= (a.line == b.line) | (rules.max_lines > 1)
     idle_start = a.end + (0 if a.rests_after else ride)
     safe = pause - a.margin if is_break and pause - a.margin >= rules.min_break else 0
     rest = pause if is_break and rules.has_unpaid else safe
@@ -118,15 +128,18 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
     """Start a duty in `new`. False if no duty can start so."""
     new.parent = -1
     new.start = new.stretch_start = task.start - task.sign_on
-    new.home, new.home_sign_off = task.origin, task.sign_off_at_origin
+    new.home, new.home_sign_off = task.home, task.home_sign_off
     new.driving = task.driving
-    new.continuous = new.since_pause = task.driving + task.overrun
+    new.continuous = new.long_continuous = new.since_pause = task.driving + task.overrun
     new.lateness = new.safe_breaks = new.safe_longest = 0
     new.breaks = new.plain_breaks = new.longest = new.break_start = new.break_length = new.pauses = 0
-    new.split_time = new.travel = new.pattern_parts = new.changes = new.splits = 0
-    new.trips = 1
+    new.split_time = new.pattern_parts = new.long_parts = new.changes = new.splits = 0
+    new.trips, new.travel = 1, task.way_in
+    new.line_count, new.lines[0] = rules.max_lines < NO_LIMIT, task.line
     new.in_window = False
-    new.over_cap = new.over_cap_unpaused = new.continuous > rules.driving_cap
+    new.over_cap = new.over_cap_unpaused = new.continuous > rules.continuous.cap
+    new.on_long_route = task.on_long_route
+    new.long_over_cap = rules.has_long_routes and new.continuous > rules.long_route_continuous.cap
     return task.relief_before and _can_go_on(rules, new, task)
 
 
@@ -158,28 +171,76 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     )
     driving = task.driving + (gap.length if at_the_wheel else 0)
     new.driving = old.driving + driving
-    progress = pattern_progress(rules, old.pattern_parts, gap)
+    progress = pattern_progress(rules.continuous, as_int(old.pattern_parts), gap)
     new.pattern_parts = max(0, progress)
     new.continuous = task.overrun + (task.driving if progress < 0 else old.continuous + driving)
     paused = gap.pause - gap.margin >= rules.min_pause
     new.pauses = old.pauses + (gap.pause - gap.margin if paused else 0)
+    if old.since_pause >= rules.continuous.cap:
+        paused &= gap.pause - gap.margin >= rules.pause_at_cap
     new.since_pause = task.overrun + (task.driving if paused else old.since_pause + driving)
-    new.over_cap = old.over_cap or new.continuous > rules.driving_cap
-    new.over_cap_unpaused = old.over_cap_unpaused or new.since_pause > rules.driving_cap
+    new.over_cap = old.over_cap or new.continuous > rules.continuous.cap
+    new.over_cap_unpaused = old.over_cap_unpaused or new.since_pause > rules.continuous.cap
+
+    new.on_long_route = old.on_long_route or task.on_long_route
+    if rules.has_long_routes:
+        progress = pattern_progress(rules.long_route_continuous, as_int(old.long_parts), gap)
+        new.long_parts = max(0, progress)
+        new.long_continuous = task.overrun + (task.driving if progress < 0 else old.long_continuous + driving)
+        new.long_over_cap = old.long_over_cap or new.long_continuous > rules.long_route_continuous.cap
+
+    new.line_count = old.line_count
+    for number in range(old.line_count):
+        new.lines[number] = old.lines[number]
+    if old.line_count and not has_line(old, as_int(task.line)):
+        if old.line_count == rules.max_lines:
+            return False
+        new.lines[old.line_count], new.line_count = task.line, old.line_count + 1
     return _can_go_on(rules, new, task)
 
 
 @hot_step
-def pattern_progress(rules: Record, progress: int, gap: Link) -> int:
+def has_line(state: Record, line: int) -> bool:
+    found = False
+    for number in range(state.line_count):
+        found |= state.lines[number] == line
+    return found
+
+
+@hot_step
+def pattern_progress(limit: Record, parts: int, gap: Link) -> int:
+    """The parts taken of each pattern after this gap, or -1 if continuous driving begins again.
+
+    The low bits count them as the timetable has them, and the high bits after margins for lateness. A pattern
+    that is complete only on paper gives no reset, but its pauses are spent, as they are for the validator.
+    """
+    pause = gap.length if limit.travel_is_pause else gap.pause
+    if pause < limit.shortest:
+        return parts
+    on_paper = _parts_after(limit, parts & ((1 << PART_BITS) - 1), pause)
+    safely = _parts_after(limit, parts >> PART_BITS, pause - gap.margin) if gap.margin or parts else on_paper
+    return -1 if safely < 0 else 0 if on_paper < 0 else on_paper | safely << PART_BITS
+
+
+@hot_step
+def _parts_after(limit: Record, parts: int, pause: int) -> int:
     """Two bits per pattern count its parts taken so far; -1 once any pattern is complete."""
-    pause = (gap.length if rules.travel_is_pause else gap.pause) - gap.margin
-    for pattern in range(rules.pattern_count):
-        taken = (progress >> 2 * pattern) & 3
-        if pause >= rules.patterns[pattern, taken]:
-            if rules.patterns[pattern, taken + 1] == 0:
+    for pattern in range(limit.pattern_count):
+        taken = (parts >> 2 * pattern) & 3
+        if pause >= limit.patterns[pattern, taken]:
+            if limit.patterns[pattern, taken + 1] == 0:
                 return -1
-            progress += 1 << 2 * pattern
-    return progress
+            parts += 1 << 2 * pattern
+    return parts
+
+
+@hot_step
+def _most_work(rules: Record, state: Record, spread: int) -> int:
+    if rules.night_length:
+        into_night = (state.start - rules.night_starts) % DAY_SECONDS
+        if into_night < rules.night_length or into_night + spread > DAY_SECONDS:
+            return int(min(rules.max_work, rules.night_work))
+    return int(rules.max_work)
 
 
 @step
@@ -187,9 +248,13 @@ def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
     """The limits that more work can only make worse."""
     spread = task.end - state.start
     most_unpaid = min(state.plain_breaks, max(rules.unpaid_cap, rules.centred_cap))
+    if (rules.has_long_routes and state.on_long_route) and (
+        state.long_over_cap or spread > rules.long_route_spread or state.driving > rules.long_route_driving
+    ):
+        return False
     return bool(
         (spread <= rules.max_spread)
-        & (spread - state.split_time - most_unpaid <= min(rules.max_work, rules.max_paid))
+        & (spread - state.split_time - most_unpaid <= min(_most_work(rules, state, spread), rules.max_paid))
         & (state.changes <= rules.max_changes)
         & (state.splits <= rules.max_splits)
         & (state.driving <= rules.max_driving)
@@ -201,10 +266,11 @@ def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
 @step
 def finish(rules: Record, travel: Array, states: Array, state: Record, task: Record) -> Verdict:
     """End the duty after `task`. `states` holds its earlier states, through `parent`."""
-    way_back = travel[task.destination, state.home] if rules.return_to_start else 0
+    way_back = travel[task.destination, state.home] if rules.return_to_start else task.way_out
     legal = task.relief_after and way_back < UNKNOWN
+    signing_off = state.home_sign_off if rules.return_to_start else task.sign_off - way_back
     way_back = way_back if legal else 0
-    end = task.end + way_back + (state.home_sign_off if rules.return_to_start else task.sign_off)
+    end = task.end + way_back + signing_off
     spread = end - state.start
     work = spread - state.split_time - (_unpaid(rules, states, state, end) if rules.has_unpaid else 0)
     paid = (
@@ -213,7 +279,9 @@ def finish(rules: Record, travel: Array, states: Array, state: Record, task: Rec
         + rules.spread_premium * max(0, spread - rules.spread_after)
     )
     is_short = spread < rules.short_spread and state.trips < rules.short_trips
-    legal &= (rules.min_spread <= spread) & (spread <= rules.max_spread) & (work <= rules.max_work)
+    legal &= (rules.min_spread <= spread) & (spread <= rules.max_spread)
+    legal &= work <= _most_work(rules, state, spread)
+    legal &= not (rules.has_long_routes and state.on_long_route) or spread <= rules.long_route_spread
     legal &= (paid <= rules.max_paid + 1e-6) & (end - state.stretch_start <= rules.max_stretch)
     legal &= rules.allow_short or not is_short
 

@@ -3,17 +3,19 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 
 from ..blocks.operation import listed
 from ..control import Control
+from ..duty_names import new_names
 from ..duty_report import review_duty
 from ..fitness import drivers_available
 from ..jit import Array
 from ..problem import Problem, Stop, Trip
 from ..punctuality.pricing import TaskRisk, lateness_price, minute_price, task_risk
+from ..rule_notes import refuse_without_signing_places, rule_notes
 from ..schedule import Block, Duty, Event, Kind, TaskId
 from ..settings import GaSettings, Settings
 from ..tasks import Task, tasks_of
@@ -52,6 +54,7 @@ def plan_duties(
     keep_ids: bool = False,
 ) -> DutyPlan:
     """Only legal duties are planned: work that fits in none is left out, and the notes say why."""
+    refuse_without_signing_places(problem)
     every_task = tasks_of(problem, blocks)
     all_tasks = list(every_task.values())
     kept = [duty for duty in start if duty.id in locked]
@@ -80,14 +83,13 @@ def plan_duties(
     instance, best, bound, notes = job.run(
         () if settings.method == "no_changes" else start, risk and risk.only(free), control
     )
-    if any(a.is_followed_by(b) and b.start < a.end for a, b in pairwise(tasks)):
-        bound = None  # a relief in the overlap of two uploaded trips: no search links work backwards in time
     if settings.method == "exact" and minute_price(problem.rules, settings):
         notes.append("The exact method does not price lateness in duties, or give breaks a margin.")
 
     paths = sorted(best.paths.listed(), key=lambda path: instance.work.tasks["rank"][path[0]])
     planned = [[tasks[number] for number in path] for path in paths]
     ids = [tuple(task.id for task in duty) for duty in planned]
+    notes += rule_notes(problem, [*worked, *planned])
     return DutyPlan(
         (*kept, *_named(ids, start if keep_ids else kept)),
         None if bound is None else bound + fixed_cost,
@@ -203,7 +205,7 @@ def _named(planned: Sequence[tuple[TaskId, ...]], earlier: Sequence[Duty]) -> It
     """A duty that was there before keeps its id, and no new one takes the id of an old one."""
     ids = {frozenset(duty.tasks): duty.id for duty in earlier}
     used = Counter(duty.id for duty in earlier)
-    fresh = (name for number in count(1) if (name := f"D{number:04d}") not in used)
+    fresh = new_names(used)
     for tasks in planned:
         old = ids.get(frozenset(tasks))
         yield Duty(old if old is not None and used[old] == 1 else next(fresh), tasks)

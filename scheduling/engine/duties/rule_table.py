@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..jit import Array, Record
-from ..rules import Rules
+from ..rules import ContinuousDriving, Rules
 from ..spec import MINUTE
 from .records import FLAG, INT, NO_LIMIT, REAL, record_type
 
@@ -18,6 +18,13 @@ OWED = record_type(
     earned_at=INT,  # the least value of the measure at which it is owed
     total=INT,
     longest=INT,
+)
+DRIVING_LIMIT = record_type(
+    cap=INT,  # on continuous driving
+    patterns=(INT, (6, 5)),  # the pauses of each pattern that resets it, ended by 0
+    pattern_count=INT,
+    shortest=INT,  # of all those pauses
+    travel_is_pause=FLAG,
 )
 WINDOW = record_type(least=INT, most=INT)
 TYPE_WINDOWS = record_type(start=WINDOW, end=WINDOW, spread=WINDOW, work=WINDOW, splits=WINDOW)
@@ -50,6 +57,7 @@ _CHANGES = record_type(
     rejoining_is_change=FLAG,
     same_mode=FLAG,
     same_depot=FLAG,
+    max_lines=INT,
 )
 _BREAKS = record_type(
     min_break=INT,
@@ -68,14 +76,21 @@ _BREAKS = record_type(
     work_is_uncertain=FLAG,  # set by the bound, which lets more of the breaks go unpaid than really do
 )
 _DRIVING_PAUSES = record_type(
-    driving_cap=INT,  # on continuous driving
-    patterns=(INT, (6, 5)),  # the pauses of each pattern that resets it, ended by 0
-    pattern_count=INT,
-    travel_is_pause=FLAG,
+    continuous=DRIVING_LIMIT,
     pause_divisor=INT,  # the one-sixth rule
     min_pause=INT,
     pause_above=INT,  # the driving above which it applies
     ratio_suffices=FLAG,  # keeping it excuses the patterns
+    pause_at_cap=INT,
+)
+_SOME_DUTIES = record_type(
+    has_long_routes=FLAG,  # the next three limit a duty that has a task on one
+    long_route_spread=INT,
+    long_route_driving=INT,
+    long_route_continuous=DRIVING_LIMIT,
+    night_starts=INT,
+    night_length=INT,  # 0 where night work has no limit
+    night_work=INT,  # the most work of a duty that lies partly at night
 )
 _PAY = record_type(
     guarantee=INT,
@@ -103,7 +118,7 @@ _TYPES = record_type(
 RULES = record_type(
     **{
         name: section[name]
-        for section in (_LIMITS, _CHANGES, _BREAKS, _DRIVING_PAUSES, _PAY, _TYPES)
+        for section in (_LIMITS, _CHANGES, _BREAKS, _DRIVING_PAUSES, _SOME_DUTIES, _PAY, _TYPES)
         for name in section.names or ()
     }
 )
@@ -111,7 +126,7 @@ RULES = record_type(
 
 def rule_table(rules: Rules) -> Array:
     table = np.zeros(1, RULES)
-    for fill in (_limits, _breaks, _driving_pauses, _pay, _duty_types):
+    for fill in (_limits, _breaks, _driving_pauses, _some_duties, _pay, _duty_types):
         fill(table[0], rules)
     return table
 
@@ -127,9 +142,8 @@ def _set_minutes(row: Record, **values: int | None) -> None:
 
 def _limits(row: Record, rules: Rules) -> None:
     limits, changes, lengths, splits = rules.limits, rules.changes, rules.lengths, rules.splits
-    _set_minutes(
-        row, **limits.model_dump(exclude={"sign_on", "sign_off", "layover_is_driving", "return_to_start"})
-    )
+    timed = {"max_spread", "min_spread", "max_driving", "max_work", "max_paid", "max_gap"}
+    _set_minutes(row, **limits.model_dump(include=timed))
     _set(row, layover_is_driving=limits.layover_is_driving, return_to_start=limits.return_to_start)
     _set_minutes(row, changeover=changes.changeover, max_transfer=changes.max_transfer)
     _set(row, **changes.model_dump(exclude={"changeover", "max_transfer"}))
@@ -165,21 +179,32 @@ def _breaks(row: Record, rules: Rules) -> None:
         _set_minutes(row, centred_cap=centred_cap, centre_margin=unpaid.centre_margin)
 
 
-def _driving_pauses(row: Record, rules: Rules) -> None:
-    limit, ratio = rules.continuous_driving, rules.pause_ratio
-    _set(row, driving_cap=None, min_pause=None, pause_above=None)
+def _driving_limit(row: Record, limit: ContinuousDriving | None) -> None:
+    _set(row, cap=None, shortest=None)
     if limit:
-        _set(
-            row,
-            driving_cap=limit.cap * MINUTE,
-            pattern_count=len(limit.patterns),
-            travel_is_pause=limit.travel_counts,
-        )
+        _set_minutes(row, cap=limit.cap, shortest=min(map(min, limit.patterns)))
+        _set(row, pattern_count=len(limit.patterns), travel_is_pause=limit.travel_counts)
         for number, pattern in enumerate(limit.patterns):
             row["patterns"][number, : len(pattern)] = np.multiply(pattern, MINUTE)
+
+
+def _driving_pauses(row: Record, rules: Rules) -> None:
+    limit, ratio = rules.continuous_driving, rules.pause_ratio
+    _driving_limit(row["continuous"], limit)
+    _set(row, min_pause=None, pause_above=None)
     if ratio:
         _set_minutes(row, min_pause=ratio.min_pause, pause_above=ratio.above_driving)
+        _set_minutes(row, pause_at_cap=ratio.pause_at_cap)
         _set(row, pause_divisor=ratio.divisor, ratio_suffices=ratio.instead_of_patterns and limit is not None)
+
+
+def _some_duties(row: Record, rules: Rules) -> None:
+    if long := rules.long_routes:
+        row["has_long_routes"] = True
+        _set_minutes(row, long_route_spread=long.max_spread, long_route_driving=long.max_driving)
+        _driving_limit(row["long_route_continuous"], long.continuous_driving)
+    if night := rules.night_work:
+        _set_minutes(row, night_starts=night.starts, night_length=night.length, night_work=night.max_work)
 
 
 def _pay(row: Record, rules: Rules) -> None:

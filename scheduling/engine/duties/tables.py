@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import Array
+from ..measures import driving_of, is_on_long_route
 from ..problem import Problem
 from ..punctuality.pricing import TaskRisk
 from ..tasks import Task, working_order
-from .records import FLAG, INT, SINGLE, SMALL, record_type
+from .records import FLAG, INT, NO_LIMIT, SINGLE, SMALL, record_type
 from .rule_table import rule_table
 
 TASK = record_type(
@@ -18,9 +19,12 @@ TASK = record_type(
     driving=INT,
     origin=INT,
     destination=INT,
-    sign_on=INT,  # for a duty that begins with the task
-    sign_off=INT,  # for one that ends with it
-    sign_off_at_origin=INT,  # for one that begins with it and must come back
+    sign_on=INT,  # for a duty that begins with the task: from sign-on to its start
+    way_in=INT,  # the travel in that
+    home=INT,  # the place where such a duty signs on
+    home_sign_off=INT,  # the time that signing off takes there
+    sign_off=INT,  # for one that ends with it: from its end to sign-off; the least, if it must return
+    way_out=INT,  # the travel in that; 0 if it must return
     block=INT,
     serial=INT,  # its position in the block
     rank=INT,  # its position among all tasks in working order
@@ -29,12 +33,14 @@ TASK = record_type(
     reach=SINGLE,
     margin=INT,
     overrun=INT,
+    line=SMALL,
     mode=SMALL,
     depot=SMALL,
     relief_before=FLAG,  # a driver may take the vehicle over at its origin
     relief_after=FLAG,  # and leave it at its destination
     rests_before=FLAG,  # a break can be taken at its origin
     rests_after=FLAG,  # and at its destination
+    on_long_route=FLAG,
     continues_trip=FLAG,  # it begins at a relief point in the middle of a trip
 )
 
@@ -59,22 +65,34 @@ def follows(tasks: Array) -> Array:
 
 def work_of(problem: Problem, tasks: Sequence[Task], risk: TaskRisk | None = None) -> Work:
     """`tasks` come block by block, and may leave some out."""
-    places = sorted({place for task in tasks for place in (task.origin, task.destination)})
+    ways_in = [problem.signing.way_in(task.origin) for task in tasks]
+    homes = {way.place for way in ways_in}
+    places = sorted(homes | {place for task in tasks for place in (task.origin, task.destination)})
     place = {name: number for number, name in enumerate(places)}
-    sign_on, sign_off = (
-        np.array([time(name) for name in places]) for time in (problem.sign_on, problem.sign_off)
-    )
+    travel, rules = problem.travel.matrices(places)[0], rule_table(problem.rules)
     rests = np.array([problem.at(name).break_facilities for name in places])
     table = np.zeros(len(tasks), TASK)
-    for name in ("start", "end", "driving", "relief_before", "relief_after"):
+    for name in ("start", "end", "relief_before", "relief_after"):
         table[name] = [getattr(task, name) for task in tasks]
     table["origin"] = origin = np.array([place[task.origin] for task in tasks])
     table["destination"] = destination = np.array([place[task.destination] for task in tasks])
-    table["sign_on"], table["sign_off"] = sign_on[origin], sign_off[destination]
-    table["sign_off_at_origin"] = sign_off[origin]
+    table["driving"] = [driving_of(problem.rules, task) for task in tasks]
+    table["on_long_route"] = [is_on_long_route(problem, task) for task in tasks]
+    table["home"] = [place[way.place] for way in ways_in]
+    table["way_in"] = [way.travel for way in ways_in]  # an unknown way is longer than any duty
+    table["sign_on"] = table["way_in"] + [problem.sign_on(way.place) for way in ways_in]
+    table["home_sign_off"] = [problem.sign_off(way.place) for way in ways_in]
+    if problem.rules.limits.return_to_start:
+        back = travel[:, [place[home] for home in homes]] + [problem.sign_off(home) for home in homes]
+        table["sign_off"] = back.min(axis=1)[destination]
+    else:
+        ways_out = [problem.signing.way_out(task.destination) for task in tasks]
+        table["way_out"] = [way.travel for way in ways_out]
+        table["sign_off"] = table["way_out"] + [problem.sign_off(way.place) for way in ways_out]
     table["rests_before"], table["rests_after"] = rests[origin], rests[destination]
     table["block"] = _numbered([task.block.id for task in tasks])
     table["depot"] = _numbered([task.block.depot for task in tasks])
+    table["line"] = _numbered([task.line for task in tasks])
     table["mode"] = _numbered([task.mode for task in tasks])
     table["serial"] = [task.position for task in tasks]
     table["continues_trip"] = [task.id.part > 0 for task in tasks]
@@ -82,7 +100,11 @@ def work_of(problem: Problem, tasks: Sequence[Task], risk: TaskRisk | None = Non
     if risk:
         table["lateness_price"], table["decay"], table["margin"] = risk.arrival
         table["reach"], table["overrun"] = risk.reach, risk.overrun
-    return Work(table, problem.travel.matrices(places)[0], rule_table(problem.rules))
+    # A rule that cannot bite would only slow the search.
+    rules["has_long_routes"] &= table["on_long_route"].any()
+    if table["line"].max() < rules[0]["max_lines"]:
+        rules["max_lines"] = NO_LIMIT
+    return Work(table, travel, rules)
 
 
 def _numbered(names: list[str]) -> list[int]:

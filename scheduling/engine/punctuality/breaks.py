@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..duty_report import DutyReport
+from ..measures import driving_of
 from ..problem import Problem
-from ..rules import Rules
+from ..rules import ContinuousDriving, PauseRatio, Rules
 from ..schedule import TaskId
 from ..spec import MINUTE
 from .delays import Delays, Ints, change_slack
@@ -46,7 +47,7 @@ def replayed_gaps(
             change_slack(gap) + (gap.changeover if rules.changes.changeover_is_break else 0),
             rests.get(gap.before.destination, True) or rests.get(gap.after.origin, True),
             gap.leaves_vehicle,
-            gap.after.driving,
+            driving_of(rules, gap.after),
         )
         for duty, report in enumerate(duties)
         for position, gap in enumerate(report.gaps)
@@ -78,12 +79,13 @@ def short_of_breaks(
 ) -> Bools:
     """By duty and day."""
     rows = [
-        (numbers[d.tasks[0].id], numbers[d.tasks[-1].id], m.start, m.end, m.unpaid_breaks, d.tasks[0].driving)
+        (numbers[d.tasks[0].id], numbers[d.tasks[-1].id], m.start, m.end, m.unpaid_breaks)
         for d, m in ((duty, duty.measures) for duty in duties)
     ]
-    first, last, *columns = np.array(rows, int).reshape(-1, 6).T
-    start, end, unpaid, first_driving = (column[:, None] for column in columns)
+    first, last, *columns = np.array(rows, int).reshape(-1, 5).T
+    start, end, unpaid = (column[:, None] for column in columns)
     start, end = start + delays.start[first], end + delays.end[last]
+    first_driving = np.array([driving_of(rules, duty.tasks[0]) for duty in duties], int)[:, None]
     first_driving = first_driving + delays.end[first] - delays.start[first]
     by_position = [np.flatnonzero(gaps.position == n) for n in range(gaps.position.max(initial=-1) + 1)]
 
@@ -107,18 +109,20 @@ def short_of_breaks(
     if rules.breaks.max_stretch is not None:
         short |= _longest_stretch(gaps, by_position, start, end) > rules.breaks.max_stretch * MINUTE
 
+    if rules.long_routes and (long := rules.long_routes.continuous_driving):
+        applies = np.array([bool(duty.measures.long_trip) for duty in duties], bool)[:, None]
+        short |= applies & _is_overdriven(gaps, by_position, first_driving, long)
+
     limit, ratio = rules.continuous_driving, rules.pause_ratio
     overdriven = few_pauses = np.zeros_like(short)
     if limit:
-        pauses = gaps.length if limit.travel_counts else gaps.pause
-        driven = _most_driven(gaps, by_position, first_driving, pauses, limit.patterns)
-        overdriven = driven > limit.cap * MINUTE
+        overdriven = _is_overdriven(gaps, by_position, first_driving, limit)
     if ratio:
         paused = over_duties(np.add, gaps.pause * (gaps.pause >= ratio.min_pause * MINUTE))
         driving = figures["driving"]
         few_pauses = (driving > ratio.above_driving * MINUTE) & (paused * ratio.divisor < driving)
     if limit and ratio and ratio.instead_of_patterns:
-        unbroken = _most_driven(gaps, by_position, first_driving, gaps.pause, ((ratio.min_pause,),))
+        unbroken = _most_unbroken(gaps, by_position, first_driving, ratio, limit.cap)
         return short | (overdriven & (few_pauses | (unbroken > limit.cap * MINUTE)))
     return short | overdriven | few_pauses
 
@@ -132,10 +136,21 @@ def _longest_stretch(gaps: Gaps, by_position: Sequence[Ints], start: Ints, end: 
     return np.maximum(longest, end - since)
 
 
-def _most_driven(
-    gaps: Gaps, by_position: Sequence[Ints], first: Ints, pauses: Ints, patterns: Sequence[Sequence[int]]
-) -> Ints:
+def _most_unbroken(gaps: Gaps, by_position: Sequence[Ints], first: Ints, ratio: PauseRatio, cap: int) -> Ints:
+    """Driving between two pauses that count towards the one-sixth rule."""
+    driven, most = first.copy(), first.copy()
+    for rows in by_position:
+        own = gaps.duty[rows]
+        needed = np.maximum(ratio.min_pause, ratio.pause_at_cap * (driven[own] >= cap * MINUTE))
+        resets = gaps.pause[rows] >= needed * MINUTE
+        driven[own] = np.where(resets, 0, driven[own] + gaps.layover[rows]) + gaps.driving[rows]
+        most[own] = np.maximum(most[own], driven[own])
+    return most
+
+
+def _is_overdriven(gaps: Gaps, by_position: Sequence[Ints], first: Ints, limit: ContinuousDriving) -> Bools:
     """Between two completed patterns of pauses."""
+    pauses, patterns = gaps.length if limit.travel_counts else gaps.pause, limit.patterns
     driven, most = first.copy(), first.copy()
     taken = np.zeros((len(patterns), *first.shape), int)
     for rows in by_position:
@@ -146,4 +161,4 @@ def _most_driven(
         taken[:, own] *= ~resets
         driven[own] = np.where(resets, 0, driven[own] + gaps.layover[rows]) + gaps.driving[rows]
         most[own] = np.maximum(most[own], driven[own])
-    return most
+    return most > limit.cap * MINUTE

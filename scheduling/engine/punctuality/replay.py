@@ -115,5 +115,4 @@ def _percent(happens: Bools) -> float:
 
 
 def _ends_away(problem: Problem, duty: DutyReport) -> bool:
-    began, ended = duty.tasks[0].origin, duty.tasks[-1].destination
-    return not problem.rules.limits.return_to_start and problem.travel.seconds(ended, began) > 0
+    return problem.travel.seconds(duty.measures.sign_off_place, duty.measures.sign_on_place) > 0

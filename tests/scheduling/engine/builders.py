@@ -27,10 +27,12 @@ TRAVEL = tuple(
 )
 
 
-def trip(trip_id, start, end, origin="A", destination="A", *, block="1", mode="bus", calls=()):
+def trip(
+    trip_id, start, end, origin="A", destination="A", *, block="1", mode="bus", calls=(), line="L", km=10
+):
     on_the_way = tuple(Call(stop, round(60 * time)) for stop, time in calls)
     return Trip(
-        trip_id, "L", mode, round(60 * start), round(60 * end), origin, destination, block, 10, on_the_way
+        trip_id, line, mode, round(60 * start), round(60 * end), origin, destination, block, km, on_the_way
     )
 
 

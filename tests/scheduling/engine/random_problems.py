@@ -8,7 +8,7 @@ from random import Random
 from scheduling.engine import Call, Network, Problem, Rules, Stop, Trip
 from scheduling.engine.network import StopRules, TravelTime
 
-PLACES = "ABCD"
+PLACES, LINES = "ABCD", "LMNO"
 
 
 class Dice(Random):
@@ -35,23 +35,23 @@ def _trips(dice, count):
     trips = []
     for block in range(blocks):
         now, place = 60 * dice.randrange(300, 600, 5), dice.choice(PLACES)
-        mode = dice.maybe(0.1, "tram", otherwise="bus")
+        mode, line = dice.maybe(0.1, "tram", otherwise="bus"), dice.choice(LINES)
         for _ in range(count // blocks + (block < count % blocks)):
             duration = 60 * dice.pick(20, 30, 40, 45, 60, 60, 75, 90) + odd_seconds * dice.randrange(60)
             duration = dice.maybe(0.01, 0, otherwise=duration)
             calls = (Call(dice.choice(PLACES), now + duration // 120 * 60),) if dice.chance(0.25) else ()
-            destination = dice.choice(PLACES)
+            destination, line = dice.choice(PLACES), dice.maybe(0.25, *LINES, otherwise=line)
             trips.append(
                 Trip(
                     f"t{len(trips)}",
-                    "L",
+                    line,
                     mode,
                     now,
                     now + duration,
                     place,
                     destination,
                     f"b{block}",
-                    9,
+                    dice.maybe(0.15, 51, 70, otherwise=dice.pick(9, 50)),
                     calls,
                 )
             )
@@ -91,7 +91,11 @@ def random_rules(seed, *, plain=False):
     return Rules(
         name=f"random {seed}",
         limits=_limits(dice, rich),
+        signing=dice.maybe(
+            0.25, {"at": "places", "places": dice.sample(["A", "B", "Stop C"], dice.pick(1, 2))}, otherwise={}
+        ),
         changes={
+            "max_lines": dice.maybe(0.3, 1, 2, 2, 3),
             "max_changes": dice.pick(None, 0, 1, 2, 4),
             "changeover": dice.pick(0, 5, 5, 10),
             "max_transfer": dice.pick(None, 10, 15),
@@ -102,16 +106,7 @@ def random_rules(seed, *, plain=False):
             "same_depot": dice.chance(0.2),
         },
         breaks=_breaks(dice, rich),
-        continuous_driving=dice.maybe(
-            1.2 * rich,
-            {
-                "cap": dice.pick(120, 150, 180, 240),
-                "patterns": dice.sample(
-                    [(45,), (30,), (15, 30), (20, 20), (15, 15, 15), (25, 10)], dice.pick(1, 2, 3)
-                ),
-                "travel_counts": dice.chance(0.3),
-            },
-        ),
+        continuous_driving=dice.maybe(1.2 * rich, _continuous_driving(dice)),
         pause_ratio=dice.maybe(
             rich,
             {
@@ -119,7 +114,21 @@ def random_rules(seed, *, plain=False):
                 "min_pause": dice.pick(5, 10, 20),
                 "above_driving": dice.pick(0, 120, 120, 180),
                 "instead_of_patterns": dice.chance(0.6),
+                "pause_at_cap": dice.pick(0, 25, 45),
             },
+        ),
+        long_routes=dice.maybe(
+            rich,
+            {
+                "over_km": dice.pick(50, 60),
+                "max_spread": dice.pick(None, 180, 270),
+                "max_driving": dice.pick(None, 150, 200),
+                "continuous_driving": dice.maybe(0.8, _continuous_driving(dice)),
+            },
+        ),
+        night_work=dice.maybe(
+            0.25,
+            {"starts": dice.pick(0, 720, 1380), "ends": dice.pick(360, 420), "max_work": dice.pick(120, 200)},
         ),
         splits=dice.maybe(
             0.5,
@@ -170,6 +179,15 @@ def random_rules(seed, *, plain=False):
     )
 
 
+def _continuous_driving(dice):
+    patterns = [(45,), (30,), (15, 30), (20, 20), (15, 15, 15), (25, 10)]
+    return {
+        "cap": dice.pick(120, 150, 180, 240),
+        "patterns": dice.sample(patterns, dice.pick(1, 2, 3)),
+        "travel_counts": dice.chance(0.3),
+    }
+
+
 def _limits(dice, rich):
     return {
         "sign_on": dice.pick(0, 10, 15),
@@ -181,6 +199,7 @@ def _limits(dice, rich):
         "max_paid": dice.maybe(rich, 270, 330, 420),
         "max_gap": dice.pick(None, 45, 90, 120),
         "layover_is_driving": dice.chance(0.25),
+        "standing_is_driving": dice.chance(0.3),
         "return_to_start": dice.chance(0.2),
     }
 

@@ -4,7 +4,7 @@ import pytest
 
 from scheduling.engine import review_duty, tasks_of
 
-from .builders import block_of, driving, duty_of, problem_of, trip
+from .builders import block_of, driving, duty_of, problem_of, tasks_in, trip
 
 NO_BREAKS = {"owed": []}
 
@@ -263,3 +263,43 @@ def test_a_duty_type_may_be_required():
     rules = {"duty_types": [{"name": "early", "latest_end": 420}], "type_required": True}
     assert not said(driving(60), **rules)
     assert said(driving(61), **rules) == {"duty_type": "runs from 05:50 to 07:01 and fits no duty type."}
+
+
+def test_a_violation_carries_its_figures():
+    (spread,) = duty_of(driving(590.5), breaks=NO_BREAKS).violations
+    (breaks,) = duty_of(driving(200, 20, 200)).violations
+    (changes,) = duty_of(change(435), changes={"max_changes": 0}).violations
+    assert [(v.measure, v.value, v.limit, v.unit) for v in (spread, breaks, changes)] == [
+        ("spread", 600.5, 600, "min"),
+        ("breaks", 20, 30, "min"),
+        ("changes", 1, 0, ""),
+    ]
+
+
+def test_the_most_basic_violation_comes_first():
+    trips = [*driving(60, 5, 60, 5, 60), trip("2a", 440, 500, "B", "B", block="2")]
+    rules = [v.rule for v in duty_of(trips, only={"1b", "2a"}, stops={"A": {"relief": False}}).violations]
+    assert rules == ["overlap", "relief_point", "relief_point"]
+
+
+def test_a_line_counts_once_however_often_it_is_driven():
+    trips = [trip(f"1{n}", 360 + 30 * n, 390 + 30 * n, line=line) for n, line in enumerate("XYXY")]
+    assert not said(trips, changes={"max_lines": 2})
+    assert said(trips, changes={"max_lines": 1}) == {"max_lines": "has 2 lines; the limit is 1."}
+
+
+@pytest.mark.parametrize(
+    ("start", "at_night"), [(0, True), (369, True), (370, False), (1260, False), (1261, True), (1810, False)]
+)
+def test_night_runs_over_midnight_on_every_day(start, at_night):
+    faults = said([trip("1a", start, start + 120)], night_work={"starts": 1380, "ends": 360, "max_work": 129})
+    assert set(faults) == ({"night_work"} if at_night else set())
+
+
+def test_a_part_of_a_long_trip_is_on_a_long_route():
+    stops, long = {"B": {"mid_trip_relief": True}}, {"max_driving": 29}
+    problem = problem_of([trip("1a", 360, 420, km=51, calls=[("B", 390)])], stops=stops, long_routes=long)
+    (violation,) = review_duty(problem, "D", tasks_in(problem)[:1]).violations
+    assert violation.message == (
+        "Duty D has trip 1a, on a route over 50 km, and drives 30 min; the limit is 29 min."
+    )

@@ -89,6 +89,7 @@ def test_a_large_instance_is_refused():
         ({"breaks": {"max_stretch": 300}}, "longest time on duty without a break"),
         ({"breaks": {"unpaid": {}}}, "unpaid breaks"),
         ({"continuous_driving": {}, "pause_ratio": {}}, "continuous driving; one-sixth rule"),
+        ({"long_routes": {"over_km": 5}}, "long routes"),
         ({"prices": {"paid_minute": 1, "wages": 1}}, "price of a paid minute; weight of wages"),
         ({"duty_types": [{"name": "x", "price": 1}]}, "extra price of a duty type"),
         ({"duty_types": [{"name": "x"}], "type_required": True}, "every duty must fit a type"),
@@ -96,5 +97,6 @@ def test_a_large_instance_is_refused():
     ],
 )
 def test_a_rule_outside_the_model_is_refused_by_name(rules, name):
+    problem = problem_of(TWO_VEHICLES, **rules)
     with pytest.raises(SolveError, match=f"these rules: {name}\\."):
-        refuse_unmodelled(problem_of([], **rules), [])
+        refuse_unmodelled(problem, tasks_in(problem))

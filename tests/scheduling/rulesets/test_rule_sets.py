@@ -7,6 +7,7 @@ from scheduling.engine.presets import PRESETS
 from scheduling.engine.rules import Rules
 from scheduling.rulesets.models import RuleSet
 from scheduling.rulesets.titles import TITLES
+from tests.scheduling.engine.test_amendments import stored_germany
 from tests.timetables.helpers import file_of, form_values, submit
 
 API = "/api/v1/rule-sets/"
@@ -35,6 +36,19 @@ def test_an_edit_is_saved_and_summarised(planner_client, rule_set):
     assert "driving up to 8 h 30 min, split duties" in page.text
     assert "From 6 h of spread: breaks of 30 min in total." in page.text
     assert RuleSet.objects.get().rules.splits.min_gap == 120
+
+
+def test_a_copy_of_an_earlier_preset_says_so_and_changes_only_when_saved(planner_client, operator):
+    old = RuleSet.objects.create(operator=operator, rules=stored_germany(name="Ours", max_drivers=40))
+    assert "Outdated" in planner_client.get(url("list")).text
+    assert "They lack Regulation 561/2006" in planner_client.get(url("detail", old.pk)).text
+    planner_client.get(f"{url('edit', old.pk)}?update")
+    assert RuleSet.objects.get().rules.long_routes is None
+
+    page = submit(planner_client, f"{url('edit', old.pk)}?update")
+    assert "They lack" not in page.text
+    rules = RuleSet.objects.get().rules
+    assert (rules.long_routes, rules.max_drivers) == (PRESETS["germany"].long_routes, 40)
 
 
 def test_a_name_is_used_once(planner_client, rule_set):

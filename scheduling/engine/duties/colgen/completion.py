@@ -102,9 +102,8 @@ def _fill(
         for cell in range(len(row)):
             row[cell] = NEVER
         if task.relief_after and not (space.tables == 2 and len(after_split)):
-            sign_off = 0 if rules.return_to_start else task.sign_off
-            for cell in range((task.end + sign_off) // bucket - first_bucket[j], DEADLINES):
-                row[cell] = rate * sign_off
+            for cell in range((task.end + task.sign_off) // bucket - first_bucket[j], DEADLINES):
+                row[cell] = rate * task.sign_off + rules.travel_price * task.way_out
 
     padded = np.zeros(2 * LEVELS * WIDTH, np.float32)
     for cell in range(len(padded)):

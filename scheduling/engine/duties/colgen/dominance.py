@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ...jit import Record, hot_step
+from ...jit import Record, as_int, hot_step
+from ..judge import has_line
 from ..records import NO_LIMIT
 from ..rule_table import DRIVING
 
@@ -46,10 +47,15 @@ def dominates(rules: Record, dominance: Dominance, a: Record, b: Record) -> bool
     """
     if a.estimate > b.estimate or a.start < b.start or (dominance.anchored and a.start != b.start):
         return False
+    if rules.has_long_routes and not _no_worse_on_long_routes(a, b):
+        return False
+    for number in range(a.line_count):
+        if not has_line(b, as_int(a.lines[number])):
+            return False
     return bool(
-        (a.breaks >= min(b.breaks, dominance.enough_breaks))
+        (a.safe_breaks >= min(b.safe_breaks, dominance.enough_breaks))
         & (a.plain_breaks >= min(b.plain_breaks, dominance.enough_plain_breaks))
-        & (a.longest >= min(b.longest, dominance.enough_longest))
+        & (a.safe_longest >= min(b.safe_longest, dominance.enough_longest))
         & (a.trips >= min(b.trips, dominance.enough_trips))
         & ((a.splits == b.splits) & (a.split_time == b.split_time))
         & (a.home == b.home or not rules.return_to_start)
@@ -57,8 +63,23 @@ def dominates(rules: Record, dominance: Dominance, a: Record, b: Record) -> bool
         & (a.changes <= b.changes or not dominance.changes)
         & (a.driving <= b.driving or not dominance.driving)
         & (a.stretch_start >= b.stretch_start or not dominance.stretch)
-        & ((a.continuous <= b.continuous and a.pattern_parts == b.pattern_parts) or rules.pattern_count == 0)
+        & (
+            (a.continuous <= b.continuous and a.pattern_parts == b.pattern_parts)
+            or rules.continuous.pattern_count == 0
+        )
         & ((a.over_cap <= b.over_cap) & (a.over_cap_unpaused <= b.over_cap_unpaused))
         & (a.since_pause <= b.since_pause or not rules.ratio_suffices)
         & (a.pauses >= b.pauses)
+    )
+
+
+@hot_step
+def _no_worse_on_long_routes(a: Record, b: Record) -> bool:
+    if b.long_over_cap:  # so `b` will never have a long trip
+        return not a.on_long_route
+    return bool(
+        (a.on_long_route <= b.on_long_route)
+        & (not a.long_over_cap)
+        & ((a.long_continuous <= b.long_continuous) & (a.long_parts == b.long_parts))
+        & (a.driving <= b.driving)
     )

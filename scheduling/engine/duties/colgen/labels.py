@@ -9,7 +9,7 @@ import numpy as np
 
 from ...jit import Array, Record, as_int, hot_step, lean_kernel, step
 from ..graph import Graph
-from ..judge import STATE, Link, begin, extend, finish, link, pattern_progress
+from ..judge import STATE, Link, begin, extend, finish, has_line, link, pattern_progress
 from ..records import INT, SINGLE, record_type
 from ..tables import Work
 from .completion import Consumed, completion_bound
@@ -134,6 +134,8 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
             old = labels.states[parent]
             if arc.split and old.splits == rules.max_splits:
                 continue
+            if old.line_count == rules.max_lines and not has_line(old, as_int(task.line)):
+                continue
             continuous = _continuous_driving(rules, old, gap, task)
             if continuous < 0:
                 continue
@@ -219,7 +221,8 @@ def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch,
 def _opening(rules: Record, search: Search, task: Record, dual: float) -> float:
     """The estimate of a duty that begins with `task`."""
     rate = rules.spread_price + rules.paid_price
-    return float(search.start_cost + rate * (task.sign_on + task.end - task.start) - dual)
+    cost = rate * (task.sign_on + task.end - task.start) + rules.travel_price * task.way_in
+    return float(search.start_cost + cost - dual)
 
 
 @hot_step
@@ -227,15 +230,18 @@ def _continuous_driving(rules: Record, old: Record, gap: Link, task: Record) -> 
     """After `task`, or -1 if a pause is plainly overdue: a preview of `extend`."""
     if not (gap.is_break or gap.is_split) and task.end - old.stretch_start > rules.max_stretch:
         return -1
-    driven = task.driving + (0 if pattern_progress(rules, old.pattern_parts, gap) < 0 else old.continuous)
-    return -1 if driven > rules.driving_cap and not rules.ratio_suffices else int(driven)
+    progress = pattern_progress(rules.continuous, as_int(old.pattern_parts), gap)
+    driven = task.driving + (0 if progress < 0 else old.continuous)
+    return -1 if driven > rules.continuous.cap and not rules.ratio_suffices else int(driven)
 
 
 @hot_step
 def _group(rules: Record, dominance: Dominance, breaks: int, continuous: int) -> int:
     enough = max(dominance.enough_breaks, 3 * rules.min_break)
     taken = (breaks > 0) + (3 * breaks >= 2 * enough) + (breaks >= enough)
-    return int(4 * taken + (3 * continuous > rules.driving_cap) + (3 * continuous > 2 * rules.driving_cap))
+    return int(
+        4 * taken + (3 * continuous > rules.continuous.cap) + (3 * continuous > 2 * rules.continuous.cap)
+    )
 
 
 @step

@@ -24,19 +24,27 @@ def any_break_unpaid(instance: Instance) -> Instance:
 def simplified(instance: Instance) -> Instance | None:
     """Only the rules that the completion bounds see in full; None if there are no others."""
     work = any_break_unpaid(instance).work
-    rules, tasks = work.rules[0], work.tasks.copy()
+    rules = work.rules[0]
     rules["type_price"][:] = rules["type_price"][possible_types(rules)].min()
     rules["type_paid_price"][:] = rules["paid_price"]
     owed = rules["owed"][: rules["owed_count"]]
     owed["longest"] = 0
     owed["earned_at"][owed["measure"] == DRIVING] = NO_LIMIT
     if rules["return_to_start"]:
-        tasks["sign_off"] = tasks["sign_off_at_origin"].min()
         rules["min_spread"] = rules["short_spread"] = 0  # without its way back, a duty may be too short
-    for name in ("max_driving", "max_stretch", "driving_cap", "min_pause", "pause_above"):
+    for name in ("max_driving", "max_stretch", "min_pause", "pause_above", "max_lines"):
         rules[name] = NO_LIMIT
-    for name in ("pattern_count", "type_count", "type_required", "has_window", "return_to_start"):
+    for name in (
+        "type_count",
+        "type_required",
+        "has_window",
+        "return_to_start",
+        "has_long_routes",
+        "night_length",
+    ):
         rules[name] = 0
+    limit = rules["continuous"]
+    limit["cap"], limit["shortest"], limit["pattern_count"] = NO_LIMIT, NO_LIMIT, 0
     if rules["change_price"] < CHEAP_CHANGE * instance.scale:
         rules["max_changes"] = NO_LIMIT
         rules["short_price"] = 0  # or every way to each start time has to be kept
@@ -45,4 +53,4 @@ def simplified(instance: Instance) -> Instance | None:
     weights = instance.quotas.weights
     on_all_duties = (weights[:, :NO_DUTY] == weights[:, [UNTYPED]]).all(axis=1)
     quotas = Quotas(*(column[on_all_duties] for column in instance.quotas))
-    return replace(instance, work=work._replace(tasks=tasks), quotas=quotas)
+    return replace(instance, work=work, quotas=quotas)

@@ -103,11 +103,12 @@ def _tiers(rules: Record, unpaid: int, *, sees_work: bool) -> Iterator[Tier]:
 
 def _owed_for_driving(rules: Record) -> Iterator[tuple[int, int, int]]:
     """Driving past the continuous limit takes a whole pattern: so much break, if each part is a break."""
-    patterns = rules["patterns"][: rules["pattern_count"]]
-    other_pauses = rules["travel_is_pause"] or rules["ratio_suffices"]
+    limit = rules["continuous"]
+    patterns = limit["patterns"][: limit["pattern_count"]]
+    other_pauses = limit["travel_is_pause"] or rules["ratio_suffices"]
     other_pauses = other_pauses or (rules["max_splits"] and not rules["split_is_break"])
-    if len(patterns) and not other_pauses and patterns[patterns > 0].min() >= rules["min_break"]:
-        yield DRIVING, int(rules["driving_cap"]) + 1, int(patterns.sum(axis=1).min())
+    if len(patterns) and not other_pauses and limit["shortest"] >= rules["min_break"]:
+        yield DRIVING, int(limit["cap"]) + 1, int(patterns.sum(axis=1).min())
 
 
 def _bands(rules: Record, unpaid: int, *, sees_work: bool) -> Iterator[tuple[int, float]]:
