@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scheduling.engine import KPIS
+from scheduling.engine.kpis import Kpi
 
 from .text import spreadsheet_csv
 from .workbook import new_workbook
@@ -15,14 +16,16 @@ Compared = tuple[str, Mapping[str, float]]
 Difference = tuple[str, str, Sequence[str]]
 
 
-def _table(scenarios: Sequence[Compared], baseline: int) -> tuple[list[str], list[list[Any]]]:
+def _table(
+    scenarios: Sequence[Compared], baseline: int, kpis: Sequence[Kpi] = KPIS
+) -> tuple[list[str], list[list[Any]]]:
     base_name, base = scenarios[baseline]
     others = [scenario for place, scenario in enumerate(scenarios) if place != baseline]
     header = ["Measure", "Unit", f"{base_name} (baseline)"]
     for name, _ in others:
         header += [f"{name} (value)", f"{name} (difference)", f"{name} (difference, %)"]
     rows = []
-    for kpi in KPIS:
+    for kpi in kpis:
         reference = base.get(kpi.key)  # none in a scenario that is older than the KPI
         cells = [reference]
         for _, figures in others:
@@ -44,11 +47,14 @@ def comparison_csv(scenarios: Sequence[Compared], baseline: int = 0) -> str:
 
 
 def comparison_xlsx(
-    scenarios: Sequence[Compared], baseline: int = 0, differences: Sequence[Difference] = ()
+    scenarios: Sequence[Compared],
+    baseline: int = 0,
+    differences: Sequence[Difference] = (),
+    kpis: Sequence[Kpi] = KPIS,
 ) -> bytes:
     buffer = io.BytesIO()
     with new_workbook(buffer) as sheets:
-        sheets.add("Comparison", *_table(scenarios, baseline))
+        sheets.add("Comparison", *_table(scenarios, baseline, kpis))
         header = ["Section", "Setting", *(name for name, _ in scenarios)]
         rows = [(section, label, *map(str, values)) for section, label, values in differences]
         sheets.add("Settings that differ", header, rows)

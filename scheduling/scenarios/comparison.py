@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from scheduling.engine.kpis import KPIS, Kpi
-from scheduling.models import Scenario
+from scheduling.models import Plan, Scenario
 from scheduling.rulesets.titles import titled
 from scheduling.specs.text import differences
 
@@ -50,6 +50,24 @@ class KpiRow(NamedTuple):
     def lower_is_better(self) -> bool:
         return self.kpi.key not in ("trips", "blocks", "energy_kwh")  # a block is not a vehicle
 
+    @property
+    def higher_is_better(self) -> bool:
+        return self.kpi.key == "weekends_off"
+
+
+def kpi_rows(kpis: Sequence[Kpi], plans: Sequence[Plan]) -> list[KpiRow]:
+    """Of scenarios or of rosters, the baseline first."""
+    rows = []
+    for kpi in kpis:
+        values = [plan.kpis[kpi.key] for plan in plans]
+        base = values[0]
+        cells = [
+            Cell(value, round(value - base, kpi.decimals), 100 * (value / base - 1) if base else None)
+            for value in values
+        ]
+        rows.append(KpiRow(kpi, cells))
+    return rows
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -65,16 +83,7 @@ class Comparison:
 
     @cached_property
     def rows(self) -> list[KpiRow]:
-        rows = []
-        for kpi in relevant_kpis(self.scenarios):
-            values = [scenario.kpis[kpi.key] for scenario in self.scenarios]
-            base = values[0]
-            cells = [
-                Cell(value, round(value - base, kpi.decimals), 100 * (value / base - 1) if base else None)
-                for value in values
-            ]
-            rows.append(KpiRow(kpi, cells))
-        return rows
+        return kpi_rows(relevant_kpis(self.scenarios), self.scenarios)
 
     @property
     def uncharted(self) -> list[str]:

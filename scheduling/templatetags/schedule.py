@@ -11,9 +11,11 @@ from scheduling.engine.schedule import clock
 from scheduling.models import Scenario
 from scheduling.rulesets.titles import title_of
 from scheduling.scenarios import wording
+from scheduling.scenarios.routes import route
 
 register = template.Library()
 register.filter("clock", clock)
+register.filter("route", route)
 register.filter("gap_percent", wording.gap_percent)
 register.filter("rules_title", title_of)
 register.filter("place", lambda place, scenario: scenario.name_of(place))

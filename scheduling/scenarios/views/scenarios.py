@@ -2,22 +2,16 @@
 
 from uuid import UUID
 
-from django.contrib import messages
-from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST, require_safe
-from django_htmx.http import HttpResponseClientRefresh
+from django.views.decorators.http import require_safe
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
-from operators_site.jobs.health import queue_state
-from operators_site.jobs.models import Queue, Status
-from scheduling.charts.overview import convergence
 from scheduling.engine import Settings, SolveError
-from scheduling.models import Action, Conflict, Scenario, State
-from scheduling.scenarios import jobs, store
-from scheduling.scenarios.forms import LaunchForm, RenameForm
+from scheduling.models import Scenario, State
+from scheduling.scenarios.forms import LaunchForm
+from scheduling.scenarios.views import plans
 from scheduling.scenarios.views.common import chosen_timetable, ids_among, listed_scenarios, scenario_or_404
 from timetables.models import Timetable
 from timetables.views.common import page_of
@@ -93,64 +87,5 @@ def _launch_page(
     return render(request, "scheduling/launch.html", {"form": form, "parent": parent})
 
 
-@requires(Role.VIEWER)
-@require_safe
-def scenario_progress(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    """Polled while a job runs. When it has ended, the whole page is loaded again."""
-    scenario = get_owned_or_404(request, listed_scenarios(request), pk=pk)
-    if not request.htmx:
-        return redirect(scenario)
-    if scenario.job is None or not scenario.is_busy:
-        return HttpResponseClientRefresh()
-    context = {
-        "scenario": scenario,
-        "plot": convergence(scenario.job.progress.get("history", [])),
-        "no_worker": scenario.status == Status.QUEUED
-        and queue_state(Queue(scenario.job.queue)) == "no worker",
-    }
-    return render(request, "scheduling/_progress_state.html", context)
-
-
-@requires(Role.PLANNER)
-@require_POST
-def scenario_stop(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    scenario = scenario_or_404(request, pk)
-    jobs.stop(scenario, request.user)
-    return redirect(scenario)
-
-
-@requires(Role.PLANNER)
-@require_POST
-def scenario_retry(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    """The same frozen inputs again, after a failure or a cancellation."""
-    with transaction.atomic():
-        scenario = get_owned_or_404(request, Scenario.objects.select_for_update(), pk=pk)
-        if scenario.job and scenario.status in (Status.FAILED, Status.CANCELLED):
-            jobs.queue(scenario, scenario.job.handler)
-    return redirect(scenario)
-
-
-@requires(Role.PLANNER)
-@require_POST
-def scenario_rename(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    scenario, form = scenario_or_404(request, pk), RenameForm(request.POST)
-    if not form.is_valid():
-        messages.error(request, "A name has 1 to 200 characters.")
-    elif Scenario.objects.filter(pk=pk, approved_at=None).update(name=form.cleaned_data["name"]):
-        store.record(scenario, request.user, Action.RENAMED, f"It was called {scenario}.")
-    else:
-        messages.error(request, "A scenario that has been approved keeps its name.")
-    return redirect("scheduling:scenario_settings", pk)
-
-
-@requires(Role.PLANNER)
-@require_POST
-def scenario_delete(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    scenario = scenario_or_404(request, pk)
-    try:
-        scenario.delete()
-    except Conflict as error:
-        messages.error(request, str(error))
-        return redirect(scenario)
-    messages.success(request, f"“{scenario}” was deleted.")
-    return redirect("scheduling:scenario_list")
+scenario_progress, scenario_stop, scenario_retry = plans.progress, plans.stop, plans.retry
+scenario_rename, scenario_delete = plans.rename, plans.delete
