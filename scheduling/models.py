@@ -11,6 +11,8 @@ from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
 from operators_site.jobs.models import Job, Status
+from operators_site.storage.blobs import HoldsContent, content
+from operators_site.storage.fields import PackedListField
 from scheduling.engine import Event, Kind, Rules, Settings, minute_price
 from scheduling.punctuality.summary import Running
 from timetables.models import Timetable
@@ -247,11 +249,13 @@ class Scenario(Plan):
         return min(times, default=0), max(times, default=0)
 
 
-class FrozenInput(models.Model):
+class FrozenInput(HoldsContent):
     """What a scenario was given, in `engine.storage`'s format. Later edits to the network never reach it."""
 
+    CONTENT, OWNER = "problem", ("scenario", "operator")
+
     scenario = models.OneToOneField(Scenario, models.CASCADE, primary_key=True, related_name="frozen")
-    problem = models.BinaryField()
+    problem = content
     start = models.BinaryField(null=True, help_text="The schedule that its solve starts from.")
     locked = models.JSONField(default=list)
     duty_file = models.BinaryField(null=True, help_text="The planners' own duties, as uploaded.")
@@ -283,7 +287,7 @@ class ScheduleRow(models.Model):
     end = models.IntegerField()
     trips = models.PositiveIntegerField()
     lines = models.JSONField(default=list)
-    events = models.JSONField(default=list, help_text="Each is a line, then the fields of an engine Event.")
+    events = PackedListField(default=list, help_text="Each is a line, then the fields of an engine Event.")
     violations = models.JSONField(default=list, help_text="Sentences.")
     violation_count = models.PositiveIntegerField(default=0)
     tags = models.TextField(help_text="One to a line, for filters and the search.")

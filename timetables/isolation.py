@@ -7,6 +7,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from enum import Enum
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
@@ -101,7 +102,8 @@ class _Reader:
         megabytes = min(MEGABYTES + MEGABYTES_PER_MEGABYTE * size, MOST_MEGABYTES)
         seconds = min(SECONDS + SECONDS_PER_MEGABYTE * size, MOST_SECONDS)
         try:
-            self.pipe.send((read, (data, name, *args), kwargs))
+            options = {key: _plain(value) for key, value in kwargs.items()}
+            self.pipe.send((read, (data, name, *map(_plain, args)), options))
             self.pipe.recv()  # it has imported the reader, which is not the file's doing
             began = self.seconds()
             while not self.pipe.poll(POLL_SECONDS):
@@ -117,6 +119,11 @@ class _Reader:
     def close(self) -> None:
         processes.kill(self.child)
         self.pipe.close()
+
+
+def _plain(value: Any) -> Any:
+    """A model's choice as its text: to unpickle the choice itself, the reader would have to load Django."""
+    return value.value if isinstance(value, Enum) and hasattr(type(value), "choices") else value
 
 
 def _too_much(name: str, amount: str) -> ReadError:

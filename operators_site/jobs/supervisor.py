@@ -104,8 +104,7 @@ class Supervisor:
                 disk.mind_reserve()
                 with tolerating_outage():
                     self.keep_books()
-                    if time.monotonic() - self.tidied_at > TIDY_SECONDS and tidy(TICK_SECONDS / 2):
-                        self.tidied_at = time.monotonic()
+                    self.keep_tidy()
                 time.sleep(TICK_SECONDS)
         finally:
             for service in self.services:
@@ -113,6 +112,12 @@ class Supervisor:
 
     def ask_to_stop(self, *_: object) -> None:
         self.stopping = True
+
+    def keep_tidy(self) -> None:
+        if time.monotonic() - self.tidied_at > TIDY_SECONDS:
+            self.tidied_at = time.monotonic()
+            if not tidy(TICK_SECONDS / 2):
+                self.tidied_at -= TIDY_SECONDS  # it goes on at the next tick
 
     def keep_books(self) -> None:
         heartbeat = settings.JOB_HEARTBEAT_SECONDS

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
 from operators_site.jobs.models import Job
+from operators_site.storage.blobs import HoldsContent, content
 
 
 class Upload(OperatorOwned):
@@ -36,11 +37,13 @@ class Upload(OperatorOwned):
         return bytes(UploadContent.objects.values_list("data", flat=True).get(upload=self))
 
 
-class UploadContent(models.Model):
+class UploadContent(HoldsContent):
     """Apart from `Upload`, so that no list or join ever loads a file by accident."""
 
+    CONTENT, OWNER = "data", ("upload", "operator")
+
     upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="+")
-    data = models.BinaryField()
+    data = content
 
 
 class Import(OperatorOwned):

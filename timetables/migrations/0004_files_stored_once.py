@@ -1,0 +1,24 @@
+from functools import partial
+
+from django.db import migrations, models
+
+from operators_site.storage.migrating import move_into_blobs
+
+
+def blob(null: bool = False) -> models.ForeignKey:
+    return models.ForeignKey(on_delete=models.DO_NOTHING, related_name="+", to="storage.blob", null=null)
+
+
+class Migration(migrations.Migration):
+    dependencies = [("timetables", "0003_observed_times"), ("storage", "0001_initial")]
+
+    operations = [
+        migrations.AddField("uploadcontent", "blob", blob(null=True)),
+        migrations.RunPython(
+            partial(
+                move_into_blobs, label="timetables.UploadContent", column="data", owner="upload__operator"
+            )
+        ),
+        migrations.RemoveField("uploadcontent", "data"),
+        migrations.AlterField("uploadcontent", "blob", blob()),
+    ]
