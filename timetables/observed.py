@@ -11,6 +11,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from operators_site.accounts.models import Operator
+from operators_site.storage.staging import Saving
 
 from .models import ObservedSet, ObservedTrips
 from .readers import ObservedTrip, Rows
@@ -21,12 +22,17 @@ FORMAT = 1
 SAMPLE = 200
 
 
-@transaction.atomic
-def save_observed(operator: Operator, name: str, rows: Rows[ObservedTrip], user: User | None) -> ObservedSet:
+def save_observed(
+    operator: Operator,
+    name: str,
+    rows: Rows[ObservedTrip],
+    user: User | None,
+    saving: Saving = transaction.atomic,
+) -> ObservedSet:
     trips = rows.records
     dates = sorted(map(date.fromisoformat, {trip.date for trip in trips} - {""}))
     overruns = [trip.actual - trip.scheduled for trip in trips if trip.scheduled is not None]
-    observed = ObservedSet.objects.create(
+    observed = ObservedSet(
         operator=operator,
         name=name,
         trip_count=len(trips),
@@ -39,7 +45,10 @@ def save_observed(operator: Operator, name: str, rows: Rows[ObservedTrip], user:
         created_by=user,
     )
     sample = trips[:: len(trips) // SAMPLE + 1]
-    ObservedTrips.objects.create(observed=observed, trips=_pack(trips), sample=_pack(sample))
+    packed = {"trips": _pack(trips), "sample": _pack(sample)}
+    with saving():
+        observed.save(force_insert=True)
+        ObservedTrips.objects.create(observed=observed, **packed)
     return observed
 
 

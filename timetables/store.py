@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
 from itertools import accumulate
 from typing import Any
@@ -10,31 +10,34 @@ from typing import Any
 from django.db import connection, transaction
 
 from operators_site.accounts.models import Operator
+from operators_site.storage.staging import Saving, Staged
 
 from .models import Line, Stop, Timetable, TimetableRouting, Trip, VehicleType
 from .network import has_settings
 from .readers import Call, LineRecord, Notice, StopRecord, TimetableData, TripRecord
 
 FORMAT = 1
-BATCH = 5_000
 
 
 def notices_as_json(notices: Iterable[Notice]) -> list[dict[str, Any]]:
     return [asdict(notice) for notice in notices]
 
 
-@transaction.atomic
-def save_timetable(operator: Operator, name: str, data: TimetableData, **fields: Any) -> Timetable:
+def save_timetable(
+    operator: Operator, name: str, data: TimetableData, *, saving: Saving = transaction.atomic, **fields: Any
+) -> Timetable:
     """Store a timetable, and add its new stops and lines to the network. `fields` are `Timetable`'s."""
-    warnings = [*data.warnings, *_add_stops(operator, data), *_unknown_types(operator, data)]
-    _add_lines(operator, data)
+    (stops, renamed), lines = _changed_stops(operator, data), _lines(operator, data)
+    warnings = (*data.warnings, *renamed, *_unknown_types(operator, data))
     places = {
         "stops": [[s.id, s.name, s.lat, s.lon, s.position_text] for s in data.stops.values()],
         "lines": [[x.id, x.name, x.mode, x.long_name, x.colour] for x in data.lines.values()],
     }
-    return _create(
-        replace(data, warnings=tuple(warnings)), _pack(places), operator=operator, name=name, **fields
-    )
+    create = _prepare(replace(data, warnings=warnings), _pack(places), operator=operator, name=name, **fields)
+    with saving():
+        stops.insert(["operator", "code"], ["name", "is_terminal"])
+        lines.insert(["operator", "code"], ["name", "long_name", "mode"])
+        return create()
 
 
 @transaction.atomic
@@ -46,11 +49,12 @@ def save_copy(source: Timetable, data: TimetableData, **fields: Any) -> Timetabl
     places = TimetableRouting.objects.values_list("places", flat=True).get(timetable=source)
     data = replace(data, warnings=(*data.warnings, *_unknown_types(source.operator, data)))
     fields = {"upload_id": source.upload_id, "day_kind": source.day_kind} | fields
-    return _create(data, bytes(places), operator=source.operator, **fields)
+    return _prepare(data, bytes(places), operator=source.operator, **fields)()
 
 
-def _create(data: TimetableData, places: bytes, **fields: Any) -> Timetable:
-    timetable = Timetable.objects.create(
+def _prepare(data: TimetableData, places: bytes, **fields: Any) -> Callable[[], Timetable]:
+    """Does the slow work, and returns what is left for a transaction to do."""
+    timetable = Timetable(
         source=data.source,
         day=data.day,
         services=list(data.services),
@@ -60,27 +64,29 @@ def _create(data: TimetableData, places: bytes, **fields: Any) -> Timetable:
         **_totals(data),
         **fields,
     )
-    TimetableRouting.objects.create(
-        timetable=timetable, places=places, patterns=_pack({"patterns": data.patterns})
-    )
-    _insert_trips(timetable, data)
-    return timetable
+    patterns, trips = _pack({"patterns": data.patterns}), _trips(timetable, data)
+
+    def create() -> Timetable:
+        timetable.save(force_insert=True)
+        TimetableRouting.objects.create(timetable=timetable, places=places, patterns=patterns)
+        trips.insert()
+        return timetable
+
+    return create
 
 
-@transaction.atomic
-def save_distances(timetable: Timetable, data: TimetableData) -> None:
+def save_distances(timetable: Timetable, data: TimetableData, saving: Saving = transaction.atomic) -> None:
     """Take the trips' lengths from another reading of the same file."""
-    read = {trip.id: trip for trip in data.trips}
-    trips = list(timetable.trips.all())
-    for trip in trips:
-        trip.km, trip.pattern = read[trip.code].km, read[trip.code].pattern
-    # Several times faster than bulk_update, which holds the database's write lock for seconds.
-    Trip.objects.bulk_create(
-        trips, BATCH, update_conflicts=True, unique_fields=["id"], update_fields=["km", "pattern"]
-    )
-    TimetableRouting.objects.filter(timetable=timetable).update(patterns=_pack({"patterns": data.patterns}))
+    read, patterns = {trip.id: trip for trip in data.trips}, _pack({"patterns": data.patterns})
+    rows = [
+        (read[code].km, read[code].pattern, key) for key, code in timetable.trips.values_list("pk", "code")
+    ]
+    lengths = Staged(Trip, ["km", "pattern", "id"], rows)
     timetable.km, timetable.distance_unit = _totals(data)["km"], data.distance_unit
-    timetable.save(update_fields=["km", "distance_unit"])
+    with saving():
+        lengths.update()
+        TimetableRouting.objects.filter(timetable=timetable).update(patterns=patterns)
+        timetable.save(update_fields=["km", "distance_unit"])
 
 
 def load_timetable(timetable: Timetable) -> TimetableData:
@@ -136,8 +142,8 @@ def _unpack(timetable: Timetable, field: str) -> dict[str, Any]:
     return content
 
 
-def _insert_trips(timetable: Timetable, data: TimetableData) -> None:
-    """In plain SQL, as SQLite's one write lock is held meanwhile and model instances take far longer."""
+def _trips(timetable: Timetable, data: TimetableData) -> Staged:
+    """As plain values, since model instances take far longer."""
     owner = Trip._meta.get_field("timetable").get_db_prep_value(timetable.pk, connection)
 
     def row(trip: TripRecord) -> dict[str, Any]:
@@ -160,15 +166,8 @@ def _insert_trips(timetable: Timetable, data: TimetableData) -> None:
             "pattern": trip.pattern,
         }
 
-    if not data.trips:
-        return
-    columns = [connection.ops.quote_name(column) for column in row(data.trips[0])]
-    values = ", ".join(["%s"] * len(columns))
-    with connection.cursor() as cursor:
-        cursor.executemany(
-            f"INSERT INTO {Trip._meta.db_table} ({', '.join(columns)}) VALUES ({values})",
-            (tuple(row(trip).values()) for trip in data.trips),  # type: ignore[arg-type]
-        )
+    columns = list(row(data.trips[0])) if data.trips else []
+    return Staged(Trip, columns, (tuple(row(trip).values()) for trip in data.trips))
 
 
 def _totals(data: TimetableData) -> dict[str, Any]:
@@ -193,7 +192,7 @@ def _most_at_once(trips: Sequence[TripRecord]) -> int:
     return max(accumulate(step for _, step in events), default=0)
 
 
-def _add_stops(operator: Operator, data: TimetableData) -> list[Notice]:
+def _changed_stops(operator: Operator, data: TimetableData) -> tuple[Staged, list[Notice]]:
     """Known stops keep their settings. Warns where a code may now mean another stop."""
     known = {stop.code: stop for stop in Stop.objects.for_operator(operator)}
     terminals = data.terminals
@@ -208,22 +207,15 @@ def _add_stops(operator: Operator, data: TimetableData) -> list[Notice]:
         if code not in known or (name, is_terminal) != (stop.name, stop.is_terminal):
             stop.name, stop.is_terminal = name, is_terminal
             rows.append(stop)
-    Stop.objects.bulk_create(
-        rows, update_conflicts=True, unique_fields=["operator", "code"], update_fields=["name", "is_terminal"]
-    )
-    return warnings
+    return Staged.of(Stop, rows), warnings
 
 
-def _add_lines(operator: Operator, data: TimetableData) -> None:
-    Line.objects.bulk_create(
-        (
-            Line(operator=operator, code=x.id, name=x.name or x.id, long_name=x.long_name, mode=x.mode[:40])
-            for _, x in sorted(data.lines.items())
-        ),
-        update_conflicts=True,
-        unique_fields=["operator", "code"],
-        update_fields=["name", "long_name", "mode"],
+def _lines(operator: Operator, data: TimetableData) -> Staged:
+    rows = (
+        Line(operator=operator, code=x.id, name=x.name or x.id, long_name=x.long_name, mode=x.mode[:40])
+        for _, x in sorted(data.lines.items())
     )
+    return Staged.of(Line, rows)
 
 
 def _unknown_types(operator: Operator, data: TimetableData) -> list[Notice]:

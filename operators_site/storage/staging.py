@@ -6,20 +6,17 @@ statement that runs no Python. So an import is still all or nothing, and a crash
 
 import uuid
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from itertools import chain, islice
 from typing import Any
 
 from django.db import connection, connections, models
 
-#: A saver calls it when all is prepared, before its first write. It may open the caller's transaction.
-Begin = Callable[[], object]
+#: Opens the transaction in which a saver writes, once it has prepared everything.
+Saving = Callable[[], AbstractContextManager[Any]]
 
 FEW_ROWS = 1_000
 CACHE_KILOBYTES = 250_000  # the most that SQLite may keep of the indexes that it is filling
-
-
-def begun() -> None:
-    """The `Begin` of a caller that has no transaction to open."""
 
 
 def _quoted(names: Iterable[str]) -> list[str]:

@@ -1,8 +1,8 @@
 """Running an import: at once for a small table, otherwise as a job. It saves everything or nothing."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import PurePath
 from typing import Any
 
@@ -12,6 +12,8 @@ from django.utils.dateformat import format as format_date
 
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
+from operators_site.storage.staging import Saving
+from operators_site.storage.usage import require_room
 from timetables import readers, store
 from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Import, Timetable, Upload
@@ -25,7 +27,7 @@ SMALL_TABLE_BYTES = 100_000
 TIME_LIMIT = 1800
 FILE_OPTIONS = ("feed", "sheet", "encoding", "mapping")  # what it takes to open the file again
 
-Finishing = Callable[[], AbstractContextManager[Any]]
+Finishing = Saving
 
 
 class Stopped(Exception):
@@ -52,6 +54,7 @@ def start_import(
         created_by=user,
     )
     if _is_small_table(upload):
+        require_room(upload.operator)
         with suppress(ReadError):
             _perform(task, lambda share, step: None, transaction.atomic)
     else:
@@ -127,15 +130,15 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
             progress(0.1, "Reading the table")
             rows = read_apart(read, data, upload.filename, **table)
         progress(0.8, "Saving")
-        with finishing():
+        with _left_open(finishing) as saving:
             if upload.kind == Upload.Kind.TRIPS:
-                _save_timetable(task, timetable, options)
+                _save_timetable(task, timetable, options, saving)
             elif upload.kind == Upload.Kind.OBSERVED:
                 name = task.name or PurePath(upload.filename).stem[:200]
-                task.observed = save_observed(task.operator, name, rows, task.created_by)
+                task.observed = save_observed(task.operator, name, rows, task.created_by, saving)
                 task.rows, task.warnings = task.observed.trip_count, task.observed.warnings
             else:
-                warnings = save(task.operator, rows.records, upload.filename)
+                warnings = save(task.operator, rows.records, upload.filename, saving)
                 task.rows, task.warnings = (
                     len(rows.records),
                     store.notices_as_json([*rows.warnings, *warnings]),
@@ -149,15 +152,23 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
         raise
 
 
-def _save_timetable(task: Import, data: TimetableData, options: Mapping[str, Any]) -> None:
+@contextmanager
+def _left_open(finishing: Finishing) -> Iterator[Saving]:
+    """A saver opens the transaction only when it is ready to write. It then lasts until this block ends."""
+    with ExitStack() as stack:
+        yield lambda: nullcontext(stack.enter_context(finishing()))
+
+
+def _save_timetable(task: Import, data: TimetableData, options: Mapping[str, Any], saving: Saving) -> None:
     if task.timetable:
-        store.save_distances(task.timetable, data)
+        store.save_distances(task.timetable, data, saving)
     else:
         stem = PurePath(task.upload.filename).stem[:150]
         task.timetable = store.save_timetable(
             task.operator,
             task.name or (f"{stem}, {format_date(data.day, 'D j M Y')}" if data.day else stem),
             data,
+            saving=saving,
             upload=task.upload,
             options={key: options[key] for key in FILE_OPTIONS if options.get(key)},
             created_by=task.created_by,

@@ -7,19 +7,19 @@ from typing import Any
 from django.db import transaction
 
 from operators_site.accounts.models import Operator
+from operators_site.storage.staging import Staged
 from timetables.models import DEPOT_PREFIX, Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
 from timetables.models.network import MOST_KM, MOST_VEHICLES
 from timetables.network import CHARGER_FIELDS, DEPOT_FIELDS, PLACE_DEFAULTS, STOP_DEFAULTS, TYPE_FIELDS
 from timetables.readers.report import Report
 from timetables.readers.values import quoted
 
-from .saving import MOST_SITES, MOST_TRAVEL_TIMES, add_or_update, at_most, is_valid
+from .saving import MOST_SITES, MOST_TRAVEL_TIMES, at_most, is_valid
 
 Row = dict[str, Any]
 MOST_ROWS = {"stops": 20_000, "line_changes": 50_000, "travel_times": MOST_TRAVEL_TIMES}
 
 
-@transaction.atomic
 def save_network(operator: Operator, network: dict[str, list[Row]], file: str = "") -> None:
     """Add a complete `Network.model_dump()`, overwriting rows of the same name or code.
 
@@ -94,15 +94,6 @@ class _Draft:
 
     def save(self) -> None:
         network, operator, types, lines = self.network, self.operator, self.types, self.lines
-        for rows in (types, self.depots, self.chargers, lines):
-            for model in rows.values():
-                model.save()
-        for row in network["depots"]:
-            capacities = {types[kind]: count for kind, count in row["capacity_by_type"].items()}
-            self.depots[DEPOT_PREFIX + row["id"]].set_capacities(capacities)
-        for row in network["lines"]:
-            lines[row["id"]].vehicle_types.set(types[kind] for kind in row["vehicle_types"])
-        add_or_update(self.stops, ["code"], STOP_DEFAULTS)
         changes = (
             LineChange(
                 operator=operator,
@@ -112,7 +103,6 @@ class _Draft:
             )
             for r in network["line_changes"]
         )
-        add_or_update(changes, ["from_line", "to_line"], ["kind"])
         pairs = {
             (self._place(r["origin"]), self._place(r["destination"])): r for r in network["travel_times"]
         }
@@ -121,7 +111,28 @@ class _Draft:
             for (origin, to), r in pairs.items()
             if origin != to
         )
-        add_or_update(times, ["origin", "destination"], ["minutes", "km"])
+        large: list[tuple[Staged, list[str], Iterable[str]]] = [
+            (Staged.of(Line, lines.values()), ["code"], ["min_layover"]),
+            (Staged.of(Stop, self.stops), ["code"], STOP_DEFAULTS),
+            (Staged.of(LineChange, changes), ["from_line", "to_line"], ["kind"]),
+            (Staged.of(TravelTime, times), ["origin", "destination"], ["minutes", "km"]),
+        ]
+        with transaction.atomic():
+            for rows in (types, self.depots, self.chargers):
+                for model in rows.values():
+                    model.save()
+            for staged, key, fields in large:
+                staged.insert(["operator", *key], fields)
+            for row in network["depots"]:
+                capacities = {types[kind]: count for kind, count in row["capacity_by_type"].items()}
+                self.depots[DEPOT_PREFIX + row["id"]].set_capacities(capacities)
+            allowed = Line.vehicle_types.through
+            allowed.objects.filter(line__in=[lines[row["id"]] for row in network["lines"]]).delete()
+            allowed.objects.bulk_create(
+                allowed(line=lines[row["id"]], vehicletype=types[kind])
+                for row in network["lines"]
+                for kind in set(row["vehicle_types"])
+            )
 
     def _by_name(self, model: Any, part: str, fields: Iterable[str]) -> dict[str, Any]:
         known = {row.name: row for row in model.objects.for_operator(self.operator)}

@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import transaction
 
 from operators_site.accounts.models import OperatorOwned
+from operators_site.storage.staging import Saving, Staged
 from timetables.readers.report import Report, refusal
 from timetables.readers.values import quoted
 
@@ -29,9 +31,12 @@ def is_valid(row: OperatorOwned, report: Report, file: str, number: int | None =
     return True
 
 
-def add_or_update(rows: Iterable[OperatorOwned], key: list[str], fields: Iterable[str]) -> None:
+def add_or_update(
+    rows: Iterable[OperatorOwned], key: list[str], fields: Iterable[str], saving: Saving = transaction.atomic
+) -> None:
     """Rows of one model. One whose `key` the operator has already changes only that row's `fields`."""
-    if listed := list(rows):
-        type(listed[0])._default_manager.bulk_create(
-            listed, 2_000, update_conflicts=True, unique_fields=["operator", *key], update_fields=list(fields)
-        )
+    listed = list(rows)
+    staged = Staged.of(type(listed[0]), listed) if listed else None
+    with saving():
+        if staged:
+            staged.insert(["operator", *key], fields)
