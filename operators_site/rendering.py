@@ -31,6 +31,7 @@ def navigation(request: HttpRequest) -> dict[str, str]:
         "rulesets": "rules",
         "roster_rules": "rules",
         "rosters": "rosters",
+        "periods": "periods",
     }
     return {"section": sections.get(request.resolver_match.app_name, "") if request.resolver_match else ""}
 

@@ -9,6 +9,7 @@ api_v1: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("", include("timetables.api")),
     path("", include("scheduling.api")),
+    path("", include("scheduling.periods.api")),
     path("", include("scheduling.rulesets.api")),
 ]
 
@@ -19,6 +20,7 @@ urlpatterns = [
     path("health/", views.health, name="health"),
     path("", include("timetables.urls")),
     path("", include("scheduling.urls")),
+    path("", include("scheduling.periods.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include(roster_rules)),
     path("", include("scheduling.workbench.urls")),

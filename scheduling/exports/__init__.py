@@ -1,7 +1,7 @@
 """Every file that goes out, made from the engine's plain data. No database."""
 
 from .comparison import comparison_csv, comparison_xlsx
-from .formats import CSV, FORMATS, XLSX, Format, export_response, file_response, formats_for
+from .formats import CSV, FORMATS, XLSX, Format, counted_response, export_response, file_response, formats_for
 from .publication import ExportError, Publication, Source
 from .text import blocks_csv, duties_csv, schedule_data, summary_json
 
@@ -16,6 +16,7 @@ __all__ = [
     "blocks_csv",
     "comparison_csv",
     "comparison_xlsx",
+    "counted_response",
     "duties_csv",
     "export_response",
     "file_response",

@@ -1,277 +1,136 @@
-"""GTFS: the uploaded feed written again, or a small one made from a table's trips."""
+"""GTFS: the uploaded feed written again with the schedules' blocks, or else a small one made for them."""
 
-import datetime as dt
-import io
-import zipfile
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Mapping, Sequence
 
 from timetables.readers import ReadError
-from timetables.readers.gtfs.calendar import WEEKDAYS
-from timetables.readers.gtfs.day import departure_id
 from timetables.readers.gtfs.feed import open_feed
 from timetables.readers.gtfs.services import Services
-from timetables.readers.modes import ROUTE_TYPES
-from timetables.readers.templates import csv_text
-from timetables.readers.values import format_clock, parse_clock
 
+from .made_feed import MadeFeed
+from .own_runs import CALLS, CREW_FILES, OwnRuns, read_tables
+from .package import STOP_TIME_COLUMNS, Package, gtfs_clock, stop_cells, stop_time_rows, unused
 from .publication import ExportError, Publication
+from .rewriting import Rewriter, Rewriting
+from .versions import Versions
 
-Cells = list[str]
+__all__ = [
+    "STOP_TIME_COLUMNS",
+    "MadeFeed",
+    "Package",
+    "UploadedFeed",
+    "all_changed_blocks",
+    "base_feed",
+    "changed_blocks",
+    "gtfs_clock",
+    "gtfs_zip",
+    "stop_cells",
+    "stop_time_rows",
+    "unused",
+]
 
-
-class Package:
-    """A zip of text files. The same content gives the same bytes."""
-
-    def __init__(self) -> None:
-        self._buffer = io.BytesIO()
-        self._zip = zipfile.ZipFile(self._buffer, "w")
-
-    def _entry(self, name: str) -> zipfile.ZipInfo:
-        entry = zipfile.ZipInfo(name)
-        entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
-        return entry
-
-    def copy(self, name: str, stream: Iterable[bytes]) -> None:
-        with self._zip.open(self._entry(name), "w") as target:
-            for block in stream:
-                target.write(block)
-
-    def text(self, name: str, text: str, encoding: str = "utf-8") -> None:
-        self.copy(name, [text.encode(encoding, "replace")])
-
-    def table(self, name: str, header: str, rows: Sequence[Iterable[object]]) -> None:
-        if rows:
-            self.text(name, csv_text(header.split(","), rows))
-
-    def close(self) -> bytes:
-        self._zip.close()
-        return self._buffer.getvalue()
-
-
-def _blocks_by_trip(publication: Publication) -> dict[str, str]:
-    return {trip: block.id for block in publication.schedule.blocks for trip in block.trip_ids}
+OUR_FILES = "dutyline_"  # they describe the schedule that they were exported with
+NOTES_FILE = "dutyline_notes.md"
 
 
 class UploadedFeed:
-    """The feed that the timetable came from."""
+    """The feed that the timetables came from."""
 
-    def __init__(self, publication: Publication) -> None:
+    def __init__(self, publication: Publication, *others: Publication) -> None:
         source = publication.source
         assert source and publication.day
-        self._publication, self._day = publication, publication.day
         try:
             choice, encoding = source.options.get("feed"), source.options.get("encoding")
-            self._feed = open_feed(source.data, source.name, choice, encoding=encoding)
-            self._services = Services(self._feed, source.name)
+            self._feed = open_feed(source.data, source.name, choice, encoding=encoding, supplements=True)
+            services, tables = Services(self._feed, source.name), read_tables(self._feed)
+            self._versions = versions = Versions(services, [publication, *others], bool(tables))
         except ReadError as error:
             raise ExportError(f"The uploaded feed cannot be read again: {error}") from error
-        scheduled, trips = publication.problem.trip_by_id, self._services.trips
-        today = trips[trips["service_id"].isin(self._services.calendar.running(self._day))]
-        #: The scheduled departures of each trip of frequencies.txt.
-        self._departures = {
-            template: starts
-            for template in today["trip_id"]
-            if (periods := self._services.frequencies.get(template))
-            and (starts := sorted({s for p in periods for s in p if departure_id(template, s) in scheduled}))
+        own = OwnRuns(tables, versions)
+        self._overlaid = {row.get("trip_id", "") for row in tables.get(CALLS, ())}
+        own.follow(Rewriting(versions, {}, self._overlaid))
+        #: The feed's own crew files and supplements, less what the schedules replace.
+        self.own_tables = own.tables
+        self.days = versions.days
+        self.dates, self.block_names = sorted(self.days[0].dates), self.days[0].block_names
+        scheduled = [(trip, v) for trip, found in versions.of.items() for v in found if v.day]
+        self.services = sorted({version.service for _, version in scheduled})
+        #: The feed's own block of each scheduled trip.
+        self.blocks = {
+            version.id: versions.trips[trip].block for trip, version in scheduled if not version.is_moved
         }
-        ours = trips["trip_id"].isin([*scheduled, *self._departures])
-        self._ours, self._others = trips[ours], trips[~ours]
         self.stop_ids = set(self._feed.table("stops.txt", ["stop_id"])["stop_id"])
-        self.trip_ids = {*trips["trip_id"], *scheduled}
-        self.route_ids = set(self._services.lines)
-        self.service_ids = self._services.calendar.services
+        self.trip_ids = {*versions.trips, *(v.id for found in versions.of.values() for v in found)}
+        self.route_ids = set(services.lines)
+        self.service_ids = set(versions.calendars.dates)
         self.agency_id = next(iter(self._feed.table("agency.txt", [], ["agency_id"])["agency_id"]), "")
-        self.notes: list[str] = []
-        if self._departures:
+        self.notes = own.notes
+        if any(version.is_moved and not version.is_edited for _, version in scheduled):
             self.notes.append("Each scheduled departure of frequencies.txt is now a trip of its own.")
-
-    @cached_property
-    def services(self) -> list[str]:
-        return sorted(set(self._ours["service_id"]))
-
-    @cached_property
-    def _running(self) -> dict[dt.date, frozenset[str]]:
-        calendar = self._services.calendar
-        return {date: calendar.running(date) for date in sorted({*calendar.dates(), self._day})}
-
-    @property
-    def dates(self) -> list[dt.date]:
-        """The dates on which exactly the scheduled trips of these modes run."""
-        trips = self._services.trips
-        relevant = set(trips.loc[trips["mode"].isin(set(self._ours["mode"])), "service_id"])
-        today = self._running[self._day] & relevant
-        return [date for date, running in self._running.items() if running & relevant == today]
-
-    @cached_property
-    def blocks(self) -> dict[str, str]:
-        """The feed's own block of each scheduled trip."""
-        return dict(zip(self._ours["trip_id"], self._ours["block_id"], strict=True))
-
-    @cached_property
-    def block_names(self) -> dict[str, str]:
-        """Each block's id in the feed: its own, unless other trips use that on one of its dates."""
-        together = {s for running in self._running.values() if running & {*self.services} for s in running}
-        taken = set(self._others.loc[self._others["service_id"].isin(together), "block_id"])
-        blocks = self._publication.schedule.blocks
-        names = {}
-        for block in blocks:
-            is_kept = all(self.blocks.get(trip) == block.id for trip in block.trip_ids)
-            names[block.id] = block.id
-            if block.id in taken and not is_kept:
-                reserved = taken | {other.id for other in blocks}
-                names[block.id] = unused(f"{block.id}-{self._day:%Y%m%d}", reserved)
-        return names
+        if any(
+            len({version.service for version in found}) > 1 for trip, found in versions.of.items() if trip
+        ):
+            self.notes.append(
+                "A trip whose block or times differ between kinds of day has a copy for each, with a suffix."
+            )
 
     def write(self, package: Package, blocks: Mapping[str, str], without: Sequence[str] = ()) -> None:
-        """Copy the feed, giving the trips in `blocks` their new block_id."""
-        folder = self._feed.folder
-        rewriters: dict[str, Callable[[dict[str, int], Iterable[Cells]], Iterator[Cells]]] = {}
-        if blocks or self._departures:
-            rewriters["trips.txt"] = partial(self._trips, blocks=blocks)
-        if self._departures:
-            rewriters |= {"stop_times.txt": self._stop_times, "frequencies.txt": self._frequencies}
+        """Copy the feed but for `own_tables`, giving the trips in `blocks` their new block_id."""
+        folder, rewriting = self._feed.folder, Rewriting(self._versions, blocks, self._overlaid)
+        rewriters = rewriting.rewriters()
         for name in folder.files:
-            if name in without:
+            if name in without or name in CREW_FILES or name.startswith(OUR_FILES):
                 continue
             if name in rewriters:
-                with self._feed.rows(name) as (header, numbered):
-                    if name == "trips.txt" and "block_id" not in map(str.lower, header):
-                        header = [*header, "block_id"]
-                    places = {title.lower(): place for place, title in enumerate(header)}
-                    rows = ([*cells, ""][: len(header)] for _, cells in numbered)
-                    text = csv_text(header, rewriters[name](places, rows))
-                package.text(folder.label(name), text, self._feed.survey(name)[0])
+                self._rewrite(package, name, rewriters[name])
             else:
                 with folder.open(name) as stream:
                     package.copy(folder.label(name), iter(lambda: stream.read(1 << 20), b""))
+        if "calendar_dates.txt" in rewriters.keys() - folder.files.keys():
+            package.records("calendar_dates.txt", list(rewriters["calendar_dates.txt"](())))
 
-    def _trips(self, at: dict[str, int], rows: Iterable[Cells], blocks: Mapping[str, str]) -> Iterator[Cells]:
-        for cells in rows:
-            trip = cells[at["trip_id"]].strip()
-            for start in self._departures.get(trip, ()):
-                cells[at["trip_id"]] = departure_id(trip, start)
-                cells[at["block_id"]] = blocks.get(departure_id(trip, start), "")
-                yield cells.copy()
-            if trip not in self._departures:
-                cells[at["block_id"]] = blocks.get(trip, cells[at["block_id"]])
-                yield cells
-
-    def _frequencies(self, at: dict[str, int], rows: Iterable[Cells]) -> Iterator[Cells]:
-        return (cells for cells in rows if cells[at["trip_id"]].strip() not in self._departures)
-
-    def _stop_times(self, at: dict[str, int], rows: Iterable[Cells]) -> Iterator[Cells]:
-        templates = defaultdict(list)
-        for cells in rows:
-            if (trip := cells[at["trip_id"]].strip()) in self._departures:
-                templates[trip].append(cells)
-            else:
-                yield cells
-        clocks = at["departure_time"], at["arrival_time"]
-        for trip, calls in templates.items():
-            calls.sort(key=lambda cells: float(cells[at["stop_sequence"]]))
-            times = [{p: parse_clock(cells[p]) for p in clocks if cells[p].strip()} for cells in calls]
-            origin = next(iter(times[0].values()))
-            for start in self._departures[trip]:
-                for cells, timed in zip(calls, times, strict=True):
-                    cells[at["trip_id"]] = departure_id(trip, start)
-                    for place, time in timed.items():
-                        cells[place] = format_clock(max(0, time + start - origin))
-                    yield cells.copy()
+    def _rewrite(self, package: Package, name: str, rewrite: Rewriter) -> None:
+        with self._feed.rows(name) as (header, numbered):
+            if name == "trips.txt" and "block_id" not in map(str.lower, header):
+                header = [*header, "block_id"]
+            columns = [title.lower() for title in header]
+            records = rewrite(dict(zip(columns, cells, strict=False)) for _, cells in numbered)
+            rows = ([record.get(column, "") for column in columns] for record in records)
+            package.rows(self._feed.folder.label(name), header, rows, self._feed.survey(name)[0])
 
 
-class MadeFeed:
-    """The least GTFS that describes a table's trips, for TODS to refer to."""
-
-    agency_id = "agency"
-    services = ("timetable",)
-
-    def __init__(self, publication: Publication) -> None:
-        self._publication = publication
-        problem = publication.problem
-        self.blocks = {trip.id: trip.block_id for trip in problem.trips}
-        self.block_names = {block.id: block.id for block in publication.schedule.blocks}
-        called = {call.stop for trip in problem.trips for call in trip.calls}
-        self.stop_ids = called | {stop for t in problem.trips for stop in (t.origin, t.destination)}
-        self.trip_ids = set(problem.trip_by_id)
-        self._no_line = unused("line", {trip.line for trip in problem.trips})
-        self.route_ids = {trip.line or self._no_line for trip in problem.trips}
-        self.service_ids = set(self.services)
-        first = publication.day or publication.issued
-        self.dates = [first + dt.timedelta(days) for days in range(1 if publication.day else 365)]
-        self.notes = [
-            "The timetable came from a table, so its GTFS files were made here. Before publishing them, "
-            f"check calendar.txt (every day from {self.dates[0]} to {self.dates[-1]}) and the address "
-            "and time zone in agency.txt."
-        ]
-
-    def write(self, package: Package, blocks: Mapping[str, str], without: Sequence[str] = ()) -> None:
-        publication, problem = self._publication, self._publication.problem
-        operator = publication.operator or publication.name
-        agency = self.agency_id, operator, "https://example.invalid", publication.timezone
-        package.table("agency.txt", "agency_id,agency_name,agency_url,agency_timezone", [agency])
-        calendar = self.services[0], *[1] * 7, f"{self.dates[0]:%Y%m%d}", f"{self.dates[-1]:%Y%m%d}"
-        package.table("calendar.txt", f"service_id,{','.join(WEEKDAYS)},start_date,end_date", [calendar])
-        modes = {trip.line or self._no_line: trip.mode for trip in problem.trips}
-        routes = [
-            (line, self.agency_id, publication.line_name(line), ROUTE_TYPES.get(mode, 3))
-            for line, mode in modes.items()
-        ]
-        package.table("routes.txt", "route_id,agency_id,route_short_name,route_type", routes)
-        stops = [stop_cells(publication, stop) for stop in sorted(self.stop_ids)]
-        package.table("stops.txt", "stop_id,stop_name,stop_lat,stop_lon", stops)
-        block_of = {**self.blocks, **blocks}
-        trips = [
-            (t.line or self._no_line, self.services[0], t.id, publication.headsign(t.id), block_of[t.id])
-            for t in problem.trips
-        ]
-        package.table("trips.txt", "route_id,service_id,trip_id,trip_headsign,block_id", trips)
-        calls = [
-            row
-            for t in problem.trips
-            for row in stop_time_rows(t.id, [(t.origin, t.start), *t.calls, (t.destination, t.end)])
-        ]
-        package.table("stop_times.txt", STOP_TIME_COLUMNS, calls)
-
-
-STOP_TIME_COLUMNS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence"
-
-
-def gtfs_clock(seconds: int) -> str:
-    """GTFS has no time before the service day begins."""
-    return format_clock(max(0, seconds))
-
-
-def stop_time_rows(trip: str, calls: Iterable[tuple[str, int]]) -> list[tuple[object, ...]]:
-    return [(trip, gtfs_clock(time), gtfs_clock(time), stop, n) for n, (stop, time) in enumerate(calls, 1)]
-
-
-def stop_cells(publication: Publication, place: str) -> tuple[object, ...]:
-    stop = publication.problem.places.get(place)
-    return place, publication.problem.name_of(place), stop and stop.lat, stop and stop.lon
-
-
-def unused(name: str, taken: set[str]) -> str:
-    while name in taken:
-        name += "_"
-    return name
-
-
-def base_feed(publication: Publication) -> UploadedFeed | MadeFeed:
-    return UploadedFeed(publication) if publication.has_feed else MadeFeed(publication)
+def base_feed(publication: Publication, *others: Publication) -> UploadedFeed | MadeFeed:
+    """Several publications are the days of one service period."""
+    files = {
+        (each.source.data, each.source.options.get("feed")) if each.has_feed and each.source else None
+        for each in (publication, *others)
+    }
+    kind = UploadedFeed if len(files) == 1 and None not in files else MadeFeed
+    return kind(publication, *others)
 
 
 def changed_blocks(publication: Publication, base: UploadedFeed | MadeFeed) -> dict[str, str]:
     """trip_id -> block_id, where the schedule differs from the feed."""
-    named = {trip: base.block_names[block] for trip, block in _blocks_by_trip(publication).items()}
+    day = next((day for day in base.days if day.publication is publication), base.days[0])
+    named = {
+        day.trip_ids[trip]: day.block_names[block.id]
+        for block in publication.schedule.blocks
+        for trip in block.trip_ids
+    }
     return {trip: block for trip, block in named.items() if base.blocks.get(trip) != block}
 
 
-def gtfs_zip(publication: Publication) -> bytes:
-    """The uploaded feed with the schedule's block_ids."""
-    if not publication.has_feed:
+def all_changed_blocks(base: UploadedFeed | MadeFeed) -> dict[str, str]:
+    return {t: block for day in base.days for t, block in changed_blocks(day.publication, base).items()}
+
+
+def gtfs_zip(publication: Publication, *others: Publication) -> bytes:
+    """The uploaded feed with the schedules' block_ids. A period of other timetables gets a made feed."""
+    if not publication.has_feed and not publication.period:
         raise ExportError("This timetable did not come from a GTFS feed. The TODS export includes one.")
-    base, package = UploadedFeed(publication), Package()
-    base.write(package, changed_blocks(publication, base))
+    base, package = base_feed(publication, *others), Package()
+    base.write(package, all_changed_blocks(base))
+    for name, records in base.own_tables.items():
+        package.records(name, records)
+    if isinstance(base, MadeFeed):
+        package.text(NOTES_FILE, "".join(f"- {note}\n" for note in base.notes))
     return package.close()

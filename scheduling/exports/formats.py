@@ -1,6 +1,6 @@
 """The one list of export formats, which the pages and the API both serve."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -78,7 +78,13 @@ def export_response(
         return HttpResponse(form.write(publication, only, standalone=False))
     else:
         content = form.write(publication, only)
-    # CSV and GTFS have no place for violations, so every file's name counts them.
-    faults = len(publication.assessment.violations)
+    return counted_response(content, publication.name, form, [publication], bom=for_browser)
+
+
+def counted_response(
+    content: str | bytes, name: str, form: Format, publications: Iterable[Publication], *, bom: bool = False
+) -> HttpResponse:
+    """CSV and GTFS have no place for violations, so every file's name counts them."""
+    faults = sum(len(publication.assessment.violations) for publication in publications)
     suffix = f"{faults}-violation{'s' * (faults != 1)}-{form.suffix}" if faults else form.suffix
-    return file_response(content, publication.name, suffix, form.content_type, bom=for_browser)
+    return file_response(content, name, suffix, form.content_type, bom=bom)

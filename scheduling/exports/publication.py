@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from scheduling.engine import Assessment, Problem, Schedule, Violation, kpis
-from timetables.readers import TimetableData
+from timetables.readers import TimetableData, TripRecord
 
 
 class ExportError(ValueError):
@@ -35,6 +35,10 @@ class Publication:
     source: Source | None = None  # only the formats with `needs_source` read it
     timezone: str = "UTC"
     issued: dt.date = field(default_factory=dt.date.today)
+    day_name: str = ""  # "Monday to Friday"
+    dates: tuple[dt.date, ...] = ()  # on which it runs, where they are known
+    #: The first and last day of its service period. Between them, `dates` outrank a feed's own calendar.
+    period: tuple[dt.date, dt.date] | None = None
     approved_kpis: Mapping[str, float] = field(default_factory=dict)  # they outrank today's
     faults_today: tuple[Violation, ...] = ()  # in a schedule that an earlier release passed for approval
 
@@ -48,8 +52,6 @@ class Publication:
 
     @property
     def has_feed(self) -> bool:
-        if self.source and self.source.options.get("edited_trips"):
-            return False
         return bool(self.source and self.timetable and self.timetable.source == "gtfs")
 
     @property
@@ -62,11 +64,20 @@ class Publication:
         return f"{status}. Rule violations: {faults:,}" if faults else status
 
     @cached_property
-    def _headsigns(self) -> dict[str, str]:
-        return {trip.id: trip.headsign for trip in self.timetable.trips} if self.timetable else {}
+    def edited_trips(self) -> frozenset[str]:
+        """The ids of the trips that were added, changed or withdrawn since the source was read."""
+        return frozenset(self.source.options.get("edited_trips", ()) if self.source else ())
+
+    @cached_property
+    def _records(self) -> dict[str, TripRecord]:
+        return {trip.id: trip for trip in self.timetable.trips} if self.timetable else {}
+
+    def record_of(self, trip_id: str) -> TripRecord | None:
+        return self._records.get(trip_id)
 
     def headsign(self, trip_id: str) -> str:
-        return self._headsigns.get(trip_id, "")
+        record = self.record_of(trip_id)
+        return record.headsign if record else ""
 
     def line_of(self, trip_id: str) -> str:
         trip = self.problem.trip_by_id.get(trip_id)

@@ -5,6 +5,8 @@ import datetime as dt
 from scheduling.models import Scenario
 from scheduling.periods.models import DayKind, ServicePeriod
 from scheduling.scenarios.approval import approved_of
+from timetables.models import Timetable
+from timetables.week import dates_between
 
 
 def kinds_by_weekday(period: ServicePeriod) -> list[DayKind | None]:
@@ -20,7 +22,7 @@ def calendar_of(period: ServicePeriod) -> dict[dt.date, DayKind | None]:
     """Every date of the period, in order, with the kind of day that it runs as."""
     kinds = {kind.pk: kind for kind in period.kinds.select_related("timetable")}
     week, special = _week(list(kinds.values())), dict(period.special_dates.values_list("date", "kind"))
-    dates = (period.first_day + dt.timedelta(n) for n in range((period.last_day - period.first_day).days + 1))
+    dates = dates_between(period.first_day, period.last_day)
     return {date: kinds.get(special[date]) if date in special else week[date.weekday()] for date in dates}
 
 
@@ -30,6 +32,16 @@ def kind_on(period: ServicePeriod, date: dt.date) -> DayKind | None:
         return None
     special = period.special_dates.filter(date=date).first()
     return special.kind if special else kinds_by_weekday(period)[date.weekday()]
+
+
+def kind_with(timetable: Timetable) -> DayKind | None:
+    """The kind of day that runs a timetable; of several, the one in the latest period."""
+    kinds = DayKind.objects.filter(timetable__lineage=timetable.lineage).select_related("period")
+    return kinds.order_by("-period__first_day", "-period__created_at").first()
+
+
+def dates_of(kind: DayKind) -> tuple[dt.date, ...]:
+    return tuple(date for date, runs in calendar_of(kind.period).items() if runs == kind)
 
 
 def scenario_in_force(kind: DayKind) -> Scenario | None:

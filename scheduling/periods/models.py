@@ -1,11 +1,23 @@
 """A service period: its dates, its kinds of day, and the dates that do not run as their weekday does."""
 
+import datetime as dt
+
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
+
+MOST_DAYS = 5 * 366
+
+
+def check_dates(first_day: dt.date, last_day: dt.date) -> None:
+    if last_day < first_day:
+        raise ValidationError("The last day is before the first.")
+    if (last_day - first_day).days >= MOST_DAYS:
+        raise ValidationError("A service period lasts five years at most.")
 
 
 class ServicePeriod(OperatorOwned):
@@ -30,6 +42,11 @@ class ServicePeriod(OperatorOwned):
 
     def get_absolute_url(self) -> str:
         return reverse("periods:detail", args=[self.pk])
+
+    @property
+    def length(self) -> int:
+        """In days."""
+        return (self.last_day - self.first_day).days + 1
 
 
 class DayKind(OperatorOwned):

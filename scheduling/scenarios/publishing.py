@@ -1,7 +1,9 @@
 """A stored scenario, handed to the exports. It is judged again, but one that was approved stays as it was."""
 
+import datetime as dt
 import hashlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -13,10 +15,13 @@ from django.utils import timezone
 from scheduling.engine import assess
 from scheduling.exports import Format, Publication, Source, export_response, formats_for
 from scheduling.models import Scenario, State
+from scheduling.periods.days import dates_of, kind_with
+from scheduling.periods.importing import week_in
 from scheduling.scenarios import store
 from scheduling.scenarios.recheck import as_approved
 from timetables.models import Timetable
 from timetables.store import load_timetable
+from timetables.week import WeekError
 
 LARGEST_KEPT = 16 * 2**20  # bytes; settings.CACHES says how many files are kept
 
@@ -26,18 +31,18 @@ def formats_of(scenario: Scenario) -> list[Format]:
     return formats_for(from_feed=timetable.source == Timetable.Source.GTFS and bool(timetable.upload_id))
 
 
-def _edition(scenario: Scenario) -> tuple[object, ...]:
+def edition(scenario: Scenario) -> tuple[object, ...]:
     """All that an export shows and that can change."""
     return scenario.pk, scenario.revision, scenario.state, scenario.name, scenario.operator.name
 
 
 def publication_of(scenario: Scenario) -> Publication:
     """The latest is kept, as a planner opens one duty's card after another."""
-    return _publication(scenario, _edition(scenario))
+    return _publication(scenario, edition(scenario))
 
 
 @lru_cache(maxsize=1)
-def _publication(scenario: Scenario, edition: tuple[object, ...]) -> Publication:
+def _publication(scenario: Scenario, as_of: tuple[object, ...]) -> Publication:
     problem, schedule = store.load_problem(scenario), store.load_schedule(scenario)
     approval = ""
     if scenario.state == State.APPROVED:
@@ -66,21 +71,54 @@ def _publication(scenario: Scenario, edition: tuple[object, ...]) -> Publication
     )
 
 
+def with_source(publication: Publication, timetable: Timetable, content: bytes | None = None) -> Publication:
+    """With the uploaded file, and with the positions of stops that the network has now."""
+    upload = timetable.upload
+    source = Source(content or upload.read(), upload.filename, timetable.options) if upload else None
+    return replace(publication, source=source, timetable=load_timetable(timetable))
+
+
+def _running_days(timetable: Timetable, form: Format) -> tuple[str, tuple[dt.date, ...]]:
+    """What its kind of day is called, and its dates: by its service period, or else by its feed."""
+    if kind := kind_with(timetable):
+        return kind.name, dates_of(kind)
+    return _days_in_feed(timetable) if form.is_printable and timetable.day else ("", ())
+
+
+@lru_cache(maxsize=50)
+def _days_in_feed(timetable: Timetable) -> tuple[str, tuple[dt.date, ...]]:
+    with suppress(WeekError):
+        options = timetable.options | {"day": timetable.day, "modes": timetable.modes}
+        for kind in week_in(timetable.upload, options).kinds if timetable.upload else ():
+            if timetable.day in kind.dates:
+                return kind.name, kind.dates
+    return "", ()
+
+
 def export(
     scenario: Scenario, form: Format, *, for_browser: bool = False, only: Collection[str] = ()
 ) -> HttpResponse:
     """A whole file is made once for each edition of the scenario. Raises ExportError."""
+    day_name, dates = _running_days(scenario.timetable, form)
+
+    def make() -> HttpResponse:
+        publication = publication_of(scenario)
+        if form.needs_source:
+            publication = with_source(publication, scenario.timetable)
+        if form.needs_source or form.is_printable:
+            publication = replace(publication, day_name=day_name, dates=dates)
+        return export_response(form, publication, for_browser=for_browser, only=only)
+
     if only and form.is_printable:
-        return export_response(form, publication_of(scenario), for_browser=for_browser, only=only)
-    key = hashlib.sha256(repr((_edition(scenario), form.key, for_browser)).encode()).hexdigest()
+        return make()
+    return kept((edition(scenario), day_name, dates, form.key, for_browser), make)
+
+
+def kept(described_by: object, make: Callable[[], HttpResponse]) -> HttpResponse:
+    key = hashlib.sha256(repr(described_by).encode()).hexdigest()
     response = caches["exports"].get(key)
     if response is None:
-        publication, timetable = publication_of(scenario), scenario.timetable
-        if form.needs_source and (upload := timetable.upload):
-            publication = replace(
-                publication, source=Source(upload.read(), upload.filename, timetable.options)
-            )
-        response = export_response(form, publication, for_browser=for_browser)
+        response = make()
         if len(response.content) <= LARGEST_KEPT:
             caches["exports"].set(key, response)
     return response

@@ -38,6 +38,8 @@ ADMIN_ONLY = {
     "accounts:withdraw_invitation",
     "scheduling:scenario_approve",
     "api:scenario-approve",
+    "periods:approve",
+    "api:period-approve",
 }
 
 
@@ -154,7 +156,16 @@ def bodies_with_ids(own, ids):
     depot = {"name": stop, "lat": 50, "lon": 20}
     launch = {"timetable": own.ids["timetables"], "settings": QUICK}
     duties = f"duty_id,trip_id\n1,{own.name('T1-5')}\n".encode()
+    day = {"name": "Day", "timetable": own.ids["timetables"], "weekdays": [0]}
+    periods = [
+        {"name": "Spring", "first_day": "2027-03-01", "last_day": "2027-05-31", "kinds": [day | reference]}
+        for reference in ({"timetable": ids["timetables"]}, {"chosen": ids["scenarios"]})
+    ]
     return {
+        "period-list": periods,
+        "period-detail": periods,
+        "period-import": [{"upload": ids["feed"]}],
+        "period-launch": [{"rule_set": ids["rules"], "settings": QUICK}],
         "scenario-import": [
             {
                 "timetable": own.ids["timetables"],

@@ -7,8 +7,10 @@ from rest_framework.test import APIClient
 from operators_site.accounts.models import ApiToken, Invitation
 from operators_site.jobs.queue import request_stop
 from scheduling.models import Scenario
+from scheduling.periods.models import DayKind
 from scheduling.workbench.drafts import create_draft
 from tests.sample_day import observed_file, trips_file
+from tests.timetables.readers.samples import feed
 from timetables.models import Line, Stop
 
 MARKUP = "<b>'&"
@@ -31,6 +33,7 @@ class World:
         self.add_timetable()
         self.add_network()
         self.add_scenarios(run_jobs)
+        self.add_period()
         self.ids = {word: str(pk) for word, pk in self.ids.items()}
 
     def name(self, text):
@@ -85,6 +88,17 @@ class World:
         scenario = Scenario.objects.get(pk=self.ids["scenarios"])
         self.ids |= {"drafts": create_draft(scenario, scenario.created_by).pk, "to": scenario.pk}
         self.codes = {"duties": scenario.duties.first().code, "blocks": scenario.blocks.first().code}
+
+    def add_period(self):
+        kind = {"name": self.name("Day"), "timetable": self.ids["timetables"], "weekdays": list(range(7))}
+        holiday = {"date": "2027-01-06", "kind": None, "name": self.name("Holiday")}
+        dates = {"first_day": "2027-01-04", "last_day": "2027-01-31", "special_dates": [holiday]}
+        self.ids["periods"] = self.post(
+            "period-list", dates | {"name": self.name("Winter"), "kinds": [kind]}
+        )["id"]
+        self.ids["day-kinds"] = DayKind.objects.get(period=self.ids["periods"]).pk
+        file = SimpleUploadedFile(f"{self.mark}.zip", feed())
+        self.ids["feed"] = self.post("upload-list", {"file": file}, format="multipart")["id"]
 
     def shows_in(self, text):
         return self.mark in text or self.ids_in(text)

@@ -1,9 +1,11 @@
 """The three steps of an import: choose a file, check how it is read, and follow the result."""
 
+import json
 from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
+from django.core import signing
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -111,11 +113,21 @@ def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         feeds=question.choices if question and question.option == "feed" else (),
     )
     if form.is_valid():
+        if "whole_week" in request.POST:
+            return redirect(_whole_week_url(upload, form.options() | {"name": form.cleaned_data.get("name")}))
         if found.preview:  # even if rows fail, so that the corrected file needs no second mapping
             uploads.remember(upload, found)
         return redirect(start_import(upload, form.options(), request.user, form.cleaned_data.get("name", "")))
     context = {"upload": upload, "form": form, "found": found, **_shown(found), **_frame(upload.kind)}
     return render(request, "timetables/upload_detail.html", context)
+
+
+def _whole_week_url(upload: Upload, options: dict[str, Any]) -> str:
+    """The next page takes the options as they are, so they are signed."""
+    plain = json.loads(json.dumps(options, default=str))
+    return reverse(
+        "periods:week", args=[upload.pk], query={"options": signing.dumps(plain, salt="whole-week")}
+    )
 
 
 def _shown(found: uploads.Inspection) -> dict[str, Any]:
