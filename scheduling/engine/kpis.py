@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from .blocks.figures import block_figures
+from .pay import PaidTime, paid_time, platform_time
 from .problem import Problem
 from .punctuality.replay import replay
 from .schedule import Schedule
@@ -36,7 +37,13 @@ KPIS = (
     Kpi("changes", "Vehicle changes", in_paper=True),
     Kpi("driving_hours", "Driving", "h", 1),
     Kpi("work_hours", "Working time", "h", 1),
+    Kpi("paid_split_hours", "Paid splits", "h", 1),
+    Kpi("guarantee_hours", "Paid up to the guarantee", "h", 1),
+    Kpi("overtime_premium_hours", "Overtime premium", "h", 1),
+    Kpi("spread_premium_hours", "Spread premium", "h", 1),
     Kpi("paid_hours", "Paid time", "h", 1),
+    Kpi("platform_hours", "Platform time", "h", 1),
+    Kpi("pay_to_platform", "Paid time over platform time", decimals=3),
     Kpi("wages", "Wages"),
     Kpi("empty_km", "Empty running", "km"),
     Kpi("energy_kwh", "Energy", "kWh"),
@@ -81,8 +88,7 @@ def duty_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
         "total_hours": total / HOUR,
         "changes": sum(duty.changes for duty in duties),
         "driving_hours": sum(duty.driving for duty in duties) / HOUR,
-        "work_hours": sum(duty.work for duty in duties) / HOUR,
-        "paid_hours": sum(duty.paid for duty in duties) / HOUR,
+        **_pay_figures(problem, assessment),
         "wages": round(sum(duty.wages for duty in duties), 2),
         "uncovered_trips": len({task.trip_id for task in assessment.uncovered})
         + len(problem.trips)
@@ -90,3 +96,15 @@ def duty_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
         "violations": len(assessment.violations),
         "cost": round(assessment.cost, 2),
     } | replay(problem, assessment).figures
+
+
+def _pay_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
+    duties = [duty.measures for duty in assessment.duties]
+    parts = [paid_time(problem.rules, duty.spread, duty.work, duty.split_time) for duty in duties]
+    paid, platform = sum(duty.paid for duty in duties), sum(map(platform_time, assessment.duties))
+    return {
+        **{f"{name}_hours": sum(getattr(own, name) for own in parts) / HOUR for name in PaidTime._fields},
+        "paid_hours": paid / HOUR,
+        "platform_hours": platform / HOUR,
+        "pay_to_platform": round(paid / platform, 4) if platform else 0.0,
+    }

@@ -45,7 +45,7 @@ class GaSettings(Spec):
     stagnation: int = Field(200, ge=1, title="Stop after this many generations without improvement")
     min_piece: int = minutes(60, "Shortest piece between relief points", least=1)
     max_piece: int = minutes(180, "Longest piece between relief points", least=1)
-    fitness: Fitness = Field(Fitness(), title="Fitness")
+    fitness: Fitness = Field(Fitness(), title="What its score weighs")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -88,9 +88,7 @@ class Settings(Spec):
         "Empty: set by the choice above.",
     )
     time_limit: float = Field(60, gt=0, le=3600, title="Time limit (s)")
-    gap: float = Field(
-        0.0005, ge=0, le=1, title="Stop once proven this close to the best", description="0.001 is 0.1%."
-    )
+    gap: float = share(0.0005, "Stop once proven this close to the best")
     seed: int = Field(0, ge=0, lt=2**31, title="Random seed")
     iterations: int | None = Field(
         None,

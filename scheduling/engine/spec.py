@@ -38,4 +38,6 @@ def price(default: float | None, title: str, description: str = "") -> Any:
 
 
 def share(default: float | None, title: str, description: str = "") -> Any:
-    return Field(default, ge=0, le=1, title=title, description=description)
+    return Field(
+        default, ge=0, le=1, title=title, description=description, json_schema_extra={"unit": "share"}
+    )

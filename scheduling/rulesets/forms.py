@@ -99,9 +99,21 @@ class RulesOnOffer:
         self.by_key = {key: rules for group in self._groups.values() for key, rules in group.items()}
 
     def field(self, label: str) -> forms.ChoiceField:
-        groups = ((title, group) for title, group in self._groups.items() if group)
-        choices = [(title, [(k, title_of(rules)) for k, rules in group.items()]) for title, group in groups]
-        return forms.ChoiceField(label=label, choices=choices, initial=next(iter(self.by_key)))
+        """Rules that are on offer already are listed once, and different rules never under one title."""
+        listed: dict[str, AnyRules] = {}
+        shown: dict[str, list[tuple[str, str]]] = {}
+        for (heading, group), mark in zip(self._groups.items(), ("", "as it is now", "preset"), strict=True):
+            for key, rules in group.items():
+                title = title_of(rules)
+                title += f" ({mark})" if listed.get(title, rules) != rules else ""
+                if title not in listed:
+                    listed[title] = rules
+                    shown.setdefault(heading, []).append((key, title))
+        field = forms.ChoiceField(
+            label=label, choices=[(key, key) for key in self.by_key], initial=next(iter(self.by_key))
+        )
+        field.widget.choices = list(shown.items())
+        return field
 
     def rule_set(self, key: str) -> Any:
         return self._parent.rule_set if self._parent and key == self.AS_BEFORE else self._rule_sets.get(key)

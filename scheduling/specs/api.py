@@ -16,7 +16,7 @@ from .fields import Setting, explain, settings_of
 from .text import all_text
 
 _KEYWORDS = ("type", "enum", "minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems", "items")
-_UNITS = {"min": "Minutes.", "clock": "Minutes from the start of the service day."}
+_UNITS = {"min": "Minutes.", "clock": "Minutes from the start of the service day.", "share": "0.2 is 20%."}
 
 
 class SpecField(serializers.Field):

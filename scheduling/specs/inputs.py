@@ -1,6 +1,7 @@
 """The form field for each kind of setting."""
 
 import re
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -9,7 +10,7 @@ from scheduling.engine.schedule import clock
 from scheduling.engine.spec import MINUTE
 
 from .fields import Setting
-from .text import list_text
+from .text import hours_and_minutes, list_text, percentage
 
 LONG_TEXT = 500
 
@@ -26,6 +27,49 @@ class ClockField(forms.Field):
         if not (match := re.fullmatch(r"\s*([0-9]{1,2})[:.]([0-5][0-9])\s*", value)):
             raise forms.ValidationError("Enter a time such as 05:30, or 25:10 for after midnight.")
         return int(match[1]) * 60 + int(match[2])
+
+
+class DurationField(forms.Field):
+    """Minutes, typed as 13:00, 13 h, 7 h 30, 45 min or plainly as 45."""
+
+    FORM = re.compile(
+        r"([0-9]{1,4})\s*(?::|h)\s*([0-5][0-9])(?:\s*min)?|([0-9]{1,4}(?:[.,][0-9]{1,2})?)\s*h|([0-9]{1,6})(?:\s*min)?"
+    )
+
+    def __init__(self, *, least: int | None, most: int | None, **options: Any) -> None:
+        super().__init__(**options)
+        self.least, self.most = least, most
+
+    def prepare_value(self, value: Any) -> Any:
+        return hours_and_minutes(value) if isinstance(value, int) else value
+
+    def to_python(self, value: Any) -> int | None:
+        if not (text := str(value or "").strip().lower()):
+            return None
+        if not (match := self.FORM.fullmatch(text)):
+            raise forms.ValidationError("Enter hours and minutes as 13:00, or minutes as 45.")
+        hours, rest, decimal, plain = (part or "0" for part in match.groups())
+        minutes = 60 * int(hours) + int(rest) + round(60 * float(decimal.replace(",", "."))) + int(plain)
+        if self.least is not None and minutes < self.least:
+            raise forms.ValidationError(f"Enter at least {hours_and_minutes(self.least)}.")
+        if self.most is not None and minutes > self.most:
+            raise forms.ValidationError(f"Enter at most {hours_and_minutes(self.most)}.")
+        return minutes
+
+
+class ShareField(forms.Field):
+    """From 0 to 1, typed as 20%. Without the sign, 20 and 0.2 both mean that."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return percentage(value) if isinstance(value, int | float) else value
+
+    def to_python(self, value: Any) -> float | None:
+        if not (text := str(value or "").strip().replace(",", ".")):
+            return None
+        match = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})\s*(%?)", text)
+        if not match or (number := Decimal(match[1])) > 100:
+            raise forms.ValidationError("Enter a share from 0% to 100%.")
+        return float(number / 100 if match[2] or number > 1 else number)
 
 
 class ListField(forms.Field):
@@ -56,7 +100,7 @@ class ListField(forms.Field):
 def input_for(setting: Setting, initial: Any) -> forms.Field:
     schema = setting.schema
     options: dict[str, Any] = {
-        "label": f"{setting.label} (min)" if setting.unit == "min" else setting.label,
+        "label": setting.label,
         "help_text": setting.help,
         "initial": initial,
         "required": not setting.optional,
@@ -83,6 +127,13 @@ def input_for(setting: Setting, initial: Any) -> forms.Field:
         return ListField(nested=nested, **options)
     if setting.unit == "clock":
         return ClockField(widget=forms.TextInput({"placeholder": "Any time"}), **options)
+    blank_text = forms.TextInput({"placeholder": "Not set"} if setting.optional else {})
+    if setting.unit == "min":
+        return DurationField(
+            least=schema.get("minimum"), most=schema.get("maximum"), widget=blank_text, **options
+        )
+    if setting.unit == "share":
+        return ShareField(widget=blank_text, **options)
     if isinstance(initial, float) and initial.is_integer():
         options["initial"] = int(initial)
     number = forms.IntegerField if setting.kind == "integer" else forms.FloatField

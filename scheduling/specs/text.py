@@ -1,6 +1,7 @@
 """A `Spec` in a planner's words: each setting's label beside its value."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from scheduling.engine.schedule import clock
@@ -23,6 +24,16 @@ def duration(minutes: int) -> str:
     return f"{rest} min" if not hours else f"{hours} h {rest} min" if rest else f"{hours} h"
 
 
+def hours_and_minutes(minutes: int) -> str:
+    """As a planner writes a duration: 13:00, or 45 min."""
+    return f"{minutes // 60}:{minutes % 60:02d}" if minutes >= 60 else f"{minutes} min"
+
+
+def percentage(share: float) -> str:
+    """With every digit, so that a form gives back the share that it showed."""
+    return f"{(Decimal(repr(float(share))) * 100).normalize():f}%"
+
+
 def list_text(values: Sequence[Any]) -> str:
     """`((45,), (15, 30))` is "45; 15 then 30"."""
     return "; ".join(" then ".join(map(str, v)) if isinstance(v, list | tuple) else str(v) for v in values)
@@ -40,7 +51,9 @@ def value_text(setting: Setting, value: Any) -> str:
     if setting.unit == "clock":
         return clock(value * MINUTE)
     if setting.unit == "min":
-        return duration(value)
+        return hours_and_minutes(value)
+    if setting.unit == "share":
+        return percentage(value)
     return f"{value:,.10g}" if setting.kind in ("integer", "number") else str(value)
 
 

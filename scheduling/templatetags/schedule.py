@@ -39,6 +39,15 @@ def signed(value: float, decimals: int = 0) -> str:
 
 
 @register.filter
+def folded(note: str) -> SafeString:
+    """A long list of blocks waits behind a click, so that it does not bury the other notes."""
+    sentence, names = wording.folded(note)
+    if not names:
+        return format_html("{}", sentence)
+    return format_html('{} <details class="small"><summary>Which ones</summary>{}</details>', sentence, names)
+
+
+@register.filter
 def event_name(kind: Kind) -> str:
     return wording.EVENTS[kind]
 

@@ -5,6 +5,25 @@ from django import forms
 from operators_site.accounts.forms import ScopedForm
 from scheduling.models import Origin, Scenario
 from timetables.models import Timetable
+from timetables.revising import is_another_day
+
+MOST_TRIED = 20
+
+
+def likely_successor(timetable: Timetable) -> Timetable | None:
+    """Its newest revision; or else the newest upload that serves most of its terminals on its kind of day."""
+    if (newest := timetable.newest()) != timetable:
+        return newest
+
+    def terminals(of: Timetable) -> set[str]:
+        return set(of.trips.order_by().values_list("start_stop_name", flat=True).distinct())
+
+    own = terminals(timetable)
+    others = Timetable.objects.for_operator(timetable.operator).exclude(lineage=timetable.lineage)
+    for other in others.filter(created_at__gt=timetable.created_at)[:MOST_TRIED]:
+        if not is_another_day(other, timetable) and 2 * len(own & terminals(other)) >= len(own):
+            return other
+    return None
 
 
 class RepairForm(ScopedForm):
@@ -30,12 +49,13 @@ class RepairForm(ScopedForm):
 
     def __init__(self, *args: Any, source: Scenario, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        others = Timetable.objects.for_operator(source.operator).exclude(pk=source.timetable_id)
-        self.newest = others.filter(lineage=source.lineage, revision__gt=source.timetable.revision).first()
-        self.newest = self.newest or others.first()
+        self.newest = likely_successor(source.timetable)
         follows_upload = source.settings.blocks == "keep" and source.origin != Origin.IMPORTED
         as_uploaded = follows_upload and self.newest is not None and self.newest.has_blocks
-        self.initial = {"timetable": self.newest, "blocks": "upload" if as_uploaded else "carry"}
+        self.initial = {
+            "timetable": self.newest or source.timetable,
+            "blocks": "upload" if as_uploaded else "carry",
+        }
 
     def clean(self) -> None:
         timetable = self.cleaned_data.get("timetable")

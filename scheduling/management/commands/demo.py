@@ -11,25 +11,29 @@ from operators_site.accounts.models import Membership, Operator, Role
 from operators_site.startup import open_database
 from scheduling import engine
 from scheduling.demo.generator import DEMO_CITY, demo_city
+from scheduling.demo.observed import observed_weeks
 from scheduling.engine import Problem, Settings
 from scheduling.engine.blocks.settings import BlockSettings
 from scheduling.engine.presets import PRESETS
 from scheduling.models import Origin
+from scheduling.punctuality.choice import RunningChoice
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import launching, store
 from timetables.importing.network_file import save_network
-from timetables.models import Timetable
-from timetables.readers import Call, LineRecord, StopRecord, TimetableData, TripRecord
-from timetables.store import save_timetable
+from timetables.models import ObservedSet, Timetable
+from timetables.observed import save_observed
+from timetables.readers import Call, LineRecord, Rows, StopRecord, TimetableData, TripRecord
+from timetables.store import load_timetable, save_timetable
 
 SLUG = USERNAME = "demo"
 TIMETABLE = "Weekday (fictional)"
+OBSERVED = "Two weeks in March (fictional)"
 DIESEL = BlockSettings(electric="where_required")
 SCENARIOS = {
     "No vehicle changes": Settings(method="no_changes", vehicles=DIESEL),
-    "Kept blocks, diesel": Settings(vehicles=DIESEL),
-    "New blocks, diesel": Settings(blocks="build", vehicles=DIESEL),
-    "New blocks, electric": Settings(blocks="build"),
+    "Kept blocks, diesel": Settings(punctuality="balanced", vehicles=DIESEL),
+    "New blocks, diesel": Settings(blocks="build", punctuality="balanced", vehicles=DIESEL),
+    "New blocks, electric": Settings(blocks="build", punctuality="balanced"),
 }
 
 
@@ -71,6 +75,8 @@ class Command(BaseCommand):
             operator = self._operator()
             user = self._user(operator)
             timetable = self._timetable(operator, user)
+            if not ObservedSet.objects.for_operator(operator).filter(name=OBSERVED).exists():
+                save_observed(operator, OBSERVED, Rows(observed_weeks(load_timetable(timetable).trips)), user)
         self._solve(timetable, user, time_limit, verbosity)
         password = secrets.token_urlsafe(12)
         user.set_password(password)
@@ -115,13 +121,20 @@ class Command(BaseCommand):
         say("Preparing the solver. The first time, compiling it takes a few minutes.")
         engine.warm_up()
         problem = launching.problem_for(timetable, PRESETS["standard"])
+        problem, running_data = RunningChoice(fitting=True).apply(timetable, problem)
         for name in missing:
             settings = SCENARIOS[name].model_copy(update={"time_limit": time_limit})
             result = engine.solve(problem, settings)
             origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
             with transaction.atomic():
                 scenario = store.create_scenario(
-                    timetable, problem, settings, name=name, user=user, origin=origin
+                    timetable,
+                    problem,
+                    settings,
+                    name=name,
+                    user=user,
+                    origin=origin,
+                    running_data=running_data,
                 )
                 store.save_result(scenario, problem, result)
             say(f"{name}: {result.kpis['vehicles']} vehicles, {result.kpis['duties']} duties")

@@ -30,7 +30,7 @@ def edited(spec, changes):
     return SpecForm(type(spec), data, initial=spec)
 
 
-@pytest.mark.parametrize("spec", [Rules(), RICH, Settings(time_limit=2.5, iterations=3)])
+@pytest.mark.parametrize("spec", [Rules(), RICH, Settings(time_limit=2.5, iterations=3, gap=1 / 3)])
 def test_the_page_alone_holds_the_whole_spec(spec):
     form = SpecForm(type(spec), drawn(spec, prefix="p"), prefix="p")
     assert form.is_valid(), form.errors
@@ -66,6 +66,29 @@ def test_a_section_that_is_off_is_not_checked():
     assert form.spec.splits is None
 
 
+@pytest.mark.parametrize("typed", ["13:00", "780", "13 h", "13h00", " 780 min "])
+def test_a_duration_is_typed_in_hours_or_minutes(typed):
+    form = edited(RICH, {"limits.max_spread": typed})
+    assert form.is_valid() and form.spec.limits.max_spread == 780
+
+
+@pytest.mark.parametrize(
+    ("typed", "share"), [("20%", 0.2), ("20", 0.2), ("0.2", 0.2), ("0,7 %", 0.007), ("0", 0)]
+)
+def test_a_share_is_typed_as_a_percentage(typed, share):
+    form = edited(RICH, {"splits.paid_share": typed})
+    assert form.is_valid() and form.spec.splits.paid_share == share
+
+
+def test_durations_and_shares_are_shown_as_they_are_typed():
+    shown = drawn(RICH)
+    assert [shown[name] for name in ("limits.max_spread", "breaks.min_break", "quotas.0.max_share")] == [
+        "10:00",
+        "15 min",
+        "40%",
+    ]
+
+
 def test_patterns_are_typed_in_words():
     form = edited(RICH, {"continuous_driving.patterns": "30; 15 then 30; 3 x 15"})
     assert form.is_valid()
@@ -79,6 +102,9 @@ def test_patterns_are_typed_in_words():
         ("continuous_driving.patterns", "0", "continuous_driving.patterns", "greater than"),
         ("duty_types.1.latest_end", "99:00", "duty_types.1.latest_end", "less than"),
         ("duty_types.0.latest_start", "7", "duty_types.0.latest_start", "05:30"),
+        ("limits.max_spread", "8.5", "limits.max_spread", "13:00"),
+        ("limits.max_spread", "99:00", "limits.max_spread", "at most 24:00"),
+        ("splits.paid_share", "120%", "splits.paid_share", "0% to 100%"),
         ("limits.min_spread", "700", "__all__", "The shortest duty is longer than the longest."),
         ("quotas.0.duty_type", "night", "__all__", "not a duty type"),
     ],
@@ -92,7 +118,8 @@ def test_a_fault_is_shown_where_it_was_made(name, value, place, words):
 
 def test_values_are_described_in_a_planners_words():
     texts = {entry.path: entry.text for entry in describe(RICH)}
-    assert texts["limits.max_spread"] == "10 h"
+    assert texts["limits.max_spread"] == "10:00"
+    assert texts["splits.paid_share"] == "25%"
     assert texts["duty_types.1.latest_end"] == "25:10"
     assert texts["continuous_driving.patterns"] == "30; 20 then 20"
 
@@ -100,4 +127,4 @@ def test_values_are_described_in_a_planners_words():
 def test_differences_list_only_what_differs():
     assert differences([Settings(), Settings()]) == []
     assert differences([Settings(), Settings(seed=4)]) == [("", "Random seed", ["0", "4"])]
-    assert ("Split duties", "A gap is a split from", ["Not set", "2 h"]) in differences([Rules(), RICH])
+    assert ("Split duties", "A gap is a split from", ["Not set", "2:00"]) in differences([Rules(), RICH])
