@@ -21,6 +21,10 @@ class Kpi(NamedTuple):
     in_paper: bool = False
     is_forecast: bool = False  # rests on the problem's running times, which may be assumed
 
+    def marked(self, basis: str) -> "Kpi":
+        """A forecast's label says what it rests on, such as "assumed"."""
+        return self._replace(label=f"{self.label} ({basis})") if basis and self.is_forecast else self
+
 
 KPIS = (
     Kpi("trips", "Trips"),

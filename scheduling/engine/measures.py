@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from .pay import paid_time
 from .problem import Problem
 from .rules import DutyType, Rules
 from .signing import Way
@@ -131,7 +132,7 @@ def measure(problem: Problem, tasks: Sequence[Task], gaps: Sequence[Gap]) -> Mea
     in_window = _has_break_in_window(rules, gaps, start)
     unpaid = _unpaid_breaks(rules, gaps, start, end, longest_break if in_window else 0)
     work = spread - sum(splits) - unpaid
-    paid = _paid(rules, spread, work, sum(splits))
+    paid = sum(paid_time(rules, spread, work, sum(splits)))
     duty_type = _duty_type(rules, {"start": start, "end": end, "spread": spread, "work": work}, bool(splits))
     rate = (
         rules.pay.hourly_rate if duty_type is None or duty_type.hourly_rate is None else duty_type.hourly_rate
@@ -215,16 +216,6 @@ def _unpaid_breaks(rules: Rules, gaps: Sequence[Gap], start: int, end: int, qual
     )
     cap = unpaid.centred_cap if central and unpaid.centred_cap is not None else unpaid.cap
     return total if cap is None else min(total, cap * MINUTE)
-
-
-def _paid(rules: Rules, spread: int, work: int, split_time: int) -> float:
-    pay = rules.pay
-    earned = work + (rules.splits.paid_share * split_time if rules.splits else 0)
-    return (
-        max(earned, pay.guarantee * MINUTE)
-        + pay.overtime_premium * max(0, work - pay.overtime_after * MINUTE)
-        + pay.spread_premium * max(0, spread - pay.spread_after * MINUTE)
-    )
 
 
 def _duty_type(rules: Rules, figures: dict[str, int], has_split: bool) -> DutyType | None:

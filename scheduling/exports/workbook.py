@@ -74,8 +74,10 @@ def schedule_xlsx(publication: Publication) -> bytes:
         ("Operator", publication.operator),
         ("Service day", publication.day.isoformat() if publication.day else ""),
         ("Status", publication.standing),
+        ("Running times", publication.problem.running.description),
     ]
-    figures = [(kpi.label, round(publication.kpis[kpi.key], max(kpi.decimals, 2)), kpi.unit) for kpi in KPIS]
+    kpis = (kpi.marked("assumed" * publication.problem.running.is_assumed) for kpi in KPIS)
+    figures = [(kpi.label, round(publication.kpis[kpi.key], max(kpi.decimals, 2)), kpi.unit) for kpi in kpis]
     duties = (tables.duty_row(publication, duty) for duty in publication.assessment.duties)
     buffer = io.BytesIO()
     with new_workbook(buffer) as sheets:

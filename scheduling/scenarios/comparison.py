@@ -15,7 +15,7 @@ from scheduling.specs.text import differences
 
 MOST_SCENARIOS = 12
 CORRELATE_FROM = 4
-ALWAYS_SHOWN = ("violations", "short_duties")
+ALWAYS_SHOWN = ("violations", "short_duties", "late_percent", "short_of_breaks_percent")
 
 
 def relevant_kpis(scenarios: Sequence[Scenario]) -> list[Kpi]:
@@ -44,11 +44,16 @@ class KpiRow(NamedTuple):
 
     @property
     def is_charted(self) -> bool:
-        return self.kpi.in_paper or self.kpi.key in ("vehicles", "cost")
+        return self.kpi.in_paper or self.kpi.key in ("vehicles", "cost", "late_percent")
 
     @property
     def lower_is_better(self) -> bool:
-        return self.kpi.key not in ("trips", "blocks", "energy_kwh")  # a block is not a vehicle
+        return self.kpi.key not in (
+            "trips",
+            "blocks",
+            "energy_kwh",
+            "platform_hours",
+        )  # a block is not a vehicle
 
     @property
     def higher_is_better(self) -> bool:
@@ -83,7 +88,11 @@ class Comparison:
 
     @cached_property
     def rows(self) -> list[KpiRow]:
-        return kpi_rows(relevant_kpis(self.scenarios), self.scenarios)
+        return kpi_rows(self.marked(relevant_kpis(self.scenarios)), self.scenarios)
+
+    def marked(self, kpis: Sequence[Kpi]) -> list[Kpi]:
+        assumed = [scenario.running.assumed for scenario in self.scenarios]
+        return [kpi.marked("assumed" if all(assumed) else "some assumed" * any(assumed)) for kpi in kpis]
 
     @property
     def uncharted(self) -> list[str]:
@@ -116,6 +125,7 @@ class Comparison:
                 title: [", ".join(scenario.fleet[part].values()) or "None" for scenario in scenarios]
                 for part, title in Scenario.FLEET_PARTS.items()
             },
+            "Running times": [scenario.running.title for scenario in scenarios],
             "Network": [f"Version {versions.index(s.network_digest) + 1}" for s in scenarios],
         }
         return [
@@ -130,6 +140,11 @@ class Comparison:
             yield "These scenarios are for different timetables."
         if len({scenario.rules.prices for scenario in self.scenarios}) > 1:
             yield "Their prices differ, so costs are not on one scale. Compare duties, hours and changes."
+        if len({scenario.running.identity for scenario in self.scenarios}) > 1:
+            yield (
+                "They were replayed under different running times, so their late departures, knock-on delay "
+                "and drivers short of breaks are not on one scale."
+            )
         for scenario in self.scenarios:
             if scenario.caution:
                 yield scenario.caution

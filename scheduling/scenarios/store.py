@@ -14,6 +14,8 @@ from scheduling import engine
 from scheduling.engine import Assessment, Network, Problem, Result, Schedule, Settings, TaskId, storage
 from scheduling.engine.kpis import duty_figures
 from scheduling.models import Action, Block, Conflict, Duty, FrozenInput, Plan, Scenario, State, TrailEntry
+from scheduling.punctuality.ranking import ranking_of
+from scheduling.punctuality.summary import Running, summary_of
 from scheduling.scenarios import rows
 from timetables.models import Timetable
 from timetables.store import load_places
@@ -36,6 +38,10 @@ def create_scenario(
 ) -> Scenario:
     """A scenario with its inputs frozen and no schedule yet. `fields`: origin, parent, rule_set, sweep."""
     frozen = storage.dump_problem(problem)
+    if "running_data" not in fields:
+        own, parent = summary_of(problem.running), fields.get("parent")
+        is_inherited = parent and parent.running.identity == Running(**own).identity
+        fields["running_data"] = parent.running_data if parent and is_inherited else own
     with transaction.atomic():
         scenario = Scenario.objects.create(
             operator=timetable.operator,
@@ -59,6 +65,7 @@ def copy_scenario(source: Scenario, *, name: str, user: User, origin: str) -> Sc
     copied = (
         *("operator_id", "timetable_id", "rule_set_id", "format", "settings_data", "rules_data", "fleet"),
         *("network_digest", "kpis", "vehicle_bound", "notes", "caution", "violations", "details"),
+        "running_data",
     )
     source = Scenario.objects.select_for_update().get(pk=source.pk)  # no edit slips between the tables
     scenario = Scenario.objects.create(
@@ -183,6 +190,7 @@ def save_schedule(
         "violations": _findings(assessment),
         "details": rows.block_details(problem, schedule.blocks, load_places(scenario.timetable)[1])
         | rows.duty_details(problem, assessment, scenario.settings)
+        | {"ranking": ranking_of(engine.replay(problem, assessment))}
         | JUDGED,
     }
     with transaction.atomic():
@@ -201,6 +209,8 @@ def save_result(scenario: Scenario, problem: Problem, result: Result, locked: Co
         result.assessment,
         locked=locked,
         lower_bound=None if locked else result.lower_bound,  # one that rests on locks would overclaim
+        objective_bound=None if locked else result.objective_bound,
+        lateness_price=result.lateness_price or None,
         vehicle_bound=result.vehicle_bound or scenario.vehicle_bound,
         stop_reason=result.stop_reason,
         seconds=result.seconds,
@@ -218,6 +228,7 @@ def save_duties(
 ) -> None:
     """Rewrite a few duties on unchanged blocks. `assessment` is of the whole schedule after the change."""
     details = scenario.details | rows.duty_details(problem, assessment, scenario.settings) | JUDGED
+    details.pop("ranking", None)  # an edit must be quick, so it is made again when it is asked for
     before = {(found["block"], found["message"]) for found in scenario.violations if not found["warning"]}
     after = {(found.block_id, found.message) for found in assessment.violations}
     with transaction.atomic():

@@ -1,5 +1,6 @@
 import html
 import json
+import re
 
 from django import template
 from django.utils.html import format_html
@@ -10,13 +11,17 @@ from scheduling.engine import Kind
 from scheduling.engine.schedule import clock
 from scheduling.models import Scenario
 from scheduling.rulesets.titles import title_of
-from scheduling.scenarios import wording
+from scheduling.scenarios import pay, wording
 from scheduling.scenarios.routes import route
+
+LONG_LIST = re.compile(r"(.+?): ((?:[^,:]{1,60}, ){7,}[^:]+)\.")
 
 register = template.Library()
 register.filter("clock", clock)
 register.filter("route", route)
 register.filter("gap_percent", wording.gap_percent)
+register.filter("pay_parts", pay.pay_parts)
+register.filter("extra_pay", pay.extra_pay)
 register.filter("rules_title", title_of)
 register.filter("place", lambda place, scenario: scenario.name_of(place))
 
@@ -41,10 +46,11 @@ def signed(value: float, decimals: int = 0) -> str:
 @register.filter
 def folded(note: str) -> SafeString:
     """A long list of blocks waits behind a click, so that it does not bury the other notes."""
-    sentence, names = wording.folded(note)
-    if not names:
-        return format_html("{}", sentence)
-    return format_html('{} <details class="small"><summary>Which ones</summary>{}</details>', sentence, names)
+    if not (match := LONG_LIST.fullmatch(note)):
+        return format_html("{}", note)
+    return format_html(
+        '{}. <details class="small"><summary>Which ones</summary>{}</details>', *match.groups()
+    )
 
 
 @register.filter
