@@ -1,5 +1,6 @@
 """Launching, polling and approving scenarios, and fetching approved duties."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -28,6 +29,7 @@ from scheduling.api.serializers import (
 from scheduling.exports import FORMATS, schedule_data
 from scheduling.models import Scenario, State
 from scheduling.scenarios import approval, launching, publishing
+from scheduling.scenarios.batteries import on_a_cold_day
 from scheduling.scenarios.recheck import faults_today
 from timetables.api.upload_serializers import FileRefusalSerializer
 from timetables.api.uploads import refused
@@ -38,6 +40,29 @@ from timetables.store import notices_as_json
 
 class RecheckSerializer(serializers.Serializer[Any]):
     violations = serializers.ListField(child=serializers.CharField())
+
+
+class ColdDaySerializer(serializers.Serializer[Any]):
+    extra = serializers.FloatField(
+        min_value=0,
+        max_value=1,
+        required=False,
+        help_text="0.25 is 25% more use. Left out: as in its settings.",
+    )
+
+    def validate_extra(self, extra: float) -> float:
+        if math.isnan(extra):
+            raise serializers.ValidationError("A valid number is required.")
+        return extra
+
+
+class BatterySerializer(serializers.Serializer[Any]):
+    block_id = serializers.CharField(source="block.code")
+    vehicle_type = serializers.CharField(source="block.vehicle_type")
+    reserve_kwh = serializers.FloatField()
+    lowest_kwh = serializers.FloatField(source="block.lowest_kwh")
+    cold_day_lowest_kwh = serializers.FloatField(source="lowest_kwh", help_text="Below 0, it is stranded.")
+    fails_on_cold_day = serializers.BooleanField(source="fails", help_text="It falls below its reserve.")
 
 
 @lru_cache(maxsize=2)
@@ -96,6 +121,17 @@ class ScenarioViewSet(PlanViewSet[Scenario]):
     def violations(self, request: ApiRequest, pk: str) -> Response:
         """The rules that its schedule breaks, then warnings."""
         return self.get_paginated_response(self.paginate_queryset(self.get_object().violations))
+
+    @extend_schema(parameters=[ColdDaySerializer], responses=BatterySerializer(many=True))
+    @action(detail=True)
+    def batteries(self, request: ApiRequest, pk: str) -> Response:
+        """Its electric blocks on an ordinary and on a cold day, the worst off first."""
+        scenario, cold = self.get_object(), ColdDaySerializer(data=request.query_params)
+        cold.is_valid(raise_exception=True)
+        days = on_a_cold_day(
+            scenario, cold.validated_data.get("extra", scenario.settings.vehicles.cold_day_extra)
+        )
+        return self.get_paginated_response(BatterySerializer(self.paginate_queryset(days), many=True).data)
 
     @extend_schema(responses=RecheckSerializer)
     @action(detail=True)

@@ -12,7 +12,7 @@ from scheduling.charts.style import Figure, label
 from scheduling.engine import Kind
 from scheduling.engine.schedule import clock
 from scheduling.models import Block, Duty, Scenario, ScheduleRow, Step
-from scheduling.scenarios.wording import EVENTS
+from scheduling.scenarios.wording import event_name
 
 Row = TypeVar("Row", Duty, Block)
 
@@ -106,11 +106,11 @@ def block_gantt(
 
     def coarse(block: Block) -> list[Bar]:
         bars: list[Bar] = []
-        for _line, kind, start, end, *_ in block.events:
-            look = LOOKS[Kind.CHARGE] if kind == Kind.CHARGE else PIECE
+        for event in (step.event for step in block.steps):
+            look, start = LOOKS[Kind.CHARGE] if event.kind == Kind.CHARGE else PIECE, event.start
             if bars and bars[-1].look is look and start - bars[-1].end < LONG_STOP:
                 start = bars.pop().start
-            bars.append(Bar(look, start, end, look.name))
+            bars.append(Bar(look, start, event.end, look.name))
         return bars
 
     return _gantt("Block", blocks, coarse if outline else detailed, span, not outline)
@@ -119,7 +119,7 @@ def block_gantt(
 def _event_bar(scenario: Scenario, step: Step, trip_look: Look, searched: str) -> Bar:
     event = step.event
     places = dict.fromkeys(label(scenario.name_of(place)) for place in (event.origin, event.destination))
-    lines = [EVENTS[event.kind], " → ".join(places)]
+    lines = [event_name(event), " → ".join(places)]
     look = LOOKS[event.kind]
     if event.kind == Kind.TRIP:
         lines[0] = f"Line {label(scenario.line_name(step.line))}, trip {label(event.trip_id)}"

@@ -9,7 +9,7 @@ from .problem import Problem
 from .spec import MINUTE
 from .travel import Point, is_too_fast, straight_km
 
-FAR_DEPOT_KM = 100  # from the nearest terminal
+FAR_KM = 100  # from the nearest terminal
 FAR_TERMINAL_KM = 1000  # from the middle of the timetable; a nearer one is doubted only for its trips
 FASTEST_TRIP_KMH, TRIP_SLACK_KM = 300, 20
 SLOWEST_KMH, SLOW_SLACK_MINUTES = 5, 90
@@ -26,7 +26,8 @@ def doubts(problem: Problem) -> list[str]:
     depots = {
         depot.place: doubt
         for depot in problem.network.depots
-        if depot.place in at and (doubt := depot_doubt(depot.name or depot.id, at[depot.place], sound))
+        if depot.place in at
+        and (doubt := place_doubt(f"Depot {depot.name or depot.id}", at[depot.place], sound))
     }
     names = {place: problem.name_of(place) for place in at}
     placed = {place: point for place, point in at.items() if place not in stops and place not in depots}
@@ -43,12 +44,12 @@ def first_few(sentences: Iterable[str]) -> list[str]:
     return found
 
 
-def depot_doubt(name: str, position: Point, terminals: Collection[Point]) -> str:
-    """Empty if the depot is near some terminal, or none has a position."""
+def place_doubt(name: str, position: Point, terminals: Collection[Point]) -> str:
+    """Empty if the place is near some terminal, or none has a position."""
     km = _nearest_km(position, terminals)
-    if km <= FAR_DEPOT_KM:
+    if km <= FAR_KM:
         return ""
-    return f"Depot {name} is {km:,.0f} km from the nearest terminal. {_advice(position, terminals)}"
+    return f"{name} is {km:,.0f} km from the nearest terminal. {_advice(position, terminals)}"
 
 
 def travel_doubts(
@@ -102,6 +103,6 @@ def _advice(position: Point, others: Collection[Point]) -> str:
         ((-lat, -lon), f"Should its position be {-lat:g}, {-lon:g}?"),
         ((lon, lat), "Are its latitude and longitude swapped?"),
     ):
-        if abs(corrected[0]) <= 90 and _nearest_km(corrected, others) <= FAR_DEPOT_KM:
+        if abs(corrected[0]) <= 90 and _nearest_km(corrected, others) <= FAR_KM:
             return advice
     return f"Check its position, {lat:g}, {lon:g}."

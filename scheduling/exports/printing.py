@@ -1,4 +1,4 @@
-"""Pages to print: a card for each driver, and a list of reliefs for each place."""
+"""Pages to print: a card for each driver, a list of reliefs for each place, and each yard's charging."""
 
 from collections.abc import Collection, Iterator, Mapping
 from itertools import groupby, pairwise
@@ -9,10 +9,13 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from scheduling.engine import DutyReport, Kind
+from scheduling.engine.blocks.operation import is_yard_charge
 from scheduling.engine.schedule import MOVES, clock
+from scheduling.engine.spec import DAY_SECONDS
 
 from .publication import Publication
 from .tables import DutyEventRow, ReliefRow, duty_event_rows, duty_row, relief_rows
+from .yard import yard_rows
 
 STYLESHEET = "css/print.css"
 ACTIVITIES = {
@@ -48,12 +51,14 @@ def _hours(minutes: float) -> str:
 
 def _time(seconds: int) -> str:
     """A time before the service day is on the evening before, not a negative number."""
-    return clock(seconds) if seconds >= 0 else f"{clock(seconds % 86_400)} (day before)"
+    return clock(seconds) if seconds >= 0 else f"{clock(seconds % DAY_SECONDS)} (day before)"
 
 
 def _activity(row: DutyEventRow) -> str:
     if row.event == Kind.TRIP:
         return f"Line {row.line_name}" if row.line_name else "Trip"
+    if row.charger:
+        return "Connect to charger"
     label = ACTIVITIES[Kind(row.event)]
     if row.event in (Kind.BREAK, Kind.SPLIT, Kind.WAIT):
         return f"{label}, {(row.end_time - row.start_time) // 60} min"
@@ -66,10 +71,10 @@ def _card_lines(
     taken = {(r.block_id, r.departure_time): r.duty_off for r in reliefs.get(("on", duty.id), ())}
     left = {(r.block_id, r.arrival_time): r.duty_on for r in reliefs.get(("off", duty.id), ())}
     charges = {
-        (block.id, arrival.end): event
+        (block.id, event.start + event.connecting if event.connecting else arrival.end): event
         for block in {task.block.id: task.block for task in duty.tasks}.values()
         for arrival, event in pairwise(block.events)
-        if event.kind == Kind.CHARGE
+        if event.kind == Kind.CHARGE and not is_yard_charge(event)
     }
     for row in duty_event_rows(publication, duty):
         if row.event == Kind.WAIT and row.block_id:
@@ -86,7 +91,7 @@ def _card_lines(
             destination=row.end_stop_name if moves else "",
             block=row.block_id,
         )
-        if row.event in MOVES and (charge := charges.get((row.block_id, row.end_time))):
+        if charge := charges.pop((row.block_id, row.end_time), None):
             hours = f"{_time(charge.start)} to {_time(charge.end)}"
             yield CardLine("note", activity=f"Put the vehicle on charge: {charge.charger}, {hours}")
         if other := left.pop((row.block_id, row.end_time), None):
@@ -140,3 +145,17 @@ def relief_lists_html(
         for name, group in groupby(sorted(rows, key=lambda row: row.stop_name), lambda row: row.stop_name)
     ]
     return _render("exports/relief_lists.html", publication, standalone, places=places)
+
+
+def yard_lists_html(publication: Publication, only: Collection[str] = (), *, standalone: bool = True) -> str:
+    """The lists of the depots named in `only`, or of all."""
+
+    def time(seconds: int) -> str:
+        return _time(seconds) if seconds < DAY_SECONDS else f"{clock(seconds - DAY_SECONDS)} (next day)"
+
+    depots = [
+        (name, [(*map(time, (row.start, row.end, row.arrives, row.leaves)), row) for row in rows])
+        for place, rows in groupby(yard_rows(publication), lambda row: row.place)
+        if (name := publication.problem.name_of(place)) in only or place in only or not only
+    ]
+    return _render("exports/yard_lists.html", publication, standalone, depots=depots)

@@ -54,6 +54,7 @@ class DutyEventRow(NamedTuple):
     start_mid_trip: bool
     end_mid_trip: bool
     km: float
+    charger: str
 
 
 class BlockRow(NamedTuple):
@@ -203,6 +204,7 @@ def _event_rows(publication: Publication, duty_id: str, events: list[Event]) -> 
             start_mid_trip=bool(trip and event.start > trip.start),
             end_mid_trip=bool(trip and event.end < trip.end),
             km=round(event.km, 3),
+            charger=event.charger,
         )
 
 

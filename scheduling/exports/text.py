@@ -119,6 +119,7 @@ def summary_json(result: Result, running: RunningTimes | None = None) -> str:
         "legal": result.assessment.is_legal,
         "violation_messages": [violation.message for violation in result.assessment.violations],
         "violation_details": [_record(tables.ViolationRow.of(v)) for v in result.assessment.violations],
+        "warning_messages": [warning.message for warning in result.assessment.warnings],
         "notes": result.notes,
     }
     return json.dumps(summary, ensure_ascii=False, indent=2) + "\n"

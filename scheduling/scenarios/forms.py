@@ -17,6 +17,7 @@ from scheduling.scenarios import launching
 from scheduling.specs.fields import settings_of
 from scheduling.specs.forms import SpecForm
 from timetables.models import Charger, Depot, Timetable, VehicleType
+from timetables.plausibility import far_depots
 
 AS_BEFORE = RulesOnOffer.AS_BEFORE
 FLEET_MODELS: dict[str, Any] = {"depots": Depot, "vehicle_types": VehicleType, "chargers": Charger}
@@ -56,6 +57,10 @@ class InputsForm(ScopedForm):
                     required=False,
                     widget=forms.CheckboxSelectMultiple,
                 )
+        self.far_depots = far_depots(self.initial["timetable"]) if "timetable" in self.initial else {}
+        if self.far_depots:
+            depots = self.fields["depots"]
+            depots.initial = [name for name in depots.initial if name not in self.far_depots]
 
     def fleet_fields(self) -> list[forms.BoundField]:
         return [self[part] for part in FLEET_MODELS if part in self.fields]

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from scheduling.engine import Kind
+from scheduling.engine import Event, Kind
 from scheduling.models import Scenario
 
 EVENTS = {
@@ -27,6 +27,10 @@ STOP_REASONS = {
     "time_limit": "The search used its time limit",
     "stopped": "The search was stopped by hand",
 }
+
+
+def event_name(event: Event) -> str:
+    return "Connecting to the charger" if event.kind == Kind.STAND and event.charger else EVENTS[event.kind]
 
 
 def gap_percent(gap: float) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+from scheduling.engine import Kind
 from scheduling.engine.editing.difference import Fate, Outline, Pair, difference
 from scheduling.engine.editing.matching import MOST_SHIFT
 from scheduling.models import Scenario
@@ -59,22 +60,25 @@ class Difference:
 
 def _rows(scenario: Scenario, kind: str, by_id: bool) -> dict[str, Row]:
     frame = {"changes": "Vehicle changes"} if kind == "duties" else {"depot": "Depot", "vehicle_type": "Type"}
-    stored = getattr(scenario, kind).values_list("code", "start", "end", "events", *frame)
+    stored = getattr(scenario, kind).only("scenario", "code", "start", "end", "events", *frame)
     place, line_name, rows = cache(scenario.name_of), cache(scenario.line_name), {}
-    for code, start, end, events, *others in stored.iterator(100):
+    for row in stored.iterator(100):
         runs: list[Run] = []
         last_trip = None
-        for event in events:
-            if event[1] != "trip":
+        for line, event in row.steps:
+            if event.kind != Kind.TRIP:
                 continue
-            line, _, begins, ends, origin, destination, trip = event[:7]
-            if trip == last_trip and runs[-1].end == begins:  # driven on past a mid-trip relief point
-                runs[-1] = runs[-1]._replace(end=ends, destination=place(destination))
+            if event.trip_id == last_trip and runs[-1].end == event.start:  # past a mid-trip relief point
+                runs[-1] = runs[-1]._replace(end=event.end, destination=place(event.destination))
             else:
-                ends_at = place(origin), place(destination)
-                runs.append(Run(line_name(line), begins, ends, *ends_at, trip if by_id else ""))
-            last_trip = trip
-        rows[code] = Row(code, start, end, tuple(runs), dict(zip(frame.values(), others, strict=True)))
+                ends_at, trip = (
+                    (place(event.origin), place(event.destination)),
+                    event.trip_id if by_id else "",
+                )
+                runs.append(Run(line_name(line), event.start, event.end, *ends_at, trip))
+            last_trip = event.trip_id
+        others = {title: getattr(row, name) for name, title in frame.items()}
+        rows[row.code] = Row(row.code, row.start, row.end, tuple(runs), others)
     return rows
 
 

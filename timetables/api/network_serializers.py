@@ -13,6 +13,7 @@ from timetables.forms.network import RELIEF_FIELDS
 from timetables.models import Charger, Depot, DepotCapacity, Line, LineChange, Stop, TravelTime, VehicleType
 from timetables.network import STOP_DEFAULTS
 from timetables.places import place_names
+from timetables.plausibility import network_doubts
 from timetables.readers import MODES
 
 from .upload_serializers import ModesField
@@ -48,6 +49,15 @@ class NetworkSerializer(ScopedSerializer[Owned]):
         return attrs
 
 
+class DoubtedSerializer(NetworkSerializer[Owned]):
+    warnings = serializers.SerializerMethodField(
+        help_text="After saving: a position or a time that looks mistyped. Empty when reading."
+    )
+
+    def get_warnings(self, row: Owned) -> list[str]:
+        return network_doubts(row.operator, row) if hasattr(self, "initial_data") else []
+
+
 class VehicleTypeSerializer(NetworkSerializer[VehicleType]):
     mode = serializers.ChoiceField(MODES, required=False)
 
@@ -62,7 +72,7 @@ class DepotCapacitySerializer(ScopedSerializer[DepotCapacity]):
         fields = ["vehicle_type", "capacity"]
 
 
-class DepotSerializer(NetworkSerializer[Depot]):
+class DepotSerializer(DoubtedSerializer[Depot]):
     place = serializers.CharField(read_only=True, help_text="How chargers and travel times name this depot.")
     modes = ModesField(required=False, help_text="Empty: any mode.")
     capacities = DepotCapacitySerializer(
@@ -71,7 +81,18 @@ class DepotSerializer(NetworkSerializer[Depot]):
 
     class Meta:
         model = Depot
-        fields = ["id", "name", "place", "lat", "lon", "capacity", "capacities", "modes", *RELIEF_FIELDS]
+        fields = [
+            "id",
+            "name",
+            "place",
+            "lat",
+            "lon",
+            "capacity",
+            "capacities",
+            "modes",
+            *RELIEF_FIELDS,
+            "warnings",
+        ]
 
     def validate_capacities(self, rows: list[dict[str, Any]]) -> dict[VehicleType, int]:
         if any(len(row) < 2 for row in rows):  # a PATCH makes nested fields optional too
@@ -98,10 +119,10 @@ class ChargerSerializer(NetworkSerializer[Charger]):
         fields = ["id", "name", "place", "kind", "power_kw", "setup", "points"]
 
 
-class StopSerializer(NetworkSerializer[Stop]):
+class StopSerializer(DoubtedSerializer[Stop]):
     class Meta:
         model = Stop
-        fields = ["id", "code", "name", "is_terminal", "lat", "lon", *STOP_DEFAULTS]
+        fields = ["id", "code", "name", "is_terminal", "lat", "lon", *STOP_DEFAULTS, "warnings"]
 
 
 class LineSerializer(NetworkSerializer[Line]):
@@ -118,12 +139,12 @@ class LineChangeSerializer(NetworkSerializer[LineChange]):
         fields = ["id", "from_line", "to_line", "kind"]
 
 
-class TravelTimeSerializer(NetworkSerializer[TravelTime]):
+class TravelTimeSerializer(DoubtedSerializer[TravelTime]):
     places = ("origin", "destination")
 
     class Meta:
         model = TravelTime
-        fields = ["id", "origin", "destination", "minutes", "km"]
+        fields = ["id", "origin", "destination", "minutes", "km", "warnings"]
 
 
 class StopsChangeSerializer(serializers.ModelSerializer[Stop]):

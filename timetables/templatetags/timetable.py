@@ -3,10 +3,12 @@ from typing import Any
 
 from django import template
 
+from timetables.plausibility import network_doubts
 from timetables.readers import Notice
 from timetables.readers.values import HOUR, MINUTE, format_clock
 
 register = template.Library()
+register.filter("network_doubts", network_doubts)
 
 
 @register.filter

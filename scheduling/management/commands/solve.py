@@ -15,6 +15,7 @@ from pydantic import ValidationError
 
 from scheduling import engine, exports
 from scheduling.engine import Network, Problem, Progress, Result, Rules, RunningTimes, Settings, SolveError
+from scheduling.engine.plausibility import doubts
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.punctuality.running import Traffic
 from scheduling.importing import inputs, observed
@@ -26,6 +27,7 @@ from timetables.readers.values import DayKind, day_kind_of
 
 NOT_LEGAL = 3  # the exit status; 1 is bad input, and 2 a bad command line
 LISTED_VIOLATIONS = 50
+LISTED_WARNINGS = 20
 PROGRESS_EVERY = 5  # seconds
 OVERRIDES = ("blocks", "method", "punctuality", "time_limit", "seed")
 
@@ -99,6 +101,8 @@ class Command(BaseCommand):
             problem = replace(problem, running=self._running_times(options, timetable, problem))
             formats = _formats(options["export"], timetable)
             source = _source(options) if any(form.needs_source for form in formats) else None
+            self.doubts = doubts(problem)
+            self._warn(self.doubts)
             _prepare(out)
             self._warm_up(
                 build=settings.blocks == "build" or not all(trip.block_id for trip in problem.trips)
@@ -169,7 +173,10 @@ class Command(BaseCommand):
             self._say(f"{progress.seconds:5.0f} s  {', '.join([progress.phase, *known])}")
 
     def _conclude(self, result: Result, running: RunningTimes, out: Path) -> None:
-        self._warn(result.notes)
+        self._warn(note for note in result.notes if note not in self.doubts)
+        if warnings := [warning.message for warning in result.assessment.warnings]:
+            heading = f"Allowed, but worth a look. summary.json lists all {len(warnings):,} warning(s)."
+            self._warn([heading, *warnings[:LISTED_WARNINGS]])
         figures = ", ".join(
             f"{key} {result.kpis[key]:,.0f}" for key in ("trips", "vehicles", "duties", "changes", "cost")
         )

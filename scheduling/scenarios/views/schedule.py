@@ -1,6 +1,7 @@
 """Reading one scenario: its figures, duties, blocks, charging and violations."""
 
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 from uuid import UUID
 
@@ -18,6 +19,7 @@ from scheduling.models import Block, Scenario, Sweep
 from scheduling.punctuality.replays import with_figures
 from scheduling.rulesets.titles import titled
 from scheduling.scenarios import wording
+from scheduling.scenarios.batteries import on_a_cold_day
 from scheduling.scenarios.comparison import relevant_kpis
 from scheduling.scenarios.filters import RowFilter
 from scheduling.scenarios.views.common import render_tab, scenario_or_404, with_schedule
@@ -174,19 +176,31 @@ def charging(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
         taken = [(time, points) for time, points, _ in charger["loads"]]
         plot = through_the_day([("In use", taken)], "Points", limit=("Available", charger["points"]))
         chargers.append(charger | {"most": max(points for _, points in taken), "plot": plot})
+    percent = _cold_percent(request, scenario)
+    cold = on_a_cold_day(scenario, percent / 100)
     return render_tab(
         request,
         scenario,
         "charging",
+        cold_percent=f"{percent:g}",
+        failing=[day for day in cold if day.fails],
         page=page,
         chargers=chargers,
         unused=[c["name"] or c["id"] for c in scenario.details["chargers"] if c not in used],
         power=through_the_day([("All chargers", scenario.details["power"])], "kW"),
-        electric=scenario.blocks.exclude(lowest_kwh=None).count(),
+        electric=len(cold),
         tightest=scenario.blocks.exclude(lowest_kwh=None)
         .order_by("lowest_kwh", "number")
         .defer("events")[:8],
     )
+
+
+def _cold_percent(request: OperatorRequest, scenario: Scenario) -> float:
+    """The extra use that the planner is trying out, or else the scenario's own."""
+    with suppress(KeyError, ValueError):
+        if 0 <= (percent := float(request.GET["cold"])) <= 100:
+            return percent
+    return 100 * scenario.settings.vehicles.cold_day_extra
 
 
 @requires(Role.VIEWER)

@@ -105,15 +105,15 @@ def test_cards_name_the_other_driver_and_escape_names():
     assert FORMATS["cards"].write(town(), ["D2"]).count("<article") == 1
 
 
-def test_a_card_says_when_to_charge():
+def test_a_card_leaves_depot_charging_to_the_yard():
     publication = town()
     (block,) = publication.schedule.blocks
     arrival = block.events[-1]
     charge = arrival._replace(kind=Kind.CHARGE, start=arrival.end, end=28 * 3600, charger="Plugs")
+    charge = charge._replace(origin=arrival.destination)
     schedule = replace(publication.schedule, blocks=(replace(block, events=(*block.events, charge)),))
     charged = replace(publication, schedule=schedule, assessment=assess(publication.problem, schedule))
-    assert "on charge: Plugs" in FORMATS["cards"].write(charged, ["D2"])
-    assert "on charge" not in FORMATS["cards"].write(charged, ["D1"])
+    assert "Plugs" not in FORMATS["cards"].write(charged)
 
 
 def test_a_card_shows_the_rules_that_its_duty_breaks():

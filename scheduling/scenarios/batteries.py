@@ -1,0 +1,35 @@
+"""How a scenario's electric blocks would fare on a cold day, from its stored rows."""
+
+from typing import NamedTuple
+
+from scheduling.engine import Charger
+from scheduling.engine.blocks.cold import SLACK_KWH, lowest_when_cold
+from scheduling.models import Block, Scenario
+
+
+class ColdDay(NamedTuple):
+    block: Block
+    reserve_kwh: float
+    lowest_kwh: float  # below 0, the vehicle is stranded
+
+    @property
+    def margin(self) -> float:
+        return self.lowest_kwh - self.reserve_kwh
+
+    @property
+    def fails(self) -> bool:
+        return self.margin < -SLACK_KWH
+
+
+def on_a_cold_day(scenario: Scenario, extra: float) -> list[ColdDay]:
+    """Every electric block with its use raised by the share `extra`, the worst off first."""
+    chargers = {
+        stored["id"]: Charger(**{name: stored[name] for name in Charger.model_fields if name in stored})
+        for stored in scenario.details.get("chargers", ())
+    }
+    days = []
+    for block in scenario.blocks.exclude(lowest_kwh=None).defer("tags"):
+        events, levels = (step.event for step in block.steps), [kwh for _, kwh in block.charge]
+        reserve = scenario.details["batteries"][block.vehicle_type]["reserve"]
+        days.append(ColdDay(block, reserve, round(lowest_when_cold(events, levels, chargers, extra), 2)))
+    return sorted(days, key=lambda day: day.margin)
