@@ -128,7 +128,7 @@ def _save(task: Import, days: Sequence[TimetableData]) -> None:
     for position, (kind, data) in reversed(list(enumerate(zip(plan["kinds"], days, strict=True)))):
         name = f"{kind['name']}, {period.name}"[:200]
         part = Import(operator=task.operator, upload=task.upload, name=name, created_by=task.created_by)
-        imports.save_trips(part, data, task.options)
+        imports.save_trips(part, data, task.options, transaction.atomic)
         assert part.timetable
         if kind["is_holiday"]:
             Timetable.objects.filter(pk=part.timetable.pk).update(day_kind=Timetable.Traffic.SUNDAY)

@@ -111,17 +111,7 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
             options["mapping"] = found.corrections
         table: dict[str, Any] = {key: options.get(key) for key in ("sheet", "encoding", "mapping")}
         if upload.kind == Upload.Kind.TRIPS:
-            timetable = read_apart(
-                readers.read_timetable,
-                data,
-                upload.filename,
-                day=dt.date.fromisoformat(options["day"]) if "day" in options else None,
-                modes=options.get("modes"),
-                feed=options.get("feed"),
-                distance_unit=options.get("distance_unit"),
-                progress=lambda share, step: progress(0.8 * share, step),
-                **table,
-            )
+            timetable = read_trips(upload, data, options, lambda share, step: progress(0.8 * share, step))
         elif upload.kind == Upload.Kind.OBSERVED:
             progress(0.1, "Reading the table")
             rows = read_apart(readers.read_observed, data, upload.filename, **table)
@@ -132,7 +122,7 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
         progress(0.8, "Saving")
         with _left_open(finishing) as saving:
             if upload.kind == Upload.Kind.TRIPS:
-                _save_timetable(task, timetable, options, saving)
+                save_trips(task, timetable, options, saving)
             elif upload.kind == Upload.Kind.OBSERVED:
                 name = task.name or PurePath(upload.filename).stem[:200]
                 task.observed = save_observed(task.operator, name, rows, task.created_by, saving)
@@ -159,7 +149,19 @@ def _left_open(finishing: Finishing) -> Iterator[Saving]:
         yield lambda: nullcontext(stack.enter_context(finishing()))
 
 
-def _save_timetable(task: Import, data: TimetableData, options: Mapping[str, Any], saving: Saving) -> None:
+def read_trips(upload: Upload, data: bytes, options: Mapping[str, Any], progress: Progress) -> TimetableData:
+    """One day of an upload. A service period's import calls this and `save_trips` for each of its days."""
+    return read_apart(
+        readers.read_timetable,
+        data,
+        upload.filename,
+        day=dt.date.fromisoformat(options["day"]) if "day" in options else None,
+        progress=progress,
+        **{key: options.get(key) for key in (*FILE_OPTIONS, "modes", "distance_unit")},
+    )
+
+
+def save_trips(task: Import, data: TimetableData, options: Mapping[str, Any], saving: Saving) -> None:
     if task.timetable:
         store.save_distances(task.timetable, data, saving)
     else:
