@@ -12,12 +12,13 @@ from scheduling.engine import Block, Call, Duty, Event, Kind, Problem, Schedule,
 from scheduling.engine.blocks.operation import connecting_time
 from scheduling.engine.problem import running_order
 from timetables.readers import DutyFile, TimetableData, WorkRecord
+from timetables.readers.activities import is_driving
+from timetables.readers.days import parse_days, weekdays_of
 from timetables.readers.report import MAX_WARNINGS_OF_A_KIND, Report, refusal
-from timetables.readers.values import DAY, counted, fold, quoted, similar_id
+from timetables.readers.values import DAY, counted, quoted, similar_id
 
 #: The share of duties that must each be one whole block for a file to be a mere list of blocks.
 REPEATS_BLOCKS = 0.95
-_NOT_DRIVING = ("break", "meal", "sign", "report", "travel", "split", "wait", "layover", "przerwa", "pause")
 
 
 @dataclass(frozen=True)
@@ -85,13 +86,27 @@ def _work_of_the_day(
         named = [r for r in work if r.first_trip and r.first_trip not in duties.empty_runs]
         rows = Counter(record.service for record in named)
         known = Counter(record.service for record in named if record.first_trip in problem.trip_by_id)
-        running = {service for service in known if 2 * known[service] > rows[service]} or services
+        running = {service for service in known if 2 * known[service] > rows[service]}
+        # The same trips may run on several days, and pieces of blocks name none.
+        running = _on_weekday(running or services, timetable) or running or services
     if others := sorted(services - running):
         cause = f"Duties of other days' services were passed over: {', '.join(others[:20])}."
         report.warn(duties.name, None, cause, "other_services")
     work = [record for record in work if record.service in running]
     uses = Counter(duty for duty, _ in {(record.duty, record.service) for record in work})
     return [replace(r, duty=f"{r.duty} ({r.service})") if uses[r.duty] > 1 and r.service else r for r in work]
+
+
+def _on_weekday(services: set[str], timetable: TimetableData | None) -> set[str]:
+    """The services whose names, such as "Mon-Fri", include the timetable's day."""
+    date = timetable.day if timetable else None
+    weekday = date.weekday() if date else min(weekdays_of(timetable.services if timetable else ()), default=0)
+    days = {service: parse_days(service) for service in services}
+    if not all(days.values()):
+        return set()
+    return {
+        s for s, on in days.items() if on and weekday in on.weekdays and (not date or on.date in (None, date))
+    }
 
 
 def _blocks_in_file(problem: Problem, duties: DutyFile, work: Sequence[WorkRecord]) -> dict[str, str]:
@@ -159,8 +174,8 @@ class _Matcher:
 
     def _trips(self, record: WorkRecord, duty_names_trips: bool) -> list[Trip]:
         if not record.first_trip:
-            is_driving = record.block and not any(word in fold(record.event) for word in _NOT_DRIVING)
-            return self._during(record) if is_driving and not duty_names_trips else []
+            drives = record.block and is_driving("", record.event, names_trip=False)
+            return self._during(record) if drives and not duty_names_trips else []
         names = dict.fromkeys((record.first_trip, record.last_trip))
         ends = [trip for name in names if (trip := self._trip(name, record))]
         if len(ends) < 2:

@@ -28,10 +28,32 @@ def column(text: str) -> tuple[str, str]:
 def add_timetable_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a GTFS zip or folder, or a CSV or XLSX table")
-    add("--date", type=_date, help="a feed's service day; by default its busiest weekday")
+    add("--date", type=_date, help="the service day; by default the busiest ordinary weekday")
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    add(
+        "--days",
+        metavar="VALUE",
+        help="a value of a table's column of days, such as Saturday; may be repeated",
+        **repeated,
+    )
+    add(
+        "--kinds", metavar="VALUE", help="a kind of row that is a passenger trip; may be repeated", **repeated
+    )
+    add("--agencies", metavar="ID", help="an agency to read, by id or name; may be repeated", **repeated)
+    add(
+        "--layout",
+        choices=list(readers.LAYOUTS),
+        help="a row for each trip, or a timetable grid; detected by default",
+    )
+    add(
+        "--running-times",
+        type=Path,
+        metavar="FILE",
+        help="minutes by line and stops, for trips without an end time",
+    )
     add("--modes", help="such as bus,tram; by default bus,trolleybus of a feed, and all of a table")
     add("--feed", help="which feed to read from a zip that holds several")
-    add("--sheet", help="which sheet to read from a workbook")
+    add("--sheet", help="which sheet to read from a workbook; * for all that hold trips")
     add("--encoding", help="such as cp1250, for a file that does not state its own")
     add("--distance-unit", choices=list(readers.DISTANCE_UNITS), help="inferred by default")
     add(
@@ -45,7 +67,7 @@ def add_timetable_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def timetable_from(options: Mapping[str, Any]) -> readers.TimetableData:
-    path = Path(options["file"])
+    path, times = Path(options["file"]), options.get("running_times")
     try:
         return readers.read_timetable(
             readers.load_path(path),
@@ -57,6 +79,8 @@ def timetable_from(options: Mapping[str, Any]) -> readers.TimetableData:
             mapping=dict(options["column"]),
             sheet=options["sheet"],
             encoding=options["encoding"],
+            running_times=(readers.load_path(Path(times)), Path(times).name) if times else None,
+            **{key: options.get(key) for key in ("days", "kinds", "agencies", "layout")},
         )
     except readers.ChoiceNeeded as error:
         raise CommandError(f"{error} Use --{error.option}.") from None

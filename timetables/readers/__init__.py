@@ -43,15 +43,20 @@ from .records import (
 )
 from .report import ChoiceNeeded, Notice, ReadError
 from .tables.columns import COLUMNS
+from .tables.travel import TIME_UNITS, places_of
+from .tables.trip_sheets import ALL_SHEETS, LAYOUTS
 from .templates import template_csv, trips_csv
 
 __all__ = [
+    "ALL_SHEETS",
     "COLUMNS",
     "DEFAULT_MODES",
     "DISTANCE_UNITS",
     "ENCODINGS",
+    "LAYOUTS",
     "LIMITS",
     "MODES",
+    "TIME_UNITS",
     "Call",
     "ChargerRecord",
     "ChoiceNeeded",
@@ -77,6 +82,7 @@ __all__ = [
     "inspect_feed",
     "is_feed",
     "load_path",
+    "places_of",
     "preview_table",
     "read_chargers",
     "read_depots",

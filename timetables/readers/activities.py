@@ -62,7 +62,7 @@ _PASSENGERS = vocabulary("""
 """)
 #: A member of the crew who is on a trip without driving it.
 _RIDING = """
-    as_passenger as_a_passenger passenger_ride ride rides riding cushion* travel* walk* taxi shuttle
+    as_passenger as_a_passenger passenger_ride ride rides riding cushion* travel* walk* taxi
     jako_pasazer* dojscie* mitfahrt* gastfahrt* als_fahrgast fussweg* wegezeit* passagier* meerijden reistijd
     lopen en_passager en_voyageur trajet_a_pied deplacement* como_pasajero desplazamiento*
 """
@@ -87,9 +87,13 @@ def carries_passengers(kind: str) -> bool | None:
     return True if says(_PASSENGERS, kind) else None
 
 
+def is_driver(job: str) -> bool:
+    return says(_DRIVER, job)
+
+
 def is_driving(job: str, event: str, *, names_trip: bool) -> bool:
     """Whether a row of a duty file has its worker at the wheel."""
-    if says(_NOT_DRIVING, job) and not says(_DRIVER, job):
+    if says(_NOT_DRIVING, job) and not is_driver(job):
         return False
     if says(_NOT_DRIVING, event):
         return False

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,7 +37,16 @@ _GROUPS = {
         "diario todos_los_dias"
     ),
 }
-_PUBLIC_HOLIDAYS = vocabulary("swiat* swiet* feiertag* feestdag* ferie feries fete* festivo*")
+_PUBLIC_HOLIDAYS = vocabulary("swiat swiateczn* swieta swieto feiertag* feestdag* feries fetes festivo*")
+_SHORT_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+#: The words of a title that tell one timetable from another for the same days.
+_SEASONS = vocabulary(
+    "school* term holiday* vacation* summer winter non not no except szkol* nauki wakac* ferie* "
+    "letni* zimow* nie "
+    "schul* sommer* nicht ausser vakantie* zomer* niet scolaire* vacances ete hiver hors sauf "
+    "lectivo* escolar* "
+    "vacaciones verano invierno excepto"
+)
 _THROUGH = {"to", "through", "thru", "do", "bis", "tm", "tot", "au", "a", "al"}
 _FILLERS = vocabulary(
     "and only on day days service* schedule* timetable* route line public bank hol hols "
@@ -65,13 +75,22 @@ def parse_days(label: str) -> Days | None:
         "sonn to und", "sonn und"
     )
     text = re.sub(r"\bma (?=(to|tm|tot) )", "maandag ", text).replace("zon to en", "zon en")
+    text, _, excepted = re.sub(r"\b(except|not|ausser|oprocz|behalve|sauf|excepto)\b", "|", text).partition(
+        "|"
+    )
     grouped: set[int] = set()
     for weekdays, pattern in _GROUPS.items():
         text, found = pattern.subn("", text)
         grouped.update(weekdays if found else ())
     named, rest = _named_days(text.split())
     if not (days := named | grouped if len(named) < 2 else named):
-        days = {6} if any(map(_PUBLIC_HOLIDAYS.fullmatch, rest)) else set()
+        days = {6} if rest and all(map(_PUBLIC_HOLIDAYS.fullmatch, rest)) else set()
+    if excepted:
+        without, others = _named_days(excepted.split())
+        days, rest = (
+            (days or set(WEEK if without else ())) - without,
+            [*rest, *(["not", *others] if others else [])],
+        )
     if 6 in days:  # public holidays run as Sundays do
         rest = [word for word in rest if not word.startswith("holiday") and not _PUBLIC_HOLIDAYS.match(word)]
     return Days(frozenset(days), " ".join(rest)) if days else None
@@ -128,10 +147,26 @@ def _date(label: str) -> dt.date | None:
     return None
 
 
+def weekdays_of(labels: Iterable[str]) -> frozenset[int]:
+    """The days of the week on which all of these run. Empty if none of them tells."""
+    found = [days.weekdays for label in labels if (days := parse_days(label))]
+    return frozenset.intersection(*found) if found else frozenset()
+
+
+def days_label(days: Days) -> str:
+    """A short name that `parse_days` reads back, such as "Mon-Fri school"."""
+    order = sorted(days.weekdays)
+    names = [_SHORT_NAMES[day] for day in order]
+    is_range = len(order) > 2 and order[-1] - order[0] == len(order) - 1
+    return f"{names[0] + '-' + names[-1] if is_range else ', '.join(names)} {days.condition}".strip()
+
+
 def names_days(text: str) -> Days | None:
     """As `parse_days`, for a title, where a date or a passing word such as "Sun" means no day."""
     days = parse_days(text)
     if days is None or days.date:
         return None
     is_plain = not re.search(r"[a-z]", days.condition)
-    return days if is_plain or len(days.weekdays) > 1 or re.search(_FULL_NAME, text.lower()) else None
+    if not (is_plain or len(days.weekdays) > 1 or re.search(_FULL_NAME, text.lower())):
+        return None
+    return Days(days.weekdays, " ".join(filter(_SEASONS.fullmatch, days.condition.split())))

@@ -4,8 +4,10 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Literal
 
+from .activities import is_driver, is_driving
 from .archive import check_size, find_folder
 from .gtfs.calendar import Calendar
 from .gtfs.feed import Feed
@@ -14,8 +16,8 @@ from .limits import Limits
 from .records import DutyFile, VehicleRecord, WorkRecord
 from .report import Report, refusal
 from .tables.measures import clock_parser
-from .tables.table import Table, load_table
-from .values import DAY, parse_amount, parse_clock, parse_flag, unguard_formula
+from .tables.table import Entry, Table, load_table
+from .values import DAY, counted, parse_amount, parse_clock, parse_flag, quoted, unguard_formula
 
 VEHICLE_FILE = "dutyline_blocks.csv"
 
@@ -41,12 +43,12 @@ def duties_of(table: Table) -> DutyFile:
     parse_time = _signed(clock_parser(table, entries))
     parse_mid_trip = {"1": True, "2": False}.get if form == "tods" else parse_flag
     work = []
-    for entry in entries:
+    entries = _of_drivers(entries)
+    for entry, duty in zip(entries, _duty_names(table, entries), strict=True):
         first = entry.text("trip_id") or entry.text("start_trip_id")
         start, end = entry.value("start_time", parse_time), entry.value("end_time", parse_time)
         if start is not None and end is not None and end < start:
             end += DAY
-        duty = entry.text("duty_id")
         if not duty:
             entry.warn("This row names no duty, so its work is left uncovered.", "no_duty")
         work.append(
@@ -68,6 +70,67 @@ def duties_of(table: Table) -> DutyFile:
         )
     table.report.raise_problems()
     return DutyFile(form, table.file, tuple(work), warnings=table.report.warnings)
+
+
+def _of_drivers(entries: list[Entry]) -> list[Entry]:
+    """Without the rows of other crew, and of drivers who ride as passengers."""
+    trips: dict[str, set[str]] = defaultdict(set)
+    for entry in entries:
+        if trip := entry.text("trip_id"):
+            trips[entry.text("job")].add(trip)
+    # A job that is not known, and only ever shares the trips of the usual one, is a second crew member.
+    usual = max(trips, key=lambda job: (is_driver(job), len(trips[job])), default="")
+    seconds = {
+        job
+        for job, own in trips.items()
+        if job not in (usual, "") and own <= trips[usual] and not is_driver(job)
+    }
+    kept, passed = [], []
+    for entry in entries:
+        job = entry.text("job")
+        if job not in seconds and is_driving(job, entry.text("event"), names_trip=True):
+            kept.append(entry)
+        elif entry.text("trip_id") or job in seconds or not is_driving(job, "", names_trip=True):
+            passed.append(entry)
+    if passed:
+        kinds = dict.fromkeys(
+            quoted(" ".join(dict.fromkeys([e.text("job"), e.text("event")])).strip()) for e in passed
+        )
+        cause = (
+            f"Passed over as work other than driving: {counted(len(passed), 'row')} "
+            f"({', '.join(list(kinds)[:5])})."
+        )
+        passed[0].warn(cause, "not_driving")
+    return kept
+
+
+def _duty_names(table: Table, entries: list[Entry]) -> list[str]:
+    names = [entry.text("duty_id") for entry in entries]
+    on_rows = list({entry.row: name for entry, name in zip(entries, names, strict=True)}.values())
+    # Where no duty is named on two rows running, it is named only on its first.
+    if "" in names and names[0] and not any(a and a == b for a, b in pairwise(on_rows)):
+        table.note(
+            "Rows that name no duty were read as more of the duty above them.",
+            "filled_down",
+            entries[names.index("")].row,
+        )
+        names = list(accumulate(names, lambda above, name: name or above))
+    garages: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for entry, name in zip(entries, names, strict=True):
+        garages[name, entry.text("service_id")].append(entry.text("garage"))
+    shared = {key for key, own in garages.items() if key[0] and all(own) and len(set(own)) > 1}
+    if not shared:
+        return names
+    cause = (
+        f"Run numbers such as {min(shared)[0]} occur under several values of "
+        f"{quoted(table.header('garage'))}, "
+        "and were read as a duty of each."
+    )
+    table.note(cause, "duty_garages")
+    return [
+        f"{name} ({entry.text('garage')})" if (name, entry.text("service_id")) in shared else name
+        for entry, name in zip(entries, names, strict=True)
+    ]
 
 
 def packed_duties(
@@ -94,12 +157,12 @@ def packed_duties(
     trips = trips[trips["TODS_delete"] != "1"]
     added = (trips["route_id"] != "") | (trips["TODS_trip_type"] != "")
     blocked = trips[trips["block_id"] != ""]
-    dates: dict[str, set[dt.date]] = defaultdict(set)
     named = {record.service for record in duties.work}
-    for calendar in (Calendar(feed), Calendar(feed, "_supplement")):
-        for date in calendar.dates():
-            for service in calendar.running(date) & named:
-                dates[service].add(date)
+    calendar = Calendar(Feed(folder, report, limits, encoding, supplements=True))
+    dates: dict[str, set[dt.date]] = {service: set() for service in named & calendar.services}
+    for date in calendar.dates():
+        for service in calendar.running(date) & named:
+            dates[service].add(date)
     vehicle_work = _vehicle_work(feed)
     report.raise_problems()
     return replace(

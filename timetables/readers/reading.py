@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TypedDict, Unpack
 
 from .archive import is_zip
@@ -25,11 +26,17 @@ from .records import (
     TravelRecord,
 )
 from .report import ReadError, refusal
-from .tables.network import chargers_of, depots_of, stops_of, travel_times_of
+from .tables.network import chargers_of, depots_of, stops_of
+from .tables.selection import Kinds, select
 from .tables.table import load_table
+from .tables.travel import TIME_UNITS, Places, travel_times_of
+from .tables.trip_sheets import load_trips
 from .tables.trips import read_trip_table
 from .tables.workbook import workbook_format
 from .values import quoted
+
+#: A preview tries the import of a table up to this length, to show what would come of it.
+TRIAL_ROWS = 20_000
 
 
 class TableOptions(TypedDict, total=False):
@@ -38,6 +45,13 @@ class TableOptions(TypedDict, total=False):
     sheet: str | None
     encoding: str | None
     limits: Limits
+
+
+class TripOptions(TableOptions, total=False):
+    #: "list" or "grid". `sheet` may be "*" for all that hold trips.
+    layout: str | None
+    #: The bytes and name of a table of running times, for trips that have no end time.
+    running_times: tuple[bytes, str] | None
 
 
 def is_feed(data: bytes, name: str, limits: Limits = LIMITS) -> bool:
@@ -61,10 +75,54 @@ def inspect_feed(
 
 
 def preview_table(
-    data: bytes, name: str, kind: str = "trips", **options: Unpack[TableOptions]
+    data: bytes,
+    name: str,
+    kind: str = "trips",
+    *,
+    kinds: Kinds | None = None,
+    days: Sequence[str] | None = None,
+    agencies: Sequence[str] | None = None,
+    places: Places | None = None,
+    time_unit: str | None = None,
+    distance_unit: str | None = None,
+    **options: Unpack[TripOptions],
 ) -> TablePreview:
-    """A table's first rows and the columns guessed for it. `kind` is a key of `COLUMNS`."""
-    return load_table(data, name, kind, previewing=True, **options).preview()
+    """A table's first rows, the columns guessed for it, and what an import would give.
+
+    `kind` is a key of `COLUMNS`. The other arguments are those of the function that reads that kind.
+    """
+    limits = options.get("limits", LIMITS)
+    if kind == "trips":
+        whole, grids = load_trips(data, name, previewing=True, **options)
+        chosen = select(whole, kinds, days, None, agencies)
+        table = chosen.table
+        preview = replace(
+            table.preview(),
+            row_count=len(whole.rows),
+            kinds=chosen.kinds,
+            days=chosen.days,
+            agencies=chosen.agencies,
+            grids=grids.previews(table) if grids else (),
+        )
+    else:
+        shared = (options.get("mapping"), options.get("sheet"), options.get("encoding"), limits)
+        table = load_table(data, name, kind, *shared, previewing=True)
+        preview = table.preview()
+    if preview.missing or len(table.rows) > TRIAL_ROWS:
+        return preview
+    try:
+        if kind == "trips":
+            day = read_trip_table(table, (), distance_unit, limits.trips, lambda share, step: None)
+            stops, lines = tuple(day.stops.values()), tuple(day.lines.values())
+            return replace(
+                preview, record_count=len(day.trips), warnings=day.warnings, stops=stops, lines=lines
+            )
+        if kind == "travel":
+            runs = travel_times_of(table, places, time_unit, distance_unit)
+            return replace(preview, record_count=len(runs.records), warnings=runs.warnings, units=runs.units)
+    except ReadError as error:
+        return replace(preview, problems=error.problems)
+    return preview
 
 
 def read_timetable(
@@ -77,26 +135,34 @@ def read_timetable(
     distance_unit: str | None = None,
     progress: Progress | None = None,
     agencies: Sequence[str] | None = None,
-    **options: Unpack[TableOptions],
+    kinds: Kinds | None = None,
+    days: Sequence[str] | None = None,
+    **options: Unpack[TripOptions],
 ) -> TimetableData:
-    """One service day of a GTFS zip, or a table of trips.
+    """One service day of a GTFS zip, a table of trips, or a workbook of timetable grids.
 
-    A feed defaults to its busiest weekday and its buses and trolleybuses. A table has no
-    calendar, and is read whole unless `modes` are given. `feed` picks among several in one zip.
+    A feed defaults to its busiest ordinary weekday and its buses and trolleybuses. `feed` picks among
+    several in one zip. A table gives all its modes. Where it has a column of days, `days` names values of
+    that, or `day` a date; where it has a column of activities, `kinds` names the passenger trips.
     """
     wanted, limits = chosen_modes(modes), options.get("limits", LIMITS)
     progress = progress or (lambda share, step: None)
-    if distance_unit and distance_unit not in DISTANCE_UNITS:
-        cause = f"{quoted(distance_unit)} is not one of the units {', '.join(DISTANCE_UNITS)}."
-        raise refusal("", cause, "unknown_unit")
+    _check_unit(distance_unit, DISTANCE_UNITS)
     if is_feed(data, name, limits):
         opened = open_feed(data, name, feed, limits, options.get("encoding"), supplements=True)
         return read_day(opened, name, day, wanted or DEFAULT_MODES, distance_unit, progress, agencies or ())
     if name.lower().endswith(".zip") and not is_zip(data):
         raise refusal(name, "This is not a zip file. Download or pack it again.", "bad_zip")
     progress(0.0, "Reading the table")
-    table = load_table(data, name, "trips", **options)
-    return read_trip_table(table, wanted, distance_unit, limits.trips, progress)
+    chosen = select(load_trips(data, name, **options)[0], kinds, days, day, agencies)
+    return replace(
+        read_trip_table(chosen.table, wanted, distance_unit, limits.trips, progress), day=chosen.date
+    )
+
+
+def _check_unit(unit: str | None, units: Mapping[str, float]) -> None:
+    if unit and unit not in units:
+        raise refusal("", f"{quoted(unit)} is not one of the units {', '.join(units)}.", "unknown_unit")
 
 
 def read_stops(data: bytes, name: str, **options: Unpack[TableOptions]) -> Rows[StopRecord]:
@@ -111,9 +177,19 @@ def read_chargers(data: bytes, name: str, **options: Unpack[TableOptions]) -> Ro
     return chargers_of(load_table(data, name, "chargers", **options))
 
 
-def read_travel_times(data: bytes, name: str, **options: Unpack[TableOptions]) -> Rows[TravelRecord]:
-    """A row for each pair of places, or a matrix of minutes with origins down the side."""
-    return travel_times_of(load_table(data, name, "travel", **options))
+def read_travel_times(
+    data: bytes,
+    name: str,
+    *,
+    places: Places | None = None,
+    time_unit: str | None = None,
+    distance_unit: str | None = None,
+    **options: Unpack[TableOptions],
+) -> Rows[TravelRecord]:
+    """Pairs of places, or a matrix with origins down the side. `places`, from `places_of`, is the map."""
+    _check_unit(time_unit, TIME_UNITS)
+    _check_unit(distance_unit, DISTANCE_UNITS)
+    return travel_times_of(load_table(data, name, "travel", **options), places, time_unit, distance_unit)
 
 
 def read_duties(

@@ -75,7 +75,9 @@ class TimetableData:
     patterns: tuple[tuple[Call, ...], ...] = ()
     warnings: tuple[Notice, ...] = ()
     day: dt.date | None = None
-    services: tuple[str, ...] = ()  # the GTFS service_ids running that day
+    services: tuple[
+        str, ...
+    ] = ()  # the GTFS service_ids running that day, or the values of a table's day column
     distance_unit: str = ""  # of the feed's shape_dist_traveled, if that was used
 
     @property
@@ -142,6 +144,17 @@ class Column:
 
 
 @dataclass(frozen=True, slots=True)
+class GridPreview:
+    """Part of a sheet that holds a timetable grid."""
+
+    sheet: str
+    trips: int  # on the whole sheet, on the chosen day
+    letters: tuple[str, ...]  # of the columns shown
+    #: Each row's number and cells. A cell has its text, and the number and name of the trip that it became.
+    rows: tuple[tuple[int, tuple[tuple[str, int | None, str], ...]], ...]
+
+
+@dataclass(frozen=True, slots=True)
 class TablePreview:
     headers: tuple[str, ...]  # distinct and never empty
     rows: tuple[tuple[str, ...], ...]  # the first few
@@ -155,6 +168,16 @@ class TablePreview:
     sheet: str = ""
     encoding: str = ""  # empty for a workbook
     warnings: tuple[Notice, ...] = ()
+    kinds: tuple[Option, ...] = ()  # of rows; those chosen are passenger trips
+    days: tuple[Option, ...] = ()
+    agencies: tuple[Option, ...] = ()
+    grids: tuple[GridPreview, ...] = ()  # empty unless the trips come from timetable grids
+    # What a trial of the import gave. A very long table has none.
+    record_count: int | None = None
+    problems: tuple[Notice, ...] = ()
+    stops: tuple[StopRecord, ...] = ()
+    lines: tuple[LineRecord, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)  # as in `Rows`
 
 
 @dataclass(frozen=True, slots=True)
@@ -247,3 +270,4 @@ class DutyFile:
 class Rows(Generic[Record]):
     records: tuple[Record, ...]
     warnings: tuple[Notice, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)  # `time_unit` and `distance_unit`, as they were read

@@ -65,6 +65,10 @@ class Report:
         if self._warning_counts[file, code] <= MAX_WARNINGS_OF_A_KIND:
             self._warnings.append(Notice(file, row, cause, code))
 
+    @property
+    def has_problems(self) -> bool:
+        return bool(self._problems)
+
     def raise_problems(self) -> None:
         if not self._problems:
             return

@@ -69,6 +69,8 @@ def parse_clock(text: str) -> int:
             raise ValueError(f"{quoted(text)} mixes the 24-hour clock with AM or PM")
         hours = hours % 12 + (12 if match["half"] == "p" else 0)
     if match["late"]:  # x marks the hours after midnight
+        if hours > 12:
+            raise ValueError(f"{quoted(text)} is not a time such as 5:07, 5:07 PM or 25:10")
         hours = hours % 12 + 24
     return int(match["days"] or 0) * DAY + hours * HOUR + minutes * MINUTE + round(seconds)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..days import Days, days_label
 from ..report import refusal
 from ..values import parse_flag, quoted
 from .feed import Feed
@@ -85,8 +86,4 @@ class Calendar:
 
 def weekday_label(dates: Iterable[dt.date]) -> str:
     """The days of the week among `dates`, as "Mon-Fri" or "Sat, Sun"."""
-    days = sorted({date.weekday() for date in dates})
-    names = [WEEKDAYS[day][:3].title() for day in days]
-    if len(days) > 2 and days[-1] - days[0] == len(days) - 1:
-        return f"{names[0]}-{names[-1]}"
-    return ", ".join(names)
+    return days_label(Days(frozenset(date.weekday() for date in dates)))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
 
 from ..geometry import DISTANCE_UNITS
-from ..values import DAY, MINUTE, parse_amount, parse_clock, plain_degrees, quoted
+from ..values import DAY, MINUTE, parse_amount, parse_clock, plain_degrees, quoted, words_of
 from .table import Entry, Table
 
 _DATED = re.compile(
@@ -15,7 +15,7 @@ _DATED = re.compile(
 _DECIMAL = re.compile(r"(\d{1,2})(?:[.,](\d+))?")
 _UNIT_WORDS = {
     "km": {"km", "kilometres", "kilometers"},
-    "m": {"m", "metres", "meters", "metry"},
+    "m": {"m", "metres", "meters", "meter", "metry", "metros"},
     "mi": {"mi", "mile", "miles"},
     "ft": {"ft", "feet"},
 }
@@ -100,7 +100,7 @@ def _parse_dated(text: str, days: dict[str, int]) -> int:
 
 
 def header_words(table: Table, key: str) -> set[str]:
-    return set(re.findall("[a-z]+", table.header(key).lower()))
+    return set(words_of(table.header(key)))
 
 
 def stated_unit(table: Table) -> str:

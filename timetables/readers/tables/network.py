@@ -1,11 +1,11 @@
-"""Tables of stops, depots, chargers and travel times."""
+"""Tables of stops, depots and chargers."""
 
 import re
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import TypeVar
 
-from ..records import ChargerRecord, DepotRecord, Rows, StopRecord, TravelRecord
+from ..records import ChargerRecord, DepotRecord, Rows, StopRecord
 from ..values import (
     fold,
     parse_count,
@@ -14,10 +14,13 @@ from ..values import (
     parse_minutes,
     quoted,
 )
-from .measures import header_words, km_parser, position, stated_unit
+from .measures import position
 from .table import Entry, Table
+from .travel import travel_times_of
 
-Record = TypeVar("Record", StopRecord, DepotRecord, ChargerRecord, TravelRecord)
+__all__ = ["chargers_of", "depots_of", "stops_of", "travel_times_of"]
+
+Record = TypeVar("Record", StopRecord, DepotRecord, ChargerRecord)
 
 _CHARGER_KINDS = {
     "depot": ("depot", "slow", "overnight", "zajezdniowa", "wolna"),
@@ -106,24 +109,3 @@ def chargers_of(table: Table) -> Rows[ChargerRecord]:
         )
 
     return _collect(table, read, lambda c: (c.name, f"Charger {quoted(c.name)}"))
-
-
-def travel_times_of(table: Table) -> Rows[TravelRecord]:
-    in_seconds = header_words(table, "minutes") & {"s", "sec", "secs", "seconds"}
-    parse_time = parse_count if in_seconds else parse_minutes
-    parse_km = km_parser(stated_unit(table) or "km")
-
-    def read(entry: Entry) -> TravelRecord:
-        return TravelRecord(
-            origin=entry.text("from", required=True),
-            destination=entry.text("to", required=True),
-            seconds=entry.value("minutes", parse_time, required=True) or 0,
-            km=entry.value("km", parse_km),
-            row=entry.row,
-        )
-
-    def identity(run: TravelRecord) -> tuple[Hashable, str]:
-        name = f"The run from {quoted(run.origin)} to {quoted(run.destination)}"
-        return (run.origin, run.destination), name
-
-    return _collect(table, read, identity)

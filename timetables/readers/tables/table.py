@@ -1,50 +1,29 @@
-"""Finding the table in a file: its sheet or separator, its header, and its columns."""
+"""A table of a file: its rows below the header, read by column."""
 
 import hashlib
-import io
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from ..archive import check_size, is_zip
-from ..delimited import Row, fit_rows, split_rows
-from ..encodings import decode
+from ..delimited import Row
 from ..limits import LIMITS, Limits
-from ..records import TablePreview
+from ..records import Call, TablePreview
 from ..report import ChoiceNeeded, Report, refusal, sentence
-from ..values import fold, quoted, unguard_formula
-from .columns import COLUMNS, complete_mapping, guess_mapping, missing_columns
-from .workbook import Sheets, open_workbook, workbook_format
+from ..values import fold, quoted
+from .book import Book, open_book
+from .cells import is_error
+from .columns import COLUMNS, missing_columns
+from .headings import heading
+from .layout import NO_VALUE, Layout, distinct, list_cells
+from .repeats import groups_of, is_return
+
+__all__ = ["NO_VALUE", "Entry", "Layout", "Table", "choose_sheet", "load_table", "table_of"]
 
 Value = TypeVar("Value")
 
-HEAD_ROWS = 50
 PREVIEW_ROWS = 10
-MAX_COLUMNS = 2_000
-NO_VALUE = ("-", "\N{EN DASH}", "n/a", "na", "null")
-_TOTALS = {"total", "totals", "sum", "grandtotal", "razem", "suma", "summe", "gesamt"}
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Where the header is in one sheet, or under one separator, and how well it fits."""
-
-    header_row: int
-    headers: tuple[str, ...]
-    mapping: dict[str, str]
-    complete: bool
-    agreement: int  # cells in the first rows that are as wide as the header
-    matrix: bool = False
-
-    @property
-    def merit(self) -> tuple[bool, int, int]:
-        known = len(self.mapping)
-        return self.complete, known if known > 1 else 0, self.agreement
+_TOTALS = {"total", "totals", "sum", "grandtotal", "razem", "suma", "summe", "gesamt", "totaal", "totaux"}
 
 
 @dataclass(frozen=True)
@@ -57,6 +36,35 @@ class Table:
     sheets: tuple[str, ...] = ()
     sheet: str = ""
     encoding: str = ""
+    #: What the rows between the trips say of those below them, by row number.
+    headings: dict[int, dict[str, str]] = field(default_factory=dict)
+    #: Where the rows come from several sheets, the column that names each one's.
+    sheet_place: int | None = None
+    #: Only of a grid: each trip's calls, by the last of its cells, which says where it was read.
+    calls: dict[str, tuple[tuple[Call, str], ...]] = field(default_factory=dict)
+
+    def texts(self, key: str) -> list[str]:
+        """A column's cells, or blanks if the table has none for it."""
+        if not self.header(key):
+            return [""] * len(self.rows)
+        place = self.layout.headers.index(self.header(key))
+        return [cells[place] for _, cells in self.rows]
+
+    def mapped(self, key: str, header: str) -> "Table":
+        mapping = self.layout.mapping | {key: header}
+        complete = not missing_columns(self.kind, mapping)
+        return replace(self, layout=replace(self.layout, mapping=mapping, complete=complete))
+
+    def with_column(self, key: str, header: str, values: Iterable[str]) -> "Table":
+        """The table with other values in the column of `key`. If it has none, one named `header` is added."""
+        headers = self.layout.headers if self.header(key) else distinct([*self.layout.headers, header])
+        header = self.header(key) or headers[-1]
+        at = headers.index(header)
+        rows = [(n, [*c[:at], value, *c[at + 1 :]]) for (n, c), value in zip(self.rows, values, strict=True)]
+        return replace(self, layout=replace(self.layout, headers=headers), rows=rows).mapped(key, header)
+
+    def note(self, cause: str, code: str, row: int | None = None) -> None:
+        self.report.warn(self.file, row, cause, code)
 
     def header(self, key: str) -> str:
         return self.layout.mapping.get(key, "")
@@ -70,12 +78,17 @@ class Table:
                 f"it from: {', '.join(map(quoted, layout.headers[:20]))}."
             )
             self.report.problem(self.file, layout.header_row, cause, "missing_column")
-        if not self.rows:
+        if not self.rows and not self.report.has_problems:
             self.report.problem(self.file, None, "There are no rows below the header.", "no_rows")
         if not layout.complete or not self.rows:
             self.report.raise_problems()
         places = {key: layout.headers.index(header) for key, header in layout.mapping.items()}
-        return [Entry(self, places, number, cells) for number, cells in self.rows]
+        entries = [Entry(self, places, number, cells) for number, cells in self.rows]
+        for column in COLUMNS[self.kind] if self.kind != "observed" else ():
+            if (place := places.get(column.key)) is not None:
+                for entry in [entry for entry in entries if is_error(entry.cells[place])]:
+                    entry.formula_failed(column.key, is_needed=column.required)
+        return entries
 
     def preview(self) -> TablePreview:
         layout = self.layout
@@ -104,10 +117,25 @@ class Entry:
     places: Mapping[str, int]
     row: int
     cells: list[str]
+    failed: tuple[str, ...] = ()  # the columns whose formulas did
+
+    @property
+    def file(self) -> str:
+        place = self.table.sheet_place
+        return self.table.file if place is None else f"{self.table.file}, sheet {quoted(self.cells[place])}"
+
+    def formula_failed(self, key: str, *, is_needed: bool) -> None:
+        place = self.places[key]
+        cause = f"The formula under {quoted(self.table.header(key))} gives the error {self.cells[place]}."
+        if is_needed:
+            self.problem(cause, "error_cell")
+        else:
+            self.warn(f"{cause} The cell was read as empty.", "error_cell")
+        self.cells, self.failed = [*self.cells[:place], "", *self.cells[place + 1 :]], (*self.failed, key)
 
     def text(self, key: str, *, required: bool = False) -> str:
         text = self.cells[self.places[key]] if key in self.places else ""
-        if required and not text:
+        if required and not text and key not in self.failed:
             self.problem(f"{quoted(self.table.header(key) or key)} is empty.", "empty_value")
         return text
 
@@ -122,10 +150,10 @@ class Entry:
             return None
 
     def problem(self, cause: str, code: str) -> None:
-        self.table.report.problem(self.table.file, self.row, cause, code)
+        self.table.report.problem(self.file, self.row, cause, code)
 
     def warn(self, cause: str, code: str) -> None:
-        self.table.report.warn(self.table.file, self.row, cause, code)
+        self.table.report.warn(self.file, self.row, cause, code)
 
 
 def load_table(
@@ -140,75 +168,58 @@ def load_table(
     previewing: bool = False,
 ) -> Table:
     """Read a table of one of the kinds in `COLUMNS`. A preview takes the first sheet that fits."""
-    check_size(file, len(data), limits.upload_bytes)
-    report, chosen = Report(), dict(mapping or {})
-    if unknown := set(chosen) - {column.key for column in COLUMNS[kind]}:
-        cause = f"A table of {kind} has no column {quoted(min(unknown))} to map."
-        raise refusal(file, cause, "bad_mapping")
-    if form := workbook_format(data, file, limits):
-        sheets = open_workbook(data, file, form)
-        sheet, layout = _choose_sheet(sheets, file, kind, chosen, sheet, previewing, report)
-        label = f"{file}, sheet {quoted(sheet)}" if len(sheets) > 1 else file
-        table = Table(label, kind, layout, [], report, tuple(sheets), sheet)
-        width = len(layout.headers)
-        # Cells cannot shift in a workbook: those beside the table are notes.
-        rows: Iterator[Row] = ((n, (row + [""] * width)[:width]) for n, row in sheets[sheet]())
-    elif is_zip(data):
-        raise refusal(file, "This zip is not a workbook. Upload a CSV or XLSX file.", "not_a_table")
-    else:
-        text, encoding = decode(data, file, encoding, report)
-        text = text.rstrip("\x1a")  # the end-of-file mark of DOS
-        if max(text.count("\n"), text.count("\r")) > limits.table_rows + HEAD_ROWS:
-            raise refusal(file, f"The table has more than {limits.table_rows:,} rows.", "limit")
-        delimiter, layout = _choose_delimiter(text, file, kind, chosen)
-        table = Table(file, kind, layout, [], report, encoding=encoding)
-        rows = _text_body(text, delimiter, table)
-    if not previewing:
-        for header in sorted(set(chosen.values()) - {"", *layout.headers}):
-            cause = f"The mapping names a column {quoted(header)}, which the table does not have."
-            raise refusal(table.file, cause, "bad_mapping", layout.header_row)
-    table.rows.extend(_body(rows, table, limits))
+    chosen = dict(mapping or {})
+    book = open_book(data, file, kind, chosen, encoding, limits)
+    layouts = book.layouts(kind, chosen, sheet)
+    name = choose_sheet(book, kind, layouts, previewing=previewing)
+    return table_of(book, name, kind, layouts[name], {} if previewing else chosen)
+
+
+def choose_sheet(book: Book, kind: str, layouts: Mapping[str, Layout], *, previewing: bool) -> str:
+    fitting = [name for name, layout in layouts.items() if layout.complete]
+    if kind != "trips" and len(fitting) > 1:  # one required column fits almost any sheet
+        most = max(len(layouts[name].mapping) for name in fitting)
+        fitting = [name for name in fitting if len(layouts[name].mapping) == most]
+    if len(fitting) > 1:
+        together = ", or * for all together" if kind == "trips" else ""
+        cause = f"Several sheets hold {kind}. Choose one of: {', '.join(fitting)}{together}."
+        if not previewing:
+            raise ChoiceNeeded(book.file, cause, "sheet", fitting)
+        book.report.warn(book.file, None, cause, "several_sheets")
+    return fitting[0] if fitting else max(layouts, key=lambda name: layouts[name].merit)
+
+
+def table_of(book: Book, sheet: str, kind: str, layout: Layout, chosen: Mapping[str, str]) -> Table:
+    """A sheet's table, with one record on each row. It must have the headers that are `chosen`."""
+    table = Table(book.label(sheet), kind, layout, [], book.report, book.names, sheet, book.encoding)
+    for header in sorted(set(chosen.values()) - {"", *layout.headers}):
+        cause = f"The mapping names a column {quoted(header)}, which the table does not have."
+        raise refusal(table.file, cause, "bad_mapping", layout.header_row)
+    table.rows.extend(_body(book.body(sheet, layout), table, book.limits))
     if len(table.rows) > 1 and _is_total(table.rows[-1][1]):
         _pass_over(table, *table.rows.pop())
-    return _unfold_matrix(table, limits) if layout.matrix else table
-
-
-def _clean(cell: str) -> str:
-    cell = cell.strip()
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.strip("\ufeff\u200b").replace("\xa0", " "))
-    if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
-        return cell[2:-1]  # how exporters stop Excel from dropping leading zeros
-    return unguard_formula(cell)
-
-
-def _text_body(text: str, delimiter: str, table: Table) -> Iterator[Row]:
-    stream = io.StringIO(text, newline="")
-    skipped = table.layout.header_row - 1
-    for _ in range(skipped):  # a title need not be well-formed CSV
-        stream.readline()
-    stream = io.StringIO("\n" * skipped + stream.read(), newline="")
-    rows = islice(split_rows(stream, delimiter, table.file, table.report), 1, None)
-    return fit_rows(rows, len(table.layout.headers), table.file, table.report)
+    return _unfold_matrix(table, book.limits) if layout.matrix else _unfold_groups(table, book.limits)
 
 
 def _body(rows: Iterator[Row], table: Table, limits: Limits) -> Iterator[Row]:
-    """The rows below the header, without blanks, repeated headers, notes and totals."""
+    """The rows below the header, without blanks, repeated headers, headings, notes and totals."""
     layout = table.layout
     most = min(limits.table_rows, limits.table_cells // len(layout.headers))
-    wide = len(layout.mapping) > 3
-    for count, (number, raw) in enumerate(row for row in rows if row[0] > layout.header_row):
+    of_trips = table.kind == "trips" and len(layout.mapping) > 3
+    for count, (number, raw) in enumerate(rows):
         if count >= most:
             cause = f"The table has more than {most:,} rows, the limit at its width."
             raise refusal(table.file, cause, "limit")
-        cells = [_clean(cell) for cell in raw]
+        cells = list_cells(raw)
         filled = [cell for cell in cells if cell]
-        if not any(map(str.isalnum, "".join(filled))) or (
-            cells[0] == layout.headers[0] and _distinct(cells) == layout.headers
-        ):
+        if not any(map(str.isalnum, text := " ".join(filled))) or tuple(filled) in layout.written:
             continue
-        is_note = len(filled) == 1 and ((wide and table.kind == "trips") or filled[0][0] == "#")
-        if is_note or (2 * len(filled) <= len(cells) and _is_total(filled)):
+        is_sparse = len(filled) == 1 or 2 * len(filled) <= len(cells)
+        if of_trips and is_sparse and not re.search(r"\d[:.h]\d\d\b(?!\.)", text) and (said := heading(text)):
+            table.headings[number] = said
+        elif (len(filled) == 1 and (of_trips or text[0] == "#")) or (
+            is_sparse and _is_total(filled) and len(cells) > 1
+        ):
             _pass_over(table, number, filled)
         else:
             yield number, cells
@@ -221,109 +232,50 @@ def _is_total(cells: list[str]) -> bool:
 
 def _pass_over(table: Table, row: int, cells: list[str]) -> None:
     cause = f"This row was taken for a note and passed over: {quoted(next(filter(None, cells)))}."
-    table.report.warn(table.file, row, cause, "note_row")
-
-
-def _distinct(cells: list[str]) -> tuple[str, ...]:
-    seen: Counter[str] = Counter()
-    headers = []
-    for place, cell in enumerate(cells, 1):
-        header = " ".join(cell.split()) or f"Column {place}"
-        seen[header] += 1
-        headers.append(header if seen[header] == 1 else f"{header} ({seen[header]})")
-    return tuple(headers)
-
-
-def _find_layout(rows: Iterator[Row], kind: str, chosen: Mapping[str, str]) -> Layout | None:
-    """The best header among the first rows: by the names known, else the first full row."""
-    head = [
-        (number, [_clean(cell) for cell in cells[:MAX_COLUMNS]]) for number, cells in islice(rows, HEAD_ROWS)
-    ]
-    head = [(number, cells) for number, cells in head if any(cells)]
-    widths = Counter(sum(map(bool, cells)) for _, cells in head)
-    usual = max(widths, key=lambda width: (width * widths[width], width), default=0)
-    best: Layout | None = None
-    for place, (number, cells) in enumerate(head):
-        headers, below = _distinct(cells), [row for _, row in head[place + 1 :]]
-        present = {key: header for key, header in chosen.items() if header in (*headers, "")}
-        mapping = complete_mapping(kind, guess_mapping(kind, headers, below), present)
-        complete = not missing_columns(kind, mapping)
-        agreement = usual * widths[usual] if usual > 1 and sum(map(bool, cells)) >= usual else 0
-        matrix = kind == "travel" and not complete and _is_matrix(cells, below)
-        layout = Layout(number, headers, mapping, complete or matrix, agreement, matrix)
-        if best is None or layout.merit > best.merit:
-            best = layout
-        if (layout.complete and len(mapping) > 2) or matrix:
-            break
-    return best
-
-
-def _is_matrix(header: list[str], below: list[list[str]]) -> bool:
-    """Whether the same places run along the top and down the side."""
-    places = set(header[1:]) - {""}
-    side = [row[0] for row in below]
-    return len(places) > 1 and len(side) > 1 and 2 * len(places.intersection(side)) > len(side)
+    table.note(cause, "note_row", row)
 
 
 def _unfold_matrix(table: Table, limits: Limits) -> Table:
-    destinations = table.layout.headers[1:]
+    """The corner, the titles and the sheet's name head the values, as they may name the unit."""
+    corner, *destinations = table.layout.headers
     if len(table.rows) * len(destinations) > limits.table_rows:
         cause = f"The matrix has more than {limits.table_rows:,} pairs."
         raise refusal(table.file, cause, "limit")
     rows = [
-        (number, [cells[0], destination, minutes])
+        (number, [cells[0], destination, value])
         for number, cells in table.rows
-        for destination, minutes in zip(destinations, cells[1:], strict=True)
-        if minutes not in ("", "x", "X", *NO_VALUE)
+        for destination, value in zip(destinations, cells[1:], strict=True)
+        if value not in ("", "x", "X", *NO_VALUE)
     ]
-    headers = ("from", "to", "minutes")
-    layout = replace(table.layout, headers=headers, mapping={key: key for key in headers})
-    return replace(table, layout=layout, rows=rows)
+    about = [corner, *(cell for _, cells in table.layout.titles for cell in cells), table.sheet]
+    said = ", ".join(text for text in about if text and not re.fullmatch(r"(Column |Sheet)\d+", text))
+    headers = distinct(["from", "to", said[:200] or "time"])
+    mapping = dict(zip(("from", "to", "minutes"), headers, strict=True))
+    return replace(table, layout=replace(table.layout, headers=headers, mapping=mapping), rows=rows)
 
 
-def _choose_delimiter(text: str, file: str, kind: str, chosen: Mapping[str, str]) -> tuple[str, Layout]:
-    head = text[:2_000_000]
-    if re.match(r"\s*(%PDF|<[?!a-zA-Z]|[{\[]\s*[\"{])", head):
-        cause = "This is not a table. Upload a CSV file, an XLSX workbook or a GTFS zip."
-        raise refusal(file, cause, "not_a_table")
-    split = partial(split_rows, file=file, report=Report())
-    layouts = {
-        delimiter: layout
-        for delimiter in ",;\t|"
-        if (layout := _find_layout(split(io.StringIO(head, newline=""), delimiter), kind, chosen))
-    }
-    if not layouts:
-        raise refusal(file, "The file is empty.", "no_rows")
-    return max(layouts.items(), key=lambda item: item[1].merit)
-
-
-def _choose_sheet(
-    sheets: Sheets,
-    file: str,
-    kind: str,
-    chosen: Mapping[str, str],
-    wanted: str | None,
-    previewing: bool,
-    report: Report,
-) -> tuple[str, Layout]:
-    if wanted and wanted not in sheets:
-        cause = f"There is no sheet {quoted(wanted)}. Choose one of: {', '.join(sheets)}."
-        raise ChoiceNeeded(file, cause, "sheet", list(sheets))
-    layouts = {
-        name: layout
-        for name in ([wanted] if wanted else sheets)
-        if (layout := _find_layout(sheets[name](), kind, chosen))
-    }
-    if not layouts:
-        raise refusal(file, f"The {'sheet' if wanted else 'workbook'} is empty.", "no_rows")
-    fitting = [name for name, layout in layouts.items() if layout.complete]
-    if kind != "trips" and len(fitting) > 1:  # one required column fits almost any sheet
-        most = max(len(layouts[name].mapping) for name in fitting)
-        fitting = [name for name in fitting if len(layouts[name].mapping) == most]
-    if len(fitting) > 1:
-        cause = f"Several sheets hold {kind}. Choose one of: {', '.join(fitting)}."
-        if not previewing:
-            raise ChoiceNeeded(file, cause, "sheet", fitting)
-        report.warn(file, None, cause, "several_sheets")
-    name = fitting[0] if fitting else max(layouts, key=lambda name: layouts[name].merit)
-    return name, layouts[name]
+def _unfold_groups(table: Table, limits: Limits) -> Table:
+    """Give each of the records that stand side by side a row of its own, in the columns of the first."""
+    headers, mapping = table.layout.headers, table.layout.mapping
+    groups = groups_of(table.kind, headers, mapping)
+    if not groups:
+        return table
+    if len(table.rows) * len(groups) * len(headers) > limits.table_cells:
+        raise refusal(table.file, f"The table unfolds to more than {limits.table_cells:,} cells.", "limit")
+    ends = [headers.index(mapping[key]) for key in ("start_stop", "end_stop") if key in mapping]
+    shares_stops = table.kind == "trips" and len(ends) == 2 and "start_stop" not in groups[0]
+    # A table beside a longer one may keep its labels filled to the bottom.
+    telling = [key for key in groups[0] if key.endswith(("time", "trip_id")) or table.kind == "duties"]
+    rows = []
+    for number, cells in table.rows:
+        used = [group for group in groups if any(cells[group[key]] not in ("", *NO_VALUE) for key in telling)]
+        for group in used or groups[:1]:
+            own = cells.copy()
+            for key, place in group.items():
+                own[groups[0][key]] = cells[place]
+            if shares_stops and is_return(headers[group["start_time"]]):
+                own[ends[0]], own[ends[1]] = own[ends[1]], own[ends[0]]
+            rows.append((number, own))
+    what = "trips" if table.kind == "trips" else "pieces"
+    table.note(f"The header repeats, so each row was read as up to {len(groups)} {what}.", "side_by_side")
+    return replace(table, rows=rows)

@@ -1,23 +1,25 @@
 """A table with one trip on each row."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
 from statistics import median
 
-from ..checks import SAME_PLACE_KM, by_block, check_trips, in_running_order
+from ..activities import GARAGE, says_only
+from ..checks import SAME_PLACE_KM, by_block, check_trips, in_running_order, past_midnight
 from ..geometry import km_between
 from ..modes import parse_mode
-from ..records import LineRecord, Progress, StopRecord, TimetableData, TripRecord
+from ..records import Call, LineRecord, Progress, StopRecord, TimetableData, TripRecord
 from ..report import refusal
-from ..values import DAY, HOUR, counted, format_clock, parse_amount, plain_name, quoted
+from ..values import DAY, HOUR, counted, format_clock, parse_amount, parse_minutes, plain_name, quoted
+from .clock_order import HALF_DAY, is_twelve_hour, unwind
 from .measures import clock_parser, km_parser, position, stated_unit
 from .table import Entry, Table
+from .travel import TIME_UNITS, stated_time_unit
 
 #: An end before the start means midnight only if the trip is then no longer than this.
 LONGEST_OVERNIGHT_TRIP = 8 * HOUR
-LONGEST_LAYOVER_AT_MIDNIGHT = 2 * HOUR
 SMALL_HOURS_END = 3 * HOUR
 FASTEST_TRIP_KMH = 300
 
@@ -32,28 +34,23 @@ def read_trip_table(
     parse_time = clock_parser(table, entries)
     unit = unit or stated_unit(table) or _likely_unit(table, entries, parse_time)
     parse_km = km_parser(unit)
-    stops = _Stops()
+    stops, parse_duration = _Stops(), _duration_parser(table)
+    patterns: dict[tuple[Call, ...], int] = {}
     trips: list[TripRecord] = []
-    row_of: dict[str, int] = {}
-    passes_24 = wraps = False
+    entry_of: dict[str, Entry] = {}
     for count, entry in enumerate(entries):
         if count % 5_000 == 0:
             progress(0.3 + 0.6 * count / len(entries), "Reading trips")
         trip_id = entry.text("trip_id", required=True) if table.header("trip_id") else f"{count + 1}"
-        if trip_id and row_of.setdefault(trip_id, entry.row) != entry.row:
-            cause = f"Trip id {quoted(trip_id)} is also on row {row_of[trip_id]}."
-            entry.problem(cause, "duplicate_id")
+        if trip_id and (first := entry_of.setdefault(trip_id, entry)) is not entry:
+            where = f"row {first.row}" if first.file == entry.file else f"{first.file}, row {first.row}"
+            entry.problem(f"Trip id {quoted(trip_id)} is also on {where}.", "duplicate_id")
         if re.fullmatch(r"\d[.,]\d+E\+\d\d", trip_id):
             cause = f"A spreadsheet has rounded trip id {trip_id}. Format the column as text."
             entry.problem(cause, "rounded_id")
-        start = entry.value("start_time", parse_time, required=True)
-        end = entry.value("end_time", parse_time, required=True)
-        if start is None or end is None:
-            start = end = 0
-        passes_24 |= max(start, end) > DAY
-        if end < start:
-            end, wraps = _overnight_end(entry, start, end), True
+        start, end = _span(entry, parse_time, parse_duration)
         types = re.split(r"\s*[;|,]\s*", entry.text("vehicle_types"))
+        calls = stops.add_calls(table.calls[entry.cells[-1]]) if table.calls else ()
         trips.append(
             TripRecord(
                 id=trip_id,
@@ -67,26 +64,143 @@ def read_trip_table(
                 km=entry.value("km", parse_km),
                 headsign=entry.text("headsign"),
                 vehicle_types=tuple(filter(None, types)),
+                pattern=patterns.setdefault(calls, len(patterns)) if calls else None,
             )
         )
-    report.raise_problems()
+    trips = _with_agency_blocks(_in_one_day(trips, entries, table), table)
     if not table.header("trip_id"):
-        cause = "There is no column of trip ids, so the trips were numbered from the top."
-        report.warn(table.file, None, cause, "trips_numbered")
-    if not passes_24:
-        trips = _continue_past_midnight(trips, table, row_of, wraps)
+        table.note(
+            "There is no column of trip ids, so the trips were numbered from the top.", "trips_numbered"
+        )
     ordered = in_running_order(_of_modes(trips, modes, table))
     used = {stop: stops.found[stop] for t in ordered for stop in (t.start_stop, t.end_stop)}
-    check_trips(ordered, used, table.file, row_of, report)
+    used |= {call.stop: stops.found[call.stop] for pattern in patterns for call in pattern}
+    row_of = {trip: entry.row for trip, entry in entry_of.items()}
+    file_of = None if table.sheet_place is None else {trip: entry.file for trip, entry in entry_of.items()}
+    _check_garages(ordered, used, entry_of)
+    check_trips(ordered, used, table.file, row_of, report, file_of)
     progress(1.0, "Checking blocks")
     return TimetableData(
         source="table",
         trips=ordered,
         stops=used,
         lines={trip.line: LineRecord(trip.line, trip.line, trip.mode) for trip in ordered},
+        patterns=tuple(patterns),
         warnings=report.warnings,
+        services=tuple(sorted(set(table.texts("day")) - {""})),
         distance_unit=unit if table.header("km") else "",
     )
+
+
+def _duration_parser(table: Table) -> Callable[[str], int]:
+    """Minutes or h:mm, unless the header or the size of the values says seconds or mm:ss."""
+    header, texts = table.header("running_time"), [text for text in table.texts("running_time") if text]
+    unit = stated_time_unit(header)
+    numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 9]
+    if not unit and numbers and median(numbers) > 300 and not table.header("end_time"):
+        table.note(f"{quoted(header)} was read in seconds: as minutes it is too long.", "time_unit")
+        unit = "s"
+
+    def parse(text: str) -> int:
+        if ":" in text:
+            return parse_minutes(
+                f"0:{text.zfill(5)}" if unit == "min" and "ss" in header and len(text) < 6 else text
+            )
+        return parse_minutes(text) if unit in ("", "min") else round(parse_amount(text) * TIME_UNITS[unit])
+
+    return parse
+
+
+def _span(
+    entry: Entry, parse_time: Callable[[str], int], parse_duration: Callable[[str], int]
+) -> tuple[int, int]:
+    start = entry.value("start_time", parse_time, required=True)
+    if entry.table.header("end_time") and (entry.text("end_time") or not entry.text("running_time")):
+        end = entry.value("end_time", parse_time, required=True)
+    elif not entry.text("running_time"):
+        ends = " to ".join(quoted(entry.text(key)) for key in ("start_stop", "end_stop"))
+        entry.problem(f"No running time is given from {ends}.", "empty_value")
+        end = None
+    else:
+        seconds = entry.value("running_time", parse_duration, required=True)
+        end = None if start is None or seconds is None else start + seconds
+    return (0, 0) if start is None or end is None else (start, end)
+
+
+def _in_one_day(trips: list[TripRecord], entries: Sequence[Entry], table: Table) -> list[TripRecord]:
+    """The trips on one clock, which counts from the start of the service day. Raises the table's problems."""
+    chains: dict[object, list[int]] = defaultdict(list)
+    for at, trip in enumerate(trips if not table.calls else ()):  # a grid has seen to its own order
+        chains[trip.block or (trip.line, trip.start_stop)].append(at)
+    in_order = [
+        [time for at in chain for time in (trips[at].start, trips[at].end)] for chain in chains.values()
+    ]
+    in_order.append([trip.start for trip in trips])
+    says_half = any(re.search("(?i)[apx]", text) for text in set(table.texts("start_time")))
+    twelve_hour = bool(chains) and not says_half and is_twelve_hour(in_order)
+    passes_24 = any(max(trip.start, trip.end) > DAY for trip in trips) and bool(table.header("end_time"))
+    wraps = False
+    for at, (trip, entry) in enumerate(zip(trips, entries, strict=True)):
+        if trip.end < trip.start and twelve_hour:
+            trips[at] = replace(trip, end=trip.end + HALF_DAY)
+        elif trip.end < trip.start:
+            trips[at], wraps = replace(trip, end=_overnight_end(entry, trip.start, trip.end)), True
+    table.report.raise_problems()
+    whole = unwind(in_order[-1], twelve_hour=twelve_hour)
+    is_sorted = bool(chains) and whole == sorted(whole) and (twelve_hour or not by_block(trips))
+    moved = []
+    for chain in [list(range(len(trips)))] if is_sorted else chains.values():
+        for at, start in zip(
+            chain, unwind([trips[at].start for at in chain], twelve_hour=twelve_hour), strict=True
+        ):
+            if shift := start - trips[at].start:
+                moved.append((at, trips[at].start))
+                trips[at] = replace(trips[at], start=start, end=trips[at].end + shift)
+    if moved or twelve_hour:
+        at, written = min(moved, default=(0, trips[0].start))
+        what = "Times have no AM or PM" if twelve_hour else "The clock starts again at midnight"
+        cause = (
+            f"{what}, so the order of the rows decides: {format_clock(written)} was read as "
+            f"{format_clock(trips[at].start)}, and {counted(len(moved), 'trip')} moved in all. Write "
+            "13:00 and 24:30 to be sure."
+        )
+        entries[at].warn(cause, "twelve_hour" if twelve_hour else "block_wraps")
+    if passes_24:
+        return trips
+    return _continue_past_midnight(
+        trips, dict(zip((t.id for t in trips), entries, strict=True)), wraps or bool(moved)
+    )
+
+
+def _with_agency_blocks(trips: list[TripRecord], table: Table) -> list[TripRecord]:
+    agencies, users = table.texts("agency"), defaultdict(set)
+    for trip, agency in zip(trips, agencies, strict=True):
+        users[trip.block].add(agency)
+    if not (shared := {block for block, found in users.items() if block and len(found - {""}) > 1}):
+        return trips
+    table.note(
+        f"Several agencies use {counted(len(shared), 'block id')}. Each keeps blocks of its own.",
+        "agency_blocks",
+    )
+    return [
+        replace(trip, block=f"{agency}:{trip.block}") if trip.block in shared else trip
+        for trip, agency in zip(trips, agencies, strict=True)
+    ]
+
+
+def _check_garages(
+    trips: Sequence[TripRecord], stops: Mapping[str, StopRecord], entry_of: Mapping[str, Entry]
+) -> None:
+    garages = {stop.id for stop in stops.values() if says_only(GARAGE, stop.name)}
+    has_lines = 4 * sum(bool(trip.line) for trip in trips) > len(trips)
+    found = [t for t in trips if garages & {t.start_stop, t.end_stop} or (has_lines and not t.line)]
+    if found:
+        cause = (
+            f"Without a line, or to or from a garage: {counted(len(found), 'trip')}, such as {found[0].id}. "
+            "They were read as passenger trips. If they are empty runs, mark them so in a column of "
+            "activities."
+        )
+        entry_of[found[0].id].warn(cause, "empty_runs")
 
 
 def _of_modes(trips: list[TripRecord], modes: Sequence[str], table: Table) -> list[TripRecord]:
@@ -128,29 +242,25 @@ def _overnight_end(entry: Entry, start: int, end: int) -> int:
 
 
 def _continue_past_midnight(
-    trips: list[TripRecord], table: Table, row_of: dict[str, int], wraps: bool
+    trips: list[TripRecord], entry_of: Mapping[str, Entry], wraps: bool
 ) -> list[TripRecord]:
     """On a clock that restarts at midnight, move a block's last trips to the end of its day."""
     late: set[str] = set()
     for block, chain in by_block(in_running_order(trips)).items():
-        busy_until = list(accumulate((trip.end for trip in chain), max))
-        gaps = [trip.start - end for end, trip in zip(busy_until, chain[1:], strict=False)]
-        across_midnight = chain[0].start + DAY - busy_until[-1]
-        if gaps and 0 <= across_midnight <= LONGEST_LAYOVER_AT_MIDNIGHT < max(gaps):
-            moved = chain[: gaps.index(max(gaps)) + 1]
+        if moved := past_midnight(chain):
             late.update(trip.id for trip in moved)
             cause = (
                 f"Block {block} runs past midnight, so {counted(len(moved), 'trip')} from "
                 f"{format_clock(moved[0].start)} went to the end of its day."
             )
-            table.report.warn(table.file, row_of[moved[0].id], cause, "block_wraps")
+            entry_of[moved[0].id].warn(cause, "block_wraps")
     doubtful = [trip for trip in trips if trip.start < SMALL_HOURS_END and trip.id not in late]
     if doubtful and (wraps or late):
         cause = (
             f"Read as the start of the service day: {counted(len(doubtful), 'trip')} before "
             "03:00. Write 24:30 for 00:30 where a trip belongs at its end."
         )
-        table.report.warn(table.file, row_of[doubtful[0].id], cause, "small_hours")
+        entry_of[doubtful[0].id].warn(cause, "small_hours")
     return [replace(t, start=t.start + DAY, end=t.end + DAY) if t.id in late else t for t in trips]
 
 
@@ -162,6 +272,11 @@ class _Stops:
         self._placed_on: dict[str, int] = {}
         self._spelling: dict[str, str] = {}
         self._seen: dict[tuple[str, ...], str] = {}
+
+    def add_calls(self, calls: Sequence[tuple[Call, str]]) -> tuple[Call, ...]:
+        for call, name in calls:
+            self.found.setdefault(call.stop, StopRecord(call.stop, name))
+        return tuple(call for call, _ in calls)
 
     def add(self, entry: Entry, end: str) -> str:
         key = tuple(entry.text(f"{end}_{part}") for part in ("stop", "stop_name", "lat", "lon"))

@@ -1,0 +1,180 @@
+"""What a list of trips says outside its known headers: in other columns, in headings, and by blanks."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from itertools import pairwise
+
+from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says, says_only
+from ..days import Days, days_label, names_days, parse_days
+from ..values import fold, parse_clock, parse_flag, quoted
+from .columns import key_of
+from .headers import IN_SERVICE, OUT_OF_SERVICE
+from .headings import heading
+from .repeats import groups_of, repeats_of, stem
+from .table import Table
+
+MOST_KINDS, MOST_DAYS = 30, 400
+LABELS = {"line": "Line", "block_id": "Block", "day": "Day"}
+_FLAG_HEADERS = set(map(fold, f"{IN_SERVICE},{OUT_OF_SERVICE}".split(",")))
+#: Headers that mean one thing here and another there. Others are judged by their cells alone.
+_VAGUE = {"service": "line", "serviceno": "line", "servicenumber": "line"}
+_COMPANY = {"operator", "operateur"}
+_REMARKS = re.compile(r"note|comment|remark|uwag|bemerk|hinweis|opmerk|remarq|observ|nota")
+
+
+def discover(table: Table, chosen: Collection[str], about: Mapping[str, str]) -> Table:
+    """Fill in the columns that the planner has not `chosen`. `about` is what the sheet's name says."""
+    if "day" not in chosen and not table.header("day"):
+        table = _with_day_flags(table)
+    for place, header in enumerate(table.layout.headers):
+        if header in table.layout.mapping.values():
+            continue
+        values = Counter(cells[place] for _, cells in table.rows)
+        key = _key_by_cells(header, values)
+        if key in chosen:
+            continue
+        if key and not table.header(key) and not _REMARKS.match(fold(header)):
+            table = table.mapped(key, header)
+        elif key in ("activity", "day", "agency") and len(values) > 1:
+            what = {"activity": "rows that are no trips", "day": "days", "agency": "agencies"}[key]
+            listed = ", ".join(quoted(value) for value in list(filter(None, values))[:4])
+            table.note(
+                f"{quoted(header)} seems to tell {what} apart ({listed}), but was not used.", "unused_column"
+            )
+    lines = set(table.texts("line"))
+    names_activities = len(lines) > 1 and any(says_only(NO_PASSENGERS, line) for line in lines)
+    if names_activities and "activity" not in chosen and not table.header("activity"):
+        table = table.mapped("activity", table.header("line"))
+    _check_repeats(table)
+    table = _with_headings(table, chosen, about)
+    for key in LABELS:
+        table = _filled_down(table, key)
+    return table
+
+
+def _key_by_cells(header: str, values: Counter[str]) -> str:
+    filled = [value for value in values if value]
+    if not filled or len(filled) > MOST_DAYS:
+        return ""
+    if fold(header) in _FLAG_HEADERS and _all(parse_flag, filled):
+        return "activity"
+    days = [value for value in filled if (found := parse_days(value)) and (names_days(value) or found.date)]
+    is_dated = any(value[0].isdigit() for value in days)
+    if 2 * sum(values[value] for value in days) > sum(values[value] for value in filled) and not is_dated:
+        return "day"
+    if is_dated and len(days) == len(filled) and all(re.fullmatch("[01]{7}", value) for value in days):
+        return "day"
+    if len(filled) <= MOST_KINDS:
+        others = [value for value in filled if says(NO_PASSENGERS, value) and len(value) < 40]
+        exact = [value for value in others if says_only(NO_PASSENGERS, value) and len(value) > 2]
+        trips = [value for value in filled if carries_passengers(value)]
+        if (others and trips and 2 * len(others + trips) > len(filled)) or 3 * len(exact) >= len(filled):
+            return "activity"
+    if fold(header) in _COMPANY and 1 < len(filled) < values.total() / 20:  # or else it names the drivers
+        return "agency"
+    return _VAGUE.get(fold(header)) or key_of("trips", header)
+
+
+def _all(parse: Callable[[str], object], texts: Collection[str]) -> bool:
+    with suppress(ValueError):
+        for text in texts:
+            parse(text)
+        return True
+    return False
+
+
+def _with_day_flags(table: Table) -> Table:
+    """A column for each day, with a mark in the rows that run on it."""
+    flags = {}
+    for place, header in enumerate(table.layout.headers):
+        days = parse_days(header)
+        if days and not days.condition and header not in table.layout.mapping.values():
+            marks = {cells[place] for _, cells in table.rows}
+            if len(marks) <= 4 and all(len(mark) <= 6 for mark in marks):
+                flags[place] = days.weekdays
+    if len(flags) < 2:
+        return table
+
+    def label(cells: list[str]) -> str:
+        marked = [days for place, days in flags.items() if _is_marked(cells[place])]
+        return days_label(Days(frozenset().union(*marked))) or "No day"
+
+    return table.with_column("day", "Days marked", (label(cells) for _, cells in table.rows))
+
+
+def _is_marked(text: str) -> bool:
+    with suppress(ValueError):
+        return parse_flag(text)
+    return text not in ("", "-", ".")
+
+
+def _check_repeats(table: Table) -> None:
+    headers, mapping = table.layout.headers, table.layout.mapping
+    repeats = repeats_of(headers)
+    read = {place for group in groups_of("trips", headers, mapping) for place in group.values()}
+    for header in dict.fromkeys(mapping.values()):
+        if (places := repeats.get(stem(header))) and not read.issuperset(places):
+            others = [headers[place] for place in places if headers[place] not in mapping.values()]
+            if others:
+                cause = (
+                    f"The header repeats: {quoted(header)} was read, and not "
+                    f"{', '.join(map(quoted, others[:5]))}."
+                )
+                table.note(cause, "repeated_header", table.layout.header_row)
+
+
+def _with_headings(table: Table, chosen: Collection[str], about: Mapping[str, str]) -> Table:
+    current = dict(about)
+    for _, cells in table.layout.titles:
+        current |= heading(" ".join(filter(None, cells)))
+    pending, said = sorted(table.headings, reverse=True), []
+    for number, _ in table.rows:
+        while pending and pending[-1] < number:
+            current = current | table.headings[pending.pop()]
+        said.append(current)
+    for key, label in LABELS.items():
+        own = table.texts(key)
+        values = [text or above.get(key, "") for text, above in zip(own, said, strict=True)]
+        # An empty line beside filled ones marks an empty run, and an empty block a trip without one.
+        if values != own and key not in chosen and (key == "day" or not any(own)):
+            table = table.with_column(key, label, values)
+            listed = ", ".join(quoted(value) for value in list(filter(None, dict.fromkeys(values)))[:5])
+            table.note(f"The {label.lower()} was taken from the headings: {listed}.", "from_headings")
+    return table
+
+
+def _filled_down(table: Table, key: str) -> Table:
+    """A value written only on the first row of its group, as merged cells are saved in CSV."""
+    texts = table.texts(key)
+    written = [text for text in texts if text]
+    if not written or not texts[0] or 2 * len(written) > len(texts):
+        return table
+    if any(a and b == a for a, b in pairwise(texts)):
+        return table
+    if key == "block_id" and (len(written) < 2 or not _follow_on(table, texts)):
+        return table
+    ends = zip(texts, table.texts("start_stop"), table.texts("end_stop"), strict=True)
+    if key == "line" and (
+        table.header("activity") or any(not t and says(GARAGE, f"{a} {b}") for t, a, b in ends)
+    ):
+        return table
+    filled = texts.copy()
+    for place, text in enumerate(texts):
+        filled[place] = text or filled[place - 1]
+    table.note(
+        f"Empty cells under {quoted(table.header(key))} were read as the value above them.", "filled_down"
+    )
+    return table.with_column(key, "", filled)
+
+
+def _follow_on(table: Table, texts: list[str]) -> bool:
+    """Whether one vehicle could run each unlabelled row after the row above it."""
+    starts, ends = table.texts("start_time")[1:], table.texts("end_time")
+    with suppress(ValueError):
+        waits = [
+            parse_clock(s) - parse_clock(e) for t, s, e in zip(texts[1:], starts, ends, strict=False) if not t
+        ]
+        return all(wait >= 0 or wait < -20 * 3600 for wait in waits)
+    return False

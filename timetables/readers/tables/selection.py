@@ -1,0 +1,235 @@
+"""Which rows of a table are the passenger trips of one service day."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says_only
+from ..days import WEEK, Days, parse_days
+from ..records import Option
+from ..report import ChoiceNeeded
+from ..values import counted, fold, parse_flag, plain_name, quoted
+from .headers import IN_SERVICE, OUT_OF_SERVICE
+from .table import Table
+
+#: Kinds of row: those that are passenger trips, or the answers for some of them, the rest being guessed.
+Kinds = Sequence[str] | Mapping[str, bool]
+EMPTY = "(empty)"
+LISTED = 12
+MOST_VALUES = 1_000
+
+
+@dataclass(frozen=True)
+class Selection:
+    table: Table  # only the chosen rows
+    kinds: tuple[Option, ...] = ()
+    days: tuple[Option, ...] = ()
+    agencies: tuple[Option, ...] = ()
+    date: dt.date | None = None
+
+
+def select(
+    table: Table,
+    kinds: Kinds | None = None,
+    days: Sequence[str] | None = None,
+    date: dt.date | None = None,
+    agencies: Sequence[str] | None = None,
+) -> Selection:
+    """Whatever is not chosen is guessed. Each guess, and all that is left out, is told in a warning."""
+    table, kind_options = _keep(table, "activity", _passenger_kinds(table, kinds), "no passenger trips")
+    table, agency_options = _keep(table, "agency", _agencies(table, agencies), "of other agencies")
+    calendar = _Calendar(table)
+    chosen = calendar.choose(days, date)
+    table, day_options = _keep(table, "day", chosen, "of other days")
+    dates = {found.date for value in chosen if (found := calendar.days.get(value)) and found.date}
+    return Selection(
+        table, kind_options, day_options, agency_options, dates.pop() if len(dates) == 1 else None
+    )
+
+
+def _tally(counts: Mapping[str, int]) -> str:
+    listed = [f"{quoted(value or EMPTY)} ({count:,})" for value, count in list(counts.items())[:LISTED]]
+    return ", ".join(listed) + (f" and {len(counts) - LISTED:,} more" if len(counts) > LISTED else "")
+
+
+def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> tuple[Table, tuple[Option, ...]]:
+    if not table.header(key):
+        return table, ()
+    texts = table.texts(key)
+    counts = Counter(texts)
+    options = tuple(Option(v, v or EMPTY, n, v in chosen) for v, n in list(counts.items())[:MOST_VALUES])
+    if others := {value: count for value, count in counts.items() if value not in chosen}:
+        cause = f"Left out as {what}, by {quoted(table.header(key))}: {_tally(others)}."
+        table.note(cause, f"other_{key}")
+    rows = [row for row, text in zip(table.rows, texts, strict=True) if text in chosen]
+    if others and not rows:
+        table.report.problem(table.file, None, f"No row is left. {cause}", "no_trips")
+    return replace(table, rows=rows), options
+
+
+def _matching(table: Table, key: str, option: str, wanted: Sequence[str]) -> set[str]:
+    """The column's values that were asked for, in any letter case."""
+    values = dict.fromkeys(table.texts(key))
+    spellings = defaultdict(set)
+    for value in values:
+        spellings[plain_name(value or EMPTY)].add(value)
+    for text in wanted:
+        if plain_name(text or EMPTY) not in spellings:
+            have = f"It has: {_tally(Counter(table.texts(key)))}." if table.header(key) else "Map its column."
+            cause = f"The table has no {key} {quoted(text)}. {have}"
+            raise ChoiceNeeded(table.file, cause, option, list(values)[:MOST_VALUES])
+    return {value for text in wanted for value in spellings[plain_name(text or EMPTY)]}
+
+
+def _agencies(table: Table, wanted: Sequence[str] | None) -> set[str]:
+    if wanted:
+        return _matching(table, "agency", "agencies", wanted)
+    if len(counts := Counter(table.texts("agency"))) > 1:
+        cause = (
+            f"{len(counts)} agencies will share vehicles and drivers: {_tally(counts)}. "
+            "Choose among them if they are separate companies."
+        )
+        table.note(cause, "several_agencies")
+    return set(counts)
+
+
+def _passenger_kinds(table: Table, given: Kinds | None) -> set[str]:
+    if given and not isinstance(given, Mapping):
+        return _matching(table, "activity", "kinds", given)
+    header, texts = table.header("activity"), table.texts("activity")
+    counts, answers = Counter(texts), dict(given or {})
+    if not header or header == table.header("line"):  # "Pull-out" written where the line would be
+        return {
+            v for v in counts if answers.get(v, not says_only(NO_PASSENGERS, v) and not says_only(GARAGE, v))
+        }
+    verdicts = _flags(header, counts) or {value: carries_passengers(value) for value in counts}
+    verdicts |= {value: answer for value, answer in answers.items() if value in counts}
+    # A word that is not known is no trip if its rows never have a line, or never go anywhere.
+    rows = list(zip(texts, *map(table.texts, ("line", "start_stop", "end_stop")), strict=True))
+    with_line = {kind for kind, line, _, _ in rows if line}
+    moving = {kind for kind, _, origin, destination in rows if origin != destination}
+    doubtful = {}
+    for value in [value for value, verdict in verdicts.items() if verdict is None]:
+        verdicts[value] = all(value in found or not found for found in (with_line, moving))
+        if verdicts[value] and value and len(counts) > 1:
+            doubtful[value] = counts[value]
+    if doubtful:
+        cause = (
+            f"Read as passenger trips, though these kinds of {quoted(header)} are not known: "
+            f"{_tally(doubtful)}. "
+            "If some are not, say which kinds are."
+        )
+        table.note(cause, "unknown_kinds")
+    return {value for value, verdict in verdicts.items() if verdict}
+
+
+def _flags(header: str, values: Collection[str]) -> dict[str, bool | None]:
+    """A column such as "Revenue" or "Deadhead" answers with yes and no."""
+    is_negative = fold(header) in map(fold, OUT_OF_SERVICE.split(","))
+    if is_negative or fold(header) in map(fold, IN_SERVICE.split(",")):
+        with suppress(ValueError):
+            return {value: parse_flag(value or "no") != is_negative for value in values}
+    return {}
+
+
+class _Calendar:
+    """The values of a day column. "Daily" runs with "Saturday", but "Weekday" not with "School holidays"."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.counts = Counter(table.texts("day"))
+        self.days = {value: parse_days(value) for value in self.counts} | _slashed_dates(self.counts)
+        if "" in self.counts:
+            self.days[""] = Days(WEEK)
+        self.plain = {
+            value: days.weekdays for value, days in self.days.items() if days and not days.condition
+        }
+
+    def choose(self, wanted: Sequence[str] | None, date: dt.date | None) -> set[str]:
+        if wanted and self.table.header("day"):
+            return {value for text in wanted for value in self._named(text)}
+        if wanted:
+            self.table.note("The table has no column of days, so all of its rows were read.", "no_days")
+        if not self.table.header("day") or not self.counts:
+            return set(self.counts)
+        if date and (found := self._on(date.weekday(), date)):
+            return found
+        if date and any(self.days.values()):
+            cause = f"No row runs on {date:%A} {date}. The table has: {_tally(self.counts)}."
+            raise ChoiceNeeded(self.table.file, cause, "days", list(self.counts)[:MOST_VALUES])
+        offers = [(day > 4, self._on(day)) for day in range(7)]
+        offers += [
+            (bool(days and min(days.weekdays) > 4), self._with_wider(value))
+            for value, days in list(self.days.items())[:MOST_VALUES]
+            if not days or days.date
+        ]
+        _, best = min(offers, key=lambda offer: (not offer[1], offer[0], -self._rows(offer[1])))
+        if len(best) < len(self.counts):
+            chosen = {value: count for value, count in self.counts.items() if value in best}
+            cause = (
+                f"The table holds several days and none was chosen, so the busiest is used: {_tally(chosen)}."
+            )
+            self.table.note(cause, "day_chosen")
+        if "" in best and len(self.counts) > 1:
+            self.table.note(
+                f"No day is given for {counted(self.counts[''], 'row')}; they run every day.", "no_day"
+            )
+        return best
+
+    def _rows(self, values: Collection[str]) -> int:
+        return sum(self.counts[value] for value in values)
+
+    def _named(self, text: str) -> set[str]:
+        asked = parse_days(text)
+        is_written = plain_name(text or EMPTY) in {plain_name(value or EMPTY) for value in self.counts}
+        if asked and not is_written:
+            if asked.date or not asked.condition:
+                found = self._on(min(asked.weekdays), asked.date)
+            else:
+                found = {
+                    v for value, days in self.days.items() if days == asked for v in self._with_wider(value)
+                }
+            if found:
+                return found
+        return {v for value in _matching(self.table, "day", "days", [text]) for v in self._with_wider(value)}
+
+    def _with_wider(self, value: str) -> set[str]:
+        """A value, and those that run on all of its days and on others too."""
+        days = self.days[value]
+        if days is None:
+            return {value} | {other for other, weekdays in self.plain.items() if weekdays == WEEK}
+        return {value} | {
+            other
+            for other, weekdays in self.plain.items()
+            if weekdays > days.weekdays or (weekdays == days.weekdays and not days.condition)
+        }
+
+    def _on(self, weekday: int, date: dt.date | None = None) -> set[str]:
+        """What runs on a day of the week: every plain value, and the largest of those with a condition."""
+        found = {value for value, weekdays in self.plain.items() if weekday in weekdays}
+        if dated := {value for value, days in self.days.items() if date and days and days.date == date}:
+            return found | dated
+        special = {
+            v: d for v, d in self.days.items() if d and d.condition and not d.date and weekday in d.weekdays
+        }
+        if special:
+            largest = special[max(special, key=self.counts.__getitem__)]
+            extra = {value for value, days in special.items() if days.condition == largest.condition}
+            rivals = self._rows([value for value in found if self.plain[value] == largest.weekdays])
+            if not rivals or 2 * self._rows(extra) < rivals:  # else it is a whole timetable of its own
+                found |= extra
+        return found if found != {""} or len(self.counts) == 1 else set()
+
+
+def _slashed_dates(values: Collection[str]) -> dict[str, Days]:
+    """04/01/2027 is a date only where the column shows whether the day or the month comes first."""
+    readings = []
+    for form in ("%d/%m/%Y", "%m/%d/%Y"):
+        with suppress(ValueError):
+            readings.append(
+                {value: dt.datetime.strptime(value, form).date() for value in values if "/" in value}
+            )
+    dates = readings[0] if len(readings) == 1 else {}
+    return {value: Days(frozenset({date.weekday()}), str(date), date) for value, date in dates.items()}
