@@ -3,11 +3,11 @@ from typing import Any
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.parsers import JSONParser
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from operators_site.accounts.api import ApiRequest, ScopedSerializer
+from operators_site.parsers import JSONParser
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
 from scheduling.engine.rules import Rules
