@@ -10,6 +10,7 @@ api_v1: list[URLPattern | URLResolver] = [
     path("", include("timetables.api")),
     path("", include("scheduling.api")),
     path("", include("scheduling.periods.api")),
+    path("", include("scheduling.rosters.api")),
     path("", include("scheduling.rulesets.api")),
 ]
 
@@ -21,6 +22,7 @@ urlpatterns = [
     path("", include("timetables.urls")),
     path("", include("scheduling.urls")),
     path("", include("scheduling.periods.urls")),
+    path("", include("scheduling.rosters.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include(roster_rules)),
     path("", include("scheduling.workbench.urls")),

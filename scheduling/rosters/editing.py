@@ -12,7 +12,7 @@ from scheduling.engine.rosters import OFF, Cell, Group
 from scheduling.models import Conflict, Origin, State
 from scheduling.rosters import store
 from scheduling.rosters.models import Roster
-from scheduling.rosters.swaps import cell_name, duty_name, swap_of
+from scheduling.rosters.swaps import cell_name, duty_name, require_cells, swap_of
 from scheduling.workbench.journal import Journal
 from scheduling.workbench.models import Kind, Standing
 
@@ -59,9 +59,11 @@ def why_closed(roster: Roster) -> str:
 class RosterEditor(Journal[Roster]):
     """A change that breaks a rule is saved with its violations, as the next one may mend it."""
 
-    def __init__(self, roster: Roster, author: str, seen: int) -> None:
+    def __init__(self, roster: Roster, author: str, seen: int, *, in_job: bool = False) -> None:
         if reason := why_closed(roster):
             raise Conflict(reason)
+        if roster.is_busy and not in_job:
+            raise Conflict("This roster is being re-optimised. Wait for that, or stop it.")
         super().__init__(roster, author, seen)
         self.sheet = store.load_sheet(roster)
 
@@ -74,7 +76,7 @@ class RosterEditor(Journal[Roster]):
     def assign(self, cell: Cell, duty: str) -> None:
         """An open duty, or OFF. What the cell held is left open."""
         self.require_unchanged()
-        self._require([cell])
+        require_cells(self.sheet, [cell])
         place, held = f"{cell_name(self.sheet, cell)} on {self._day(cell)}", self.sheet.roster.at(cell)
         if duty == held:
             raise EditError(f"Nothing would change for {place}.")
@@ -84,7 +86,7 @@ class RosterEditor(Journal[Roster]):
 
     def set_locks(self, cells: Collection[Cell], locked: bool) -> None:
         self.require_unchanged({cell.group for cell in cells})
-        self._require(cells)
+        require_cells(self.sheet, cells)
         changing = store.cell_list({cell for cell in cells if (cell in self.sheet.locked) != locked})
         if not changing:
             raise EditError("The locks are already so.")
@@ -108,11 +110,6 @@ class RosterEditor(Journal[Roster]):
 
     def _day(self, cell: Cell) -> str:
         return self.sheet.problem.week.day_names[cell.day]
-
-    def _require(self, cells: Collection[Cell]) -> None:
-        lengths = {group.id: len(group.weeks) for group in self.sheet.roster.groups}
-        if any(not (0 <= cell.week < lengths.get(cell.group, 0) and 0 <= cell.day < 7) for cell in cells):
-            raise EditError("The roster has no such week.")
 
     def _set(self, text: str, changes: Mapping[Cell, str]) -> None:
         cells = [(*cell, self.sheet.roster.at(cell), duty) for cell, duty in changes.items()]

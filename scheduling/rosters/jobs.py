@@ -82,7 +82,7 @@ def reoptimise(run: JobRun) -> None:
     roster = _roster_of(run)
     request = roster.edits.filter(kind=Kind.REQUEST)[0]
     try:
-        editor = RosterEditor(roster, request.author, request.revision)
+        editor = RosterEditor(roster, request.author, request.revision, in_job=True)
         sheet, settings = editor.sheet, roster.settings.model_copy(update={"time_limit": run.job.time_limit})
         result = _search(run, sheet.problem, settings, sheet.roster, sheet.locked)
         was, now = engine.roster_figures(sheet.problem, sheet.assessment), result.figures

@@ -6,17 +6,22 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
+from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
 from scheduling.engine import SolveError, assess
 from scheduling.engine import rosters as engine
 from scheduling.engine.rosters import DAY_NAMES, RosterProblem, RosterRules, RosterSettings, Week
+from scheduling.importing.roster_sheet import read_roster
 from scheduling.models import Origin, Scenario
 from scheduling.periods.days import scenarios_by_weekday
 from scheduling.periods.models import ServicePeriod
 from scheduling.rosters import jobs, store
 from scheduling.rosters.models import Roster
 from scheduling.scenarios import store as scenarios
+from timetables.isolation import read_apart
+from timetables.readers import LIMITS
+from timetables.readers.archive import check_size
 
 
 class Source(NamedTuple):
@@ -35,6 +40,15 @@ class Duties:
 
     week: Week
     fields: dict[str, Any]
+
+
+def duties_of(parent: Roster | None, period: ServicePeriod | None, days: Sequence[Scenario | None]) -> Duties:
+    """From the one source that is given. Raises SolveError."""
+    if bool(parent) + bool(period) + any(days) != 1:
+        raise SolveError("Choose either a service period or scenarios for the days.")
+    return (
+        duties_of_roster(parent) if parent else duties_of_period(period) if period else duties_of_days(days)
+    )
 
 
 def duties_of_period(period: ServicePeriod) -> Duties:
@@ -94,6 +108,16 @@ def launch_roster(
     roster = store.create_roster(problem, settings, name=name, user=user, **duties.fields, **fields)
     jobs.queue_solve(roster)
     return roster
+
+
+def import_roster(
+    duties: Duties, rules: RosterRules, file: "UploadedFile[bytes]", *, name: str = "", **fields: Any
+) -> Roster:
+    """Raises ReadError."""
+    filename = file.name or "roster"
+    check_size(filename, file.size or 0, LIMITS.upload_bytes)
+    weeks = read_apart(read_roster, file.read(), filename, duties.week)
+    return save_baseline(duties, rules, weeks, name=name or f"Roster of {filename}", **fields)
 
 
 def save_baseline(

@@ -1,6 +1,6 @@
 """What a change of cells would do, by the validator, and the swaps that keep the rules."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from scheduling.engine import rosters as engine
@@ -34,12 +34,16 @@ def cell_name(sheet: Sheet, cell: Cell) -> str:
     return f"week {cell.week + 1} of group {cell.group}" if rotates else f"line {cell.group}"
 
 
+def require_cells(sheet: Sheet, cells: Collection[Cell]) -> None:
+    lengths = {group.id: len(group.weeks) for group in sheet.roster.groups}
+    if any(not (0 <= cell.week < lengths.get(cell.group, 0) and 0 <= cell.day < 7) for cell in cells):
+        raise EditError("The roster has no such week.")
+
+
 def swap_of(sheet: Sheet, one: Cell, other: Cell) -> dict[Cell, str]:
     """Raises EditError."""
-    try:
-        changes = {one: sheet.roster.at(other), other: sheet.roster.at(one)}
-    except KeyError:
-        raise EditError("The roster has no such week.") from None
+    require_cells(sheet, [one, other])
+    changes = {one: sheet.roster.at(other), other: sheet.roster.at(one)}
     if one.day != other.day:
         raise EditError("A duty belongs to its day, so only cells of the same day can be swapped.")
     if changes[one] == changes[other]:
@@ -68,6 +72,7 @@ def verdict_on(sheet: Sheet, changes: Mapping[Cell, str]) -> Verdict:
 
 def suggestions(sheet: Sheet, cell: Cell) -> list[tuple[Cell, Verdict]]:
     """Swaps that break no rule, best first. In a large roster only the likeliest are tried."""
+    require_cells(sheet, [cell])
     home = next(report for report in sheet.assessment.groups if report.group.id == cell.group)
     held = home.weeks[cell.week].duties[cell.day]
     usual = held or next((duty for duty in home.weeks[cell.week].duties if duty), None)

@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from scheduling.engine import assess
 from scheduling.exports import Format, Publication, Source, export_response, formats_for
-from scheduling.models import Scenario, State
+from scheduling.models import Plan, Scenario, State
 from scheduling.periods.days import dates_of, kind_with
 from scheduling.periods.importing import week_in
 from scheduling.scenarios import store
@@ -36,6 +36,13 @@ def edition(scenario: Scenario) -> tuple[object, ...]:
     return scenario.pk, scenario.revision, scenario.state, scenario.name, scenario.operator.name
 
 
+def approval_of(plan: Plan) -> str:
+    """What its files say of its approval; nothing for a draft."""
+    if plan.state == State.APPROVED:
+        return f"Approved by {plan.approved_by} on {timezone.localdate(plan.approved_at)}"
+    return "Superseded: no longer in force" if plan.state == State.SUPERSEDED else ""
+
+
 def publication_of(scenario: Scenario) -> Publication:
     """The latest is kept, as a planner opens one duty's card after another."""
     return _publication(scenario, edition(scenario))
@@ -44,18 +51,13 @@ def publication_of(scenario: Scenario) -> Publication:
 @lru_cache(maxsize=1)
 def _publication(scenario: Scenario, as_of: tuple[object, ...]) -> Publication:
     problem, schedule = store.load_problem(scenario), store.load_schedule(scenario)
-    approval = ""
-    if scenario.state == State.APPROVED:
-        approval = f"Approved by {scenario.approved_by} on {timezone.localdate(scenario.approved_at)}"
-    elif scenario.state == State.SUPERSEDED:
-        approval = "Superseded: no longer in force"
     publication = Publication(
         problem,
         schedule,
         assess(problem, schedule),
         name=scenario.name,
         operator=scenario.operator.name,
-        approval=approval,
+        approval=approval_of(scenario),
         timetable=load_timetable(scenario.timetable),
         timezone=settings.TIME_ZONE,
         issued=timezone.localdate(scenario.approved_at or scenario.created_at),

@@ -102,6 +102,8 @@ def crawl(client, world):
     pending = deque(route.url(world) for route in routes() if not route.is_api)
     compared = urlencode({"scenario": [world.ids["scenarios"], world.ids["approved"]]}, doseq=True)
     pending.append(f"{reverse('scheduling:compare')}?{compared}")
+    compared = urlencode({"roster": [world.ids["rosters"], world.ids["baseline"]]}, doseq=True)
+    pending.append(f"{reverse('rosters:compare')}?{compared}")
     seen, responses, pages = set(), {}, []
     while pending:
         url = pending.popleft()

@@ -38,6 +38,8 @@ ADMIN_ONLY = {
     "accounts:withdraw_invitation",
     "scheduling:scenario_approve",
     "api:scenario-approve",
+    "rosters:roster_approve",
+    "api:roster-approve",
     "periods:approve",
     "api:period-approve",
 }
@@ -161,7 +163,15 @@ def bodies_with_ids(own, ids):
         {"name": "Spring", "first_day": "2027-03-01", "last_day": "2027-05-31", "kinds": [day | reference]}
         for reference in ({"timetable": ids["timetables"]}, {"chosen": ids["scenarios"]})
     ]
+    rosters = [
+        {"period": ids["periods"]},
+        {"same_duties_as": ids["rosters"]},
+        {"mon": ids["scenarios"]},
+        {"mon": own.ids["scenarios"], "rule_set": ids["roster-rules"]},
+    ]
     return {
+        "roster-list": rosters,
+        "roster-import": [body | {"file": own.roster_file()} for body in rosters],
         "period-list": periods,
         "period-detail": periods,
         "period-import": [{"upload": ids["feed"]}],

@@ -18,6 +18,7 @@ EXAMPLES = int(os.environ.get("DUTYLINE_FUZZ_EXAMPLES", "5"))  # for each operat
 REFERENCES = {
     "timetable": "timetables",
     "upload": "uploads",
+    "period": "periods",
     "rule_set": "rules",
     "from_line": "other-line",
     "to_line": "lines",
@@ -43,8 +44,9 @@ def application():
 def with_real_ids(case, world):
     """Random ids would all end in 404, before the code worth testing."""
     if "id" in (case.path_parameters or {}):
+        word = case.path.split("/")[3]
         exported = "/export/" in case.path or case.path.endswith("/duties/")
-        case.path_parameters["id"] = world.ids["approved" if exported else case.path.split("/")[3]]
+        case.path_parameters["id"] = world.ids["approved" if exported and word == "scenarios" else word]
     if isinstance(case.body, dict):
         case.body |= {key: world.ids[word] for key, word in REFERENCES.items() if case.body.get(key)}
     return case

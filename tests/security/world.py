@@ -34,6 +34,7 @@ class World:
         self.add_network()
         self.add_scenarios(run_jobs)
         self.add_period()
+        self.add_rosters()
         self.ids = {word: str(pk) for word, pk in self.ids.items()}
 
     def name(self, text):
@@ -99,6 +100,20 @@ class World:
         self.ids["day-kinds"] = DayKind.objects.get(period=self.ids["periods"]).pk
         file = SimpleUploadedFile(f"{self.mark}.zip", feed())
         self.ids["feed"] = self.post("upload-list", {"file": file}, format="multipart")["id"]
+
+    def roster_file(self):
+        lines = [f"{self.name('A')},Mon,{self.codes['duties']}", f"{self.name('B')},Tue,{self.name('X')}"]
+        return SimpleUploadedFile(f"{self.mark}.csv", "\n".join(["line,day,duty", *lines]).encode())
+
+    def add_rosters(self):
+        body = {
+            "period": self.ids["periods"],
+            "rule_set": self.ids["roster-rules"],
+            "file": self.roster_file(),
+        }
+        self.ids["baseline"] = self.post("roster-import", body, format="multipart")["id"]
+        self.ids["rosters"] = self.post("roster-copy", None, self.ids["baseline"])["id"]
+        self.post("roster-lock", {"cells": [{"group": self.name("A"), "day": "Mon"}]}, self.ids["rosters"])
 
     def shows_in(self, text):
         return self.mark in text or self.ids_in(text)

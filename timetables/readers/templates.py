@@ -21,6 +21,7 @@ _TEMPLATES = {
         "T3,2,bus,B2,23:15,23:45,Station,Airport,52.2000,21.0000,52.1500,20.9400,8.1",
         "T4,2,bus,B2,23:55,24:25,Airport,Station,52.1500,20.9400,52.2000,21.0000,8.1",
     ),
+    "roster": ("group,week,day,duty_id", "1,1,Mon,101", "1,1,Tue,102"),
     "stops": (
         "stop_id,name,lat,lon,relief,break_facilities,min_layover",
         "Station,Central Station,52.2000,21.0000,yes,yes,5",

@@ -1,0 +1,163 @@
+"""A roster as files. The pages and the API serve the same list, and every file shows its violations."""
+
+import io
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpResponse
+
+from scheduling.engine.rosters import ROSTER_FIGURES, Cell, GroupReport
+from scheduling.engine.rosters.rules import HOUR
+from scheduling.exports import CSV, XLSX, Format, file_response
+from scheduling.exports.formats import HTML
+from scheduling.exports.printing import _render as printed
+from scheduling.exports.text import VERSION, spreadsheet_csv
+from scheduling.exports.workbook import new_workbook
+from scheduling.rosters import store
+from scheduling.rosters.grid import Grid
+from scheduling.rosters.models import Roster
+from scheduling.scenarios.publishing import approval_of
+from timetables.readers.values import format_clock
+
+COLUMNS = ("group", "week", "day", "duty_id", "kind", "sign_on", "sign_off", "work_minutes")
+COLUMNS_OF_GROUP = ("contract", "depot", "mode")
+
+
+@dataclass(frozen=True)
+class RosterPublication:
+    """Judged again on its way out."""
+
+    name: str
+    operator: str
+    approval: str
+    sheet: store.Sheet
+    kpis: dict[str, float]
+    violations: list[dict[str, Any]]
+
+    @property
+    def standing(self) -> str:
+        status = self.approval or "Not approved"
+        return f"{status}. Rule violations: {len(self.violations):,}" if self.violations else status
+
+
+def week_places(sheet: store.Sheet) -> list[tuple[GroupReport, int]]:
+    return [(report, week) for report in sheet.assessment.groups for week in range(len(report.weeks))]
+
+
+def _about(report: GroupReport) -> tuple[str, str, str]:
+    return report.contract.name, *(report.pool or ("", ""))
+
+
+def week_data(sheet: store.Sheet, report: GroupReport, week: int) -> dict[str, Any]:
+    group, measured, problem = report.group, report.weeks[week], sheet.problem
+    days = [
+        {
+            "day": problem.week.day_names[day],
+            "duty_id": group.weeks[week][day] or None,
+            "kind": duty and sheet.kind_of(duty),
+            "sign_on": duty and format_clock(duty.start),
+            "sign_off": duty and format_clock(duty.end),
+            "locked": Cell(group.id, week, day) in sheet.locked,
+        }
+        for day, duty in enumerate(measured.duties)
+    ]
+    return {
+        "group": group.id,
+        "week": week + 1,
+        **dict(zip(COLUMNS_OF_GROUP, _about(report), strict=True)),
+        "work_hours": round(measured.work / HOUR, 4),
+        "paid_hours": round(measured.paid / HOUR, 4),
+        "days": days,
+    }
+
+
+def _duty_rows(sheet: store.Sheet) -> Iterator[tuple[Any, ...]]:
+    """One for each duty worked. A week without any has one too, or the file would read back shorter."""
+    names = sheet.problem.week.day_names
+    for report, week in week_places(sheet):
+        ids = report.group.weeks[week]
+        for day in [day for day in range(7) if ids[day]] or [0]:
+            known: list[Any] = [None] * 4
+            if duty := report.weeks[week].duties[day]:
+                known = [
+                    sheet.kind_of(duty),
+                    *map(format_clock, (duty.start, duty.end)),
+                    round(duty.work / 60, 2),
+                ]
+            yield report.group.id, week + 1, names[day], ids[day], *known, *_about(report)
+
+
+def roster_csv(publication: RosterPublication) -> str:
+    return spreadsheet_csv(COLUMNS + COLUMNS_OF_GROUP, _duty_rows(publication.sheet))
+
+
+def roster_json(publication: RosterPublication) -> str:
+    document = {
+        "version": VERSION,
+        "name": publication.name,
+        "operator": publication.operator,
+        "approval": publication.approval or None,
+        "legal": not publication.violations,
+        "kpis": publication.kpis,
+        "violations": publication.violations,
+        "weeks": [week_data(publication.sheet, *place) for place in week_places(publication.sheet)],
+    }
+    return json.dumps(document, ensure_ascii=False)
+
+
+def roster_xlsx(publication: RosterPublication) -> bytes:
+    sheet, buffer = publication.sheet, io.BytesIO()
+    facts = [
+        ("Roster", publication.name),
+        ("Operator", publication.operator),
+        ("Status", publication.standing),
+    ]
+    figures = [(kpi.label, round(publication.kpis[kpi.key], 2), kpi.unit) for kpi in ROSTER_FIGURES]
+    weeks = [
+        (
+            report.group.id,
+            n + 1,
+            *report.group.weeks[n],
+            *_about(report),
+            round(report.weeks[n].work / HOUR, 2),
+        )
+        for report, n in week_places(sheet)
+    ]
+    days, faults = sheet.problem.week.day_names, ("rule", "message", "group", "week", "day", "duty")
+    with new_workbook(buffer) as sheets:
+        sheets.add("KPIs", ("Measure", "Value", "Unit"), [*facts, *figures])
+        sheets.add("Weeks", ("group", "week", *days, *COLUMNS_OF_GROUP, "work_hours"), weeks)
+        sheets.add("Duties", COLUMNS + COLUMNS_OF_GROUP, _duty_rows(sheet))
+        sheets.add("Violations", faults, ([fault[key] for key in faults] for fault in publication.violations))
+    return buffer.getvalue()
+
+
+def roster_html(publication: RosterPublication, *, standalone: bool = True) -> str:
+    grid = Grid(publication.sheet, {})
+    rows = [grid.drawn(row) for row in grid.rows]
+    return printed("exports/roster.html", publication, standalone, days=grid.days, rows=rows)
+
+
+FORMATS = {
+    form.key: form
+    for form in (
+        Format("csv", "Duties worked (CSV)", "roster.csv", CSV, roster_csv),
+        Format("json", "Weeks (JSON)", "roster.json", "application/json", roster_json),
+        Format("xlsx", "Workbook (XLSX)", "roster.xlsx", XLSX, roster_xlsx),
+        Format("sheet", "Sheet for the notice board", "roster.html", HTML, roster_html),
+    )
+}
+
+
+def export(roster: Roster, form: Format, *, for_browser: bool = False) -> HttpResponse:
+    sheet = store.load_sheet(roster)
+    judged = store.figures(roster, sheet), store.findings(roster, sheet)
+    publication = RosterPublication(roster.name, roster.operator.name, approval_of(roster), sheet, *judged)
+    if form.is_printable and for_browser:
+        return HttpResponse(form.write(publication, standalone=False))
+    # CSV has no place for violations, so every file's name counts them.
+    faults = len(publication.violations)
+    suffix = f"{faults}-violation{'s' * (faults != 1)}-{form.suffix}" if faults else form.suffix
+    return file_response(form.write(publication), roster.name, suffix, form.content_type, bom=for_browser)

@@ -1,0 +1,45 @@
+from django.urls import include, path
+
+from scheduling.rosters.models import Roster
+from scheduling.rosters.views import comparing, editing, launching, pages
+from scheduling.scenarios.views import plans, review
+
+shared = [
+    path(f"{name}/", view, {"model": Roster}, name=f"roster_{name}")
+    for name, view in {
+        "progress": plans.progress,
+        "stop": plans.stop,
+        "retry": plans.retry,
+        "rename": plans.rename,
+        "delete": plans.delete,
+        "comment": review.comment,
+        "submit": review.submit,
+        "return": review.send_back,
+        "approve": review.approve,
+    }.items()
+]
+
+one_roster = [
+    path("", pages.overview, name="roster_detail"),
+    path("weeks/", editing.grid, name="roster_weeks"),
+    path("weeks/rows/", editing.rows, name="roster_rows"),
+    path("weeks/act/", editing.act, name="roster_act"),
+    path("copy/", editing.copy, name="roster_copy"),
+    path("history/", editing.history, name="roster_history"),
+    path("violations/", pages.violations, name="roster_violations"),
+    path("settings/", pages.settings, name="roster_settings"),
+    path("approval/", pages.review, name="roster_review"),
+    path("export/<slug:key>/", pages.export, name="roster_export"),
+    path("clone/", launching.launch, name="roster_clone"),
+    *shared,
+]
+
+app_name = "rosters"
+urlpatterns = [
+    path("rosters/", pages.roster_list, name="roster_list"),
+    path("rosters/new/", launching.launch, name="roster_create"),
+    path("rosters/import/", launching.import_file, name="roster_import"),
+    path("rosters/compare/", comparing.compare, name="compare"),
+    path("rosters/compare/table/", comparing.compare_table, name="compare_table"),
+    path("rosters/<uuid:pk>/", include(one_roster)),
+]

@@ -1,0 +1,106 @@
+"""The list of rosters, and a roster's tabs."""
+
+from uuid import UUID
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
+from operators_site.accounts.models import Role
+from scheduling.engine.rosters import Cell
+from scheduling.periods.models import ServicePeriod
+from scheduling.rosters import exports, store, summary
+from scheduling.rosters.grid import key_of
+from scheduling.rosters.models import Roster
+from scheduling.rosters.views.common import listed_rosters, render_tab, roster_or_404, with_weeks
+from scheduling.rulesets.titles import titled
+from scheduling.scenarios import approval
+from scheduling.scenarios.forms import ReviewForm
+from scheduling.scenarios.views.common import ids_among
+from scheduling.specs.text import describe
+from timetables.views.common import page_of
+
+
+@requires(Role.VIEWER)
+@require_safe
+def roster_list(request: OperatorRequest) -> HttpResponse:
+    rosters, period = listed_rosters(request), None
+    if chosen := request.GET.get("period"):
+        period = get_owned_or_404(request, ServicePeriod, pk=chosen)
+        rosters = rosters.filter(period=period)
+    page = page_of(request, rosters)
+    context = {
+        "page": page,
+        "period": period,
+        "periods": ServicePeriod.objects.for_operator(request.operator),
+        "ticked": ids_among(request.GET.getlist("roster")),
+        "busy": any(roster.is_busy for roster in page),
+    }
+    return render(request, "rosters/list.html", context)
+
+
+@requires(Role.VIEWER)
+@require_safe
+def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    roster = roster_or_404(request, pk)
+    if not roster.has_schedule:
+        return render_tab(request, roster, "unsolved")
+    sheet = store.load_sheet(roster)
+    return render_tab(
+        request,
+        roster,
+        "overview",
+        spare=roster.kpis["drivers"] - roster.kpis["driver_bound"],
+        pay=summary.pay_parts(roster),
+        staff=summary.staff(sheet),
+        days=sheet.problem.week.day_names,
+        by_day=summary.by_day(sheet),
+        hours=summary.hours_chart(sheet),
+        cautions=summary.cautions(roster),
+    )
+
+
+@requires(Role.VIEWER)
+@require_safe
+@with_weeks
+def violations(request: OperatorRequest, roster: Roster) -> HttpResponse:
+    page, days = page_of(request, roster.violations), store.load_problem(roster).week.day_names
+
+    def key(group: str, week: int | None, day: str | None, **rest: object) -> str:
+        return key_of(Cell(group, (week or 1) - 1, days.index(day) if day else 0)) if group else ""
+
+    return render_tab(request, roster, "violations", page=page, rows=[(row, key(**row)) for row in page])
+
+
+@requires(Role.VIEWER)
+@require_safe
+def settings(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    roster = roster_or_404(request, pk)
+    specs = [("Roster rules", describe(titled(roster.rules))), ("Search", describe(roster.settings))]
+    return render_tab(request, roster, "settings", sources=summary.sources_of(roster), specs=specs)
+
+
+@requires(Role.VIEWER)
+@require_safe
+def review(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    roster = roster_or_404(request, pk)
+    return render_tab(
+        request,
+        roster,
+        "review",
+        form=ReviewForm(initial={"revision": roster.revision}),
+        obstacle=approval.obstacle(roster),
+        current=roster.in_force().first(),
+        trail=roster.trail.all(),
+        cautions=summary.cautions(roster, for_approval=True),
+    )
+
+
+@requires(Role.VIEWER)
+@require_safe
+@with_weeks
+def export(request: OperatorRequest, roster: Roster, key: str) -> HttpResponse:
+    if key not in exports.FORMATS:
+        raise Http404
+    return exports.export(roster, exports.FORMATS[key], for_browser=True)
