@@ -5,6 +5,7 @@ from django.core.management.base import BaseCommand
 
 from operators_site.jobs.processes import die_with_parent
 from scheduling import engine
+from scheduling.engine.rosters import warm_up_rosters
 
 
 class Command(BaseCommand):
@@ -18,4 +19,5 @@ class Command(BaseCommand):
         if options["supervised"]:
             die_with_parent()
         engine.warm_up()
+        warm_up_rosters()  # last, as a schedule is solved before its roster
         self.stdout.write("The engine is compiled.")

@@ -1,139 +1,24 @@
-"""Simulated annealing. A move swaps days between two weeks, so every duty always has exactly one driver.
+"""Simulated annealing.
 
-Pay and preferences are priced first, from the cells around each swap. Most moves end there; only those that
+Pay and preferences are priced first, from the cells around a move. Most moves end there; only those that
 could still be accepted are judged by the rules.
 """
 
 import numpy as np
 
-from ...jit import Array, Record, as_int, hot_step, kernel, step
+from ...jit import Array, Record, hot_step, kernel, step
+from .costs import own_cost, week_cost
+from .moves import MOST_PAIRS, draw, propose_cuts, propose_swaps, rejoin, swap, undo_swap
 from .penalties import group_penalty, load_penalty, own_penalty, week_penalty
 from .tables import Tables
 
-LONGEST_RUN = 10  # days in a row that one move swaps
-MOST_PAIRS = LONGEST_RUN + 4
 TRIES_PER_FAULT = 24  # moves aimed at one faulty week before the next has its turn
-
-
-@hot_step
-def _draw(random: Array, below: int) -> int:
-    """A whole number from 0, by a linear congruential generator's upper half."""
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return as_int(random[0] >> np.uint64(33)) * below >> 31
-
-
-@hot_step
-def _week_cost(week: Record, contract: Record, prices: Record) -> float:
-    off_mean = float(week.work - contract.mean_work)
-    return (
-        prices.guarantee * max(0, contract.guarantee - week.work)
-        + prices.overtime * max(0, week.work - contract.overtime_after)
-        + prices.uneven * off_mean * off_mean
-    )
-
-
-@hot_step
-def _cell_cost(t: Tables, prices: Record, cell: int, duty: int) -> float:
-    """All the start moves, single days off and weekends that depend on what this cell holds."""
-    before, after = t.cells[t.cells[cell].before], t.cells[t.cells[cell].after]
-    if not duty:
-        day, limits = cell % 7, t.limits[0]
-        weekend = (day == limits.saturday and not after.duty) or (day == limits.sunday and not before.duty)
-        return prices.single_day * (before.duty != 0 and after.duty != 0) - prices.weekend * weekend
-    start, cost = t.duties[duty].start, 0.0
-    if before.duty:
-        cost += prices.start_move * abs(start - t.duties[before.duty].start)
-    elif t.cells[before.before].duty:
-        cost += prices.single_day
-    if after.duty:
-        cost += prices.start_move * abs(start - t.duties[after.duty].start)
-    elif t.cells[after.after].duty:
-        cost += prices.single_day
-    return cost
-
-
-@hot_step
-def _put(t: Tables, cell: int, duty: int) -> None:
-    was, week = t.cells[cell].duty, t.weeks[cell // 7]
-    old, new, group = t.duties[was], t.duties[duty], t.groups[week.group]
-    more = as_int(duty != 0) - as_int(was != 0)
-    week.work += new.work - old.work
-    week.driving += new.driving - old.driving
-    week.duties += more
-    group.work += new.work - old.work
-    group.sundays += more * (cell % 7 == t.limits[0].sunday)
-    t.cells[cell].duty, new.cell = duty, cell
-
-
-@hot_step
-def _priced_put(t: Tables, prices: Record, cell: int, duty: int) -> tuple[float, int]:
-    """The change in cost, and in `load_penalty`."""
-    week = t.weeks[cell // 7]
-    contract, group = t.contracts[week.contract], t.groups[week.group]
-    cost = _cell_cost(t, prices, cell, duty) - _cell_cost(t, prices, cell, as_int(t.cells[cell].duty))
-    cost -= _week_cost(week, contract, prices)
-    penalty = load_penalty(week, contract, group)
-    _put(t, cell, duty)
-    return cost + _week_cost(week, contract, prices), load_penalty(week, contract, group) - penalty
-
-
-@hot_step
-def _partner(t: Tables, random: Array, cell: int) -> int:
-    """A cell of the same day: mostly in a week that starts at about the same time, there or a day away."""
-    shift = _draw(random, 4)
-    anchor = as_int(t.cells[cell].before if shift == 0 else t.cells[cell].after if shift == 1 else cell)
-    duty = as_int(t.cells[anchor].duty)
-    if not duty or _draw(random, 8) == 0:
-        return 7 * _draw(random, len(t.weeks)) + cell % 7
-    first, end = t.limits[0].first_duty[anchor % 7], t.limits[0].first_duty[anchor % 7 + 1]
-    width = 3 + ((end - first) >> 2 + _draw(random, 4))
-    low, high = max(first, duty - width), min(end, duty + width + 1)
-    other = as_int(t.duties[low + _draw(random, high - low)].cell)
-    return as_int(t.cells[other].after if shift == 0 else t.cells[other].before if shift == 1 else other)
-
-
-@hot_step
-def _propose(t: Tables, random: Array, cell: int, pairs: Array) -> int:
-    """List the cells to swap: a run of days, perhaps one more, and what keeps the count of duties."""
-    other = _partner(t, random, cell)
-    if other == cell:
-        return 0
-    week, other_week, shape = cell // 7, other // 7, _draw(random, 8)
-    is_line = t.cells[7 * week].before == 7 * week + 6
-    length = 1 if shape < 4 else 2 if shape < 5 else 2 + _draw(random, 5 if is_line else LONGEST_RUN - 1)
-    backwards = _draw(random, 2)
-    count = gained = swapped = 0  # `gained` duties by `week`, on the days whose bits are set in `swapped`
-    for _ in range(length):
-        pairs[count, 0], pairs[count, 1] = cell, other
-        count += 1
-        if cell // 7 == week:
-            swapped |= 1 << cell % 7
-            gained += as_int(t.cells[other].duty != 0) - as_int(t.cells[cell].duty != 0)
-        cell = as_int(t.cells[cell].before if backwards else t.cells[cell].after)
-        other = as_int(t.cells[other].before if backwards else t.cells[other].after)
-    one, two = t.weeks[week], t.weeks[other_week]
-    room = t.contracts[one.contract].max_duties - one.duties
-    other_room = t.contracts[two.contract].max_duties - two.duties
-    one_more, day = shape < 2, _draw(random, 7)
-    for _ in range(7):
-        must_give, must_take = gained > max(0, room), -gained > max(0, other_room)
-        if count == MOST_PAIRS or not (one_more or must_give or must_take):
-            break
-        day = day + 1 if day < 6 else 0
-        cell, other = 7 * week + day, 7 * other_week + day
-        gain = as_int(t.cells[other].duty != 0) - as_int(t.cells[cell].duty != 0)
-        if not swapped >> day & 1 and (gain < 0 if must_give else gain > 0 if must_take else True):
-            pairs[count, 0], pairs[count, 1] = cell, other
-            count, gained, one_more = count + 1, gained + gain, False
-    for pair in range(count):
-        if t.cells[pairs[pair, 0]].locked or t.cells[pairs[pair, 1]].locked:
-            return 0
-    return count
+REORDER_ONE_IN = 8
 
 
 @hot_step
 def _list_weeks(t: Tables, pairs: Array, count: int, move: int, listed: Array) -> int:
-    """The weeks whose penalty the swaps may have changed."""
+    """The weeks whose penalty a move may have changed."""
     total = 0
     for place in range(2 * count):
         cell = pairs[place >> 1, place & 1]
@@ -164,17 +49,11 @@ def _recount(t: Tables, prices: Record) -> tuple[int, float]:
         week = t.weeks[number]
         week.penalty, week.visited = week_penalty(t.duties, t.cells, t.weeks, t.limits[0], number), -1
         penalty += week.penalty + own_penalty(week, t.contracts[week.contract])
-        cost += _week_cost(week, t.contracts[week.contract], prices)
+        cost += week_cost(week, t.contracts[week.contract], prices)
     for number in range(len(t.groups)):
         penalty += group_penalty(t.groups[number])
     for number in range(len(t.cells)):
-        duty, before = t.cells[number].duty, t.cells[t.cells[number].before].duty
-        after = t.cells[t.cells[number].after].duty
-        if duty and before:
-            cost += prices.start_move * abs(t.duties[duty].start - t.duties[before].start)
-        elif not duty:
-            cost += prices.single_day * (before != 0 and after != 0)
-            cost -= prices.weekend * (number % 7 == t.limits[0].saturday and not after)
+        cost += own_cost(t, prices, number)
     return penalty, cost
 
 
@@ -186,28 +65,27 @@ def anneal(
     prices = price_row[0]
     penalty, cost = _recount(t, prices)
     pairs, listed = np.empty((MOST_PAIRS, 2), np.int64), np.empty((len(t.weeks), 2), np.int64)
-    faulty = _draw(random, len(t.weeks))
+    faulty = draw(random, len(t.weeks))
     for move in range(moves):
         if penalty <= goal:
             break
         if goal >= 0 and move & 1:
             if move % (2 * TRIES_PER_FAULT) == 1:
                 faulty = _next_faulty(t, faulty)
-            cell = 7 * faulty + _draw(random, 7)
+            cell = 7 * faulty + draw(random, 7)
         else:
-            cell = _draw(random, len(t.cells))
-        count = _propose(t, random, cell, pairs)
+            cell = draw(random, len(t.cells))
+        reorders = t.groups[t.weeks[cell // 7].group].may_reorder and draw(random, REORDER_ONE_IN) == 0
+        count = (
+            propose_cuts(t, random, cell // 7, pairs)
+            if reorders
+            else propose_swaps(t, prices, random, cell, pairs)
+        )
         if not count:
             continue
-        dearer, worse = 0.0, 0
-        for pair in range(count):
-            taken = as_int(t.cells[pairs[pair, 1]].duty)
-            for side in range(2):
-                given = as_int(t.cells[pairs[pair, side]].duty)
-                more_cost, more_penalty = _priced_put(t, prices, pairs[pair, side], taken)
-                dearer, worse, taken = dearer + more_cost, worse + more_penalty, given
+        dearer, worse = (rejoin(t, prices, pairs, 1), 0) if reorders else swap(t, prices, pairs, count)
 
-        allowed = -temperature * np.log((1 + _draw(random, 2**30)) / 2**30) - dearer
+        allowed = -temperature * np.log((1 + draw(random, 2**30)) / 2**30) - dearer
         weeks = (
             _list_weeks(t, pairs, count, move, listed)
             if penalty or worse * prices.violation <= allowed
@@ -225,9 +103,8 @@ def anneal(
             penalty, cost = penalty + worse, cost + dearer
             for place in range(weeks):
                 t.weeks[listed[place, 0]].penalty = listed[place, 1]
+        elif reorders:
+            rejoin(t, prices, pairs, 0)
         else:
-            for pair in range(count - 1, -1, -1):
-                first, second = as_int(t.cells[pairs[pair, 0]].duty), as_int(t.cells[pairs[pair, 1]].duty)
-                _put(t, pairs[pair, 0], second)
-                _put(t, pairs[pair, 1], first)
+            undo_swap(t, pairs, count)
     return penalty, cost

@@ -34,6 +34,14 @@ class Layout:
     def contracts(self) -> Array:
         return np.repeat([c.contract for c in self.cycles], [c.weeks for c in self.cycles]).astype(int)
 
+    def after(self, tables: Tables) -> "Layout":
+        """What a run of the kernel has made of it."""
+        following, order = (tables.cells["after"][6::7] // 7).tolist(), list(range(self.drivers))
+        for group in tables.groups[tables.groups["may_reorder"] > 0]:
+            for place in range(group["first_week"] + 1, group["first_week"] + group["weeks"]):
+                order[place] = following[order[place - 1]]
+        return replace(self, days=tables.cells["duty"].reshape(-1, 7)[order])
+
 
 EMPTY = Layout((), np.zeros((0, 7), np.int32), np.zeros((0, 7), bool))
 
@@ -72,6 +80,8 @@ class Workload:
         groups["sundays"] = np.bincount(weeks["group"], layout.days[:, self.limits[0]["sunday"]] > 0)
         groups["max_work"] = sizes * limit(self.rules.totals.average_work)
         groups["max_sundays"] = [size - ceil(share * size - 1e-9) for size in sizes]
+        groups["first_week"], groups["weeks"] = ends // 7 - sizes, sizes
+        groups["may_reorder"] = (sizes > 2) & (np.bincount(weeks["group"], layout.locked.any(1)) == 0)
         return Tables(duties, cells, weeks, groups, self.contracts.copy(), self.limits)
 
     def resized(self, layout: Layout, mix: Sequence[int], rng: np.random.Generator) -> Layout:

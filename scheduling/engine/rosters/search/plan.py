@@ -13,7 +13,7 @@ from ..settings import RosterSettings
 from ..week import SUNDAY, DayDuty, RosterProblem, Week
 from .convert import layouts_of, roster_of
 from .layout import Layout, Workload
-from .runs import Outcome, paid_hours, polish
+from .runs import Outcome, Polish, paid_hours
 from .staffing import Staffing
 
 EFFORT = 400_000  # moves for each driver in a phase, unless the clock or the settings end it sooner
@@ -49,11 +49,12 @@ def plan_roster(
         control.report("Improving pay and weeks", sum(paid.values()), bound, drivers)
 
     for pool, turn in _in_turn(pools, control, 0.98):
-        layout, moves, by_clock = pool.best.layout, effort * pool.drivers, settings.iterations is None
-        report(pool, layout)
-        wishes, on_better = settings.preferences, partial(report, pool)
-        layout = polish(pool.workload, layout, wishes, moves, rng, turn, on_better, by_clock=by_clock)
-        pool.best = Outcome(layout, pool.best.penalty)
+        polish = Polish(pool.workload, pool.best.layout, settings.preferences, rng)
+        report(pool, polish.layout)
+        # Very few drivers have few rosters to try.
+        moves = (settings.iterations or EFFORT * min(pool.drivers, 10)) * pool.drivers
+        polish.run(moves, turn, partial(report, pool), by_clock=settings.iterations is None)
+        pool.best = Outcome(polish.layout, pool.best.penalty)
     if settings.drivers and drivers != settings.drivers:
         notes.append(f"The locks leave {drivers:,} drivers, and not the {settings.drivers:,} asked for.")
     return roster_of(((pool.workload, pool.best.layout) for pool in pools), start), notes

@@ -1,7 +1,6 @@
 """The two uses of the annealer: to make a layout legal, and to make a legal one cheap and pleasant."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +12,23 @@ from ..settings import Preferences
 from .anneal import anneal
 from .layout import Layout, Workload
 from .penalties import FAULT
-from .tables import PRICES, Tables
+from .tables import PRICES
 
 CHUNK = 100_000  # moves between looks at the clock
 REPAIR_HEAT = (0.25 * FAULT, 0.08 * FAULT)
 
 # Costs are in minutes of start move.
-PAID_MINUTE = 30.0
-UNEVEN_HOUR = 60.0  # squared
-SINGLE_DAY, WEEKEND = 600.0, 300.0
-POLISH_HEAT = (150.0, 3.0)
-FORBIDDEN = 1e9  # the price of a point of penalty, once a layout is as legal as it will get
+PAID_MINUTE, SINGLE_DAY, WEEKEND = 30.0, 550.0, 300.0
+UNEVEN_HOUR = 130.0  # for each driver, and each hour of standard deviation
+NOTICED = 0.2  # hours: a deviation well below this hardly counts
+POLISH_HEAT = (150.0, 4.0)
+PAY_SHARE = (
+    0.02,
+    1.0,
+)  # at full price from the start, pay would freeze the weeks before their shape is found
+ROUND = 200_000  # moves for each driver. With time for more, several coolings beat a single slow one.
+# The price of a point of penalty adapts, so that the search may cross illegal ground but keeps coming back.
+VIOLATION, DEARER, CHEAPER = (10.0, 1e6), 2.0, 0.9
 
 
 class Outcome(NamedTuple):
@@ -37,10 +42,6 @@ def _random(rng: np.random.Generator) -> Array:
 
 def _between(heat: tuple[float, float], share: float) -> float:
     return heat[0] * (heat[1] / heat[0]) ** share
-
-
-def _snapshot(layout: Layout, tables: Tables) -> Layout:
-    return replace(layout, days=tables.cells["duty"].reshape(-1, 7).copy())
 
 
 def repair(
@@ -63,22 +64,22 @@ def repair(
                 return best
             penalty, _ = anneal(tables, prices, random, chunk, _between(REPAIR_HEAT, step / steps), goal)
             if penalty < best.penalty:
-                best = Outcome(_snapshot(layout, tables), penalty)
+                best = Outcome(layout.after(tables), penalty)
         moves -= chunk * steps
         length = min(2 * length, moves)
         steps = max(steps, length // CHUNK)
     return best
 
 
-def prices_of(rules: RosterRules, wishes: Preferences) -> Array:
+def prices_of(rules: RosterRules, wishes: Preferences, pay_share: float = 1, deviation: float = 1) -> Array:
+    """The kernel prices squared hours, so it is given the slope of their root at the present `deviation`."""
     prices = np.zeros(1, PRICES)
-    prices["guarantee"] = PAID_MINUTE / 60
-    prices["overtime"] = PAID_MINUTE / 60 * rules.pay.overtime_premium
-    prices["uneven"] = UNEVEN_HOUR * wishes.even_hours / HOUR**2
+    prices["guarantee"] = pay_share * PAID_MINUTE / 60
+    prices["overtime"] = pay_share * PAID_MINUTE / 60 * rules.pay.overtime_premium
+    prices["uneven"] = UNEVEN_HOUR * wishes.even_hours / (2 * deviation) / HOUR**2
     prices["start_move"] = wishes.steady_starts / 60
     prices["single_day"] = SINGLE_DAY * wishes.days_off_together
     prices["weekend"] = WEEKEND * wishes.weekends_off
-    prices["violation"] = FORBIDDEN
     return prices
 
 
@@ -88,32 +89,55 @@ def paid_hours(workload: Workload, layout: Layout) -> float:
     return float((np.maximum(work, terms["guarantee"]) + overtime).sum()) / HOUR
 
 
-def polish(
-    workload: Workload,
-    layout: Layout,
-    wishes: Preferences,
-    moves: int,
-    rng: np.random.Generator,
-    control: Control,
-    on_better: Callable[[Layout], None],
-    *,
-    by_clock: bool,
-) -> Layout:
-    """Cool once, over the moves, or with `by_clock` over the time if that ends first. Never gets worse."""
-    tables, random, prices = workload.tables(layout), _random(rng), prices_of(workload.rules, wishes)
-    contracts, seconds = tables.weeks["contract"], control.remaining
-    drivers = np.maximum(1, np.bincount(contracts, minlength=len(tables.contracts)))
+class Polish:
+    """Lowers pay and unpleasantness. `layout` is the best so far, and never gets worse."""
 
-    def run(count: int, heat: float) -> tuple[int, float]:
-        tables.contracts["mean_work"] = np.bincount(contracts, tables.weeks["work"], len(drivers)) / drivers
-        return anneal(tables, prices, random, count, heat, -1)
+    def __init__(
+        self, workload: Workload, layout: Layout, wishes: Preferences, rng: np.random.Generator
+    ) -> None:
+        self.layout, self._rules, self._wishes = layout, workload.rules, wishes
+        self._tables, self._random = workload.tables(layout), _random(rng)
+        self._score, self._violation = self._judge(), VIOLATION[0]
 
-    best, chunk = run(0, 0.0), max(1, min(CHUNK, moves // 100))
-    for done in range(0, moves, chunk):
-        if control.should_stop():
-            break
-        share = max(done / moves, 1 - control.remaining / seconds if by_clock else 0)
-        if (now := run(chunk, _between(POLISH_HEAT, share))) < best:
-            best, layout = now, _snapshot(layout, tables)
-            on_better(layout)
-    return layout
+    def run(
+        self, moves: int, control: Control, on_better: Callable[[Layout], None], *, by_clock: bool
+    ) -> None:
+        """With `by_clock`, it cools faster if the time would run out before the moves."""
+        size = ROUND * self.layout.drivers
+        while moves > 0 and not control.should_stop():
+            length = moves if moves < 2 * size else size
+            chunk, seconds, began = max(1, min(CHUNK, length // 100)), control.remaining, control.elapsed
+            for done in range(0, length, chunk):
+                if control.should_stop():
+                    return
+                share = max(done / length, 1 - control.remaining / seconds if by_clock else 0)
+                if self._step(chunk, share):
+                    on_better(self.layout)
+            moves -= length
+            if by_clock and control.remaining < (control.elapsed - began) / 2:
+                return
+
+    def _step(self, moves: int, share: float) -> bool:
+        prices = prices_of(self._rules, self._wishes, _between(PAY_SHARE, share), self._deviation())
+        prices["violation"] = self._violation
+        penalty, _ = anneal(self._tables, prices, self._random, moves, _between(POLISH_HEAT, share), -1)
+        is_worse = penalty > self._score[0]
+        self._violation = float(np.clip(self._violation * (DEARER if is_worse else CHEAPER), *VIOLATION))
+        if is_worse or (score := self._judge()) >= self._score:
+            return False
+        self._score, self.layout = score, self.layout.after(self._tables)
+        return True
+
+    def _deviation(self) -> float:
+        """Of weekly hours from the mean of their contract, which it brings up to date."""
+        weeks, contracts = self._tables.weeks, self._tables.contracts
+        drivers = np.bincount(weeks["contract"], minlength=len(contracts))
+        contracts["mean_work"] = np.bincount(weeks["contract"], weeks["work"], len(drivers)) / drivers.clip(1)
+        off_mean = (weeks["work"] - contracts["mean_work"][weeks["contract"]]) / HOUR
+        return float(np.sqrt(np.mean(off_mean**2) + NOTICED**2))
+
+    def _judge(self) -> tuple[int, float]:
+        prices = prices_of(self._rules, self._wishes)
+        prices["uneven"] = 0
+        penalty, cost = anneal(self._tables, prices, self._random, 0, 0.0, -1)
+        return penalty, cost + UNEVEN_HOUR * self._wishes.even_hours * self.layout.drivers * self._deviation()

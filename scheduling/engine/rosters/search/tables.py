@@ -27,7 +27,12 @@ WEEK = np.dtype(
         ("visited", "i8"),  # the last move that listed it for judging
     ]
 )
-GROUP = np.dtype([(name, "i8") for name in ("work", "sundays", "max_work", "max_sundays")])
+GROUP = np.dtype(
+    [
+        (name, "i8")
+        for name in ("work", "sundays", "max_work", "max_sundays", "first_week", "weeks", "may_reorder")
+    ]
+)
 CONTRACT = np.dtype(
     [(name, "i8") for name in ("max_duties", "max_work", "guarantee", "overtime_after", "mean_work")]
 )

@@ -9,7 +9,7 @@ import pytest
 from scheduling.engine.rosters import Cell, RosterSettings, assess_roster, solve_roster
 from scheduling.engine.rosters.search.anneal import anneal
 from scheduling.engine.rosters.search.convert import layouts_of, roster_of
-from scheduling.engine.rosters.search.layout import Layout, Workload
+from scheduling.engine.rosters.search.layout import Workload
 from scheduling.engine.rosters.search.runs import prices_of
 from tests.scheduling.engine.rosters.random_weeks import random_case
 
@@ -42,7 +42,7 @@ def test_the_running_penalty_and_cost_match_a_recount(price):
         workload, layout, tables, prices, state = compiled(problem, roster)
         prices["violation"] = price
         running = anneal(tables, prices, state, 500, 1000.0, -1)
-        after = Layout(layout.cycles, tables.cells["duty"].reshape(-1, 7), layout.locked)
+        after = layout.after(tables)
         assert running == pytest.approx(anneal(workload.tables(after), prices, state, 0, 0.0, -1)), seed
         found = assess_roster(problem, roster_of([(workload, after)], roster))
         assert not found.uncovered
