@@ -17,6 +17,7 @@ usage: dutyline COMMAND [options]
   create_operator  create an operator and its first admin
   demo             load a fictional city, and print a login
   solve            schedule a timetable file, without a database
+  roster           give a week's duties to drivers, without a database
   read_timetable   print one day of a timetable file as CSV
   changepassword   set a user's password
   backup           copy the SQLite database while it is in use
