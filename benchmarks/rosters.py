@@ -30,7 +30,7 @@ MEASURES = {
     "single_days_off": "Single days off",
     "weekends_off": "Weekends off",
 }
-# The targets: weeks in a group, and the `MEASURES` that an annealer reached by swapping days between two weeks.
+# The targets: weeks in a group, and the `MEASURES` that a plain annealer reached.
 ANNEALER = {
     "dublin-10": (10, (400, 0.28, 50.5, 2, 4)),
     "dublin-86": (86, (3440, 0.80, 32.9, 12, 35)),

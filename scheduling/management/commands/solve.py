@@ -1,24 +1,21 @@
-import signal
-import tempfile
-import threading
 from argparse import ArgumentParser
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
 from django.conf import settings as site
-from django.core.management.base import BaseCommand, CommandError
-from numba.core import event
+from django.core.management.base import CommandError
 from pydantic import ValidationError
 
 from scheduling import engine, exports
-from scheduling.engine import Network, Problem, Progress, Result, Rules, RunningTimes, Settings, SolveError
+from scheduling.engine import Network, Problem, Result, RunningTimes, Settings, SolveError
 from scheduling.engine.plausibility import doubts
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.punctuality.running import Traffic
 from scheduling.importing import inputs, observed
+from scheduling.management import solving
+from scheduling.management.solving import LISTED_VIOLATIONS, NOT_LEGAL, PROGRESS_EVERY
 from scheduling.scenarios.wording import bound_sentence
 from scheduling.specs.fields import causes
 from timetables import readers
@@ -29,12 +26,13 @@ NOT_LEGAL = 3  # the exit status; 1 is bad input, and 2 a bad command line
 LISTED_VIOLATIONS = 50
 LISTED_WARNINGS = 20
 PROGRESS_EVERY = 5  # seconds
+__all__ = ["LISTED_VIOLATIONS", "NOT_LEGAL", "OVERRIDES", "PROGRESS_EVERY", "Command"]
+
 OVERRIDES = ("blocks", "method", "punctuality", "time_limit", "seed")
 
 
-class Command(BaseCommand):
+class Command(solving.SolvingCommand):
     help = "Schedule a timetable file, and write its duties, blocks and KPIs to a folder. Needs no database."
-    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         def choices(setting: str) -> tuple[str, ...]:
@@ -89,26 +87,23 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         self.verbosity = options["verbosity"]
-        self.shown = Progress(0, "")
         out = Path(options["out"])
         try:
-            rules, settings = _rules(options["rules"]), _settings(options)
+            rules, settings = solving.rules_from(options["rules"], PRESETS), _settings(options)
             timetable = timetable_from(options)
-            self._warn(
-                w for w in timetable.warnings if not (w.code == "no_coordinates" and options["travel"])
-            )
+            self.warn(w for w in timetable.warnings if not (w.code == "no_coordinates" and options["travel"]))
             problem = inputs.build_problem(timetable, rules, self._network(options, timetable))
             problem = replace(problem, running=self._running_times(options, timetable, problem))
             formats = _formats(options["export"], timetable)
             source = _source(options) if any(form.needs_source for form in formats) else None
             self.doubts = doubts(problem)
-            self._warn(self.doubts)
-            _prepare(out)
+            self.warn(self.doubts)
+            solving.prepare(out)
             self._warm_up(
                 build=settings.blocks == "build" or not all(trip.block_id for trip in problem.trips)
             )
-            with _stop_on_interrupt() as stop:
-                result = engine.solve(problem, settings, stop, self._show)
+            with solving.stop_on_interrupt() as stop:
+                result = engine.solve(problem, settings, stop, self.show)
 
             publication = exports.Publication(
                 problem,
@@ -119,13 +114,13 @@ class Command(BaseCommand):
                 source=source,
                 timezone=site.TIME_ZONE,
             )
-            _write(out / "duties.csv", exports.duties_csv(publication))
-            _write(out / "blocks.csv", exports.blocks_csv(publication))
-            _write(out / "summary.json", exports.summary_json(result, problem.running))
-            _write(out / "rules-used.json", inputs.write_spec(rules))
-            _write(out / "settings-used.json", inputs.write_spec(settings))
+            solving.write(out / "duties.csv", exports.duties_csv(publication))
+            solving.write(out / "blocks.csv", exports.blocks_csv(publication))
+            solving.write(out / "summary.json", exports.summary_json(result, problem.running))
+            solving.write(out / "rules-used.json", inputs.write_spec(rules))
+            solving.write(out / "settings-used.json", inputs.write_spec(settings))
             for form in formats:
-                _write(out / form.suffix, form.write(publication))
+                solving.write(out / form.suffix, form.write(publication))
         except (readers.ReadError, SolveError, exports.ExportError) as error:
             raise CommandError(str(error)) from None
         self._conclude(result, problem.running, out)
@@ -133,14 +128,14 @@ class Command(BaseCommand):
     def _network(self, options: Mapping[str, Any], timetable: readers.TimetableData) -> Network:
         network = Network()
         if options["network"]:
-            data, name = _load(options["network"])
+            data, name = solving.load(options["network"])
             network = inputs.read_network(data, name)
-            self._warn(inputs.unused_network_rows(network, name, timetable))
+            self.warn(inputs.unused_network_rows(network, name, timetable))
         if options["travel"]:
-            data, name = _load(options["travel"])
+            data, name = solving.load(options["travel"])
             table = readers.read_travel_times(data, name, encoding=options["encoding"])
             rows = inputs.resolve_travel_times(table.records, name, timetable, network)
-            self._warn((*table.warnings, *rows.warnings))
+            self.warn((*table.warnings, *rows.warnings))
             network = network.model_copy(update={"travel_times": network.travel_times + rows.records})
         return network
 
@@ -152,31 +147,24 @@ class Command(BaseCommand):
         trips: list[readers.ObservedTrip] = []
         for path in dict.fromkeys(options["observed"]):
             mapping = dict(options["observed_column"])
-            rows = readers.read_observed(*_load(path), mapping=mapping, encoding=options["encoding"])
-            self._warn(rows.warnings)
+            rows = readers.read_observed(*solving.load(path), mapping=mapping, encoding=options["encoding"])
+            self.warn(rows.warnings)
             trips += rows.records
         matched = observed.match(trips, timetable, options["day_kind"] or day_kind_of(timetable.day))
         running = matched.running_times(problem, options["traffic"])
-        self._warn(matched.notes)
-        self._say(running.description)
+        self.warn(matched.notes)
+        self.say(running.description)
         return running
 
     def _warm_up(self, *, build: bool) -> None:
-        with event.install_listener("numba:compile", _CompilingNotice(self._say)):
+        with self.compiling():
             engine.warm_up(build=build)
 
-    def _show(self, progress: Progress) -> None:
-        if progress.phase != self.shown.phase or progress.seconds >= self.shown.seconds + PROGRESS_EVERY:
-            self.shown = progress
-            figures = {"duties": progress.duties, "cost": progress.cost, "bound": progress.lower_bound}
-            known = [f"{name} {value:,.0f}" for name, value in figures.items() if value is not None]
-            self._say(f"{progress.seconds:5.0f} s  {', '.join([progress.phase, *known])}")
-
     def _conclude(self, result: Result, running: RunningTimes, out: Path) -> None:
-        self._warn(note for note in result.notes if note not in self.doubts)
+        self.warn(note for note in result.notes if note not in self.doubts)
         if warnings := [warning.message for warning in result.assessment.warnings]:
             heading = f"Allowed, but worth a look. summary.json lists all {len(warnings):,} warning(s)."
-            self._warn([heading, *warnings[:LISTED_WARNINGS]])
+            self.warn([heading, *warnings[:LISTED_WARNINGS]])
         figures = ", ".join(
             f"{key} {result.kpis[key]:,.0f}" for key in ("trips", "vehicles", "duties", "changes", "cost")
         )
@@ -192,53 +180,12 @@ class Command(BaseCommand):
         )
         if claim := bound_sentence(result.gap, with_lateness=result.lower_bound is None):
             self.stdout.write(claim)
-        if violations := [violation.message for violation in result.assessment.violations]:
-            heading = f"The schedule is not legal. summary.json lists all {len(violations):,} violation(s)."
-            raise CommandError("\n".join([heading, *violations[:LISTED_VIOLATIONS]]), returncode=NOT_LEGAL)
-
-    def _say(self, text: str) -> None:
-        if self.verbosity:
-            self.stderr.write(text, str)
-
-    def _warn(self, warnings: Iterable[object]) -> None:
-        for warning in warnings:
-            self.stderr.write(str(warning), self.style.WARNING)
-
-
-class _CompilingNotice(event.Listener):
-    """Speaks once, and not at all where every kernel comes from the cache."""
-
-    def __init__(self, say: Callable[[str], None]) -> None:
-        self._say, self._said = say, False
-
-    def on_start(self, _: object) -> None:
-        if not self._said:
-            self._said = True
-            self._say("Compiling the engine. This happens once, and does not count towards the time limit.")
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
-def _load(path: Path | str) -> tuple[bytes, str]:
-    if Path(path).is_dir():
-        raise CommandError(f"{path} is a folder, not a file.")
-    return readers.load_path(Path(path)), Path(path).name
-
-
-def _rules(name_or_file: str) -> Rules:
-    if name_or_file in PRESETS:
-        return PRESETS[name_or_file]
-    if not Path(name_or_file).exists():
-        raise CommandError(
-            f"--rules: '{name_or_file}' is neither a file nor a preset ({', '.join(PRESETS)})."
-        )
-    return inputs.read_rules(*_load(name_or_file))
+        solving.fail_if_illegal("schedule", [violation.message for violation in result.assessment.violations])
 
 
 def _settings(options: Mapping[str, Any]) -> Settings:
     file = options["solver_settings"]
-    settings = inputs.read_settings(*_load(file)) if file else Settings()
+    settings = inputs.read_settings(*solving.load(file)) if file else Settings()
     given = {name: options[name] for name in OVERRIDES if options[name] is not None}
     if options["observed"] and "punctuality" not in settings.model_fields_set:
         given.setdefault("punctuality", "balanced")
@@ -261,38 +208,3 @@ def _source(options: Mapping[str, Any]) -> exports.Source:
     path = Path(options["file"])
     choices = {name: options[name] for name in ("feed", "sheet", "encoding")}
     return exports.Source(readers.load_path(path), path.name, choices)
-
-
-def _prepare(out: Path) -> None:
-    """Find out now, and not after the solve, whether the folder can be written to."""
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        raise CommandError(f"--out: cannot write to the folder {out}: {error.strerror}.") from None
-
-
-def _write(path: Path, content: str | bytes) -> None:
-    try:
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-    except OSError as error:
-        raise CommandError(f"Cannot write {path}: {error.strerror}.") from None
-
-
-@contextmanager
-def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
-    """The first Ctrl-C keeps the best schedule so far, and a second one ends the command."""
-    pressed = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield pressed.is_set
-        return
-
-    def press(*_: object) -> None:
-        pressed.set()
-        signal.signal(signal.SIGINT, previous)
-
-    previous = signal.signal(signal.SIGINT, press)
-    try:
-        yield pressed.is_set
-    finally:
-        signal.signal(signal.SIGINT, previous)

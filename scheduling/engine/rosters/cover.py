@@ -1,0 +1,186 @@
+"""Rest and hours on real dates, by the validator's own checks, and who may take an open duty."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple
+
+from .checks import Fault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
+from .rollout import ONE_DAY, Rollout
+from .rules import Contract, seconds
+from .staff import need_of, terms_of
+from .week import SUNDAY, DayDuty
+
+ONE_WEEK = 7 * ONE_DAY
+NEAR_WEEKS = 5  # no rule on rest or hours looks further than this, but for Sundays and averages
+AVERAGE_WEEKS = 17  # four months, the usual period for an average; over less it would prove nothing
+
+
+class DatedViolation(NamedTuple):
+    driver: str
+    date: dt.date  # the first day of its week or period, if it is not about one day
+    rule: str
+    message: str
+    measure: str
+    value: float
+    limit: float
+    unit: str
+
+
+class Taker(NamedTuple):
+    driver: str
+    cost: float  # seconds of pay that it adds
+    week_work: int  # with this duty
+    is_on_standby: bool
+
+
+def contract_of(rollout: Rollout, driver: str) -> Contract:
+    """That of the driver's group, or for a spare driver the one nearest to their hours."""
+    rules, hours = rollout.problem.rules, rollout.drivers[driver].hours
+    if place := rollout.places.get(driver):
+        return rules.contract(rollout.groups[place.group].contract)
+    return min(rules.contracts, key=lambda contract: abs(contract.guarantee - hours))
+
+
+def violations_of(rollout: Rollout, driver: str) -> list[DatedViolation]:
+    """Rest, hours, Sundays, days in a row, depot and mode. Absences spoil the other patterns harmlessly."""
+    first, last = rollout.first_day, rollout.last_day
+    found = [
+        each
+        for each in _violations(rollout, driver, first, last, {})
+        if rollout.week_start(first) <= each.date <= last + 2 * ONE_WEEK
+        and (each.date <= last or any(each.date in other for other in rollout.neighbours))
+    ]
+    for date, _, duty in rollout.workdays(driver, first, last):
+        if duty and (objection := rollout.drivers[driver].objection(*need_of(rollout.problem, duty))):
+            message = f"{_in_words(date)}: the driver {objection}."
+            found.append(DatedViolation(driver, date, "not_qualified", message, "such duties", 1, 0, ""))
+    return sorted(found)
+
+
+def _violations(
+    rollout: Rollout, driver: str, first: dt.date, last: dt.date, instead: dict[dt.date, DayDuty]
+) -> Iterator[DatedViolation]:
+    """Around these dates, if the driver worked `instead`."""
+    rules, sunday = rollout.problem.rules, rollout.problem.week.day_of(SUNDAY)
+
+    def days(start: dt.date, end: dt.date) -> list[DayDuty | None]:
+        worked = ((date, instead.get(date, duty)) for date, _, duty in rollout.workdays(driver, start, end))
+        return [duty and _in_real_time(duty, date, rollout.zone) for date, duty in worked]
+
+    margin = ONE_WEEK * max(NEAR_WEEKS, (rules.sundays.max_in_a_row or 0) + 1)
+    start = rollout.week_start(first) - margin
+    # The checks take a cycle. A week off between its ends keeps them apart.
+    cycle = days(start, rollout.week_start(last) + margin + 6 * ONE_DAY) + [None] * 7
+    runs = pattern_faults(cycle, rules) if rules.runs.max_work else ()
+    for fault in chain(
+        rest_faults(cycle, rules),
+        hours_faults(cycle, rules, contract_of(rollout, driver)),
+        sunday_faults(cycle, rules, sunday),
+        (fault for fault in runs if fault.rule == "max_work_run"),
+    ):
+        date = start + ONE_DAY * (7 * (fault.week or 0) + (fault.day or 0))
+        yield _dated(driver, date, "Week from " if fault.day is None else "", fault)
+
+    start, end = (
+        rollout.week_start(rollout.first_day + 6 * ONE_DAY),
+        rollout.week_start(rollout.last_day + ONE_DAY),
+    )
+    has_averages = rules.totals.average_work is not None or rules.sundays.min_share_off
+    if has_averages and end - start >= AVERAGE_WEEKS * ONE_WEEK:
+        for fault in average_faults(days(start, end - ONE_DAY), rules, sunday):
+            yield _dated(driver, start, "All weeks from ", fault)
+
+
+def _dated(driver: str, date: dt.date, opening: str, fault: Fault) -> DatedViolation:
+    message = f"{opening}{_in_words(date)}: {fault.text}."
+    return DatedViolation(
+        driver, date, fault.rule, message, fault.measure, fault.value, fault.limit, fault.unit
+    )
+
+
+def _in_words(date: dt.date) -> str:
+    return f"{date:%a} {date.day} {date:%b %Y}"
+
+
+def _in_real_time(duty: DayDuty, date: dt.date, zone: dt.tzinfo) -> DayDuty:
+    """The night on which clocks go forward is an hour shorter, and so is the rest in it."""
+    ahead = _summer_time(date, zone)
+    return replace(duty, start=duty.start - ahead, end=duty.end - ahead) if ahead else duty
+
+
+@lru_cache(maxsize=2048)
+def _summer_time(date: dt.date, zone: dt.tzinfo) -> int:
+    """At noon, from which a service day's times are counted back."""
+    ahead = dt.datetime.combine(date, dt.time(12), zone).dst()
+    return round(ahead.total_seconds()) if ahead else 0
+
+
+def place_objection(rollout: Rollout, driver: str, group: str) -> str:
+    return terms_of(rollout.problem, rollout.groups[group]).objection(rollout.drivers[driver])
+
+
+def objections(rollout: Rollout, driver: str, date: dt.date, duty: DayDuty) -> list[str]:
+    """Why this driver may not take an open duty: sentences, or none."""
+    today = rollout.workday(driver, date)
+    if today.standing == "absent":
+        return ["The driver is absent."]
+    if not _is_free(today.standing, today.duty, duty):
+        return ["The driver already works that day."]
+    if objection := rollout.drivers[driver].objection(*need_of(rollout.problem, duty)):
+        return [f"The driver {objection}."]
+    after = list(_violations(rollout, driver, date, date, {date: duty}))
+    before = set(_violations(rollout, driver, date, date, {})) if after else set()
+    return [violation.message for violation in after if violation not in before]
+
+
+def _is_free(standing: str, own: DayDuty | None, wanted: DayDuty) -> bool:
+    return standing == "off" or (
+        standing == "duty" and bool(own and own.is_standby and not wanted.is_standby)
+    )
+
+
+class Candidates:
+    """The drivers who are off or on standby on one date, with the hours that their week has otherwise."""
+
+    def __init__(self, rollout: Rollout, date: dt.date) -> None:
+        self.rollout, self.date, monday = rollout, date, rollout.week_start(date)
+        self._free: dict[str, tuple[DayDuty | None, int, int, Contract]] = {}
+        for driver in rollout.drivers:
+            _, standing, own = rollout.workday(driver, date)
+            if standing == "off" or (standing == "duty" and own and own.is_standby):
+                week = rollout.workdays(driver, monday, monday + 6 * ONE_DAY)
+                work = sum(day.duty.work for day in week if day.duty and day.date != date)
+                # Days of absence are paid too, so they use up the guarantee.
+                missed = (rollout.rostered(driver, day.date) for day in week if day.standing == "absent")
+                credit = sum(duty.work for duty in missed if duty)
+                self._free[driver] = own, work, work + credit, contract_of(rollout, driver)
+
+    def takers(self, duty: DayDuty) -> Iterator[Taker]:
+        """Those who may legally take it, cheapest first; then standby, the lighter week, and seniority."""
+        offers = []
+        for driver, (own, work, credited, contract) in self._free.items():
+            pay = (
+                self._pay(driver, contract, credited + extra) for extra in (duty.work, own.work if own else 0)
+            )
+            offers.append(Taker(driver, max(0, next(pay) - next(pay)), work + duty.work, bool(own)))
+        offers.sort(key=lambda taker: (taker.cost, not taker.is_on_standby, taker.week_work))
+        return (each for each in offers if not objections(self.rollout, each.driver, self.date, duty))
+
+    def _pay(self, driver: str, contract: Contract, work: int) -> float:
+        hours, premium = self.rollout.drivers[driver].hours, self.rollout.problem.rules.pay.overtime_premium
+        return max(work, seconds(hours)) + premium * max(
+            0, work - seconds(max(hours, contract.overtime_after))
+        )
+
+    def fill(self) -> dict[str, str]:
+        """The cheapest legal taker of each open duty in turn, standby last: duty ids by driver."""
+        taken = {}
+        unfilled = [duty for duty, driver in self.rollout.to_cover(self.date) if not driver]
+        for duty in sorted(unfilled, key=lambda duty: duty.is_standby):
+            if taker := next(self.takers(duty), None):
+                taken[taker.driver] = duty.id
+                del self._free[taker.driver]
+        return taken

@@ -1,0 +1,110 @@
+"""Named drivers, and the sign-up at which they take their weeks."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .roster import Group, Roster
+from .week import DayDuty, RosterProblem
+
+HOURS_APART = 4  # a sign-up gives no driver a week that is further than this from their contract hours
+
+
+@dataclass(frozen=True, slots=True)
+class Employee:
+    id: str
+    depot: str = ""  # blank for any
+    modes: frozenset[str] = frozenset()  # empty for all
+    hours: float = 40
+    absences: tuple[tuple[dt.date, dt.date], ...] = ()  # first and last days
+
+    def is_absent(self, date: dt.date) -> bool:
+        return any(first <= date <= last for first, last in self.absences)
+
+    def objection(self, depot: str, mode: str) -> str:
+        """Why this driver may not work there, if so."""
+        if depot and self.depot and depot.casefold().split() != self.depot.casefold().split():
+            return f"works from {self.depot}, not {depot}"
+        return f"does not drive the mode {mode}" if mode and self.modes and mode not in self.modes else ""
+
+
+class Place(NamedTuple):
+    """The week of a group in which a driver begins."""
+
+    group: str
+    week: int  # from 0
+
+
+class Terms(NamedTuple):
+    """What a group asks of its drivers."""
+
+    needs: tuple[tuple[str, str], ...]  # depots and modes
+    hours: float
+
+    def objection(self, driver: Employee) -> str:
+        return next(filter(None, (driver.objection(*need) for need in self.needs)), "")
+
+    def suits(self, driver: Employee) -> bool:
+        return abs(driver.hours - self.hours) <= HOURS_APART and not self.objection(driver)
+
+
+def need_of(problem: RosterProblem, duty: DayDuty) -> tuple[str, str]:
+    """The depot, if the rules keep drivers to one, and the mode, which is a matter of licence anyway."""
+    return problem.pool_of(duty).depot, duty.mode
+
+
+def terms_of(problem: RosterProblem, group: Group) -> Terms:
+    keys = (key for week in group.weeks for key in enumerate(week) if key in problem.duties)
+    contract = problem.rules.contract(group.contract)
+    hours = contract.guarantee or min(contract.overtime_after, contract.max_work)
+    return Terms(tuple(sorted({need_of(problem, problem.duties[key]) for key in keys})), hours)
+
+
+def place_names(roster: Roster) -> dict[Place, str]:
+    """As people write them: "12" is line 12, and "3/2" is week 2 of group 3."""
+    return {
+        Place(group.id, week): f"{group.id}/{week + 1}" if len(group.weeks) > 1 else group.id
+        for group in roster.groups
+        for week in range(len(group.weeks))
+    }
+
+
+def choices_on_offer(roster: Roster) -> dict[str, list[Place]]:
+    """Each name of a place, and each group's id, which stands for any of its weeks."""
+    offers = {name: [place] for place, name in place_names(roster).items()}
+    return offers | {g.id: [Place(g.id, week) for week in range(len(g.weeks))] for g in roster.groups}
+
+
+def allocate(
+    problem: RosterProblem,
+    roster: Roster,
+    drivers: Sequence[Employee],
+    choices: Mapping[str, Sequence[str]],
+    fixed: Mapping[str, Place],
+) -> dict[str, Place]:
+    """`drivers`, the most senior first, each take the first of their choices that is free and suits them.
+
+    Those left without then get what remains, in the same order. `fixed` places were given by hand, and stay.
+    """
+    terms = {group.id: terms_of(problem, group) for group in roster.groups}
+    offers, places, taken = choices_on_offer(roster), dict(fixed), set(fixed.values())
+    for driver in (driver for driver in drivers if driver.id not in fixed):
+        wanted = (place for name in choices.get(driver.id, ()) for place in offers.get(name, ()))
+        if place := next((p for p in wanted if p not in taken and terms[p.group].suits(driver)), None):
+            places[driver.id] = place
+            taken.add(place)
+
+    free: dict[Terms, list[Place]] = {}
+    for place in reversed(place_names(roster)):
+        if place not in taken:
+            free.setdefault(terms[place.group], []).append(place)
+    waiting = {d.id: [each for each in free if each.suits(d)] for d in drivers if d.id not in places}
+    demand = Counter(each for suitable in waiting.values() for each in suitable)
+    for driver_id, suitable in waiting.items():
+        # A driver who could go anywhere goes where the fewest others could.
+        if options := [each for each in suitable if free[each]]:
+            places[driver_id] = free[min(options, key=lambda each: demand[each] / len(free[each]))].pop()
+        demand.subtract(suitable)
+    return places
