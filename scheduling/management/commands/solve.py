@@ -22,11 +22,9 @@ from timetables import readers
 from timetables.management.options import add_timetable_arguments, column, timetable_from
 from timetables.readers.values import DayKind, day_kind_of
 
-NOT_LEGAL = 3  # the exit status; 1 is bad input, and 2 a bad command line
-LISTED_VIOLATIONS = 50
-LISTED_WARNINGS = 20
-PROGRESS_EVERY = 5  # seconds
 __all__ = ["LISTED_VIOLATIONS", "NOT_LEGAL", "OVERRIDES", "PROGRESS_EVERY", "Command"]
+
+LISTED_WARNINGS = 20
 
 OVERRIDES = ("blocks", "method", "punctuality", "time_limit", "seed")
 
