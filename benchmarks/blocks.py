@@ -24,7 +24,10 @@ PLANS = {
     "layers": Settings(blocks="build", vehicles=BlockSettings(method="layers")),
     "best": Settings(blocks="build"),
 }
-UNSHAPED = Settings(blocks="build", vehicles=BlockSettings(shape_for_drivers=False, midday_return=None))
+UNSHAPED = Settings(
+    blocks="build",
+    vehicles=BlockSettings(shape_for_drivers=False, midday_return=None, price_line_changes=False),
+)
 
 
 def vehicles(options: argparse.Namespace) -> bool:

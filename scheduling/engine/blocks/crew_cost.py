@@ -4,6 +4,7 @@ This only steers the shaping of blocks. It knows the rules that bear most on a b
 breach by its size; the duty solver and the validator apply the whole rule set afterwards.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,9 @@ TASK = np.dtype(
         ("team", "i4"),  # a driver keeps to one team: a mode, a depot, or both
         ("duty", "i4"),
         ("position", "i4"),
+        ("margin", "i4"),  # these three are 0 unless lateness is priced: see `punctuality.pricing`
+        ("lateness_price", "f4"),
+        ("decay", "f4"),
     ],
     align=True,
 )
@@ -124,7 +128,7 @@ def duty_cost(
     start = first["start"] - places[first["origin"]]["sign_on"]
     breach = changes = splits = split_time = rest = longest = paused = 0
     driving = driven = first["pull_out"] + first["driving"]
-    rested = start
+    rested, lateness = start, 0.0
     for position in range(1, length):
         a, b = tasks[duty[position]], tasks[duty[position + 1]]
         gap = idle = b["start"] - a["end"]
@@ -132,6 +136,8 @@ def duty_cost(
             travel = seconds[a["destination"], b["origin"]]
             idle -= travel + rules.changeover
             changes += 1
+            if a["lateness_price"]:
+                lateness += a["lateness_price"] * math.exp(-max(0, idle) * a["decay"])
             if idle < 0 or travel > rules.max_transfer or a["team"] != b["team"]:
                 breach += IMPOSSIBLE
             breach += _no_relief(places, a["after"], a["destination"]) + _no_relief(
@@ -145,6 +151,7 @@ def duty_cost(
             breach += gap - rules.max_gap
         if not (places[a["destination"]]["rest"] or places[b["origin"]]["rest"] or idle >= rules.min_split):
             idle = 0
+        idle -= a["margin"]
         if idle >= rules.min_break:
             rest, longest = rest + idle, max(longest, idle)
             breach += max(0, a["end"] - rested - rules.max_stretch)
@@ -163,7 +170,7 @@ def duty_cost(
     work, short = spread - split_time, 0
     for owed in rules.owed:
         # A duty can escape a break by being shorter, too.
-        over = (driving if owed["on_driving"] else work) - owed["above"]
+        over = (driving if owed["on_driving"] else work) + last["margin"] - owed["above"]
         short = max(short, min(over, max(owed["total"] - rest, owed["longest"] - longest)))
     breach += (
         short
@@ -175,7 +182,7 @@ def duty_cost(
         + _no_relief(places, last["after"], last["destination"])
     )
     cost = rules.duty_price + rules.spread_price * spread + rules.paid_price * max(work, rules.guarantee)
-    return cost + rules.change_price * changes + rules.split_price * splits, breach, spread
+    return cost + lateness + rules.change_price * changes + rules.split_price * splits, breach, spread
 
 
 @inline

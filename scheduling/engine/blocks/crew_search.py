@@ -15,7 +15,7 @@ from ..jit import as_int, helper, inline, lean_kernel
 from .crew import FIXED, MOST_SWAPS, MOST_TRIPS, Crew, link, store
 from .crew_cost import CrewRules, duty_cost
 from .fleet import OURS, THEIRS, recharge
-from .links import Segment, below, can_follow, empty_km, line_km, splice, tolerance
+from .links import Segment, below, can_follow, link_km, splice, tolerance
 from .tables import NONE, Tables
 
 MOST_OVERRUN = 600  # seconds by which a duty may be too long on the way to a better one
@@ -200,7 +200,9 @@ def _follow(tables: Tables, rules: CrewRules, crew: Crew, a: int, b: int, swaps:
 
 @helper
 def _km(tables: Tables, a: int, b: int, group: int) -> float:
-    return empty_km(tables, a, b, group) + line_km(tables, a, b)
+    if a == NONE and b == NONE:
+        return 0.0
+    return link_km(tables, a, b, group) + (tables.vehicle_km if a == NONE else 0.0)
 
 
 @inline

@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..jit import as_int, helper, lean_kernel
 from ..spec import DAY_MINUTES
 from .charging import EPSILON, MOST_SESSIONS, SESSION, book, plan_charging
-from .links import Itinerary, empty_km, line_km, unroll
+from .links import Itinerary, empty_km, link_km, unroll
 from .operation import LONGEST_PULL
 from .tables import NONE, Chain, Tables
 
@@ -111,7 +111,7 @@ def survey(tables: Tables, day: Itinerary) -> tuple[float, float]:
     faults += tables.seconds[tables.trips[chain[length]]["destination"], home] > LONGEST_PULL
     for position in range(1, length + 1):
         a, b = chain[position], chain[position + 1]
-        km += empty_km(tables, a, b, group) + line_km(tables, a, b)
+        km += link_km(tables, a, b, group)
         price = tables.drive_km[tables.trips[a]["need"], group]
         if price < np.inf:
             km += price * tables.trips[a]["km"]

@@ -4,6 +4,9 @@ Every trip's end supplies a vehicle and its start demands one. Departures from o
 along which vehicles wait. An empty run joins a trip's end to the first departure that it can reach on
 another timeline. Those runs are many, so they enter only once the potentials show that they would help.
 
+Where lateness is priced, a run may also join a later departure, for which it passes less lateness on, and a
+vehicle has a price of its own: one is added when it pays.
+
 With several depots, mixed types or batteries this is a relaxation, and its fleet is a lower bound.
 """
 
@@ -16,7 +19,7 @@ from ..arrays import Array
 from ..control import Control
 from ..jit import inline, kernel
 from ..travel import UNKNOWN
-from .links import can_follow, keep_best, line_km, nearest_successors
+from .links import can_follow, keep_best, late_km, line_km, nearest_successors
 from .simplex import ARC, Tree, pivot_until_optimal, plant
 from .tables import NONE, Chain, Model, Tables, chains_of
 
@@ -100,7 +103,7 @@ def _one_vehicle_per_trip(model: Model, timelines: Timelines, tight: Array, root
     arcs = np.concatenate(
         (
             _arcs(np.arange(count), root, pull_in),
-            _arcs(root, timelines.node, VEHICLE + pull_out),
+            _arcs(root, timelines.node, (round(1000 * tables.vehicle_km) or VEHICLE) + pull_out),
             _arcs(timelines.node[second], count + second, 0),
         )
     )
@@ -133,7 +136,8 @@ def _runs(tables: Tables, before: Array, after: Array, node: Array) -> Array:
     arcs = np.empty(len(before), ARC)
     for row in range(len(before)):
         arcs[row]["tail"], arcs[row]["head"] = before[row], node[after[row]]
-        arcs[row]["cost"] = _metres(tables, before[row], after[row])
+        a, b = before[row], after[row]
+        arcs[row]["cost"] = _metres(tables, a, b) + round(1000 * late_km(tables, a, b))
     return arcs
 
 
@@ -171,10 +175,18 @@ def _helpful_runs(tables: Tables, timelines: Timelines, potential: Array) -> Arr
                 position -= 1
             while timelines.starts[position] < arrival or timelines.trips[position] <= a:
                 position += 1
-            b = timelines.trips[position]
-            reduced = _metres(tables, a, b) + potential[a] - potential[timelines.node[b]]
-            if reduced < scores[a, -1] and can_follow(tables, a, b):
-                keep_best(scores[a], best[a], reduced, b)
+            run = _metres(tables, a, sample) + potential[a]
+            least, chosen = scores[a, -1], NONE
+            for later in range(position, last + 1):
+                b = timelines.trips[later]
+                on_time = run - potential[timelines.node[b]]
+                if on_time >= least:  # waiting is free, so this only grows along the timeline
+                    break
+                reduced = on_time + round(1000 * late_km(tables, a, b))
+                if reduced < least:
+                    least, chosen = reduced, b
+            if chosen != NONE and can_follow(tables, a, chosen):
+                keep_best(scores[a], best[a], least, chosen)
     return best
 
 

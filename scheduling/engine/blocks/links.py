@@ -1,5 +1,6 @@
 """Compiled questions about two trips on one vehicle, and the moves that both searches make."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +75,26 @@ def line_km(tables: Tables, a: int, b: int) -> float:
         return 0.0
     price = tables.line_km[tables.trips[a]["line"], tables.trips[b]["line"]]
     return price if price < np.inf else 0.0  # a kept block may make a forbidden change
+
+
+@inline
+def slack_between(tables: Tables, a: int, b: int) -> int:
+    first, second = tables.trips[a], tables.trips[b]
+    return max(0, second["start"] - first["end"] - tables.seconds[first["destination"], second["origin"]])
+
+
+@inline
+def late_km(tables: Tables, a: int, b: int) -> float:
+    """The price of the lateness that the link is expected to pass on."""
+    if a == NONE or b == NONE or tables.trips[a]["late_km"] == 0:
+        return 0.0
+    return tables.trips[a]["late_km"] * math.exp(-slack_between(tables, a, b) * tables.trips[a]["decay"])
+
+
+@inline
+def link_km(tables: Tables, a: int, b: int, group: int) -> float:
+    """All that a link costs."""
+    return empty_km(tables, a, b, group) + line_km(tables, a, b) + late_km(tables, a, b)
 
 
 @kernel

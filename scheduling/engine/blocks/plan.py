@@ -1,6 +1,7 @@
 """Blocks for a problem: the planners' own, or built ones."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from .events import block_of, new_names
 from .fleet import Fleet
 from .flow import minimum_fleet
 from .kept import equip, named_chains
+from .lateness import with_lateness
 from .layers import chain_layers
 from .notes import kept_notes, plan_notes
 from .operation import listed, most_at_once
@@ -77,7 +79,7 @@ def _plan(
 
 def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     control.report("Building vehicle blocks")
-    model = _model(problem, settings)
+    model = with_lateness(_model(problem, settings), settings)
     causes.check_linked_types(model)
     causes.check_batteries(model)
     causes.check_room(model)
@@ -96,13 +98,15 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     if faults_of(model, fleet):
         causes.check_routes(model, map(fleet.chain, fleet.used))
         raise causes.no_legal_blocks(model, blocks)
+    if model.tables.vehicle_km and settings.vehicles.method == "best" and len(blocks) > bound:
+        notes.append(f"Vehicles are added where they pay in punctuality. No schedule has fewer than {bound}.")
     notes += plan_notes(model, blocks, settings.vehicles)
     return BlockPlan(blocks, bound, tuple(notes), duties_of(model, blocks, crews))
 
 
 def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fleet, int, list[str]]:
     method, notes = settings.vehicles.method, []
-    chains, proven = minimum_fleet(model, control.within(FLOW_SHARE * control.remaining))
+    chains, proven = minimum_fleet(_at_price(model, 0), control.within(FLOW_SHARE * control.remaining))
     bound = len(chains) if proven else _trips_at_once(model)
     if proven:
         causes.check_room(model, chains)
@@ -111,6 +115,8 @@ def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fl
         chains = layered if method != "best" else min(chains, layered, key=len)
     if method == "best" and not proven:
         notes.append("The search for the fewest vehicles was cut short, so fewer may be enough.")
+    elif method == "best" and model.tables.vehicle_km:
+        chains = _paying_fleet(model, chains, control.within(FLOW_SHARE * control.remaining))
 
     fleet = first_fleet(model, chains, control)
     phase = control.within(FLEET_SHARE * control.remaining)
@@ -119,6 +125,22 @@ def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fl
     elif faults_of(model, fleet):
         FleetSearch(model, settings).repair(fleet, phase)
     return fleet, bound, notes
+
+
+def _at_price(model: Model, vehicle_km: float) -> Model:
+    return replace(model, tables=model.tables._replace(vehicle_km=float(vehicle_km)))
+
+
+def _paying_fleet(model: Model, fewest: list[Chain], control: Control) -> list[Chain]:
+    """With every vehicle that pays for itself. Where depots cannot hold them all, they count as dearer."""
+    for dearer in (1, 2, 4, 8):
+        chains, proven = minimum_fleet(_at_price(model, dearer * model.tables.vehicle_km), control)
+        if not proven:
+            break
+        with suppress(SolveError):
+            causes.check_room(model, chains)
+            return chains
+    return fewest
 
 
 def _has_choices(model: Model) -> bool:
@@ -141,7 +163,7 @@ def _keep(problem: Problem, given: Mapping[str, str], settings: Settings, contro
     ]
     if loose := tuple(trip for trip in problem.trips if not names[trip.id]):
         # Only their chains are taken: depots and chargers are then shared out among all blocks.
-        part = build_model(replace(problem, trips=loose), settings.vehicles)
+        part = with_lateness(build_model(replace(problem, trips=loose), settings.vehicles), settings)
         fleet = _build_fleet(part, settings, control)[0]
         numbers = [number for number, trip in enumerate(model.trips) if not names[trip.id]]
         unused = new_names(chains.keys() | model.operation.uploaded.keys())
@@ -205,4 +227,8 @@ def warm_up(*, build: bool = True) -> None:
     problem = Problem(trips, stops, network=network)
     kept_blocks(problem)
     for vehicles in (BlockSettings(), BlockSettings(method="layers")) if build else ():
-        plan_blocks(problem, Settings(blocks="build", vehicles=vehicles, iterations=1), Control(3600))
+        plan_blocks(
+            problem,
+            Settings(blocks="build", punctuality="balanced", vehicles=vehicles, iterations=1),
+            Control(3600),
+        )

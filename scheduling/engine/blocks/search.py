@@ -84,8 +84,14 @@ class FleetSearch:
         steps = max(10, MOVES_PER_TRIP * len(self.model.trips) // STEP)
         most = int(fleet.based.sum())
         for share in progress(control, steps, repeatable=self.settings.iterations is not None):
-            prices = Prices(VEHICLE_KM, between(*fault, share), between(temperature, 0.03, share))
+            prices = Prices(
+                self.model.tables.vehicle_km or VEHICLE_KM,
+                between(*fault, share),
+                between(temperature, 0.03, share),
+            )
             anneal(self.model.tables, fleet, self.nearest, self.random, prices, STEP, most)
 
     def _rank(self, fleet: Fleet) -> tuple[float, int, float]:
-        return faults_of(self.model, fleet), int(fleet.based.sum()), round(fleet.vehicles["km"].sum(), 3)
+        vehicles, price = int(fleet.based.sum()), self.model.tables.vehicle_km
+        km = round(fleet.vehicles["km"].sum() + price * vehicles, 3)
+        return faults_of(self.model, fleet), 0 if price else vehicles, km

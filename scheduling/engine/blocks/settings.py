@@ -1,10 +1,15 @@
 """How blocks are planned. What is legal belongs to the network and the rules."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..spec import Spec, minutes, share
+
+_RELEASED_FIELDS = {
+    *("method", "shape_for_drivers", "electric", "midday_return"),
+    *("split_overlaps", "empty_km_price", "line_change_km"),
+}
 
 
 class BlockSettings(Spec):
@@ -59,10 +64,31 @@ class BlockSettings(Spec):
         title="Price of an empty kilometre",
         description="Weighed against the price of duties while blocks are shaped for drivers.",
     )
+    vehicle_price: float | None = Field(
+        None,
+        ge=1,
+        le=1_000_000,
+        title="Price of a vehicle for the day",
+        description="A vehicle is added when it saves more than this in lateness, empty running and line "
+        "changes. Not under Cheapest, which takes the fewest. Empty: the cost of a long duty.",
+    )
+    price_line_changes: bool = Field(
+        True,
+        title="Keep vehicles on their lines",
+        description="Off: line changes are free until some are marked as preferred.",
+    )
     line_change_km: float = Field(
-        3,
+        20,
         ge=0,
         le=100,
         title="Empty running worth avoiding a line change (km)",
-        description="Counts once some line changes are marked as preferred, against all the others.",
+        description="Preferred changes are free, and so are those between lines that the planners interline.",
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_released(cls, data: Any) -> Any:
+        """The first release stored every field that it had, and left line changes free."""
+        if isinstance(data, dict) and data.keys() == _RELEASED_FIELDS:
+            return data | {"price_line_changes": False}
+        return data

@@ -15,6 +15,7 @@ from .crew_cost import TASK, CrewRules, crew_rules
 from .crew_search import Weights, anneal
 from .events import block_of
 from .fleet import Fleet, makes_detours, new_fleet
+from .lateness import km_price, reprice
 from .links import nearest_successors, random_state
 from .pacing import between, progress
 from .tables import NONE, Array, Chain, Model, chains_of
@@ -22,19 +23,24 @@ from .tables import NONE, Array, Chain, Model, chains_of
 PHASE = "Shaping blocks for drivers"
 STEP = 100_000  # moves between looks at the clock
 MOVES_PER_TRIP = 20_000
+REPRICE_EVERY = 0.033  # of the search: lateness adds up along blocks, and those keep changing
 LAST_SHARE = 0.98  # from here on the search only descends, and no breach is worth its gain
 
 
 def shape(model: Model, fleet: Fleet, settings: Settings, control: Control) -> tuple[Fleet, list[Chain]]:
     """The reshaped fleet, and the trips of the duties that it was shaped for."""
     tables, rules = model.tables, crew_rules(model)
-    crew = _first_crew(model, fleet, rules)
+    crew = _first_crew(model, fleet, rules, settings)
+    priced_at = 0.0
     nearest, random = nearest_successors(tables, 32, 3.0), random_state(settings.seed)
     steps = max(10, MOVES_PER_TRIP * len(model.trips) // STEP)
     steps = min(steps, settings.iterations or steps)
     moves = min(STEP, MOVES_PER_TRIP * len(model.trips) // 10)
     for share in progress(control, steps, repeatable=settings.iterations is not None):
         control.report(PHASE)
+        if share > priced_at + REPRICE_EVERY:
+            priced_at = share
+            _price_lateness(model, settings, crew.tasks)
         weights = _weights(rules, settings, share)
         anneal(tables, rules, crew, nearest, random, weights, moves)
     duties = [
@@ -55,7 +61,7 @@ def _weights(rules: CrewRules, settings: Settings, share: float) -> Weights:
         breach=unit * between(3, 30, share) / MINUTE,
         any_breach=unit * (2000 if is_last else between(5, 100, share)),
         taper=unit * 100 * (1 - share),
-        km=float(settings.vehicles.empty_km_price),
+        km=km_price(settings),
     )
 
 
@@ -69,7 +75,7 @@ def duties_of(model: Model, blocks: Iterable[Block], chains: Sequence[Chain]) ->
     )
 
 
-def _first_crew(model: Model, fleet: Fleet, rules: CrewRules) -> Crew:
+def _first_crew(model: Model, fleet: Fleet, rules: CrewRules, settings: Settings) -> Crew:
     count, changes = len(model.trips), model.problem.rules.changes
     tasks = np.zeros(count, TASK)
     teams: dict[tuple[object, ...], int] = {}
@@ -81,6 +87,7 @@ def _first_crew(model: Model, fleet: Fleet, rules: CrewRules) -> Crew:
         tasks["group"][chain], tasks["team"][chain] = group, teams.setdefault(team, len(teams))
         if makes_detours(model.tables, fleet, vehicle):
             _fix(model, block_of(model, fleet, vehicle, ""), chain, tasks)
+    _price_lateness(model, settings, tasks)
     crew = Crew(
         fleet=fleet.copy(),
         tasks=tasks,
@@ -94,6 +101,12 @@ def _first_crew(model: Model, fleet: Fleet, rules: CrewRules) -> Crew:
     )
     cut_blocks(model.tables, rules, crew)
     return crew
+
+
+def _price_lateness(model: Model, settings: Settings, tasks: Array) -> None:
+    if model.tables.vehicle_km:
+        risk = reprice(model, settings, tasks["before"].copy())
+        tasks["lateness_price"], tasks["decay"], tasks["margin"] = risk
 
 
 def _fix(model: Model, block: Block, chain: Chain, tasks: Array) -> None:

@@ -1,6 +1,7 @@
 """The problem as arrays for the compiled searches. Trips are numbered in running order."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +29,10 @@ TRIP = np.dtype(
         ("uploaded_next", "i4"),  # may follow however tight the link is
         ("linked_next", "i4"),  # must follow
         ("linked_before", "i4"),
-        ("line", "i4"),  # 0 for lines that no line change names
+        ("line", "i4"),  # 0 where changing to or from its line is free
         ("need", "i4"),  # trips of one need have the same mode and allow the same vehicle types
+        ("late_km", "f4"),  # the price of the lateness that it passes on through a link with no slack
+        ("decay", "f4"),  # of that price, per second of slack
         ("km", "f8"),
     ],
     align=True,
@@ -61,6 +64,7 @@ class Tables(NamedTuple):
     drive_km: Array  # by need and group: the price of a km of service; infinite if it is not allowed
     share_vehicle: Array  # by need and need
     midday: int  # a gap of this many seconds is spent in the depot
+    vehicle_km: float = 0.0  # the price of a vehicle; 0 where the fewest are wanted at any price
 
 
 class Group(NamedTuple):
@@ -105,7 +109,7 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
     ]
     named_lines = sorted({line for pair in operation.line_changes for line in pair})
     line_of = {line: number for number, line in enumerate(named_lines, 1)}
-    if "preferred" in operation.line_changes.values():  # then every line change has a price
+    if _line_change_km(operation, settings):
         for trip in trips:
             line_of.setdefault(trip.line, len(line_of) + 1)
 
@@ -124,6 +128,7 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
             number_of.get(operation.linked_before.get(trip.id, ""), NONE),
             line_of.get(trip.line, 0),
             needs.setdefault((trip.mode, types[trip.id]), len(needs)),
+            *(0, 0),
             problem.km_of(trip),
         )
         for trip in trips
@@ -193,10 +198,18 @@ def _group_rows(groups: list[Group], place_of: dict[str, int], depot_of: dict[st
     return rows
 
 
+def _line_change_km(operation: Operation, settings: BlockSettings) -> float:
+    is_priced = settings.price_line_changes or "preferred" in operation.line_changes.values()
+    return settings.line_change_km if is_priced else 0.0
+
+
 def _line_km(operation: Operation, line_of: dict[str, int], settings: BlockSettings) -> Array:
-    other = settings.line_change_km if "preferred" in operation.line_changes.values() else 0.0
-    prices = np.full((len(line_of) + 1,) * 2, other, dtype=float)
+    prices = np.full((len(line_of) + 1,) * 2, _line_change_km(operation, settings), dtype=float)
     np.fill_diagonal(prices, 0)
+    if settings.price_line_changes:  # the planners know which lines go together
+        for a, b in (pair for block in operation.uploaded.values() for pair in pairwise(block)):
+            one, other = line_of.get(a.line, 0), line_of.get(b.line, 0)
+            prices[one, other] = prices[other, one] = 0
     for (before, after), kind in operation.line_changes.items():
         prices[line_of[before], line_of[after]] = 0 if kind == "preferred" else np.inf
     return prices

@@ -75,7 +75,12 @@ def empty_km(problem, a, b):
 @pytest.mark.parametrize("seed", range(12))
 def test_several_depots_come_within_a_percent_of_the_optimum(seed):
     problem = random_instance(seed, trips=16)
-    options = {"iterations": 4, "shape_for_drivers": False, "midday_return": None}
+    options = {
+        "iterations": 4,
+        "shape_for_drivers": False,
+        "midday_return": None,
+        "price_line_changes": False,
+    }
     if (best := optimum(problem)) is None:
         with pytest.raises(SolveError):
             planned(problem, **options)

@@ -1,0 +1,51 @@
+"""The price of lateness in the block searches' own unit, the empty kilometre."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..jit import lean_kernel
+from ..punctuality.pricing import Risk, full_duty_cost, minute_price, risk_of
+from ..settings import Settings
+from .links import slack_between
+from .tables import NONE, Model, Tables
+
+CHEAPEST_KM = 0.01  # so that other prices can still be put in km where empty running is free
+
+
+def km_price(settings: Settings) -> float:
+    return max(settings.vehicles.empty_km_price, CHEAPEST_KM)
+
+
+def with_lateness(model: Model, settings: Settings) -> Model:
+    """Links cost the lateness that they pass on, and vehicles have a price; unless lateness has none."""
+    rules, price = model.problem.rules, settings.vehicles.vehicle_price
+    if not minute_price(rules, settings):
+        return model
+    vehicle = full_duty_cost(rules) if price is None else price
+    tables = model.tables._replace(trips=model.tables.trips.copy(), vehicle_km=vehicle / km_price(settings))
+    priced = replace(model, tables=tables)
+    reprice(priced, settings, np.full(len(model.trips), NONE, np.int32))
+    return priced
+
+
+def reprice(model: Model, settings: Settings, before: Array) -> Risk:
+    """Price each trip's links by its lateness on arrival, when its vehicle runs trip `before` ahead of it."""
+    problem, trips = model.problem, model.tables.trips
+    rows = {trip.id: row for row, trip in enumerate(problem.trips)}
+    lateness = problem.sample_days[[rows[trip.id] for trip in model.trips]]
+    _add_inherited(model.tables, before, lateness)
+    risk = risk_of(lateness, problem.rules, minute_price(problem.rules, settings))
+    trips["late_km"], trips["decay"] = risk.price / km_price(settings), risk.decay
+    return risk
+
+
+@lean_kernel
+def _add_inherited(tables: Tables, before: Array, lateness: Array) -> None:
+    for b in range(len(before)):
+        a = before[b]
+        if a != NONE:
+            slack = slack_between(tables, a, b)
+            for day in range(lateness.shape[1]):
+                lateness[b, day] += max(0, lateness[a, day] - slack)
