@@ -3,7 +3,7 @@ from urllib.parse import quote, unquote
 from django.urls import include, path, register_converter
 
 from scheduling.punctuality import views as punctuality
-from scheduling.scenarios.views import comparing, files, network, review, scenarios, schedule
+from scheduling.scenarios.views import comparing, files, network, review, scenarios, schedule, storage
 
 
 class CodeConverter:
@@ -62,6 +62,8 @@ urlpatterns = [
     path("scenarios/import/template/", files.duty_template, name="duty_template"),
     path("scenarios/<uuid:pk>/", include(one_scenario)),
     path("timetables/<uuid:pk>/running-times/", punctuality.running_times, name="running_times"),
+    path("storage/", storage.storage, name="storage"),
+    path("storage/delete/", storage.delete_drafts, name="delete_drafts"),
     path("network/import/", network.network_import, name="network_import"),
     path("sweeps/<uuid:pk>/", comparing.sweep, name="sweep"),
     path("sweeps/<uuid:pk>/stop/", comparing.sweep_stop, name="sweep_stop"),

@@ -1,6 +1,7 @@
 """A reader's `TimetableData` into the database, and back."""
 
 import json
+import time
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
@@ -11,8 +12,10 @@ from django.db import connection, transaction
 
 from operators_site.accounts.models import Operator
 from operators_site.storage.staging import Saving, Staged
+from operators_site.storage.tidying import PAUSE_SECONDS
 
 from .models import Line, Stop, Timetable, TimetableRouting, Trip, VehicleType
+from .models.timetable import TRIPS_AT_ONCE
 from .network import has_settings
 from .readers import Call, LineRecord, Notice, StopRecord, TimetableData, TripRecord
 
@@ -64,12 +67,21 @@ def _prepare(data: TimetableData, places: bytes, **fields: Any) -> Callable[[], 
         **_totals(data),
         **fields,
     )
-    patterns, trips = _pack({"patterns": data.patterns}), _trips(timetable, data)
+    patterns, trips = _pack({"patterns": data.patterns}), data.trips
+    if connection.vendor == "sqlite" and not connection.in_atomic_block and len(trips) > TRIPS_AT_ONCE:
+        # Too many even to copy under the one write lock. They go in ahead, below a row that nobody sees.
+        Timetable(pk=timetable.pk, operator=timetable.operator, is_whole=False).save(force_insert=True)
+        timetable._state.adding = False  # so that saving it fills that row in
+        while len(trips) > TRIPS_AT_ONCE:
+            _staged(timetable, data, trips[:TRIPS_AT_ONCE]).insert()
+            trips = trips[TRIPS_AT_ONCE:]
+            time.sleep(PAUSE_SECONDS)
+    last_trips = _staged(timetable, data, trips)
 
     def create() -> Timetable:
-        timetable.save(force_insert=True)
+        timetable.save()
         TimetableRouting.objects.create(timetable=timetable, places=places, patterns=patterns)
-        trips.insert()
+        last_trips.insert()
         return timetable
 
     return create
@@ -142,7 +154,7 @@ def _unpack(timetable: Timetable, field: str) -> dict[str, Any]:
     return content
 
 
-def _trips(timetable: Timetable, data: TimetableData) -> Staged:
+def _staged(timetable: Timetable, data: TimetableData, trips: Sequence[TripRecord]) -> Staged:
     """As plain values, since model instances take far longer."""
     owner = Trip._meta.get_field("timetable").get_db_prep_value(timetable.pk, connection)
 
@@ -166,8 +178,8 @@ def _trips(timetable: Timetable, data: TimetableData) -> Staged:
             "pattern": trip.pattern,
         }
 
-    columns = list(row(data.trips[0])) if data.trips else []
-    return Staged(Trip, columns, (tuple(row(trip).values()) for trip in data.trips))
+    columns = list(row(trips[0])) if trips else []
+    return Staged(Trip, columns, (tuple(row(trip).values()) for trip in trips))
 
 
 def _totals(data: TimetableData) -> dict[str, Any]:

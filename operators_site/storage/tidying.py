@@ -4,6 +4,7 @@ import logging
 import time
 from contextlib import suppress
 
+from django.apps import apps
 from django.contrib.sessions.models import Session
 from django.db import DatabaseError, IntegrityError, connection
 from django.db.models import Exists, ManyToOneRel, OuterRef
@@ -20,6 +21,7 @@ PAUSE_SECONDS = 0.12  # a waiting writer looks for the lock every 0.1 s
 
 def tidy(seconds: float) -> bool:
     """In short steps, so that no writer waits long. Returns whether `seconds` were enough."""
+    until = time.monotonic() + seconds
     Session.objects.filter(expire_date__lt=timezone.now()).delete()
     unused = Blob.objects.all()
     for relation in Blob._meta.get_fields(include_hidden=True):
@@ -29,9 +31,15 @@ def tidy(seconds: float) -> bool:
     for key in list(unused.values_list("pk", flat=True)):
         with suppress(IntegrityError):  # it has just been uploaded again
             unused.filter(pk=key).delete()
+    for model in apps.get_models():
+        # A model may clear up after itself, in steps that return True once nothing is left.
+        while not getattr(model, "tidy", lambda: True)():
+            if time.monotonic() > until:
+                return False
+            time.sleep(PAUSE_SECONDS)
     if connection.vendor != "sqlite" or connection.in_atomic_block or _pragma("auto_vacuum") != INCREMENTAL:
         return True
-    return _give_back(time.monotonic() + seconds)
+    return _give_back(until)
 
 
 def _pragma(text: str) -> int:

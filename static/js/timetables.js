@@ -6,7 +6,7 @@ function updateBulkForm(form) {
   if (!button) return;
   const boxes = form.querySelectorAll("[name=selected]");
   const ticked = form.querySelectorAll("[name=selected]:checked").length;
-  button.textContent = `Apply to ${ticked} ticked`;
+  button.textContent = `${button.dataset.applyTicked || "Apply to"} ${ticked} ticked`;
   button.disabled = ticked === 0;
   const all = form.querySelector("[data-tick-all]");
   all.checked = ticked === boxes.length;

@@ -1,11 +1,17 @@
 """Large imports prepare their rows before they take SQLite's one write lock."""
 
+from datetime import timedelta
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
+from django.urls import reverse
+from django.utils import timezone
 
 from operators_site.storage import staging
+from operators_site.storage.tidying import tidy
 from tests.sample_day import trips_file
+from timetables import store
 from timetables.importing import imports
 from timetables.importing.uploads import receive
 from timetables.models import Import, Stop, Timetable, TravelTime, Trip
@@ -50,7 +56,9 @@ def test_the_lock_is_held_for_one_statement_and_not_for_each_row(import_file, co
     assert not connection.cursor().execute("SELECT name FROM sqlite_temp_master").fetchall()
 
 
-def test_staged_trips_keep_their_order_and_values(import_file):
+@pytest.mark.parametrize("at_once", [10, 1000])
+def test_staged_trips_keep_their_order_and_values(import_file, monkeypatch, at_once):
+    monkeypatch.setattr(store, "TRIPS_AT_ONCE", at_once)
     import_file(trips_file(), "trips")
     read = [(t.id, t.start, t.km) for t in read_timetable(trips_file(), "file.csv").trips]
     assert list(Trip.objects.values_list("code", "start", "km")) == read
@@ -81,3 +89,20 @@ def test_a_failure_after_the_rows_were_copied_saves_nothing(import_file, monkeyp
     with pytest.raises(KeyError, match="the last step"):
         import_file(trips_file(), "trips")
     assert not any(model.objects.exists() for model in (Timetable, Trip, Stop))
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL saves them in one transaction")
+def test_trips_saved_ahead_are_shown_to_nobody_and_cleared_if_the_import_breaks_off(
+    import_file, monkeypatch, token_client
+):
+    whole = import_file(trips_file(), "trips").timetable
+    monkeypatch.setattr(store, "TRIPS_AT_ONCE", 10)
+    monkeypatch.setattr(store.TimetableRouting.objects, "create", lambda **fields: {}["the last step"])
+    with pytest.raises(KeyError, match="the last step"):
+        import_file(trips_file(), "trips")
+    hidden = Timetable._base_manager.exclude(pk=whole.pk).get()
+    assert token_client.get(reverse("api:timetable-list")).json()["count"] == 1
+    assert token_client.get(f"/api/v1/timetables/{hidden.pk}/trips/").status_code == 404
+    assert tidy(60) and hidden.trips.count() == 20  # it might still be running
+    Timetable._base_manager.update(created_at=timezone.now() - timedelta(hours=2))
+    assert tidy(60) and Timetable._base_manager.get() == whole and Trip.objects.count() == whole.trip_count

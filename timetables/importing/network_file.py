@@ -14,7 +14,7 @@ from timetables.network import CHARGER_FIELDS, DEPOT_FIELDS, PLACE_DEFAULTS, STO
 from timetables.readers.report import Report
 from timetables.readers.values import quoted
 
-from .saving import MOST_SITES, MOST_TRAVEL_TIMES, at_most, is_valid
+from .saving import MOST_SITES, MOST_TRAVEL_TIMES, at_most, in_index_order, is_valid
 
 Row = dict[str, Any]
 MOST_ROWS = {"stops": 20_000, "line_changes": 50_000, "travel_times": MOST_TRAVEL_TIMES}
@@ -111,11 +111,12 @@ class _Draft:
             for (origin, to), r in pairs.items()
             if origin != to
         )
+        journey = ["origin", "destination"]
         large: list[tuple[Staged, list[str], Iterable[str]]] = [
             (Staged.of(Line, lines.values()), ["code"], ["min_layover"]),
             (Staged.of(Stop, self.stops), ["code"], STOP_DEFAULTS),
             (Staged.of(LineChange, changes), ["from_line", "to_line"], ["kind"]),
-            (Staged.of(TravelTime, times), ["origin", "destination"], ["minutes", "km"]),
+            (Staged.of(TravelTime, in_index_order(times, journey)), journey, ["minutes", "km"]),
         ]
         with transaction.atomic():
             for rows in (types, self.depots, self.chargers):

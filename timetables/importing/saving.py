@@ -1,6 +1,7 @@
 """What saving a table and saving a network file have in common."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
@@ -31,11 +32,20 @@ def is_valid(row: OperatorOwned, report: Report, file: str, number: int | None =
     return True
 
 
+def in_index_order(rows: Iterable[OperatorOwned], key: list[str]) -> list[OperatorOwned]:
+    """Sorted by `key`, with rising ids for the new rows: indexes fill twice as fast in their own order."""
+    listed = sorted(rows, key=attrgetter(*key))
+    new = [row for row in listed if row._state.adding]
+    for row, pk in zip(new, sorted(row.pk for row in new), strict=True):
+        row.pk = pk
+    return listed
+
+
 def add_or_update(
     rows: Iterable[OperatorOwned], key: list[str], fields: Iterable[str], saving: Saving = transaction.atomic
 ) -> None:
     """Rows of one model. One whose `key` the operator has already changes only that row's `fields`."""
-    listed = list(rows)
+    listed = in_index_order(rows, key)
     staged = Staged.of(type(listed[0]), listed) if listed else None
     with saving():
         if staged:

@@ -1,15 +1,24 @@
 """One service day of trips. Times are seconds from the start of that day."""
 
 import uuid
-from typing import Any, cast
+from datetime import timedelta
+from typing import Any, ClassVar, cast
 
 from django.conf import settings
 from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from operators_site.accounts.models import OperatorOwned
+from operators_site.accounts.models import OperatorManager, OperatorOwned, OperatorQuerySet
 from timetables.readers.values import DayKind, day_kind_of
+
+TRIPS_AT_ONCE = 25_000  # are saved or deleted in a fraction of a second
+ABANDONED_AFTER = timedelta(hours=1)  # no import runs that long
+
+
+class WholeTimetables(OperatorManager["Timetable"]):
+    def get_queryset(self) -> OperatorQuerySet["Timetable"]:
+        return super().get_queryset().filter(is_whole=True)
 
 
 class Timetable(OperatorOwned):
@@ -55,6 +64,10 @@ class Timetable(OperatorOwned):
     last_arrival = models.IntegerField(default=0, help_text="Seconds from the start of the service day.")
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
+    #: False while a large import saves its trips in batches. `objects` shows no such timetable to anyone.
+    is_whole = models.BooleanField(default=True, editable=False)
+
+    objects: ClassVar[WholeTimetables] = WholeTimetables()
 
     class Meta:
         ordering = ["-created_at", "id"]
@@ -87,6 +100,15 @@ class Timetable(OperatorOwned):
             ):
                 upload.delete()
             return deleted
+
+    @classmethod
+    def tidy(cls) -> bool:
+        """Delete a batch of what an interrupted import left. Returns whether there was nothing."""
+        since = timezone.now() - ABANDONED_AFTER
+        left = cls._base_manager.filter(is_whole=False, created_at__lt=since).first()
+        if left and not Trip.objects.filter(pk__in=left.trips.order_by()[:TRIPS_AT_ONCE]).delete()[0]:
+            left.delete()
+        return left is None
 
     @property
     def has_blocks(self) -> bool:
