@@ -17,6 +17,7 @@ from timetables.readers import Rows, TimetableData, TravelRecord
 from timetables.readers.encodings import marked_encoding
 from timetables.readers.journeys import journeys
 from timetables.readers.report import Notice, Report, refusal
+from timetables.readers.tables.travel import places_of, possible_runs
 from timetables.readers.values import plain_name, quoted
 
 FILE_VERSION = 1
@@ -138,6 +139,7 @@ def resolve_travel_times(
             named[spelling].append(depot.place)
     ids = {*data.stops, *(depot.place for depot in network.depots)}
     report = Report()
+    records = possible_runs(records, places_of(data.stops.values()), name, report)
 
     def places(text: str, row: int | None) -> list[str]:
         if not (found := [text] if text in ids else named.get(plain_name(text), [])):
@@ -151,7 +153,7 @@ def resolve_travel_times(
         )
         for (origin, to), record in journeys(records, ids, places)
     }
-    if not rows:
+    if records and not rows:
         raise refusal(name, "No row joins two stops or depots of this timetable.", "unknown_place")
     return Rows(tuple(rows.values()), report.warnings)
 

@@ -31,7 +31,7 @@ _MOVES = """
     wyjazd* zjazd* dojazd* techniczn* przejazd_techniczny pust* sluzbow* bez_pasazerow
     ausruck* einruck* ausrueck* einrueck* ausfahrt* einfahrt* aussetz* einsetz* umsetz* leer leerfahrt*
     betriebsfahrt* dienstfahrt* uberfuhr* ueberfuehr* zufahrt*
-    uitruk* inruk* materieel* mat mat_rit* ledig* leeg* lege_rit* buiten_dienst
+    uitruk* inruk* materieel* materiaal* mat mat_rit* ledig* leeg* lege_rit* buiten_dienst
     geen_dienst garagerit* remiserit*
     haut_le_pied hlp sortie* rentree* a_vide sans_voyageur* non_commercial*
     vacio en_vacio encierro* retirada* incorporacion* sin_servicio

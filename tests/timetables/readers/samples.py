@@ -8,6 +8,7 @@ import pytest
 from openpyxl import Workbook
 
 from timetables.readers import ReadError, read_timetable
+from timetables.readers.values import format_clock
 
 MONDAY = dt.date(2027, 1, 4)
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date"
@@ -96,3 +97,15 @@ def problems(read, *args, **options):
     with pytest.raises(ReadError) as caught:
         read(*args, **options)
     return [str(problem) for problem in caught.value.problems]
+
+
+def rows_of(lines):
+    """The lines of an indented block of text."""
+    return [line.strip() for line in lines.strip("\n").split("\n")]
+
+
+def journeys(timetable):
+    return [
+        f"{format_clock(t.start)[:5]} {t.start_stop}>{t.end_stop} {format_clock(t.end)[:5]}"
+        for t in timetable.trips
+    ]

@@ -16,8 +16,10 @@ _OPENS_A_TRIP = ("trip_id", "block_id", "line", "day")
 
 def directions_of(sheet: Sheet, section: Section) -> list[list[Station]]:
     timed = [column for column in section.columns if column.stop]
-    cuts = {at for at in range(1, len(timed)) if _is_parted(sheet, section, timed, at)}
-    cuts |= set(_captioned(sheet, section, timed))
+    cuts, low = set(_captioned(sheet, section, timed)), 0
+    for at in range(1, len(timed)):
+        if at in cuts or _is_parted(sheet, section, timed[low:], at - low):
+            cuts.add(low := at)
     directions = []
     for low, high in pairwise([0, *sorted(cuts), len(timed)]):
         stations = [list(group) for _, group in groupby(timed[low:high], key=lambda column: column.same)]
@@ -41,6 +43,8 @@ def _is_parted(sheet: Sheet, section: Section, timed: Sequence[Column], at: int)
     if sheet.is_turned and any(heading(text) or says(DIRECTION, text) for text in texts):
         return True
     if any(column.is_empty for column in between) and _comes_back(timed, at):
+        return True
+    if any(column.is_title for column in between) and left.same == right.same:
         return True
     if (
         left.same == right.same

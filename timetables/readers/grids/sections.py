@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import groupby, pairwise
 from statistics import median
 
 from ..activities import NO_PASSENGERS, says, says_only, vocabulary
@@ -56,6 +57,7 @@ class Column:
     key: str = ""  # in a column that says something of the trip, its key in a table of trips
     is_labelled: bool = True  # or else its values hold until the next one
     is_empty: bool = False
+    is_title: bool = False  # it has a name, and nothing below
     is_unread: bool = False  # it holds times of day, but names no stop
 
     @property
@@ -155,7 +157,7 @@ def _row_of_stops(sheet: Sheet, head: list[int], timed: set[int]) -> int | None:
     for index in head:
         texts = sheet.texts[index]
         is_labelled = _label(sheet, index, _NAMES)
-        named = [texts[place] for place in timed if _is_name(texts[place])]
+        named = [texts[place] for place in sorted(timed) if _is_name(texts[place])]
         if not named and (is_labelled or _label(sheet, index, _CODES)):
             named = [texts[place] for place in timed if texts[place].isdigit()]
         stops = {stop_and_role(text)[0] for text in named}
@@ -163,6 +165,8 @@ def _row_of_stops(sheet: Sheet, head: list[int], timed: set[int]) -> int | None:
         before = [text for text in texts[: min(timed, default=0)] if text]
         is_attribute = len(before) == 1 and key_of("trips", before[0]) in ATTRIBUTES and _is_serial(stops)
         is_caption = all(heading(text) or says(DIRECTION, text) for text in stops) and not _is_serial(stops)
+        # A stop has two columns at most, and "Morning" has many.
+        is_caption |= len(named) > 2 * len(list(groupby(named)))
         is_repeat = any(says_only(REPEATS, text) for text in texts if len(text) > 2) and len(stops) < 6
         if len(stops) > 1 and 3 * len(named) >= len(timed) and not (is_attribute or is_caption or is_repeat):
             lettered = any(map(str.isalpha, "".join(stops)))
@@ -215,7 +219,9 @@ def _columns(sheet: Sheet, section: Section) -> list[Column]:
             place, role=role or next(filter(None, roles), ""), is_empty=not any([text, *above, *values])
         )
         town = (towns[place] if towns and _is_name(towns[place]) else "") or town
-        if is_timed and (_is_name(text) or (text.isdigit() and not has_letters)):
+        if not values and _is_name(text):  # a stop that no trip serves, or a title
+            column.is_title = True
+        elif is_timed and (_is_name(text) or (text.isdigit() and not has_letters)):
             column.stop = f"{town}, {name}" if town and not name.startswith(town) else name
             column.code = codes[place] if codes and any(map(str.isdigit, codes[place])) else ""
         elif times and is_timed and not name and column.role:
@@ -228,6 +234,7 @@ def _columns(sheet: Sheet, section: Section) -> list[Column]:
             )
             column.is_unread = not is_known and median(times) > 4 * HOUR
         columns.append(column)
+    _strip_letter_roles([column for column in columns if column.stop])
     _pair_halves([column for column in columns if column.stop])
     _drop_durations(sheet, rows, [column for column in columns if column.stop])
     return columns
@@ -244,6 +251,15 @@ def _describe(column: Column, labels: list[str], values: list[str]) -> None:
             column.key, column.is_labelled = "day", False
         elif any(len(value) > 5 and says_only(NO_PASSENGERS, value) for value in kinds) and len(kinds) < 8:
             column.key = "activity"
+
+
+def _strip_letter_roles(timed: list[Column]) -> None:
+    """A last letter is a platform, unless some stop is written once with "a" and next with "d"."""
+    split = [re.fullmatch(r"(.+?) \(?([adpov])\.?\)?", column.stop, re.IGNORECASE) for column in timed]
+    roles = [(match[1], _LETTER_ROLES[match[2].lower()]) if match else ("", "") for match in split]
+    if any(a[0] == b[0] and (a[1], b[1]) == ("arrival", "departure") for a, b in pairwise(roles)):
+        for column, (name, role) in zip(timed, roles, strict=True):
+            column.stop, column.role = name or column.stop, role or column.role
 
 
 def _pair_halves(timed: list[Column]) -> None:

@@ -58,6 +58,11 @@ class Sheet:
     def cell(self, index: int, place: int) -> Cell:
         return Cell(self.numbers[place], index) if self.is_turned else Cell(self.numbers[index], place)
 
+    def count_times(self) -> int:
+        return (
+            sum(self.clock(text) is not None for row in self.texts for text in row) if self.is_certain else 0
+        )
+
     def turned(self) -> "Sheet":
         texts = [list(column) for column in zip(*self.texts, strict=True)]
         return Sheet(texts, self.numbers, self.clock, self.lenient_clock, self.is_certain, is_turned=True)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import combinations, groupby
+from itertools import combinations, groupby, pairwise
 from typing import NamedTuple
 
 from ..activities import says
@@ -17,6 +17,8 @@ from .sections import REPEATS, Column, Section, naming, sections_of
 from .sheet import Cell, Clock, Sheet
 
 MOST_REPEATS = 300
+#: A stop this long is a layover between two trips, and may be a change of vehicle.
+LONGEST_CALL = 30 * MINUTE
 
 
 class Visit(NamedTuple):
@@ -96,6 +98,13 @@ class _Reader:
                 after = directions[at - 1][-1][-1].place if at else -1
                 grid.trips += self._direction(section, stations, after)
             self._note_unread(section)
+        for index in range(sections[0].names if sections and sheet.is_certain else 0):
+            if (
+                len(timed := [place for place, text in enumerate(sheet.texts[index]) if sheet.clock(text)])
+                > 2
+            ):
+                for place in timed:
+                    self._note("unread_times", sheet.cell(index, place), sheet.texts[index][place])
         self._warn()
         good = [t for t in grid.trips if t.is_in_order and 0 < t.visits[-1].arrival - t.start <= 8 * HOUR]
         if good and 3 * len(good) >= 2 * len(grid.trips):
@@ -165,8 +174,7 @@ class _Reader:
                 key: value for since, found in captions if since <= index for key, value in found.items()
             }
             about |= held | {c.key: row[c.place] for c in attributes if row[c.place] and c.is_labelled}
-            if trip := self._trip(index, stations, about):
-                trips.append(trip)
+            trips += self._trips(index, stations, about)
         trips = self._unwound(trips)
         return trips + [
             extra for at, cell, said in repeats for extra in self._repeated(trips, at, cell, said)
@@ -203,36 +211,63 @@ class _Reader:
     def _is_new_table(self, section: Section, after: int, last: int) -> bool:
         return any(not column.stop for column in section.columns[after + 1 : after + 2])
 
-    def _trip(self, index: int, stations: list[Station], about: dict[str, str]) -> GridTrip | None:
-        sheet, visits, cells, faults = self.sheet, [], [], []
-        latest, is_in_order = None, True
+    def _trips(self, index: int, stations: list[Station], about: dict[str, str]) -> list[GridTrip]:
+        """The trip on a row; or two, where the departure from a stop does not go on from the arrival."""
+        parts: list[list[tuple[Station, Cell, int]]] = [[]]
+        for station, cell, seconds in self._times(index, stations):
+            before = parts[-1][-1] if parts[-1] else None
+            if before and before[0] is station and not 0 <= seconds - before[2] < LONGEST_CALL:
+                parts.append([])
+            parts[-1].append((station, cell, seconds))
+        trips = []
+        for part in parts:
+            visits = []
+            for _, calls in groupby(part, key=lambda call: call[0][0].place):
+                (station, _, arrival), *later = calls
+                visits.append(
+                    Visit(station[0].stop, station[0].code, arrival, later[-1][2] if later else arrival)
+                )
+            back = [(cell, now) for (_, _, then), (_, cell, now) in pairwise(part) if now < then]
+            for cell, seconds in back:
+                self._note("time_order", cell, format_clock(seconds))
+            if len(visits) > 1:
+                if trips:
+                    self._note("long_call", part[0][1], format_clock(part[0][2]))
+                own = (
+                    about
+                    if not trips
+                    else {key: value for key, value in about.items() if key not in ("trip_id", "km")}
+                )
+                trips.append(GridTrip(tuple(visits), tuple(cell for _, cell, _ in part), own, not back))
+            elif (
+                visits
+                and len(parts) == 1
+                and part[0][0] is not stations[0]
+                and part[0][0] is not stations[-1]
+            ):
+                self._note("lone_time", part[0][1], format_clock(part[0][2]))
+        return trips
+
+    def _times(self, index: int, stations: list[Station]) -> list[tuple[Station, Cell, int]]:
+        """A row's times on one clock, noting the cells that should hold one and do not."""
+        sheet, faults = self.sheet, []
+        times: list[tuple[Station, Cell, int]] = []
         for station in stations:
-            times = []
             for column in station:
                 text, cell = sheet.texts[index][column.place], sheet.cell(index, column.place)
-                if not (clock := sheet.lenient_clock(text)):
-                    if is_error(text) or re.search(r"\d[:.;h]\s?\d|^\d{3,4}$", text):
-                        faults.append((cell, text))
-                    continue
-                seconds = clock.seconds
-                if latest is not None:
-                    ahead = (seconds - latest) % (HALF_DAY if self.twelve_hour else DAY)
-                    seconds = latest + ahead if ahead <= 2 * LONGEST_STEP else seconds
-                    if seconds < latest:
-                        is_in_order = False
-                        self._note("time_order", cell, text)
-                latest = seconds
-                times.append(seconds)
-                cells.append(cell)
-                if clock.mark:
-                    self._note("footnote", cell, text)
-            if times:
-                visits.append(Visit(station[0].stop, station[0].code, times[0], times[-1]))
-        for cell, text in faults if cells else ():
-            self._note("bad_call" if cells[0] < cell < cells[-1] else "bad_end", cell, text)
-        if len(visits) == 1 and visits[0].stop not in (stations[0][0].stop, stations[-1][0].stop):
-            self._note("lone_time", cells[0], format_clock(visits[0].arrival))
-        return GridTrip(tuple(visits), tuple(cells), about, is_in_order) if len(visits) > 1 else None
+                if clock := sheet.lenient_clock(text):
+                    latest = times[-1][2] if times else clock.seconds
+                    ahead = (clock.seconds - latest) % (HALF_DAY if self.twelve_hour else DAY)
+                    times.append(
+                        (station, cell, latest + ahead if ahead <= 2 * LONGEST_STEP else clock.seconds)
+                    )
+                    if clock.mark:
+                        self._note("footnote", cell, text)
+                elif is_error(text) or re.search(r"\d[:.;h]\s?\d|^\d{3,4}$", text):
+                    faults.append((cell, text))
+        for cell, text in faults if times else ():
+            self._note("bad_call" if times[0][1] < cell < times[-1][1] else "bad_end", cell, text)
+        return times
 
     def _unwound(self, trips: list[GridTrip]) -> list[GridTrip]:
         starts: list[int] = []
@@ -291,6 +326,10 @@ class _Reader:
 _NOTES = re.compile(r"note|codes?$|remark|uwag|hinweis|bemerk|verkehrsbeschr|opmerk|renvoi|nota")
 _WARNINGS = {
     "time_order": ("Time goes backwards", "The first and last times of such a trip were kept."),
+    "long_call": (
+        "A long wait or a step back in time at one stop ends",
+        "One trip was read up to that stop, and another from it.",
+    ),
     "footnote": (
         "A footnote is marked",
         "Such trips were read like any other: check that they run on this day.",

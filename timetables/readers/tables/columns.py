@@ -188,7 +188,7 @@ OR_ELSE = {"end_time": "running_time"}
 
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT = re.compile(r"(?i)[ _]+(in[ _])?(s|secs?|seconds|m|mins?|minutes|h|hours|km|mi|miles|met(re|er)s)$")
-_TIME_LIKE = re.compile(r"\d[:.,hu]\d\d|^\d{3,4} ?[apx]m?$|^0\d{3}$")
+_TIME_LIKE = re.compile(r"\d[:.,hu]\d\d|^\d{3,4} ?[apx]m?$|^0\d{3}$", re.IGNORECASE)
 _BAND = vocabulary(
     "peak off_peak offpeak interpeak am pm morning midday afternoon evening night early late day base "
     "szczyt* noc* hvz nvz svz nacht* spits* dal* pointe creuse* nuit punta valle noche"
@@ -258,7 +258,12 @@ def _pair(
         timed = 2 * sum(bool(_TIME_LIKE.search(cell)) for cell in cells) > len(cells)
         for rank, key in named:
             # "Departure" may stand over places.
-            is_place = key in ("start_time", "end_time") and rank > 1 and len(bare) < 10 and _is_text(cells)
+            is_place = (
+                key in ("start_time", "end_time")
+                and rank > 1
+                and len(bare) < 10
+                and _is_text(cells, len(sample))
+            )
             if is_place:
                 offers.append((_BY_CELLS, place, key.replace("time", "stop")))
             elif not (timed and key in ("from", "to") and ":" in cells[0]):
@@ -271,8 +276,8 @@ def _pair(
     return mapping
 
 
-def _is_text(cells: Sequence[str]) -> bool:
-    return bool(cells) and not any(cell[0].isdigit() or _TIME_LIKE.search(cell) for cell in cells)
+def _is_text(cells: Sequence[str], rows: int) -> bool:
+    return 2 * len(cells) > rows and not any(cell[0].isdigit() or _TIME_LIKE.search(cell) for cell in cells)
 
 
 def complete_mapping(kind: str, guessed: Mapping[str, str], chosen: Mapping[str, str]) -> dict[str, str]:

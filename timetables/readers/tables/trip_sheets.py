@@ -1,10 +1,10 @@
 """All the trips of a file as one table, from lists or from grids, on one sheet or on many."""
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from ..grids.sections import stop_and_role
 from ..grids.sheet import sheet_of
 from ..grids.table import Grids
 from ..grids.trips import grid_of, looks_like_a_list
@@ -22,6 +22,7 @@ from .travel import running_times as running_times_of
 
 ALL_SHEETS = "*"
 LAYOUTS = {"list": "One trip on each row", "grid": "A timetable grid"}
+MANY_TIMES = 20
 _NEEDED = {column.key for column in COLUMNS["trips"] if column.required}
 
 
@@ -83,26 +84,31 @@ def load_trips(
 
 def _is_list(layout: Layout) -> bool:
     """The end may yet come from a table of running times."""
-    return _NEEDED - {"end_time"} <= set(layout.mapping)
+    return _NEEDED - {"end_time"} <= set(layout.mapping) and _names_ends(layout)
 
 
 def _grids(book: Book, layouts: Mapping[str, Layout], insisted: str | None) -> Grids:
     found = {}
     for name, layout in layouts.items():
-        if not insisted and {"start_stop", "end_stop"} <= set(layout.mapping) and _names_ends(layout):
+        if not insisted and _names_ends(layout):
             continue
         sheet = sheet_of(book.sheets[name]())
-        if sheet is None or (not insisted and looks_like_a_list(sheet)):
+        if sheet is None:
             continue
         has_ends = {"start_time", "end_time"} <= set(layout.mapping) and len(layout.headers) > 2
-        if grid := grid_of(sheet, may_run_down=bool(insisted) or not has_ends):
+        may_be = insisted or not looks_like_a_list(sheet)
+        if may_be and (grid := grid_of(sheet, may_run_down=bool(insisted) or not has_ends)):
             found[name] = sheet, grid
+        elif len(layouts) > 1 and (count := sheet.count_times()) >= MANY_TIMES:
+            cause = f"This sheet holds {count:,} times, but no trips were recognised on it."
+            book.report.warn(book.label(name), None, cause, "unread_sheet")
     return Grids(book, found)
 
 
 def _names_ends(layout: Layout) -> bool:
-    """A row of "Depart" and "Arrive" above the names of stops is no header of a list."""
-    return not any(stop_and_role(layout.mapping[key].split(" (")[0])[1] for key in ("start_stop", "end_stop"))
+    """Whether a header names both stops, and is not that of a small table somewhere beside a grid."""
+    above = sum(sum(bool(re.match(r"\d\d?:\d\d", cell)) for cell in cells) > 2 for _, cells in layout.titles)
+    return {"start_stop", "end_stop"} <= set(layout.mapping) and above < 3
 
 
 def _name_others(book: Book, layouts: Mapping[str, Layout], read: Mapping[str, object], why: str) -> None:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from statistics import median
 
 from ..activities import GARAGE, says_only
@@ -147,7 +148,10 @@ def _in_one_day(trips: list[TripRecord], entries: Sequence[Entry], table: Table)
             trips[at], wraps = replace(trip, end=_overnight_end(entry, trip.start, trip.end)), True
     table.report.raise_problems()
     whole = unwind(in_order[-1], twelve_hour=twelve_hour)
-    is_sorted = bool(chains) and whole == sorted(whole) and (twelve_hour or not by_block(trips))
+    # A table in order of time is one chain. In one listed block by block, the next block starts afresh.
+    blocks = [block for block, _ in groupby(trip.block for trip in trips)]
+    is_mixed = len(blocks) > len(set(blocks))
+    is_sorted = bool(chains) and whole == sorted(whole) and (not any(blocks) or (twelve_hour and is_mixed))
     moved = []
     for chain in [list(range(len(trips)))] if is_sorted else chains.values():
         for at, start in zip(

@@ -1,0 +1,302 @@
+"""Timetable grids as planners in several countries keep them."""
+
+import datetime as dt
+import random
+
+import pytest
+
+from tests.timetables.readers.samples import at, journeys, problems, rows_of, text, warned, workbook
+from timetables.readers import preview_table, read_timetable
+from timetables.readers.values import format_clock
+
+OUT_AND_BACK = [
+    "06:00 Quay>Hill 06:30",
+    "06:40 Hill>Quay 07:10",
+    "07:00 Quay>Hill 07:30",
+    "07:40 Hill>Quay 08:10",
+]
+
+SHAPES = {
+    "across, one direction above the other": """
+        Route 4 outbound
+        Quay,Market,Hill
+        6:00,6:12,6:30
+        7:00,7:12,7:30
+
+        Route 4 inbound
+        Hill,Market,Quay
+        6:40,6:58,7:10
+        7:40,7:58,8:10""",
+    "across, side by side with captions and recovery": """
+        ,Northbound,,,,Southbound
+        Block,Quay,Market,Hill,Rec,Hill,Market,Quay,Rec,Next trip
+        1,6:00,6:12,6:30,0:10,6:40,6:58,7:10,0:50,8:00
+        2,7:00,7:12,7:30,0:10,7:40,7:58,8:10,,""",
+    "across, turning in one column": """
+        Quay,Market,Hill arr,Hill dep,Market,Quay
+        6:00,6:12,6:30,6:40,6:58,7:10
+        7:00,7:12,7:30,7:40,7:58,8:10""",
+    "across, names written once over arrival and departure": """
+        Quay,Market,,Hill,,Market,,Quay
+        dep,arr,dep,arr,dep,arr,dep,arr
+        6:00,6:11,6:12,6:30,6:40,6:57,6:58,7:10
+        7:00,7:11,7:12,7:30,7:40,7:57,7:58,8:10""",
+    "across, two tables with a gap": """
+        Quay,Market,Hill,,Hill,Park,Quay
+        6:00,6:12,6:30,,6:40,6:58,7:10
+        7:00,7:12,7:30,,7:40,7:58,8:10""",
+    "across, American": """
+        Run,Block,Pull Out,Quay,Market,Hill,Layover,Hill,Market,Quay,Pull In
+        501,101,545a,600a,612a,630a,10,640a,658a,710a,725a
+        502,102,645a,700a,712a,730a,10,740a,758a,810a,825a""",
+    "across, without separators": """
+        Bus,Quay,Market,Hill,Hill,Market,Quay
+        101,600,612,630,640,658,710
+        102,700,712,730,740,758,810""",
+    "down, British": """
+        Mondays to Fridays
+        Service No,4,4
+        Quay,0600,0700
+        Market,0612,0712
+        Hill,0630,0730
+
+        Service No,4,4
+        Hill,0640,0740
+        Market,0658,0758
+        Quay,0710,0810""",
+    "down, German": """
+        Linie 4;;Montag - Freitag
+        Fahrtnummer;;101;103
+        Quay;ab;6.00;7.00
+        Market;an;6.11;7.11
+        Market;ab;6.12;7.12
+        Hill;an;6.30;7.30
+        Gegenrichtung
+        Fahrtnummer;;102;104
+        Hill;ab;6.40;7.40
+        Market;;|;7.58
+        Quay;an;7.10;8.10""",
+    "down, Polish with distances": """
+        km;Przystanek;;Kurs 1;Kurs 3
+        0,0;Quay;o;6:00;7:00
+        2,4;Market;o;6:12;7:12
+        5,1;Hill;p;6:30;7:30
+        5,1;Hill;o;6:40;7:40
+        7,8;Market;o;6:58;7:58
+        10,2;Quay;p;7:10;8:10""",
+    "down, French, side by side": """
+        Ligne 4 - du lundi au vendredi
+        Aller;;;;Retour
+        Quay;6h00;7h00;;Hill;6h40;7h40
+        Market;6h12;7h12;;Market;6h58;7h58
+        Hill;6h30;7h30;;Quay;7h10;8h10""",
+    "down, Dutch": """
+        Lijn;4;4;4;4
+        Rit;1001;1002;1003;1004
+        Omloop;41;41;42;42
+        Quay V;6:00;;7:00;
+        Market;6:12;;7:12;
+        Hill A;6:30;;7:30;
+        Hill V;;6:40;;7:40
+        Market;;6:58;;7:58
+        Quay A;;7:10;;8:10""",
+    "across, Spanish": """
+        LÍNEA 4 - LABORABLES
+        ;IDA;;;VUELTA;;
+        Coche;Salida Quay;Market;Llegada Hill;Salida Hill;Market;Llegada Quay
+        1;06:00;06:12;06:30;06:40;06:58;07:10
+        2;07:00;07:12;07:30;07:40;07:58;08:10""",
+    "two stops only": """
+        Quay,Hill,Hill,Quay
+        Depart,Arrive,Depart,Arrive
+        6:00,6:30,6:40,7:10
+        7:00,7:30,7:40,8:10""",
+}
+
+
+def read(lines, **options):
+    return read_timetable(text(*rows_of(lines)), "grid.csv", **options)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_shape_gives_the_same_trips(shape):
+    day = read(SHAPES[shape])
+    assert journeys(day) == OUT_AND_BACK
+    assert {notice.code for notice in day.warnings} <= {"grid", "no_blocks", "no_coordinates"}
+
+
+def test_calls_blocks_and_short_workings_are_kept():
+    day = read("""
+        Line 9 weekdays
+        Block,Quay,Market arr,Market dep,Park,Hill,km
+        A,6:00,6:10,6:12,-,6:30,8.5
+        B,,,6:42,6:50,7:00,5
+        A,7:00,7:10,,,,3.5""")
+    assert journeys(day) == ["06:00 Quay>Hill 06:30", "06:42 Market>Hill 07:00", "07:00 Quay>Market 07:10"]
+    assert [(t.line, t.block, t.km) for t in day.trips] == [("9", "A", 8.5), ("9", "B", 5), ("9", "A", 3.5)]
+    assert [[call[:3] for call in day.calls(trip)] for trip in day.trips] == [
+        [("Market", 600, 720)],
+        [("Park", 480, 480)],
+        [],
+    ]
+
+
+def test_a_loop_is_one_trip_and_ends_on_arrival():
+    day = read("""
+        ,DEPART,,ARRIVE,DEPART,ARRIVE,DEPART,ARRIVE,DEPART
+        Stop name,Quay,Mill,Market,Market,Park,Park,Quay,Quay
+        Stop id,1,2,3,3,4,4,1,1
+        Early,6:00,6:05,6:10,6:12,6:20,6:21,6:40,6:50""")
+    assert journeys(day) == ["06:00 1>1 06:40"] and day.stops["1"].name == "Quay"
+
+
+DAYS = {
+    "one below the other": """
+        Weekdays
+        Quay,Market,Hill
+        6:00,6:12,6:30
+        7:00,7:12,7:30
+        Saturday
+        8:00,8:12,8:30""",
+    "side by side": """
+        Mo-Fr,,,,Samstag
+        Quay,Market,Hill,,Quay,Market,Hill
+        6:00,6:12,6:30,,8:00,8:12,8:30
+        7:00,7:12,7:30""",
+    "in a column": """
+        Dzień,Quay,Market,Hill
+        robocze,6:00,6:12,6:30
+        sobota,8:00,8:12,8:30
+        robocze,7:00,7:12,7:30""",
+    "down, over the trips": """
+        ,maandag t/m vrijdag,,zaterdag
+        Quay,6:00,7:00,8:00
+        Market,6:12,7:12,8:12
+        Hill,6:30,7:30,8:30""",
+    "down, one below the other": """
+        Lunes a viernes
+        Quay,6:00,7:00
+        Market,6:12,7:12
+        Hill,6:30,7:30
+        Sábados
+        Quay,8:00
+        Market,8:12
+        Hill,8:30""",
+}
+
+
+@pytest.mark.parametrize("shape", DAYS)
+def test_days_on_one_sheet_are_kept_apart(shape):
+    day = read(DAYS[shape])
+    assert journeys(day) == ["06:00 Quay>Hill 06:30", "07:00 Quay>Hill 07:30"] and warned(day, "other_day")
+    assert journeys(read(DAYS[shape], days=["Saturday"])) == ["08:00 Quay>Hill 08:30"]
+
+
+def test_sheets_of_lines_are_read_together_and_the_others_named():
+    def line(*stops):
+        return [["Weekday"], stops, [dt.time(6), dt.time(6, 10), dt.time(6, 30)]]
+
+    data = workbook(
+        **{"Summary": [["Route", "Hours"], [1, 12.5], [2, 9]], "1": line("Quay", "Market", "Hill")},
+        **{"Route 2": line("Hill", "Park", "Mill")},
+    )
+    day = read_timetable(data, "lines.xlsx")
+    assert sorted(trip.line for trip in day.trips) == ["1", "2"]
+    assert warned(day, "other_sheets")[0].endswith("passed over: 'Summary'.")
+    assert [trip.line for trip in read_timetable(data, "lines.xlsx", sheet="1").trips] == ["1"]
+    first = preview_table(data, "lines.xlsx").grids[0]
+    assert (first.sheet, first.letters) == ("1", ("A", "B", "C"))
+    assert first.rows[2] == (3, tuple((time, 0, "1-Quay-0600") for time in ("06:00", "06:10", "06:30")))
+
+
+@pytest.mark.parametrize(
+    ("rows", "last"),
+    [
+        (["23:20,23:32,23:50", "23:50,0:02,0:20", "0:20,0:32,0:50"], "24:20 Quay>Hill 24:50"),
+        (["11:50,12:02,12:20", "12:50,1:02,1:20", "1:50,2:02,2:20"], "13:50 Quay>Hill 14:20"),
+        (["11:50 PM,12:02 AM,12:20 AM", "12:50 AM,1:02 AM,1:20 AM"], "24:50 Quay>Hill 25:20"),
+    ],
+)
+def test_a_clock_that_starts_again_follows_the_rows(rows, last):
+    day = read("\n".join(["Quay,Market,Hill", *rows]))
+    assert journeys(day)[-1] == last and warned(day, "clock_wraps")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Quay,Market,Hill\n6:00,6:12,6:30\nthen every 20 minutes until\n7:00,7:12,7:30",
+        "Quay,6.00,alle,7.00\nMarket,6.12,20,7.12\nHill,6.30,Min,7.30",
+    ],
+)
+def test_a_note_of_repeats_is_written_out(lines):
+    assert [trip.start for trip in read(lines).trips] == [at("6:00"), at("6:20"), at("6:40"), at("7:00")]
+
+
+def test_repeats_that_cannot_be_worked_out_are_refused():
+    lines = (
+        "Quay,0600,then at these,00,30,1800\nMarket,0612,mins past,12,42,1812\nHill,0630,each hour,30,00,1830"
+    )
+    assert "stands for trips that cannot be worked out" in problems(read, lines)[0]
+
+
+def test_doubtful_cells_are_named():
+    day = read("""
+        Quay,Market,Park,Hill
+        6:00,#REF!,6:20,6:30
+        7:00,7:10,7:20,#N/A
+        8:00 S,8:10,8:20,8:30
+        ,9:10,,
+        10:00,10:25,10:20,10:30""")
+    cells = {"bad_call": "B2", "bad_end": "D3", "footnote": "A4", "lone_time": "B5", "time_order": "C6"}
+    assert all(f"such as {cell} " in warned(day, code)[0] for code, cell in cells.items())
+    assert len(day.trips) == 4
+
+
+def test_a_row_that_two_vehicles_share_is_two_trips():
+    day = read("Quay,Market arr,Market dep,Hill\n6:00,6:10,6:12,6:30\n20:20,20:30,20:05,20:25")
+    assert journeys(day)[1:] == ["20:05 Market>Hill 20:25", "20:20 Quay>Market 20:30"]
+
+
+def test_a_mistyped_stop_code_does_not_merge_two_stops():
+    day = read("Stop,Quay,Market,Hill,Market,Quay\nStop code,1,1,3,2,1\n,6:00,6:10,6:20,6:30,6:40")
+    assert [day.calls(trip)[0].stop for trip in day.trips] == ["2", "2"] and warned(day, "stop_code")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Ref,Indul,Érkezik,Honnan,Hová\nt1,6:00,6:30,Quay,Hill\nt2,6:40,7:10,Hill,Quay",
+        "Trip,Departure,Arrival\nMorning,6:00,6:30\nSchool,6:40,7:10",
+    ],
+)
+def test_a_list_with_unknown_headers_is_not_taken_for_a_grid(lines):
+    assert "No column was found" in problems(read, lines)[0]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_random_timetable_reads_the_same_across_and_down(seed):
+    rng = random.Random(seed)
+    stops = rng.sample(
+        ["Quay", "Market", "Hill", "Park Road", "Mill", "Łąkowa", "Friday Street"], rng.randint(3, 6)
+    )
+    rows, expected, start = [stops], [], at("5:00")
+    for count in range(rng.randint(3, 30)):
+        start += 60 * rng.randint(10, 45)
+        first, last = (0, len(stops) - 1) if count % 3 < 2 else sorted(rng.sample(range(len(stops)), 2))
+        times = [start + 240 * place for place in range(len(stops))]
+        rows.append([format_clock(t % 86_400)[:5] if first <= p <= last else "" for p, t in enumerate(times)])
+        ends = format_clock(times[first])[:5], format_clock(times[last])[:5]
+        expected.append(f"{ends[0]} {stops[first]}>{stops[last]} {ends[1]}")
+    for cells in (rows, zip(*rows, strict=True)):
+        assert sorted(journeys(read("\n".join(map(";".join, cells))))) == sorted(expected)
+
+
+def test_a_real_master_schedule(reference):
+    data = (reference / "data" / "sheets" / "barrie-master-schedule.xlsx").read_bytes()
+    day = read_timetable(data, "barrie.xlsx")
+    assert set(day.lines) == {"2", "7", "8A", "8B", "10", "11", "12", "100", "101", "400"}
+    assert "'Hrs. Summary', 'ToD', 'ToD Budgeting'" in warned(day, "other_sheets")[0]
+    express = [trip for trip in day.trips if trip.line == "400"]
+    assert (len(express), express[0].start, express[-1].end) == (47, at("6:50"), at("18:46"))
+    assert max(trip.end - trip.start for trip in day.trips) < 100 * 60
