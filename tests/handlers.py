@@ -7,6 +7,7 @@ from pathlib import Path
 
 from operators_site.accounts.models import Operator
 from operators_site.jobs.run import JobError
+from operators_site.storage.blobs import keep
 
 
 def results():
@@ -50,6 +51,11 @@ def die_while_saving(run):
     with run.finishing():
         save_result(run)
         os.kill(os.getpid(), signal.SIGKILL)
+
+
+def fill_database(run):
+    with run.finishing():
+        keep(run.operator, bytes(60 * 2**20))
 
 
 def hoard_memory(run):

@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import signal
 import socket
 import subprocess
@@ -49,8 +50,9 @@ def is_alive(process):
 class Running:
     """A `dutyline worker` or `dutyline serve`, stopped as Ctrl-C would on leaving the `with` block."""
 
-    def __init__(self, *arguments, **environment):
-        command = [sys.executable, str(ROOT / "manage.py"), *arguments, "--no-warm-up"]
+    def __init__(self, *arguments, within=(), **environment):
+        """`within` is a command that ends by running its further arguments, such as `unshare`."""
+        command = [*within, sys.executable, str(ROOT / "manage.py"), *arguments, "--no-warm-up"]
         self.process = subprocess.Popen(
             command, env=real_settings(**{"DATABASE_URL": database_url()} | environment)
         )
@@ -76,6 +78,13 @@ class Running:
 
     def __exit__(self, *error):
         self.stop()
+
+
+def may_unshare(*kinds):
+    """Whether a process may have namespaces of its own, which takes Linux and root."""
+    return bool(shutil.which("unshare")) and not subprocess.call(
+        ["unshare", *kinds, "true"], stderr=subprocess.DEVNULL
+    )
 
 
 def free_port():

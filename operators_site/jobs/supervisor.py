@@ -104,6 +104,7 @@ class Supervisor:
                 disk.mind_reserve()
                 with tolerating_outage():
                     self.keep_books()
+                with tolerating_outage():
                     self.keep_tidy()
                 time.sleep(TICK_SECONDS)
         finally:
@@ -114,7 +115,8 @@ class Supervisor:
         self.stopping = True
 
     def keep_tidy(self) -> None:
-        if time.monotonic() - self.tidied_at > TIDY_SECONDS:
+        pause = settings.JOB_HEARTBEAT_SECONDS if disk.is_full() else TIDY_SECONDS
+        if time.monotonic() - self.tidied_at > pause:
             self.tidied_at = time.monotonic()
             if not tidy(TICK_SECONDS / 2):
                 self.tidied_at -= TIDY_SECONDS  # it goes on at the next tick

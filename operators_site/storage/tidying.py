@@ -37,7 +37,7 @@ def tidy(seconds: float) -> bool:
             if time.monotonic() > until:
                 return False
             time.sleep(PAUSE_SECONDS)
-    if connection.vendor != "sqlite" or connection.in_atomic_block or _pragma("auto_vacuum") != INCREMENTAL:
+    if connection.vendor != "sqlite" or connection.in_atomic_block:
         return True
     return _give_back(until)
 
@@ -48,14 +48,17 @@ def _pragma(text: str) -> int:
 
 
 def _give_back(until: float) -> bool:
-    while _pragma("freelist_count"):
+    while True:
+        _pragma(
+            "wal_checkpoint(PASSIVE)"
+        )  # shortens the file, and lets the log start again at its usual size
+        if _pragma("auto_vacuum") != INCREMENTAL or not _pragma("freelist_count"):
+            return True
         if time.monotonic() > until:
             return False
         with connection.wrap_database_errors:  # as a script, or Python would free only the first page
             connection.connection.executescript(f"PRAGMA incremental_vacuum({PAGES_AT_ONCE})")
-        _pragma("wal_checkpoint(PASSIVE)")  # which is what shortens the file
         time.sleep(PAUSE_SECONDS)
-    return True
 
 
 def let_the_file_shrink() -> None:
