@@ -9,7 +9,7 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from .feed import gtfs_zip
-from .printing import duty_cards_html, relief_lists_html
+from .printing import duty_cards_html, relief_lists_html, yard_lists_html
 from .publication import Publication
 from .text import blocks_csv, duties_csv, schedule_json
 from .tods import tods_zip
@@ -49,6 +49,7 @@ FORMATS = {
         Format("gtfs", "GTFS with these blocks", "gtfs.zip", ZIP, gtfs_zip, True, feeds_only=True),
         Format("cards", "Duty cards", "duty-cards.html", HTML, duty_cards_html),
         Format("reliefs", "Relief lists", "relief-lists.html", HTML, relief_lists_html),
+        Format("yard", "Yard charging lists", "yard-lists.html", HTML, yard_lists_html),
     )
 }
 

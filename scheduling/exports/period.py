@@ -2,7 +2,8 @@
 
 from itertools import chain
 
-from .formats import CSV, FORMATS, Format
+from .formats import CSV, FORMATS, HTML, Format
+from .printing import period_cards_html
 from .publication import Publication
 from .tables import DutyEventRow, all_duty_event_rows, uncovered_rows
 from .text import spreadsheet_csv
@@ -21,4 +22,5 @@ PERIOD_FORMATS = {
     "tods": FORMATS["tods"],
     "gtfs": FORMATS["gtfs"],
     "csv": Format("csv", "Duties (CSV)", "duties.csv", CSV, period_csv),
+    "cards": Format("cards", "Duty cards", "duty-cards.html", HTML, period_cards_html),
 }

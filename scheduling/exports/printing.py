@@ -1,5 +1,6 @@
 """Pages to print: a card for each driver, a list of reliefs for each place, and each yard's charging."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from itertools import groupby, pairwise
 from pathlib import Path
@@ -15,6 +16,7 @@ from scheduling.engine.spec import DAY_SECONDS
 
 from .publication import Publication
 from .tables import DutyEventRow, ReliefRow, duty_event_rows, duty_row, relief_rows
+from .timepoints import Timepoints
 from .yard import yard_rows
 
 STYLESHEET = "css/print.css"
@@ -33,6 +35,7 @@ ACTIVITIES = {
 }
 #: A card with more lines than this is set smaller, to stay on one sheet.
 ROOMY_LINES = 30
+LETTERS_A_LINE = 110
 
 
 class CardLine(NamedTuple):
@@ -43,6 +46,14 @@ class CardLine(NamedTuple):
     origin: str = ""
     destination: str = ""
     block: str = ""
+    headsign: str = ""
+    timepoints: tuple[tuple[str, str], ...] = ()  # a time and a stop each
+
+    @property
+    def height(self) -> float:
+        """In lines of a card."""
+        letters = len(self.headsign) + sum(len(stop) + 8 for _, stop in self.timepoints)
+        return 1 + 0.6 * math.ceil(letters / LETTERS_A_LINE)
 
 
 def _hours(minutes: float) -> str:
@@ -65,8 +76,25 @@ def _activity(row: DutyEventRow) -> str:
     return label
 
 
+def _on_the_way(
+    publication: Publication, timepoints: Timepoints, row: DutyEventRow
+) -> tuple[tuple[str, str], ...]:
+    """The timepoints of the part of a trip that this driver takes."""
+    trip, timetable = publication.record_of(row.trip_id), publication.timetable
+    if not trip or not timetable:
+        return ()
+    return tuple(
+        (clock(trip.start + call.departure), timetable.stops[call.stop].name or call.stop)
+        for call in timepoints.of(timetable.calls(trip), trip.end - trip.start)
+        if row.start_time < trip.start + call.arrival < row.end_time
+    )
+
+
 def _card_lines(
-    publication: Publication, duty: DutyReport, reliefs: Mapping[tuple[str, str], list[ReliefRow]]
+    publication: Publication,
+    duty: DutyReport,
+    reliefs: Mapping[tuple[str, str], list[ReliefRow]],
+    timepoints: Timepoints,
 ) -> Iterator[CardLine]:
     taken = {(r.block_id, r.departure_time): r.duty_off for r in reliefs.get(("on", duty.id), ())}
     left = {(r.block_id, r.arrival_time): r.duty_on for r in reliefs.get(("off", duty.id), ())}
@@ -76,11 +104,21 @@ def _card_lines(
         for arrival, event in pairwise(block.events)
         if event.kind == Kind.CHARGE and not is_yard_charge(event)
     }
+    names = {kind.id: kind.name for kind in publication.problem.network.vehicle_types}
+    types = {
+        task.block.id: names.get(task.block.vehicle_type) or task.block.vehicle_type for task in duty.tasks
+    }
+    vehicle = ""
     for row in duty_event_rows(publication, duty):
         if row.event == Kind.WAIT and row.block_id:
             continue  # a layover shows as the gap between two trips
+        kind = types.get(row.block_id) if row.block_id != vehicle else ""
+        vehicle = row.block_id or vehicle
         if other := taken.pop((row.block_id, row.start_time), None):
-            yield CardLine("note", activity=f"Take over block {row.block_id} from duty {other}")
+            described = f"{row.block_id} ({kind})" if kind else row.block_id
+            yield CardLine("note", activity=f"Take over block {described} from duty {other}")
+        elif kind:
+            yield CardLine("note", activity=f"Vehicle for block {row.block_id}: {kind}")
         moves = row.event in MOVES or row.event == Kind.TRAVEL
         yield CardLine(
             kind=row.event,
@@ -90,6 +128,8 @@ def _card_lines(
             origin=row.start_stop_name,
             destination=row.end_stop_name if moves else "",
             block=row.block_id,
+            headsign=publication.headsign(row.trip_id),
+            timepoints=_on_the_way(publication, timepoints, row),
         )
         if charge := charges.pop((row.block_id, row.end_time), None):
             hours = f"{_time(charge.start)} to {_time(charge.end)}"
@@ -98,11 +138,10 @@ def _card_lines(
             yield CardLine("note", activity=f"Leave block {row.block_id} for duty {other}")
 
 
-def _card(
-    publication: Publication, duty: DutyReport, reliefs: Mapping[tuple[str, str], list[ReliefRow]]
-) -> dict[str, Any]:
-    row, lines = duty_row(publication, duty), list(_card_lines(publication, duty, reliefs))
+def _card(publication: Publication, duty: DutyReport, lines: list[CardLine]) -> dict[str, Any]:
+    row = duty_row(publication, duty)
     return {
+        "publication": publication,
         "duty": row,
         "start": _time(row.start_time),
         "end": _time(row.end_time),
@@ -113,7 +152,7 @@ def _card(
             "Paid": _hours(row.paid_minutes),
         },
         "lines": lines,
-        "is_dense": len(lines) > ROOMY_LINES,
+        "is_dense": sum(line.height for line in lines) > ROOMY_LINES,
     }
 
 
@@ -124,15 +163,26 @@ def _render(template: str, publication: Publication, standalone: bool, **context
     return render_to_string(template, {"publication": publication, "css": css, **context})
 
 
-def duty_cards_html(publication: Publication, only: Collection[str] = (), *, standalone: bool = True) -> str:
-    """The cards of the duties in `only`, or of all."""
+def _cards(publication: Publication, only: Collection[str]) -> list[dict[str, Any]]:
     reliefs: dict[tuple[str, str], list[ReliefRow]] = {}
     for relief in relief_rows(publication):
         reliefs.setdefault(("on", relief.duty_on), []).append(relief)
         reliefs.setdefault(("off", relief.duty_off), []).append(relief)
     duties = [duty for duty in publication.assessment.duties if not only or duty.id in only]
-    cards = [_card(publication, duty, reliefs) for duty in duties]
-    return _render("exports/duty_cards.html", publication, standalone, cards=cards)
+    timepoints = Timepoints({stop.id for stop in publication.problem.network.stops if stop.mid_trip_relief})
+    return [
+        _card(publication, duty, list(_card_lines(publication, duty, reliefs, timepoints))) for duty in duties
+    ]
+
+
+def duty_cards_html(publication: Publication, only: Collection[str] = (), *, standalone: bool = True) -> str:
+    """The cards of the duties in `only`, or of all."""
+    return _render("exports/duty_cards.html", publication, standalone, cards=_cards(publication, only))
+
+
+def period_cards_html(*publications: Publication) -> str:
+    cards = [card for publication in publications for card in _cards(publication, ())]
+    return _render("exports/duty_cards.html", publications[0], True, cards=cards)
 
 
 def relief_lists_html(

@@ -8,6 +8,7 @@ from typing import Any
 
 from scheduling.engine import Assessment, Problem, Schedule, Violation, kpis
 from timetables.readers import TimetableData, TripRecord
+from timetables.week import date_in_words
 
 
 class ExportError(ValueError):
@@ -49,6 +50,16 @@ class Publication:
     @property
     def day(self) -> dt.date | None:
         return self.timetable.day if self.timetable else None
+
+    @property
+    def validity(self) -> str:
+        """When it runs, such as "Monday to Friday, from 4 January 2027"; empty if nothing says."""
+        if not self.dates or not self.day_name:
+            return f"{self.day:%A} {date_in_words(self.day)} {self.day.year}" if self.day else ""
+        first = f"{date_in_words(self.dates[0])} {self.dates[0].year}"
+        if date_in_words(self.dates[0]) in self.day_name:
+            return self.day_name
+        return f"{self.day_name}, {'from' if len(self.dates) > 1 else 'on'} {first}"
 
     @property
     def has_feed(self) -> bool:

@@ -44,6 +44,7 @@ class Call(NamedTuple):
     arrival: int
     departure: int
     km: float | None = None
+    timepoint: bool | None = None  # None where the file does not tell a trip's calls apart
 
 
 @dataclass(frozen=True, slots=True)

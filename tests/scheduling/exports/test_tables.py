@@ -2,6 +2,7 @@ import csv
 import datetime as dt
 import io
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -9,6 +10,7 @@ from openpyxl import load_workbook
 
 from benchmarks.checks import check
 from scheduling.engine import Kind, Network, assess
+from scheduling.engine.network import VehicleType
 from scheduling.exports import (
     FORMATS,
     comparison_csv,
@@ -18,7 +20,7 @@ from scheduling.exports import (
     formats_for,
 )
 from tests.scheduling.exports.publications import publish, town
-from tests.timetables.readers.samples import text
+from tests.timetables.readers.samples import CALLS, MONDAY, STOPS, TRIPS, feed, text
 from timetables.readers import template_csv
 
 
@@ -103,6 +105,42 @@ def test_cards_name_the_other_driver_and_escape_names():
     assert "Leave block V1 for duty D2" in page and "Take over block V1 from duty D1" in page
     assert "&lt;b&gt;Brama" in page and "<b>" not in page
     assert FORMATS["cards"].write(town(), ["D2"]).count("<article") == 1
+
+
+def long_line(marks):
+    """A trip of 20 calls, two minutes apart, with each one's `timepoint`."""
+    return feed(
+        stops=[STOPS, *(f"S{n},Stop {n},{52 + n / 1000},21.0" for n in range(20))],
+        trips=[f"{TRIPS},trip_headsign", "r,week,t1,b1,<Airport>"],
+        stop_times=[
+            f"{CALLS},timepoint",
+            *(f"t1,06:{2 * n:02d}:00,06:{2 * n:02d}:00,S{n},{n},{marks(n)}" for n in range(20)),
+        ],
+    )
+
+
+@pytest.mark.parametrize(
+    ("marks", "shown"),
+    [
+        (lambda n: int(n in (0, 3, 11, 19)), [3, 11]),
+        (lambda n: "1" if n == 7 else "", [7]),
+        (lambda n: "", [4, 8, 12, 16]),
+    ],
+)
+def test_a_card_has_the_feeds_timepoints_or_else_one_every_few_minutes(marks, shown):
+    page = FORMATS["cards"].write(publish(long_line(marks)))
+    assert re.findall(r"<b>(.*?)</b> Stop (\d+)", page) == [(f"06:{2 * n:02d}", str(n)) for n in shown]
+    assert "&lt;Airport&gt;" in page
+
+
+def test_a_card_names_its_vehicle_and_has_its_days_in_the_heading_that_repeats():
+    network = Network(vehicle_types=(VehicleType(id="long", name="Articulated"),))
+    publication = replace(
+        publish(feed(), network=network), day_name="Monday to Friday", dates=(MONDAY, MONDAY)
+    )
+    heading, body = FORMATS["cards"].write(publication).split("</thead>")
+    assert "Duty D1" in heading.split("<thead>")[1] and "Monday to Friday, from 4 January 2027" in heading
+    assert "Vehicle for block b1: Articulated" in body
 
 
 def test_a_card_leaves_depot_charging_to_the_yard():

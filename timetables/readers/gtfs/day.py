@@ -108,6 +108,7 @@ class _Patterns:
         self.numbers = calls[["stop", "arrival", "departure"]].to_numpy(dtype=np.int32)
         self.found: list[tuple[Call, ...]] = []
         self._along = calls["along"].to_numpy()
+        self._exactness = calls["exactness"].to_numpy()
         self._stops = stops
         self._known: dict[tuple[bytes, str], int] = {}
 
@@ -116,16 +117,22 @@ class _Patterns:
             return None
         start = self.numbers[low, 2]
         offsets = self.numbers[low : high + 1] - np.array([0, start, start], dtype=np.int32)
-        key = offsets.tobytes(), f"{km:.3f}"
+        exactness = self._exactness[low + 1 : high]
+        key = offsets.tobytes() + exactness.tobytes(), f"{km:.3f}"
         if key not in self._known:
             self._known[key] = len(self.found)
             inner: list[float | None] = [None] * (high - low - 1)
             if self._along[high] > 0:
                 inner = (self._along[low + 1 : high] * km / self._along[high]).round(3).tolist()
+            # The most exact calls are the timepoints, unless all are alike.
+            is_told = exactness.min() < exactness.max()
+            marks = (exactness == exactness.max()).tolist() if is_told else [None] * len(inner)
             self.found.append(
                 tuple(
-                    Call(self._stops[stop].id, arrival, departure, along)
-                    for (stop, arrival, departure), along in zip(offsets[1:-1].tolist(), inner, strict=True)
+                    Call(self._stops[stop].id, arrival, departure, along, mark)
+                    for (stop, arrival, departure), along, mark in zip(
+                        offsets[1:-1].tolist(), inner, marks, strict=True
+                    )
                 )
             )
         return self._known[key]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..geometry import hops_km
 from ..records import StopRecord
@@ -80,7 +81,7 @@ def _parse(
     required = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
     parts = []
     deleted, flexible = feed.deleted("stops.txt"), set()
-    for chunk in feed.chunks(FILE, required, ["shape_dist_traveled", WINDOW], keep=trip_index):
+    for chunk in feed.chunks(FILE, required, ["shape_dist_traveled", "timepoint", WINDOW], keep=trip_index):
         on_request = (chunk[WINDOW] != "") & (chunk["departure_time"] == "")
         flexible.update(chunk.loc[on_request, "trip_id"])
         if flexible or deleted:
@@ -95,6 +96,7 @@ def _parse(
             "arrival": np.where(np.isnan(arrival), departure, arrival),
             "departure": np.where(np.isnan(departure), arrival, departure),
             "stated": pd.to_numeric(chunk["shape_dist_traveled"], errors="coerce").astype(float),
+            "exactness": _exactness(chunk["timepoint"], np.isnan(arrival) & np.isnan(departure)),
         }
         parts.append(pd.DataFrame(columns, index=chunk.index))
         if len(chunk):
@@ -109,6 +111,11 @@ def _parse(
     feed.report.warn(FILE, None, cause, "on_request")
     is_flexible = calls["trip"].isin([trip_index[trip] for trip in flexible])
     return calls[~is_flexible | calls["trip"].duplicated(keep=False)]  # one fixed stop makes no trip
+
+
+def _exactness(timepoint: "pd.Series[str]", untimed: NDArray[np.bool_]) -> NDArray[np.int8]:
+    """2 for a marked timepoint, 1 for a call with a time, and 0 for one whose time is approximate."""
+    return np.select([untimed | (timepoint == "0"), timepoint == "1"], [0, 2], 1).astype(np.int8)
 
 
 def _stop_finder(stop_index: Mapping[str, int]) -> Callable[[str], int]:
