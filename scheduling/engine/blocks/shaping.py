@@ -30,7 +30,7 @@ LAST_SHARE = 0.98  # from here on the search only descends, and no breach is wor
 def shape(model: Model, fleet: Fleet, settings: Settings, control: Control) -> tuple[Fleet, list[Chain]]:
     """The reshaped fleet, and the trips of the duties that it was shaped for."""
     tables, rules = model.tables, crew_rules(model)
-    crew = _first_crew(model, fleet, rules, settings)
+    crew = first_crew(model, fleet, rules, settings)
     priced_at = 0.0
     nearest, random = nearest_successors(tables, 32, 3.0), random_state(settings.seed)
     steps = max(10, MOVES_PER_TRIP * len(model.trips) // STEP)
@@ -75,9 +75,10 @@ def duties_of(model: Model, blocks: Iterable[Block], chains: Sequence[Chain]) ->
     )
 
 
-def _first_crew(model: Model, fleet: Fleet, rules: CrewRules, settings: Settings) -> Crew:
+def first_crew(model: Model, fleet: Fleet, rules: CrewRules, settings: Settings) -> Crew:
     count, changes = len(model.trips), model.problem.rules.changes
     tasks = np.zeros(count, TASK)
+    tasks["line"] = np.unique([trip.line for trip in model.trips], return_inverse=True)[1]
     teams: dict[tuple[object, ...], int] = {}
     for vehicle in fleet.used:
         chain, group = fleet.chain(vehicle), int(fleet.vehicles["group"][vehicle])

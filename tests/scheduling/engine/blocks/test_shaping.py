@@ -1,0 +1,90 @@
+"""Shaping has a rough model of the rules. These tests hold it to the validator."""
+
+import random
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from scheduling.demo.generator import generate_city, made_up_network
+from scheduling.engine import PRESETS, Network, Rules, Settings, TaskId, review_duty, solve, tasks_of
+from scheduling.engine.blocks.crew_cost import crew_rules, duty_cost
+from scheduling.engine.blocks.events import block_of
+from scheduling.engine.blocks.flow import minimum_fleet
+from scheduling.engine.blocks.search import first_fleet
+from scheduling.engine.blocks.shaping import first_crew
+from scheduling.engine.blocks.tables import NONE, build_model
+from scheduling.engine.control import Control
+
+EXACTLY_MODELLED = {
+    "standard": Rules(),
+    "two lines, from a depot": Rules(changes={"max_lines": 2}, signing={"at": "depot"}),
+    "back to the depot": Rules(limits={"return_to_start": True}, signing={"at": "depot"}),
+}
+
+
+@cache
+def city():
+    plain = generate_city(300, seed=1)
+    return replace(plain, network=Network(depots=made_up_network(plain, depots=2, fast_sites=0).depots))
+
+
+def verdicts(rules):
+    """Of the model and of the validator, on duties that follow a vehicle and now and then change."""
+    problem, settings, dice = replace(city(), rules=rules), Settings(), random.Random(0)
+    model = build_model(problem, settings.vehicles)
+    fleet = first_fleet(model, minimum_fleet(model, Control(3600))[0], Control(3600))
+    rough = crew_rules(model)
+    rows = first_crew(model, fleet, rough, settings).tasks
+    tasks = tasks_of(problem, [block_of(model, fleet, vehicle, str(vehicle)) for vehicle in fleet.used])
+    for _ in range(300):
+        duty = [dice.randrange(len(rows) // 2)]
+        until = rows["start"][duty[0]] + dice.randint(3, 12) * 3600
+        while (last := rows[duty[-1]])["end"] < until:
+            wait = rows["start"] - last["end"] - dice.choice((300, 1500, 11_000))
+            here = np.flatnonzero((rows["origin"] == last["destination"]) & (wait >= 0))
+            changes = len(here) and dice.random() < 0.15
+            if (following := here[0] if changes else last["after"]) == NONE:
+                break
+            duty.append(following)
+        cost, breach, _ = duty_cost(rough, model.tables.seconds, rows, np.array([NONE, *duty]), len(duty))
+        yield cost, breach == 0, review_duty(problem, "", [tasks[TaskId(model.trips[n].id)] for n in duty])
+
+
+@pytest.mark.parametrize("name", EXACTLY_MODELLED)
+def test_the_model_is_exact_for_rules_on_length_breaks_lines_and_signing_on(name):
+    judged = list(verdicts(EXACTLY_MODELLED[name]))
+    assert 30 < sum(legal for _, legal, _ in judged) < 270
+    for cost, legal, report in judged:
+        assert legal == (not report.violations), report.violations
+        assert not legal or cost == pytest.approx(report.measures.cost)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_the_model_is_close_under_every_preset(preset):
+    judged = list(verdicts(PRESETS[preset]))
+    errors = [cost / report.measures.cost - 1 for cost, _, report in judged if not report.violations]
+    assert 30 < len(errors) < 290
+    assert np.mean([legal == (not report.violations) for _, legal, report in judged]) >= 0.95
+    assert np.mean(np.abs(errors)) < 0.03
+
+
+def test_line_changes_have_a_price_unless_the_settings_were_stored_by_the_first_release():
+    stored = {
+        "method": "best",
+        "shape_for_drivers": False,
+        "electric": "where_possible",
+        "midday_return": 120,
+        "split_overlaps": False,
+        "empty_km_price": 2,
+        "line_change_km": 3,
+    }
+    free, priced = (
+        solve(
+            generate_city(300, seed=1), Settings(blocks="build", method="no_changes", vehicles=vehicles)
+        ).kpis
+        for vehicles in (stored, {"shape_for_drivers": False})
+    )
+    assert priced["vehicles"] == free["vehicles"]
+    assert priced["line_changes"] < free["line_changes"] / 2
