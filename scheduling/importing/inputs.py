@@ -44,6 +44,7 @@ def build_problem(data: TimetableData, rules: Rules, network: Network | None = N
             if trip.pattern is None
             else tuple(Call(call.stop, trip.start + call.arrival) for call in patterns[trip.pattern]),
             vehicle_types=trip.vehicle_types,
+            continues_as=trip.continues_as,
         )
         for trip in data.trips
     )

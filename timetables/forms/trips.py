@@ -69,7 +69,7 @@ class TripForm(forms.Form):
         new = TripRecord(id=code, mode=mode, **values)
         if old and _course(old) == _course(new):  # only then do its calls on the way still hold
             new = replace(new, pattern=old.pattern, headsign=old.headsign)
-        return replace(new, vehicle_types=old.vehicle_types) if old else new
+        return replace(new, vehicle_types=old.vehicle_types, continues_as=old.continues_as) if old else new
 
 
 def _course(trip: TripRecord) -> tuple[str, str, int]:

@@ -160,6 +160,9 @@ class Trip(models.Model):
     headsign = models.TextField(blank=True)
     vehicle_types = models.JSONField(default=list, help_text="Names. Empty: whatever the line allows.")
     pattern = models.PositiveIntegerField(null=True)
+    continues_as = models.TextField(
+        blank=True, db_default="", help_text="The code of the trip that its vehicle must run next."
+    )
 
     class Meta:
         ordering = ["id"]  # saved in running order

@@ -62,6 +62,7 @@ class TripRecord:
     vehicle_types: tuple[str, ...] = ()  # empty allows any
     #: Index into `TimetableData.patterns`, or None for a trip without intermediate calls.
     pattern: int | None = None
+    continues_as: str = ""  # the trip that its vehicle must run next
 
 
 @dataclass(frozen=True, slots=True)

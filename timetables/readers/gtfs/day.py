@@ -15,6 +15,7 @@ from .distances import trip_lengths
 from .feed import Feed
 from .services import Services
 from .stop_times import read_calls, read_stops
+from .transfers import with_links
 
 
 def departure_id(template: str, start: int) -> str:
@@ -83,7 +84,8 @@ def read_day(
     departures = list(_expand(templates, services))
     if not departures:
         raise refusal("frequencies.txt", f"No period has a departure on {day}.", "no_trips")
-    trips = in_running_order(trip for _, trip in departures)
+    repeating = [trip.id for trip in templates.values() if trip.id in services.frequencies]
+    trips = with_links(feed, in_running_order(trip for _, trip in departures), repeating)
     used = {stops[index].id: stops[index] for index in np.unique(calls["stop"])}
     check_trips(trips, used, "trips.txt", {trip.id: row for row, trip in departures}, feed.report)
     feed.report.raise_problems()
