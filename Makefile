@@ -8,8 +8,8 @@ DEV_READY := .venv/.installed-dev
 
 # A fictional city, a login, and the server with its workers. Ctrl-C stops them.
 demo: $(READY)
-	@echo "Loading the demo. The first time, compiling the engine and solving take a few minutes."
-	@$(BIN)/python manage.py demo --verbosity 0
+	@echo "Loading the demo. It is solved in the background: the home page shows how far it is."
+	@$(BIN)/python manage.py demo --background --verbosity 0
 	@exec $(BIN)/python manage.py serve --port $(PORT)
 
 serve: $(READY)

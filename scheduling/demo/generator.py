@@ -14,6 +14,7 @@ from scheduling.engine.problem import Call, Problem, Stop, Trip, running_order
 from scheduling.engine.spec import MINUTE
 
 DEMO_CITY = "Alderbrook (fictional)"
+WEEKEND = {"Saturday": 0.65, "Sunday": 0.5}  # of a weekday's trips
 TRIPS_PER_LINE = 100
 KM2_PER_LINE = 5
 CENTRE = (51.0, 19.0)
@@ -42,8 +43,16 @@ def demo_city() -> Problem:
     return replace(city, network=made_up_network(city, depots=2, fast_sites=3, electric_only=False))
 
 
-def generate_city(trips: int, seed: int = 0) -> Problem:
-    """Exactly `trips` bus trips in planners' blocks, with no depots. The area grows with the lines."""
+def demo_weekend() -> dict[str, Problem]:
+    """The demo city's lines and stops, with fewer trips."""
+    return {day: generate_city(1000, seed=7, service=share) for day, share in WEEKEND.items()}
+
+
+def generate_city(trips: int, seed: int = 0, service: float = 1) -> Problem:
+    """Exactly `trips` bus trips in planners' blocks, with no depots. The area grows with the lines.
+
+    With `service` below 1, the same lines run that share of their trips.
+    """
     if trips < 1:
         raise ValueError("A city needs at least one trip.")
     random = Random(seed)
@@ -53,7 +62,7 @@ def generate_city(trips: int, seed: int = 0) -> Problem:
     names = _stop_names(random, 2 * lines + 2)
     stops = [_stop(number, names[number], point) for number, point in enumerate(points)]
     weights = np.cumsum([0, *(random.uniform(0.5, 1.6) for _ in range(lines))])
-    counts = np.diff(np.round(weights / weights[-1] * trips)).astype(int)
+    counts = np.diff(np.round(weights / weights[-1] * trips * service)).astype(int)
 
     timetable: list[Trip] = []
     for line, count in enumerate(counts):

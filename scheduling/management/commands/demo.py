@@ -10,12 +10,14 @@ from django.db import transaction
 from operators_site.accounts.models import Membership, Operator, Role
 from operators_site.startup import open_database
 from scheduling import engine
-from scheduling.demo.generator import DEMO_CITY, demo_city
+from scheduling.demo import week
+from scheduling.demo.generator import DEMO_CITY, WEEKEND, demo_city, demo_weekend
 from scheduling.demo.observed import observed_weeks
-from scheduling.engine import Problem, Settings
+from scheduling.engine import Problem, Settings, SolveError
 from scheduling.engine.blocks.settings import BlockSettings
 from scheduling.engine.presets import PRESETS
 from scheduling.models import Origin
+from scheduling.periods.models import ServicePeriod
 from scheduling.punctuality.choice import RunningChoice
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import launching, store
@@ -35,6 +37,9 @@ SCENARIOS = {
     "New blocks, diesel": Settings(blocks="build", punctuality="balanced", vehicles=DIESEL),
     "New blocks, electric": Settings(blocks="build", punctuality="balanced"),
 }
+ROSTERED = "Kept blocks, diesel"
+
+Wanted = list[tuple[Timetable, str, Settings]]
 
 
 def timetable_data(city: Problem) -> TimetableData:
@@ -58,14 +63,27 @@ def timetable_data(city: Problem) -> TimetableData:
     )
 
 
+def missing_scenarios(weekday: Timetable, weekend: list[Timetable], time_limit: float) -> Wanted:
+    days = zip(WEEKEND, weekend, strict=True)
+    wanted = [(timetable, f"{day}: {ROSTERED}", SCENARIOS[ROSTERED]) for day, timetable in days]
+    return [
+        (timetable, name, settings.model_copy(update={"time_limit": time_limit}))
+        for timetable, name, settings in [*((weekday, *pair) for pair in SCENARIOS.items()), *wanted]
+        if not timetable.scenarios.filter(name=name).exists()
+    ]
+
+
 class Command(BaseCommand):
     help = (
-        "Load a fictional city with solved scenarios, and print a login. "
+        "Load a fictional city with solved scenarios and a roster, and print a login. "
         "Run again, it keeps the data and gives the login a new password."
     )
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--time-limit", type=float, default=10, help="seconds for each scenario (10)")
+        parser.add_argument(
+            "--background", action="store_true", help="only queue the solves, for the server's workers"
+        )
 
     def handle(self, *args: Any, time_limit: float, verbosity: int, **options: Any) -> None:
         if not 0 < time_limit <= 3600:
@@ -74,10 +92,14 @@ class Command(BaseCommand):
         with transaction.atomic():
             operator = self._operator()
             user = self._user(operator)
+            weekend = self._weekend(operator, user)  # first, as pages offer the newest timetable
             timetable = self._timetable(operator, user)
+            period = week.period_of([timetable, *weekend], user)
             if not ObservedSet.objects.for_operator(operator).filter(name=OBSERVED).exists():
                 save_observed(operator, OBSERVED, Rows(observed_weeks(load_timetable(timetable).trips)), user)
-        self._solve(timetable, user, time_limit, verbosity)
+        self.say = self.stdout.write if verbosity else lambda text: None
+        make = self._queue if options["background"] else self._solve
+        make(period, missing_scenarios(timetable, weekend, time_limit), user, time_limit)
         password = secrets.token_urlsafe(12)
         user.set_password(password)
         user.save(update_fields=["password"])
@@ -112,29 +134,53 @@ class Command(BaseCommand):
             rule_set.save()
         return timetable
 
-    def _solve(self, timetable: Timetable, user: User, time_limit: float, verbosity: int) -> None:
+    def _weekend(self, operator: Operator, user: User) -> list[Timetable]:
+        known = Timetable.objects.for_operator(operator)
+        return [
+            known.filter(name=f"{day} (fictional)").first()
+            or save_timetable(
+                operator, f"{day} (fictional)", timetable_data(city), created_by=user, day_kind=day.lower()
+            )
+            for day, city in demo_weekend().items()
+        ]
+
+    def _solve(self, period: ServicePeriod, wanted: Wanted, user: User, time_limit: float) -> None:
         """Solved here and not queued, so that the first page already has something to show."""
-        missing = [name for name in SCENARIOS if not timetable.scenarios.filter(name=name).exists()]
-        if not missing:
-            return
-        say = self.stdout.write if verbosity else lambda text: None
-        say("Preparing the solver. The first time, compiling it takes a few minutes.")
-        engine.warm_up()
-        problem = launching.problem_for(timetable, PRESETS["standard"])
-        problem, running_data = RunningChoice(fitting=True).apply(timetable, problem)
-        for name in missing:
-            settings = SCENARIOS[name].model_copy(update={"time_limit": time_limit})
+        if wanted:
+            self.say("Preparing the solver. The first time, compiling it takes a few minutes.")
+            engine.warm_up()
+        for timetable, name, settings in wanted:
+            problem = launching.problem_for(timetable, PRESETS["standard"])
+            problem, running = RunningChoice(fitting=True).apply(timetable, problem)
             result = engine.solve(problem, settings)
             origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
             with transaction.atomic():
                 scenario = store.create_scenario(
-                    timetable,
-                    problem,
-                    settings,
-                    name=name,
-                    user=user,
-                    origin=origin,
-                    running_data=running_data,
+                    timetable, problem, settings, name=name, user=user, origin=origin, running_data=running
                 )
                 store.save_result(scenario, problem, result)
-            say(f"{name}: {result.kpis['vehicles']} vehicles, {result.kpis['duties']} duties")
+                if name.endswith(ROSTERED):
+                    week.choose(period, scenario)
+            self.say(f"{name}: {result.kpis['vehicles']} vehicles, {result.kpis['duties']} duties")
+        if week.lacks_roster(period):
+            try:
+                roster = week.solve_roster(period, user, time_limit)
+                self.say(f"{roster}: {roster.kpis['drivers']} drivers")
+            except SolveError as error:
+                self.say(f"No roster was made. {error}")
+
+    @transaction.atomic
+    def _queue(self, period: ServicePeriod, wanted: Wanted, user: User, time_limit: float) -> None:
+        for timetable, name, settings in wanted:
+            scenario = launching.launch_scenario(
+                timetable,
+                PRESETS["standard"],
+                settings,
+                user=user,
+                name=name,
+                running=RunningChoice(fitting=True),
+            )
+            if name.endswith(ROSTERED):
+                week.choose(period, scenario)
+        if week.lacks_roster(period):
+            week.queue_roster(period, time_limit)

@@ -1,5 +1,6 @@
 """Listing, launching and managing scenarios."""
 
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -8,8 +9,10 @@ from django.views.decorators.http import require_safe
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
+from operators_site.jobs.models import Job, Status
 from scheduling.engine import Settings, SolveError
 from scheduling.models import Scenario, State
+from scheduling.rosters.models import Roster
 from scheduling.scenarios.forms import LaunchForm
 from scheduling.scenarios.views import plans
 from scheduling.scenarios.views.common import chosen_timetable, ids_among, listed_scenarios, scenario_or_404
@@ -21,7 +24,13 @@ from timetables.views.common import page_of
 @require_safe
 def home(request: OperatorRequest) -> HttpResponse:
     scenarios = listed_scenarios(request)
+    jobs = Job.objects.for_operator(request.operator).filter(status__in=[Status.QUEUED, Status.RUNNING])
+    rosters = Roster.objects.for_operator(request.operator).select_related("job").defer(*Roster.BULKY)
+    solving: list[Any] = [*scenarios.filter(job__in=jobs), *rosters.filter(job__in=jobs)]
     context = {
+        "busy": jobs.exists(),
+        "solving": sorted(solving, key=lambda plan: plan.job.created_at)[:10],
+        "rosters": rosters.filter(revision__gt=0)[:3],
         "timetable": Timetable.objects.for_operator(request.operator).first(),
         "recent": scenarios[:6],
         "solved": list(scenarios.filter(revision__gt=0).values_list("pk", flat=True)[:2]),

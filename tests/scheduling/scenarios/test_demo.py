@@ -5,13 +5,17 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 
+from operators_site.jobs.models import Job, Queue
+from operators_site.jobs.queue import claim, request_stop
+from operators_site.jobs.run import execute
 from scheduling.models import Scenario
+from scheduling.rosters.models import Roster
 from tests.conftest import PASSWORD, add_member
 
 
-def run_demo():
+def run_demo(**options):
     output = StringIO()
-    call_command("demo", time_limit=0.5, stdout=output)
+    call_command("demo", time_limit=0.5, stdout=output, **options)
     return re.search(r"password: (\S+)", output.getvalue())[1]
 
 
@@ -23,7 +27,24 @@ def test_the_demo_is_solved_once_and_prints_a_working_login(db):
     assert first != second and User.objects.get().check_password(second)
     assert all(scenario.is_legal and "fictional" in scenario.operator.name for scenario in made)
     electric = [scenario.name for scenario in made if scenario.kpis["energy_kwh"]]
-    assert (len(made), electric) == (4, ["New blocks, electric"])
+    assert (len(made), electric) == (6, ["New blocks, electric"])
+    roster = Roster.objects.get()
+    assert roster.is_legal and [len(source["days"]) for source in roster.sources] == [5, 1, 1]
+
+
+def test_in_the_background_the_login_comes_first_and_the_roster_last(client, db):
+    run_demo(background=True)
+    run_demo(background=True)
+    client.force_login(User.objects.get(), backend="django.contrib.auth.backends.ModelBackend")
+    assert client.get("/").text.count("Waiting its turn") == Scenario.objects.count() == 6
+    *solves, last = Job.objects.order_by("created_at")
+    assert len(solves) == 6
+
+    for job in solves:
+        request_stop(job)
+    execute(claim(Queue.LONG))
+    last.refresh_from_db()
+    assert "has no schedule" in last.error and not Roster.objects.exists()
 
 
 def test_the_demo_does_not_take_over_a_real_account(operator):
