@@ -21,7 +21,7 @@
     const link = event.target.closest("#editor a.cell, #editor a.pick");
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    htmx.ajax("GET", link.href, { source: link, target: "#editor", swap: "outerHTML" });
+    htmx.ajax("GET", link.href, { source: link, target: "#editor", swap: "outerHTML settle:0ms" });
   });
 
   document.addEventListener("htmx:configRequest", ({ detail }) => {
@@ -31,10 +31,10 @@
 
   document.addEventListener("htmx:beforeSwap", ({ detail }) => {
     if (detail.target.id !== "editor") return;
-    view = "at" in detail.requestConfig.parameters ? { top: grid().scrollTop, left: grid().scrollLeft } : null;
+    view = detail.requestConfig.formData.has("at") ? { top: grid().scrollTop, left: grid().scrollLeft } : null;
   });
 
-  document.addEventListener("htmx:afterSwap", ({ target }) => {
+  document.addEventListener("htmx:afterSettle", ({ target }) => {
     if (target.id === "editor") view ? grid().scrollTo(view) : revealPicked();
   });
 
