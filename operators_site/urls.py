@@ -22,6 +22,7 @@ urlpatterns = [
     path("", include("timetables.urls")),
     path("", include("scheduling.urls")),
     path("", include("scheduling.periods.urls")),
+    path("", include("scheduling.maps.urls")),
     path("", include("scheduling.rosters.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include(roster_rules)),

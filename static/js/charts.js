@@ -1,6 +1,6 @@
 // Draws every <div data-figure>, whose value is a URL or the #id of an element that holds JSON.
 // data-links: a click opens the figure's link for that row. data-axis-group: charts that zoom together.
-// data-live: read again after each htmx swap, and updated in place.
+// data-live: read again after each htmx swap, and updated in place. The event chart:reload does that once.
 "use strict";
 
 (() => {
@@ -99,11 +99,15 @@
     }
     chart.style.height = `${layout.height}px`;
     chart.style.minHeight = "0";
-    await Plotly.react(chart, data, layout, CONFIG);
+    await Plotly.react(chart, data, layout, { ...CONFIG, ...figure.config });
     if (!chart.isConnected) return Plotly.purge(chart);
-    if ("drawn" in chart.dataset) return;
+    if (!("drawn" in chart.dataset)) await listen(chart, layout);
+    chart.dispatchEvent(new Event("chart:drawn"));
+  }
+
+  async function listen(chart, layout) {
     if (layout.meta?.codes) await makeRoomForLegend(chart);
-    chart.on("plotly_click", ({ points }) => clicked(chart, points[0]));
+    chart.on("plotly_click", ({ points }) => points.length && clicked(chart, points[0]));
     chart.on("plotly_doubleclick", () => setTimeout(() => clearTimeout(opening)));
     chart.on("plotly_relayout", () => followZoom(chart));
     chart.dataset.drawn = "";
@@ -115,6 +119,7 @@
 
   drawAll();
   document.addEventListener("htmx:afterSettle", drawAll);
+  document.addEventListener("chart:reload", ({ target }) => draw(target));
   document.addEventListener("htmx:beforeCleanupElement", ({ target }) => {
     if (target.matches?.("[data-drawn]")) Plotly.purge(target);
   });

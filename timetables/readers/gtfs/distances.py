@@ -10,6 +10,7 @@ from ..geometry import DISTANCE_UNITS, great_circle_km, hops_km
 from ..records import StopRecord
 from ..values import counted
 from .feed import Feed
+from .shapes import shape_points
 
 Floats = NDArray[np.float64]
 
@@ -127,19 +128,10 @@ def infer_unit(stated: NDArray[np.float64], straight: NDArray[np.float64]) -> st
 
 def _measure_shapes(feed: Feed, wanted: set[str]) -> pd.DataFrame:
     """By shape_id: its km, and the latitude and longitude of its first and last points."""
-    names = sorted(wanted)
-    index = {shape: number for number, shape in enumerate(names)}
-    columns = ["shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"]
-    points = pd.concat(
-        pd.DataFrame(
-            {"shape": chunk["shape_id"].map(index).astype(int)}
-            | {name: pd.to_numeric(chunk[name], errors="coerce").astype(float) for name in columns}
-        )
-        for chunk in feed.chunks("shapes.txt", ["shape_id"], columns, keep=index)
-    )
-    points = points.replace([np.inf, -np.inf], np.nan).dropna().sort_values(["shape", columns[0]])
-    hops = hops_km(points[columns[1]].to_numpy(), points[columns[2]].to_numpy())
+    names, points = shape_points(feed, wanted)
+    columns = ["shape_pt_lat", "shape_pt_lon"]
+    hops = hops_km(points[columns[0]].to_numpy(), points[columns[1]].to_numpy())
     shapes = points.assign(km=np.where(points["shape"].diff().eq(0), hops, 0)).groupby("shape")
-    ends = shapes[columns[1:]]
+    ends = shapes[columns]
     measured = pd.concat([shapes["km"].sum(), ends.first(), ends.last()], axis=1)
     return measured.rename(index=dict(enumerate(names)))
