@@ -32,6 +32,7 @@ def navigation(request: HttpRequest) -> dict[str, str]:
         "roster_rules": "rules",
         "rosters": "rosters",
         "periods": "periods",
+        "numbering": "rules",
     }
     return {"section": sections.get(request.resolver_match.app_name, "") if request.resolver_match else ""}
 

@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "operators_site.storage",
     "timetables",
     "scheduling",
+    "scheduling.numbering",
     "scheduling.periods",
     "scheduling.rosters",
     "scheduling.rulesets",

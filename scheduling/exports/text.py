@@ -81,6 +81,7 @@ def schedule_data(publication: Publication) -> dict[str, Any]:
         "kpis": publication.kpis,
         "running_times": running_times_data(publication.problem.running),
         "violations": [_record(row) for row in tables.violation_rows(publication)],
+        "violations_today": [violation.message for violation in publication.faults_today],
         "duties": duties,
         "blocks": blocks,
     }

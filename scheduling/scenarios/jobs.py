@@ -15,6 +15,7 @@ from operators_site.jobs.run import JobError, JobRun
 from scheduling import engine
 from scheduling.engine import Problem, Progress, Result, Schedule, Settings, SolveError, storage
 from scheduling.models import Action, Conflict, FrozenInput, Origin, Plan, Scenario
+from scheduling.numbering.renaming import numbered_result
 from scheduling.scenarios import store
 
 WARM_UP = "Preparing the solver"
@@ -96,6 +97,8 @@ def solve_scenario(run: JobRun) -> None:
     problem = storage.load_problem(bytes(frozen.problem))
     start = storage.load_schedule(bytes(frozen.start)) if frozen.start else None
     result = run_solver(run, problem, scenario.settings, start, frozen.locked)
+    if not frozen.locked:
+        result = numbered_result(scenario, problem, result)
     try:
         with run.finishing():
             store.save_result(scenario, problem, result, frozen.locked)

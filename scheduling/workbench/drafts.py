@@ -53,13 +53,14 @@ def is_at_hand(scenario: Scenario) -> bool:
 def load_draft(scenario: Scenario) -> Draft:
     """The schedule as the database has it now.
 
-    A draft's problem and blocks never change, so they are kept between requests. Its duties are read each
-    time, and those that differ are reviewed again, so what another process has saved is never missed.
+    A draft's problem and blocks are kept between requests, unless blocks were renamed. Its duties are read
+    each time, and those that differ are reviewed again, so another process's changes are never missed.
     """
     rows = list(scenario.duties.values_list("code", Cast("tasks", TextField()), "locked"))
     duties = {code: _tasks_in(text) for code, text, _ in rows}
     draft = _cached.get(scenario.pk)
-    if draft is None:
+    blocks = list(scenario.blocks.values_list("code", flat=True))
+    if draft is None or [block.id for block in draft.blocks] != blocks:
         draft = Draft.of(store.load_problem(scenario), Schedule(store.load_blocks(scenario), ()))
         draft = draft.after(duties)
         if len(draft.tasks) > QUICK_TO_LOAD:

@@ -14,6 +14,7 @@ from scheduling.engine.editing.edits import EditError
 from scheduling.engine.editing.naming import renamed_after
 from scheduling.engine.schedule import Duty
 from scheduling.models import Conflict, FrozenInput, Origin, Scenario
+from scheduling.numbering.renaming import numbers_for_new
 from scheduling.punctuality.choice import RunningChoice
 from scheduling.punctuality.ranking import price_of_lateness
 from scheduling.scenarios import jobs, launching, store
@@ -137,7 +138,13 @@ def repair(run: JobRun) -> None:
         duties = tuple(Duty(code, named[code]) for code in earlier | named if code in named)
         schedule = Schedule(result.schedule.blocks, duties)
         assessment = assess(problem, schedule)
-        locked, notes = carried.kept & store.locked_duties(source), [*carried.notes, *result.notes]
+        if names := numbers_for_new(scenario, schedule, assessment, store.load_schedule(source)):
+            schedule = names.applied_to(schedule)
+            assessment = assess(problem, schedule)
+        locked, notes = (
+            carried.kept & store.locked_duties(source),
+            names.in_notes([*carried.notes, *result.notes]),
+        )
         price = price_of_lateness(problem, assessment, settings)
         with run.finishing():
             FrozenInput.objects.filter(pk=scenario.pk).update(problem=storage.dump_problem(problem))
