@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from operators_site.accounts.models import Operator
 
+from .cities import cities_of, prefix_of
 from .models import DEPOT_PREFIX, Depot, Stop
 from .readers.values import plain_name
 
@@ -39,13 +40,17 @@ def place_choices(operator: Operator, current: Iterable[str]) -> list[tuple[str,
 
 
 class PlaceIndex:
-    """Finds what a cell of an uploaded table means."""
+    """Finds what a cell of an uploaded table means. In a table for a `city`, it means that city's stops."""
 
-    def __init__(self, operator: Operator) -> None:
-        self.by_code = {stop.code: stop for stop in Stop.objects.for_operator(operator)}
+    def __init__(self, operator: Operator, city: str = "") -> None:
+        self.prefix = prefix_of(city)
+        others = tuple(prefix_of(name) for name in cities_of(operator) if name != city)
+        stops = (stop for stop in Stop.objects.for_operator(operator) if stop.code.startswith(self.prefix))
+        self.by_code = {stop.code.removeprefix(self.prefix): stop for stop in stops}
         self._by_name: dict[str, list[Stop]] = defaultdict(list)
         for stop in self.by_code.values():
-            self._by_name[plain_name(stop.name)].append(stop)
+            if not stop.code.startswith(others):
+                self._by_name[plain_name(stop.name)].append(stop)
         self._depots = {plain_name(depot.name): depot for depot in Depot.objects.for_operator(operator)}
 
     def stops(self, text: str) -> list[Stop]:

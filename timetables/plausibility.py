@@ -4,17 +4,17 @@ These are warnings and not refusals: a network may be set up before the timetabl
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from operators_site.accounts.models import Operator, OperatorOwned
 from scheduling.engine.network import TravelTime as Journey
 from scheduling.engine.plausibility import first_few, place_doubt, travel_doubts
 from scheduling.engine.travel import Point
 
+from .cities import prefix_of
 from .models import Depot, Stop, Timetable, TravelTime
 from .readers import StopRecord
-from .store import load_places
-
-LATEST_TIMETABLES = 10  # their terminals stand for where the operator runs
+from .store import LATEST_TIMETABLES, load_places
 
 
 def far_depots(timetable: Timetable) -> dict[str, str]:
@@ -53,7 +53,8 @@ def _terminals(timetables: Iterable[Timetable], *, as_read: bool) -> list[StopRe
     for timetable in timetables:
         stops = load_places(timetable, as_read=as_read)[0]
         ends = timetable.trips.order_by().values_list("start_stop", "end_stop").distinct()
-        found += (stops[code] for code in {code for pair in ends for code in pair})
+        prefix = prefix_of(timetable.options.get("city"))
+        found += (replace(stops[code], id=prefix + code) for code in {code for pair in ends for code in pair})
     return found[::-1]  # so that in a dictionary the newest timetable has the last word
 
 

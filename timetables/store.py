@@ -14,12 +14,14 @@ from operators_site.accounts.models import Operator
 from operators_site.storage.staging import Saving, Staged
 from operators_site.storage.tidying import PAUSE_SECONDS
 
+from .cities import prefix_of
 from .models import Line, Stop, Timetable, TimetableRouting, Trip, VehicleType
 from .models.timetable import TRIPS_AT_ONCE
 from .network import has_settings
 from .readers import Call, LineRecord, Notice, StopRecord, TimetableData, TripRecord
 
 FORMAT = 1
+LATEST_TIMETABLES = 10  # their stops stand for where the operator runs
 
 
 def notices_as_json(notices: Iterable[Notice]) -> list[dict[str, Any]]:
@@ -30,7 +32,8 @@ def save_timetable(
     operator: Operator, name: str, data: TimetableData, *, saving: Saving = transaction.atomic, **fields: Any
 ) -> Timetable:
     """Store a timetable, and add its new stops and lines to the network. `fields` are `Timetable`'s."""
-    (stops, renamed), lines = _changed_stops(operator, data), _lines(operator, data)
+    prefix = prefix_of(fields.get("options", {}).get("city"))
+    (stops, renamed), lines = _changed_stops(operator, data, prefix), _lines(operator, data, prefix)
     warnings = (*data.warnings, *renamed, *_unknown_types(operator, data))
     places = {
         "stops": [[s.id, s.name, s.lat, s.lon, s.position_text] for s in data.stops.values()],
@@ -126,12 +129,22 @@ def load_places(
     places = _unpack(timetable, "places")
     located = Stop.objects.for_operator(timetable.operator).exclude(lat=None)
     given = {code: (lat, lon) for code, lat, lon in located.values_list("code", "lat", "lon")}
-    stops = {}
+    stops, prefix = {}, prefix_of(timetable.options.get("city"))
     for code, name, lat, lon, text in places["stops"]:
         if lat is None and not as_read:
-            lat, lon = given.get(code, (None, None))
+            lat, lon = given.get(prefix + code, (None, None))
         stops[code] = StopRecord(code, name, lat, lon, position_text=tuple(text) if text else None)
     return stops, {line[0]: LineRecord(*line) for line in places["lines"]}
+
+
+def network_places(operator: Operator) -> list[StopRecord]:
+    """The stops of the latest timetables, the oldest first, under their codes in the network."""
+    latest = Timetable.objects.for_operator(operator).select_related("operator")[:LATEST_TIMETABLES]
+    return [
+        replace(stop, id=prefix_of(timetable.options.get("city")) + stop.id)
+        for timetable in reversed(list(latest))
+        for stop in load_places(timetable)[0].values()
+    ]
 
 
 def load_calls(trip: Trip) -> list[Call]:
@@ -204,15 +217,16 @@ def _most_at_once(trips: Sequence[TripRecord]) -> int:
     return max(accumulate(step for _, step in events), default=0)
 
 
-def _changed_stops(operator: Operator, data: TimetableData) -> tuple[Staged, list[Notice]]:
+def _changed_stops(operator: Operator, data: TimetableData, prefix: str) -> tuple[Staged, list[Notice]]:
     """Known stops keep their settings. Warns where a code may now mean another stop."""
     known = {stop.code: stop for stop in Stop.objects.for_operator(operator)}
     terminals = data.terminals
     rows, warnings = [], []
-    for code, record in sorted(data.stops.items()):  # in one order, so that two imports cannot deadlock
+    for _, record in sorted(data.stops.items()):  # in one order, so that two imports cannot deadlock
+        code = prefix + record.id
         stop = known.get(code) or Stop(operator=operator, code=code)
-        name = record.name if record.name not in ("", code) else stop.name or code
-        is_terminal = stop.is_terminal or code in terminals
+        name = record.name if record.name not in ("", record.id) else stop.name or record.id
+        is_terminal = stop.is_terminal or record.id in terminals
         if code in known and name != stop.name and has_settings(stop):
             cause = f"Stop {code} was called “{stop.name}” and is now “{name}”. It keeps its settings."
             warnings.append(Notice("", None, cause, "stop_renamed"))
@@ -222,9 +236,15 @@ def _changed_stops(operator: Operator, data: TimetableData) -> tuple[Staged, lis
     return Staged.of(Stop, rows), warnings
 
 
-def _lines(operator: Operator, data: TimetableData) -> Staged:
+def _lines(operator: Operator, data: TimetableData, prefix: str) -> Staged:
     rows = (
-        Line(operator=operator, code=x.id, name=x.name or x.id, long_name=x.long_name, mode=x.mode[:40])
+        Line(
+            operator=operator,
+            code=prefix + x.id,
+            name=prefix + (x.name or x.id),
+            long_name=x.long_name,
+            mode=x.mode[:40],
+        )
         for _, x in sorted(data.lines.items())
     )
     return Staged.of(Line, rows)

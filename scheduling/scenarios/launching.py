@@ -15,6 +15,7 @@ from scheduling.models import Origin, Scenario
 from scheduling.punctuality.choice import ASSUMED, RunningChoice
 from scheduling.scenarios import jobs, store
 from scheduling.specs.fields import explain
+from timetables.cities import network_for
 from timetables.models import Timetable
 from timetables.network import network_of
 from timetables.store import load_timetable
@@ -29,7 +30,8 @@ HIGHEST_PRICE = 1_000_000
 def problem_for(timetable: Timetable, rules: Rules, fleet: Fleet | None = None) -> Problem:
     """The timetable on the operator's network as it is now. Raises SolveError."""
     try:
-        network = Network.model_validate(network_of(timetable.operator))
+        own = network_for(network_of(timetable.operator), timetable.options.get("city"))
+        network = Network.model_validate(own)
     except ValidationError as error:
         raise SolveError(f"The network cannot be used. {' '.join(explain(error))}") from error
     return restrict(build_problem(load_timetable(timetable), rules, network), fleet or {})

@@ -67,7 +67,11 @@ class TimetableViewSet(mixins.UpdateModelMixin, DeleteMixin, ReadViewSet[Timetab
     @extend_schema(request={"multipart/form-data": TimetableFileSerializer}, responses=IMPORT_RESPONSES)
     def create(self, request: ApiRequest) -> Response:
         """Upload a file and import it. Poll the import returned: once done, it names the timetable."""
-        return import_file(request, Upload.Kind.TRIPS, valid(TimetableFileSerializer(data=request.data)))
+        return import_file(
+            request,
+            Upload.Kind.TRIPS,
+            valid(TimetableFileSerializer(data=request.data, context=self.get_serializer_context())),
+        )
 
     @extend_schema(
         responses=TripSerializer(many=True),

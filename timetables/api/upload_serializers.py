@@ -7,8 +7,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from operators_site.accounts.api import ScopedRelatedField
+from timetables.cities import LONGEST_NAME, NAME_RULE
 from timetables.models import Import, Upload
-from timetables.readers import DISTANCE_UNITS, ENCODINGS, MODES, ReadError
+from timetables.readers import DISTANCE_UNITS, ENCODINGS, LAYOUTS, MODES, TIME_UNITS, ReadError, TablePreview
 from timetables.readers.modes import chosen_modes
 
 Plain = serializers.Serializer[Any]
@@ -78,8 +79,13 @@ class TableOptions(SheetOptions):
     )
 
 
-class TableFileSerializer(TableOptions):
-    file = serializers.FileField()
+class CityOption(Plain):
+    city = serializers.CharField(
+        required=False,
+        max_length=LONGEST_NAME,
+        validators=[NAME_RULE],
+        help_text="Of an operator with several. Each city has stops and lines of its own in the network.",
+    )
 
 
 class DistanceUnitSerializer(Plain):
@@ -88,9 +94,45 @@ class DistanceUnitSerializer(Plain):
     )
 
 
-class TimetableOptions(DistanceUnitSerializer, TableOptions, PreviewOptionsSerializer):
+class TravelOptions(DistanceUnitSerializer, CityOption):
+    time_unit = serializers.ChoiceField(
+        list(TIME_UNITS), required=False, help_text="Of a table of travel times. Inferred if left out."
+    )
+
+
+class TableFileSerializer(TableOptions, TravelOptions):
+    file = serializers.FileField()
+
+
+class TripOptions(DistanceUnitSerializer, CityOption):
+    layout = serializers.ChoiceField(
+        list(LAYOUTS),
+        required=False,
+        help_text="A row for each trip, or a timetable grid. Detected if left out.",
+    )
+    kinds = texts(
+        required=False,
+        help_text="The values of a table's `activity` column that are passenger trips. Guessed if left out, "
+        "and remembered for files with the same headers.",
+    )
+    days = texts(
+        required=False, help_text="Values of a table's `day` column. Its busiest weekday if left out."
+    )
+    agencies = texts(required=False, help_text="Ids or names. All if left out.")
+    running_times = ScopedRelatedField[Upload](
+        queryset=Upload.objects.all(),
+        required=False,
+        help_text="An upload of minutes by line and stops, for a table whose trips have no end time.",
+    )
+
+
+class UploadPreviewOptionsSerializer(TripOptions, TravelOptions, PreviewOptionsSerializer):
+    pass
+
+
+class TimetableOptions(TripOptions, TableOptions, PreviewOptionsSerializer):
     name = serializers.CharField(max_length=200, required=False, help_text="Taken from the file if left out.")
-    day = serializers.DateField(required=False, help_text="Of a feed. Its busiest weekday if left out.")
+    day = serializers.DateField(required=False, help_text="The busiest ordinary weekday if left out.")
     modes = ModesField(
         required=False, help_text="If left out: a feed's buses and trolleybuses, or a whole table."
     )
@@ -100,7 +142,7 @@ class TimetableFileSerializer(TimetableOptions):
     file = serializers.FileField(help_text="A GTFS zip, or a table of trips as CSV or XLSX.")
 
 
-class StartImportSerializer(TimetableOptions):
+class StartImportSerializer(TimetableOptions, TravelOptions):
     upload = ScopedRelatedField[Upload](queryset=Upload.objects.all())
 
 
@@ -153,9 +195,18 @@ class ServiceDaySerializer(Plain):
     weekdays = serializers.CharField()
     trips = serializers.IntegerField()
     trips_by_mode = serializers.DictField(child=serializers.IntegerField())
+    overlaps = serializers.BooleanField(help_text="An old and a new calendar both run, which doubles trips.")
+
+
+class ReadingOptionSerializer(Plain):
+    value = serializers.CharField(allow_blank=True)
+    title = serializers.CharField(source="label")
+    rows = serializers.IntegerField()
+    chosen = serializers.BooleanField()
 
 
 class FeedPreviewSerializer(Plain):
+    agencies = ReadingOptionSerializer(many=True, help_text="Empty unless several run trips.")
     agency = serializers.CharField(allow_blank=True)
     days = ServiceDaySerializer(many=True)
     default_day = serializers.DateField()
@@ -182,7 +233,17 @@ class TablePreviewSerializer(Plain):
     sheets = texts()
     sheet = serializers.CharField(allow_blank=True)
     encoding = serializers.CharField(allow_blank=True)
+    is_grid = serializers.SerializerMethodField(help_text="The rows are then the trips found in it.")
+    kinds = ReadingOptionSerializer(many=True)
+    days = ReadingOptionSerializer(many=True)
+    agencies = ReadingOptionSerializer(many=True)
+    record_count = serializers.IntegerField(allow_null=True, help_text="What a trial of the import gave.")
+    problems = NoticeSerializer(many=True, help_text="Those that the trial met.")
+    units = serializers.DictField(child=serializers.CharField(), help_text="Of a table of travel times.")
     warnings = NoticeSerializer(many=True)
+
+    def get_is_grid(self, preview: TablePreview) -> bool:
+        return bool(preview.grids)
 
 
 class QuestionSerializer(Plain):
@@ -190,7 +251,16 @@ class QuestionSerializer(Plain):
     choices = texts()
 
 
+class ClashSerializer(Plain):
+    kind = serializers.CharField(help_text="stop or line")
+    code = serializers.CharField()
+    known = serializers.CharField(help_text="What the network has under this code.")
+    new = serializers.CharField()
+    km = serializers.FloatField(allow_null=True, help_text="Between the two.")
+
+
 class PreviewSerializer(Plain):
+    clashes = ClashSerializer(many=True, help_text="Give a `city` to keep these apart.")
     feed = FeedPreviewSerializer(allow_null=True)
     table = TablePreviewSerializer(allow_null=True)
     question = QuestionSerializer(allow_null=True)

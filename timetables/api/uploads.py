@@ -15,7 +15,7 @@ from rest_framework.reverse import reverse
 from operators_site.accounts.api import ApiRequest
 from operators_site.jobs.queue import request_stop
 from timetables.importing.imports import start_import
-from timetables.importing.uploads import inspect, receive
+from timetables.importing.uploads import clashes_of, inspect, receive
 from timetables.models import Import, Upload
 from timetables.readers import ReadError, template_csv
 from timetables.store import notices_as_json
@@ -81,15 +81,18 @@ class UploadViewSet(DeleteMixin, ReadViewSet[Upload]):
             return refused(notices_as_json(error.problems))
         return Response(self.get_serializer(upload).data, status.HTTP_201_CREATED)
 
-    @extend_schema(parameters=[shapes.PreviewOptionsSerializer], responses=shapes.PreviewSerializer)
+    @extend_schema(parameters=[shapes.UploadPreviewOptionsSerializer], responses=shapes.PreviewSerializer)
     @action(detail=True)
     def preview(self, request: ApiRequest, pk: str) -> Response:
         """A feed's service days and modes, or a table's first rows and the columns found in it."""
         upload = self.get_object()
-        found = inspect(
-            upload, upload.read(), valid(shapes.PreviewOptionsSerializer(data=request.query_params))
-        )
-        shown = {"feed": found.summary, "table": found.preview, "question": found.question}
+        context = self.get_serializer_context()
+        options = valid(shapes.UploadPreviewOptionsSerializer(data=request.query_params, context=context))
+        if times := options.get("running_times"):
+            options["running_times"] = times.pk
+        found = inspect(upload, upload.read(), options)
+        shown: dict[str, Any] = {"feed": found.summary, "table": found.preview, "question": found.question}
+        shown |= {"clashes": clashes_of(upload, found, options.get("city"))}
         return Response(
             shapes.PreviewSerializer(shown | {"problems": list(map(asdict, found.problems))}).data
         )

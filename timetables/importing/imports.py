@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -14,18 +15,23 @@ from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from operators_site.storage.staging import Saving
 from operators_site.storage.usage import require_room
-from timetables import readers, store
+from timetables import cities, readers, store
 from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Import, Timetable, Upload
 from timetables.observed import save_observed
 from timetables.readers import Progress, ReadError, TimetableData
+from timetables.readers.days import weekdays_of
 
-from .network_tables import TABLES
-from .uploads import holds_feed, inspect, remember
+from .network_tables import OF_A_CITY, TABLES
+from .uploads import KINDS, holds_feed, inspect, reader_options, remember
 
 SMALL_TABLE_BYTES = 100_000
 TIME_LIMIT = 1800
 FILE_OPTIONS = ("feed", "sheet", "encoding", "mapping")  # what it takes to open the file again
+#: And what it takes to read the same trips from it again, into the same part of the network.
+TRIP_OPTIONS = (*FILE_OPTIONS, "layout", "kinds", "days", "agencies", "running_times", "city")
+
+_WEEKEND = {5: "saturday", 6: "sunday"}
 
 Finishing = Saving
 
@@ -41,10 +47,12 @@ def start_import(
     name: str = "",
     timetable: Timetable | None = None,
 ) -> Import:
-    """`options`: `FILE_OPTIONS`, `day`, `modes`, `distance_unit`. No `mapping` takes the remembered one."""
+    """`options`: `TRIP_OPTIONS`, `day`, `modes` and units. Without `mapping` or `kinds`, those remembered."""
     given = {key: value for key, value in options.items() if value or (key, value) == ("mapping", {})}
     if "day" in given:
         given["day"] = given["day"].isoformat()
+    if isinstance(times := given.get("running_times"), Upload):
+        given["running_times"] = str(times.pk)
     task = Import(
         operator=upload.operator,
         upload=upload,
@@ -99,16 +107,16 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
     upload, options, found = task.upload, dict(task.options), None
     try:
         data = upload.read()
-        remembered = ColumnMapping.objects.for_operator(task.operator).filter(kind=upload.kind)
+        remembered = ColumnMapping.objects.for_operator(task.operator).filter(kind__in=[upload.kind, KINDS])
         if (
-            (options.get("mapping") or remembered.exists())
+            (options.get("mapping") or options.get("kinds") or remembered.exists())
             and not task.timetable
             and not holds_feed(upload, data)
         ):
             found = inspect(upload, data, options)
             if found.problems:
                 raise ReadError(found.problems)
-            options["mapping"] = found.corrections
+            options |= {"mapping": found.corrections, "kinds": found.kinds}
         table: dict[str, Any] = {key: options.get(key) for key in ("sheet", "encoding", "mapping")}
         if upload.kind == Upload.Kind.TRIPS:
             timetable = read_trips(upload, data, options, lambda share, step: progress(0.8 * share, step))
@@ -118,7 +126,7 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
         else:
             read, save = TABLES[upload.kind]
             progress(0.1, "Reading the table")
-            rows = read_apart(read, data, upload.filename, **table)
+            rows = read_apart(read, data, upload.filename, **table, **reader_options(upload, options))
         progress(0.8, "Saving")
         with _left_open(finishing) as saving:
             if upload.kind == Upload.Kind.TRIPS:
@@ -128,7 +136,8 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
                 task.observed = save_observed(task.operator, name, rows, task.created_by, saving)
                 task.rows, task.warnings = task.observed.trip_count, task.observed.warnings
             else:
-                warnings = save(task.operator, rows.records, upload.filename, saving)
+                city = {"city": options["city"]} if options.get("city") and upload.kind in OF_A_CITY else {}
+                warnings = save(task.operator, rows.records, upload.filename, saving, **city)
                 task.rows, task.warnings = (
                     len(rows.records),
                     store.notices_as_json([*rows.warnings, *warnings]),
@@ -157,7 +166,8 @@ def read_trips(upload: Upload, data: bytes, options: Mapping[str, Any], progress
         upload.filename,
         day=dt.date.fromisoformat(options["day"]) if "day" in options else None,
         progress=progress,
-        **{key: options.get(key) for key in (*FILE_OPTIONS, "modes", "distance_unit")},
+        **{key: options.get(key) for key in (*FILE_OPTIONS, "modes")},
+        **reader_options(upload, options),
     )
 
 
@@ -166,13 +176,23 @@ def save_trips(task: Import, data: TimetableData, options: Mapping[str, Any], sa
         store.save_distances(task.timetable, data, saving)
     else:
         stem = PurePath(task.upload.filename).stem[:150]
+        stops, lines, known = (
+            list(data.stops.values()),
+            list(data.lines.values()),
+            store.network_places(task.operator),
+        )
+        found = cities.clashes(task.operator, options.get("city"), stops, lines, known)
+        day = data.day and format_date(data.day, "D j M Y")
+        is_labelled = data.source == "table" and not data.day
         task.timetable = store.save_timetable(
             task.operator,
-            task.name or (f"{stem}, {format_date(data.day, 'D j M Y')}" if data.day else stem),
-            data,
+            task.name
+            or ", ".join(filter(None, [stem, *(data.services[:3] if is_labelled else [day])]))[:200],
+            replace(data, warnings=(*data.warnings, *cities.clash_notices(found))),
+            day_kind=_WEEKEND.get(min(weekdays_of(data.services), default=0), "") if is_labelled else "",
             saving=saving,
             upload=task.upload,
-            options={key: options[key] for key in FILE_OPTIONS if options.get(key)},
+            options={key: options[key] for key in TRIP_OPTIONS if options.get(key)},
             created_by=task.created_by,
         )
     task.rows, task.warnings = len(data.trips), task.timetable.warnings

@@ -25,16 +25,16 @@ from .saving import MOST_SITES, MOST_TRAVEL_TIMES, add_or_update, at_most, is_va
 
 
 def save_stops(
-    operator: Operator, records: Sequence[StopRecord], file: str, saving: Saving = atomic
+    operator: Operator, records: Sequence[StopRecord], file: str, saving: Saving = atomic, city: str = ""
 ) -> tuple[Notice, ...]:
-    report, index = Report(), PlaceIndex(operator)
+    report, index = Report(), PlaceIndex(operator, city)
     changed = {}
     for record in records:
         has_name = record.name != record.id
         known = index.by_code.get(record.id)
         stops = [known] if known else [] if has_name else index.stops(record.id)
         if not stops:
-            stops = [Stop(operator=operator, code=record.id, name=record.name)]
+            stops = [Stop(operator=operator, code=index.prefix + record.id, name=record.name)]
             if index.by_code:
                 report.warn(
                     file, None, f"Stop {quoted(record.id)} is in no timetable yet, and was added.", "new_stop"
@@ -108,10 +108,10 @@ def save_depots(
 
 
 def save_chargers(
-    operator: Operator, records: Sequence[ChargerRecord], file: str, saving: Saving = atomic
+    operator: Operator, records: Sequence[ChargerRecord], file: str, saving: Saving = atomic, city: str = ""
 ) -> tuple[Notice, ...]:
     at_most(len(records), MOST_SITES, file)
-    report, index = Report(), PlaceIndex(operator)
+    report, index = Report(), PlaceIndex(operator, city)
     chargers = {plain_name(charger.name): charger for charger in Charger.objects.for_operator(operator)}
     with saving():
         for record in records:
@@ -143,10 +143,10 @@ def save_chargers(
 
 
 def save_travel_times(
-    operator: Operator, records: Sequence[TravelRecord], file: str, saving: Saving = atomic
+    operator: Operator, records: Sequence[TravelRecord], file: str, saving: Saving = atomic, city: str = ""
 ) -> tuple[Notice, ...]:
     """A name stands for every place that has it, and a row that gives codes outranks one that gives names."""
-    report, index = Report(), PlaceIndex(operator)
+    report, index = Report(), PlaceIndex(operator, city)
     for record in records:
         if record.seconds > LONGEST_DAY * MINUTE or (record.km or 0) > MOST_KM:
             report.problem(
@@ -158,7 +158,7 @@ def save_travel_times(
         if not (found := index.places(text)):
             cause = f"{quoted(text)} is no stop or depot yet. Its rows wait for a stop with that code."
             report.warn(file, row, cause, "unknown_place")
-        return found or [text]
+        return found or [index.prefix + text]
 
     pairs = {}
     for pair, record in journeys(records, index.by_code, places):
@@ -172,6 +172,8 @@ def save_travel_times(
     return report.warnings
 
 
+#: The kinds of table that name stops, and so may be for one of several cities.
+OF_A_CITY = ("stops", "chargers", "travel")
 #: For each kind of upload, the function that reads it and the one that saves its records.
 TABLES: dict[str, tuple[Callable[..., Rows[Any]], Callable[..., tuple[Notice, ...]]]] = {
     "stops": (readers.read_stops, save_stops),

@@ -12,14 +12,21 @@ from django.db import transaction
 from django.utils import timezone
 
 from operators_site.accounts.models import Operator
-from timetables import readers
+from timetables import cities, readers, store
 from timetables.isolation import read_apart
-from timetables.models import ColumnMapping, Upload, UploadContent
-from timetables.readers import LIMITS, ChoiceNeeded, FeedSummary, Notice, ReadError, TablePreview
+from timetables.models import ColumnMapping, Depot, Stop, Upload, UploadContent
+from timetables.readers import LIMITS, ChoiceNeeded, FeedSummary, Notice, ReadError, StopRecord, TablePreview
 from timetables.readers.archive import check_size
+from timetables.readers.report import refusal
 
 KEPT_FOR = timedelta(days=7)  # a file from which no timetable was read
 LOOK_SECONDS = 3600
+KINDS = "kinds"  # in place of an upload's kind, where a `ColumnMapping` holds answers about kinds of row
+#: What a planner may say of each kind of table, besides how to open it.
+READER_OPTIONS = {
+    "trips": ("layout", "kinds", "days", "agencies", "distance_unit"),
+    "travel": ("time_unit", "distance_unit"),
+}
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,8 @@ class Inspection:
     remembered: bool = False
     problems: tuple[Notice, ...] = ()
     question: ChoiceNeeded | None = None
+    #: The kinds of row that are passenger trips, as the planner gave them now or for an earlier file.
+    kinds: list[str] | dict[str, bool] | None = None
 
 
 def receive(operator: Operator, file: "UploadedFile[bytes]", kind: str, *, check: bool = True) -> Upload:
@@ -59,13 +68,12 @@ def holds_feed(upload: Upload, data: bytes) -> bool:
 
 
 def inspect(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspection:
-    """`options`: `feed`, `sheet`, `encoding`, and a `mapping` with the `signature` it was made for."""
+    """`options` are an import's. A `signature` names the headers that its choices were made for."""
     is_feed = False
     try:
         if is_feed := holds_feed(upload, data):
-            return Inspection(
-                True, _look(readers.inspect_feed, upload, data, feed=options.get("feed") or None)
-            )
+            chosen = {key: options.get(key) or None for key in ("feed", "agencies")}
+            return Inspection(True, _look(readers.inspect_feed, upload, data, **chosen))
         return _inspect_table(upload, data, options)
     except ReadError as error:
         question = error if isinstance(error, ChoiceNeeded) else None
@@ -78,46 +86,100 @@ def _look(read: Callable[..., Any], upload: Upload, data: bytes, **options: Any)
     return cache.get_or_set(key, lambda: read_apart(read, data, upload.filename, **options), LOOK_SECONDS)
 
 
-def _inspect_table(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspection:
-    def preview(mapping: Mapping[str, str] | None) -> TablePreview:
-        sheet, encoding = options.get("sheet") or None, options.get("encoding") or None
-        return _look(
-            readers.preview_table,
-            upload,
-            data,
-            kind=upload.kind,
-            mapping=mapping,
-            sheet=sheet,
-            encoding=encoding,
-        )
+def reader_options(upload: Upload, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments that only this kind of upload has, from an import's options."""
+    given = {key: options[key] for key in READER_OPTIONS.get(upload.kind, ()) if options.get(key)}
+    if upload.kind == Upload.Kind.TRAVEL:
+        given["places"] = _map_of(upload.operator, options.get("city"))
+    elif upload.kind == Upload.Kind.TRIPS and options.get("running_times"):
+        times = Upload.objects.for_operator(upload.operator).filter(pk=options["running_times"]).first()
+        if times is None:
+            raise refusal(
+                upload.filename, "Its table of running times was deleted. Upload that again.", "missing_file"
+            )
+        given["running_times"] = times.read(), times.filename
+    return given
 
-    guess, chosen = preview(None), options.get("mapping")
-    remembered = chosen is None or options.get("signature", guess.signature) != guess.signature
+
+def _map_of(operator: Operator, city: str | None) -> dict[str, StopRecord]:
+    """Where the places are that a table for this city may name."""
+    prefix = cities.prefix_of(city)
+    others = tuple(cities.prefix_of(name) for name in cities.cities_of(operator) if name != city)
+    placed = Stop.objects.for_operator(operator).exclude(lat=None).values_list("code", "name", "lat", "lon")
+    stops = [*(StopRecord(*row) for row in placed), *store.network_places(operator)]
+    depots = Depot.objects.for_operator(operator)
+    return readers.places_of(
+        [
+            *(
+                StopRecord(stop.id.removeprefix(prefix), stop.name, stop.lat, stop.lon)
+                for stop in stops
+                if stop.id.startswith(prefix) and not stop.id.startswith(others)
+            ),
+            *(StopRecord(depot.place, depot.name, depot.lat, depot.lon) for depot in depots),
+        ]
+    )
+
+
+def _inspect_table(upload: Upload, data: bytes, options: Mapping[str, Any]) -> Inspection:
+    given = reader_options(upload, options)
+    choices = {key: given.pop(key) for key in ("kinds", "days", "agencies") if key in given}
+    given |= {key: options[key] for key in ("sheet", "encoding") if options.get(key)}
+
+    def preview(**chosen: Any) -> TablePreview:
+        made = {key: value for key, value in chosen.items() if value}
+        return _look(readers.preview_table, upload, data, kind=upload.kind, **given, **made)
+
+    guess, chosen = preview(), options.get("mapping")
+    is_stale = options.get("signature", guess.signature) != guess.signature
+    remembered = chosen is None or is_stale
     if remembered:
         chosen = _mappings(upload, guess.signature).values_list("mapping", flat=True).first()
     corrections = {
         key: header for key, header in (chosen or {}).items() if header != guess.mapping.get(key, "")
     }
+    choices = {} if is_stale else choices
+    if upload.kind == Upload.Kind.TRIPS and "kinds" not in choices:
+        choices["kinds"] = _mappings(upload, guess.signature, KINDS).values_list("mapping", flat=True).first()
     return Inspection(
         False,
-        preview=preview(corrections) if corrections else guess,
+        preview=preview(mapping=corrections, **choices) if corrections or any(choices.values()) else guess,
         signature=guess.signature,
         corrections=corrections,
         remembered=remembered and bool(corrections),
+        kinds=choices.get("kinds"),
+    )
+
+
+def clashes_of(upload: Upload, found: Inspection, city: str | None) -> list[cities.Clash]:
+    if not (seen := found.summary or found.preview) or not seen.stops:
+        return []
+    return cities.clashes(
+        upload.operator, city, seen.stops, seen.lines, store.network_places(upload.operator)
     )
 
 
 def remember(upload: Upload, found: Inspection) -> None:
     if found.corrections:
-        ColumnMapping.objects.update_or_create(
-            operator=upload.operator,
-            kind=upload.kind,
-            signature=found.signature,
-            defaults={"mapping": found.corrections},
-        )
+        _keep(upload, upload.kind, found.signature, found.corrections)
     else:
         _mappings(upload, found.signature).delete()
+    if found.preview and found.preview.kinds and isinstance(found.kinds, list):
+        earlier = _mappings(upload, found.signature, KINDS).values_list("mapping", flat=True).first() or {}
+        _keep(
+            upload,
+            KINDS,
+            found.signature,
+            earlier | {kind.value: kind.chosen for kind in found.preview.kinds},
+        )
 
 
-def _mappings(upload: Upload, signature: str) -> Any:
-    return ColumnMapping.objects.for_operator(upload.operator).filter(kind=upload.kind, signature=signature)
+def _keep(upload: Upload, kind: str, signature: str, mapping: Mapping[str, Any]) -> None:
+    ColumnMapping.objects.update_or_create(
+        operator=upload.operator, kind=kind, signature=signature, defaults={"mapping": mapping}
+    )
+
+
+def _mappings(upload: Upload, signature: str, kind: str = "") -> Any:
+    return ColumnMapping.objects.for_operator(upload.operator).filter(
+        kind=kind or upload.kind, signature=signature
+    )

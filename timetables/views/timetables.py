@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
 from operators_site.jobs.models import Status
+from timetables.cities import prefix_of
 from timetables.editing import InUse
 from timetables.forms.bulk import TripsForm
 from timetables.forms.trips import TripForm
@@ -116,8 +117,9 @@ def trip_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         (trip.end_stop, trip.end, None, trip.km),
     ]
     named = load_places(timetable)[0]
-    settings = Stop.objects.for_operator(request.operator).filter(code__in=[call[0] for call in calls])
-    stops = {stop.code: stop for stop in settings}
+    prefix = prefix_of(timetable.options.get("city"))
+    settings = Stop.objects.for_operator(request.operator).filter(code__in=[prefix + c[0] for c in calls])
+    stops = {stop.code.removeprefix(prefix): stop for stop in settings}
     rows = [(named[code], stops.get(code), *times) for code, *times in calls]
     return render(
         request, "timetables/trip_detail.html", {"timetable": timetable, "trip": trip, "calls": rows}

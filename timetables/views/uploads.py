@@ -15,12 +15,14 @@ from django_htmx.http import HttpResponseClientRefresh
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
 from operators_site.jobs.queue import request_stop
-from timetables.forms.uploads import FileForm, OptionsForm, posted_options
+from timetables.cities import cities_of, likely_city
+from timetables.forms.uploads import PICKS, FileForm, OptionsForm, posted_options
 from timetables.importing import uploads
 from timetables.importing.imports import start_import
+from timetables.importing.network_tables import OF_A_CITY
 from timetables.importing.saving import MOST_SITES, MOST_TRAVEL_TIMES
 from timetables.models import Import, Upload
-from timetables.readers import LIMITS, ReadError, template_csv
+from timetables.readers import LIMITS, Notice, ReadError, template_csv
 from timetables.readers.limits import MEGABYTE
 from timetables.readers.tables.columns import COLUMNS
 
@@ -100,16 +102,29 @@ def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
     else:
         last = upload.imports.first()
         options = initial = dict(last.options) if last else {}
+    refused: tuple[Notice, ...] = ()
+    if times := request.FILES.get("running_times_file"):
+        try:
+            second = uploads.receive(request.operator, times, Upload.Kind.TRAVEL)
+            options["running_times"] = initial["running_times"] = str(second.pk)
+        except ReadError as error:
+            refused = error.problems
     found = uploads.inspect(upload, data, options)
+    seen, known_cities = found.summary or found.preview, cities_of(request.operator)
+    if "city" not in initial and seen and seen.stops:
+        options["city"] = initial["city"] = likely_city(request.operator, seen.stops)
     question = (uploads.inspect(upload, data, {}) if options.get("feed") else found).question
     # Columns chosen for other headers, as after a change of sheet, are shown afresh before any import.
-    importing = request.method == "POST" and not request.htmx and options["signature"] == found.signature
+    is_final = request.method == "POST" and not request.htmx and not times
+    importing = is_final and options["signature"] == found.signature and not _picks_are_new(found, options)
     form = OptionsForm(
         request.POST if importing else None,
         found,
         initial,
         is_timetable=upload.kind == Upload.Kind.TRIPS,
         is_named=upload.kind == Upload.Kind.OBSERVED,
+        is_travel=upload.kind == Upload.Kind.TRAVEL,
+        has_city=bool(known_cities) and upload.kind in OF_A_CITY,
         feeds=question.choices if question and question.option == "feed" else (),
     )
     if form.is_valid():
@@ -119,7 +134,14 @@ def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
             uploads.remember(upload, found)
         return redirect(start_import(upload, form.options(), request.user, form.cleaned_data.get("name", "")))
     context = {"upload": upload, "form": form, "found": found, **_shown(found), **_frame(upload.kind)}
+    clashes = uploads.clashes_of(upload, found, options.get("city"))
+    context |= {"cities": known_cities, "clashes": clashes, "refused": refused}
     return render(request, "timetables/upload_detail.html", context)
+
+
+def _picks_are_new(found: uploads.Inspection, options: dict[str, Any]) -> bool:
+    """Whether a change of columns has brought kinds of row or days that the planner has not seen yet."""
+    return any(len(getattr(found.preview, name, ())) > 1 and name not in options for name in PICKS)
 
 
 def _whole_week_url(upload: Upload, options: dict[str, Any]) -> str:
@@ -143,7 +165,8 @@ def _shown(found: uploads.Inspection) -> dict[str, Any]:
             [(cell, bool(labels)) for cell, (_, labels) in zip(row, used, strict=False)]
             for row in preview.rows
         ]
-        return {"headers": used, "rows": rows, "warnings": preview.warnings}
+        needs_times = [column.key for column in preview.missing] == ["end_time"]
+        return {"headers": used, "rows": rows, "warnings": preview.warnings, "needs_times": needs_times}
     return {}
 
 

@@ -51,6 +51,7 @@ class Command(solving.SolvingCommand):
         add("--seed", type=int, metavar="N", help="0 by default")
         add("--network", type=Path, metavar="FILE", help="depots, vehicles, chargers and stop rules, as JSON")
         add("--travel", type=Path, metavar="FILE", help="a CSV or XLSX table of travel times")
+        add("--travel-unit", choices=list(readers.TIME_UNITS), help="of those times; inferred by default")
         add(
             "--observed",
             type=Path,
@@ -131,7 +132,18 @@ class Command(solving.SolvingCommand):
             self.warn(inputs.unused_network_rows(network, name, timetable))
         if options["travel"]:
             data, name = solving.load(options["travel"])
-            table = readers.read_travel_times(data, name, encoding=options["encoding"])
+            depots = (readers.StopRecord(d.id, d.name or d.id, d.lat, d.lon) for d in network.depots)
+            try:
+                table = readers.read_travel_times(
+                    data,
+                    name,
+                    encoding=options["encoding"],
+                    places=readers.places_of([*timetable.stops.values(), *depots]),
+                    time_unit=options["travel_unit"],
+                )
+            except readers.ChoiceNeeded as error:
+                hint = " Use --travel-unit." if error.option == "time_unit" else ""
+                raise CommandError(f"{error}{hint}") from None
             rows = inputs.resolve_travel_times(table.records, name, timetable, network)
             self.warn((*table.warnings, *rows.warnings))
             network = network.model_copy(update={"travel_times": network.travel_times + rows.records})
@@ -204,5 +216,5 @@ def _formats(keys: list[str], timetable: readers.TimetableData) -> list[exports.
 
 def _source(options: Mapping[str, Any]) -> exports.Source:
     path = Path(options["file"])
-    choices = {name: options[name] for name in ("feed", "sheet", "encoding")}
+    choices = {name: options[name] for name in ("feed", "sheet", "encoding", "agencies")}
     return exports.Source(readers.load_path(path), path.name, choices)

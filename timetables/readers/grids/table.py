@@ -18,6 +18,7 @@ from .sections import ATTRIBUTES
 from .sheet import Sheet
 from .trips import Grid, GridTrip, Visit
 
+COLOURS = 5
 SHOWN_ROWS, SHOWN_COLUMNS, ROWS_ABOVE, SHOWN_SHEETS = 30, 45, 5, 40
 _ENDS = ("start_time", "start_stop_name", "end_time", "end_stop_name", "start_stop", "end_stop")
 
@@ -99,7 +100,11 @@ class Grids:
 
 def _picture(name: str, sheet: Sheet, trips: list[tuple[str, GridTrip]]) -> GridPreview:
     trips.sort(key=lambda item: item[1].cells[0])
-    owners = {cell: (number, trip_id) for number, (trip_id, trip) in enumerate(trips) for cell in trip.cells}
+    owners = {
+        cell: (number % COLOURS, trip_id)
+        for number, (trip_id, trip) in enumerate(trips)
+        for cell in trip.cells
+    }
     top = max(sheet.numbers.index(min(cell.row for cell in owners)) - ROWS_ABOVE, 0)
     left = min(cell.column for cell in owners)
     columns = range(len(sheet.texts[0]))[max(left - ROWS_ABOVE, 0) : max(cell.column for cell in owners) + 3]

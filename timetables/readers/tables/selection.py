@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says_only
-from ..days import WEEK, Days, parse_days
+from ..days import WEEK, Days, parse_days, weekdays_of
 from ..records import Option
 from ..report import ChoiceNeeded
 from ..values import counted, fold, parse_flag, plain_name, quoted
@@ -149,7 +149,17 @@ class _Calendar:
 
     def choose(self, wanted: Sequence[str] | None, date: dt.date | None) -> set[str]:
         if wanted and self.table.header("day"):
-            return {value for text in wanted for value in self._named(text)}
+            named = {value for text in wanted for value in self._named(text)}
+            dates = {days.date for value in named if (days := self.days[value]) and days.date}
+            if len(dates) > 1 or (
+                sum(bool(self.days[value]) for value in named) > 1 and not weekdays_of(named)
+            ):
+                cause = (
+                    "These never run on the same day, but are read as one: "
+                    f"{', '.join(map(quoted, sorted(named)[:LISTED]))}."
+                )
+                self.table.note(cause, "days_merged")
+            return named
         if wanted:
             self.table.note("The table has no column of days, so all of its rows were read.", "no_days")
         if not self.table.header("day") or not self.counts:

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import islice
 from typing import Any
 
 from ..archive import check_size, is_zip, open_zip, unpacked_size
@@ -23,6 +24,7 @@ Sheets = dict[str, Callable[[], Iterator[Row]]]
 #: A sheet's rows, empty ones among them, and its merged ranges.
 _Sheet = tuple[Callable[[], Iterable[Row]], Callable[[], list[Merge]]]
 
+KEPT_ROWS = 50
 LAST_ROW = 1 << 20  # of any spreadsheet program
 LONGEST_ROW_BYTES = 4 * MEGABYTE
 #: The parts of an XLSX file that are held in memory whole.
@@ -70,7 +72,25 @@ def open_workbook(data: bytes, file: str, form: str, limits: Limits = LIMITS) ->
         else:
             found = ods_sheets(open_zip(data, file, limits))
             sheets = {name: (sheet.rows, sheet.merges.copy) for name, sheet in found.items()}
-    return {name: partial(_rows, sheet, name, file, limits) for name, sheet in sheets.items()}
+    return {name: _Resumed(partial(_rows, sheet, name, file, limits)).rows for name, sheet in sheets.items()}
+
+
+class _Resumed:
+    """A sheet is read for its header and then for its rows. The second reading goes on from the first."""
+
+    def __init__(self, read: Callable[[], Iterator[Row]]) -> None:
+        self._read = read
+        self._head: list[Row] | None = None
+        self._rest: Iterator[Row] | None = None
+
+    def rows(self) -> Iterator[Row]:
+        if self._head is None:
+            self._rest = self._read()
+            self._head = list(islice(self._rest, KEPT_ROWS))
+        yield from self._head
+        if len(self._head) == KEPT_ROWS:
+            rest, self._rest = self._rest, None
+            yield from rest or islice(self._read(), KEPT_ROWS, None)
 
 
 def _rows(sheet: _Sheet, name: str, file: str, limits: Limits) -> Iterator[Row]:
