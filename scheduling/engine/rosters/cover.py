@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .checks import Fault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
 from .rollout import ONE_DAY, Rollout
 from .rules import Contract, seconds
-from .staff import need_of, terms_of
+from .staff import need_of
 from .week import SUNDAY, DayDuty
 
 ONE_WEEK = 7 * ONE_DAY
@@ -44,14 +44,18 @@ def contract_of(rollout: Rollout, driver: str) -> Contract:
     return min(rules.contracts, key=lambda contract: abs(contract.guarantee - hours))
 
 
-def violations_of(rollout: Rollout, driver: str) -> list[DatedViolation]:
-    """Rest, hours, Sundays, days in a row, depot and mode. Absences spoil the other patterns harmlessly."""
-    first, last = rollout.first_day, rollout.last_day
+def violations_of(
+    rollout: Rollout, driver: str, first: dt.date | None = None, last: dt.date | None = None
+) -> list[DatedViolation]:
+    """Rest, hours, Sundays, days in a row, depot and mode. Absences spoil the other patterns harmlessly.
+
+    By default over all its dates, and the week after them, whose rest and fortnight they bear on.
+    """
+    first, last = first or rollout.first_day, last or rollout.last_day + ONE_WEEK
     found = [
         each
         for each in _violations(rollout, driver, first, last, {})
-        if rollout.week_start(first) <= each.date <= last + 2 * ONE_WEEK
-        and (each.date <= last or any(each.date in other for other in rollout.neighbours))
+        if rollout.week_start(first) <= each.date <= last or each.rule in ("average_work", "sundays_off")
     ]
     for date, _, duty in rollout.workdays(driver, first, last):
         if duty and (objection := rollout.drivers[driver].objection(*need_of(rollout.problem, duty))):
@@ -116,10 +120,6 @@ def _summer_time(date: dt.date, zone: dt.tzinfo) -> int:
     """At noon, from which a service day's times are counted back."""
     ahead = dt.datetime.combine(date, dt.time(12), zone).dst()
     return round(ahead.total_seconds()) if ahead else 0
-
-
-def place_objection(rollout: Rollout, driver: str, group: str) -> str:
-    return terms_of(rollout.problem, rollout.groups[group]).objection(rollout.drivers[driver])
 
 
 def objections(rollout: Rollout, driver: str, date: dt.date, duty: DayDuty) -> list[str]:

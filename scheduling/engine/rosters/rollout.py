@@ -41,7 +41,7 @@ class Rollout:
         return {group.id: group for group in self.roster.groups}
 
     @cached_property
-    def _weekdays(self) -> list[dict[str, DayDuty]]:
+    def weekdays(self) -> list[dict[str, DayDuty]]:
         days: list[dict[str, DayDuty]] = [{} for _ in range(7)]
         for duty in self.problem.duties.values():
             days[duty.day][duty.id] = duty
@@ -68,14 +68,14 @@ class Rollout:
     def duties_on(self, date: dt.date) -> Mapping[str, DayDuty]:
         if date not in self:
             return {}
-        return self.special.get(date, self._weekdays[self._week_and_day(date)[1]])
+        return self.special.get(date, self.weekdays[self._week_and_day(date)[1]])
 
     def rostered(self, driver: str, date: dt.date) -> DayDuty | None:
         """What the roster alone gives, whatever really happens on that date."""
         if not (place := self.places.get(driver)):
             return None
         (passed, day), weeks = self._week_and_day(date), self.groups[place.group].weeks
-        return self._weekdays[day].get(weeks[(place.week + passed) % len(weeks)][day])
+        return self.weekdays[day].get(weeks[(place.week + passed) % len(weeks)][day])
 
     def holder(self, date: dt.date, duty_id: str) -> str | None:
         """The driver whose duty it is by the roster, present or not."""

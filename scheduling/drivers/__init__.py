@@ -1,0 +1,1 @@
+"""Named drivers: their absences, their weeks, cover, and their months. It is all personal data."""

@@ -1,0 +1,111 @@
+"""Drivers' months as files."""
+
+import datetime as dt
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from django.http import HttpResponse
+from django.utils import timezone
+
+from scheduling.drivers.months import ACTIVITIES, Day, Month, month_of
+from scheduling.drivers.store import Book
+from scheduling.exports import CSV, XLSX, ExportError, file_response
+from scheduling.exports.text import spreadsheet_csv
+from scheduling.exports.workbook import new_workbook
+
+FORMATS = {"csv": "CSV", "xlsx": "Excel workbook", "ics": "iCalendar"}
+COLUMNS = (
+    *("staff_number", "name", "date", "status", "duty", "base", "sign_on", "sign_off", "work_minutes"),
+    *("driving", "other_work", "breaks", "availability", "remark"),
+)
+LONGEST_LINE = 75  # bytes, by RFC 5545
+
+
+def _rows(months: Iterable[Month]) -> Iterator[Sequence[Any]]:
+    """A row for each driver and date. A day's periods of one activity share a cell."""
+    for month in months:
+        for day in month.days:
+            times = day.hours.split("–") if day.duty else ("", "")
+            yield (
+                *(month.driver.staff_number, month.driver.name, day.date.isoformat(), day.standing),
+                *(day.duty.id if day.duty else "", day.base, *times),
+                round(day.duty.work / 60) if day.duty else 0,
+                *(" ".join(spans).replace("–", "-") for spans in day.spans),
+                day.remark,
+            )
+
+
+def _workbook(months: Sequence[Month]) -> bytes:
+    first = months[0]
+    facts = [("Employer", first.operator), ("Roster", first.roster), ("Status", first.standing)]
+    problems = [(month.driver.staff_number, text) for month in months for text in month.problems]
+    with new_workbook(buffer := io.BytesIO()) as sheets:
+        sheets.add(f"{first.first_day:%Y-%m}", COLUMNS, _rows(months))
+        sheets.add("Violations", ("staff_number", "message"), problems)
+        sheets.add("About", ("Fact", "Value"), facts)
+    return buffer.getvalue()
+
+
+def _calendar(month: Month) -> str:
+    """Times are local, without a zone. An event keeps its id, so a new import updates that date."""
+    stamp = f"{timezone.now():%Y%m%dT%H%M%SZ}"
+    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Dutyline//Roster//EN"]
+    for day in month.days:
+        if day.standing != "unplanned":
+            uid = f"UID:{day.date:%Y%m%d}-{month.driver.pk}@dutyline"
+            lines += ["BEGIN:VEVENT", uid, f"DTSTAMP:{stamp}", *_event(month, day), "END:VEVENT"]
+    return "".join(_folded(line) for line in [*lines, "END:VCALENDAR"])
+
+
+def _event(month: Month, day: Day) -> Iterator[str]:
+    yield f"SUMMARY:{_text(day.title)}"
+    if not day.duty:
+        yield from (f"DTSTART;VALUE=DATE:{day.date:%Y%m%d}", "TRANSP:TRANSPARENT")
+        return
+    midnight = dt.datetime.combine(day.date, dt.time())
+    for key, seconds in (("DTSTART", day.duty.start), ("DTEND", day.duty.end)):
+        yield f"{key}:{midnight + dt.timedelta(seconds=seconds):%Y%m%dT%H%M%S}"
+    if day.base:
+        yield f"LOCATION:{_text(day.base)}"
+    activities = zip(ACTIVITIES, day.spans, strict=True)
+    told = [f"{name.capitalize()}: {', '.join(spans)}" for name, spans in activities if spans]
+    yield "DESCRIPTION:" + _text(
+        "\n".join(filter(None, [day.remark, *told, month.standing, *month.problems]))
+    )
+
+
+def _text(text: str) -> str:
+    for mark in "\\;,":
+        text = text.replace(mark, f"\\{mark}")
+    return "".join(filter(str.isprintable, "\\n".join(text.splitlines())))
+
+
+def _folded(line: str) -> str:
+    parts, size = [], 0
+    for letter in line:
+        if (size := size + len(letter.encode())) > LONGEST_LINE:
+            parts.append("\r\n ")
+            size = 1 + len(letter.encode())
+        parts.append(letter)
+    return "".join(parts) + "\r\n"
+
+
+def export_months(book: Book, key: str, first: dt.date, number: str, *, bom: bool = False) -> HttpResponse:
+    """One driver's month, or without `number` that of all who work. Raises ExportError."""
+    if key == "ics" and not number:
+        raise ExportError("A calendar is for one driver: name a staff number.")
+    months = [month_of(book, each, first) for each in ([number] if number else book.working)]
+    if not months:
+        raise ExportError("No driver has a week yet.")
+    content: str | bytes
+    if key == "xlsx":
+        content, kind = _workbook(months), XLSX
+    elif key == "csv":
+        content, kind = spreadsheet_csv(COLUMNS, _rows(months)), CSV
+    else:
+        content, kind = _calendar(months[0]), "text/calendar; charset=utf-8"
+    # A table has no place for violations, so the file's name counts them.
+    faults = len({(month.driver.pk, text) for month in months for text in month.problems})
+    suffix = f"{first:%Y-%m}{f'-{faults}-violations' if faults else ''}.{key}"
+    return file_response(content, number or book.sign_up.roster.name, suffix, kind, bom=bom)

@@ -1,0 +1,78 @@
+from typing import Any
+
+from django import forms
+
+from scheduling.drivers.models import Absence, Driver, SignUp
+from timetables.readers import MODES
+
+
+class DayInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, "%Y-%m-%d")
+
+
+class DriverForm(forms.ModelForm):
+    modes = forms.MultipleChoiceField(
+        choices=[(mode, mode.replace("_", " ").capitalize()) for mode in MODES],
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+        help_text="None ticked: every mode.",
+    )
+
+    class Meta:
+        model = Driver
+        fields = ["staff_number", "name", "depot", "contract_hours", "seniority", "leaves_on", "modes"]
+        widgets = {"leaves_on": DayInput, "depot": forms.TextInput({"list": "depots"})}
+
+    def clean_staff_number(self) -> str:
+        number = self.cleaned_data["staff_number"]
+        others = Driver.objects.for_operator(self.instance.operator).exclude(pk=self.instance.pk)
+        if others.filter(staff_number=number).exists():
+            raise forms.ValidationError("Another driver has this staff number.")
+        return number
+
+
+class AbsenceForm(forms.ModelForm):
+    class Meta:
+        model = Absence
+        fields = ["first_day", "last_day"]
+        widgets = {"first_day": DayInput, "last_day": DayInput}
+
+
+class SignUpForm(forms.ModelForm):
+    class Meta:
+        model = SignUp
+        fields = ["first_day", "last_day"]
+        widgets = {"first_day": DayInput, "last_day": DayInput}
+        help_texts = {
+            "first_day": "In the week of this day, each driver works the week that they were given."
+        }
+
+
+class FileForm(forms.Form):
+    file = forms.FileField(label="CSV or Excel file")
+
+
+class ChoicesForm(forms.Form):
+    choices = forms.CharField(
+        required=False,
+        max_length=5000,
+        help_text="The best first, such as “12; 7; 3/2”. 3/2 is week 2 of group 3, and 3 is any of its weeks.",
+    )
+
+
+class PlaceForm(forms.Form):
+    week = forms.CharField(
+        label="Begins in week",
+        required=False,
+        widget=forms.TextInput({"list": "free-weeks"}),
+        help_text="Empty keeps the driver spare. A driver who has that week now loses it.",
+    )
+
+
+class CoverForm(forms.Form):
+    date = forms.DateField()
+    duty = forms.CharField(required=False, strip=False)
+    driver = forms.CharField(required=False)

@@ -1,0 +1,73 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError
+
+from scheduling.engine import SolveError, rosters
+from scheduling.engine.rosters import ROSTER_PRESETS, RosterProblem, RosterResult, RosterSettings
+from scheduling.exports.roster_files import roster_csv, roster_summary_json
+from scheduling.importing.inputs import write_spec
+from scheduling.importing.roster_sheet import read_roster
+from scheduling.importing.week import read_week
+from scheduling.management import solving
+from timetables.readers import ENCODINGS, ReadError
+
+OVERRIDES = ("weeks_per_group", "aim", "drivers", "time_limit", "seed", "iterations")
+
+
+class Command(solving.SolvingCommand):
+    help = "Give a week's duties to drivers, and write the roster to a folder. Needs no database."
+    progress_names = ("drivers", "paid hours", "fewest drivers possible")
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add, presets = parser.add_argument, ", ".join(ROSTER_PRESETS)
+        add("file", type=Path, help="a CSV or XLSX table: day, duty_id, sign_on, sign_off, work_minutes")
+        add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+        add("--rules", default="standard", metavar="NAME_OR_FILE", help=f"{presets}, or a file")
+        add("--weeks-per-group", type=int, metavar="N", help="1 by default, which gives fixed lines")
+        add("--aim", choices=("drivers", "pay"), help="fewest drivers (default), or fewest paid hours")
+        add("--drivers", type=int, metavar="N", help="use exactly this many")
+        add("--start", type=Path, metavar="FILE", help="a roster to improve, such as your own")
+        add("--time-limit", type=float, metavar="SECONDS", help="20 by default")
+        add("--seed", type=int, metavar="N", help="0 by default")
+        add(
+            "--iterations",
+            type=int,
+            metavar="N",
+            help="moves for each driver, for a run that repeats exactly",
+        )
+        add("--encoding", choices=list(ENCODINGS), help="of the week's file, if it is not UTF-8")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.verbosity, out = options["verbosity"], Path(options["out"])
+        try:
+            rules = solving.rules_from(options["rules"], ROSTER_PRESETS)
+            settings = solving.overridden(RosterSettings(), options, OVERRIDES)
+            week, warnings = read_week(*solving.load(options["file"]), encoding=options["encoding"])
+            self.warn(warnings)
+            start = read_roster(*solving.load(options["start"]), week) if options["start"] else None
+            problem = RosterProblem(week, rules)
+            solving.prepare(out)
+            with self.compiling():
+                rosters.warm_up_rosters()
+            with solving.stop_on_interrupt() as stop:
+                result = rosters.solve_roster(problem, settings, stop, self.show, start=start)
+        except (ReadError, SolveError) as error:
+            raise CommandError(str(error)) from None
+        solving.write(out / "roster.csv", roster_csv(problem, result.assessment))
+        solving.write(out / "summary.json", roster_summary_json(problem, result))
+        solving.write(out / "rules-used.json", write_spec(rules))
+        solving.write(out / "settings-used.json", write_spec(settings))
+        self._conclude(result, out)
+
+    def _conclude(self, result: RosterResult, out: Path) -> None:
+        self.warn(result.notes)
+        figures = result.figures
+        self.stdout.write(
+            f"Written to {out} after {result.seconds:.1f} s: drivers {figures['drivers']:,} "
+            f"(at least {figures['driver_bound']:,} are needed), paid hours {figures['paid_hours']:,.1f}."
+        )
+        for option in result.hiring:
+            self.stdout.write(option.message)
+        solving.fail_if_illegal("roster", [violation.message for violation in result.assessment.violations])
