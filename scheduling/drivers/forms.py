@@ -47,7 +47,7 @@ class SignUpForm(forms.ModelForm):
         fields = ["first_day", "last_day"]
         widgets = {"first_day": DayInput, "last_day": DayInput}
         help_texts = {
-            "first_day": "In the week of this day, each driver works the week that they were given."
+            "first_day": "In its week, each driver works the week that they were given."
         }
 
 

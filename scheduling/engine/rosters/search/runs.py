@@ -19,8 +19,8 @@ REPAIR_HEAT = (0.25 * FAULT, 0.08 * FAULT)
 
 # Costs are in minutes of start move.
 PAID_MINUTE, SINGLE_DAY, WEEKEND = 30.0, 550.0, 300.0
-UNEVEN_HOUR = 130.0  # for each driver, and each hour of standard deviation
-NOTICED = 0.2  # hours: a deviation well below this hardly counts
+# For each driver's squared hours from the mean, and once for their variance, which tells in a small pool.
+UNEVEN_WEEK, VARIANCE = 45.0, 1000.0
 POLISH_HEAT = (150.0, 4.0)
 PAY_SHARE = (
     0.02,
@@ -71,12 +71,11 @@ def repair(
     return best
 
 
-def prices_of(rules: RosterRules, wishes: Preferences, pay_share: float = 1, deviation: float = 1) -> Array:
-    """The kernel prices squared hours, so it is given the slope of their root at the present `deviation`."""
+def prices_of(rules: RosterRules, wishes: Preferences, drivers: int, pay_share: float = 1) -> Array:
     prices = np.zeros(1, PRICES)
     prices["guarantee"] = pay_share * PAID_MINUTE / 60
     prices["overtime"] = pay_share * PAID_MINUTE / 60 * rules.pay.overtime_premium
-    prices["uneven"] = UNEVEN_HOUR * wishes.even_hours / (2 * deviation) / HOUR**2
+    prices["uneven"] = (UNEVEN_WEEK + VARIANCE / drivers) * wishes.even_hours / HOUR**2
     prices["start_move"] = wishes.steady_starts / 60
     prices["single_day"] = SINGLE_DAY * wishes.days_off_together
     prices["weekend"] = WEEKEND * wishes.weekends_off
@@ -118,7 +117,7 @@ class Polish:
                 return
 
     def _step(self, moves: int, share: float) -> bool:
-        prices = prices_of(self._rules, self._wishes, _between(PAY_SHARE, share), self._deviation())
+        prices = prices_of(self._rules, self._wishes, self.layout.drivers, _between(PAY_SHARE, share))
         prices["violation"] = self._violation
         penalty, _ = anneal(self._tables, prices, self._random, moves, _between(POLISH_HEAT, share), -1)
         is_worse = penalty > self._score[0]
@@ -128,16 +127,10 @@ class Polish:
         self._score, self.layout = score, self.layout.after(self._tables)
         return True
 
-    def _deviation(self) -> float:
-        """Of weekly hours from the mean of their contract, which it brings up to date."""
+    def _judge(self) -> tuple[int, float]:
+        """At full prices. It also brings each contract's mean of work up to date."""
         weeks, contracts = self._tables.weeks, self._tables.contracts
         drivers = np.bincount(weeks["contract"], minlength=len(contracts))
         contracts["mean_work"] = np.bincount(weeks["contract"], weeks["work"], len(drivers)) / drivers.clip(1)
-        off_mean = (weeks["work"] - contracts["mean_work"][weeks["contract"]]) / HOUR
-        return float(np.sqrt(np.mean(off_mean**2) + NOTICED**2))
-
-    def _judge(self) -> tuple[int, float]:
-        prices = prices_of(self._rules, self._wishes)
-        prices["uneven"] = 0
-        penalty, cost = anneal(self._tables, prices, self._random, 0, 0.0, -1)
-        return penalty, cost + UNEVEN_HOUR * self._wishes.even_hours * self.layout.drivers * self._deviation()
+        prices = prices_of(self._rules, self._wishes, self.layout.drivers)
+        return anneal(self._tables, prices, self._random, 0, 0.0, -1)
