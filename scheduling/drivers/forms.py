@@ -46,9 +46,7 @@ class SignUpForm(forms.ModelForm):
         model = SignUp
         fields = ["first_day", "last_day"]
         widgets = {"first_day": DayInput, "last_day": DayInput}
-        help_texts = {
-            "first_day": "In its week, each driver works the week that they were given."
-        }
+        help_texts = {"first_day": "In its week, each driver works the week that they were given."}
 
 
 class FileForm(forms.Form):
@@ -59,7 +57,7 @@ class ChoicesForm(forms.Form):
     choices = forms.CharField(
         required=False,
         max_length=5000,
-        help_text="The best first, such as “12; 7; 3/2”. 3/2 is week 2 of group 3, and 3 is any of its weeks.",
+        help_text="The best first, such as “12; 7; 3/2”. 3/2 is week 2 of group 3; 3 is any of its weeks.",
     )
 
 

@@ -22,6 +22,18 @@ _TEMPLATES = {
         "T4,2,bus,B2,23:55,24:25,Airport,Station,52.1500,20.9400,52.2000,21.0000,8.1",
     ),
     "roster": ("group,week,day,duty_id", "1,1,Mon,101", "1,1,Tue,102"),
+    "week": (
+        "day,duty_id,sign_on,sign_off,work_minutes",
+        "Mon,101,05:00,13:30,480",
+        "Tue,102,16:10,24:40,495",
+    ),
+    "drivers": (
+        "staff_number,name,depot,modes,contract_hours,seniority",
+        "001,Driver 001,North depot,bus trolleybus,40,1",
+        "002,Driver 002,,,20,2",
+    ),
+    "absences": ("staff_number,first_day,last_day", "001,2027-01-11,2027-01-22", "002,2027-01-14,"),
+    "choices": ("staff_number,choices", "001,12 7 3/2", "002,7"),
     "stops": (
         "stop_id,name,lat,lon,relief,break_facilities,min_layover",
         "Station,Central Station,52.2000,21.0000,yes,yes,5",

@@ -14,7 +14,7 @@ from operators_site.accounts.models import Role
 from scheduling.drivers.forms import FileForm
 from scheduling.drivers.models import SignUp
 from scheduling.models import Conflict
-from timetables.readers import ReadError
+from timetables.readers import ReadError, template_csv
 
 
 def personal(view: View) -> View:
@@ -53,3 +53,8 @@ def upload(request: OperatorRequest, load: Callable[[Any], int]) -> tuple[forms.
         except Conflict as refusal:
             form.add_error("file", str(refusal))
     return form, None
+
+
+def render_upload(request: OperatorRequest, form: forms.Form, kind: str, **context: Any) -> HttpResponse:
+    shown = {"form": form, "kind": kind, "example": template_csv(kind)}
+    return render(request, "drivers/import.html", shown | context)

@@ -14,7 +14,7 @@ from operators_site.accounts.models import Role
 from scheduling.drivers import actions
 from scheduling.drivers.forms import AbsenceForm, DriverForm
 from scheduling.drivers.models import Absence, Driver, SignUp
-from scheduling.drivers.views.common import personal, posted, upload
+from scheduling.drivers.views.common import personal, posted, render_upload, upload
 from timetables.models import Depot
 from timetables.readers.values import counted
 from timetables.views.common import page_of
@@ -78,6 +78,6 @@ def import_file(request: OperatorRequest, kind: str) -> HttpResponse:
     load = actions.import_drivers if kind == "drivers" else actions.import_absences
     form, count = upload(request, partial(load, request.operator))
     if count is None:
-        return render(request, "drivers/import.html", {"form": form, "kind": kind})
+        return render_upload(request, form, kind)
     messages.success(request, f"Saved {counted(count, 'driver' if kind == 'drivers' else 'new absence')}.")
     return redirect("drivers:list")

@@ -19,7 +19,15 @@ from scheduling.drivers.forms import CoverForm, SignUpForm
 from scheduling.drivers.models import LONGEST_SIGN_UP, SignUp
 from scheduling.drivers.months import month_named, months_in, nearest_date
 from scheduling.drivers.store import Book, load_book
-from scheduling.drivers.views.common import explaining, personal, posted, render_tab, sign_up_or_404, upload
+from scheduling.drivers.views.common import (
+    explaining,
+    personal,
+    posted,
+    render_tab,
+    render_upload,
+    sign_up_or_404,
+    upload,
+)
 from scheduling.engine.rosters.cover import Candidates
 from scheduling.engine.rosters.rollout import ONE_DAY, dates
 from scheduling.rosters.models import Roster
@@ -110,7 +118,7 @@ def give_weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
 def import_choices(request: OperatorRequest, pk: UUID) -> HttpResponse:
     form, count = upload(request, partial(actions.import_choices, sign_up := sign_up_or_404(request, pk)))
     if count is None:
-        return render(request, "drivers/import.html", {"form": form, "kind": "choices", "sign_up": sign_up})
+        return render_upload(request, form, "choices", sign_up=sign_up)
     messages.success(request, f"Saved the choices of {counted(count, 'driver')}. Now give out the weeks.")
     return redirect(sign_up)
 

@@ -11,6 +11,7 @@ from ..records import Column
 from ..values import fold
 from . import headers as names
 from .repeats import groups_of, repeats_of, stem
+from .staff_columns import STAFF_COLUMNS
 
 
 def _column(key: str, label: str, aliases: str = "", *, required: bool = False) -> Column:
@@ -173,6 +174,10 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         _column("trip_type", "Trip type", "in service"),
         _column("status", "Status", "schedule relationship, trip status"),
     ),
+    **{
+        kind: tuple(_column(*row[:3], required=row[3]) for row in rows)
+        for kind, rows in STAFF_COLUMNS.items()
+    },
 }
 
 #: A required column that is absent is read from another: names serve where there are no ids.

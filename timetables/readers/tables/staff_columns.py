@@ -1,6 +1,17 @@
 """The columns of the tables that rosters and named drivers come in: key, label, other headers, and whether
 the column is required."""
 
+WEEKDAYS = {
+    "mon": "Monday, mo, poniedziałek, pn, pon, montag",
+    "tue": "Tuesday, tu, tues, wtorek, wt, dienstag, di",
+    "wed": "Wednesday, we, środa, śr, mittwoch, mi",
+    "thu": "Thursday, th, thur, thurs, czwartek, cz, czw, donnerstag, do",
+    "fri": "Friday, fr, piątek, pt, freitag",
+    "sat": "Saturday, sa, sobota, sb, sob, samstag",
+    "sun": "Sunday, su, niedziela, nd, niedz, sonntag",
+}
+_DAY = "weekday, day of week, dzień, dzień tygodnia, tag, wochentag"
+_DUTY = "duty no, duty number, run, run id, run number, shift, służba, dienst"
 _STAFF_NUMBER = (
     "staff_number",
     "Staff number",
@@ -13,14 +24,27 @@ _DEPOT = ("depot", "Depot", "garage, base, home depot, zajezdnia, baza, betriebs
 
 STAFF_COLUMNS = {
     "week": (
-        ("day", "Day", "weekday, day of week, dzień, dzień tygodnia, tag, wochentag", True),
-        ("duty_id", "Duty", "duty no, duty number, run, run number, shift, służba, dienst, id", True),
+        ("day", "Day", _DAY, True),
+        ("duty_id", "Duty", f"{_DUTY}, id", True),
         ("start_time", "Sign on", "sign on time, report, report time, początek, dienstbeginn, beginn", True),
         ("end_time", "Sign off", "sign off time, clear, finish time, dienstende", True),
         ("work_minutes", "Work", "work time, working time, work hours, czas pracy, arbeitszeit", False),
         ("driving_minutes", "Driving", "driving time, driving hours, czas jazdy, lenkzeit", False),
         _DEPOT,
         ("mode", "Mode", "transport mode, trakcja, verkehrsmittel", False),
+    ),
+    "roster": (
+        (
+            "group",
+            "Group",
+            "line, roster line, rota line, rota, driver, grupa, kierowca, turnus, fahrer",
+            False,
+        ),
+        ("week", "Week", "week no, week number, tydzień, woche", False),
+        ("contract", "Contract", "umowa, vertrag", False),
+        ("day", "Day", _DAY, False),
+        ("duty_id", "Duty", _DUTY, False),
+        *((day, names.partition(",")[0], names, False) for day, names in WEEKDAYS.items()),
     ),
     "drivers": (
         _STAFF_NUMBER,
