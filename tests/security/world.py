@@ -99,6 +99,8 @@ class World:
         )["id"]
         self.ids["day-kinds"] = DayKind.objects.get(period=self.ids["periods"]).pk
         file = SimpleUploadedFile(f"{self.mark}.zip", feed())
+        series = {"day": self.name("Day"), "depot": self.ids["depots"], "prefix": self.name("")[:20]}
+        self.ids["number-series"] = self.post("number-series-list", series)["id"]
         self.ids["feed"] = self.post("upload-list", {"file": file}, format="multipart")["id"]
 
     def roster_file(self):
