@@ -27,10 +27,14 @@ from scheduling.api.serializers import (
     ViolationSerializer,
 )
 from scheduling.exports import FORMATS, schedule_data
-from scheduling.models import Scenario, State
+from scheduling.models import Scenario, State, Sweep
+from scheduling.punctuality import sweeping
+from scheduling.punctuality.replays import with_figures
+from scheduling.punctuality.serializers import SweepSerializer
 from scheduling.scenarios import approval, launching, publishing
 from scheduling.scenarios.batteries import on_a_cold_day
 from scheduling.scenarios.recheck import faults_today
+from timetables.api.common import valid
 from timetables.api.upload_serializers import FileRefusalSerializer
 from timetables.api.uploads import refused
 from timetables.models import Timetable
@@ -101,19 +105,27 @@ class ScenarioViewSet(PlanViewSet[Scenario]):
         except ReadError as error:
             return refused(notices_as_json(error.problems))
 
+    def get_object(self) -> Scenario:
+        scenario = super().get_object()
+        return with_figures(scenario) if self.action == "retrieve" else scenario
+
     def _launch(self, serializer: type[InputsSerializer]) -> Response:
         launch = serializer(data=self.request.data, context=self.get_serializer_context())
         launch.is_valid(raise_exception=True)
         return Response(ScenarioSerializer(launch.save()).data, status.HTTP_201_CREATED)
 
-    @extend_schema(request=None, responses={201: ScenarioSerializer(many=True), 409: RefusalSerializer})
+    @extend_schema(
+        request=SweepSerializer, responses={201: ScenarioSerializer(many=True), 409: RefusalSerializer}
+    )
     @action(detail=True, methods=["post"], pagination_class=None)
     def sweep(self, request: ApiRequest, pk: str) -> Response:
-        """Launch a scenario on the same blocks for each of several prices of a vehicle change."""
+        """Launch a scenario for each of several prices of a vehicle change, or of lateness."""
         source = self.get_object()
         if not source.has_schedule:
             raise Refused("It has no schedule.")
-        points = self.get_queryset().filter(sweep=launching.launch_sweep(source, request.user))
+        of_lateness = valid(SweepSerializer(data=request.data))["sweep_of"] == Sweep.PUNCTUALITY
+        launch = sweeping.launch_sweep if of_lateness else launching.launch_sweep
+        points = self.get_queryset().filter(sweep=launch(source, request.user))
         return Response(ScenarioSerializer(points.reverse(), many=True).data, status.HTTP_201_CREATED)
 
     @extend_schema(responses=ViolationSerializer(many=True))
@@ -170,7 +182,7 @@ class ApprovedViewSet(ScopedViewSet[Timetable]):
     def retrieve(self, request: ApiRequest, pk: str) -> Response:
         """The scenario that is in force for a timetable, on this or any other of its revisions."""
         if scenario := approval.approved_of(self.get_object()):
-            return Response(ScenarioSerializer(scenario).data)
+            return Response(ScenarioSerializer(with_figures(scenario)).data)
         raise NotFound("No scenario of this timetable is approved.")
 
 

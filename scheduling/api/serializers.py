@@ -9,9 +9,11 @@ from operators_site.accounts.api import ScopedRelatedField
 from operators_site.jobs.models import Status
 from scheduling.engine import KPIS, Rules, Settings, SolveError
 from scheduling.engine.presets import PRESETS
-from scheduling.engine.rules import Prices
+from scheduling.engine.rules import Prices, Signing
 from scheduling.exports import tables
 from scheduling.models import AuditEntry, Scenario, State
+from scheduling.punctuality.choice import RunningChoice
+from scheduling.punctuality.serializers import TRAFFIC, RunningTimesSerializer
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import launching
 from scheduling.scenarios.duty_import import DutyImport
@@ -19,7 +21,7 @@ from scheduling.scenarios.forms import FLEET_MODELS, LONGEST_COMMENT
 from scheduling.specs.api import SpecField
 from timetables.api.upload_serializers import PreviewOptionsSerializer, TableOptions
 from timetables.importing.imports import FILE_OPTIONS
-from timetables.models import Timetable
+from timetables.models import ObservedSet, Timetable
 
 
 class SettingsField(SpecField):
@@ -28,6 +30,10 @@ class SettingsField(SpecField):
 
 class PricesField(SpecField):
     spec = Prices
+
+
+class SigningField(SpecField):
+    spec = Signing
 
 
 class ProgressSerializer(serializers.Serializer):
@@ -52,7 +58,10 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
     error = serializers.CharField(source="job.error", default="", help_text="Why its solve failed.")
     legal = serializers.BooleanField(source="is_legal")
     kpis = KpisSerializer(help_text="Empty until it has a schedule.")
-    gap = serializers.FloatField(allow_null=True, help_text="No schedule on its blocks is cheaper by more.")
+    running_times = RunningTimesSerializer(source="running", help_text="What the forecast KPIs rest on.")
+    gap = serializers.FloatField(
+        allow_null=True, help_text="No schedule on its blocks is cheaper by more, with any price of lateness."
+    )
     rules = serializers.CharField(source="rules_data.name")
     settings = SettingsField(source="settings_data")
     prices = PricesField(source="rules_data.prices")
@@ -64,6 +73,7 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
             *("id", "name", "timetable", "parent", "origin", "sweep", "created_at", "revision"),
             *("status", "progress", "error", "stop_reason", "seconds", "notes", "caution"),
             *("legal", "kpis", "lower_bound", "gap", "vehicle_bound", "rules", "prices", "settings"),
+            *("running_times", "lateness_price", "objective_bound", "sweep_of"),
             *("state", "approved_by", "approved_at"),
         )
         read_only_fields = fields
@@ -85,6 +95,15 @@ class InputsSerializer(serializers.Serializer):
     name = serializers.CharField(max_length=200, required=False, allow_blank=True)
     rule_set: ScopedRelatedField[RuleSet] = ScopedRelatedField(queryset=RuleSet.objects.all(), required=False)
     preset = serializers.ChoiceField(list(PRESETS), required=False, help_text="With neither: standard.")
+    observed = ScopedRelatedField[ObservedSet](
+        queryset=ObservedSet.objects.all(),
+        many=True,
+        required=False,
+        help_text="Sets of times to learn from.",
+    )
+    traffic = serializers.ChoiceField(
+        TRAFFIC, default="usual", help_text="Assumed for what was not observed."
+    )
     depots = _names("Names of the depots to use.")
     vehicle_types = _names("Names of the vehicle types to use.")
     chargers = _names("Names of the chargers to use.")
@@ -113,6 +132,7 @@ class InputsSerializer(serializers.Serializer):
                 name=data.get("name", ""),
                 fleet={part: data[part] for part in FLEET_MODELS if part in data},
                 rule_set=rule_set,
+                running=RunningChoice(list(dict.fromkeys(data.get("observed", ()))), data["traffic"]),
             )
         except SolveError as error:
             raise serializers.ValidationError({"non_field_errors": [str(error)]}) from None
@@ -126,12 +146,19 @@ class LaunchSerializer(InputsSerializer):
 
     prices = PricesField(required=False, help_text="Those given override the rules' own.")
     max_drivers = serializers.IntegerField(min_value=1, max_value=10**6, required=False)
-    settings = SettingsField(required=False)
+    signing = SigningField(required=False, help_text="Where drivers sign on and off, in place of the rules'.")
+    settings = SettingsField(
+        required=False, help_text="With observed times, punctuality defaults to balanced."
+    )
 
     def launch(self, data: dict[str, Any], rules: Rules, **inputs: Any) -> Scenario:
         prices = data.get("prices", Prices()).model_dump(exclude_unset=True)
         rules = launching.with_prices(rules, prices, data.get("max_drivers"))
-        return launching.launch_scenario(data["timetable"], rules, data.get("settings", Settings()), **inputs)
+        rules = rules.model_copy(update={"signing": data.get("signing", rules.signing)})
+        settings = data.get("settings", Settings())
+        if data.get("observed") and "punctuality" not in settings.model_fields_set:
+            settings = settings.model_copy(update={"punctuality": "balanced"})
+        return launching.launch_scenario(data["timetable"], rules, settings, **inputs)
 
 
 class DutyImportSerializer(InputsSerializer, TableOptions, PreviewOptionsSerializer):

@@ -6,69 +6,12 @@ from typing import Any
 import plotly.graph_objects as go
 
 from scheduling.charts import style
-from scheduling.charts.style import HOUR, Figure, label
+from scheduling.charts.style import HOUR, Figure
 from scheduling.engine.schedule import clock
 from scheduling.models import Scenario
 from scheduling.punctuality.adequacy import SLOW_SHARE, HourTimes
 
-DEEPEST = 8  # minutes of overrun at which the colour is full
-ROW_HEIGHT = 17
 SAME_SPOT = 0.03  # of an axis: points this near share a label
-
-
-def overrun_grid(
-    cells: Sequence[HourTimes], names: Mapping[str, str], links: Mapping[str, str]
-) -> Figure | None:
-    """A row for each of the lines in `names`, in that order, and a column for each hour."""
-    found = {(cell.line, cell.hour): cell for cell in cells if cell.line in names}
-    if not found:
-        return None
-    seen = {line for line, _ in found}
-    lines = [line for line in names if line in seen]
-    hours = range(min(hour for _, hour in found), max(hour for _, hour in found) + 1)
-    grid = [[found.get((line, hour)) for hour in hours] for line in lines]
-
-    def hover(cell: HourTimes) -> str:
-        return (
-            f"Line {label(names[cell.line])}, from {clock(cell.hour * HOUR)}<br>Median overrun "
-            f"{cell.overrun / 60:+.1f} min, of {cell.runs:,} run(s)<br>On average {cell.actual / 60:.1f} min "
-            f"against {cell.scheduled / 60:.1f} scheduled"
-        )
-
-    trace = go.Heatmap(
-        x=list(hours),
-        y=list(range(len(lines))),
-        z=[[cell and round(cell.overrun / 60, 1) for cell in row] for row in grid],
-        hovertext=[[hover(cell) if cell else "" for cell in row] for row in grid],
-        hoverinfo="text",
-        hoverongaps=False,
-        zmin=-DEEPEST,
-        zmax=DEEPEST,
-        colorscale=[style.BLUE, "#f1f1ee", style.RED],
-        colorbar={
-            "title": {"text": "min"},
-            "len": 200,
-            "lenmode": "pixels",
-            "thickness": 12,
-            "y": 1,
-            "yanchor": "top",
-        },
-        xgap=1,
-        ygap=1,
-    )
-    plain = {"showgrid": False, "fixedrange": True}
-    return style.figure(
-        [trace],
-        height=max(260, 60 + ROW_HEIGHT * len(lines)),
-        xaxis=style.axis(side="top", dtick=1, tickformat="02d", **plain),
-        yaxis=style.axis(
-            tickvals=list(range(len(lines))),
-            ticktext=[label(names[line]) for line in lines],
-            autorange="reversed",
-            **plain,
-        ),
-        meta={"links": [links[line] for line in lines]},
-    )
 
 
 def scheduled_and_actual(cells: Sequence[HourTimes], *, with_slow: bool = True) -> Figure | None:
@@ -136,7 +79,7 @@ def cost_against(
         x=x,
         y=y,
         text=_labels([name for name, _ in shown], x, y),
-        textposition="top right",
+        textposition=["bottom center" if name == "Balanced" else "top right" for name, _ in shown],
         mode="markers+text",
         cliponaxis=False,
         hoverinfo="text",

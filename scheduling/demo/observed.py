@@ -18,7 +18,7 @@ def observed_weeks(trips: Sequence[TripRecord], seed: int = 0) -> tuple[Observed
     """Some lines are slow in every peak, some days are worse than others, and a few trips meet a jam."""
     random = Random(seed)
     crowding = {
-        line: random.choice((0.03, 0.06, 0.1, 0.22)) for line in sorted({trip.line for trip in trips})
+        line: random.choice((0.06, 0.12, 0.2, 0.32)) for line in sorted({trip.line for trip in trips})
     }
     seen = []
     for day in range(WEEKDAYS):
@@ -27,8 +27,8 @@ def observed_weeks(trips: Sequence[TripRecord], seed: int = 0) -> tuple[Observed
         for trip in trips:
             hour, length = (trip.start + trip.end) / 2 / HOUR, trip.end - trip.start
             peak = sum(height * math.exp(-(((hour - at) / width) ** 2) / 2) for at, width, height in PEAKS)
-            jam = random.expovariate(1) * (0.025 + 0.05 * peak)
-            overrun = weather * (crowding[trip.line] * peak + jam) + random.gauss(-0.025, 0.025)
+            jam = random.expovariate(1) * (0.05 + 0.1 * peak)
+            overrun = weather * (crowding[trip.line] * peak + jam) + random.gauss(-0.04, 0.03)
             if random.random() >= UNSEEN:
                 names = trip.id, trip.line, trip.start_stop, trip.end_stop
                 seen.append(ObservedTrip(*names, date, trip.start, length, round(length * (1 + overrun))))

@@ -104,6 +104,9 @@ class _Index:
         self.starts: dict[Route, list[int]] = defaultdict(list)
         for trip in sorted(timetable.trips, key=lambda trip: trip.start):
             self.starts[_route(trip)].append(trip.start)
+        self._by_line: dict[str, list[Route]] = defaultdict(list)
+        for route in self.starts:
+            self._by_line[route[0]].append(route)
         self.day_begins = min(SMALL_HOURS_END, *(trip.start for trip in timetable.trips))
         self._lines = _by_name((line.id, line.name, line.long_name) for line in timetable.lines.values())
         self._stops = _by_name((stop.id, stop.name) for stop in timetable.stops.values())
@@ -123,9 +126,12 @@ class _Index:
         allowed = self.lines(line), self._stops_named(origin), self._stops_named(destination)
         if not allowed[0] and not (allowed[1] and allowed[2]):
             return []
+        candidates = (
+            [route for own in allowed[0] for route in self._by_line[own]] if allowed[0] else self.starts
+        )
         return [
             route
-            for route in self.starts
+            for route in candidates
             if all(part in ids or not ids for part, ids in zip(route, allowed, strict=True))
         ]
 

@@ -40,7 +40,10 @@ class RunningChoice:
         matched = match(load_observed(sets), load_timetable(timetable), timetable.kind_of_day)
         running = matched.running_times(problem, self.traffic)
         names = {str(observed.pk): observed.name for observed in sets}
-        return replace(problem, running=running), summary_of(running, names, matched.notes)
+        notes = list(matched.notes)
+        if not (timetable.day or timetable.day_kind) and any(set(own.days) - {"weekday"} for own in sets):
+            notes.append("The timetable has no date and no kind of day, so it was taken for a weekday.")
+        return replace(problem, running=running), summary_of(running, names, notes)
 
 
 ASSUMED = RunningChoice()

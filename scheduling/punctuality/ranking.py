@@ -18,11 +18,14 @@ def ranking_of(replay: Replay) -> dict[str, Any]:
     def work(task: Task | None) -> dict[str, str]:
         return {"work": f"{numbers[task.id]}-{numbers[ends.get(task.id, task.id)]}" if task else ""}
 
+    links = replay.weakest_links(len(replay.tasks))
+    by_driver = [link for link in links if link.by == "driver"]
     return {
         "late_by_hour": [
             {"hour": hour, "late_percent": late} for hour, late in replay.late_by_hour().items()
         ],
-        "links": [_link(link) | work(link.after) for link in replay.weakest_links(RANKED)],
+        "links": [_link(link) | work(link.after) for link in links[:RANKED]],
+        "driver_links": [_link(link) | work(link.after) for link in by_driver[:RANKED]],
         "breaks": [
             _break(weak) | work(weak.gap.after if weak.gap else None)
             for weak in replay.weakest_breaks(RANKED)

@@ -16,7 +16,7 @@ class RunningTimesSerializer(Plain):
     assumed = serializers.BooleanField(help_text="The forecasts rest on a typical profile, not on data.")
     traffic = serializers.ChoiceField(TRAFFIC, help_text="The profile, for whatever was not observed.")
     description = serializers.CharField()
-    observed = texts(source="sets.keys", help_text="The ids of the sets learnt from.")
+    observed = texts(source="sets", help_text="The ids of the sets learnt from.")
     observations = serializers.IntegerField()
     days = serializers.IntegerField()
     trips_covered = serializers.IntegerField(help_text="Those whose line was observed at about their time.")
@@ -28,7 +28,7 @@ class RunningTimesSerializer(Plain):
 
 
 class SweepSerializer(Plain):
-    of = serializers.ChoiceField(Sweep.choices, default=Sweep.CHANGES, help_text="Whose price varies.")
+    sweep_of = serializers.ChoiceField(Sweep.choices, default=Sweep.CHANGES, help_text="Whose price varies.")
 
 
 class ReplayedTripSerializer(Plain):
@@ -71,6 +71,7 @@ class PunctualitySerializer(Plain):
     lateness_price = serializers.FloatField(allow_null=True, help_text="Null where lateness has no price.")
     late_by_hour = LateHourSerializer(many=True)
     links = WeakLinkSerializer(many=True)
+    driver_links = WeakLinkSerializer(many=True, help_text="Only those where a driver changes vehicle.")
     breaks = WeakBreakSerializer(many=True)
 
 

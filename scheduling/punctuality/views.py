@@ -1,9 +1,9 @@
 """A timetable's running times against the observed ones, and a scenario's punctuality."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
-from urllib.parse import urlencode
 from uuid import UUID
 
 from django.core.cache import cache
@@ -30,6 +30,7 @@ from timetables.views.common import page_of
 
 KEPT_SECONDS = 3600
 FIRST_RANKED = 15
+SHADES = (-180, -60, 60, 180, 300, 480)  # seconds of overrun at which a cell changes colour
 MOST_ROUTES = 4  # of one line; the rest are short workings
 
 
@@ -85,15 +86,10 @@ def _compared(request: OperatorRequest, timetable: Timetable, found: adequacy.Ad
             )
             for short in page
         ],
-        "criteria": adequacy,
     }
     if not line:
-        kept = {"observed": request.GET["observed"]} if request.GET.get("observed") else {}
-        links = {code: f"?{urlencode(kept | {'line': code})}" for code in names}
-        return context | {
-            "all_lines": charts.scheduled_and_actual(found.network, with_slow=False),
-            "grid": charts.overrun_grid(found.lines, names, links),
-        }
+        all_lines = charts.scheduled_and_actual(found.network, with_slow=False)
+        return context | {"all_lines": all_lines, **_grid(found, names)}
     own = (cell for cell in found.routes if cell.line == line)
     routes = [list(cells) for _, cells in groupby(own, lambda cell: (cell.origin, cell.destination))]
     routes.sort(key=lambda cells: -sum(cell.runs for cell in cells))
@@ -112,19 +108,34 @@ def _compared(request: OperatorRequest, timetable: Timetable, found: adequacy.Ad
     }
 
 
+def _grid(found: adequacy.Adequacy, names: Mapping[str, str]) -> dict[str, Any]:
+    """A row for each line that was observed, with a cell and its shade for each hour."""
+    cells = {(cell.line, cell.hour): (cell, bisect_right(SHADES, cell.overrun)) for cell in found.lines}
+    hours, seen = [cell.hour for cell in found.network], {cell.line for cell in found.lines}
+    rows = [
+        (line, names[line], [cells.get((line, hour), (None, 0)) for hour in hours])
+        for line in names
+        if line in seen
+    ]
+    return {"hours": hours, "grid": rows}
+
+
 @requires(Role.VIEWER)
 @require_safe
 @with_schedule
 def punctuality(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
     ranking = replays.ranking(replays.with_figures(scenario))
     most = None if request.GET.get("all") else FIRST_RANKED
+    by_driver = request.GET.get("links") == "driver"
+    links = ranking["driver_links" if by_driver else "links"]
     return render_tab(
         request,
         scenario,
         "punctuality",
-        links=ranking["links"][:most],
+        links=links[:most],
+        by_driver=by_driver,
         breaks=ranking["breaks"][:most],
-        has_more=most and max(len(ranking["links"]), len(ranking["breaks"])) > most,
+        has_more=most and max(len(links), len(ranking["breaks"])) > most,
         by_hour=charts.late_by_hour(ranking["late_by_hour"], assumed=scenario.running.assumed),
         lateness_price=replays.lateness_price(scenario),
         claim=wording.claim_of(scenario),

@@ -4,18 +4,20 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
+from pydantic import ValidationError
 
 from operators_site.accounts.forms import ScopedForm
 from operators_site.accounts.models import Operator
 from scheduling.engine import Rules, Settings
-from scheduling.engine.rules import Prices
+from scheduling.engine.rules import Prices, Signing
 from scheduling.models import Scenario
 from scheduling.punctuality.choice import ASSUMED, RunningChoice, choices_for
 from scheduling.rulesets.forms import RulesOnOffer
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import launching
-from scheduling.specs.fields import settings_of
+from scheduling.specs.fields import causes, settings_of
 from scheduling.specs.forms import SpecForm
+from scheduling.specs.inputs import ListField
 from timetables.models import Charger, Depot, Timetable, VehicleType
 from timetables.plausibility import far_depots
 
@@ -87,6 +89,7 @@ class LaunchForm(InputsForm):
 
     MAIN_PRICES = ("duty", "minute", "change")
     MAIN_CHOICES = ("blocks", "method", "punctuality")
+    signing: Signing | None = None  # in place of the rules' own
 
     blocks = forms.ChoiceField(
         label="Vehicle blocks",
@@ -104,6 +107,18 @@ class LaunchForm(InputsForm):
         },
         widget=forms.RadioSelect,
         required=False,
+    )
+    sign_at = forms.ChoiceField(
+        label="Drivers sign on and off",
+        choices={"": "As in the labour rules"} | settings_of(Signing)[0].choices,
+        required=False,
+        help_text="Travel between the nearest such place and the vehicle is work.",
+    )
+    sign_places = ListField(
+        nested=False,
+        label="The named places",
+        required=False,
+        help_text="Terminals or depots, by id or name, between semicolons. Empty: those of the rules.",
     )
     max_drivers = forms.IntegerField(label="Drivers available", required=False, min_value=1, max_value=10**6)
 
@@ -147,7 +162,26 @@ class LaunchForm(InputsForm):
     def clean(self) -> dict[str, Any]:
         if not all([self.limit.is_valid(), self.expert.is_valid()]):
             raise forms.ValidationError("Nothing was launched. Please correct the marked settings.")
+        self.signing = self._signing()
         return self.cleaned_data
+
+    def _signing(self) -> Signing | None:
+        at, places = self.cleaned_data.get("sign_at"), self.cleaned_data.get("sign_places")
+        if "rules" not in self.cleaned_data or not (at or places):
+            return None
+        if places and at not in ("", "places"):
+            self.add_error("sign_places", "Choose “At a named place”, or leave this empty.")
+            return None
+        try:
+            return Signing(at=at or "places", places=places or self.chosen_rules.signing.places)
+        except ValidationError as error:
+            self.add_error("sign_places", causes(error)[0][1])
+            return None
+
+    @property
+    def chosen_rules(self) -> Rules:
+        rules = super().chosen_rules
+        return rules.model_copy(update={"signing": self.signing}) if self.signing else rules
 
     def launch(self, user: User) -> Scenario:
         data = self.cleaned_data

@@ -184,7 +184,11 @@ def bodies_with_ids(own, ids):
             }
             for field, word in (("timetable", "timetables"), ("rule_set", "rules"))
         ],
-        "scenario-list": [launch | {"timetable": ids["timetables"]}, launch | {"rule_set": ids["rules"]}],
+        "scenario-list": [
+            launch | {"timetable": ids["timetables"]},
+            launch | {"rule_set": ids["rules"]},
+            launch | {"observed": [ids["observed"]]},
+        ],
         "import-list": [{"upload": ids["uploads"]}],
         "timetable-vehicle-types": [{"trips": [own.name("T1-5")], "vehicle_types": types}],
         "depot-list": [depot | capacities],
