@@ -13,7 +13,6 @@ import signal
 import subprocess
 import sys
 import tempfile
-import venv
 from pathlib import Path
 
 import requests
@@ -22,15 +21,16 @@ from tests.sample_day import trips_file
 from tests.services import ROOT, free_port, health, submit, wait_for
 
 
-def install(folder, source):
+def install(folder, source, python, newest):
     if not source:
         subprocess.run(
             [sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL
         )
         [source] = folder.glob("*.whl")
-    venv.create(folder / "venv", with_pip=True)
+    subprocess.run([python, "-m", "venv", folder / "venv"], check=True)
     pip = [folder / "venv/bin/pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
-    subprocess.run([*pip, "--constraint", ROOT / "requirements.txt", source], check=True)
+    pins = [] if newest else ["--constraint", ROOT / "requirements.txt"]
+    subprocess.run([*pip, *pins, source], check=True)
     return folder / "venv/bin/dutyline"
 
 
@@ -69,10 +69,10 @@ def trip_ids(table):
     )
 
 
-def main(source, seed):
+def main(source, seed, python, newest):
     with tempfile.TemporaryDirectory(prefix="dutyline-installed-") as name:
         folder = Path(name)
-        dutyline = install(folder, source)
+        dutyline = install(folder, source, python, newest)
         if seed:
             [engine] = folder.glob("venv/lib/*/site-packages/scheduling/engine")
             shutil.copytree(seed, engine / "__pycache__" / "kernels")
@@ -118,4 +118,6 @@ if __name__ == "__main__":
     parser.add_argument(
         "--kernels", dest="seed", help="a folder of compiled kernels, to save compiling them again"
     )
+    parser.add_argument("--python", default=sys.executable, help="the interpreter to install it for")
+    parser.add_argument("--newest", action="store_true", help="the newest dependencies, not the pinned ones")
     main(**vars(parser.parse_args()))
