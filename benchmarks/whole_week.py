@@ -24,7 +24,7 @@ import requests
 from benchmarks.checks import check
 from benchmarks.harness import parser_for, print_header, print_row
 from benchmarks.reference import data_file
-from benchmarks.workbench import EDIT, HTMX, PAGE, REPEATS, server
+from benchmarks.workbench import CHART, EDIT, HTMX, PAGE, REPEATS, server
 
 SOLVING = 180  # the target, in seconds from the first launch to the finished roster
 SWAPS = 10
@@ -131,9 +131,9 @@ def measure_map(planner: Planner, scenario: dict[str, Any]) -> Iterator[Result]:
     timetable, duties = scenario["timetable"], Duty.objects.filter(scenario=scenario["id"])
     figure = f"/timetables/{timetable}/map/figure/"
     yield "The map's page", [planner.page(f"/network/map/?timetable={timetable}")], PAGE
-    yield "Its drawing, the first time", [planner.timed(figure)], PAGE
+    yield "Its drawing, the first time", [planner.timed(figure)], CHART
     yield "Its drawing, after that", [planner.timed(figure) for _ in range(REPEATS)], PAGE
-    yield "A duty's day on it", [planner.timed(f"{duty.get_absolute_url()}map/") for duty in duties[:5]], PAGE
+    yield "A duty's day on it", [planner.page(f"{duty.get_absolute_url()}map/") for duty in duties[:5]], PAGE
 
 
 def main() -> None:

@@ -2,19 +2,20 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from django.db.models import Count
 from numpy.typing import NDArray
 
+from .isolation import read_apart
 from .models import Timetable
 from .readers import ReadError, StopRecord
 from .readers.geometry import km_between
-from .readers.gtfs.feed import open_feed
-from .readers.gtfs.shapes import Points, nearest_on, on_plane, shapes_of
-from .store import _patterns as load_patterns
+from .readers.gtfs.shapes import Points, nearest_on, on_plane, read_shapes
+from .store import load_patterns
 
 NEAR = 150  # metres between a stop and a shape that passes it
 ONE_TERMINAL_KM = 0.5
@@ -61,6 +62,15 @@ def _joins(road: NDArray[np.complex128], stop: NDArray[np.complex128]) -> int | 
 class Courses:
     all: list[Course]
     of_trip: dict[str, Course]
+    _drawn: dict[tuple[StopRecord, ...], list[Points]] = field(default_factory=dict)
+
+    def paths(self, places: Mapping[str, StopRecord]) -> list[Points]:
+        """The points of each course. They are kept until a planner gives a stop another position."""
+        key = tuple(places.values())
+        if (paths := self._drawn.get(key)) is None:
+            self._drawn.clear()
+            paths = self._drawn[key] = [course.points(places) for course in self.all]
+        return paths
 
 
 @lru_cache(maxsize=4)
@@ -84,10 +94,8 @@ def _shapes(timetable: Timetable, trips: set[str]) -> dict[str, Points]:
         return {}
     options = timetable.options
     try:
-        feed = open_feed(
-            upload.read(), upload.filename, options.get("feed"), encoding=options.get("encoding")
-        )
-        return shapes_of(feed, trips)
+        choices = options.get("feed"), options.get("encoding")
+        return read_apart(read_shapes, upload.read(), upload.filename, trips, *choices)
     except ReadError:  # the import did not need the shapes, and the map can do without
         return {}
 
@@ -110,7 +118,9 @@ class Terminal:
 
 def terminals_of(timetable: Timetable, places: Mapping[str, StopRecord]) -> list[Terminal]:
     """Busiest first."""
-    ends = Counter(stop for pair in timetable.trips.values_list("start_stop", "end_stop") for stop in pair)
+    ends: Counter[str] = Counter()
+    for column in ("start_stop", "end_stop"):
+        ends.update(dict(timetable.trips.order_by(column).values_list(column).annotate(Count("pk"))))
     named: dict[str, list[Terminal]] = defaultdict(list)
     for code, trips in ends.most_common():
         stop = places[code]

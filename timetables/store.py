@@ -114,7 +114,7 @@ def load_timetable(timetable: Timetable) -> TimetableData:
         trips=tuple(TripRecord(*row[:-2], tuple(row[-2]), row[-1]) for row in rows),  # type: ignore[call-arg]
         stops=stops,
         lines=lines,
-        patterns=tuple(tuple(Call(*call) for call in calls) for calls in _patterns(timetable)),
+        patterns=tuple(tuple(Call(*call) for call in calls) for calls in load_patterns(timetable)),
         warnings=tuple(Notice(**warning) for warning in timetable.warnings),
         day=timetable.day,
         services=tuple(timetable.services),
@@ -148,10 +148,12 @@ def network_places(operator: Operator) -> list[StopRecord]:
 
 
 def load_calls(trip: Trip) -> list[Call]:
-    return [] if trip.pattern is None else [Call(*call) for call in _patterns(trip.timetable)[trip.pattern]]
+    return (
+        [] if trip.pattern is None else [Call(*call) for call in load_patterns(trip.timetable)[trip.pattern]]
+    )
 
 
-def _patterns(timetable: Timetable) -> list[list[Any]]:
+def load_patterns(timetable: Timetable) -> list[list[Any]]:
     return _unpack(timetable, "patterns")["patterns"]
 
 

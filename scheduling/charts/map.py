@@ -33,10 +33,10 @@ PAUSES = {Kind.BREAK: "Break", Kind.SPLIT: "Split", Kind.CHARGE: "Charging", Kin
 
 
 def _paths(paths: Iterable[Points], name: str, **options: Any) -> Trace:
-    points: list[list[float | None]] = []
-    for path in paths:
-        points += [*path.round(5).tolist(), [None, None]]
-    at = {"x": [point[1] for point in points], "y": [point[0] for point in points]}
+    gap = np.full((1, 2), np.nan)
+    points = np.vstack([gap, *(part for path in paths for part in (path, gap))])[1:].round(5)
+    lats, lons = np.where(np.isnan(points), np.array(None), points).T.tolist()
+    at = {"x": lons, "y": lats}
     return {"type": "scatter", "mode": "lines", "name": label(name), "hoverinfo": "skip", **at, **options}
 
 
@@ -129,16 +129,16 @@ class NetworkMap:
         return self.lines[line].name or line if line in self.lines else line
 
     def _background(self) -> Trace:
-        paths = (course.points(self.stops) for course in self.courses.all)
+        paths = self.courses.paths(self.stops)
         return _paths(paths, "Other lines", line={"color": PALE, "width": 1.5}, showlegend=False)
 
     def _lines(self, shown: Iterable[str]) -> Iterator[Trace]:
         """One trace for each colour, as a hundred would make panning slow."""
         colours = {line: self.lines[line].colour or colour_of(n) for n, line in enumerate(shown)}
         paths = defaultdict(list)
-        for course in self.courses.all:
+        for course, path in zip(self.courses.all, self.courses.paths(self.stops), strict=True):
             if course.line in colours:
-                paths[colours[course.line]].append(course.points(self.stops))
+                paths[colours[course.line]].append(path)
         width, opacity = (4, 1) if len(colours) == 1 else (2, 0.5)
         for colour, own in paths.items():
             style = {"color": GREY if colour.lower() == "#ffffff" else colour, "width": width}

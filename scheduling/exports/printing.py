@@ -156,7 +156,7 @@ def _card(publication: Publication, duty: DutyReport, lines: list[CardLine]) -> 
     }
 
 
-def _render(template: str, publication: Publication, standalone: bool, **context: Any) -> str:
+def printed(template: str, publication: object, standalone: bool, **context: Any) -> str:
     """A saved file carries its stylesheet; a served page links it, as the security policy asks."""
     path = finders.find(STYLESHEET) if standalone else None
     css = Path(path).read_text(encoding="utf-8") if path else ""
@@ -177,12 +177,12 @@ def _cards(publication: Publication, only: Collection[str]) -> list[dict[str, An
 
 def duty_cards_html(publication: Publication, only: Collection[str] = (), *, standalone: bool = True) -> str:
     """The cards of the duties in `only`, or of all."""
-    return _render("exports/duty_cards.html", publication, standalone, cards=_cards(publication, only))
+    return printed("exports/duty_cards.html", publication, standalone, cards=_cards(publication, only))
 
 
 def period_cards_html(*publications: Publication) -> str:
     cards = [card for publication in publications for card in _cards(publication, ())]
-    return _render("exports/duty_cards.html", publications[0], True, cards=cards)
+    return printed("exports/duty_cards.html", publications[0], True, cards=cards)
 
 
 def relief_lists_html(
@@ -194,7 +194,7 @@ def relief_lists_html(
         (name, [(_time(row.arrival_time), _time(row.departure_time), row) for row in group])
         for name, group in groupby(sorted(rows, key=lambda row: row.stop_name), lambda row: row.stop_name)
     ]
-    return _render("exports/relief_lists.html", publication, standalone, places=places)
+    return printed("exports/relief_lists.html", publication, standalone, places=places)
 
 
 def yard_lists_html(publication: Publication, only: Collection[str] = (), *, standalone: bool = True) -> str:
@@ -208,4 +208,4 @@ def yard_lists_html(publication: Publication, only: Collection[str] = (), *, sta
         for place, rows in groupby(yard_rows(publication), lambda row: row.place)
         if (name := publication.problem.name_of(place)) in only or place in only or not only
     ]
-    return _render("exports/yard_lists.html", publication, standalone, depots=depots)
+    return printed("exports/yard_lists.html", publication, standalone, depots=depots)

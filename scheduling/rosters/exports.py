@@ -12,7 +12,7 @@ from scheduling.engine.rosters import ROSTER_FIGURES, Cell, GroupReport
 from scheduling.engine.rosters.rules import HOUR
 from scheduling.exports import CSV, XLSX, Format, file_response
 from scheduling.exports.formats import HTML
-from scheduling.exports.printing import _render as printed
+from scheduling.exports.printing import printed
 from scheduling.exports.text import VERSION, spreadsheet_csv
 from scheduling.exports.workbook import new_workbook
 from scheduling.rosters import store

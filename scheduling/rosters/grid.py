@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
-from urllib.parse import urlencode
+from urllib.parse import quote_plus, urlencode
 
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.rosters import Cell, DayDuty, GroupReport, RosterViolation
@@ -13,7 +13,7 @@ from scheduling.engine.schedule import clock
 from scheduling.rosters import swaps
 from scheduling.rosters.store import Sheet
 
-CHUNK = 40  # rows; static/css/rosters.css has their height
+CHUNK = 25  # rows; static/css/rosters.css has their height
 FILTERS = ("q", "pool", "show")
 SHOWN = {
     "faults": "With violations",
@@ -56,6 +56,7 @@ class Grid:
     def __init__(self, sheet: Sheet, query: Mapping[str, Any], *, editable: bool = False) -> None:
         self.sheet, self.query, self.editable = sheet, query, editable
         self.filters = {name: query[name] for name in FILTERS if query.get(name)}
+        self._filtering = [urlencode(self.filters)] if self.filters else []
         self.reports = {report.group.id: report for report in sheet.assessment.groups}
         self.picked = self._cell("cell")
         self.target = self._cell("target") if editable and self.picked else None
@@ -71,8 +72,8 @@ class Grid:
         return None
 
     def link(self, cell: Cell | None = None, target: Cell | None = None) -> str:
-        cells = {name: key_of(one) for name, one in (("cell", cell), ("target", target)) if one}
-        return f"?{urlencode(self.filters | cells)}"
+        named = (("cell", cell), ("target", target))
+        return "?" + "&".join(self._filtering + [f"{n}={quote_plus(key_of(one))}" for n, one in named if one])
 
     @property
     def here(self) -> str:
@@ -157,7 +158,7 @@ class Grid:
         swaps_with = self.editable and picked and picked.day == cell.day and picked != cell
         link = self.link(picked, cell) if swaps_with else self.link(cell)
         times = f"{clock(duty.start)}–{clock(duty.end)}" if duty else ""
-        return urlencode({"c": key_of(cell)}), link, classes, name or "Off", times
+        return f"c={quote_plus(key_of(cell))}", link, classes, name or "Off", times
 
     def colour(self, duty: DayDuty | None) -> str:
         if duty is None or duty.is_standby:

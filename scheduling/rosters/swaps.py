@@ -96,5 +96,8 @@ def suggestions(sheet: Sheet, cell: Cell) -> list[tuple[Cell, Verdict]]:
         changes = {cell: sheet.roster.at(other), other: sheet.roster.at(cell)}
         if not (verdict := verdict_on(sheet, changes)).broken:
             found.append((other, verdict))
+        # Where there is something to mend, the swap that does may be any of them.
+        if len(found) >= 3 * SUGGESTED and not home.violations:
+            break
     found.sort(key=lambda pair: (-pair[1].mended, round(pair[1].paid_hours, 2), pair[1].single_days_off))
     return found[:SUGGESTED]

@@ -1,3 +1,6 @@
+import io
+import zipfile
+
 import numpy as np
 import pytest
 from django.urls import reverse
@@ -9,7 +12,7 @@ from timetables.courses import Course, courses_of
 from timetables.importing.uploads import receive
 from timetables.models import Depot, Stop
 from timetables.readers import LineRecord, StopRecord, TimetableData, TripRecord, read_timetable
-from timetables.readers.gtfs.shapes import PASSES, TOLERANCE, nearest_on, on_plane, thinned
+from timetables.readers.gtfs.shapes import PASSES, TOLERANCE, nearest_on, on_plane, read_shapes, thinned
 from timetables.store import load_places, save_timetable
 
 STOPS = {
@@ -92,8 +95,30 @@ def test_a_real_feed_is_drawn_along_its_shapes(operator, reference):
     timetable = save_timetable(operator, "Day", read_timetable(content, "carta.zip"), upload=upload)
     courses, stops = courses_of(timetable), load_places(timetable)[0]
     for trip in timetable.trips.all()[::20]:
-        metres = np.abs(np.diff(on_plane(courses.of_trip[trip.code].points(stops), 35))).sum()
-        assert metres / 1000 == pytest.approx(trip.km, rel=0.08)
+        course = courses.of_trip[trip.code]
+        ways = course.points(stops), course.shape, course._replace(shape=None).points(stops)
+        drawn, shape, straight = (np.abs(np.diff(on_plane(way, 35))).sum() for way in ways)
+        assert straight < drawn == pytest.approx(shape, rel=0.02)
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_tidy_and_untidy_shapes_are_read_alike(separator):
+    rows = [
+        "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence",
+        "07,52.2,21,10",
+        "07,52,21,1",
+        "07,52.1,21.1,2",
+    ]
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(feed())) as source, zipfile.ZipFile(buffer, "w") as archive:
+        for name in set(source.namelist()) - {"trips.txt"}:
+            archive.writestr(name, source.read(name))
+        archive.writestr("trips.txt", "trip_id,shape_id\nt,07\nu,7\n")
+        archive.writestr("shapes.txt", "\n".join(rows).replace(",", separator))
+    shapes = read_shapes(buffer.getvalue(), "feed.zip", {"t", "u"})
+    assert {trip: shape.tolist() for trip, shape in shapes.items()} == {
+        "t": [[52, 21], [52.1, 21.1], [52.2, 21]]
+    }
 
 
 def test_a_feed_without_shapes_is_drawn_from_stop_to_stop(operator):

@@ -99,5 +99,5 @@ def test_a_large_grid_draws_only_what_is_in_view_and_loses_no_week(viewer_client
 
     assert len(duties("weeks")) == 2 * CHUNK + 3
     assert [name for at in range(6) for name in duties("rows", at=at)] == [duty.id for duty in week.duties]
-    assert "D130" in duties("weeks", cell=key(130, 0))
-    assert duties("weeks", q="d202") == ["D202"] and duties("weeks", show="faults") == []
+    assert f"D{3 * CHUNK + 1}" in duties("weeks", cell=key(3 * CHUNK + 1, 0))
+    assert duties("weeks", q="d101") == ["D101"] and duties("weeks", show="faults") == []

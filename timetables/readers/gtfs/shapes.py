@@ -1,12 +1,13 @@
 """The roads that trips take, thinned to what a map can show."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .feed import Feed
+from .feed import Feed, open_feed
 
 #: Rows of latitude and longitude.
 Points = NDArray[np.float64]
@@ -31,10 +32,28 @@ def shape_points(feed: Feed, wanted: Collection[str]) -> tuple[list[str], pd.Dat
     return names, points.replace([np.inf, -np.inf], np.nan).dropna().sort_values(["shape", columns[0]])
 
 
-def shapes_of(feed: Feed, trips: Collection[str]) -> dict[str, Points]:
-    """By trip, for those of `trips` that have a shape."""
+def _plain_points(feed: Feed) -> tuple[list[str], pd.DataFrame]:
+    """Ten times as fast as `shape_points`, but raises ValueError for a file that is not tidy."""
+    columns = ["shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"]
+    kinds: dict[Any, Any] = {"shape_id": str} | dict.fromkeys(columns, float)
+    with feed.text("shapes.txt") as text:
+        points = pd.read_csv(text, usecols=list(kinds), dtype=kinds, index_col=False, na_filter=False)
+    points["shape"], names = pd.factorize(points["shape_id"])
+    return [name.strip() for name in names], points.sort_values(["shape", columns[0]])
+
+
+def read_shapes(
+    data: bytes, name: str, trips: Collection[str], choice: str | None = None, encoding: str | None = None
+) -> dict[str, Points]:
+    """By trip, for those of `trips` that have a shape in this feed. Raises ReadError."""
+    feed = open_feed(data, name, choice, encoding=encoding)
+    if "shapes.txt" not in feed:
+        return {}
     table = feed.table("trips.txt", ["trip_id"], ["shape_id"], keep=trips)
-    names, frame = shape_points(feed, set(table["shape_id"]) - {""})
+    try:
+        names, frame = _plain_points(feed)
+    except ValueError:
+        names, frame = shape_points(feed, set(table["shape_id"]) - {""})
     frame = frame[(frame["shape_pt_lat"].abs() <= 90) & (frame["shape_pt_lon"].abs() <= 180)]
     if frame.empty:
         return {}
