@@ -4,28 +4,9 @@ from collections.abc import Iterator
 
 from scheduling.engine.rosters import DAY_NAMES, OFF, Group, Roster, Week
 from timetables.readers.report import refusal
-from timetables.readers.tables.columns import COLUMNS, _column
+from timetables.readers.tables.staff_columns import WEEKDAYS
 from timetables.readers.tables.table import Entry, Table, load_table
 from timetables.readers.values import fold, quoted
-
-WEEKDAYS = {
-    "mon": "Monday, mo, poniedziałek, pn, pon, montag",
-    "tue": "Tuesday, tu, tues, wtorek, wt, dienstag, di",
-    "wed": "Wednesday, we, środa, śr, mittwoch, mi",
-    "thu": "Thursday, th, thur, thurs, czwartek, cz, czw, donnerstag, do",
-    "fri": "Friday, fr, piątek, pt, freitag",
-    "sat": "Saturday, sa, sobota, sb, sob, samstag",
-    "sun": "Sunday, su, niedziela, nd, niedz, sonntag",
-}
-
-COLUMNS["roster"] = (
-    _column("group", "Group", "line, roster line, rota line, rota, driver, grupa, kierowca, turnus, fahrer"),
-    _column("week", "Week", "week no, week number, tydzień, woche"),
-    _column("contract", "Contract", "umowa, vertrag"),
-    _column("day", "Day", "weekday, day of week, dzień, dzień tygodnia, tag, wochentag"),
-    _column("duty_id", "Duty", "duty no, duty number, run, run id, run number, shift, służba, dienst"),
-    *(_column(day, names.partition(",")[0], names) for day, names in WEEKDAYS.items()),
-)
 
 MOST_WEEKS = 20_000
 #: What stands for a day off, unless that day has a duty of the name.
