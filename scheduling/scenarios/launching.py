@@ -10,6 +10,7 @@ from django.db import transaction
 from pydantic import ValidationError
 
 from scheduling.engine import Network, Problem, Rules, Settings, SolveError
+from scheduling.engine.rule_notes import refuse_without_signing_places
 from scheduling.importing.inputs import build_problem
 from scheduling.models import Origin, Scenario
 from scheduling.punctuality.choice import ASSUMED, RunningChoice
@@ -101,7 +102,9 @@ def launch_scenario(
     **fields: Any,
 ) -> Scenario:
     """Freeze the inputs and queue the solve. Raises SolveError if they make no problem."""
-    problem, fields["running_data"] = running.apply(timetable, problem_for(timetable, rules, fleet))
+    problem = problem_for(timetable, rules, fleet)
+    refuse_without_signing_places(problem)
+    problem, fields["running_data"] = running.apply(timetable, problem)
     origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
     name = name or default_name(timetable, settings)
     with transaction.atomic():

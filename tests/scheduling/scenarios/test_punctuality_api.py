@@ -56,6 +56,8 @@ def test_running_times_are_given_by_line_and_hour(token_client, ids):
 
 
 def test_a_scenario_chooses_where_drivers_sign_on(token_client, planner_client, ids):
+    refused = launch(token_client, timetable=ids["timetable"], signing={"at": "depot"})
+    assert "this network has none" in refused["non_field_errors"][0]
     made = launch(token_client, timetable=ids["timetable"], signing={"at": "places", "places": ["North"]})
     assert Scenario.objects.get(pk=made["id"]).rules.signing.places == ("North",)
     form = {"timetable": ids["timetable"], "rules": "preset:standard", "blocks": "keep", "method": "auto"}
