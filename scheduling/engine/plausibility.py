@@ -46,9 +46,9 @@ def first_few(sentences: Iterable[str]) -> list[str]:
 
 def place_doubt(name: str, position: Point, terminals: Collection[Point]) -> str:
     """Empty if the place is near some terminal, or none has a position."""
-    km = _nearest_km(position, terminals)
-    if km <= FAR_KM:
+    if not terminals or _is_near(position, terminals):
         return ""
+    km = min(straight_km(position, terminal) for terminal in terminals)
     return f"{name} is {km:,.0f} km from the nearest terminal. {_advice(position, terminals)}"
 
 
@@ -90,8 +90,8 @@ def _misplaced_terminals(problem: Problem, terminals: Mapping[str, Point]) -> It
             yield stop, f"{found} {_advice(terminals[stop], [middle])}"
 
 
-def _nearest_km(position: Point, others: Collection[Point]) -> float:
-    return min((straight_km(position, other) for other in others), default=0)
+def _is_near(position: Point, others: Collection[Point]) -> bool:
+    return any(straight_km(position, other) <= FAR_KM for other in others)
 
 
 def _advice(position: Point, others: Collection[Point]) -> str:
@@ -103,6 +103,6 @@ def _advice(position: Point, others: Collection[Point]) -> str:
         ((-lat, -lon), f"Should its position be {-lat:g}, {-lon:g}?"),
         ((lon, lat), "Are its latitude and longitude swapped?"),
     ):
-        if abs(corrected[0]) <= 90 and _nearest_km(corrected, others) <= FAR_KM:
+        if abs(corrected[0]) <= 90 and _is_near(corrected, others):
             return advice
     return f"Check its position, {lat:g}, {lon:g}."

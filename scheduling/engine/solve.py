@@ -104,6 +104,8 @@ def warm_up(*, build: bool = True) -> None:
     """
     from .blocks.plan import warm_up as warm_up_blocks
     from .duties.plan import warm_up as warm_up_duties
+    from .roads import warm_up as warm_up_roads
 
+    warm_up_roads()
     warm_up_duties()
     warm_up_blocks(build=build)

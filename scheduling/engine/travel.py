@@ -1,7 +1,8 @@
 """Time and distance between places: the operator's table first, then an estimate from coordinates."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,11 +37,20 @@ def is_too_fast(km: float, seconds: float) -> bool:
     return reach_km(seconds) < km <= MISPLACED_KM
 
 
+class Listed(NamedTuple):
+    """A row of the operator's table, between numbered places."""
+
+    origin: int
+    destination: int
+    seconds: int
+    km: float
+
+
 class Travel:
     def __init__(
         self, coordinates: Mapping[str, Point], table: Iterable[TravelTime], rules: TravelRules
     ) -> None:
-        self.coordinates, self._rules = coordinates, rules
+        self.coordinates, self.rules = coordinates, rules
         given = {
             (row.origin, row.destination): row
             for row in table
@@ -62,6 +72,12 @@ class Travel:
         a, b = self.coordinates.get(origin), self.coordinates.get(destination)
         return straight_km(a, b) if a and b else 0.0
 
+    def listed_among(self, places: Sequence[str]) -> Iterator[Listed]:
+        number = {place: position for position, place in enumerate(places)}
+        for origin, destination in self._table:
+            if origin in number and destination in number:
+                yield Listed(number[origin], number[destination], *self._work_out(origin, destination))
+
     def matrices(self, places: Sequence[str]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
         """Seconds and km between all pairs of distinct `places`."""
         points = np.radians([self.coordinates.get(place, (np.nan, np.nan)) for place in places]).reshape(
@@ -70,22 +86,27 @@ class Travel:
         lat, lon = points[:, :1], points[:, 1:]
         half = np.sin((lat.T - lat) / 2) ** 2 + np.cos(lat) * np.cos(lat.T) * np.sin((lon.T - lon) / 2) ** 2
         direct = 2 * EARTH_KM * np.arcsin(np.sqrt(np.minimum(half, 1)))
-        km = np.where(direct <= self._rules.free_metres / 1000, 0, direct * self._rules.detour)
-        seconds = np.nan_to_num(np.ceil(km / self._rules.speed * 60) * MINUTE, nan=UNKNOWN).astype(np.int32)
-        if self._table:
-            for i, origin in enumerate(places):
-                for j, destination in enumerate(places):
-                    if row := self._table.get((origin, destination)):
-                        seconds[i, j] = round(row.minutes * MINUTE)
-                        if row.km is not None:
-                            km[i, j] = row.km
-                        elif np.isnan(km[i, j]):
-                            km[i, j] = row.minutes / 60 * self._rules.speed
+        km = np.where(direct <= self.rules.free_metres / 1000, 0, direct * self.rules.detour)
+        seconds = np.nan_to_num(np.ceil(km / self.rules.speed * 60) * MINUTE, nan=UNKNOWN).astype(np.int32)
+        for row in self.listed_among(places):
+            seconds[row.origin, row.destination], km[row.origin, row.destination] = row.seconds, row.km
         np.fill_diagonal(seconds, 0)
         return seconds, np.nan_to_num(km)
 
     def _pair(self, origin: str, destination: str) -> tuple[int, float]:
         if (origin, destination) not in self._known:
-            seconds, km = self.matrices([origin, destination])
-            self._known[origin, destination] = int(seconds[0, 1]), float(km[0, 1])
+            self._known[origin, destination] = self._work_out(origin, destination)
         return self._known[origin, destination]
+
+    def _work_out(self, origin: str, destination: str) -> tuple[int, float]:
+        rules, row = self.rules, self._table.get((origin, destination))
+        if origin in self.coordinates and destination in self.coordinates:
+            straight = self.straight_km(origin, destination)
+            km = 0.0 if straight <= rules.free_metres / 1000 else straight * rules.detour
+        elif row:
+            km = row.minutes / 60 * rules.speed
+        else:
+            return UNKNOWN, 0.0
+        if row:
+            return round(row.minutes * MINUTE), km if row.km is None else row.km
+        return math.ceil(km / rules.speed * 60) * MINUTE, km

@@ -8,6 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ..arrays import Array
 from ..control import Control
+from ..roads import times_between
 from ..spec import DAY_SECONDS
 from .operation import LONGEST_PULL
 from .tables import Chain, Model
@@ -75,8 +76,8 @@ def _out_at_peaks(
     tables, groups = model.tables, model.tables.groups
     first, last = (tables.trips[[trips[end] for trips in chains]][chain] for end in (0, -1))
     home = groups["home"][group]
-    leaves = first["start"] - np.minimum(tables.seconds[home, first["origin"]], LONGEST_PULL)
-    returns = last["end"] + np.minimum(tables.seconds[last["destination"], home], LONGEST_PULL)
+    leaves = first["start"] - np.minimum(times_between(tables.roads, home, first["origin"]), LONGEST_PULL)
+    returns = last["end"] + np.minimum(times_between(tables.roads, last["destination"], home), LONGEST_PULL)
     all_day = ~shared[chain] | (groups["usable_kwh"][group] > 0)
     leaves, returns = (
         np.where(all_day, 0, leaves),

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..problem import Problem, SolveError, Trip
+from ..roads import times_between
 from ..schedule import Block, clock
 from ..travel import UNKNOWN
 from .checks import block_violations
@@ -34,7 +35,10 @@ def check_depots(model: Model) -> None:
     for mode in sorted({group.mode for group in model.groups}):
         own = np.flatnonzero([trip.mode == mode for trip in model.trips])
         homes_of_mode = homes[[group.mode == mode for group in model.groups]]
-        if tables.seconds[np.ix_(homes_of_mode, tables.trips["origin"][own])].min() > LONGEST_PULL:
+        if (
+            times_between(tables.roads, homes_of_mode[:, None], tables.trips["origin"][own]).min()
+            > LONGEST_PULL
+        ):
             check_routes(model, [own[:1].tolist()])
 
 
@@ -44,8 +48,8 @@ def check_routes(model: Model, chains: Iterable[Sequence[int]]) -> None:
     for chain in chains:
         first, last = model.trips[chain[0]], model.trips[chain[-1]]
         own_mode = np.array([group.mode == first.mode for group in model.groups])
-        out = tables.seconds[homes[own_mode], tables.trips["origin"][chain[0]]]
-        back = tables.seconds[tables.trips["destination"][chain[-1]], homes[own_mode]]
+        out = times_between(tables.roads, homes[own_mode], tables.trips["origin"][chain[0]])
+        back = times_between(tables.roads, tables.trips["destination"][chain[-1]], homes[own_mode])
         if (least := np.maximum(out, back).min()) > LONGEST_PULL:
             depots = listed(depot.name or depot.id for depot in model.operation.depots_for(first.mode))
             stop = model.problem.name_of(last.destination if out.min() <= LONGEST_PULL else first.origin)
@@ -101,7 +105,7 @@ def check_batteries(model: Model) -> None:
         [
             row["depot"] == NONE
             or any(
-                tables.seconds[row["home"], charger["place"]] == 0
+                times_between(tables.roads, row["home"], charger["place"]) == 0
                 and charger["depot"] in (NONE, row["depot"])
                 for charger in tables.chargers
             )

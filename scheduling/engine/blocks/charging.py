@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Record
 from ..jit import helper, inline, lean_kernel
+from ..roads import road_km, road_seconds
 from ..spec import DAY_MINUTES
 from ..travel import UNKNOWN
 from .links import Itinerary, empty_km, goes_home
@@ -141,15 +142,15 @@ def _stop_to_charge(
         place = charger["place"]
         if not _may_use(charger, kind):
             continue
-        if is_home and tables.seconds[kind["home"], place] == 0:
+        if is_home and road_seconds(tables.roads, kind["home"], place) == 0:
             place = kind["home"]
-        elif tables.seconds[here, place] == 0:
+        elif road_seconds(tables.roads, here, place) == 0:
             place = here
-        elif tables.seconds[there, place] == 0:
+        elif road_seconds(tables.roads, there, place) == 0:
             place = there
         arrives, leaves = (
-            first["end"] + tables.seconds[here, place],
-            second["start"] - tables.seconds[place, there],
+            first["end"] + road_seconds(tables.roads, here, place),
+            second["start"] - road_seconds(tables.roads, place, there),
         )
         if leaves - arrives < 60 * (charger["setup"] + 1):
             continue
@@ -158,7 +159,7 @@ def _stop_to_charge(
             continue
         if place not in (here, there) and leaves - arrives < first["ready"] - first["end"]:
             continue
-        to, onward = tables.km[here, place], tables.km[place, there]
+        to, onward = road_km(tables.roads, here, place), road_km(tables.roads, place, there)
         room = min(kind["usable_kwh"], wanted + onward * rate) - (level - to * rate)
         if room - (to + onward) * rate <= most:
             continue
@@ -180,8 +181,8 @@ def _refill(
     """In one session if a point is free for long enough, and else in whatever time is left, in order."""
     first, last, group = day.chain[1], day.chain[day.length], day.group
     home = tables.groups[group]["home"]
-    pull_in = tables.seconds[tables.trips[last]["destination"], home]
-    pull_out = tables.seconds[home, tables.trips[first]["origin"]]
+    pull_in = road_seconds(tables.roads, tables.trips[last]["destination"], home)
+    pull_out = road_seconds(tables.roads, home, tables.trips[first]["origin"])
     if max(pull_in, pull_out) > LONGEST_PULL:
         return count, needed
     now = -(-(tables.trips[last]["end"] + pull_in) // 60)
@@ -191,7 +192,9 @@ def _refill(
             soonest = UNKNOWN
             for number in range(len(tables.chargers)):
                 charger = tables.chargers[number]
-                if tables.seconds[home, charger["place"]] or not _may_use(charger, tables.groups[group]):
+                if road_seconds(tables.roads, home, charger["place"]) or not _may_use(
+                    charger, tables.groups[group]
+                ):
                     continue
                 start, end = _free_time(usage[number], charger, Window(now, morning, morning), needed, whole)
                 kwh = min(needed, (end - start - charger["setup"]) * charger["kwh_per_minute"])

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..jit import as_int, helper, inline, lean_kernel
+from ..roads import road_seconds
 from .crew_cost import CrewRules, duty_cost
 from .fleet import Fleet
 from .links import goes_home
@@ -46,13 +47,13 @@ def link(tables: Tables, rules: CrewRules, tasks: Array, a: int, b: int) -> None
         trip, task = tables.trips[b], tasks[b]
         task["before"] = a
         task["origin"] = home if via_depot and has_depot else trip["origin"]
-        task["pull_out"] = tables.seconds[task["origin"], trip["origin"]]
+        task["pull_out"] = road_seconds(tables.roads, task["origin"], trip["origin"])
         task["start"] = trip["start"] - task["pull_out"]
     if a != NONE:
         trip, task = tables.trips[a], tasks[a]
         task["after"] = b
         task["destination"] = tasks[b]["origin"] if b != NONE else home if has_depot else trip["destination"]
-        task["end"] = trip["end"] + tables.seconds[trip["destination"], task["destination"]]
+        task["end"] = trip["end"] + road_seconds(tables.roads, trip["destination"], task["destination"])
         if b != NONE:
             task["end"] = min(task["end"], tasks[b]["start"])
         task["driving"] = task["end"] - trip["start"]
@@ -75,7 +76,7 @@ def cut_blocks(tables: Tables, rules: CrewRules, crew: Crew) -> None:
             while trip != NONE and length < MOST_TRIPS:
                 length += 1
                 duty[length], trip = trip, crew.tasks[trip]["after"]
-                if duty_cost(rules, tables.seconds, crew.tasks, duty, length)[1] == 0:
+                if duty_cost(rules, tables.roads, crew.tasks, duty, length)[1] == 0:
                     legal = length
             trip, duty[legal + 1] = crew.tasks[duty[legal]]["after"], NONE
             crew.spare[0] -= 1

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Array, Record
 from ..jit import helper, inline
 from ..problem import Problem
+from ..roads import Roads, road_seconds
 from ..spec import MINUTE
 from ..travel import UNKNOWN
 from .tables import NONE, Model
@@ -166,7 +167,7 @@ def _place(problem: Problem, place: str, numbers: dict[str, int]) -> tuple[int, 
 
 @helper
 def duty_cost(
-    rules: CrewRules, seconds: Array, tasks: Array, duty: Array, length: int
+    rules: CrewRules, roads: Roads, tasks: Array, duty: Array, length: int
 ) -> tuple[float, int, int]:
     """For an unrolled duty: its cost, the seconds by which it breaks the rules, and its spread."""
     if length == 0:
@@ -182,7 +183,7 @@ def duty_cost(
         gap = idle = b["start"] - a["end"]
         stays = a["after"] == duty[position + 1]
         if not stays:
-            travel = seconds[a["destination"], b["origin"]]
+            travel = road_seconds(roads, a["destination"], b["origin"])
             idle -= travel + rules.changeover
             changes += 1
             if a["lateness_price"]:
@@ -225,7 +226,7 @@ def duty_cost(
         began = places[first["origin"]]
         end = (
             last["end"]
-            + min(seconds[last["destination"], began["home"]], IMPOSSIBLE)
+            + min(road_seconds(roads, last["destination"], began["home"]), IMPOSSIBLE)
             + began["home_sign_off"]
         )
     spread = end - start

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..jit import as_int, helper, inline, lean_kernel
+from ..roads import road_seconds
 from .crew import FIXED, MOST_SWAPS, MOST_TRIPS, Crew, link, store
 from .crew_cost import CrewRules, duty_cost
 from .fleet import OURS, THEIRS, recharge
@@ -96,7 +97,7 @@ def anneal(
 def _value(
     tables: Tables, rules: CrewRules, tasks: Array, weights: Weights, duty: Array, length: int
 ) -> float:
-    cost, breach, spread = duty_cost(rules, tables.seconds, tasks, duty, length)
+    cost, breach, spread = duty_cost(rules, tables.roads, tasks, duty, length)
     if length:
         cost -= weights.taper * max(0.0, 1 - spread / rules.max_spread) ** 2
     return cost + (weights.any_breach + weights.breach * breach if breach else 0.0)
@@ -151,7 +152,7 @@ def _seam(tables: Tables, a: int, b: int) -> bool:
     if a == NONE or b == NONE:
         return True
     first, second = tables.trips[a], tables.trips[b]
-    idle = second["start"] - first["end"] - tables.seconds[first["destination"], second["origin"]]
+    idle = second["start"] - first["end"] - road_seconds(tables.roads, first["destination"], second["origin"])
     return first["uploaded_next"] == b or (a < b and idle >= 0)
 
 

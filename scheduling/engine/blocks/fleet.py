@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..jit import as_int, helper, lean_kernel
+from ..roads import road_seconds
 from ..spec import DAY_MINUTES
 from .charging import EPSILON, MOST_SESSIONS, SESSION, book, plan_charging
 from .links import Itinerary, empty_km, link_km, unroll
@@ -107,8 +108,8 @@ def survey(tables: Tables, day: Itinerary) -> tuple[float, float]:
         return 0.0, 0.0
     home = tables.groups[group]["home"]
     km, faults = empty_km(tables, NONE, chain[1], group), 0.0
-    faults += tables.seconds[home, tables.trips[chain[1]]["origin"]] > LONGEST_PULL
-    faults += tables.seconds[tables.trips[chain[length]]["destination"], home] > LONGEST_PULL
+    faults += road_seconds(tables.roads, home, tables.trips[chain[1]]["origin"]) > LONGEST_PULL
+    faults += road_seconds(tables.roads, tables.trips[chain[length]]["destination"], home) > LONGEST_PULL
     for position in range(1, length + 1):
         a, b = chain[position], chain[position + 1]
         km += link_km(tables, a, b, group)

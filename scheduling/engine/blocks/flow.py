@@ -17,7 +17,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..control import Control
-from ..jit import inline, kernel
+from ..jit import inline, kernel, lean_kernel
+from ..roads import road_km, road_seconds, times_between, ways_between
 from ..travel import UNKNOWN
 from .links import can_follow, keep_best, late_km, line_km, nearest_successors
 from .simplex import ARC, Tree, pivot_until_optimal, plant
@@ -25,6 +26,8 @@ from .tables import NONE, Chain, Model, Tables, chains_of
 
 VEHICLE = 10**11  # metres: more than all the empty running that another vehicle could save
 MIXED_NEEDS_KM = 3.0  # keeps trips that allow different types apart, where it costs little
+NO_ROUTE_KM = 1000
+PAIRS_PER_POLL = 5_000_000  # of a trip and a timeline
 FIRST_RUNS = 6  # from each trip, before any potentials are known
 RUNS_PER_ROUND = 4
 PIVOTS_PER_POLL = 5000
@@ -58,8 +61,9 @@ def minimum_fleet(model: Model, control: Control) -> tuple[list[Chain], bool]:
     proven = False
     while not proven and not control.should_stop():
         if pivot_until_optimal(tree, arcs, PIVOTS_PER_POLL):
-            runs = _runs_to(tables, timelines, _helpful_runs(tables, timelines, tree.potential))
-            arcs, proven = np.concatenate((arcs, runs)), not len(runs)
+            successors, is_complete = _helpful_runs(tables, timelines, tree.potential, control)
+            runs = _runs_to(tables, timelines, successors)
+            arcs, proven = np.concatenate((arcs, runs)), is_complete and not len(runs)
     linked = tables.trips["linked_next"]  # neither end of such a link has any other arc
     return chains_of(np.where(linked == NONE, _decompose(tree, arcs, timelines, root), linked)), proven
 
@@ -95,10 +99,11 @@ def _one_vehicle_per_trip(model: Model, timelines: Timelines, tight: Array, root
     """The first flow. Nodes are the trips' ends, their starts, the second nodes, and the depot as root."""
     tables, count = model.tables, len(model.trips)
     trips, homes = tables.trips, tables.groups["home"]
-    metres = np.round(1000 * np.where(tables.seconds == UNKNOWN, 1000, tables.km))
     allowed = model.allowed[trips["need"]]
-    pull_out = np.where(allowed, metres[np.ix_(homes, trips["origin"])].T, np.inf).min(axis=1)
-    pull_in = np.where(allowed, metres[np.ix_(trips["destination"], homes)], np.inf).min(axis=1)
+    pull_out = np.where(allowed, _pull_metres(tables, homes, trips["origin"][:, None]), np.inf).min(axis=1)
+    pull_in = np.where(allowed, _pull_metres(tables, trips["destination"][:, None], homes), np.inf).min(
+        axis=1
+    )
     second = trips["uploaded_next"][tight]
     arcs = np.concatenate(
         (
@@ -116,6 +121,11 @@ def _one_vehicle_per_trip(model: Model, timelines: Timelines, tight: Array, root
     return tree, arcs
 
 
+def _pull_metres(tables: Tables, origins: Array, destinations: Array) -> Array:
+    seconds, km = ways_between(tables.roads, origins, destinations)
+    return np.round(1000 * np.where(seconds == UNKNOWN, NO_ROUTE_KM, km))
+
+
 def _arcs(tails: Array | int, heads: Array | int, costs: Array | int) -> Array:
     arcs = np.empty(np.broadcast(tails, heads, costs).shape, ARC)
     arcs["tail"], arcs["head"], arcs["cost"] = tails, heads, costs
@@ -127,7 +137,10 @@ def _runs_to(tables: Tables, timelines: Timelines, successors: Array) -> Array:
     before, column = np.nonzero(successors != NONE)
     after = successors[before, column].astype(np.int64)
     first, second = tables.trips[before], tables.trips[after]
-    in_time = first["ready"] + tables.seconds[first["destination"], second["origin"]] <= second["start"]
+    in_time = (
+        first["ready"] + times_between(tables.roads, first["destination"], second["origin"])
+        <= second["start"]
+    )
     return _runs(tables, before[in_time], after[in_time], timelines.node)
 
 
@@ -143,23 +156,40 @@ def _runs(tables: Tables, before: Array, after: Array, node: Array) -> Array:
 
 @inline
 def _arrival(tables: Tables, a: int, b: int) -> int:
-    return (
-        tables.trips[a]["ready"] + tables.seconds[tables.trips[a]["destination"], tables.trips[b]["origin"]]
+    return tables.trips[a]["ready"] + road_seconds(
+        tables.roads, tables.trips[a]["destination"], tables.trips[b]["origin"]
     )
 
 
 @inline
 def _metres(tables: Tables, a: int, b: int) -> int:
     first, second = tables.trips[a], tables.trips[b]
-    km = tables.km[first["destination"], second["origin"]] + line_km(tables, a, b)
+    km = road_km(tables.roads, first["destination"], second["origin"]) + line_km(tables, a, b)
     return round(1000 * (km + MIXED_NEEDS_KM * (first["need"] != second["need"])))
 
 
-@kernel
-def _helpful_runs(tables: Tables, timelines: Timelines, potential: Array) -> Array:
-    """For each trip, the successors whose arcs have the most negative reduced costs."""
+def _helpful_runs(
+    tables: Tables, timelines: Timelines, potential: Array, control: Control
+) -> tuple[Array, bool]:
+    """For each trip, the successors whose arcs have the most negative reduced costs; False if cut short."""
     best = np.full((len(tables.trips), RUNS_PER_ROUND), NONE, np.int64)
     scores = np.zeros((len(tables.trips), RUNS_PER_ROUND))
+    batch = max(1, PAIRS_PER_POLL // len(tables.trips))
+    for first in range(0, len(timelines.bounds) - 1, batch):
+        if first and control.should_stop():
+            return best, False
+        _price_runs(
+            tables,
+            timelines._replace(bounds=timelines.bounds[first : first + batch + 1]),
+            potential,
+            best,
+            scores,
+        )
+    return best, True
+
+
+@lean_kernel
+def _price_runs(tables: Tables, timelines: Timelines, potential: Array, best: Array, scores: Array) -> None:
     for timeline in range(len(timelines.bounds) - 1):
         first, last = timelines.bounds[timeline], timelines.bounds[timeline + 1] - 1
         sample = timelines.trips[first]
@@ -167,6 +197,9 @@ def _helpful_runs(tables: Tables, timelines: Timelines, potential: Array) -> Arr
             continue
         position = first
         for a in range(timelines.trips[last]):
+            is_hopeless = potential[a] - potential[timelines.node[sample]] >= scores[a, -1]  # even for free
+            if is_hopeless or tables.trips[a]["ready"] > timelines.starts[last]:
+                continue
             arrival = _arrival(tables, a, sample)
             if arrival > timelines.starts[last]:
                 continue
@@ -187,7 +220,6 @@ def _helpful_runs(tables: Tables, timelines: Timelines, potential: Array) -> Arr
                     least, chosen = reduced, b
             if chosen != NONE and can_follow(tables, a, chosen):
                 keep_best(scores[a], best[a], least, chosen)
-    return best
 
 
 def _decompose(tree: Tree, arcs: Array, timelines: Timelines, root: int) -> Array:

@@ -8,6 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from ..arrays import Array
 from ..jit import kernel
 from ..layers import layer_ends
+from ..roads import road_km
 from .links import can_follow, line_km
 from .tables import Chain, Model, Tables
 
@@ -56,7 +57,9 @@ def _link_costs(tables: Tables, last: Array, trips: Array) -> Array:
                 first, second = tables.trips[a], tables.trips[b]
                 waiting = WAITING_KM_PER_HOUR * max(0, second["start"] - first["end"]) / 3600
                 costs[row, column] = (
-                    tables.km[first["destination"], second["origin"]] + line_km(tables, a, b) + waiting
+                    road_km(tables.roads, first["destination"], second["origin"])
+                    + line_km(tables, a, b)
+                    + waiting
                 )
     return costs
 

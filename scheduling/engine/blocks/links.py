@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..jit import as_int, inline, kernel
-from .tables import NONE, Tables
+from ..roads import road_km, road_seconds
+from .tables import FORBIDDEN, NONE, PRICED, Tables
 
 SHORTEST_DEPOT_STAY = 20 * 60
 
@@ -39,12 +40,14 @@ def can_follow(tables: Tables, a: int, b: int) -> bool:
     if a == NONE or b == NONE:
         return True
     first, second = tables.trips[a], tables.trips[b]
-    in_time = first["ready"] + tables.seconds[first["destination"], second["origin"]] <= second["start"]
+    in_time = (
+        first["ready"] + road_seconds(tables.roads, first["destination"], second["origin"]) <= second["start"]
+    )
     return (
         a < b
         and (in_time or first["uploaded_next"] == b)
         and tables.share_vehicle[first["need"], second["need"]]
-        and tables.line_km[first["line"], second["line"]] < np.inf
+        and tables.line_changes[first["line"], second["line"]] != FORBIDDEN
     )
 
 
@@ -54,7 +57,9 @@ def goes_home(tables: Tables, a: int, b: int, group: int) -> bool:
     first, second, home = tables.trips[a], tables.trips[b], tables.groups[group]["home"]
     if second["start"] - first["end"] < tables.midday or tables.groups[group]["depot"] == NONE:
         return False
-    away = tables.seconds[first["destination"], home] + tables.seconds[home, second["origin"]]
+    away = road_seconds(tables.roads, first["destination"], home) + road_seconds(
+        tables.roads, home, second["origin"]
+    )
     return max(first["ready"], first["end"] + SHORTEST_DEPOT_STAY) + away <= second["start"]
 
 
@@ -65,22 +70,25 @@ def empty_km(tables: Tables, a: int, b: int, group: int) -> float:
     here = home if a == NONE else tables.trips[a]["destination"]
     there = home if b == NONE else tables.trips[b]["origin"]
     if a != NONE and b != NONE and goes_home(tables, a, b, group):
-        return tables.km[here, home] + tables.km[home, there]
-    return tables.km[here, there]
+        return road_km(tables.roads, here, home) + road_km(tables.roads, home, there)
+    return road_km(tables.roads, here, there)
 
 
 @inline
 def line_km(tables: Tables, a: int, b: int) -> float:
     if a == NONE or b == NONE:
         return 0.0
-    price = tables.line_km[tables.trips[a]["line"], tables.trips[b]["line"]]
-    return price if price < np.inf else 0.0  # a kept block may make a forbidden change
+    line, other = tables.trips[a]["line"], tables.trips[b]["line"]
+    is_priced = line != other and tables.line_changes[line, other] == PRICED
+    return tables.line_change_km if is_priced else 0.0  # a kept block may make a forbidden change
 
 
 @inline
 def slack_between(tables: Tables, a: int, b: int) -> int:
     first, second = tables.trips[a], tables.trips[b]
-    return max(0, second["start"] - first["end"] - tables.seconds[first["destination"], second["origin"]])
+    return max(
+        0, second["start"] - first["end"] - road_seconds(tables.roads, first["destination"], second["origin"])
+    )
 
 
 @inline
@@ -107,9 +115,13 @@ def nearest_successors(tables: Tables, count: int, travel_weight: float) -> Arra
         scores[:] = np.inf
         for b in range(a + 1, len(trips)):
             wait = trips[b]["start"] - trips[a]["end"]
+            if wait < 0:
+                continue
             if wait >= scores[-1]:
                 break
-            score = wait + travel_weight * tables.seconds[trips[a]["destination"], trips[b]["origin"]]
+            score = wait + travel_weight * road_seconds(
+                tables.roads, trips[a]["destination"], trips[b]["origin"]
+            )
             if score < scores[-1] and can_follow(tables, a, b):
                 keep_best(scores, nearest[a], score, b)
     return nearest

@@ -9,12 +9,14 @@ import numpy as np
 from ..arrays import Array as Array
 from ..network import Depot, VehicleType
 from ..problem import Problem, Trip, running_order
+from ..roads import Roads, roads_of
 from ..spec import MINUTE
 from ..travel import UNKNOWN
 from .operation import Operation
 from .settings import BlockSettings
 
 NONE = -1
+PRICED, FREE, FORBIDDEN = range(3)  # changes of line
 UNWANTED_DRIVE = 1.0  # empty km worth running to put one km of service on the preferred kind of drive
 
 Chain = list[int]  # the trips of one vehicle
@@ -58,9 +60,9 @@ class Tables(NamedTuple):
     trips: Array
     groups: Array
     chargers: Array
-    seconds: Array  # between places; the last is the home of vehicles without a depot, next to everywhere
-    km: Array
-    line_km: Array  # the price of a line change in km; infinite if it is forbidden
+    roads: Roads
+    line_changes: Array  # by line and line: PRICED, FREE or FORBIDDEN
+    line_change_km: float  # that price
     drive_km: Array  # by need and group: the price of a km of service; infinite if it is not allowed
     share_vehicle: Array  # by need and need
     midday: int  # a gap of this many seconds is spent in the depot
@@ -100,7 +102,6 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
         | {charger.place for charger in network.chargers}
     )
     place_of = {place: number for number, place in enumerate(places)}
-    seconds, km = problem.travel.matrices(places)
     groups = [
         Group(mode, depot, kind)
         for mode in sorted({trip.mode for trip in trips})
@@ -149,9 +150,9 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
         trips=np.array(rows, TRIP),
         groups=group_rows,
         chargers=np.array(chargers, CHARGER),
-        seconds=np.pad(seconds, (0, 1)),
-        km=np.pad(np.where(seconds == 0, 0, km), (0, 1)),
-        line_km=_line_km(operation, line_of, settings),
+        roads=roads_of(problem.travel, places),
+        line_changes=_line_changes(operation, line_of, settings),
+        line_change_km=float(_line_change_km(operation, settings)),
         drive_km=drive_km,
         share_vehicle=allowed @ allowed.T > 0,
         midday=UNKNOWN if settings.midday_return is None else settings.midday_return * MINUTE,
@@ -203,16 +204,15 @@ def _line_change_km(operation: Operation, settings: BlockSettings) -> float:
     return settings.line_change_km if is_priced else 0.0
 
 
-def _line_km(operation: Operation, line_of: dict[str, int], settings: BlockSettings) -> Array:
-    prices = np.full((len(line_of) + 1,) * 2, _line_change_km(operation, settings), dtype=float)
-    np.fill_diagonal(prices, 0)
+def _line_changes(operation: Operation, line_of: dict[str, int], settings: BlockSettings) -> Array:
+    kinds = np.zeros((len(line_of) + 1,) * 2, np.int8)  # zeros take no memory until they are written
     if settings.price_line_changes:  # the planners know which lines go together
         for a, b in (pair for block in operation.uploaded.values() for pair in pairwise(block)):
             one, other = line_of.get(a.line, 0), line_of.get(b.line, 0)
-            prices[one, other] = prices[other, one] = 0
+            kinds[one, other] = kinds[other, one] = FREE
     for (before, after), kind in operation.line_changes.items():
-        prices[line_of[before], line_of[after]] = 0 if kind == "preferred" else np.inf
-    return prices
+        kinds[line_of[before], line_of[after]] = FREE if kind == "preferred" else FORBIDDEN
+    return kinds
 
 
 def chains_of(following: Array) -> list[Chain]:

@@ -48,7 +48,7 @@ def verdicts(rules):
             if (following := here[0] if changes else last["after"]) == NONE:
                 break
             duty.append(following)
-        cost, breach, _ = duty_cost(rough, model.tables.seconds, rows, np.array([NONE, *duty]), len(duty))
+        cost, breach, _ = duty_cost(rough, model.tables.roads, rows, np.array([NONE, *duty]), len(duty))
         yield cost, breach == 0, review_duty(problem, "", [tasks[TaskId(model.trips[n].id)] for n in duty])
 
 
