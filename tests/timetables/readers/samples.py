@@ -109,3 +109,17 @@ def journeys(timetable):
         f"{format_clock(t.start)[:5]} {t.start_stop}>{t.end_stop} {format_clock(t.end)[:5]}"
         for t in timetable.trips
     ]
+
+
+def ods(rows, more=""):
+    """A cell is its text, or its XML. `more` is the XML of further rows."""
+
+    def cell(text):
+        return (
+            text if text.startswith("<") else f"<table:table-cell><text:p>{text}</text:p></table:table-cell>"
+        )
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    sheet = f'<table:table table:name="Trips">{body}{more}</table:table>'
+    content = f"<office:document-content>{sheet}</office:document-content>"
+    return pack({"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": content})

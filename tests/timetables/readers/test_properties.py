@@ -1,15 +1,14 @@
 """However a timetable is saved, it reads the same; however it is damaged, nothing crashes."""
 
-import contextlib
 import csv
 import io
 import random
 
 import pytest
 
-from tests.timetables.readers.samples import CALLS, MONDAY, PERIODS, TRIPS, feed, feed_files, pack, workbook
-from timetables import readers
-from timetables.readers import ReadError, read_timetable, trips_csv
+from tests.timetables.readers import fuzz
+from tests.timetables.readers.samples import CALLS, MONDAY, TRIPS, feed, workbook
+from timetables.readers import read_timetable, trips_csv
 from timetables.readers.values import format_clock, guard_formula, unguard_formula
 
 PLACES = {"Łąkowa": 52.1, "Plac, Śląski": 52.25, 'Pętla "Żubr"': 52.3, "007": 52.4, "NA": 52.55}
@@ -82,47 +81,8 @@ def test_a_feed_reads_the_same_in_any_row_order(seed):
         assert len(offsets) == 4 and offsets == sorted(offsets)
 
 
-def damaged(rng, data):
-    debris = [b"", b",", b'"', b"\n", b"\0", b"\xff", b"-", b"9" * 30, b"1e99", b" ", b":", b"nan", b"inf"]
-    for _ in range(rng.randint(1, 4)):
-        place = rng.randrange(len(data) + 1)
-        data = data[:place] + rng.choice(debris) + data[place + rng.choice([0, 1, 3, 30, 500]) :]
-    return data
-
-
-READERS = {
-    "trips": read_timetable,
-    "stops": readers.read_stops,
-    "depots": readers.read_depots,
-    "chargers": readers.read_chargers,
-    "travel": readers.read_travel_times,
-    "duties": readers.read_duties,
-}
-
-
-def outcome(read, data):
-    with contextlib.suppress(ReadError):
-        read(data, "file")
-        return "read"
-    return "refused"
-
-
-@pytest.mark.parametrize("kind", READERS)
-def test_a_damaged_table_is_read_or_refused(kind):
-    rng, template = random.Random(kind), readers.template_csv(kind)
-    samples = [template.encode()] * 9 + [workbook(Sheet=list(csv.reader(template.splitlines())))]
-    outcomes = {outcome(READERS[kind], damaged(rng, rng.choice(samples))) for _ in range(100)}
-    assert outcomes == {"read", "refused"}
-
-
-def test_a_damaged_feed_is_read_or_refused():
-    rng, outcomes = random.Random(0), set()
-    for _ in range(100):
-        files = feed_files(frequencies=[PERIODS, "t1,06:00:00,07:00:00,1200"])
-        name = rng.choice([*files, "the zip"])
-        data = pack(files | {name: damaged(rng, files[name])}) if name in files else damaged(rng, pack(files))
-        outcomes.add(outcome(rng.choice([read_timetable, readers.inspect_feed]), data))
-    assert outcomes == {"read", "refused"}
+def test_damaged_files_are_read_or_refused():
+    assert {fuzz.is_read(seed) for seed in range(400)} == {True, False}
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+x", "-x", "@x", "'=x", " =x", "'plain", "-12", "plain"])
