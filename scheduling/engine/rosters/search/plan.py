@@ -75,7 +75,7 @@ def _staff(pools: Sequence[Staffing], settings: RosterSettings, control: Control
             pool.employ(counts[pool], turn)
     for pool, turn in _in_turn(pools, control, 0.3):
         if settings.aim == "pay" and not settings.drivers:
-            pool.hire(turn)
+            pool.hire(settings.preferences, turn)
         pool.cheapen(turn)
 
 

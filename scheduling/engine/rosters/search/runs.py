@@ -20,8 +20,9 @@ REPAIR_HEAT = (0.25 * FAULT, 0.08 * FAULT)
 # Costs are in minutes of start move.
 PAID_MINUTE, SINGLE_DAY, WEEKEND = 30.0, 550.0, 300.0
 # For each driver's squared hours from the mean, and once for their variance, which tells in a small pool.
-UNEVEN_WEEK, VARIANCE = 45.0, 1000.0
-POLISH_HEAT = (150.0, 4.0)
+UNEVEN_WEEK, VARIANCE = 38.0, 1100.0
+# The heat at these shares of a cooling: a short melt, long where starts and hours settle, and a quick freeze.
+POLISH_SHARES, POLISH_HEATS = (0, 0.1, 0.9, 1), (500.0, 150.0, 12.0, 2.0)
 PAY_SHARE = (
     0.02,
     1.0,
@@ -119,7 +120,8 @@ class Polish:
     def _step(self, moves: int, share: float) -> bool:
         prices = prices_of(self._rules, self._wishes, self.layout.drivers, _between(PAY_SHARE, share))
         prices["violation"] = self._violation
-        penalty, _ = anneal(self._tables, prices, self._random, moves, _between(POLISH_HEAT, share), -1)
+        heat = float(np.exp(np.interp(share, POLISH_SHARES, np.log(POLISH_HEATS))))
+        penalty, _ = anneal(self._tables, prices, self._random, moves, heat, -1)
         is_worse = penalty > self._score[0]
         self._violation = float(np.clip(self._violation * (DEARER if is_worse else CHEAPER), *VIOLATION))
         if is_worse or (score := self._judge()) >= self._score:

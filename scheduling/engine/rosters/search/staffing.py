@@ -8,11 +8,13 @@ import numpy as np
 from ...control import Control
 from ..bounds import driver_bound, even_pay
 from ..rules import HOUR
+from ..settings import Preferences
 from .layout import Layout, Workload
 from .penalties import FAULT
-from .runs import Outcome, repair
+from .runs import Outcome, Polish, paid_hours, repair
 
 QUICK = 600  # moves for each driver, in a try that does not look at the clock
+HIRING_TRIES, TRIAL = 5, 2000  # numbers of drivers, and the moves for each driver that price one
 FEW_DRIVERS = 30  # a smaller pool gets the moves of one this size
 
 
@@ -82,15 +84,29 @@ class Staffing:
             self.best = self._try(self.best.layout, self.roomy_mix(drivers), 0, None)
         self.persist(control)
 
-    def hire(self, control: Control) -> None:
-        """Add the drivers who cost less than the overtime that they take over."""
-        drivers = self.drivers
-        while drivers < len(self.workload.duties) and (
-            self._pay(self.roomy_mix(drivers + 1)) < self._pay(self.roomy_mix(drivers))
+    def hire(self, wishes: Preferences, control: Control) -> None:
+        """Add the drivers who cost less than the overtime that they take over.
+
+        Duties do not divide as evenly as counting assumes, so several numbers up to its answer are tried.
+        """
+        most = self.drivers
+        while most < len(self.workload.duties) and (
+            self._pay(self.roomy_mix(most + 1)) < self._pay(self.roomy_mix(most))
         ):
-            drivers += 1
-        if drivers > self.drivers:
-            self._adopt(self.roomy_mix(drivers), control)
+            most += 1
+        counts, tried = np.unique(np.linspace(self.drivers, most, HIRING_TRIES).round().astype(int)), []
+        for done, drivers in enumerate(counts.tolist() if most > self.drivers else ()):
+            turn = control.within(control.remaining / (len(counts) - done))
+            if drivers == self.drivers or self._adopt(self.roomy_mix(drivers), turn):
+                polish = Polish(self.workload, self.best.layout, wishes, self.rng)
+                polish.run(min(self.effort, TRIAL) * self.drivers, turn, lambda _: None, by_clock=False)
+                pay = (
+                    paid_hours(self.workload, polish.layout) + self.drivers * self.workload.rules.pay.overhead
+                )
+                tried.append((self.best.penalty, pay, polish.layout))
+        if tried:
+            penalty, _, layout = min(tried, key=lambda each: each[:2])
+            self.best = Outcome(layout, penalty)
 
     def cheapen(self, control: Control) -> None:
         """Move drivers to contracts that pay less for the same work, such as part-time ones."""
