@@ -31,6 +31,7 @@ def navigation(request: HttpRequest) -> dict[str, str]:
         "rulesets": "rules",
         "roster_rules": "rules",
         "rosters": "rosters",
+        "drivers": "drivers",
         "periods": "periods",
         "numbering": "rules",
     }

@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "timetables",
     "scheduling",
     "scheduling.numbering",
+    "scheduling.drivers",
     "scheduling.periods",
     "scheduling.rosters",
     "scheduling.rulesets",

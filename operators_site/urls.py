@@ -12,6 +12,7 @@ api_v1: list[URLPattern | URLResolver] = [
     path("", include("scheduling.numbering.api")),
     path("", include("scheduling.periods.api")),
     path("", include("scheduling.rosters.api")),
+    path("", include("scheduling.drivers.api")),
     path("", include("scheduling.rulesets.api")),
 ]
 
@@ -26,6 +27,7 @@ urlpatterns = [
     path("", include("scheduling.periods.urls")),
     path("", include("scheduling.maps.urls")),
     path("", include("scheduling.rosters.urls")),
+    path("", include("scheduling.drivers.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include(roster_rules)),
     path("", include("scheduling.workbench.urls")),

@@ -40,6 +40,8 @@ ADMIN_ONLY = {
     "api:scenario-approve",
     "rosters:roster_approve",
     "api:roster-approve",
+    "drivers:erase",
+    "api:driver-erase",
     "periods:approve",
     "api:period-approve",
 }
@@ -171,6 +173,7 @@ def bodies_with_ids(own, ids):
     ]
     return {
         "roster-list": rosters,
+        "sign-up-list": [{"roster": ids["rosters"], **own.dates}],
         "roster-import": [body | {"file": own.roster_file()} for body in rosters],
         "period-list": periods,
         "period-detail": periods,

@@ -35,6 +35,7 @@ class World:
         self.add_scenarios(run_jobs)
         self.add_period()
         self.add_rosters()
+        self.add_drivers()
         self.ids = {word: str(pk) for word, pk in self.ids.items()}
 
     def name(self, text):
@@ -116,6 +117,16 @@ class World:
         self.ids["baseline"] = self.post("roster-import", body, format="multipart")["id"]
         self.ids["rosters"] = self.post("roster-copy", None, self.ids["baseline"])["id"]
         self.post("roster-lock", {"cells": [{"group": self.name("A"), "day": "Mon"}]}, self.ids["rosters"])
+
+    def add_drivers(self):
+        for number in ("Spare", "Absent"):
+            body = {"staff_number": self.name(number), "name": self.name("Driver")}
+            self.ids["drivers"] = self.post("driver-list", body)["id"]
+        self.dates = {"first_day": "2027-01-04", "last_day": "2027-01-31"}
+        driver = {"staff_number": body["staff_number"]}
+        self.ids["absences"] = self.post("absence-list", driver | self.dates)["id"]
+        self.ids["sign-ups"] = self.post("sign-up-list", {"roster": self.ids["baseline"], **self.dates})["id"]
+        self.post("sign-up-allocate", None, self.ids["sign-ups"])
 
     def shows_in(self, text):
         return self.mark in text or self.ids_in(text)

@@ -47,7 +47,10 @@ def test_four_day_weeks_get_their_share_and_part_time_saves_guarantee():
     assert Counter(group.contract for group in result.roster.groups) == {"five-day": 8, "four-day": 3}
     light, part = plain_week((6,) * 5, hours=(3, 8)), {"name": "part", "max_work": 25, "guarantee": 20}
     result = solve(light, {"contracts": [{}, part | {"max_share": 0.5}]})
-    assert result.assessment.is_legal and result.figures["paid_hours"] < 0.85 * solve(light).figures["paid_hours"]
+    assert (
+        result.assessment.is_legal
+        and result.figures["paid_hours"] < 0.85 * solve(light).figures["paid_hours"]
+    )
 
 
 def test_more_drivers_are_offered_and_taken_only_where_they_cost_less_than_overtime():
