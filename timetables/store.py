@@ -107,11 +107,11 @@ def save_distances(timetable: Timetable, data: TimetableData, saving: Saving = t
 def load_timetable(timetable: Timetable) -> TimetableData:
     """The timetable as read, with the vehicle types and missing positions that planners gave since."""
     columns = ("code", "line", "mode", "block", "start", "end", "start_stop", "end_stop", "km", "headsign")
-    rows: Iterable[Any] = timetable.trips.values_list(*columns, "vehicle_types", "pattern")
+    rows: Iterable[Any] = timetable.trips.values_list(*columns, "vehicle_types", "pattern", "continues_as")
     stops, lines = load_places(timetable)
     return TimetableData(
         source="gtfs" if timetable.source == Timetable.Source.GTFS else "table",
-        trips=tuple(TripRecord(*row[:-2], tuple(row[-2]), row[-1]) for row in rows),  # type: ignore[call-arg]
+        trips=tuple(TripRecord(*row, tuple(types), pattern, then) for *row, types, pattern, then in rows),  # type: ignore[call-arg]
         stops=stops,
         lines=lines,
         patterns=tuple(tuple(Call(*call) for call in calls) for calls in load_patterns(timetable)),
@@ -191,6 +191,7 @@ def _staged(timetable: Timetable, data: TimetableData, trips: Sequence[TripRecor
             "headsign": trip.headsign,
             "vehicle_types": json.dumps(trip.vehicle_types),
             "pattern": trip.pattern,
+            "continues_as": trip.continues_as,
         }
 
     columns = list(row(trips[0])) if trips else []

@@ -8,7 +8,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from scheduling.engine import KPIS
-from timetables.readers.values import DAY, format_clock
+from timetables.readers.values import DAY_SECONDS, format_clock
 
 from . import tables
 from .publication import Publication
@@ -52,7 +52,7 @@ class Sheets:
                     sheet.write_string(number, place, format_clock(value), self._text)
                 else:
                     style = self._seconds if value % 60 else self._minutes
-                    sheet.write_number(number, place, value / DAY, style)
+                    sheet.write_number(number, place, value / DAY_SECONDS, style)
         for place, width in enumerate(widths):
             sheet.set_column(place, place, min(max(width, 9), WIDEST_COLUMN) + 2)
         sheet.freeze_panes(1, 1)

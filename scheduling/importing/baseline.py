@@ -15,7 +15,7 @@ from timetables.readers import DutyFile, TimetableData, WorkRecord
 from timetables.readers.activities import is_driving
 from timetables.readers.days import parse_days, weekdays_of
 from timetables.readers.report import MAX_WARNINGS_OF_A_KIND, Report, refusal
-from timetables.readers.values import DAY, counted, quoted, similar_id
+from timetables.readers.values import DAY_SECONDS, counted, quoted, similar_id
 
 #: The share of duties that must each be one whole block for a file to be a mere list of blocks.
 REPEATS_BLOCKS = 0.95
@@ -204,7 +204,7 @@ class _Matcher:
         """The trips of a row's block in its hours, or in all the day where it gives none."""
         block = self.blocks.get(record.block, [])
         start, end = record.start, record.end
-        for shift in (0, DAY):  # 00:30 may mean 24:30
+        for shift in (0, DAY_SECONDS):  # 00:30 may mean 24:30
             trips = block
             if start is not None and end is not None:
                 low, high = start + shift, end + shift

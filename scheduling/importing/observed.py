@@ -11,7 +11,16 @@ from scheduling.engine import Observation, Problem, RunningTimes, SolveError, le
 from scheduling.engine.punctuality.running import Traffic
 from timetables.readers import TimetableData, TripRecord
 from timetables.readers.observed import ObservedTrip, is_plausible
-from timetables.readers.values import DAY, HOUR, MINUTE, DayKind, counted, day_kind_of, plain_name, quoted
+from timetables.readers.values import (
+    DAY_SECONDS,
+    HOUR,
+    MINUTE,
+    DayKind,
+    counted,
+    day_kind_of,
+    plain_name,
+    quoted,
+)
 
 Route = tuple[str, str, str]  # line, origin, destination
 
@@ -139,7 +148,7 @@ class _Index:
         """In local time, with a trip after midnight at the end of the day before."""
         if seen.start is None:
             return seen
-        days = (seen.start + shift - self.day_begins) // DAY
+        days = (seen.start + shift - self.day_begins) // DAY_SECONDS
         if seen.is_service_date:
             days = min(days, 0)
         if not days and not shift:
@@ -147,7 +156,7 @@ class _Index:
         date = seen.date
         if date and not seen.is_service_date:
             date = (dt.date.fromisoformat(date) + dt.timedelta(days)).isoformat()
-        return seen._replace(date=date, start=seen.start + shift - days * DAY)
+        return seen._replace(date=date, start=seen.start + shift - days * DAY_SECONDS)
 
     def trip_of(self, seen: ObservedTrip) -> TripRecord | None:
         trip = self.trips.get(seen.trip_id)
@@ -200,7 +209,7 @@ def _zone_shifts(trips: Sequence[ObservedTrip], index: _Index) -> tuple[dict[str
             for start in starts
             if trip or not (start - seen.start) % ZONE_STEP
         }
-        votes[seen.date].update({(step * ZONE_STEP + 10 * HOUR) % DAY - 10 * HOUR for step in steps})
+        votes[seen.date].update({(step * ZONE_STEP + 10 * HOUR) % DAY_SECONDS - 10 * HOUR for step in steps})
 
     def winner(tally: Counter[int]) -> int:
         return max(tally, key=lambda shift: (tally[shift], -abs(shift)), default=0)

@@ -8,7 +8,7 @@ from scheduling.importing.roster_sheet import day_number
 from timetables.readers import Notice
 from timetables.readers.tables.measures import clock_parser, header_words
 from timetables.readers.tables.table import Entry, Table, load_table
-from timetables.readers.values import DAY, HOUR, MINUTE, parse_amount, parse_clock, quoted
+from timetables.readers.values import DAY_SECONDS, HOUR, MINUTE, parse_amount, parse_clock, quoted
 
 
 def read_week(data: bytes, name: str, *, encoding: str | None = None) -> tuple[Week, tuple[Notice, ...]]:
@@ -51,9 +51,9 @@ def _times(
     driving = entry.value("driving_minutes", lengths["driving_minutes"])
     if start is None or end is None:
         return None
-    end += DAY * (end < start)
+    end += DAY_SECONDS * (end < start)
     work = end - start if work is None else work
-    if not (0 < end - start <= DAY and -DAY < start < 2 * DAY):
+    if not (0 < end - start <= DAY_SECONDS and -DAY_SECONDS < start < 2 * DAY_SECONDS):
         entry.problem("A duty signs on before 48:00, and signs off within the next 24 hours.", "bad_times")
     elif work > end - start:
         cause = (

@@ -151,3 +151,15 @@ def test_the_independent_checker_accepts_a_real_day(reference, blocks):
     verdict = check("schedule", day, "out/day/duties.csv", "--blocks", blocks)
     assert verdict["legal"], verdict
     assert all(summary[key] == verdict[key] for key in ("trips", "blocks", "duties", "changes", "cost"))
+
+
+def test_a_tight_link_is_kept_and_printed_and_an_overlap_is_split(capsys):
+    Path("trips.csv").write_text(
+        f"{TRIPS}d,2,bus,y,09:45:00,10:30:00,Most,Most\ne,1,bus,x,08:00:00,09:00:00,Park,Park\n"
+    )
+    summary = solve("--travel", "travel.csv", "--method", "no_changes")
+    printed = capsys.readouterr().err
+    (warning,) = summary["warning_messages"]
+    assert warning.startswith("Block y has 5 min between trip c") and warning in printed
+    assert "were split, which adds x/2: trip e overlaps b in block x." in printed
+    assert summary["legal"]

@@ -8,7 +8,7 @@ from statistics import median
 from .geometry import km_between
 from .records import StopRecord, TripRecord
 from .report import Report
-from .values import DAY, HOUR, MINUTE, counted, format_clock, quoted
+from .values import DAY_SECONDS, HOUR, MINUTE, counted, format_clock, quoted
 
 SAME_PLACE_KM = 0.3
 #: As the crow flies. The operator's travel times are unknown here, so only the hopeless is named.
@@ -102,7 +102,7 @@ def past_midnight(chain: Sequence[TripRecord]) -> Sequence[TripRecord]:
     """The first trips of a block, if they follow more closely on its last one than the rest do on them."""
     busy_until = list(accumulate((trip.end for trip in chain), max))
     gaps = [trip.start - end for end, trip in zip(busy_until, chain[1:], strict=False)]
-    across_midnight = chain[0].start + DAY - busy_until[-1]
+    across_midnight = chain[0].start + DAY_SECONDS - busy_until[-1]
     if gaps and 0 <= across_midnight <= LONGEST_LAYOVER_AT_MIDNIGHT < max(gaps):
         return chain[: gaps.index(max(gaps)) + 1]
     return ()

@@ -17,7 +17,7 @@ from .records import DutyFile, VehicleRecord, WorkRecord
 from .report import Report, refusal
 from .tables.measures import clock_parser
 from .tables.table import Entry, Table, load_table
-from .values import DAY, counted, parse_amount, parse_clock, parse_flag, quoted, unguard_formula
+from .values import DAY_SECONDS, counted, parse_amount, parse_clock, parse_flag, quoted, unguard_formula
 
 VEHICLE_FILE = "dutyline_blocks.csv"
 
@@ -48,7 +48,7 @@ def duties_of(table: Table) -> DutyFile:
         first = entry.text("trip_id") or entry.text("start_trip_id")
         start, end = entry.value("start_time", parse_time), entry.value("end_time", parse_time)
         if start is not None and end is not None and end < start:
-            end += DAY
+            end += DAY_SECONDS
         if not duty:
             entry.warn("This row names no duty, so its work is left uncovered.", "no_duty")
         work.append(

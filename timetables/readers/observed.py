@@ -11,7 +11,7 @@ from .report import refusal
 from .tables.measures import header_words, times_parser
 from .tables.moments import Moment, date_parser, date_part, is_dated, moment_parser
 from .tables.table import NO_VALUE, Entry, Table, load_table
-from .values import DAY, HOUR, MINUTE, counted, fold, parse_amount, parse_minutes, quoted
+from .values import DAY_SECONDS, HOUR, MINUTE, counted, fold, parse_amount, parse_minutes, quoted
 
 TIMES = ("scheduled_start", "scheduled_end", "actual_start", "actual_end")
 ABSENT = {"", "nan", "nat", "none", "#n/a", *NO_VALUE}
@@ -190,4 +190,4 @@ class _RowReader:
         if abs(days) > 1:
             cause = f"The trip leaves on {start.date}, but {quoted(self.table.header('date'))} is {day}."
             entry.problem(cause, "other_day")
-        return days * DAY + start.seconds
+        return days * DAY_SECONDS + start.seconds

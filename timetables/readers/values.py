@@ -8,7 +8,8 @@ from typing import Literal
 
 MINUTE = 60
 HOUR = 3600
-DAY = 24 * HOUR
+DAY_SECONDS = 24 * HOUR
+DAY = DAY_SECONDS  # its name in the first release
 
 DayKind = Literal["weekday", "saturday", "sunday"]
 
@@ -72,7 +73,7 @@ def parse_clock(text: str) -> int:
         if hours > 12:
             raise ValueError(f"{quoted(text)} is not a time such as 5:07, 5:07 PM or 25:10")
         hours = hours % 12 + 24
-    return int(match["days"] or 0) * DAY + hours * HOUR + minutes * MINUTE + round(seconds)
+    return int(match["days"] or 0) * DAY_SECONDS + hours * HOUR + minutes * MINUTE + round(seconds)
 
 
 def format_clock(seconds: int) -> str:

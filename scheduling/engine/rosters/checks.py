@@ -8,8 +8,9 @@ from itertools import groupby
 from math import ceil, inf
 from typing import NamedTuple, TypeVar
 
+from ..spec import DAY_SECONDS
 from .rules import HOUR, Contract, RosterRules, WeeklyRest, seconds
-from .week import DAY, DayDuty
+from .week import DayDuty
 
 Days = Sequence[DayDuty | None]
 Value = TypeVar("Value")
@@ -59,10 +60,12 @@ def _timed(rule: str, measure: str, value: float, limit: int, week: int | None, 
 
 
 def rest_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
-    worked = [(n, n * DAY + duty.start, n * DAY + duty.end) for n, duty in enumerate(days) if duty]
+    worked = [
+        (n, n * DAY_SECONDS + duty.start, n * DAY_SECONDS + duty.end) for n, duty in enumerate(days) if duty
+    ]
     if not worked:
         return
-    ends = [worked[-1][2] - len(days) * DAY, *(off for _, _, off in worked)]
+    ends = [worked[-1][2] - len(days) * DAY_SECONDS, *(off for _, _, off in worked)]
     turns = [Turn(n, on, off, on - ended) for (n, on, off), ended in zip(worked, ends, strict=False)]
     daily, weekly = rules.daily_rest, rules.weekly_rest
     full = seconds(daily.length)
@@ -71,7 +74,7 @@ def rest_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
         if turn.rest < least:
             yield _timed("daily_rest", "rest before the duty", turn.rest, least, *divmod(turn.day, 7))
 
-    stretches = _stretches(turns, seconds(weekly.length), len(days) * DAY) if weekly else []
+    stretches = _stretches(turns, seconds(weekly.length), len(days) * DAY_SECONDS) if weekly else []
     if weekly and not stretches:
         longest = max(turns, key=lambda turn: turn.rest)
         limit = seconds(weekly.length)

@@ -10,7 +10,6 @@ from ..duty_report import DutyReport
 from ..schedule import MOVES, Kind
 from .rules import RosterRules, seconds
 
-DAY = 86_400
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 SATURDAY, SUNDAY = 5, 6
 Activity = Literal["driving", "other work", "break", "availability"]

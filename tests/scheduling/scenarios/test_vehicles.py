@@ -8,6 +8,7 @@ from django.urls import reverse
 from scheduling.engine import Rules, Settings, solve
 from scheduling.scenarios import launching, store
 from tests.scheduling.scenarios.helpers import timetable_data, url
+from tests.timetables.helpers import submit
 from timetables.models import Charger, Depot, Stop, VehicleType
 from timetables.readers import StopRecord
 from timetables.store import save_timetable
@@ -47,6 +48,8 @@ def test_drivers_connect_on_the_street_and_not_in_the_depot(electric, viewer_cli
     cards = viewer_client.get(url("scenario_export", electric, "cards")).text
     assert cards.count("Connect to charger") == cards.count("on charge: Mast") == 2
     assert "Plugs" not in cards
+    yard = viewer_client.get(url("scenario_export", electric, "yard")).text
+    assert (yard.count("<td>Plugs</td>"), yard.count("(next day)"), "Mast" in yard) == (2, 2, False)
     assert "Connecting to the charger" in viewer_client.get(electric.duties.first().get_absolute_url()).text
 
 
@@ -76,3 +79,14 @@ def test_stops_and_travel_times_are_doubted_when_saved(timetable, operator, plan
     Stop.objects.create(operator=operator, code="X", name="Cross", lat=21, lon=52)
     page = planner_client.get(reverse("timetables:network")).text
     assert page.index("latitude and longitude swapped") < page.index("No vehicle is that fast")
+
+
+def test_linked_trips_are_stored_and_survive_a_retiming(operator, planner_client):
+    data = timetable_data()
+    trips = tuple(replace(trip, continues_as={"a2": "b1"}.get(trip.id, "")) for trip in data.trips)
+    timetable = save_timetable(operator, "Linked", replace(data, trips=trips))
+    submit(planner_client, f"{reverse('timetables:trip_edit', args=[timetable.pk])}?trip=a2", end="08:15")
+    problem = launching.problem_for(timetable.newest(), Rules())
+    assert (problem.trip_by_id["a2"].end, problem.trip_by_id["a2"].continues_as) == (495 * 60, "b1")
+    blocks = solve(problem, Settings(method="no_changes")).schedule.blocks
+    assert [block.trip_ids for block in blocks] == [["a1", "a2", "b1"], ["b2"]]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..delimited import Row
 from ..tables.cells import column_letters
 from ..tables.layout import clean
-from ..values import DAY, HOUR, MINUTE, parse_clock
+from ..values import DAY_SECONDS, HOUR, MINUTE, parse_clock
 
 MOST_CELLS = 2_000_000
 _MARKS = r"[^\d\s]{0,3}"  # footnotes, before or after a time
@@ -120,7 +120,7 @@ def _reader(style: int, texts: Iterable[str]) -> Callable[[str], Clock | None]:
         elif style == 2:
             time = f"{time[:-2]}:{time[-2:]}"
         with suppress(ValueError):
-            if (seconds := parse_clock(time)) < DAY + 12 * HOUR - MINUTE:
+            if (seconds := parse_clock(time)) < DAY_SECONDS + 12 * HOUR - MINUTE:
                 return Clock(
                     seconds, "" if mark in ("h", "Uhr") else mark, bool(re.search("(?i)[apx]", time))
                 )

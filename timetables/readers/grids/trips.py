@@ -11,7 +11,7 @@ from ..report import Notice
 from ..tables.cells import is_error
 from ..tables.clock_order import HALF_DAY, LONGEST_STEP, is_twelve_hour, unwind
 from ..tables.headings import heading
-from ..values import DAY, HOUR, MINUTE, counted, format_clock, quoted
+from ..values import DAY_SECONDS, HOUR, MINUTE, counted, format_clock, quoted
 from .directions import Station, directions_of
 from .sections import REPEATS, Column, Section, naming, sections_of
 from .sheet import Cell, Clock, Sheet
@@ -257,7 +257,7 @@ class _Reader:
                 text, cell = sheet.texts[index][column.place], sheet.cell(index, column.place)
                 if clock := sheet.lenient_clock(text):
                     latest = times[-1][2] if times else clock.seconds
-                    ahead = (clock.seconds - latest) % (HALF_DAY if self.twelve_hour else DAY)
+                    ahead = (clock.seconds - latest) % (HALF_DAY if self.twelve_hour else DAY_SECONDS)
                     times.append(
                         (station, cell, latest + ahead if ahead <= 2 * LONGEST_STEP else clock.seconds)
                     )

@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 from ..geometry import hops_km
 from ..records import StopRecord
 from ..report import MAX_PROBLEMS
-from ..values import DAY, counted, format_clock, parse_clock, parse_count, plain_degrees, quoted, similar_id
+from ..values import (
+    DAY_SECONDS,
+    counted,
+    format_clock,
+    parse_clock,
+    parse_count,
+    plain_degrees,
+    quoted,
+    similar_id,
+)
 from .feed import Feed
 
 FILE = "stop_times.txt"
@@ -177,8 +186,8 @@ def _put_in_time_order(feed: Feed, calls: pd.DataFrame, trip_ids: list[str]) -> 
         own = flat[2 * low : 2 * high]
         steps = np.diff(own, prepend=own[0])
         row = int(calls.index[low + np.argmax(steps < 0) // 2])
-        wraps = steps < -DAY / 2
-        own = own + DAY * np.cumsum(wraps)
+        wraps = steps < -DAY_SECONDS / 2
+        own = own + DAY_SECONDS * np.cumsum(wraps)
         name = f"Trip {trip_ids[trip]}"
         if own[-1] < own[0]:
             cause = (

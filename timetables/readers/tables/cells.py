@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..delimited import Row
-from ..values import DAY, format_clock
+from ..values import DAY_SECONDS, format_clock
 
 #: Cells further to the right are notes, or were typed by accident.
 MAX_COLUMNS = 2_000
@@ -80,7 +80,7 @@ def cell_text(value: object, number_format: str | None = None) -> str:
             return f"{value + dt.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}"
         value = value - (dt.datetime(1904, 1, 1) if value.year == 1904 else _EPOCH)
         if value.days < 0:
-            value = dt.timedelta(seconds=value.total_seconds() % DAY)
+            value = dt.timedelta(seconds=value.total_seconds() % DAY_SECONDS)
     if isinstance(value, dt.timedelta):
         return format_clock(round(value.total_seconds()))
     return str(value).replace("\0", "")

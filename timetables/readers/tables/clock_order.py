@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from ..values import DAY, HOUR
+from ..values import DAY_SECONDS, HOUR
 
-HALF_DAY = DAY // 2
+HALF_DAY = DAY_SECONDS // 2
 #: The next row may be this much later across a restart, and a short working this much earlier than the last.
 LONGEST_STEP, LONGEST_STEP_BACK = 3 * HOUR, 2 * HOUR
 FIRST_DEPARTURE, LAST_DEPARTURE = 4 * HOUR, 28 * HOUR
@@ -32,7 +32,7 @@ def unwind(times: Sequence[int], *, twelve_hour: bool) -> list[int]:
             time = earliest + (time - earliest) % HALF_DAY
             if time > LAST_DEPARTURE:  # another list begins
                 time = FIRST_DEPARTURE + (time - FIRST_DEPARTURE) % HALF_DAY
-        elif unwound and -LONGEST_STEP_BACK <= time + DAY - unwound[-1] <= LONGEST_STEP:
-            time += DAY
+        elif unwound and -LONGEST_STEP_BACK <= time + DAY_SECONDS - unwound[-1] <= LONGEST_STEP:
+            time += DAY_SECONDS
         unwound.append(time)
     return unwound

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
 
 from ..geometry import DISTANCE_UNITS
-from ..values import DAY, MINUTE, parse_amount, parse_clock, plain_degrees, quoted, words_of
+from ..values import DAY_SECONDS, MINUTE, parse_amount, parse_clock, plain_degrees, quoted, words_of
 from .table import Entry, Table
 
 _DATED = re.compile(
@@ -58,9 +58,9 @@ def times_parser(table: Table, texts: Collection[str]) -> Callable[[str], int]:
 def _parse_day_fraction(text: str) -> int:
     if not _DECIMAL.fullmatch(text):
         return parse_clock(text)
-    seconds = parse_amount(text) * DAY
+    seconds = parse_amount(text) * DAY_SECONDS
     # Rounded to a few places, a whole minute comes out some seconds off.
-    slack = min(DAY * 10.0 ** -len(text[2:]) / 2, 5)
+    slack = min(DAY_SECONDS * 10.0 ** -len(text[2:]) / 2, 5)
     nearest_minute = round(seconds / MINUTE) * MINUTE
     return nearest_minute if abs(seconds - nearest_minute) <= slack else round(seconds)
 
@@ -93,8 +93,8 @@ def _parse_dated(text: str, days: dict[str, int]) -> int:
             f"{quoted(match['date'])} is a date where a time should be. A spreadsheet may have "
             "turned a time such as 05.07 into it: type the time as 5:07"
         )
-    seconds = days[match["date"]] * DAY + parse_clock(match["time"])
-    if seconds > 1.5 * DAY:
+    seconds = days[match["date"]] * DAY_SECONDS + parse_clock(match["time"])
+    if seconds > 1.5 * DAY_SECONDS:
         raise ValueError(f"{quoted(text)} is on another day: a table holds one service day")
     return seconds
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from functools import cache
 from typing import NamedTuple
 
-from ..values import DAY, HOUR, MINUTE, parse_clock, quoted
+from ..values import DAY_SECONDS, HOUR, MINUTE, parse_clock, quoted
 from .table import Table
 
 _DATE = r"\d{4}[./-]\d\d?[./-]\d\d?|\d\d?[./-]\d\d?[./-]\d\d(?:\d\d)?|20\d{6}"
@@ -34,8 +34,8 @@ class Moment(NamedTuple):
         if self.offset is not None and earlier.offset is not None:
             seconds -= self.offset - earlier.offset
         if self.date and earlier.date and self.date != earlier.date:
-            return seconds + (self.date - earlier.date).days * DAY
-        return (seconds + DAY // 2) % DAY - DAY // 2
+            return seconds + (self.date - earlier.date).days * DAY_SECONDS
+        return (seconds + DAY_SECONDS // 2) % DAY_SECONDS - DAY_SECONDS // 2
 
 
 def date_part(text: str) -> str:
@@ -76,10 +76,10 @@ def moment_parser(
 
     def parse(text: str) -> Moment:
         if match := _UNIX.fullmatch(text):
-            days, seconds = divmod(int(match[1]), DAY)
+            days, seconds = divmod(int(match[1]), DAY_SECONDS)
             return Moment(_UNIX_EPOCH + dt.timedelta(days), seconds, 0)
         if match := _SERIAL.fullmatch(text):
-            return Moment(parse_date(text), round(float(f"0.{(match[1] or '.0')[1:]}") * DAY))
+            return Moment(parse_date(text), round(float(f"0.{(match[1] or '.0')[1:]}") * DAY_SECONDS))
         if not (match := _STAMP.fullmatch(text)):
             return Moment(None, parse_time(text))
         size = int(match["hours"] or 0) * HOUR + int(match["minutes"] or 0) * MINUTE

@@ -12,7 +12,17 @@ from ..checks import FASTEST_ROAD_KMH, SAME_PLACE_KM
 from ..geometry import DISTANCE_UNITS, km_between
 from ..records import Rows, StopRecord, TravelRecord
 from ..report import ChoiceNeeded, Report, refusal
-from ..values import DAY, HOUR, MINUTE, counted, parse_amount, parse_clock, plain_name, quoted, words_of
+from ..values import (
+    DAY_SECONDS,
+    HOUR,
+    MINUTE,
+    counted,
+    parse_amount,
+    parse_clock,
+    plain_name,
+    quoted,
+    words_of,
+)
 from .columns import is_band
 from .measures import km_parser, stated_unit
 from .table import NO_VALUE, Entry, Table
@@ -140,7 +150,9 @@ def running_times(table: Table) -> Callable[[str, str, str, int], int | None]:
         found = times.get((line, *ends)) or times.get(("", *ends), [])
         # Bands may meet at 09:00, or end at 08:59: either way the later one wins.
         timed = [
-            (b[0], s) for s, b in found if b and (start - b[0]) % DAY <= (b[1] - b[0] - 1) % DAY + MINUTE
+            (b[0], s)
+            for s, b in found
+            if b and (start - b[0]) % DAY_SECONDS <= (b[1] - b[0] - 1) % DAY_SECONDS + MINUTE
         ]
         return max(timed)[1] if timed else max((seconds for seconds, _ in found), default=None)
 
@@ -173,7 +185,7 @@ def _values(table: Table) -> Iterator[_Value]:
             except ValueError as error:
                 entry.problem(f"{headers[place]}: {error}.", "bad_value")
             else:
-                band = hours if start is None else (start, DAY if end is None else end)
+                band = hours if start is None else (start, DAY_SECONDS if end is None else end)
                 yield _Value(entry, origin, destination, amount, text, band)
 
 

@@ -4,7 +4,7 @@ Each point belongs to one week, and depends only on that week and on the `reach`
 """
 
 from ...jit import Array, Record, as_int, hot_step, step
-from ..week import DAY
+from ...spec import DAY_SECONDS
 from .tables import MOST_DAYS_BETWEEN, NO_LIMIT
 
 FAULT = 100  # for a duty or a day too many or too few
@@ -74,7 +74,7 @@ def _rest_before(duties: Array, cells: Array, limits: Record, cell: int) -> tupl
     for days in range(1, limits.gap_days + 1):
         cell = as_int(cells[cell].before)
         if cells[cell].duty:
-            return cell, days * DAY + start - duties[cells[cell].duty].end
+            return cell, days * DAY_SECONDS + start - duties[cells[cell].duty].end
     return cell, NO_LIMIT
 
 
@@ -103,7 +103,7 @@ def _reduced_weekly_rest(duties: Array, cells: Array, limits: Record, today: int
     cell, next_start = today, NO_LIMIT
     for days in range(limits.gap_days, 0, -1):
         if cells[cell].duty:
-            next_start = days * DAY + duties[cells[cell].duty].start
+            next_start = days * DAY_SECONDS + duties[cells[cell].duty].start
         cell = as_int(cells[cell].before)
     full_rest = next_start - duties[cells[cell].duty].end
     if not cells[cell].duty or full_rest < limits.weekly_rest:

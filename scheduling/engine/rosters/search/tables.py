@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...jit import Array
+from ...spec import DAY_SECONDS
 from ..rules import RosterRules, seconds
-from ..week import DAY, SATURDAY, SUNDAY, DayDuty, RosterProblem
+from ..week import SATURDAY, SUNDAY, DayDuty, RosterProblem
 
 NO_LIMIT = 2**30
 MOST_KINDS, MOST_DAYS_BETWEEN = 8, 3
@@ -140,8 +141,10 @@ def _fill_reach(row: Any, duties: Sequence[DayDuty]) -> None:
     starts, ends = [duty.start for duty in duties], [duty.end for duty in duties]
     repayment = row["weekly_rest"] - row["reduced_weekly"] if row["reduced_weekly"] else 0
     longest_rest = max(row["full_rest"], row["weekly_rest"] + repayment)
-    row["gap_days"] = max(1, (longest_rest + max(ends) - min(starts)) // DAY)
-    stretch = max(0, row["longest_stretch"] + max(starts) - min(ends)) // DAY if row["weekly_rest"] else 0
+    row["gap_days"] = max(1, (longest_rest + max(ends) - min(starts)) // DAY_SECONDS)
+    stretch = (
+        max(0, row["longest_stretch"] + max(starts) - min(ends)) // DAY_SECONDS if row["weekly_rest"] else 0
+    )
     rests = stretch + row["gap_days"] * (2 if row["reduced_weekly"] else 1)
     fortnight = 7 * (min(row["fortnight_work"], row["fortnight_driving"]) < NO_LIMIT)
     row["reach"] = max(rests, row["run_days"], 7 * row["sundays_in_a_row"], fortnight)
