@@ -74,6 +74,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 def trips_csv(timetable: TimetableData) -> str:
     """A day's trips as a table that reads back to the same trips. Ids are written unchanged."""
     stops = timetable.stops
+    links = ["continues_as"] if any(trip.continues_as for trip in timetable.trips) else []
     rows = (
         (
             *(trip.id, trip.line, trip.mode, trip.block),
@@ -83,10 +84,11 @@ def trips_csv(timetable: TimetableData) -> str:
             trip.km,
             guard_formula(stops[trip.start_stop].name),
             guard_formula(stops[trip.end_stop].name),
+            *(trip.continues_as for _ in links),
         )
         for trip in timetable.trips
     )
-    return csv_text([*TRIP_COLUMNS.split(","), "start_stop_name", "end_stop_name"], rows)
+    return csv_text([*TRIP_COLUMNS.split(","), "start_stop_name", "end_stop_name", *links], rows)
 
 
 def _position(stop: StopRecord) -> tuple[object, object]:

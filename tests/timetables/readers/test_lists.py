@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 
 from tests.timetables.readers.samples import journeys, problems, rows_of, text, warned, workbook
-from timetables.readers import ChoiceNeeded, preview_table, read_timetable
+from timetables.readers import ChoiceNeeded, preview_table, read_timetable, trips_csv
 from timetables.readers.days import days_label, parse_days
 
 BOTH = ["06:00 Quay>Hill 06:30", "06:40 Hill>Quay 07:10"]
@@ -263,3 +263,9 @@ def test_lists_on_several_sheets_can_be_read_together():
 )
 def test_what_makes_little_sense_is_named(rows, code):
     assert warned(read("\n".join(["Line,Start,End,From,To,km,Notes", *rows])), code)
+
+
+def test_linked_trips_survive_being_printed():
+    day = read("Trip,Start,End,From,To,Continues as\na,6:00,6:30,A,B,b\nb,6:30,7:00,B,C,a")
+    assert [trip.continues_as for trip in day.trips] == ["b", ""] and warned(day, "broken_link")
+    assert read_timetable(trips_csv(day).encode(), "again.csv").trips == day.trips

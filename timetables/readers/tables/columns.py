@@ -61,6 +61,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         _column("activity", "Kind of row", names.ACTIVITY),
         _column("day", "Day", names.DAY),
         _column("agency", "Agency", names.AGENCY),
+        _column("continues_as", "Continues as"),
     ),
     "stops": (
         _column("stop_id", "Stop id", "id, stop, stop code, code, przystanek, kod", required=True),

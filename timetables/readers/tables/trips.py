@@ -66,6 +66,7 @@ def read_trip_table(
                 headsign=entry.text("headsign"),
                 vehicle_types=tuple(filter(None, types)),
                 pattern=patterns.setdefault(calls, len(patterns)) if calls else None,
+                continues_as=entry.text("continues_as"),
             )
         )
     trips = _with_agency_blocks(_in_one_day(trips, entries, table), table)
@@ -73,7 +74,7 @@ def read_trip_table(
         table.note(
             "There is no column of trip ids, so the trips were numbered from the top.", "trips_numbered"
         )
-    ordered = in_running_order(_of_modes(trips, modes, table))
+    ordered = in_running_order(_with_sound_links(_of_modes(trips, modes, table), entry_of))
     used = {stop: stops.found[stop] for t in ordered for stop in (t.start_stop, t.end_stop)}
     used |= {call.stop: stops.found[call.stop] for pattern in patterns for call in pattern}
     row_of = {trip: entry.row for trip, entry in entry_of.items()}
@@ -190,6 +191,24 @@ def _with_agency_blocks(trips: list[TripRecord], table: Table) -> list[TripRecor
         replace(trip, block=f"{agency}:{trip.block}") if trip.block in shared else trip
         for trip, agency in zip(trips, agencies, strict=True)
     ]
+
+
+def _with_sound_links(trips: list[TripRecord], entry_of: Mapping[str, Entry]) -> list[TripRecord]:
+    """A trip continues as one that starts after it ends, and as which no other continues."""
+    free = {trip.id: trip for trip in trips}
+    for at, trip in enumerate(trips):
+        if not trip.continues_as:
+            continue
+        following = free.get(trip.continues_as)
+        if following and following.start >= trip.end and (following.end, following.id) > (trip.end, trip.id):
+            del free[following.id]
+        else:
+            cause = (
+                f"Trip {trip.id} cannot continue as {quoted(trip.continues_as)}, so the two are not linked."
+            )
+            entry_of[trip.id].warn(cause, "broken_link")
+            trips[at] = replace(trip, continues_as="")
+    return trips
 
 
 def _check_garages(
