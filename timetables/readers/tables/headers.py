@@ -30,8 +30,8 @@ DUTY = (
     "fahrer, chauffeur, conducteur, conductor"
 )
 _TIME = "time,zeit,tijd,heure,heure de,heure d,hora,hora de,godzina,godz,czas"
-_PLACE = "stop,place,location,point,terminal,ort,haltestelle,halte,plaats,locatie,lieu,lieu de,lieu d,arrêt,arrêt de,"
-_PLACE += "arrêt d,parada,parada de,lugar,lugar de,przystanek,miejsce"
+_PLACE = "stop,place,location,point,terminal,ort,haltestelle,halte,plaats,locatie,lieu,lieu de,lieu d,"
+_PLACE += "arrêt,arrêt de,arrêt d,parada,parada de,lugar,lugar de,przystanek,miejsce"
 START_TIME = (
     "departure time, departure, departs, depart, dep, odjazd, abfahrt, abfahrtszeit, beginn, "
     "vertrek, salida, début,"
