@@ -40,9 +40,10 @@ for (const input of document.querySelectorAll("[data-most-bytes]")) {
 
 // A large file takes a while to send; say so, and take no second click.
 for (const form of document.querySelectorAll("[data-slow]")) {
-  const button = form.querySelector(".btn-primary");
+  const button = form.querySelector(".btn-primary:not([name])"); // a disabled button's name is not sent
   const label = button.textContent;
-  form.addEventListener("submit", () => {
+  form.addEventListener("submit", ({ submitter }) => {
+    if (submitter?.name) return;
     button.textContent = form.dataset.slow;
     button.disabled = true;
   });

@@ -160,6 +160,7 @@ def bodies_with_ids(own, ids):
     depot = {"name": stop, "lat": 50, "lon": 20}
     launch = {"timetable": own.ids["timetables"], "settings": QUICK}
     duties = f"duty_id,trip_id\n1,{own.name('T1-5')}\n".encode()
+    series = [{"depot": ids["depots"], "day": "sunday"}, {"vehicle_type": types[0], "day": "sunday"}]
     day = {"name": "Day", "timetable": own.ids["timetables"], "weekdays": [0]}
     periods = [
         {"name": "Spring", "first_day": "2027-03-01", "last_day": "2027-05-31", "kinds": [day | reference]}
@@ -175,6 +176,8 @@ def bodies_with_ids(own, ids):
         "roster-list": rosters,
         "sign-up-list": [{"roster": ids["rosters"], **own.dates}],
         "roster-import": [body | {"file": own.roster_file()} for body in rosters],
+        "number-series-list": series,
+        "number-series-detail": series,
         "period-list": periods,
         "period-detail": periods,
         "period-import": [{"upload": ids["feed"]}],

@@ -37,6 +37,11 @@ def test_a_holiday_is_mapped_to_the_day_that_it_runs_as_and_names_nothing():
     assert week.special_dates == {dt.date(2027, 1, 6): week.kinds[1], dt.date(2027, 2, 1): None}
 
 
+def test_a_single_day_is_offered_as_what_it_is_and_not_as_its_holiday():
+    saturday = summary_of(USUAL, "week,20270106,2", "sat,20270106,1").days[1]
+    assert (saturday.date, saturday.weekdays) == (dt.date(2027, 1, 9), "Sat")
+
+
 def test_a_friday_is_its_own_day_only_where_the_chosen_modes_differ():
     summary = summary_of(USUAL | {"tram": (f"0,0,0,0,1,0,0,{WINTER}", 1)})
     assert names(week_of(summary, ["bus"])) == ["Monday to Friday", "Saturday"]

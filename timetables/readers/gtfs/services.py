@@ -17,7 +17,7 @@ from .agencies import Agencies
 from .calendar import Calendar, weekday_label
 from .feed import Feed
 from .stop_times import read_stops
-from .usual_day import date_to_offer, handovers, usual_weekday
+from .usual_day import date_to_offer, handovers, regular_dates, usual_weekday
 
 DUTY_FILES = ("run_events.txt", "runcut.txt")
 #: A planner waits for the summary. Past this size its counts include any trips that have no times.
@@ -90,7 +90,7 @@ class Services:
                 total.update(counts[service])
             by_mode = {mode: total[mode] for mode in MODES if total[mode]}
             services = {mode: frozenset(s for s in running if counts[s][mode]) for mode in by_mode}
-            offered, label = date_to_offer(dates), weekday_label(dates)
+            offered, label = date_to_offer(dates), weekday_label(regular_dates(dates))
             days.append(ServiceDay(offered, tuple(dates), label, by_mode, running in overlapping, services))
         if not days and len(self.trips) and trips.empty:
             row, route = int(self.trips.index[0]), self.trips["route_id"].iloc[0]

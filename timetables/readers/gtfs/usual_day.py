@@ -12,9 +12,15 @@ NOTABLE = 0.02  # of a day's trips
 STALE = dt.timedelta(days=365)
 
 
+def regular_dates(dates: Sequence[dt.date]) -> list[dt.date]:
+    """Without the odd weekday, such as a Monday holiday that runs as a Saturday."""
+    counts = Counter(date.weekday() for date in dates)
+    return [date for date in dates if 2 * counts[date.weekday()] >= max(counts.values())]
+
+
 def date_to_offer(dates: Sequence[dt.date]) -> dt.date:
-    """The first weekday; of a calendar that began long ago and still runs, the next one."""
-    today = dt.date.today()
+    """The first regular weekday; of a calendar that began long ago and still runs, the next one."""
+    today, dates = dt.date.today(), regular_dates(dates)
     if dates[0] < today - STALE and dates[-1] >= today:
         dates = [date for date in dates if date >= today]
     return next((date for date in dates if date.weekday() < 5), dates[0])
