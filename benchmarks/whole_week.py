@@ -27,6 +27,7 @@ from benchmarks.reference import data_file
 from benchmarks.workbench import CHART, EDIT, HTMX, PAGE, REPEATS, server
 
 SOLVING = 180  # the target, in seconds from the first launch to the finished roster
+AROUND_A_SOLVE = 12  # seconds allowed for freezing its inputs, starting its process and saving
 SWAPS = 10
 
 Result = tuple[str, list[float], float | None]  # what, its times, and their target
@@ -140,7 +141,7 @@ def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--city", default="vilnius-2015")
     parser.add_argument("--port", type=int, default=8551)
-    parser.add_argument("--days", type=float, default=110, help="seconds, shared among the kinds of day")
+    parser.add_argument("--days", type=float, help="seconds for all kinds of day; default: what fits")
     parser.add_argument("--roster", type=float, default=20, help="seconds")
     options = parser.parse_args()
     feed = data_file(options.reference, "gtfs", f"{options.city}.zip")
@@ -161,7 +162,9 @@ def main() -> None:
             planner.finished(f"imports/{task['id']}/")
             period, imported = planner.api("periods/")["results"][0], time.perf_counter()
 
-            settings = {"time_limit": options.days / len(period["kinds"])}
+            kinds = len(period["kinds"])
+            seconds = options.days or SOLVING - options.roster - AROUND_A_SOLVE * (kinds + 1)
+            settings = {"time_limit": max(1, seconds / kinds)}
             launched = planner.api(f"periods/{period['id']}/launch/", json={"settings": settings})
             days = [planner.finished(f"scenarios/{scenario['id']}/") for scenario in launched]
             solved = time.perf_counter()
@@ -171,7 +174,7 @@ def main() -> None:
 
             results: list[Result] = [
                 (f"The upload, and importing {len(days)} kinds of day", [imported - began], None),
-                ("Solving them", [solved - imported], None),
+                (f"Solving them, for at most {settings['time_limit']:.0f} s each", [solved - imported], None),
                 ("The roster", [ended - solved], None),
                 ("Both launches, to the finished roster", [ended - imported], SOLVING),
                 *measure_roster(planner, roster),
