@@ -215,6 +215,7 @@ class OptionsForm(forms.Form):
             choices=choices,
             widget=OneOf if name == "days" and _are_apart(offered) else forms.CheckboxSelectMultiple,
             error_messages={"required": "Tick at least one."},
+            help_text="Those ticked will share vehicles and drivers." if name == "agencies" else "",
         )
         self.fields[f"{name}_of"] = forms.CharField(required=False, widget=forms.HiddenInput)
         self.initial |= {name: [o.value or o.label for o in offered if o.chosen], f"{name}_of": source}

@@ -31,7 +31,7 @@ _MOVES = """
     wyjazd* zjazd* dojazd* techniczn* przejazd_techniczny pust* sluzbow* bez_pasazerow
     ausruck* einruck* ausrueck* einrueck* ausfahrt* einfahrt* aussetz* einsetz* umsetz* leer leerfahrt*
     betriebsfahrt* dienstfahrt* uberfuhr* ueberfuehr* zufahrt*
-    uitruk* inruk* materieel* materiaal* mat mat_rit* ledig* leeg* lege_rit* buiten_dienst
+    uitruk* inruk* materieel* materiaal* material* mat mat_rit* ledig* leeg* lege_rit* buiten_dienst
     geen_dienst garagerit* remiserit*
     haut_le_pied hlp sortie* rentree* a_vide sans_voyageur* non_commercial*
     vacio en_vacio encierro* retirada* incorporacion* sin_servicio
@@ -57,7 +57,7 @@ _PASSENGERS = vocabulary("""
     scheduled public journey line route
     school express normal kurs* liniow* pasazer* rozkladow* zwykl* szkoln*
     fahrt linie* nutzfahrt* fahrgast* lastfahrt* normalfahrt* fahrplan* regelfahrt* schul*
-    rit dienstrit* lijn* reiziger* dru commercial* course* voyage* ligne en_charge
+    rit dienst_rit* lijn* reiziger* dru commercial* course* voyage* ligne en_charge
     servicio comercial viaje* expedicion* linea
 """)
 #: A member of the crew who is on a trip without driving it.
@@ -84,7 +84,8 @@ def carries_passengers(kind: str) -> bool | None:
         return True
     if says(NO_PASSENGERS, kind) or says(GARAGE, kind) or says_only(_NOT_DRIVING, kind):
         return False
-    return True if says(_PASSENGERS, kind) else None
+    rest = _PASSENGERS.sub("", " ".join(word for word in words_of(kind) if not word.isdigit()))
+    return True if says(_PASSENGERS, kind) and len(rest.strip()) < 4 else None
 
 
 def is_driver(job: str) -> bool:

@@ -40,7 +40,7 @@ _GROUPS = {
 _PUBLIC_HOLIDAYS = vocabulary("swiat swiateczn* swieta swieto feiertag* feestdag* feries fetes festivo*")
 _SHORT_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 #: The words of a title that tell one timetable from another for the same days.
-_SEASONS = vocabulary(
+SEASONS = vocabulary(
     "school* term holiday* vacation* summer winter non not no except szkol* nauki wakac* ferie* "
     "letni* zimow* nie "
     "schul* sommer* nicht ausser vakantie* zomer* niet scolaire* vacances ete hiver hors sauf "
@@ -132,7 +132,11 @@ def _mask(label: str) -> frozenset[int]:
         r"[0._-]{2}|^1{6}|\D\D$(?<=[._-])", label
     ):
         return frozenset(day for day, mark in enumerate(label) if mark not in "0._-")
-    return frozenset(int(day) - 1 for day in label) if len(label) > 3 and label in "1234567" else frozenset()
+    return (
+        frozenset(int(day) - 1 for day in label)
+        if len(label) > 3 and "1234567".startswith(label)
+        else frozenset()
+    )
 
 
 def _date(label: str) -> dt.date | None:
@@ -169,4 +173,4 @@ def names_days(text: str) -> Days | None:
     is_plain = not re.search(r"[a-z]", days.condition)
     if not (is_plain or len(days.weekdays) > 1 or re.search(_FULL_NAME, text.lower())):
         return None
-    return Days(days.weekdays, " ".join(filter(_SEASONS.fullmatch, days.condition.split())))
+    return Days(days.weekdays, " ".join(filter(SEASONS.fullmatch, days.condition.split())))

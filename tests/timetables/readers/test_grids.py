@@ -106,6 +106,14 @@ SHAPES = {
         Coche;Salida Quay;Market;Llegada Hill;Salida Hill;Market;Llegada Quay
         1;06:00;06:12;06:30;06:40;06:58;07:10
         2;07:00;07:12;07:30;07:40;07:58;08:10""",
+    "across, with the garage and totals between the tables": """
+        Bus,Leave Garage,Quay,Market,Hill,Train to Town
+        1,5:45,6:00,6:12,6:30,6:35
+        2,,7:00,7:12,7:30,7:35
+        ,,,Service hours,1.0
+        Bus,,Hill,Market,Quay,Arrive Garage
+        1,,6:40,6:58,7:10,
+        2,,7:40,7:58,8:10,8:25""",
     "two stops only": """
         Quay,Hill,Hill,Quay
         Depart,Arrive,Depart,Arrive
@@ -122,7 +130,7 @@ def read(lines, **options):
 def test_every_shape_gives_the_same_trips(shape):
     day = read(SHAPES[shape])
     assert journeys(day) == OUT_AND_BACK
-    assert {notice.code for notice in day.warnings} <= {"grid", "no_blocks", "no_coordinates"}
+    assert {notice.code for notice in day.warnings} <= {"grid", "no_blocks", "no_coordinates", "no_call"}
 
 
 def test_calls_blocks_and_short_workings_are_kept():
@@ -267,6 +275,7 @@ def test_a_mistyped_stop_code_does_not_merge_two_stops():
     "lines",
     [
         "Ref,Indul,Érkezik,Honnan,Hová\nt1,6:00,6:30,Quay,Hill\nt2,6:40,7:10,Hill,Quay",
+        "Linha;Partida;Chegada;Origem;Paragem final\n4;6:00;6:30;Quay;Hill\n4;8:00;8:30;Quay;Hill",
         "Trip,Departure,Arrival\nMorning,6:00,6:30\nSchool,6:40,7:10",
     ],
 )
@@ -294,6 +303,8 @@ def test_a_random_timetable_reads_the_same_across_and_down(seed):
 
 def test_a_real_master_schedule(reference):
     data = (reference / "data" / "sheets" / "barrie-master-schedule.xlsx").read_bytes()
+    days = preview_table(data, "barrie.xlsx").days
+    assert [(day.value, day.rows) for day in days] == [("Mon-Fri", 539), ("Sat", 498), ("Sun", 259)]
     day = read_timetable(data, "barrie.xlsx")
     assert set(day.lines) == {"2", "7", "8A", "8B", "10", "11", "12", "100", "101", "400"}
     assert "'Hrs. Summary', 'ToD', 'ToD Budgeting'" in warned(day, "other_sheets")[0]

@@ -104,6 +104,19 @@ SHAPES = {
         Ziel,Von,Nach,Abfahrt,Ankunft
         Klinikum,Quay,Hill,6:00,6:30
         Zentrum,Hill,Quay,6:40,7:10""",
+    "headers put together from known words": """
+        Origin Stop Id,Godz. odj.,DestinationStopId,Scheduled arr. time
+        Quay,6:00,Hill,6:30
+        Hill,6:40,Quay,7:10""",
+    "seasons in a column": """
+        Schedule,Start,End,From,To
+        School,6:00,6:30,Quay,Hill
+        School,6:40,7:10,Hill,Quay
+        Vacation,6:05,6:35,Quay,Hill""",
+    "trips numbered afresh on each line": """
+        Line,Trip,Start,End,From,To
+        4,1,6:00,6:30,Quay,Hill
+        5,1,6:40,7:10,Hill,Quay""",
     "running times": """
         Départ,Heure de départ,Arrivée,Durée
         Quay,6h00,Hill,0:30

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import groupby, pairwise
 from statistics import median
 
-from ..activities import NO_PASSENGERS, says, says_only, vocabulary
+from ..activities import GARAGE, NO_PASSENGERS, says, says_only, vocabulary
 from ..days import names_days, parse_days
 from ..tables.cells import is_error
 from ..tables.columns import key_of
@@ -43,7 +43,15 @@ _CODES = vocabulary(
 _NAMES = vocabulary(
     "stop stops stop_name timing_point* timepoint* przystan* haltestelle* halte haltes arret* parada*"
 )
+_SERVICE = vocabulary("service service_no service_number service_nr")
 _TOWNS = vocabulary("town locality village miejscowosc ort gemeinde plaats commune localidad municipio")
+_TOTALS = vocabulary("total* totaal sum summe gesamt* razem suma service_hours revenue_hours")
+#: Rows of another vehicle's times, for passengers who change.
+_CONNECTIONS = vocabulary(
+    "train_to train_from connect* zug_nach zug_aus zug_von anschluss* pociag* trein_naar trein_uit "
+    "aansluiting* "
+    "correspondance* enlace*"
+)
 _FIGURES = vocabulary("km min mins minutes miles distance zone platform bay")
 REPEATS = vocabulary("every alle co elke iedere toutes_les cada takt hourly stundlich each_hour past")
 
@@ -58,6 +66,7 @@ class Column:
     is_labelled: bool = True  # or else its values hold until the next one
     is_empty: bool = False
     is_title: bool = False  # it has a name, and nothing below
+    is_aside: bool = False  # its times are of empty runs, or of connections
     is_unread: bool = False  # it holds times of day, but names no stop
 
     @property
@@ -69,7 +78,7 @@ class Column:
 class Section:
     """One header with the rows below it."""
 
-    head: list[int]
+    head: list[int]  # the rows since the table before, without its totals
     names: int  # the row of stops
     body: list[int] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
@@ -117,12 +126,19 @@ def sections_of(sheet: Sheet) -> list[Section]:
         if (names := _row_of_stops(sheet, head, timed)) is not None:
             if sections:  # a last trip with one time, or a note of more, must not pass unseen
                 sections[-1].body += [index for index in gap if index < names and _is_trailing(sheet, index)]
-            sections.append(Section(gap, names, run))
+            totals = [index for index in gap if index < names and _is_total(sheet, index)]
+            sections.append(Section([index for index in gap if index not in totals], names, run))
         elif sections:
             sections[-1].body += gap + run
     for section in sections:
         section.columns = _columns(sheet, section)
     return sections
+
+
+def _is_total(sheet: Sheet, index: int) -> bool:
+    return not sheet.is_turned and any(
+        says(_TOTALS, text) and len(text) < 30 for text in set(sheet.texts[index])
+    )
 
 
 def _is_trailing(sheet: Sheet, index: int) -> bool:
@@ -158,12 +174,13 @@ def _row_of_stops(sheet: Sheet, head: list[int], timed: set[int]) -> int | None:
         texts = sheet.texts[index]
         is_labelled = _label(sheet, index, _NAMES)
         named = [texts[place] for place in sorted(timed) if _is_name(texts[place])]
-        if not named and (is_labelled or _label(sheet, index, _CODES)):
+        before = [text for text in texts[: min(timed, default=0)] if text]
+        has_attribute = any(key_of("trips", text) in ATTRIBUTES for text in before)
+        if not named and (is_labelled or _label(sheet, index, _CODES) or (has_attribute and len(before) > 1)):
             named = [texts[place] for place in timed if texts[place].isdigit()]
         stops = {stop_and_role(text)[0] for text in named}
         # Above stops that run down, a row of trip numbers is no row of stops; nor is "then every 10 minutes".
-        before = [text for text in texts[: min(timed, default=0)] if text]
-        is_attribute = len(before) == 1 and key_of("trips", before[0]) in ATTRIBUTES and _is_serial(stops)
+        is_attribute = len(before) == 1 and has_attribute and _is_serial(stops)
         is_caption = all(heading(text) or says(DIRECTION, text) for text in stops) and not _is_serial(stops)
         # A stop has two columns at most, and "Morning" has many.
         is_caption |= len(named) > 2 * len(list(groupby(named)))
@@ -221,6 +238,8 @@ def _columns(sheet: Sheet, section: Section) -> list[Column]:
         town = (towns[place] if towns and _is_name(towns[place]) else "") or town
         if not values and _is_name(text):  # a stop that no trip serves, or a title
             column.is_title = True
+        elif is_timed and (says(_CONNECTIONS, text) or _is_garage(name, len(times), len(rows))):
+            column.is_aside = True
         elif is_timed and (_is_name(text) or (text.isdigit() and not has_letters)):
             column.stop = f"{town}, {name}" if town and not name.startswith(town) else name
             column.code = codes[place] if codes and any(map(str.isdigit, codes[place])) else ""
@@ -240,9 +259,14 @@ def _columns(sheet: Sheet, section: Section) -> list[Column]:
     return columns
 
 
+def _is_garage(name: str, times: int, rows: int) -> bool:
+    """Few trips touch the garage. A stop that most of them serve is only called so."""
+    return says_only(GARAGE, name) and 2 * times <= rows
+
+
 def _describe(column: Column, labels: list[str], values: list[str]) -> None:
     key = next((key for label in labels if (key := key_of("trips", label))), "")
-    if not key and any(words_of(label)[:1] == ["service"] and len(label) < 15 for label in labels):
+    if not key and any(says_only(_SERVICE, label) for label in labels):
         key = "day" if any(map(names_days, values)) else "line"
     if key in ATTRIBUTES and values:
         column.key = key

@@ -13,7 +13,7 @@ from ..tables.clock_order import HALF_DAY, LONGEST_STEP, is_twelve_hour, unwind
 from ..tables.headings import heading
 from ..values import DAY_SECONDS, HOUR, MINUTE, counted, format_clock, quoted
 from .directions import Station, directions_of
-from .sections import REPEATS, Column, Section, naming, sections_of
+from .sections import REPEATS, Column, Section, naming, sections_of, stop_and_role
 from .sheet import Cell, Clock, Sheet
 
 MOST_REPEATS = 300
@@ -73,8 +73,10 @@ def looks_like_a_list(sheet: Sheet) -> bool:
         for column in columns[:50]
         if len(column) == len(rows) and all(text[0].isalpha() for text in column)
     ]
+    if timed <= 2 and sum(any(len(t) > 3 and stop_and_role(t)[0] for t in column) for column in places) > 1:
+        return True
     return any(
-        a & b and (timed <= 2 or (timed <= 5 and len(a) < 0.6 * len(rows)))
+        a & b and (timed <= 2 or (timed <= 8 and len(a) < 0.6 * len(rows)))
         for a, b in combinations(places, 2)
     )
 
@@ -305,12 +307,11 @@ class _Reader:
         for column in section.columns:
             header = self.sheet.texts[section.names][column.place]
             is_notes = column.place < last and not column.key and _NOTES.match(header.lower())
-            for index in section.body if column.is_unread or is_notes else ():
+            code = "footnote" if is_notes else "no_call" if column.is_aside else "unread_times"
+            for index in section.body if column.is_unread or column.is_aside or is_notes else ():
                 text = self.sheet.texts[index][column.place]
                 if self.sheet.clock(text) or (is_notes and text):
-                    self._note(
-                        "footnote" if is_notes else "unread_times", self.sheet.cell(index, column.place), text
-                    )
+                    self._note(code, self.sheet.cell(index, column.place), text)
 
     def _note(self, code: str, cell: Cell, text: str) -> None:
         self.found.setdefault(code, []).append((cell, text))
@@ -338,5 +339,6 @@ _WARNINGS = {
     "bad_end": ("An error or no readable time is", "Those trips start later or end sooner than they should."),
     "lone_time": ("A time stands alone", "One time makes no trip, so it was left out."),
     "clock_wraps": ("The clock has started again", "Such trips were read as later than those before them."),
+    "no_call": ("A garage or a connection is timed", "These times are no part of a trip."),
     "unread_times": ("No stop is named for the times", "They were not used."),
 }

@@ -8,7 +8,7 @@ from functools import cache
 from ..activities import says, vocabulary
 from ..days import names_days
 from ..records import Column
-from ..values import fold
+from ..values import fold, words_of
 from . import headers as names
 from .repeats import groups_of, repeats_of, stem
 from .staff_columns import STAFF_COLUMNS
@@ -199,9 +199,10 @@ _BAND = vocabulary(
     "peak off_peak offpeak interpeak am pm morning midday afternoon evening night early late day base "
     "szczyt* noc* hvz nvz svz nacht* spits* dal* pointe creuse* nuit punta valle noche"
 )
+_PARTS = {word: part for part, words in names.PARTS.items() for word in words.split()}
 _MEASURES = ("km", "minutes", "running_time")
 #: Ranks of the headers that count only where nothing likelier is found.
-_BY_CELLS, _WEAK, _LAST = 1_000, 2_000, 3_000
+_COMPOSED, _BY_CELLS, _WEAK, _LAST = 900, 1_000, 2_000, 3_000
 
 
 @cache
@@ -257,6 +258,9 @@ def _pair(
         bare = fold(plain)
         named = [offer for name in {fold(header[:100]), bare} for offer in ranks.get(name, ())]
         named = named or [o for o in ranks.get(fold(_UNIT.sub("", plain)), ()) if o[1] in _MEASURES]
+        named = named or [
+            (_COMPOSED, key) for key in [_composed(plain)] if key and kind in ("trips", "duties")
+        ]
         ends = [end for end, words in names.EITHER.items() if bare in words and f"{end}_time" in keys]
         if kind == "travel" and not named and is_band(header):
             named = [(_LAST, "minutes")]
@@ -280,6 +284,14 @@ def _pair(
         if key in keys and key not in mapping and headers[place] not in mapping.values():
             mapping[key] = headers[place]
     return mapping
+
+
+def _composed(header: str) -> str:
+    """The column of a header whose words are all known, and name an end of the trip and what of it."""
+    parts = {_PARTS.get(word, "?") for word in words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))} - {""}
+    ends, what = parts & {"start", "end"}, parts - {"start", "end"}
+    what -= {"stop"} if "stop_name" in what else set()
+    return f"{ends.pop()}_{what.pop()}" if len(ends) == len(what) == 1 and "?" not in parts else ""
 
 
 def _is_text(cells: Sequence[str], rows: int) -> bool:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says, says_only
-from ..days import Days, days_label, names_days, parse_days
+from ..days import SEASONS, Days, days_label, names_days, parse_days
 from ..values import fold, parse_clock, parse_flag, quoted
 from .columns import key_of
 from .headers import IN_SERVICE, OUT_OF_SERVICE
@@ -19,7 +19,17 @@ MOST_KINDS, MOST_DAYS = 30, 400
 LABELS = {"line": "Line", "block_id": "Block", "day": "Day"}
 _FLAG_HEADERS = set(map(fold, f"{IN_SERVICE},{OUT_OF_SERVICE}".split(",")))
 #: Headers that mean one thing here and another there. Others are judged by their cells alone.
-_VAGUE = {"service": "line", "serviceno": "line", "servicenumber": "line"}
+_VAGUE = {"service": "line", "serviceno": "line", "servicenumber": "line", "sign": "line"}
+_SCHEDULES = {
+    "schedule",
+    "scheduleid",
+    "scheduletype",
+    "season",
+    "timetable",
+    "fahrplan",
+    "rozklad",
+    "horario",
+}
 _COMPANY = {"operator", "operateur"}
 _REMARKS = re.compile(r"note|comment|remark|uwag|bemerk|hinweis|opmerk|remarq|observ|nota")
 
@@ -54,6 +64,21 @@ def discover(table: Table, chosen: Collection[str], about: Mapping[str, str]) ->
     return table
 
 
+def with_distinct_ids(table: Table) -> Table:
+    """Trips are often numbered afresh on each line, in each direction or in each block."""
+    ids = table.texts("trip_id")
+    if len(set(ids)) == len(ids) or not all(ids):
+        return table
+    for keys in (["line"], ["block_id"], ["start_stop"], ["line", "start_stop"]):
+        longer = ["-".join(parts) for parts in zip(*map(table.texts, keys), ids, strict=True)]
+        if len(set(longer)) == len(ids) and 4 * len(set(ids)) <= 3 * len(ids):  # one repeat in many is a slip
+            table.note(
+                f"Trip numbers start again, so they were made distinct, as in {longer[0]}.", "trips_numbered"
+            )
+            return table.with_column("trip_id", "", longer)
+    return table
+
+
 def _key_by_cells(header: str, values: Counter[str]) -> str:
     filled = [value for value in values if value]
     if not filled or len(filled) > MOST_DAYS:
@@ -65,6 +90,14 @@ def _key_by_cells(header: str, values: Counter[str]) -> str:
     if 2 * sum(values[value] for value in days) > sum(values[value] for value in filled) and not is_dated:
         return "day"
     if is_dated and len(days) == len(filled) and all(re.fullmatch("[01]{7}", value) for value in days):
+        return "day"
+    if (
+        1 < len(filled) <= 6
+        and not is_dated
+        and all(says(SEASONS, value) and len(value) > 3 for value in filled)
+    ):
+        return "day" if fold(header) in _SCHEDULES or all(len(value.split()) == 1 for value in filled) else ""
+    if 1 < len(filled) <= 6 and fold(header) in _SCHEDULES:
         return "day"
     if len(filled) <= MOST_KINDS:
         others = [value for value in filled if says(NO_PASSENGERS, value) and len(value) < 40]

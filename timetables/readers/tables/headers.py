@@ -16,12 +16,13 @@ def numbered(names: str) -> str:
 
 TRIP = numbered("trip,journey,kurs,kursu,fahrt,fahrten,rit,course,voyage,viaje,expedición")
 LINE = "line id, route id, route, line name, route short name, route name," + numbered(
-    "line,route,linia,linii,linie,linien,lijn,ligne,línea,ruta"
+    "line,route,bus line,buslijn,buslinie,linia,linii,linie,linien,lijn,ligne,línea,ruta"
 )
 BLOCK = (
     numbered("block,brygada,brygady,umlauf,omloop,wagenomloop,bloc,bloque")
     + ", vehicle block, running board, bus working, zadanie, wagenumlauf, wagendienst, service voiture, sv, "
-    "servicio de coche, tabla, vehicle, bus, wagen, voiture, coche"
+    "servicio de coche, tabla, vehicle, vehicle id, vehicle no, vehicle number, bus, bus no, bus "
+    "number, bus id, wagen, voiture, coche"
 )
 DUTY = (
     "run number, run id,"
@@ -120,4 +121,17 @@ EITHER = {
         *("end", "to", "finish", "off", "until", "do", "koniec", "nach", "bis", "an", "ende"),
         *("naar", "tot", "eind", "einde", "a", "vers", "fin", "hasta"),
     ),
+}
+
+#: The words from which other headers are put together, as in "Origin stop id" or "Godz. odj.".
+PARTS = {
+    "start": "start starting from origin first departure departing depart dep begin pocz poczatkowy "
+    "odj odjazd odjazdu von ab abf abfahrt anfang van vertrek origine debut origen salida inicio",
+    "end": "end ending to destination dest last final arrival arriving arrive arr finish konc koncowy "
+    "przyj przyjazd przyjazdu nach an ank ankunft ziel ende naar eind aankomst arrivee destino llegada fin",
+    "time": "time hour godz godzina czas zeit uhrzeit tijd heure horaire hora",
+    "stop": "stop station place location point terminal terminus node przystanek przyst petla ort "
+    "hst haltestelle halte locatie plaats lieu arret parada lugar id code no nr number",
+    "stop_name": "name description nazwa bezeichnung naam nom nombre",
+    "": "of de d du la el trip scheduled planned sched plan planowy planowa soll",
 }

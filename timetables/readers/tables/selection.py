@@ -11,6 +11,7 @@ from ..days import WEEK, Days, parse_days, weekdays_of
 from ..records import Option
 from ..report import ChoiceNeeded
 from ..values import counted, fold, parse_flag, plain_name, quoted
+from .discovery import with_distinct_ids
 from .headers import IN_SERVICE, OUT_OF_SERVICE
 from .table import Table
 
@@ -45,7 +46,11 @@ def select(
     table, day_options = _keep(table, "day", chosen, "of other days")
     dates = {found.date for value in chosen if (found := calendar.days.get(value)) and found.date}
     return Selection(
-        table, kind_options, day_options, agency_options, dates.pop() if len(dates) == 1 else None
+        with_distinct_ids(table),
+        kind_options,
+        day_options,
+        agency_options,
+        dates.pop() if len(dates) == 1 else None,
     )
 
 
