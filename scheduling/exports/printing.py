@@ -201,7 +201,9 @@ def yard_lists_html(publication: Publication, only: Collection[str] = (), *, sta
     """The lists of the depots named in `only`, or of all."""
 
     def time(seconds: int) -> str:
-        return _time(seconds) if seconds < DAY_SECONDS else f"{clock(seconds - DAY_SECONDS)} (next day)"
+        return (
+            _time(seconds) if seconds < DAY_SECONDS else f"{clock(seconds - DAY_SECONDS)}\N{NO-BREAK SPACE}+1"
+        )
 
     depots = [
         (name, [(*map(time, (row.start, row.end, row.arrives, row.leaves)), row) for row in rows])

@@ -49,7 +49,7 @@ def test_drivers_connect_on_the_street_and_not_in_the_depot(electric, viewer_cli
     assert cards.count("Connect to charger") == cards.count("on charge: Mast") == 2
     assert "Plugs" not in cards
     yard = viewer_client.get(url("scenario_export", electric, "yard")).text
-    assert (yard.count("<td>Plugs</td>"), yard.count("(next day)"), "Mast" in yard) == (2, 2, False)
+    assert (yard.count("<td>Plugs</td>"), yard.count("\N{NO-BREAK SPACE}+1"), "Mast" in yard) == (2, 2, False)
     assert "Connecting to the charger" in viewer_client.get(electric.duties.first().get_absolute_url()).text
 
 

@@ -13,7 +13,7 @@ from ..geometry import km_between
 from ..modes import parse_mode
 from ..records import Call, LineRecord, Progress, StopRecord, TimetableData, TripRecord
 from ..report import refusal
-from ..values import DAY, HOUR, counted, format_clock, parse_amount, parse_minutes, plain_name, quoted
+from ..values import DAY_SECONDS, HOUR, counted, format_clock, parse_amount, parse_minutes, plain_name, quoted
 from .clock_order import HALF_DAY, is_twelve_hour, unwind
 from .measures import clock_parser, km_parser, position, stated_unit
 from .table import Entry, Table
@@ -140,7 +140,9 @@ def _in_one_day(trips: list[TripRecord], entries: Sequence[Entry], table: Table)
     in_order.append([trip.start for trip in trips])
     says_half = any(re.search("(?i)[apx]", text) for text in set(table.texts("start_time")))
     twelve_hour = bool(chains) and not says_half and is_twelve_hour(in_order)
-    passes_24 = any(max(trip.start, trip.end) > DAY for trip in trips) and bool(table.header("end_time"))
+    passes_24 = any(max(trip.start, trip.end) > DAY_SECONDS for trip in trips) and bool(
+        table.header("end_time")
+    )
     wraps = False
     for at, (trip, entry) in enumerate(zip(trips, entries, strict=True)):
         if trip.end < trip.start and twelve_hour:
@@ -255,13 +257,13 @@ def _likely_unit(table: Table, entries: Sequence[Entry], parse_time: Callable[[s
 
 
 def _overnight_end(entry: Entry, start: int, end: int) -> int:
-    if 0 <= end + DAY - start <= LONGEST_OVERNIGHT_TRIP:
-        cause = f"The trip passes midnight: its end was read as {format_clock(end + DAY)}."
+    if 0 <= end + DAY_SECONDS - start <= LONGEST_OVERNIGHT_TRIP:
+        cause = f"The trip passes midnight: its end was read as {format_clock(end + DAY_SECONDS)}."
         entry.warn(cause, "clock_wraps")
     else:
         cause = f"The trip ends at {format_clock(end)}, before it starts at {format_clock(start)}."
         entry.problem(cause, "ends_before_start")
-    return end + DAY
+    return end + DAY_SECONDS
 
 
 def _continue_past_midnight(
@@ -284,7 +286,9 @@ def _continue_past_midnight(
             "03:00. Write 24:30 for 00:30 where a trip belongs at its end."
         )
         entry_of[doubtful[0].id].warn(cause, "small_hours")
-    return [replace(t, start=t.start + DAY, end=t.end + DAY) if t.id in late else t for t in trips]
+    return [
+        replace(t, start=t.start + DAY_SECONDS, end=t.end + DAY_SECONDS) if t.id in late else t for t in trips
+    ]
 
 
 class _Stops:
