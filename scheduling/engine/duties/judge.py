@@ -31,10 +31,11 @@ STATE = record_type(
     breaks=INT,  # all that counts towards the breaks owed, as completion bounds see it: see `Link.rest`
     safe_breaks=INT,  # the same, after the margins for lateness
     safe_longest=INT,  # the longest of those
-    plain_breaks=INT,  # of those, what is no split, and so may go unpaid
+    may_be_unpaid=INT,  # breaks that are no split and lie far enough from sign-on; 0 where all are paid
+    may_be_central=FLAG,  # one lies far enough from it to raise the cap on unpaid time
     longest=INT,  # break
     in_window=FLAG,  # a break has begun inside the break window
-    break_start=INT,  # of the plain break just before the last task
+    break_start=INT,  # of the break just before the last task, unless that is a split
     break_length=INT,  # of that break; 0 if there was none
     stretch_start=INT,  # the end of the last break or split, or else sign-on
     driving=INT,  # in all
@@ -132,11 +133,11 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
     new.driving = task.driving
     new.continuous = new.long_continuous = new.since_pause = task.driving + task.overrun
     new.lateness = new.safe_breaks = new.safe_longest = 0
-    new.breaks = new.plain_breaks = new.longest = new.break_start = new.break_length = new.pauses = 0
+    new.breaks = new.may_be_unpaid = new.longest = new.break_start = new.break_length = new.pauses = 0
     new.split_time = new.pattern_parts = new.long_parts = new.changes = new.splits = 0
     new.trips, new.travel = 1, task.way_in
     new.line_count, new.lines[0] = rules.max_lines < NO_LIMIT, task.line
-    new.in_window = False
+    new.in_window = new.may_be_central = False
     new.over_cap = new.over_cap_unpaused = new.continuous > rules.continuous.cap
     new.on_long_route = task.on_long_route
     new.long_over_cap = rules.has_long_routes and new.continuous > rules.long_route_continuous.cap
@@ -155,8 +156,12 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
 
     rest = gap.pause if gap.is_break else 0
     new.break_start, new.break_length = gap.idle_start, 0 if gap.is_split else rest
-    new.breaks, new.plain_breaks = old.breaks + gap.rest, old.plain_breaks + new.break_length
-    new.longest = max(old.longest, rest)
+    new.breaks, new.longest = old.breaks + gap.rest, max(old.longest, rest)
+    new.may_be_unpaid, new.may_be_central = old.may_be_unpaid, old.may_be_central
+    if rules.has_unpaid and new.break_length:
+        part, is_central = _unpaid_part(rules, new, as_int(NO_LIMIT))
+        new.may_be_unpaid += part
+        new.may_be_central |= is_central
     new.safe_breaks, new.safe_longest = old.safe_breaks + gap.safe_rest, max(old.safe_longest, gap.safe_rest)
     on_duty = gap.idle_start - old.start - old.split_time
     new.in_window = old.in_window or (gap.is_break and rules.window_from <= on_duty <= rules.window_to)
@@ -247,7 +252,7 @@ def _most_work(rules: Record, state: Record, spread: int) -> int:
 def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
     """The limits that more work can only make worse."""
     spread = task.end - state.start
-    most_unpaid = min(state.plain_breaks, max(rules.unpaid_cap, rules.centred_cap))
+    most_unpaid = min(state.may_be_unpaid, max(rules.unpaid_cap, rules.centred_cap))
     if (rules.has_long_routes and state.on_long_route) and (
         state.long_over_cap or spread > rules.long_route_spread or state.driving > rules.long_route_driving
     ):
@@ -312,24 +317,32 @@ def finish(rules: Record, travel: Array, states: Array, state: Record, task: Rec
 
 @step
 def _unpaid(rules: Record, states: Array, state: Record, end: int) -> int:
-    """Which breaks are unpaid depends on when the duty ends, so this walks back through them."""
     if rules.unpaid_needs and not (state.in_window and state.longest >= rules.unpaid_needs):
         return 0
-    start, total, cap = state.start, 0, rules.unpaid_cap
-    while state.plain_breaks:
+    total, is_central = unpaid_parts(rules, states, state, end)
+    return int(min(total, rules.centred_cap if is_central else rules.unpaid_cap))
+
+
+@step
+def unpaid_parts(rules: Record, states: Array, state: Record, end: int) -> tuple[int, bool]:
+    """The breaks that lie far enough from both ends, and whether one is central. It walks back to each."""
+    total, has_central = 0, False
+    while state.may_be_unpaid or state.may_be_central:
         if state.break_length:
-            rest_end = state.break_start + state.break_length
-            part = min(rest_end, end - rules.unpaid_margin) - max(
-                state.break_start, start + rules.unpaid_margin
-            )
-            total += part if part >= rules.min_break else 0
-            part = min(rest_end, end - rules.centre_margin) - max(
-                state.break_start, start + rules.centre_margin
-            )
-            if part >= max(rules.min_break, rules.unpaid_needs):
-                cap = rules.centred_cap
+            part, is_central = _unpaid_part(rules, state, end)
+            total, has_central = total + part, has_central or is_central
         state = states[state.parent]
-    return min(total, cap)
+    return total, has_central
+
+
+@hot_step
+def _unpaid_part(rules: Record, state: Record, end: int) -> tuple[int, bool]:
+    """The same for the break before the state's last task."""
+    begins, ends = state.break_start, state.break_start + state.break_length
+    part = min(ends, end - rules.unpaid_margin) - max(begins, state.start + rules.unpaid_margin)
+    central = min(ends, end - rules.centre_margin) - max(begins, state.start + rules.centre_margin)
+    is_central = rules.centred_cap != rules.unpaid_cap and central >= max(rules.min_break, rules.unpaid_needs)
+    return part if part >= rules.min_break else 0, is_central
 
 
 @step

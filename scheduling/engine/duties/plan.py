@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,7 @@ from .rule_table import UNTYPED
 from .tables import follows
 
 QUICK_GA = GaSettings(population=4, offspring=2)  # for the first schedule of `auto`, in one generation
+LOOSE_BOUND = 0.005  # of the cost: further than this below the search's estimate, the notes give that too
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,12 @@ def plan_duties(
     )
 
 
+class _Found(NamedTuple):
+    best: Solution
+    bound: float | None = None
+    estimate: float | None = None  # of the least cost
+
+
 @dataclass(frozen=True)
 class _Job:
     """The tasks that no locked duty has."""
@@ -125,17 +133,28 @@ class _Job:
         control.report("First schedule", first.legal_cost, None, first.paths.size)
         may_fail = risk is not None and not first.is_legal
         phase = control.within(0.6 * control.remaining) if may_fail else control
-        best, bound = _search(self.problem, self.tasks, instance, first, self.settings, phase)
+        best, bound, estimate = _search(self.problem, self.tasks, instance, first, self.settings, phase)
         if risk and not best.is_legal:
             instance, first = self._prepare(start, risk.without_margins(np.ones(len(self.tasks), bool)))
             first = min(first, instance.solution(best.paths), key=lambda solution: solution.value)
-            best, bound = _search(self.problem, self.tasks, instance, first, self.settings, control)
+            best, bound, estimate = _search(self.problem, self.tasks, instance, first, self.settings, control)
             notes = ["No legal schedule was found with margins on breaks, so breaks have none."]
+        if best.is_legal and estimate and not len(self.other_duty_types):
+            notes += _estimate_note(best.cost, bound, estimate)
         return instance, best, bound, notes
 
     def _prepare(self, start: Sequence[Duty], risk: TaskRisk | None) -> tuple[Instance, Solution]:
         instance = Instance.of(self.problem, self.tasks, self.other_duty_types, risk)
         return instance, _first_schedule(instance, self.tasks, start)
+
+
+def _estimate_note(cost: float, bound: float | None, estimate: float) -> Iterator[str]:
+    if estimate - (bound or 0) > LOOSE_BOUND * cost:
+        yield (
+            f"The search estimates that no duties on these blocks are more than about "
+            f"{max(0.001, 1 - estimate / cost):.1%} better, but could not prove as much. "
+            "That figure is an estimate, not a bound."
+        )
 
 
 def _first_schedule(instance: Instance, tasks: Sequence[Task], start: Sequence[Duty]) -> Solution:
@@ -156,11 +175,11 @@ def _search(
     first: Solution,
     settings: Settings,
     control: Control,
-) -> tuple[Solution, float | None]:
+) -> _Found:
     if settings.method == "no_changes" or control.should_stop():
-        return first, None
+        return _Found(first)
     if settings.method == "exact":
-        return _exact(problem, tasks, instance, first, control)
+        return _Found(*_exact(problem, tasks, instance, first, control))
     points = np.flatnonzero(np.roll(follows(instance.work.tasks), -1) & instance.work.tasks["relief_after"])
     if settings.method == "ga":
         if settings.ga.published:
@@ -168,13 +187,13 @@ def _search(
         genetic = GeneticAlgorithm(
             instance, points, first, settings.ga, drivers_available(problem), settings.seed
         )
-        return genetic.run(control, settings.iterations), None
+        return _Found(genetic.run(control, settings.iterations))
     quick = GeneticAlgorithm(instance, points, first, QUICK_GA, None, settings.seed)
     search = ColumnGeneration(
         instance, quick.run(control.within(0.15 * control.remaining), 1), settings, control
     )
     search.run()
-    return search.best, search.bound
+    return _Found(search.best, search.bound, search.estimate)
 
 
 def _published_points(problem: Problem, tasks: Sequence[Task], settings: GaSettings, allowed: Array) -> Array:

@@ -1,11 +1,14 @@
 """The bound is valid only if exhaustive pricing accounts for every legal duty, whatever the duals."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 from scheduling.engine.control import Control
-from scheduling.engine.duties.colgen.loosening import any_break_unpaid, simplified
+from scheduling.engine.duties.colgen.loosening import for_dominance, simplified
 from scheduling.engine.duties.colgen.pricing import Duals, Pricer
+from scheduling.engine.duties.colgen.state_space import COARSE, Resolution
 from scheduling.engine.duties.instance import Instance
 from scheduling.engine.duties.paths import Paths, figures_of
 
@@ -22,23 +25,29 @@ def check_pricing(problem, seed, rounds=4):
     instance = Instance.of(problem, tasks, np.zeros(0, int))
     weights = instance.quotas.weights[:, figures_of(instance.work, paths)["duty_type"]]
     costs = np.array([duty.measures.cost for duty in legal])
-    scale, pricer = 1 + costs.max(initial=0), Pricer(any_break_unpaid(instance))
+    scale = 1 + costs.max(initial=0)
+    pricers = [Pricer(for_dominance(instance), resolution) for resolution in (COARSE, Resolution(3, 5))]
     for _ in range(rounds):
         duals = Duals(
             scale * random.uniform(0.2, 0.8) * random.uniform(-0.2, 1, len(tasks)),
             scale * random.uniform(0, 0.3, len(weights)),
         )
-        reduced = (
-            costs + duals.quotas @ weights - np.bincount(paths.owners(), duals.tasks[paths.tasks], len(legal))
-        )
-        for beam in (2, 512):
-            endings, cut_off = pricer.least_reduced_costs(duals, beam, Control(60))
-            for path, cost in zip(paths.listed(), reduced, strict=True):
-                assert min(0, endings[path[-1]], *cut_off[path]) <= cost + 1e-5 * scale, (path, beam)
+        for pricer, beam in product(pricers, (2, 512)):
+            lower = pricer.feasible_duals(duals, beam, Control(np.inf)).duals
+            gains = np.bincount(paths.owners(), lower.tasks[paths.tasks], len(legal))
+            assert (costs + duals.quotas @ weights - gains).min(initial=0) >= -1e-5 * scale, beam
+        # With one duty barely negative, a bound or a dominance that is a little too bold would miss it.
+        for chosen in random.permutation(len(legal))[:4]:
+            path, cost, weight = paths.listed()[chosen], costs[chosen], weights[:, chosen]
+            raised = lower.tasks.copy()
+            raised[path] += (cost + duals.quotas @ weight - raised[path].sum() + 1e-3 * scale) / len(path)
+            again = pricer.feasible_duals(duals._replace(tasks=raised), 512, Control(np.inf)).duals
+            gains = np.bincount(paths.owners(), again.tasks[paths.tasks], len(legal))
+            assert (costs + duals.quotas @ weights - gains).min() >= -1e-5 * scale
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_no_legal_duty_is_cheaper_than_pricing_allows_for(seed):
+def test_no_legal_duty_is_negative_under_the_duals_that_pricing_leaves(seed):
     check_pricing(random_problem(seed, 10), seed)
 
 
@@ -50,7 +59,7 @@ def test_looser_rules_keep_every_legal_duty_at_no_more_cost(seed):
     legal = [duty for duty in possible_duties(problem, tasks) if not duty.violations]
     paths = Paths.of([number[task.id] for task in duty.tasks] for duty in legal)
     instance = Instance.of(problem, tasks, np.zeros(0, int))
-    for looser in filter(None, (any_break_unpaid(instance), simplified(instance))):
+    for looser in filter(None, (for_dominance(instance), simplified(instance))):
         figures = figures_of(looser.work, paths)
         assert figures["legal"].all()
         assert (figures["cost"] <= np.array([duty.measures.cost for duty in legal]) + 1e-6).all()

@@ -1,46 +1,57 @@
 """A valid lower bound on cost, from any duals.
 
-A schedule costs at least the duals' value plus the reduced costs of its duties. Each duty is charged to one
-of its own tasks, so no two to the same; and the known cost limits how many duties a cheaper schedule has.
+An exhaustive pricing pass lowers duals until no legal duty has a negative reduced cost. They are then
+feasible for the dual of the linear relaxation, so no schedule costs less than their value.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ...control import Control
-from ...jit import Array
 from ..instance import Instance
+from ..paths import Paths
 from ..rule_table import possible_types
-from .loosening import any_break_unpaid
+from .completion import table_count
+from .loosening import for_dominance
 from .pricing import Duals, Pricer
+from .state_space import COARSE, Resolution, state_space_of
 
-BEAMS = (32, 128, 512, 2048)
+QUICK_BEAM, FULL_BEAM = 32, 4096
+RESOLUTIONS = (Resolution(3, 5), Resolution(2, 5), Resolution(2, 10))  # finest first
+MOST_CELLS = 100_000_000  # of completion bounds, at four bytes each
+MOST_ROW_STEPS = 1_000_000_000  # in filling them: a few seconds
 ROUNDING = 2e-6  # of a duty's cost: more than the 32-bit sums in pricing lose
 
 
-def lower_bound(
-    instance: Instance, duals: Duals, known_cost: float, control: Control, at_least: Control
-) -> float | None:
-    """Widens the search while that could matter and `control` allows. The first pass has `at_least`."""
-    pricer, duties, bound = Pricer(any_break_unpaid(instance)), _most_duties(instance, known_cost), None
-    value = duals.value(instance)
-    value -= duties * ROUNDING * max(instance.scale, np.abs(duals.tasks).max())
-    grain = cost_grain(instance)
+class Proof(NamedTuple):
+    bound: float
+    duties: Paths  # of negative reduced cost, which the duals had overlooked; a few may be illegal
+    is_complete: bool  # hardly any of what the bound lacks is owed to labels that found no room
 
-    def bound_from(reduced_costs: Array) -> float:
-        least = value + np.sort(np.minimum(reduced_costs, 0))[:duties].sum()
-        return float(np.clip(np.ceil(least / grain - 1e-9) * grain if grain else least, 0, known_cost))
 
-    for beam in BEAMS:
-        began = control.elapsed
-        found = pricer.least_reduced_costs(duals, beam, at_least if bound is None else control)
-        if found is None:
-            break
-        bound = max(bound or 0.0, bound_from(np.minimum(*found)))
-        if bound_from(found[0]) - bound <= 5e-5 * known_cost or control.remaining < 3 * (
-            control.elapsed - began
-        ):
-            break
-    return bound
+def prove(
+    instance: Instance, duals: Duals, known_cost: float, control: Control, *, quick: bool
+) -> Proof | None:
+    """None if time runs out, though the pass narrows its beam to prevent that."""
+    pricer = Pricer(for_dominance(instance), COARSE if quick else _resolution(instance))
+    if (found := pricer.feasible_duals(duals, QUICK_BEAM if quick else FULL_BEAM, control)) is None:
+        return None
+    value, grain = found.duals.value(instance), cost_grain(instance)
+    value -= _most_duties(instance, known_cost) * ROUNDING * max(instance.scale, np.abs(duals.tasks).max())
+    bound = np.clip(np.ceil(value / grain - 1e-9) * grain if grain else value, 0, known_cost)
+    lacking = duals.value(instance) - value
+    return Proof(float(bound), found.duties, found.lost_to_beam <= max(0.2 * lacking, 1e-4 * known_cost))
+
+
+def _resolution(instance: Instance) -> Resolution:
+    for resolution in RESOLUTIONS:
+        space = state_space_of(instance.rules, resolution)
+        rows = table_count(space) * space.levels * resolution.rows
+        cells = table_count(space) * space.levels * space.deadlines * instance.size
+        if cells <= MOST_CELLS and rows * len(instance.graph.arcs) <= MOST_ROW_STEPS:
+            return resolution
+    return COARSE
 
 
 def cost_grain(instance: Instance) -> float:

@@ -12,9 +12,11 @@ from ..graph import Graph
 from ..judge import STATE, Link, begin, extend, finish, has_line, link, pattern_progress
 from ..records import INT, SINGLE, record_type
 from ..tables import Work
-from .completion import Consumed, completion_bound
-from .dominance import Dominance, dominates
-from .state_space import DEADLINES, LEVELS, StateSpace
+from .completion import Consumed, TaskBounds, accumulate, bucket_of, completion_bound
+from .dominance import RESOURCES, Dominance, describe, dominates, doubt_unpaid
+from .state_space import StateSpace
+from .surcharges import NEVER
+from .vectors import ROW, any_sum_below
 
 # A label not yet made: most are discarded before they are worth the full rules.
 CANDIDATE = record_type(
@@ -35,9 +37,10 @@ ENDINGS = 2  # duties offered per last task
 
 class Search(NamedTuple):
     start_cost: float  # the least that any duty costs before its first task
+    split_price: float  # what a split adds to that
     beam: int  # labels kept per task
     group_beam: int  # and per group of them
-    exhaustive: bool  # discard only by dominance, and record what the beam drops
+    exhaustive: bool  # discard only by dominance, and lower a dual until what the beam drops is harmless
     change_penalty: float  # on a candidate's rank, as the completion bound would squander the changes allowed
     activating: int  # the best so many labels of a task keep their arcs active
     free: int  # candidates per task that are taken as they come, before they must win a cell
@@ -60,7 +63,8 @@ class Labels(NamedTuple):
     used: Array  # one number
     endings: Array  # per task, the labels of its best finished duties
     ending_costs: Array  # their reduced costs
-    dropped: Array  # per task, a lower bound on any duty through a label that the beam dropped
+    best_estimates: Array  # per task and deadline, of its labels' summaries
+    lowered: Array  # per task, by how much an exhaustive pass has lowered its dual
 
 
 class Scratch(NamedTuple):
@@ -69,10 +73,14 @@ class Scratch(NamedTuple):
     heap: Array  # of candidates
     slots: Array  # per cell of deadline and group, one more than its candidate's place in the heap
     group_sizes: Array
-    best_bounds: Array  # per deadline, the task's least completion bound
+    by_deadline: Array  # see `TaskBounds`
+    best_bounds: Array  # per deadline, the task's least completion bound; after as many impossible ones
+    ranks: Array  # of the labels kept
+    offers: Array  # their resources
+    demand: Array  # of the newest
 
 
-def empty_labels(task_count: int, capacity: int) -> Labels:
+def empty_labels(task_count: int, capacity: int, space: StateSpace) -> Labels:
     return Labels(
         np.empty(capacity + 1, STATE),
         np.empty(capacity + 1, SUMMARY),
@@ -80,16 +88,21 @@ def empty_labels(task_count: int, capacity: int) -> Labels:
         np.zeros(1, np.int64),
         np.full((task_count, ENDINGS), -1, np.int32),
         np.full((task_count, ENDINGS), np.inf),
-        np.full(task_count, np.inf),
+        np.full(task_count * space.deadlines, NEVER),
+        np.zeros(task_count),
     )
 
 
-def empty_scratch(search: Search) -> Scratch:
+def empty_scratch(search: Search, space: StateSpace, tables: int) -> Scratch:
     return Scratch(
-        np.empty(DEADLINES * GROUPS + search.free + 2, CANDIDATE),
-        np.zeros(DEADLINES * GROUPS, np.int64),
+        np.empty(space.deadlines * GROUPS + search.free + 2, CANDIDATE),
+        np.zeros(space.deadlines * GROUPS, np.int64),
         np.zeros(GROUPS, np.int64),
-        np.zeros(DEADLINES, np.float32),
+        np.empty((tables, space.levels * space.deadlines), np.float32),
+        np.full(2 * space.deadlines + 1, NEVER),
+        np.zeros(search.beam, np.float32),
+        np.zeros(search.beam, RESOURCES),
+        np.zeros(1, RESOURCES),
     )
 
 
@@ -98,7 +111,8 @@ def extend_labels(subproblem: Subproblem, order: Array, labels: Labels, scratch:
     """Label the tasks of `order`, whose predecessors are done, and activate the arcs of the best labels."""
     for position in range(len(order)):
         j = as_int(order[position])
-        _keep_best(subproblem, j, labels, scratch, _gather_candidates(subproblem, j, labels, scratch))
+        size = _gather_candidates(subproblem, j, labels, scratch)
+        _close(subproblem, j, labels, scratch, _keep_best(subproblem, j, labels, scratch, size))
 
 
 @step
@@ -106,30 +120,46 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
     """Write the ways to reach task `j` that may still end at a negative reduced cost. Returns their count."""
     work, graph, duals, space, bounds, dominance, search = subproblem
     rules, tasks, task = work.rules[0], work.tasks, work.tasks[j]
-    heap, slots, _, best_bounds = scratch
-    first_bucket, size = task.start // space.bucket, 0
-    for deadline in range(DEADLINES):
-        cell = j * LEVELS * DEADLINES + deadline
-        best_bounds[deadline] = min(bounds[0, cell], bounds[space.tables - 1, cell])
+    heap, slots, best_bounds = scratch.heap, scratch.slots, scratch.best_bounds
+    deadlines, per_bucket, size = space.deadlines, 1 / space.bucket, 0
+    first_bucket = task.start // space.bucket
+    own = TaskBounds(bounds, scratch.by_deadline, j * space.levels * deadlines, first_bucket)
+    accumulate(space, bounds, j, own.by_deadline)
+    for deadline in range(deadlines + 1):
+        cell = min(deadline, deadlines - 1)
+        best_bounds[deadlines + deadline] = min(
+            own.by_deadline[0, cell], own.by_deadline[space.tables - 1, cell]
+        )
 
-    fresh = Consumed(task.start - task.sign_on, as_int(0), as_int(0), as_int(task.driving))
-    rank = _opening(rules, search, task, duals[j]) + completion_bound(space, bounds, j, first_bucket, fresh)
+    none = as_int(0)
+    fresh = Consumed(task.start - task.sign_on, none, none, none, as_int(task.driving))
+    estimate = _opening(rules, search, task, duals[j])
+    rank = estimate + completion_bound(space, own, fresh, -estimate)
     if rank < 0 and task.relief_before:
         heap[0].rank, heap[0].parent, heap[0].arc, heap[0].group = rank, -1, -1, GROUPS - 1
         size = 1
 
     for number in range(graph.offsets[j], graph.offsets[j + 1]):
         arc = graph.arcs[number]
-        gap = link(rules, work.travel, tasks[arc.tail], task)
         cost, shift = arc.cost - duals[j], first_bucket
         if arc.split:
-            shift -= (min(arc.split, space.most_delay) + space.bucket - 1) // space.bucket
+            shift -= bucket_of(min(arc.split, space.most_delay) + space.bucket - 1, per_bucket)
+            cost += search.split_price
         else:
             cost -= space.refund * arc.rest
+        # The quick test below, for all the tail's labels at once.
+        start = deadlines - (shift - bucket_of(tasks[arc.tail].start, per_bucket))
+        limit, is_hopeful = np.float32(-space.least_price - cost), False
+        for part in range(0, deadlines if start > 0 else 0, ROW):
+            at = arc.tail * deadlines + part
+            is_hopeful |= any_sum_below(labels.best_estimates, at, best_bounds, start + part, limit)
+        if not is_hopeful:
+            continue
+        gap = link(rules, work.travel, tasks[arc.tail], task)
         for parent in range(labels.spans[arc.tail].first, labels.spans[arc.tail].end):
             summary = labels.summaries[parent]
-            deadline, estimate = min(summary.deadline - shift, DEADLINES - 1), summary.estimate + cost
-            if deadline < 0 or estimate + best_bounds[deadline] >= -space.least_price:
+            deadline, estimate = min(summary.deadline - shift, deadlines - 1), summary.estimate + cost
+            if deadline < 0 or estimate + best_bounds[deadlines + deadline] >= -space.least_price:
                 continue
             old = labels.states[parent]
             if arc.split and old.splits == rules.max_splits:
@@ -143,9 +173,10 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
                 as_int(old.start),
                 old.split_time + arc.split,
                 old.breaks + arc.rest,
+                old.may_be_unpaid + (0 if arc.split else arc.rest),
                 old.driving + task.driving,
             )
-            rank = estimate + completion_bound(space, bounds, j, first_bucket, consumed)
+            rank = estimate + completion_bound(space, own, consumed, -estimate)
             if rank >= 0:
                 continue
             slot, group = size, 0
@@ -162,27 +193,30 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
             candidate.rank, candidate.parent, candidate.arc, candidate.group = rank, parent, number, group
             size += slot == size
 
-    for cell in range(len(slots) if size else 0):
+    for cell in range(len(slots) if size and not search.exhaustive else 0):
         slots[cell] = 0
     return size
 
 
 @step
-def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch, size: int) -> None:
-    """Make labels of the candidates, best first, unless a rule forbids one or another dominates it."""
+def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch, size: int) -> float:
+    """Make labels of the candidates, best first, unless a rule forbids one or another dominates it.
+
+    Returns the least reduced cost that any duty could have which ends here or which the beam has dropped.
+    """
     work, graph, duals, space, _, dominance, search = subproblem
     rules, tasks, task, states = work.rules[0], work.tasks, work.tasks[j], labels.states
-    heap, group_sizes = scratch.heap, scratch.group_sizes
+    heap, group_sizes, offers, demand = scratch.heap, scratch.group_sizes, scratch.offers, scratch.demand[0]
     for group in range(GROUPS):
         group_sizes[group] = 0
     for position in range(size // 2 - 1, -1, -1):
         _sift(heap, position, size)
     first = used = labels.used[0]
-    most = min(first + search.beam, len(states) - 1)
+    most, dropped = min(first + search.beam, len(states) - 1), 0.0
     while size:
         rank, parent, number, group = heap[0].rank, heap[0].parent, heap[0].arc, heap[0].group
         if used == most:
-            labels.dropped[j] = rank
+            dropped = rank
             break
         size -= 1
         heap[0] = heap[size]
@@ -198,16 +232,21 @@ def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch,
             alive = extend(rules, old, new, link(rules, work.travel, tasks[old.task], task), task)
             new.parent, new.dual_sum = parent, old.dual_sum + duals[j]
             new.estimate = old.estimate + graph.arcs[number].cost - duals[j]
-        other = first
-        while alive and other < used:
-            alive = not dominates(rules, dominance, states[other], new)
-            other += 1
+            new.estimate += search.split_price * (new.splits - old.splits)
         if not alive:
             continue
+        offer, other = offers[used - first], first
+        describe(rules, dominance, new, as_int(task.end), demand, offer)
+        while other < used and not dominates(rules, offers[other - first], demand, states[other], new):
+            other += 1
+        if other < used:
+            continue
         new.task, summary = j, labels.summaries[used]
-        summary.estimate = new.estimate - space.refund * new.plain_breaks
+        summary.estimate = new.estimate - space.refund * new.may_be_unpaid
         reach = min(space.tiers[0].longest + (new.split_time if space.most_delay else 0), space.max_spread)
-        summary.deadline = (new.start + reach) // space.bucket
+        summary.deadline, scratch.ranks[used - first] = (new.start + reach) // space.bucket, rank
+        if search.exhaustive and (new.may_be_unpaid or new.may_be_central):
+            doubt_unpaid(rules, states, new, _earliest_end(space, scratch.best_bounds, task, summary), offer)
         if summary.estimate < -space.least_price:
             _offer(rules, work.travel, task, labels, used)
         if number >= 0 and used - first < search.activating:
@@ -215,6 +254,32 @@ def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch,
         group_sizes[group] += 1
         used += 1
     labels.spans[j].first, labels.spans[j].end, labels.used[0] = first, used, used
+    return float(min(dropped, labels.ending_costs[j, 0]))
+
+
+@step
+def _close(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch, least: float) -> None:
+    """An exhaustive pass lowers the task's dual until `least` is 0, which rules out some labels too."""
+    space, span = subproblem.space, labels.spans[j]
+    lowered = -least if subproblem.search.exhaustive else 0.0
+    labels.lowered[j], first_bucket = lowered, subproblem.work.tasks[j].start // space.bucket
+    while lowered and span.end > span.first and scratch.ranks[span.end - 1 - span.first] + lowered >= 0:
+        span.end -= 1
+    for label in range(span.first, span.end):
+        state, summary = labels.states[label], labels.summaries[label]
+        state.dual_sum, state.estimate = state.dual_sum - lowered, state.estimate + lowered
+        summary.estimate += lowered
+        cell = j * space.deadlines + min(max(0, summary.deadline - first_bucket), space.deadlines - 1)
+        labels.best_estimates[cell] = min(labels.best_estimates[cell], summary.estimate)
+
+
+@hot_step
+def _earliest_end(space: StateSpace, best_bounds: Array, task: Record, summary: Record) -> int:
+    """Of any duty of negative reduced cost that a label, or one that it dominates, can become."""
+    deadline, limit = 0, -space.least_price - summary.estimate
+    while deadline < space.deadlines and best_bounds[space.deadlines + deadline] >= limit:
+        deadline += 1
+    return int(max(task.end, (task.start // space.bucket + deadline) * space.bucket))
 
 
 @hot_step

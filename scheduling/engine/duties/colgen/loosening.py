@@ -12,19 +12,20 @@ from ..rule_table import DRIVING, NO_DUTY, UNTYPED, possible_types
 CHEAP_CHANGE = 0.03  # of a duty; below this price it is the limit on changes that holds them back
 
 
-def any_break_unpaid(instance: Instance) -> Instance:
-    """Where a break lies no longer decides whether it is unpaid, which makes dominance exact."""
+def for_dominance(instance: Instance) -> Instance:
+    """Loosens the two rare rules under which more unpaid time could be worse, so that dominance is exact."""
     rules = instance.work.rules.copy()
-    rules["unpaid_cap"] = rules["centred_cap"] = np.maximum(rules["unpaid_cap"], rules["centred_cap"])
-    rules["unpaid_margin"] = rules["unpaid_needs"] = 0
+    rules["centred_cap"] = np.maximum(rules["unpaid_cap"], rules["centred_cap"])
     rules["work_is_uncertain"] = rules["has_unpaid"]
     return replace(instance, work=instance.work._replace(rules=rules))
 
 
 def simplified(instance: Instance) -> Instance | None:
     """Only the rules that the completion bounds see in full; None if there are no others."""
-    work = any_break_unpaid(instance).work
+    work = for_dominance(instance).work
     rules = work.rules[0]
+    rules["unpaid_cap"] = rules["centred_cap"]  # where a break lies no longer decides whether it is unpaid
+    rules["unpaid_margin"] = rules["unpaid_needs"] = 0
     rules["type_price"][:] = rules["type_price"][possible_types(rules)].min()
     rules["type_paid_price"][:] = rules["paid_price"]
     owed = rules["owed"][: rules["owed_count"]]

@@ -10,18 +10,20 @@ from ..graph import Graph
 from ..instance import Instance
 from ..paths import Paths
 from ..records import NO_LIMIT
-from ..rule_table import NO_DUTY, possible_types
+from ..rule_table import NO_DUTY
 from .completion import empty_bounds, fill_bounds
 from .dominance import dominance_of
-from .labels import Labels, Search, Subproblem, empty_labels, empty_scratch, extend_labels
-from .state_space import state_space_of
+from .labels import Labels, Scratch, Search, Subproblem, empty_labels, empty_scratch, extend_labels
+from .state_space import COARSE, Resolution, state_space_of
+from .type_prices import least_prices
 
 # The arcs of a task's best two labels are tried for two more rounds. More would crowd out the random ones.
 ACTIVATING, ACTIVE_ROUNDS = 2, 2
 CHANGE_PENALTY = 0.04  # of a duty
 USES = 16  # new duties per task and round
 MOST_LABELS = 4_000_000
-CHUNK = 6400  # tasks x beam between looks at the clock
+CHUNK = 50_000  # tasks x beam between looks at the clock
+LEAST_BEAM = 4
 
 
 class Width(NamedTuple):
@@ -48,16 +50,21 @@ class Duals(NamedTuple):
         return float(self.tasks.sum() - self.quotas @ instance.quotas.limits)
 
 
+class Exhausted(NamedTuple):
+    duals: Duals  # lowered, so that no legal duty has a negative reduced cost
+    duties: Paths  # that had one
+    lost_to_beam: float  # of the duals' value, for labels that were dropped
+
+
 class Pricer:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, resolution: Resolution = COARSE) -> None:
         self._instance, rules = instance, instance.rules
         self._order = np.argsort(instance.work.tasks["rank"]).astype(np.int32)
-        self._space, self._dominance = state_space_of(rules), dominance_of(rules)
+        self._space = state_space_of(rules, resolution)
         limited = rules["max_changes"] < NO_LIMIT
         self._change_penalty = float(
             limited * max(0, CHANGE_PENALTY * instance.scale - rules["change_price"])
         )
-        self._types = possible_types(rules)
         self._bounds = empty_bounds(self._space, instance.size)
 
     def new_duties(
@@ -66,50 +73,81 @@ class Pricer:
         """Good duties whose key is not `known`, and the best reduced cost found for each last task."""
         instance = self._instance
         graph, positions = instance.graph.sample(width.sample, seed)
-        labels, _ = self._label(graph, duals, width, control, exhaustive=False)
+        subproblem, labels, scratch = self._prepare(graph, duals, width, control, exhaustive=False)
+        chunk = max(1, CHUNK // width.beam)
+        for first in range(0, instance.size, chunk):
+            if control.should_stop():
+                break
+            extend_labels(subproblem, self._order[first : first + chunk], labels, scratch)
         taken = positions[np.flatnonzero(graph.active)]
         instance.graph.active[taken] = np.maximum(instance.graph.active[taken], ACTIVE_ROUNDS)
+        return _best_duties(labels, keys, known), labels.ending_costs[:, 0]
 
-        found = np.flatnonzero(labels.endings.ravel() >= 0)
-        best_first = labels.endings.ravel()[
-            found[np.argsort(labels.ending_costs.ravel()[found], kind="stable")]
-        ]
-        sizes, tasks = np.zeros(len(found), np.int32), np.empty(instance.size * USES, np.int32)
-        uses = np.full(instance.size, USES, np.int32)
-        _select(labels.states, best_first, keys, np.sort(known), uses, sizes, tasks)
-        return Paths.sized(sizes[sizes > 0], tasks[: sizes.sum()]), labels.ending_costs[:, 0]
-
-    def least_reduced_costs(self, duals: Duals, beam: int, control: Control) -> tuple[Array, Array] | None:
-        """Per task: the best duty that ends there, and a bound on those through it that went unexplored."""
-        graph = self._instance.graph
-        width = Width(beam, beam, beam * int(np.diff(graph.offsets).max()), np.inf)
-        labels, ended = self._label(
-            graph._replace(active=np.zeros_like(graph.active)), duals, width, control, exhaustive=True
+    def feasible_duals(self, duals: Duals, beam: int, control: Control) -> Exhausted | None:
+        """The beam narrows whenever time or memory would not last at its pace. None if time runs out."""
+        graph, size = self._instance.graph, self._instance.size
+        arcs = np.diff(graph.offsets)
+        width, graph = (
+            Width(beam, beam, beam * int(arcs.max()), np.inf),
+            graph._replace(active=0 * graph.active),
         )
-        return (labels.ending_costs[:, 0], labels.dropped) if ended else None
+        subproblem, labels, scratch = self._prepare(graph, duals, width, control, exhaustive=True)
+        done, now = 0, beam
+        while done < size:
+            if control.should_stop():
+                return None
+            order = self._order[done : done + max(1, min(size // 200, CHUNK // (4 * now)))]
+            began, used = control.elapsed, labels.used[0]
+            search = subproblem.search._replace(beam=now)
+            extend_labels(subproblem._replace(search=search), order, labels, scratch)
+            done += len(order)
+            chunks_left = (size - done) / len(order)
+            excess = max(
+                (control.elapsed - began) * chunks_left / max(0.9 * control.remaining, 1e-9),
+                (labels.used[0] - used) * chunks_left / max(1, MOST_LABELS - labels.used[0]),
+            )
+            # The ends of the day are quiet, so a busy hour may take more than an even share.
+            if excess > 1 + (size - done) / size:
+                now = min(now, int((labels.spans["end"] - labels.spans["first"])[order].max())) * 3 // 4
+            else:
+                now = now * 5 // 4 + 1
+            now = min(beam, max(LEAST_BEAM, now))
+        lost = labels.lowered + np.minimum(labels.ending_costs[:, 0], 0)
+        duties = _best_duties(labels, np.zeros(size, np.int64), np.zeros(0, np.int64))
+        return Exhausted(duals._replace(tasks=duals.tasks - labels.lowered), duties, float(lost.sum()))
 
-    def _label(
+    def _prepare(
         self, graph: Graph, duals: Duals, width: Width, control: Control, *, exhaustive: bool
-    ) -> tuple[Labels, bool]:
-        """The labels, and whether there was time for every task."""
+    ) -> tuple[Subproblem, Labels, Scratch]:
         rules = self._instance.work.rules.copy()  # a quota's dual is one more price on each type of duty
         rules["type_price"][0] += duals.quotas @ self._instance.quotas.weights[:, :NO_DUTY]
-        work, size = self._instance.work._replace(rules=rules), self._instance.size
-        fill_bounds(work, graph, self._order, self._space, duals.tasks, self._bounds, control)
-
-        start_cost = float(rules[0]["duty_price"] + rules[0]["type_price"][self._types].min())
+        work, size, space = self._instance.work._replace(rules=rules), self._instance.size, self._space
+        type_price, split_price = least_prices(rules[0])
+        fill_bounds(work, graph, self._order, space, duals.tasks, split_price, self._bounds, control)
         search = Search(
-            start_cost, width.beam, width.group_beam, exhaustive, self._change_penalty, ACTIVATING, width.free
+            start_cost=float(rules[0]["duty_price"] + type_price),
+            split_price=split_price,
+            beam=width.beam,
+            group_beam=width.group_beam,
+            exhaustive=exhaustive,
+            change_penalty=self._change_penalty,
+            activating=ACTIVATING,
+            free=width.free,
         )
-        labels = empty_labels(size, min(size * width.beam, MOST_LABELS))
-        subproblem = Subproblem(work, graph, duals.tasks, self._space, self._bounds, self._dominance, search)
-        scratch = empty_scratch(search)
-        chunk = max(1, CHUNK * (1 if exhaustive else 8) // width.beam)
-        for first in range(0, size, chunk):
-            if control.should_stop():
-                return labels, False
-            extend_labels(subproblem, self._order[first : first + chunk], labels, scratch)
-        return labels, True
+        return (
+            Subproblem(work, graph, duals.tasks, space, self._bounds, dominance_of(work), search),
+            empty_labels(size, min(size * width.beam, MOST_LABELS), space),
+            empty_scratch(search, space, len(self._bounds)),
+        )
+
+
+def _best_duties(labels: Labels, keys: Array, known: Array) -> Paths:
+    found = np.flatnonzero(labels.endings.ravel() >= 0)
+    best_first = labels.endings.ravel()[found[np.argsort(labels.ending_costs.ravel()[found], kind="stable")]]
+    sizes, tasks = np.zeros(len(found), np.int32), np.empty(len(keys) * USES, np.int32)
+    uses = np.full(len(keys), USES, np.int32)
+    _select(labels.states, best_first, keys, np.sort(known), uses, sizes, tasks)
+    return Paths.sized(sizes[sizes > 0], tasks[: sizes.sum()])
 
 
 @kernel

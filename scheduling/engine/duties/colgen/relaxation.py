@@ -157,6 +157,11 @@ class Relaxation:
         own._settle(3 * STEPS)
         return own.duals
 
+    def absorb(self, duties: Paths) -> None:
+        """Take in duties that pricing had missed, and let the duals adjust to them."""
+        self.add(duties.only(figures_of(self.instance.work, duties)["legal"]))
+        self._settle(2 * STEPS)
+
     def add_near_misses(self, room: float, control: Control) -> None:
         """Duties of small positive reduced cost never help the relaxation, but a schedule needs some."""
         per_task = room * self.pool.share[self.pool.is_duty].sum() / self.instance.size

@@ -7,12 +7,12 @@ import numpy as np
 from ...control import Control
 from ...settings import Settings
 from ..instance import Instance, Solution
-from .bound import lower_bound
+from .bound import Proof, prove
 from .dive import dive
 from .enumeration import every_duty
 from .loosening import simplified
 from .neighbourhoods import NeighbourhoodSearch
-from .pricing import WIDTHS, Duals
+from .pricing import WIDTHS, Duals, Width
 from .recombination import recombine
 from .relaxation import Relaxation
 
@@ -27,10 +27,14 @@ class Stage(NamedTuple):
 
 STAGES = (Stage(2e-3, 3, 0.7), Stage(2e-4, 6, 0.9), Stage(1e-4, 5, 0.7), Stage(1e-4, 3, 1))
 # The most that each phase takes of the time then left.
-RELAXING, DIVING, PROVING, TRYING, SIMPLIFYING = 0.35, 0.5, 0.5, 0.05, 0.4
+RELAXING, DIVING, PROVING, SIMPLIFYING = 0.35, 0.5, 0.5, 0.4
 WIDE_DIVE = 150  # about the narrow rounds that a dive at the next width takes
-WEAK_GAP = 0.02  # above this, a bound under simpler rules may be the better one
+PASSES = 4  # exhaustive ones, at most, each on duals that know the duties found by the last
+CLOSE = 2e-4  # a bound this near the relaxation's value needs no further pass
+WEAK_GAP = 0.03  # above this, a bound under simpler rules may be the better one
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
+LEAST_PATIENCE = 6
+WORTHWHILE = 0.002  # with less than this share of the cost left to gain, patience shrinks in proportion
 
 
 class ColumnGeneration:
@@ -41,6 +45,7 @@ class ColumnGeneration:
         self.root = Relaxation.around(instance, first, np.random.default_rng(settings.seed))
         self._simple = simplified(instance)
         self._hurried, self._narrowest = False, 1
+        self._is_settled, self._relaxed_value = False, 0.0
         self._round_seconds = 0.0  # at the narrowest width
 
     def run(self) -> None:
@@ -50,6 +55,13 @@ class ColumnGeneration:
             phase()
         if self.bound is not None:
             self.bound = min(self.bound, self.best.cost) if self.best.is_legal else None
+
+    @property
+    def estimate(self) -> float | None:
+        """About the least that any schedule costs, if the relaxation has settled. It proves nothing."""
+        if not self._is_settled:
+            return None
+        return float(np.clip(self._relaxed_value, self.bound or 0, self.best.value))
 
     def _is_within(self, gap: float) -> bool:
         return self.bound is not None and self.bound >= (1 - gap) * self.best.value - 1e-6
@@ -84,30 +96,49 @@ class ColumnGeneration:
                     self._round_seconds, began = control.elapsed - began, control.elapsed
                 self._report(phase)
             if width in WIDTHS[:2] and not self._simple:  # a rough bound is cheap here, and shows progress
-                self._raise_bound(relaxation.instance, relaxation.duals, control.within(0), self._phase(0.05))
+                self._raise_bound(relaxation.instance, relaxation.duals, self._phase(0.05), quick=True)
             if stage.should_stop() and width != WIDTHS[0]:
                 self._hurried = True
                 return
+        if relaxation is self.root:
+            self._is_settled, self._relaxed_value = True, relaxation.value
 
     def _prove(self) -> None:
         """Where pricing cannot settle every rule, also relax the problem that keeps only those it can."""
-        self._bound_from(self.root, self._phase(TRYING if self._simple else PROVING))
+        self._bound_from(self.root, self._phase(PROVING))
         if self._simple and self.best.is_legal and not self._is_within(WEAK_GAP):
             control, relaxation = self._phase(SIMPLIFYING), self.root.under(self._simple)
             self._converge(relaxation, control.within(0.7 * control.remaining), "Proving a bound")
             self._bound_from(relaxation, control)
 
     def _bound_from(self, relaxation: Relaxation, control: Control) -> None:
-        if self.best.is_legal:
+        for _ in range(PASSES if self.best.is_legal else 0):
             self._report("Proving a bound")
-            duals = relaxation.tightened(control.within(control.remaining / 2))
-            # One narrow pass may overrun the phase: a late bound is worth more than none.
-            self._raise_bound(relaxation.instance, duals, control, self._phase(0.5))
+            began, duals = control.elapsed, relaxation.tightened(control.within(control.remaining / 4))
+            proof = self._raise_bound(relaxation.instance, duals, control, quick=False)
+            if proof is None:
+                break
+            relaxation.absorb(proof.duties)
+            if relaxation is self.root:
+                self._relaxed_value = min(self._relaxed_value, relaxation.value)
+            is_close = proof.bound >= (1 - CLOSE) * duals.value(relaxation.instance)
+            if (
+                is_close
+                or self._is_over()
+                or not proof.is_complete
+                or control.remaining < control.elapsed - began
+            ):
+                break
+        if self.bound is None:  # a late bound is worth more than none
+            self._raise_bound(relaxation.instance, relaxation.duals, self._phase(0.5), quick=True)
 
-    def _raise_bound(self, instance: Instance, duals: Duals, control: Control, at_least: Control) -> None:
-        if self.best.is_legal:
-            bound = lower_bound(instance, duals, self.best.cost, control, at_least)
-            self.bound = max((one for one in (bound, self.bound) if one is not None), default=None)
+    def _raise_bound(
+        self, instance: Instance, duals: Duals, control: Control, *, quick: bool
+    ) -> Proof | None:
+        proof = prove(instance, duals, self.best.cost, control, quick=quick) if self.best.is_legal else None
+        if proof:
+            self.bound = max(proof.bound, self.bound or 0.0)
+        return proof
 
     def _dive(self) -> None:
         control = self._phase(DIVING)
@@ -122,10 +153,9 @@ class ColumnGeneration:
     def _improve(self) -> None:
         """Pricing widens whenever the gains dry up, until the widest finds nothing either."""
         search, batches = NeighbourhoodSearch(self.root), 0
-        patience = min(PATIENCE, self.best.paths.size + 1)
         for width in WIDTHS[self._narrowest :]:
             self.root.width, last_gain = width, batches
-            while batches - last_gain < max(patience, last_gain // 2):
+            while batches - last_gain < self._patience(width, last_gain):
                 if batches == self._settings.iterations or self._is_over():
                     return
                 before, batches = self.best, batches + 1
@@ -135,6 +165,17 @@ class ColumnGeneration:
                 if self.best.is_legal and not before.is_legal:
                     self._prove()
                 self._report("Improving")
+
+    def _patience(self, width: Width, last_gain: int) -> float:
+        """The batches without a gain to sit through: few, if the best schedule is nearly good enough."""
+        full = max(min(PATIENCE, self.best.paths.size + 1), last_gain // 2)
+        least = self.bound if self.estimate is None else self.estimate
+        if least is None or not (self.best.is_legal and self._settings.gap):
+            return full
+        to_gain = 1 - least / self.best.value - self._settings.gap
+        if width != WIDTHS[self._narrowest]:
+            return full * min(1, to_gain / WORTHWHILE - 0.25)
+        return max(min(full, LEAST_PATIENCE), full * min(1, to_gain / WORTHWHILE))
 
     def _catch_up(self) -> None:
         """Time is left after all, so finish a relaxation that was cut short."""
