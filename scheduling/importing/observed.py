@@ -93,8 +93,8 @@ def _route(trip: TripRecord) -> Route:
 
 
 def _loose(name: str) -> str:
-    """A spreadsheet drops leading zeros."""
-    return plain_name(name).lstrip("0") or "0"
+    """A spreadsheet drops leading zeros, and a column of numbers with gaps is often written as 12.0."""
+    return plain_name(name).removesuffix(".0").lstrip("0") or "0"
 
 
 def _by_name(things: Iterable[tuple[str, ...]]) -> dict[str, set[str]]:
@@ -159,7 +159,7 @@ class _Index:
         return seen._replace(date=date, start=seen.start + shift - days * DAY_SECONDS)
 
     def trip_of(self, seen: ObservedTrip) -> TripRecord | None:
-        trip = self.trips.get(seen.trip_id)
+        trip = self.trips.get(seen.trip_id) or self.trips.get(seen.trip_id.removesuffix(".0"))
         if trip is None or trip.line not in (self.lines(seen.line) or {trip.line}):
             return None
         # Without a scheduled time, the start is the actual one and may be far later.

@@ -38,6 +38,7 @@ def matched(*trips):
         (seen("", *OUT, start=9 * HOUR), OUT),
         (seen("", "1", "station", "HOSPITAL", start=9 * HOUR), OUT),
         (seen("", "1", "10", "30"), TROLLEY),  # a shared number, and a lost zero
+        (seen("", "1.0", "10.0", "30.0", start=9 * HOUR), TROLLEY),
         (seen("", "", "Hospital", "Station"), BACK),
         (seen("", "1", start=6 * HOUR + 420), TROLLEY),  # by its departure
         (seen("", "bus_1", "X9", "X8", start=7 * HOUR + 120), BACK),  # stops of another numbering

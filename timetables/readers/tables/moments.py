@@ -10,8 +10,9 @@ from ..values import DAY_SECONDS, HOUR, MINUTE, parse_clock, quoted
 from .table import Table
 
 _DATE = r"\d{4}[./-]\d\d?[./-]\d\d?|\d\d?[./-]\d\d?[./-]\d\d(?:\d\d)?|20\d{6}"
+_WITH_MONTH = r"\d\d?[ -][A-Za-z]{3,9}[ -]\d\d(?:\d\d)?|[A-Za-z]{3,9} \d\d?,? \d{4}"
 _STAMP = re.compile(
-    rf"(?P<date>{_DATE})[ T,]+(?P<time>\d.*?)"
+    rf"(?P<date>{_DATE}|{_WITH_MONTH})[ T,]+(?P<time>\d.*?)"
     r"\s*(?P<zone>Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
 )
 _WRITTEN = re.compile(_DATE)
