@@ -38,7 +38,8 @@ def price_of_lateness(problem: Problem, assessment: Assessment, settings: Settin
     if not (price := minute_price(problem.rules, settings)):
         return None
     tasks = list(assessment.tasks.values())
-    return pricing.lateness_price(pricing.task_risk(problem, tasks, price), tasks, assessment.duties)
+    risk = pricing.task_risk(problem, tasks, price)
+    return pricing.lateness_price(problem, risk, tasks, (duty.tasks for duty in assessment.duties))
 
 
 def _task(task: Task) -> dict[str, Any]:

@@ -92,7 +92,7 @@ def _launch_baseline(source: Scenario, problem: Problem, fields: dict[str, Any])
             name=f"{own.name[:185]} (replayed)",
             origin=Origin.IMPORTED,
             caution=own.caution,
-            **fields | {"rule_set": own.rule_set},
+            **dict(fields, rule_set=own.rule_set),
         )
         FrozenInput.objects.filter(pk=again.pk).update(start=storage.dump_schedule(store.load_schedule(own)))
         jobs.queue(again, f"{__name__}.{replay_duties.__name__}")

@@ -71,7 +71,7 @@ def vehicle_sentence(scenario: Scenario) -> str:
 
 class CostPart(NamedTuple):
     name: str
-    count: float | None
+    quantity: float | None
     price: float | None
     amount: float
 

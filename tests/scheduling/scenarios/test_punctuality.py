@@ -105,6 +105,19 @@ def test_the_weakest_link_opens_in_the_workbench_and_follows_an_edit(solve, obse
     assert draft.kpis["duties"] == scenario.kpis["duties"] + 1
 
 
+def test_a_balanced_draft_is_priced_like_its_source_and_reoptimised_so(
+    solve, observed, planner_client, run_jobs
+):
+    source = solve(observed, punctuality="balanced")
+    opened = planner_client.post(reverse("workbench:create_draft", args=[source.pk]), follow=True).context
+    draft = opened["scenario"]
+    price = planner_client.get(url("scenario_punctuality", draft)).context["lateness_price"]
+    assert price == pytest.approx(source.lateness_price)
+    planner_client.post(opened["act"], {"do": "reoptimise", "revision": draft.revision, "seconds": 30})
+    assert [job.error for job in run_jobs()] == [""]
+    assert "nothing better" in draft.edits.first().text
+
+
 def test_assumed_figures_are_labelled_and_not_compared_silently(solve, observed, viewer_client):
     light, heavy = solve(traffic="light"), solve(traffic="heavy")
     for tab in ("scenario_detail", "scenario_punctuality"):
