@@ -43,8 +43,10 @@ def _tables_below(model: Any, path: str = "") -> Iterator[tuple[Any, str]]:
             yield from _tables_below(below, f"{relation.field.name}__{path}")
 
 
-def _row_size(rows: Any) -> float:
-    """The mean of a sample."""
+def _row_size(rows: Any, count: int) -> float:
+    """The mean of a sample, which is spread over old and new rows where they are numbered."""
+    if isinstance(rows.model._meta.pk, models.AutoField):
+        rows = rows.alias(turn=models.F("pk") % (count // SAMPLE + 1)).filter(turn=0)
     fields = rows.model._meta.concrete_fields
     size: Any = models.Value(ROW_BYTES + COLUMN_BYTES * len(fields))
     for field in fields:
@@ -66,7 +68,7 @@ def usage(operator: Operator) -> list[Part]:
         size = 0.0
         for model, path in _tables_below(owned):
             rows = model._base_manager.filter(**{f"{path}operator": operator}).order_by()
-            size += rows.count() * _row_size(rows)
+            size += (number := rows.count()) * _row_size(rows, number)
             for field in model._meta.concrete_fields:
                 if field.related_model is Blob:
                     size += sum(blob_sizes.pop(key, 0) for key in rows.values_list(field.name, flat=True))
@@ -79,7 +81,7 @@ def sizes_of(owners: models.QuerySet[Any]) -> Counter[Any]:
     sizes: Counter[Any] = Counter()
     for model, path in _tables_below(owners.model):
         rows = model._base_manager.filter(**{f"{path}pk__in": owners.values("pk")}).order_by()
-        mean = _row_size(rows)
+        mean = _row_size(rows, rows.count())
         for key, count in rows.values_list(f"{path}pk").annotate(count=models.Count("*")):
             sizes[key] += round(count * mean)
     return sizes
