@@ -24,6 +24,8 @@ def navigation(request: HttpRequest) -> dict[str, str]:
     """Which entry of the main navigation the page belongs to."""
     if request.path.startswith("/network/"):
         return {"section": "network"}
+    if request.path.startswith("/storage/"):  # it is in the account menu
+        return {"section": ""}
     sections = {
         "scheduling": "scenarios",
         "workbench": "scenarios",

@@ -9,6 +9,7 @@ from itertools import accumulate
 from typing import Any
 
 from django.db import connection, transaction
+from django.utils import timezone
 
 from operators_site.accounts.models import Operator
 from operators_site.storage.staging import Saving, Staged
@@ -28,10 +29,17 @@ def notices_as_json(notices: Iterable[Notice]) -> list[dict[str, Any]]:
     return [asdict(notice) for notice in notices]
 
 
-def save_timetable(
-    operator: Operator, name: str, data: TimetableData, *, saving: Saving = transaction.atomic, **fields: Any
-) -> Timetable:
+def save_timetable(operator: Operator, name: str, data: TimetableData, **fields: Any) -> Timetable:
     """Store a timetable, and add its new stops and lines to the network. `fields` are `Timetable`'s."""
+    save = prepare_timetable(operator, name, data, **fields)
+    with transaction.atomic():
+        return save()
+
+
+def prepare_timetable(
+    operator: Operator, name: str, data: TimetableData, **fields: Any
+) -> Callable[[], Timetable]:
+    """The slow part of `save_timetable`. Call what it returns in a transaction."""
     prefix = prefix_of(fields.get("options", {}).get("city"))
     (stops, renamed), lines = _changed_stops(operator, data, prefix), _lines(operator, data, prefix)
     warnings = (*data.warnings, *renamed, *_unknown_types(operator, data))
@@ -40,10 +48,13 @@ def save_timetable(
         "lines": [[x.id, x.name, x.mode, x.long_name, x.colour] for x in data.lines.values()],
     }
     create = _prepare(replace(data, warnings=warnings), _pack(places), operator=operator, name=name, **fields)
-    with saving():
-        stops.insert(["operator", "code"], ["name", "is_terminal"])
+
+    def save() -> Timetable:
+        stops.insert(["operator", "code"], ["name"], either=["is_terminal"])
         lines.insert(["operator", "code"], ["name", "long_name", "mode"])
         return create()
+
+    return save
 
 
 @transaction.atomic
@@ -82,6 +93,7 @@ def _prepare(data: TimetableData, places: bytes, **fields: Any) -> Callable[[], 
     last_trips = _staged(timetable, data, trips)
 
     def create() -> Timetable:
+        timetable.created_at = timezone.now()
         timetable.save()
         TimetableRouting.objects.create(timetable=timetable, places=places, patterns=patterns)
         last_trips.insert()

@@ -57,11 +57,13 @@ class Staged:
     def _columns_of(self, names: Iterable[str]) -> list[str]:
         return _quoted(self.meta.get_field(name).column for name in names)  # type: ignore[union-attr]
 
-    def insert(self, key: Sequence[str] = (), update: Iterable[str] = ()) -> None:
-        """Where a row with the same `key` fields exists, only its `update` fields are changed."""
+    def insert(self, key: Sequence[str] = (), update: Iterable[str] = (), either: Iterable[str] = ()) -> None:
+        """A row with the same `key` takes only the `update` fields, and any `either` flag that is set."""
         into, conflict = f"INSERT INTO {self.meta.db_table} ({', '.join(self.columns)})", ""
         if key:
-            changes = ", ".join(f"{column} = excluded.{column}" for column in self._columns_of(update))
+            taken = [f"{column} = excluded.{column}" for column in self._columns_of(update)]
+            flags = [f"{c} = {self.meta.db_table}.{c} OR excluded.{c}" for c in self._columns_of(either)]
+            changes = ", ".join(taken + flags)
             conflict = f"ON CONFLICT ({', '.join(self._columns_of(key))}) DO UPDATE SET {changes}"
         marks = ", ".join(["%s"] * len(self.columns))
         self._write(

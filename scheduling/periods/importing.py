@@ -2,7 +2,7 @@
 
 import datetime as dt
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -105,15 +105,22 @@ def run_import(run: JobRun) -> None:
                     imports.read_trips(task.upload, content, task.options | {"day": kind["day"]}, progress)
                 )
             run.report(share=0.9, step="Saving")
+            saves = [_prepare(task, kind["name"], data) for kind, data in zip(kinds, days, strict=True)]
             with run.finishing():
-                _save(task, days)
+                _save(task, saves)
     except ReadError as error:
         task.problems = notices_as_json(error.problems)
         task.save()
         raise JobError(str(error.problems[0])) from None
 
 
-def _save(task: Import, days: Sequence[TimetableData]) -> None:
+def _prepare(task: Import, kind: str, data: TimetableData) -> Callable[[], Timetable]:
+    name = f"{kind}, {task.name}"[:200]
+    part = Import(operator=task.operator, upload=task.upload, name=name, created_by=task.created_by)
+    return imports.prepare_trips(part, data, task.options)
+
+
+def _save(task: Import, saves: Sequence[Callable[[], Timetable]]) -> None:
     plan = task.options["period"]
     period = ServicePeriod.objects.create(
         id=plan["id"],
@@ -125,19 +132,16 @@ def _save(task: Import, days: Sequence[TimetableData]) -> None:
     )
     kinds: list[DayKind] = []
     # Backwards, as pages offer the newest timetable first, and that should be the weekday's.
-    for position, (kind, data) in reversed(list(enumerate(zip(plan["kinds"], days, strict=True)))):
-        name = f"{kind['name']}, {period.name}"[:200]
-        part = Import(operator=task.operator, upload=task.upload, name=name, created_by=task.created_by)
-        imports.save_trips(part, data, task.options, transaction.atomic)
-        assert part.timetable
+    for position, (kind, save) in reversed(list(enumerate(zip(plan["kinds"], saves, strict=True)))):
+        timetable = save()
         if kind["is_holiday"]:
-            Timetable.objects.filter(pk=part.timetable.pk).update(day_kind=Timetable.Traffic.SUNDAY)
-        fields = {"name": kind["name"], "weekdays": kind["weekdays"], "timetable": part.timetable}
+            Timetable.objects.filter(pk=timetable.pk).update(day_kind=Timetable.Traffic.SUNDAY)
+        fields = {"name": kind["name"], "weekdays": kind["weekdays"], "timetable": timetable}
         kinds.insert(0, period.kinds.create(operator=task.operator, position=position, **fields))
     SpecialDate.objects.bulk_create(
         SpecialDate(period=period, date=date, kind=None if index is None else kinds[index])
         for date, index in plan["special_dates"].items()
     )
-    task.timetable, task.rows = kinds[0].timetable, sum(len(data.trips) for data in days)
+    task.timetable, task.rows = kinds[0].timetable, sum(kind.timetable.trip_count for kind in kinds)
     task.warnings = task.timetable.warnings
     task.save()

@@ -1,5 +1,6 @@
 """Large imports prepare their rows before they take SQLite's one write lock."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -106,3 +107,12 @@ def test_trips_saved_ahead_are_shown_to_nobody_and_cleared_if_the_import_breaks_
     assert tidy(60) and hidden.trips.count() == 20  # it might still be running
     Timetable._base_manager.update(created_at=timezone.now() - timedelta(hours=2))
     assert tidy(60) and Timetable._base_manager.get() == whole and Trip.objects.count() == whole.trip_count
+
+
+def test_of_two_days_prepared_together_the_later_takes_no_terminal_from_the_earlier(operator):
+    day = read_timetable(trips_file(), "file.csv")
+    passing = replace(day, trips=tuple(replace(trip, end_stop=trip.start_stop) for trip in day.trips[:1]))
+    for save in [store.prepare_timetable(operator, "Day", data) for data in (day, passing)]:
+        save()
+    assert set(Stop.objects.filter(is_terminal=True).values_list("code", flat=True)) == set(day.terminals)
+    assert len(passing.terminals) < len(day.terminals)

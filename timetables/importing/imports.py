@@ -1,7 +1,7 @@
 """Running an import: at once for a small table, otherwise as a job. It saves everything or nothing."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import PurePath
@@ -159,7 +159,7 @@ def _left_open(finishing: Finishing) -> Iterator[Saving]:
 
 
 def read_trips(upload: Upload, data: bytes, options: Mapping[str, Any], progress: Progress) -> TimetableData:
-    """One day of an upload. A service period's import calls this and `save_trips` for each of its days."""
+    """One day of an upload. A service period's import calls this and `prepare_trips` for each of its days."""
     return read_apart(
         readers.read_timetable,
         data,
@@ -175,24 +175,28 @@ def save_trips(task: Import, data: TimetableData, options: Mapping[str, Any], sa
     if task.timetable:
         store.save_distances(task.timetable, data, saving)
     else:
-        stem = PurePath(task.upload.filename).stem[:150]
-        stops, lines, known = (
-            list(data.stops.values()),
-            list(data.lines.values()),
-            store.network_places(task.operator),
-        )
-        found = cities.clashes(task.operator, options.get("city"), stops, lines, known)
-        day = data.day and format_date(data.day, "D j M Y")
-        is_labelled = data.source == "table" and not data.day
-        task.timetable = store.save_timetable(
-            task.operator,
-            task.name
-            or ", ".join(filter(None, [stem, *(data.services[:3] if is_labelled else [day])]))[:200],
-            replace(data, warnings=(*data.warnings, *cities.clash_notices(found))),
-            day_kind=_WEEKEND.get(min(weekdays_of(data.services), default=0), "") if is_labelled else "",
-            saving=saving,
-            upload=task.upload,
-            options={key: options[key] for key in TRIP_OPTIONS if options.get(key)},
-            created_by=task.created_by,
-        )
+        save = prepare_trips(task, data, options)
+        with saving():
+            task.timetable = save()
     task.rows, task.warnings = len(data.trips), task.timetable.warnings
+
+
+def prepare_trips(task: Import, data: TimetableData, options: Mapping[str, Any]) -> Callable[[], Timetable]:
+    stem = PurePath(task.upload.filename).stem[:150]
+    stops, lines, known = (
+        list(data.stops.values()),
+        list(data.lines.values()),
+        store.network_places(task.operator),
+    )
+    found = cities.clashes(task.operator, options.get("city"), stops, lines, known)
+    day = data.day and format_date(data.day, "D j M Y")
+    is_labelled = data.source == "table" and not data.day
+    return store.prepare_timetable(
+        task.operator,
+        task.name or ", ".join(filter(None, [stem, *(data.services[:3] if is_labelled else [day])]))[:200],
+        replace(data, warnings=(*data.warnings, *cities.clash_notices(found))),
+        day_kind=_WEEKEND.get(min(weekdays_of(data.services), default=0), "") if is_labelled else "",
+        upload=task.upload,
+        options={key: options[key] for key in TRIP_OPTIONS if options.get(key)},
+        created_by=task.created_by,
+    )
