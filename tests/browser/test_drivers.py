@@ -22,20 +22,24 @@ def test_a_feed_becomes_one_drivers_printed_month(log_in, admin, run_jobs):
     def upload(name, content):
         page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "", "buffer": content})
 
+    def finish_jobs():
+        address = page.url
+        page.goto("about:blank")  # or the page would reload itself at some moment of its own
+        assert {job.error for job in run_jobs()} == {""}
+        page.goto(address)
+
     def solve(iterations):
         page.get_by_text("Expert settings").click()
         page.get_by_label("Iteration limit").fill(iterations)
         press("Solve")
-        assert {job.error for job in run_jobs()} == {""}
-        page.reload()
+        finish_jobs()
 
     page.goto(reverse("timetables:timetable_upload"))
     upload("feed.zip", feed(calendar=[WEEK, "week,1,1,1,1,1,1,1,20270101,20270131"]))
     press("Continue")
     press("Set up a service period")
     press("Import the week")
-    run_jobs()
-    page.reload()
+    finish_jobs()
     press("Solve every day")
     solve("2")
     press("Make a roster")

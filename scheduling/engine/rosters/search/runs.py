@@ -29,7 +29,7 @@ PAY_SHARE = (
 )  # at full price from the start, pay would freeze the weeks before their shape is found
 ROUND = 200_000  # moves for each driver. With time for more, several coolings beat a single slow one.
 # The price of a point of penalty adapts, so that the search may cross illegal ground but keeps coming back.
-VIOLATION, DEARER, CHEAPER = (10.0, 1e6), 2.0, 0.9
+VIOLATION, DEARER, CHEAPER = (4.0, 1e6), 2.0, 0.9
 
 
 class Outcome(NamedTuple):
