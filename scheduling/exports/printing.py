@@ -35,7 +35,7 @@ ACTIVITIES = {
 }
 #: A card with more lines than this is set smaller, to stay on one sheet.
 ROOMY_LINES = 30
-LETTERS_A_LINE = 110
+LETTERS_A_LINE, LETTERS_A_CELL = 95, 18
 
 
 class CardLine(NamedTuple):
@@ -53,7 +53,8 @@ class CardLine(NamedTuple):
     def height(self) -> float:
         """In lines of a card."""
         letters = len(self.headsign) + sum(len(stop) + 8 for _, stop in self.timepoints)
-        return 1 + 0.6 * math.ceil(letters / LETTERS_A_LINE)
+        wraps = max(len(self.origin), len(self.destination)) > LETTERS_A_CELL
+        return 1 + 0.6 * (wraps + math.ceil(letters / LETTERS_A_LINE))
 
 
 def _hours(minutes: float) -> str:
