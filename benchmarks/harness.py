@@ -14,7 +14,18 @@ from typing import Any, TypeVar
 
 import psutil
 
-from scheduling.engine import Network, Problem, Progress, Rules, Schedule, Settings, assess, solve, warm_up
+from scheduling.engine import (
+    Network,
+    Problem,
+    Progress,
+    Rules,
+    Schedule,
+    Settings,
+    ShiftGroup,
+    assess,
+    solve,
+    warm_up,
+)
 from scheduling.exports import Publication, duties_csv
 from scheduling.importing.inputs import build_problem
 from timetables.readers import read_timetable
@@ -36,6 +47,7 @@ class Run:
     history: tuple[Progress, ...]
     seconds: float
     megabytes: float  # the process's peak
+    shifts: tuple[ShiftGroup, ...]
 
     def seconds_to(self, cost: float) -> float | None:
         """When a legal schedule first cost no more than this."""
@@ -96,6 +108,7 @@ def _run(problem: Problem, settings: Settings) -> Run:
         result.history,
         result.seconds,
         peak,
+        result.shifts,
     )
 
 

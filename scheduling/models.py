@@ -129,7 +129,7 @@ class Sweep(models.TextChoices):
 
 
 class Scenario(Plan):
-    BULKY = ("details", "violations", "history")  # deferred by lists
+    BULKY = ("details", "violations", "history", "shifts")  # deferred by lists
     FLEET_PARTS = {"depots": "Depots", "vehicle_types": "Vehicle types", "chargers": "Chargers"}
 
     timetable = models.ForeignKey("timetables.Timetable", models.RESTRICT, related_name="scenarios")
@@ -161,6 +161,7 @@ class Scenario(Plan):
     objective_bound = models.FloatField(null=True, help_text="On the cost plus the price of lateness.")
     vehicle_bound = models.PositiveIntegerField(null=True)
     caution = models.TextField(blank=True, help_text="Why its figures may mislead.")
+    shifts = models.JSONField(default=list, help_text="The groups of shifts of trips that it proposes.")
     history = models.JSONField(default=list)
     details = models.JSONField(default=dict, help_text="Place names, filter choices and series for charts.")
 

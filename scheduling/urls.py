@@ -4,6 +4,7 @@ from django.urls import include, path, register_converter
 
 from scheduling.punctuality import views as punctuality
 from scheduling.scenarios.views import comparing, files, network, review, scenarios, schedule, storage
+from scheduling.shifting import views as shifting
 
 
 class CodeConverter:
@@ -34,6 +35,9 @@ one_scenario = [
     path("charts/blocks/", schedule.gantt_chart, {"kind": "blocks"}, name="blocks_chart"),
     path("charging/", schedule.charging, name="scenario_charging"),
     path("punctuality/", punctuality.punctuality, name="scenario_punctuality"),
+    path("shifts/", shifting.shifts, name="scenario_shifts"),
+    path("shifts/accept/", shifting.accept_shifts, name="accept_shifts"),
+    path("shifts/solve/", shifting.solve_shifts, name="solve_shifts"),
     path("violations/", schedule.violations, name="scenario_violations"),
     path("settings/", schedule.settings, name="scenario_settings"),
     path("export/<slug:key>/", files.scenario_export, name="scenario_export"),

@@ -27,13 +27,15 @@ from scheduling.api.serializers import (
     ViolationSerializer,
 )
 from scheduling.exports import FORMATS, schedule_data
-from scheduling.models import Scenario, State, Sweep
+from scheduling.models import Conflict, Scenario, State, Sweep
 from scheduling.punctuality import sweeping
 from scheduling.punctuality.replays import with_figures
 from scheduling.punctuality.serializers import SweepSerializer
 from scheduling.scenarios import approval, launching, publishing
 from scheduling.scenarios.batteries import on_a_cold_day
 from scheduling.scenarios.recheck import faults_today
+from scheduling.shifting import proposals
+from scheduling.shifting.serializers import AcceptShiftsSerializer, ShiftsSerializer
 from timetables.api.common import valid
 from timetables.api.upload_serializers import FileRefusalSerializer
 from timetables.api.uploads import refused
@@ -144,6 +146,25 @@ class ScenarioViewSet(PlanViewSet[Scenario]):
             scenario, cold.validated_data.get("extra", scenario.settings.vehicles.cold_day_extra)
         )
         return self.get_paginated_response(BatterySerializer(self.paginate_queryset(days), many=True).data)
+
+    @extend_schema(responses=ShiftsSerializer)
+    @action(detail=True)
+    def shifts(self, request: ApiRequest, pk: str) -> Response:
+        """The shifts of trips that would save vehicles, if `settings.shift` asked for them."""
+        return Response(ShiftsSerializer(proposals.proposals_of(self.get_object())).data)
+
+    @extend_schema(request=AcceptShiftsSerializer, responses={200: ShiftsSerializer, 409: RefusalSerializer})
+    @action(detail=True, methods=["post"], url_path="shifts/accept")
+    def accept_shifts(self, request: ApiRequest, pk: str) -> Response:
+        """Move the trips of these groups, in a new revision of the timetable."""
+        scenario = self.get_object()
+        try:
+            proposals.accept(
+                scenario, valid(AcceptShiftsSerializer(data=request.data))["groups"], request.user
+            )
+        except Conflict as error:
+            raise Refused(str(error)) from error
+        return Response(ShiftsSerializer(proposals.proposals_of(scenario)).data)
 
     @extend_schema(responses=RecheckSerializer)
     @action(detail=True)

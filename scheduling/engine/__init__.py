@@ -15,6 +15,7 @@ from .punctuality.running import RunningTimes
 from .rules import Rules
 from .schedule import Block, Duty, Event, Kind, Schedule, TaskId, Violation, clock
 from .settings import GaSettings, Settings
+from .shifts import Shift, ShiftGroup, ShiftSettings, shifted
 from .solve import Result, solve, warm_up
 from .tasks import Task, pieces_of, tasks_of
 from .travel import Travel
@@ -46,6 +47,9 @@ __all__ = [
     "RunningTimes",
     "Schedule",
     "Settings",
+    "Shift",
+    "ShiftGroup",
+    "ShiftSettings",
     "SolveError",
     "Stop",
     "StopRules",
@@ -66,6 +70,7 @@ __all__ = [
     "pieces_of",
     "replay",
     "review_duty",
+    "shifted",
     "solve",
     "tasks_of",
     "warm_up",

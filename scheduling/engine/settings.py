@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from .blocks.settings import BlockSettings
+from .shifts import ShiftSettings
 from .spec import Spec, minutes, price, share
 
 
@@ -97,4 +98,5 @@ class Settings(Spec):
         description="For each phase of the search. A run that ends by it repeats exactly.",
     )
     vehicles: BlockSettings = Field(BlockSettings(), title="Building blocks")
+    shift: ShiftSettings = Field(ShiftSettings(), title="Shifting trips")
     ga: GaSettings = Field(GaSettings(), title="Genetic algorithm")

@@ -9,8 +9,10 @@ from .kpis import kpis
 from .problem import Problem, SolveError
 from .schedule import Schedule
 from .settings import Settings
+from .shifts import ShiftGroup, ShiftPlan, shifted
 from .validate import Assessment, assess
 
+SHIFTING_SHARE = 0.4  # of the time limit, at most
 StopReason = Literal["finished", "gap", "time_limit", "stopped"]
 
 
@@ -27,6 +29,7 @@ class Result:
     history: tuple[Progress, ...]
     lateness_price: float = 0.0  # no part of the crew's cost; 0 where lateness is not priced
     objective_bound: float | None = None  # on cost plus that price, among duties with margins on their breaks
+    shifts: tuple[ShiftGroup, ...] = ()
 
     @property
     def objective(self) -> float:
@@ -50,12 +53,16 @@ def solve(
     *,
     start: Schedule | None = None,
     locked: Collection[str] = (),
+    apply_shifts: bool = True,
 ) -> Result:
     """Plan blocks and duties, and validate them.
 
     With `start`, its blocks are kept and its legal duties are the first schedule. The duties named in
     `locked` come back identical, and any other that survives keeps its id. `stop` is polled often, so it
     must be cheap. Both callbacks run on the calling thread.
+
+    Where the settings let trips shift, the schedule is one for `shifted(problem, result.shifts)`. Without
+    `apply_shifts` it is for the problem as it is, and the shifts are only proposed.
     """
     settings = settings or Settings()
     control = Control(settings.time_limit, stop, on_progress)
@@ -68,6 +75,9 @@ def solve(
     from .blocks.plan import BlockPlan, plan_blocks
     from .duties.plan import plan_duties
 
+    shifts = _shifts(problem, settings, control) if start is None else ShiftPlan()
+    if apply_shifts:
+        problem = shifted(problem, shifts.groups)
     blocks = plan_blocks(problem, settings, control) if start is None else BlockPlan(start.blocks)
     first = blocks.duties if start is None else start.duties
     duties = plan_duties(problem, blocks.blocks, settings, control, first, locked, keep_ids=start is not None)
@@ -88,13 +98,24 @@ def solve(
         kpis=kpis(problem, schedule, assessment),
         lower_bound=None if duties.is_priced else bound,
         vehicle_bound=blocks.vehicle_bound,
-        notes=(*blocks.notes, *duties.notes),
+        notes=(*blocks.notes, *filter(None, [shifts.note]), *duties.notes),
         stop_reason=reason,
         seconds=control.elapsed,
         history=tuple(control.history),
         lateness_price=duties.lateness_price,
         objective_bound=bound if duties.is_priced else None,
+        shifts=shifts.groups,
     )
+
+
+def _shifts(problem: Problem, settings: Settings, control: Control) -> ShiftPlan:
+    if not settings.shift.minutes:
+        return ShiftPlan()
+    if settings.blocks == "keep" and any(trip.block_id for trip in problem.trips):
+        return ShiftPlan(note="Trips are shifted only when blocks are built.")
+    from .blocks.shifting.plan import plan_shifts
+
+    return plan_shifts(problem, settings, control.within(SHIFTING_SHARE * control.remaining))
 
 
 def warm_up(*, build: bool = True) -> None:
@@ -103,9 +124,12 @@ def warm_up(*, build: bool = True) -> None:
     Without `build`, only those for blocks that are kept.
     """
     from .blocks.plan import warm_up as warm_up_blocks
+    from .blocks.shifting.plan import warm_up as warm_up_shifts
     from .duties.plan import warm_up as warm_up_duties
     from .roads import warm_up as warm_up_roads
 
     warm_up_roads()
     warm_up_duties()
     warm_up_blocks(build=build)
+    if build:
+        warm_up_shifts()

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from scheduling.engine import Result, RunningTimes
+from scheduling.engine import Result, RunningTimes, ShiftGroup
 from timetables.readers.templates import csv_text
 from timetables.readers.values import format_clock, guard_formula
 
@@ -41,6 +41,11 @@ def blocks_csv(publication: Publication, *, exact_ids: bool = True) -> str:
     """A row for each event of each block, charging included."""
     rows = tables.all_block_event_rows(publication)
     return spreadsheet_csv(tables.BlockEventRow._fields, rows, exact_ids=exact_ids)
+
+
+def shifts_csv(groups: Iterable[ShiftGroup]) -> str:
+    rows = ((*shift, number) for number, group in enumerate(groups, 1) for shift in group.shifts)
+    return spreadsheet_csv(("trip_id", "minutes", "group"), rows, exact_ids=True)
 
 
 def _record(row: NamedTuple, *without: str) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, TypeVar
 
@@ -13,7 +14,8 @@ from scheduling.engine import Call, Network, Problem, Rules, Settings, Stop, Tri
 from scheduling.engine.network import TravelTime
 from scheduling.engine.spec import LONGEST_DAY, MINUTE, Spec
 from scheduling.specs.fields import causes
-from timetables.readers import Rows, TimetableData, TravelRecord
+from timetables.readers import Rows, TimetableData, TravelRecord, TripRecord
+from timetables.readers.checks import in_running_order
 from timetables.readers.encodings import marked_encoding
 from timetables.readers.journeys import journeys
 from timetables.readers.report import Notice, Report, refusal
@@ -24,11 +26,16 @@ FILE_VERSION = 1
 AnySpec = TypeVar("AnySpec", bound=Spec)
 
 
-def build_problem(data: TimetableData, rules: Rules, network: Network | None = None) -> Problem:
-    """Of the calls along a trip, only those at mid-trip relief stops are kept. A relief is on arrival."""
+def build_problem(
+    data: TimetableData, rules: Rules, network: Network | None = None, *, all_calls: bool = False
+) -> Problem:
+    """Of the calls along a trip, only those at mid-trip relief stops are kept. A relief is on arrival.
+
+    Shifting trips needs `all_calls`, to keep the headways at every stop.
+    """
     network = network or Network()
     reliefs = {stop.id for stop in network.stops if stop.mid_trip_relief}
-    patterns = [[call for call in pattern if call.stop in reliefs] for pattern in data.patterns]
+    patterns = [[call for call in pattern if all_calls or call.stop in reliefs] for pattern in data.patterns]
     trips = tuple(
         Trip(
             id=trip.id,
@@ -51,6 +58,16 @@ def build_problem(data: TimetableData, rules: Rules, network: Network | None = N
     places = data.terminals | reliefs | {charger.place for charger in network.chargers}
     stops = tuple(Stop(s.id, s.name, s.lat, s.lon) for s in data.stops.values() if s.id in places)
     return Problem(trips, stops, rules, network)
+
+
+def shifted_trips(trips: Iterable[TripRecord], minutes: Mapping[str, int]) -> tuple[TripRecord, ...]:
+    """Calls are kept as offsets from a trip's start, so they move with it."""
+    return in_running_order(
+        replace(trip, start=trip.start + 60 * by, end=trip.end + 60 * by)
+        if (by := minutes.get(trip.id))
+        else trip
+        for trip in trips
+    )
 
 
 def read_rules(data: bytes, name: str) -> Rules:

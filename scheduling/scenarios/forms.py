@@ -141,9 +141,10 @@ class LaunchForm(InputsForm):
                 max_value=launching.HIGHEST_PRICE,
             )
         self.limit = SpecForm(Settings, data, initial=settings, prefix="settings", only=["time_limit"])
-        self.expert = SpecForm(
-            Settings, data, initial=settings, prefix="settings", exclude=[*self.MAIN_CHOICES, "time_limit"]
-        )
+        self.shifting = SpecForm(Settings, data, initial=settings, prefix="settings", only=["shift"])
+        self.shifts_trips = settings.shift.minutes > 0
+        elsewhere = [*self.MAIN_CHOICES, "time_limit", "shift"]
+        self.expert = SpecForm(Settings, data, initial=settings, prefix="settings", exclude=elsewhere)
 
     def main_prices(self) -> list[forms.BoundField]:
         return [*(self[f"price_{key}"] for key in self.MAIN_PRICES), self["max_drivers"]]
@@ -160,8 +161,10 @@ class LaunchForm(InputsForm):
         }
 
     def clean(self) -> dict[str, Any]:
-        if not all([self.limit.is_valid(), self.expert.is_valid()]):
+        if not all([self.limit.is_valid(), self.shifting.is_valid(), self.expert.is_valid()]):
             raise forms.ValidationError("Nothing was launched. Please correct the marked settings.")
+        if self.shifting.spec.shift.minutes and self.cleaned_data.get("blocks") == "keep":
+            self.add_error("blocks", "Trips are shifted only when blocks are built.")
         self.signing = self._signing()
         return self.cleaned_data
 
@@ -187,7 +190,7 @@ class LaunchForm(InputsForm):
         data = self.cleaned_data
         prices = {key: value for key in Prices.model_fields if (value := data[f"price_{key}"]) is not None}
         main = {name: data[name] for name in self.MAIN_CHOICES if data[name]}
-        main["time_limit"] = self.limit.spec.time_limit
+        main |= {"time_limit": self.limit.spec.time_limit, "shift": self.shifting.spec.shift}
         if (
             "punctuality" in self.changed_data
             and self.expert.spec.lateness_price == self._start.lateness_price

@@ -80,7 +80,7 @@ def run_solver(
 ) -> Result:
     phase = "Planning the vehicle blocks" if start is None else "Starting from the schedule"
     with watched(run, settings.time_limit, engine.warm_up, phase) as callbacks:
-        return engine.solve(problem, settings, *callbacks, start=start, locked=locked)
+        return engine.solve(problem, settings, *callbacks, start=start, locked=locked, apply_shifts=False)
 
 
 def scenario_of(run: JobRun) -> Scenario:

@@ -28,14 +28,18 @@ SWEEP_SHARES = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 2)  # prices of a change, a
 HIGHEST_PRICE = 1_000_000
 
 
-def problem_for(timetable: Timetable, rules: Rules, fleet: Fleet | None = None) -> Problem:
+def problem_for(
+    timetable: Timetable, rules: Rules, fleet: Fleet | None = None, *, all_calls: bool = False
+) -> Problem:
     """The timetable on the operator's network as it is now. Raises SolveError."""
     try:
         own = network_for(network_of(timetable.operator), timetable.options.get("city"))
         network = Network.model_validate(own)
     except ValidationError as error:
         raise SolveError(f"The network cannot be used. {' '.join(explain(error))}") from error
-    return restrict(build_problem(load_timetable(timetable), rules, network), fleet or {})
+    return restrict(
+        build_problem(load_timetable(timetable), rules, network, all_calls=all_calls), fleet or {}
+    )
 
 
 def restrict(problem: Problem, fleet: Fleet) -> Problem:
@@ -102,7 +106,7 @@ def launch_scenario(
     **fields: Any,
 ) -> Scenario:
     """Freeze the inputs and queue the solve. Raises SolveError if they make no problem."""
-    problem = problem_for(timetable, rules, fleet)
+    problem = problem_for(timetable, rules, fleet, all_calls=settings.shift.minutes > 0)
     refuse_without_signing_places(problem)
     problem, fields["running_data"] = running.apply(timetable, problem)
     origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED

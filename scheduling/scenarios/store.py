@@ -215,6 +215,7 @@ def save_result(scenario: Scenario, problem: Problem, result: Result, locked: Co
         stop_reason=result.stop_reason,
         seconds=result.seconds,
         notes=list(result.notes),
+        shifts=[asdict(group) for group in result.shifts],
         history=[asdict(point) for point in result.history],
     )
 

@@ -13,6 +13,8 @@ from scheduling.engine import Network, Problem, Result, RunningTimes, Settings, 
 from scheduling.engine.plausibility import doubts
 from scheduling.engine.presets import PRESETS
 from scheduling.engine.punctuality.running import Traffic
+from scheduling.engine.shifts import minutes_by_trip
+from scheduling.exports.text import shifts_csv
 from scheduling.importing import inputs, observed
 from scheduling.management import solving
 from scheduling.management.solving import LISTED_VIOLATIONS, NOT_LEGAL, PROGRESS_EVERY
@@ -48,6 +50,7 @@ class Command(solving.SolvingCommand):
             metavar="SECONDS",
             help="for blocks and duties together; 60 by default",
         )
+        add("--shift", type=int, metavar="MINUTES", help="build blocks, and move a few trips by up to this")
         add("--seed", type=int, metavar="N", help="0 by default")
         add("--network", type=Path, metavar="FILE", help="depots, vehicles, chargers and stop rules, as JSON")
         add("--travel", type=Path, metavar="FILE", help="a CSV or XLSX table of travel times")
@@ -91,7 +94,8 @@ class Command(solving.SolvingCommand):
             rules, settings = solving.rules_from(options["rules"], PRESETS), _settings(options)
             timetable = timetable_from(options)
             self.warn(w for w in timetable.warnings if not (w.code == "no_coordinates" and options["travel"]))
-            problem = inputs.build_problem(timetable, rules, self._network(options, timetable))
+            network = self._network(options, timetable)
+            problem = inputs.build_problem(timetable, rules, network, all_calls=settings.shift.minutes > 0)
             problem = replace(problem, running=self._running_times(options, timetable, problem))
             formats = _formats(options["export"], timetable)
             source = _source(options) if any(form.needs_source for form in formats) else None
@@ -104,8 +108,12 @@ class Command(solving.SolvingCommand):
             with solving.stop_on_interrupt() as stop:
                 result = engine.solve(problem, settings, stop, self.show)
 
+            moved = minutes_by_trip(result.shifts)
+            timetable = replace(timetable, trips=inputs.shifted_trips(timetable.trips, moved))
+            if source and moved:
+                source = replace(source, options={**source.options, "edited_trips": sorted(moved)})
             publication = exports.Publication(
-                problem,
+                engine.shifted(problem, result.shifts),
                 result.schedule,
                 result.assessment,
                 name=Path(options["file"]).stem,
@@ -118,6 +126,8 @@ class Command(solving.SolvingCommand):
             solving.write(out / "summary.json", exports.summary_json(result, problem.running))
             solving.write(out / "rules-used.json", inputs.write_spec(rules))
             solving.write(out / "settings-used.json", inputs.write_spec(settings))
+            if settings.shift.minutes or (out / "shifts.csv").exists():  # or an earlier run's would stay
+                solving.write(out / "shifts.csv", shifts_csv(result.shifts))
             for form in formats:
                 solving.write(out / form.suffix, form.write(publication))
         except (readers.ReadError, SolveError, exports.ExportError) as error:
@@ -175,6 +185,8 @@ class Command(solving.SolvingCommand):
         if warnings := [warning.message for warning in result.assessment.warnings]:
             heading = f"Allowed, but worth a look. summary.json lists all {len(warnings):,} warning(s)."
             self.warn([heading, *warnings[:LISTED_WARNINGS]])
+        for number, group in enumerate(result.shifts, 1):
+            self.stdout.write(f"Group {number} in shifts.csv: {group.sentence}")
         figures = ", ".join(
             f"{key} {result.kpis[key]:,.0f}" for key in ("trips", "vehicles", "duties", "changes", "cost")
         )
@@ -197,6 +209,10 @@ def _settings(options: Mapping[str, Any]) -> Settings:
     file = options["solver_settings"]
     settings = inputs.read_settings(*solving.load(file)) if file else Settings()
     given = {name: options[name] for name in OVERRIDES if options[name] is not None}
+    if options["shift"] is not None:
+        given["shift"] = dict(settings.shift) | {"minutes": options["shift"]}
+    if options["shift"] and given.setdefault("blocks", "build") == "keep":
+        raise CommandError("--shift: trips are shifted only when blocks are built.")
     if options["observed"] and "punctuality" not in settings.model_fields_set:
         given.setdefault("punctuality", "balanced")
     try:

@@ -1,0 +1,45 @@
+"""Vehicles saved by shifting trips, and what that does to punctuality under the assumed running times.
+
+python -m benchmarks.shifting [--minutes 2] [--time-limit 120] [--cities NAME ...]
+"""
+
+from scheduling.engine import Settings, ShiftSettings
+from scheduling.engine.shifts import minutes_by_trip
+
+from .harness import parser_for, print_header, print_row, read_day, run
+
+CITIES = ("hart-tampa-2018", "austin-2016", "riga-2018", "vilnius-2015")
+COLUMNS = ("Day", "Fewest vehicles", "With shifts", "Saved", "Trips moved", "Duties", "Late, %", "Seconds")
+
+
+def main() -> None:
+    parser = parser_for(__doc__)
+    parser.add_argument("--minutes", type=int, default=2)
+    parser.add_argument("--time-limit", type=float, default=120)
+    parser.add_argument("--cities", nargs="+", default=CITIES)
+    options = parser.parse_args()
+    print_header(COLUMNS)
+    for city in options.cities:
+        problem = read_day(options.reference, city)
+        before, after = (
+            run(
+                problem,
+                Settings(blocks="build", time_limit=options.time_limit, shift=ShiftSettings(minutes=m)),
+            )
+            for m in (0, options.minutes)
+        )
+        if not (before.is_legal and after.is_legal):
+            raise SystemExit(f"{city}: a schedule is not legal.")
+        was, now, moved = before.kpis, after.kpis, len(minutes_by_trip(after.shifts))
+        print_row(
+            (
+                *(city, was["vehicles"], now["vehicles"], f"{1 - now['vehicles'] / was['vehicles']:.1%}"),
+                f"{moved} ({moved / len(problem.trips):.1%})",
+                *(f"{was[key]:,} to {now[key]:,}" for key in ("duties", "late_percent")),
+                f"{after.seconds:.0f}",
+            )
+        )
+
+
+if __name__ == "__main__":
+    main()
