@@ -3,6 +3,7 @@
 Nothing here refuses a duty for breaking a rule, or repairs one: that is the validator's to say.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -205,12 +206,9 @@ class _Matcher:
         block = self.blocks.get(record.block, [])
         start, end = record.start, record.end
         for shift in (0, DAY_SECONDS):  # 00:30 may mean 24:30
-            trips = block
-            if start is not None and end is not None:
-                low, high = start + shift, end + shift
-                trips = [
-                    t for t in block if (low < t.end and t.start < high) or low <= t.start == t.end < high
-                ]
+            low = -math.inf if start is None else start + shift
+            high = math.inf if end is None else end + shift
+            trips = [t for t in block if (low < t.end and t.start < high) or low <= t.start == t.end < high]
             if trips:
                 return trips
         cause = f"Duty {record.duty} works block {quoted(record.block)}, which has no trip at that time."

@@ -218,7 +218,8 @@ class OptionsForm(forms.Form):
             help_text="Those ticked will share vehicles and drivers." if name == "agencies" else "",
         )
         self.fields[f"{name}_of"] = forms.CharField(required=False, widget=forms.HiddenInput)
-        self.initial |= {name: [o.value or o.label for o in offered if o.chosen], f"{name}_of": source}
+        self.initial[name] = [option.value or option.label for option in offered if option.chosen]
+        self.initial[f"{name}_of"] = source
 
     def picks(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
         """Each field that picks values, with the hidden one that says where they are from."""

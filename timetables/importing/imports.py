@@ -160,13 +160,14 @@ def _left_open(finishing: Finishing) -> Iterator[Saving]:
 
 def read_trips(upload: Upload, data: bytes, options: Mapping[str, Any], progress: Progress) -> TimetableData:
     """One day of an upload. A service period's import calls this and `prepare_trips` for each of its days."""
+    given: dict[str, Any] = {key: options.get(key) for key in (*FILE_OPTIONS, "modes")}
     return read_apart(
         readers.read_timetable,
         data,
         upload.filename,
         day=dt.date.fromisoformat(options["day"]) if "day" in options else None,
         progress=progress,
-        **{key: options.get(key) for key in (*FILE_OPTIONS, "modes")},
+        **given,
         **reader_options(upload, options),
     )
 

@@ -80,7 +80,10 @@ def timetable_from(options: Mapping[str, Any]) -> readers.TimetableData:
             sheet=options["sheet"],
             encoding=options["encoding"],
             running_times=(readers.load_path(Path(times)), Path(times).name) if times else None,
-            **{key: options.get(key) for key in ("days", "kinds", "agencies", "layout")},
+            layout=options.get("layout"),
+            kinds=options.get("kinds"),
+            days=options.get("days"),
+            agencies=options.get("agencies"),
         )
     except readers.ChoiceNeeded as error:
         raise CommandError(f"{error} Use --{error.option}.") from None

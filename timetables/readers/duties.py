@@ -4,7 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Literal
 
 from .activities import is_driver, is_driving
@@ -49,6 +49,10 @@ def duties_of(table: Table) -> DutyFile:
         start, end = entry.value("start_time", parse_time), entry.value("end_time", parse_time)
         if start is not None and end is not None and end < start:
             end += DAY_SECONDS
+        if not first and entry.text("block_id") and (start is None) != (end is None):
+            entry.warn(
+                "This piece has only one time. Its other end is taken to be its block's.", "open_piece"
+            )
         if not duty:
             entry.warn("This row names no duty, so its work is left uncovered.", "no_duty")
         work.append(
@@ -114,7 +118,8 @@ def _duty_names(table: Table, entries: list[Entry]) -> list[str]:
             "filled_down",
             entries[names.index("")].row,
         )
-        names = list(accumulate(names, lambda above, name: name or above))
+        for at, name in enumerate(names):
+            names[at] = name or names[at - 1]
     garages: dict[tuple[str, str], list[str]] = defaultdict(list)
     for entry, name in zip(entries, names, strict=True):
         garages[name, entry.text("service_id")].append(entry.text("garage"))

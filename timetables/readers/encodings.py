@@ -67,6 +67,7 @@ _ALPHABETS = (
 _PUNCTUATION = set("\xa0°ºª·«»€№\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026")
 _RARE_PAGES = {"iso8859-2", "cp852", "cp850", "mac-roman"}
 _WORD_BREAKS = re.compile(rb"[^A-Za-z\x80-\xff]+")
+_EAST_ASIAN = re.compile("[\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]")
 _SAMPLE_BYTES = 4_000_000
 _SAMPLE_WORDS = 2_000
 
@@ -134,6 +135,16 @@ def _looks_like_words(page: str, words: list[str]) -> bool:
     return misfit <= 3 + sum(not letter.isascii() for letter in text) / 2
 
 
+def _may_be_east_asian(page: str, words: list[str]) -> bool:
+    """Whether words that are a little odd in their code page are whole words in one of two bytes a letter."""
+    text = " ".join(words)
+    if not min(_misfit(text, alphabet) for alphabet in _ALPHABETS if page in alphabet.code_pages):
+        return False
+    readings = (text.encode(page, "replace").decode(other, "replace") for other in ("cp932", "gbk", "cp949"))
+    # A second byte may look like punctuation, and so have been cut off.
+    return any(2 * len(_EAST_ASIAN.findall(reading)) > len(reading) + 1 for reading in readings)
+
+
 def note_code_page(file: str, page: str, words: list[str], report: Report) -> None:
     report.warn(
         file,
@@ -175,7 +186,8 @@ def mostly_utf8(data: bytes) -> bool:
 
 def _only_code_page(data: bytes, file: str, report: Report) -> str:
     readings = code_page_readings(data)
-    if not _looks_like_words(*next(iter(readings.items()))):
+    page, words = next(iter(readings.items()))
+    if not _looks_like_words(page, words) or _may_be_east_asian(page, words):
         cause = (
             "The file does not state its encoding, and none fits well. Choose it, or save the file as UTF-8."
         )
@@ -190,6 +202,5 @@ def _only_code_page(data: bytes, file: str, report: Report) -> str:
             "Choose the encoding, or save the file as UTF-8."
         )
         raise ChoiceNeeded(file, cause, "encoding", list(readings))
-    ((page, words),) = readings.items()
     note_code_page(file, page, words, report)
     return page

@@ -69,3 +69,8 @@ def test_a_supplement_takes_a_date_from_one_set_of_runs_and_gives_it_to_another(
         "uncovered",
         "covered_twice",
     }
+
+
+def test_a_piece_with_one_time_runs_to_the_end_of_its_block():
+    baseline = imported("Run,Block,Start time,End time", "X,b,6:00,7:10", "Y,b,7:20,")
+    assert work(baseline) == {"X": "01 02", "Y": "03 04"} and "only one time" in baseline.notes[0]

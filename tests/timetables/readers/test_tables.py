@@ -264,3 +264,13 @@ def test_chargers():
 def test_travel_times_as_a_list_or_a_matrix(lines):
     runs = readers.read_travel_times(text(*lines), "travel.csv").records
     assert [(run.origin, run.destination, run.seconds) for run in runs] == [("A", "B", 720), ("B", "A", 750)]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("cp932", "差長表コケエグ"), ("cp949", "덫붐네 먀괴"), ("gbk", "坚苍氛焊")]
+)
+def test_an_east_asian_code_page_is_asked_for(encoding, name):
+    data = f"{HEADER}\nt,b,5:00,6:00,{name},B\n".encode(encoding)
+    with pytest.raises(ChoiceNeeded):
+        read_timetable(data, "trips.csv")
+    assert name in read_timetable(data, "trips.csv", encoding=encoding).stops

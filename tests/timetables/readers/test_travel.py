@@ -86,4 +86,4 @@ def test_the_longest_of_several_time_bands_is_used(lines):
 
 
 def test_a_matrix_may_have_other_places_down_its_side():
-    assert minutes(read(",A,B / North,7,9")) == {"NorthA": 7, "NorthB": 9}
+    assert minutes(read(",A,B,Notes / North,7,9,-")) == {"NorthA": 7, "NorthB": 9}

@@ -15,7 +15,7 @@ from ..tables.layout import Layout
 from ..tables.table import Table
 from ..values import counted, format_clock, plain_name, quoted, words_of
 from .sections import ATTRIBUTES
-from .sheet import Sheet
+from .sheet import Cell, Sheet
 from .trips import Grid, GridTrip, Visit
 
 COLOURS = 5
@@ -109,8 +109,13 @@ def _picture(name: str, sheet: Sheet, trips: list[tuple[str, GridTrip]]) -> Grid
     left = min(cell.column for cell in owners)
     columns = range(len(sheet.texts[0]))[max(left - ROWS_ABOVE, 0) : max(cell.column for cell in owners) + 3]
     columns = columns[:SHOWN_COLUMNS]
+
+    def shown(cell: Cell, text: str) -> tuple[str, int | None, str]:
+        colour, trip_id = owners.get(cell, (None, ""))
+        return _shown(text), colour, trip_id
+
     rows = tuple(
-        (number, tuple((_shown(texts[c]), *owners.get((number, c), (None, ""))) for c in columns))  # type: ignore[call-overload]
+        (number, tuple(shown(Cell(number, column), texts[column]) for column in columns))
         for number, texts in list(zip(sheet.numbers, sheet.texts, strict=True))[top : top + SHOWN_ROWS]
     )
     return GridPreview(name, len(trips), tuple(map(column_letters, columns)), rows)

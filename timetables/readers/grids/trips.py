@@ -73,6 +73,7 @@ def looks_like_a_list(sheet: Sheet) -> bool:
         for column in columns[:50]
         if len(column) == len(rows) and all(text[0].isalpha() for text in column)
     ]
+    places = [column for column in places if not says(REPEATS, " ".join(sorted(column)[:5]))]
     if timed <= 2 and sum(any(len(t) > 3 and stop_and_role(t)[0] for t in column) for column in places) > 1:
         return True
     return any(
@@ -221,7 +222,7 @@ class _Reader:
             if before and before[0] is station and not 0 <= seconds - before[2] < LONGEST_CALL:
                 parts.append([])
             parts[-1].append((station, cell, seconds))
-        trips = []
+        trips: list[GridTrip] = []
         for part in parts:
             visits = []
             for _, calls in groupby(part, key=lambda call: call[0][0].place):
@@ -304,9 +305,12 @@ class _Reader:
 
     def _note_unread(self, section: Section) -> None:
         last = max((column.place for column in section.columns if column.stop), default=0)
+        first = min((column.place for column in section.columns if column.stop), default=0)
         for column in section.columns:
             header = self.sheet.texts[section.names][column.place]
             is_notes = column.place < last and not column.key and _NOTES.match(header.lower())
+            if column.is_title and first < column.place <= last + 1 and not self.sheet.is_turned:
+                self._note("unserved", self.sheet.cell(section.names, column.place), header)
             code = "footnote" if is_notes else "no_call" if column.is_aside else "unread_times"
             for index in section.body if column.is_unread or column.is_aside or is_notes else ():
                 text = self.sheet.texts[index][column.place]
@@ -339,6 +343,7 @@ _WARNINGS = {
     "bad_end": ("An error or no readable time is", "Those trips start later or end sooner than they should."),
     "lone_time": ("A time stands alone", "One time makes no trip, so it was left out."),
     "clock_wraps": ("The clock has started again", "Such trips were read as later than those before them."),
+    "unserved": ("A header has no times below it", "No trip calls there."),
     "no_call": ("A garage or a connection is timed", "These times are no part of a trip."),
     "unread_times": ("No stop is named for the times", "They were not used."),
 }

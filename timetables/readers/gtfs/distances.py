@@ -110,7 +110,7 @@ def _in_one_unit(feed: Feed, km: Floats, straight: Floats, rows: "pd.Index[int]"
             f"shape_dist_traveled is in another unit on {counted(int(other.sum()), 'trip')}, such as this "
             "one. Their lengths follow the positions of their stops."
         )
-        feed.report.warn("stop_times.txt", int(rows[other.argmax()]), cause, "mixed_units")
+        feed.report.warn("stop_times.txt", int(rows[int(other.argmax())]), cause, "mixed_units")
     return mended
 
 

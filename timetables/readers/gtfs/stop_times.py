@@ -89,7 +89,7 @@ def _parse(
     lines = max(feed.survey(FILE)[1], 1)
     required = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
     parts = []
-    deleted, flexible = feed.deleted("stops.txt"), set()
+    deleted, flexible = feed.deleted("stops.txt"), set[str]()
     for chunk in feed.chunks(FILE, required, ["shape_dist_traveled", "timepoint", WINDOW], keep=trip_index):
         on_request = (chunk[WINDOW] != "") & (chunk["departure_time"] == "")
         flexible.update(chunk.loc[on_request, "trip_id"])

@@ -23,7 +23,7 @@ class Stretch(NamedTuple):
     """Equal rows of a sheet, with their cells as runs of (first column, count, text)."""
 
     first: int
-    count: int
+    height: int
     runs: list[tuple[int, int, str]]
 
 
@@ -84,7 +84,7 @@ class _Content:
         elif tag in ("s", "tab", "line-break"):
             self.text(" ")
         elif tag == "table-row":
-            self._row = Stretch(self._row.first + self._row.count, _count(attributes, "rows-repeated"), [])
+            self._row = Stretch(self._row.first + self._row.height, _count(attributes, "rows-repeated"), [])
             self._column = 0
         elif tag == "table":
             self._sheet, self._row = OdsSheet([], []), Stretch(1, 0, [])

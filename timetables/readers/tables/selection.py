@@ -104,7 +104,7 @@ def _passenger_kinds(table: Table, given: Kinds | None) -> set[str]:
     if given and not isinstance(given, Mapping):
         return _matching(table, "activity", "kinds", given)
     header, texts = table.header("activity"), table.texts("activity")
-    counts, answers = Counter(texts), dict(given or {})
+    counts, answers = Counter(texts), given if isinstance(given, Mapping) else {}
     if not header or header == table.header("line"):  # "Pull-out" written where the line would be
         return {
             v for v in counts if answers.get(v, not says_only(NO_PASSENGERS, v) and not says_only(GARAGE, v))

@@ -241,11 +241,17 @@ def _unfold_matrix(table: Table, limits: Limits) -> Table:
     if len(table.rows) * len(destinations) > limits.table_rows:
         cause = f"The matrix has more than {limits.table_rows:,} pairs."
         raise refusal(table.file, cause, "limit")
+    origins = {cells[0] for _, cells in table.rows}
+    notes = {
+        header
+        for place, header in enumerate(destinations, 1)
+        if header not in origins and not any(cells[place][:1].isdigit() for _, cells in table.rows)
+    }
     rows = [
         (number, [cells[0], destination, value])
         for number, cells in table.rows
         for destination, value in zip(destinations, cells[1:], strict=True)
-        if value not in ("", "x", "X", *NO_VALUE)
+        if value not in ("", "x", "X", *NO_VALUE) and destination not in notes
     ]
     about = [corner, *(cell for _, cells in table.layout.titles for cell in cells), table.sheet]
     said = ", ".join(text for text in about if text and not re.fullmatch(r"(Column |Sheet)\d+", text))

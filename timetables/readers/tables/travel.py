@@ -40,7 +40,7 @@ _UNIT_WORDS = {
 }
 _TIME = vocabulary("time* duration* czas* *zeit* dauer *tijd* temps duree tiempo* duracion")
 _DISTANCE = vocabulary("km kms kilomet* metres meters miles distanc* odleglosc* entfernung* afstand*")
-_NO_ROUTE = re.compile(r"9{3,}([.,][09]+)?|-1|x|inf\w*|∞|nan|none")
+_NO_ROUTE = re.compile(r"9{3,}([.,][09]+)?|-1|x|inf\w*|∞|nan|none|n/?a|null")
 _SUFFIX = re.compile(r"(?i)\s*(min\w*|s|sec\w*|h|')\.?$")
 
 #: Stops and depots by id and by `plain_name`.
@@ -178,7 +178,7 @@ def _values(table: Table) -> Iterator[_Value]:
         if len(columns) == 1:
             entry.text("minutes", required=True)
         for place, hours in columns.items():
-            if (text := entry.cells[place].lower()) in ("", *NO_VALUE):
+            if (text := entry.cells[place].lower()) in ("", "-", "\N{EN DASH}"):
                 continue
             try:
                 amount = _amount(text) if text[0].isdigit() or not _NO_ROUTE.fullmatch(text) else -1
