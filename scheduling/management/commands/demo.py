@@ -20,7 +20,7 @@ from scheduling.models import Origin
 from scheduling.periods.models import ServicePeriod
 from scheduling.punctuality.choice import RunningChoice
 from scheduling.rulesets.models import RuleSet
-from scheduling.scenarios import launching, store
+from scheduling.scenarios import jobs, launching, store
 from timetables.importing.network_file import save_network
 from timetables.models import ObservedSet, Timetable
 from timetables.observed import save_observed
@@ -98,8 +98,12 @@ class Command(BaseCommand):
             if not ObservedSet.objects.for_operator(operator).filter(name=OBSERVED).exists():
                 save_observed(operator, OBSERVED, Rows(observed_weeks(load_timetable(timetable).trips)), user)
         self.say = self.stdout.write if verbosity else lambda text: None
-        make = self._queue if options["background"] else self._solve
-        make(period, missing_scenarios(timetable, weekend, time_limit), user, time_limit)
+        background = options.get("background", False)
+        self._scenarios(
+            period, missing_scenarios(timetable, weekend, time_limit), user, background=background
+        )
+        if week.lacks_roster(period):
+            self._roster(period, user, time_limit, background=background)
         password = secrets.token_urlsafe(12)
         user.set_password(password)
         user.save(update_fields=["password"])
@@ -144,43 +148,37 @@ class Command(BaseCommand):
             for day, city in demo_weekend().items()
         ]
 
-    def _solve(self, period: ServicePeriod, wanted: Wanted, user: User, time_limit: float) -> None:
-        """Solved here and not queued, so that the first page already has something to show."""
-        if wanted:
+    def _scenarios(self, period: ServicePeriod, wanted: Wanted, user: User, *, background: bool) -> None:
+        """Unless `background`, they are solved here, so that the first page already has something to show."""
+        if wanted and not background:
             self.say("Preparing the solver. The first time, compiling it takes a few minutes.")
             engine.warm_up()
+        problems = {
+            day: RunningChoice(fitting=True).apply(day, launching.problem_for(day, PRESETS["standard"]))
+            for day in {timetable for timetable, _, _ in wanted}
+        }
         for timetable, name, settings in wanted:
-            problem = launching.problem_for(timetable, PRESETS["standard"])
-            problem, running = RunningChoice(fitting=True).apply(timetable, problem)
-            result = engine.solve(problem, settings)
+            problem, running = problems[timetable]
+            result = None if background else engine.solve(problem, settings)
             origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
             with transaction.atomic():
                 scenario = store.create_scenario(
                     timetable, problem, settings, name=name, user=user, origin=origin, running_data=running
                 )
-                store.save_result(scenario, problem, result)
                 if name.endswith(ROSTERED):
                     week.choose(period, scenario)
-            self.say(f"{name}: {result.kpis['vehicles']} vehicles, {result.kpis['duties']} duties")
-        if week.lacks_roster(period):
-            try:
-                roster = week.solve_roster(period, user, time_limit)
-                self.say(f"{roster}: {roster.kpis['drivers']} drivers")
-            except SolveError as error:
-                self.say(f"No roster was made. {error}")
+                if result is None:
+                    jobs.launch(scenario)
+                else:
+                    store.save_result(scenario, problem, result)
+                    self.say(f"{name}: {result.kpis['vehicles']} vehicles, {result.kpis['duties']} duties")
 
-    @transaction.atomic
-    def _queue(self, period: ServicePeriod, wanted: Wanted, user: User, time_limit: float) -> None:
-        for timetable, name, settings in wanted:
-            scenario = launching.launch_scenario(
-                timetable,
-                PRESETS["standard"],
-                settings,
-                user=user,
-                name=name,
-                running=RunningChoice(fitting=True),
-            )
-            if name.endswith(ROSTERED):
-                week.choose(period, scenario)
-        if week.lacks_roster(period):
+    def _roster(self, period: ServicePeriod, user: User, time_limit: float, *, background: bool) -> None:
+        if background:
             week.queue_roster(period, time_limit)
+            return
+        try:
+            roster = week.solve_roster(period, user, time_limit)
+            self.say(f"{roster}: {roster.kpis['drivers']} drivers")
+        except SolveError as error:
+            self.say(f"No roster was made. {error}")
