@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import Array, kernel, step
+from ..roads import road_seconds
 from .judge import link
 from .records import INT, SINGLE, record_type
 from .tables import Work
@@ -76,7 +77,7 @@ def _connect(work: Work, tails: Array, numbers: Array, first: Array, last: Array
         b = work.tasks[head]
         for position in range(first[head], last[head]):
             a = tails[position]
-            if travel[a.destination, b.origin] > rules.max_transfer and a.block != b.block:
+            if road_seconds(travel, a.destination, b.origin) > rules.max_transfer and a.block != b.block:
                 continue
             gap = link(rules, travel, a, b)
             if not gap.allowed or b.end - a.start > rules.max_spread:

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 from ..jit import Array, Record, as_int, hot_step, step
+from ..roads import Roads, road_seconds
 from ..rules import MOST_LINES
 from ..spec import DAY_SECONDS
 from ..travel import UNKNOWN
@@ -83,11 +84,11 @@ class Verdict(NamedTuple):
 
 
 @hot_step
-def link(rules: Record, travel: Array, a: Record, b: Record) -> Link:
+def link(rules: Record, travel: Roads, a: Record, b: Record) -> Link:
     length = b.start - a.end
     leaves = a.block != b.block or b.serial != a.serial + 1
     is_change = leaves and (rules.rejoining_is_change or a.block != b.block)
-    ride = travel[a.destination, b.origin] if leaves else 0
+    ride = road_seconds(travel, a.destination, b.origin) if leaves else 0
     changeover = rules.changeover if is_change and (rules.changeover_after_travel or ride == 0) else 0
     idle = max(0, length - ride - (0 if rules.changeover_is_break else changeover))
     is_split = idle >= rules.split_from
@@ -269,9 +270,9 @@ def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
 
 
 @step
-def finish(rules: Record, travel: Array, states: Array, state: Record, task: Record) -> Verdict:
+def finish(rules: Record, travel: Roads, states: Array, state: Record, task: Record) -> Verdict:
     """End the duty after `task`. `states` holds its earlier states, through `parent`."""
-    way_back = travel[task.destination, state.home] if rules.return_to_start else task.way_out
+    way_back = road_seconds(travel, task.destination, state.home) if rules.return_to_start else task.way_out
     legal = task.relief_after and way_back < UNKNOWN
     signing_off = state.home_sign_off if rules.return_to_start else task.sign_off - way_back
     way_back = way_back if legal else 0
@@ -382,7 +383,7 @@ def _duty_type(rules: Record, state: Record, end: int, work: int, paid: float) -
 
 @step
 def walk(
-    rules: Record, travel: Array, tasks: Array, states: Array, path: Array, begun: int, count: int
+    rules: Record, travel: Roads, tasks: Array, states: Array, path: Array, begun: int, count: int
 ) -> bool:
     """Fill `states[begun:count]` for `path[:count]`. False if no duty can begin so."""
     for position in range(begun, count):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ..fitness import UNWANTED_BREAK
 from ..jit import Array, Record, as_int, step
+from ..roads import Roads
 from ..settings import Fitness
 from ..spec import MINUTE
 from .judge import Verdict, finish, link, walk
@@ -79,7 +80,7 @@ def value_of(objective: Objective, rules: Record, verdict: Verdict, changes: int
 
 @step
 def appraise(
-    objective: Objective, rules: Record, travel: Array, tasks: Array, states: Array, path: Array, count: int
+    objective: Objective, rules: Record, travel: Roads, tasks: Array, states: Array, path: Array, count: int
 ) -> tuple[float, int]:
     """The value and type of `path[:count]` as one duty. One that nothing could mend pays for every task."""
     if count == 0:

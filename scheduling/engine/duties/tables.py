@@ -9,6 +9,7 @@ from ..jit import Array
 from ..measures import driving_of, is_on_long_route
 from ..problem import Problem
 from ..punctuality.pricing import TaskRisk
+from ..roads import Roads, roads_of, times_between
 from ..tasks import Task, working_order
 from .records import FLAG, INT, NO_LIMIT, SINGLE, SMALL, record_type
 from .rule_table import rule_table
@@ -49,7 +50,7 @@ class Work(NamedTuple):
     """Tasks are numbered block by block, so a piece is a range of them."""
 
     tasks: Array
-    travel: Array
+    travel: Roads
     rules: Array  # one row
 
     def only(self, chosen: Array) -> "Work":
@@ -69,7 +70,7 @@ def work_of(problem: Problem, tasks: Sequence[Task], risk: TaskRisk | None = Non
     homes = {way.place for way in ways_in}
     places = sorted(homes | {place for task in tasks for place in (task.origin, task.destination)})
     place = {name: number for number, name in enumerate(places)}
-    travel, rules = problem.travel.matrices(places)[0], rule_table(problem.rules)
+    travel, rules = roads_of(problem.travel, places), rule_table(problem.rules)
     rests = np.array([problem.at(name).break_facilities for name in places])
     table = np.zeros(len(tasks), TASK)
     for name in ("start", "end", "relief_before", "relief_after"):
@@ -83,8 +84,8 @@ def work_of(problem: Problem, tasks: Sequence[Task], risk: TaskRisk | None = Non
     table["sign_on"] = table["way_in"] + [problem.sign_on(way.place) for way in ways_in]
     table["home_sign_off"] = [problem.sign_off(way.place) for way in ways_in]
     if problem.rules.limits.return_to_start:
-        back = travel[:, [place[home] for home in homes]] + [problem.sign_off(home) for home in homes]
-        table["sign_off"] = back.min(axis=1)[destination]
+        sign_offs = {place[home]: problem.sign_off(home) for home in homes}
+        table["sign_off"] = _soonest_sign_off(travel, len(places), sign_offs)[destination]
     else:
         ways_out = [problem.signing.way_out(task.destination) for task in tasks]
         table["way_out"] = [way.travel for way in ways_out]
@@ -105,6 +106,15 @@ def work_of(problem: Problem, tasks: Sequence[Task], risk: TaskRisk | None = Non
     if table["line"].max() < rules[0]["max_lines"]:
         rules["max_lines"] = NO_LIMIT
     return Work(table, travel, rules)
+
+
+def _soonest_sign_off(travel: Roads, places: int, sign_offs: dict[int, int]) -> Array:
+    """From each place, by way of whichever home is quickest. `sign_offs` are by home."""
+    homes, seconds = np.array(list(sign_offs)), np.array(list(sign_offs.values()))
+    soonest = np.full(places, seconds.min())
+    for place in np.setdiff1d(np.arange(places), homes[seconds == seconds.min()]):
+        soonest[place] = (times_between(travel, place, homes) + seconds).min()
+    return soonest
 
 
 def _numbered(names: list[str]) -> list[int]:

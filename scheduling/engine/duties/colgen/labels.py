@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import Array, Record, as_int, hot_step, lean_kernel, step
+from ...roads import Roads
 from ..graph import Graph
 from ..judge import STATE, Link, begin, extend, finish, has_line, link, pattern_progress
 from ..records import INT, SINGLE, record_type
@@ -324,7 +325,7 @@ def _sift(heap: Array, position: int, size: int) -> None:
 
 
 @step
-def _offer(rules: Record, travel: Array, task: Record, labels: Labels, label: int) -> None:
+def _offer(rules: Record, travel: Roads, task: Record, labels: Labels, label: int) -> None:
     """Keep the label if it finishes as one of the best duties that end at its task."""
     state = labels.states[label]
     verdict = finish(rules, travel, labels.states, state, task)

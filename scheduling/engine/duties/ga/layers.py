@@ -4,6 +4,7 @@ import numpy as np
 
 from ...jit import Array, Record, as_int, kernel, step
 from ...layers import layer_ends
+from ...roads import Roads
 from ..judge import STATE, begin, extend, finish, link
 from ..objective import Objective, break_impact, value_of
 from ..records import INT, REAL, record_type
@@ -38,7 +39,7 @@ def join_pieces(work: Work, objective: Objective, cut_after: Array) -> Array:
 def _append(
     objective: Objective,
     rules: Record,
-    travel: Array,
+    travel: Roads,
     tasks: Array,
     states: Array,
     before: int,
