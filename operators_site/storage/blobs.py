@@ -26,7 +26,7 @@ def keep(operator: Operator, data: bytes) -> Blob:
 
 
 class ContentQuerySet(models.QuerySet[Any]):
-    """Lets `update` and `values_list` name the content as they would a column."""
+    """Lets `update` and `values_list` name the content as the column that it was in the first release."""
 
     @transaction.atomic
     def update(self, **values: Any) -> int:

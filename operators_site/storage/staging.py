@@ -55,7 +55,7 @@ class Staged:
         return cls(model, [str(field.column) for field in fields], rows)
 
     def _columns_of(self, names: Iterable[str]) -> list[str]:
-        return _quoted(self.meta.get_field(name).column for name in names)  # type: ignore[union-attr]
+        return _quoted(str(self.meta.get_field(name).column) for name in names)  # type: ignore[union-attr]
 
     def insert(self, key: Sequence[str] = (), update: Iterable[str] = (), either: Iterable[str] = ()) -> None:
         """A row with the same `key` takes only the `update` fields, and any `either` flag that is set."""

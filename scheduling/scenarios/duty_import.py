@@ -9,6 +9,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
 from operators_site.jobs.run import JobError, JobRun
+from operators_site.storage.blobs import keep
 from scheduling.engine import Rules, Settings, SolveError, assess, storage
 from scheduling.importing.baseline import import_baseline
 from scheduling.models import FrozenInput, Origin, Scenario
@@ -193,5 +194,5 @@ def judge_duties(run: JobRun) -> None:
         )
         # The file's own blocks and relief points are part of what its duties are judged against.
         FrozenInput.objects.filter(pk=scenario.pk).update(
-            problem=storage.dump_problem(baseline.problem), duty_file=None
+            blob=keep(run.operator, storage.dump_problem(baseline.problem)), duty_file=None
         )

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import Max
 
 from operators_site import __version__
+from operators_site.storage.blobs import keep
 from scheduling import engine
 from scheduling.engine import Assessment, Network, Problem, Result, Schedule, Settings, TaskId, storage
 from scheduling.engine.kpis import duty_figures
@@ -54,7 +55,7 @@ def create_scenario(
             network_digest=hashlib.sha256(problem.network.model_dump_json().encode()).hexdigest(),
             **fields,
         )
-        FrozenInput.objects.create(scenario=scenario, problem=frozen)
+        FrozenInput.objects.create(scenario=scenario, blob=keep(scenario.operator, frozen))
         record(scenario, user, Action.CREATED, f"From {scenario.parent}." if scenario.parent else "")
     return scenario
 
@@ -76,7 +77,7 @@ def copy_scenario(source: Scenario, *, name: str, user: User, origin: str) -> Sc
         revision=int(source.has_schedule),
         **{field: getattr(source, field) for field in copied},
     )
-    FrozenInput.objects.create(scenario=scenario, problem=source.frozen.problem)
+    FrozenInput.objects.create(scenario=scenario, blob=keep(scenario.operator, source.frozen.problem))
     for model in (Block, Duty):
         copies: list[Any] = list(model.objects.filter(scenario=source))
         for row in copies:

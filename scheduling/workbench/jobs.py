@@ -9,6 +9,7 @@ from django.db import transaction
 from operators_site.jobs.models import Queue
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
+from operators_site.storage.blobs import keep
 from scheduling.engine import Assessment, Problem, Schedule, Settings, SolveError, assess, replay, storage
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.editing.naming import renamed_after
@@ -147,7 +148,9 @@ def repair(run: JobRun) -> None:
         )
         price = price_of_lateness(problem, assessment, settings)
         with run.finishing():
-            FrozenInput.objects.filter(pk=scenario.pk).update(problem=storage.dump_problem(problem))
+            FrozenInput.objects.filter(pk=scenario.pk).update(
+                blob=keep(run.operator, storage.dump_problem(problem))
+            )
             store.save_schedule(
                 scenario, problem, schedule, assessment, locked=locked, notes=notes, lateness_price=price
             )

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from operators_site.accounts.models import Operator
+from operators_site.storage.blobs import keep
 from timetables import cities, readers, store
 from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Depot, Stop, Upload, UploadContent
@@ -59,7 +60,7 @@ def receive(operator: Operator, file: "UploadedFile[bytes]", kind: str, *, check
         since = timezone.now() - KEPT_FOR
         unused.filter(created_at__lt=since).exclude(imports__created_at__gte=since).delete()
         upload.save()
-        UploadContent.objects.create(upload=upload, data=data)
+        UploadContent.objects.create(upload=upload, blob=keep(operator, data))
     return upload
 
 
