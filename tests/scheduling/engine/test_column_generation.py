@@ -7,6 +7,7 @@ import pytest
 
 from scheduling.demo.generator import generate_city
 from scheduling.engine import Rules, Settings, solve
+from scheduling.engine.duties.colgen import search
 
 SETTINGS = Settings(iterations=300, gap=0.005, time_limit=3600)
 
@@ -41,3 +42,27 @@ def test_dear_changes_trade_changes_for_duties_until_drivers_run_out():
     assert capped.assessment.is_legal
     assert capped.assessment.cost > dear.assessment.cost
     assert capped.lower_bound > dear.lower_bound
+
+
+@pytest.fixture
+def batches(monkeypatch):
+    """Neighbourhoods that never gain, and a bound that proves nothing."""
+    tried = []
+    monkeypatch.setattr(search.NeighbourhoodSearch, "improve", lambda _, best, __: tried.append(1) or best)
+    monkeypatch.setattr(search, "prove", lambda *_, **__: None)
+    return tried
+
+
+def test_the_search_soon_gives_up_when_little_is_left_to_gain(batches):
+    solve(generate_city(120), SETTINGS.model_copy(update={"gap": 0.2}))
+    assert len(batches) == search.LEAST_PATIENCE
+    batches.clear()
+    solve(generate_city(120), SETTINGS.model_copy(update={"gap": 0}))
+    assert len(batches) > 2 * search.LEAST_PATIENCE
+
+
+def test_the_masters_value_is_given_only_as_an_estimate(batches):
+    result = solve(generate_city(120), SETTINGS)
+    assert result.lower_bound is None and result.gap is None
+    assert any(note.endswith("an estimate, not a bound.") for note in result.notes)
+    assert not any("estimate, not a bound" in note for note in solved().notes)

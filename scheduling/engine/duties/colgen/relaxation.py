@@ -147,13 +147,16 @@ class Relaxation:
     def tightened(self, control: Control) -> Duals:
         """Duals under which hardly any duty has a negative reduced cost. Ever smaller steps get there."""
         own = self.at(self.width)
-        for weight in TIGHTENING:
-            own.weight = weight
+        for number, weight in enumerate(TIGHTENING, 1):
+            own.weight, began = weight, control.elapsed
             own._settle(STEPS)
             if control.should_stop():
                 break
             new = own._price(own.duals, control)
             own.pool = own.pool.plus(new)
+            # Taking every step matters more than how widely each prices.
+            if (control.elapsed - began) * (len(TIGHTENING) - number) > control.remaining:
+                own.width = WIDTHS[max(0, WIDTHS.index(own.width) - 1)]
         own._settle(3 * STEPS)
         return own.duals
 

@@ -27,13 +27,13 @@ class Stage(NamedTuple):
 
 STAGES = (Stage(2e-3, 3, 0.7), Stage(2e-4, 6, 0.9), Stage(1e-4, 5, 0.7), Stage(1e-4, 3, 1))
 # The most that each phase takes of the time then left.
-RELAXING, DIVING, PROVING, SIMPLIFYING = 0.35, 0.5, 0.5, 0.4
+RELAXING, DIVING, PROVING, SIMPLIFYING = 0.35, 0.5, 0.4, 0.35
 WIDE_DIVE = 150  # about the narrow rounds that a dive at the next width takes
 PASSES = 4  # exhaustive ones, at most, each on duals that know the duties found by the last
 CLOSE = 2e-4  # a bound this near the relaxation's value needs no further pass
 WEAK_GAP = 0.03  # above this, a bound under simpler rules may be the better one
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
-LEAST_PATIENCE = 6
+LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
 WORTHWHILE = 0.002  # with less than this share of the cost left to gain, patience shrinks in proportion
 
 
@@ -45,7 +45,8 @@ class ColumnGeneration:
         self.root = Relaxation.around(instance, first, np.random.default_rng(settings.seed))
         self._simple = simplified(instance)
         self._hurried, self._narrowest = False, 1
-        self._is_settled, self._relaxed_value = False, 0.0
+        self._relaxed_value: float | None = None
+        self._proof_was_narrowed = False
         self._round_seconds = 0.0  # at the narrowest width
 
     def run(self) -> None:
@@ -59,7 +60,7 @@ class ColumnGeneration:
     @property
     def estimate(self) -> float | None:
         """About the least that any schedule costs, if the relaxation has settled. It proves nothing."""
-        if not self._is_settled:
+        if self._relaxed_value is None:
             return None
         return float(np.clip(self._relaxed_value, self.bound or 0, self.best.value))
 
@@ -100,8 +101,8 @@ class ColumnGeneration:
             if stage.should_stop() and width != WIDTHS[0]:
                 self._hurried = True
                 return
-        if relaxation is self.root:
-            self._is_settled, self._relaxed_value = True, relaxation.value
+            if relaxation is self.root and width != WIDTHS[0]:
+                self._relaxed_value = relaxation.value
 
     def _prove(self) -> None:
         """Where pricing cannot settle every rule, also relax the problem that keeps only those it can."""
@@ -120,7 +121,8 @@ class ColumnGeneration:
                 break
             relaxation.absorb(proof.duties)
             if relaxation is self.root:
-                self._relaxed_value = min(self._relaxed_value, relaxation.value)
+                self._proof_was_narrowed = not proof.is_complete
+                self._relaxed_value = self._relaxed_value and min(self._relaxed_value, relaxation.value)
             is_close = proof.bound >= (1 - CLOSE) * duals.value(relaxation.instance)
             if (
                 is_close
@@ -169,16 +171,18 @@ class ColumnGeneration:
     def _patience(self, width: Width, last_gain: int) -> float:
         """The batches without a gain to sit through: few, if the best schedule is nearly good enough."""
         full = max(min(PATIENCE, self.best.paths.size + 1), last_gain // 2)
-        least = self.bound if self.estimate is None else self.estimate
+        least = self.bound if self._hurried or self.estimate is None else self.estimate
         if least is None or not (self.best.is_legal and self._settings.gap):
             return full
         to_gain = 1 - least / self.best.value - self._settings.gap
         if width != WIDTHS[self._narrowest]:
             return full * min(1, to_gain / WORTHWHILE - 0.25)
-        return max(min(full, LEAST_PATIENCE), full * min(1, to_gain / WORTHWHILE))
+        fewest = max(LEAST_PATIENCE, self.best.paths.size // BATCH_DUTIES)
+        return max(min(full, fewest), full * min(1, to_gain / WORTHWHILE))
 
     def _catch_up(self) -> None:
-        """Time is left after all, so finish a relaxation that was cut short."""
+        """Time is left after all, so finish a relaxation or a proof that was cut short."""
         if self._hurried:
             self._converge(self.root, self._phase(0.6), "Proving a bound")
+        if self._hurried or (self._proof_was_narrowed and not self._settings.iterations):
             self._bound_from(self.root, self._control)
