@@ -76,7 +76,9 @@ def _cover_violations(tasks: Mapping[TaskId, Task], covered: Counter[TaskId]) ->
             rule, fault = (
                 ("covered_twice", f"is worked {count} times") if count else ("uncovered", "has no driver")
             )
-            yield Violation(rule, f"{trip} {fault}.", block_id=task.block.id, trip_ids=(task.id.trip_id,))
+            yield Violation(
+                rule, f"{trip} {fault}.", "", task.block.id, (task.id.trip_id,), "drivers", count, 1
+            )
 
 
 def _quota_violations(problem: Problem, counts: Counter[str]) -> Iterator[Violation]:
@@ -87,4 +89,6 @@ def _quota_violations(problem: Problem, counts: Counter[str]) -> Iterator[Violat
             else:
                 found = f"{counts[row.duty_type]} of {counts.total()} duties are of type {row.duty_type}"
                 message = f"{found}; the quota is {row.wording}."
-            yield Violation(row.rule, message)
+            own = counts.total() if row.duty_type is None else counts[row.duty_type]
+            limit = row.limit if row.duty_type is None else (row.limit - row.every * counts.total()) / row.own
+            yield Violation(row.rule, message, measure="duties", value=own, limit=round(limit, 2))

@@ -96,6 +96,8 @@ def test_a_schedule_with_violations_is_written_and_fails():
     summary = json.loads(Path("out/day/summary.json").read_text())
     assert not summary["legal"]
     assert summary["violation_messages"][0] in str(error.value)
+    (found,) = summary["violation_details"]
+    assert (found["measure"], found["value"], found["limit"]) == ("duties", summary["duties"], 1)
     assert duty_rows()
 
 

@@ -22,6 +22,7 @@ def test_the_gap_is_proven_small_and_the_cut_is_beaten():
     result, cut = solved(), solve(generate_city(450), Settings(method="no_changes"))
     assert result.assessment.is_legal
     assert result.gap < 0.01
+    assert not any("estimate, not a bound" in note for note in result.notes)
     assert result.kpis["duties"] < cut.kpis["duties"]
 
 
@@ -65,4 +66,3 @@ def test_the_masters_value_is_given_only_as_an_estimate(batches):
     result = solve(generate_city(120), SETTINGS)
     assert result.lower_bound is None and result.gap is None
     assert any(note.endswith("an estimate, not a bound.") for note in result.notes)
-    assert not any("estimate, not a bound" in note for note in solved().notes)

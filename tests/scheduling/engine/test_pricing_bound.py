@@ -4,8 +4,11 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
+from scheduling.engine import review_duty
 from scheduling.engine.control import Control
+from scheduling.engine.duties.colgen.enumeration import every_duty
 from scheduling.engine.duties.colgen.loosening import for_dominance, simplified
 from scheduling.engine.duties.colgen.pricing import Duals, Pricer
 from scheduling.engine.duties.colgen.state_space import COARSE, Resolution
@@ -49,6 +52,33 @@ def check_pricing(problem, seed, rounds=4):
 @pytest.mark.parametrize("seed", range(40))
 def test_no_legal_duty_is_negative_under_the_duals_that_pricing_leaves(seed):
     check_pricing(random_problem(seed, 10), seed)
+
+
+def check_dense_pricing(seed):
+    """More trips than the validator can list duties for, margins for lateness, and duals at their limit."""
+    problem, random = random_problem(seed, 20), np.random.default_rng(seed)
+    tasks = tasks_in(problem)
+    instance = Instance.of(problem, tasks, np.zeros(0, int))
+    for field in ("margin", "overrun"):
+        instance.work.tasks[field] = 60 * random.choice([0, 2, 6], len(tasks)) * (seed % 2)
+    paths = every_duty(instance)
+    if paths is None or not paths.size:
+        return False
+    for path in paths.only(random.random(paths.size) < 20 / paths.size).listed():
+        assert not review_duty(problem, "", [tasks[number] for number in path]).violations
+    costs, cover = figures_of(instance.work, paths)["cost"], np.zeros((paths.size, len(tasks)))
+    cover[paths.owners(), paths.tasks] = 1
+    pricer, scale = Pricer(for_dominance(instance), Resolution(3, 5) if seed % 3 else COARSE), 1 + costs.max()
+    tight = linprog(-random.uniform(0.5, 1, len(tasks)), cover, costs, bounds=(-scale, scale)).x
+    for raised in tight + 0.01 * scale * np.eye(len(tasks)):
+        duals = Duals(raised, np.zeros(len(instance.quotas.limits)))
+        lower = pricer.feasible_duals(duals, 512, Control(np.inf)).duals
+        assert (costs - cover @ lower.tasks).min() >= -1e-5 * scale
+    return True
+
+
+def test_pricing_misses_no_duty_that_is_barely_negative():
+    assert sum(map(check_dense_pricing, range(20))) > 10
 
 
 @pytest.mark.parametrize("seed", range(60))
