@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import compress, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -128,7 +128,7 @@ class _Job:
             if stuck.any():
                 risk = risk.without_margins(stuck)
                 instance, first = self._prepare(start, risk)
-                names = listed(dict.fromkeys(self.tasks[n].block.id for n in np.flatnonzero(stuck)))
+                names = listed(dict.fromkeys(task.block.id for task in compress(self.tasks, stuck)))
                 notes = [f"Block(s) {names} cannot be cut into duties with margins on breaks, so have none."]
         control.report("First schedule", first.legal_cost, None, first.paths.size)
         may_fail = risk is not None and not first.is_legal

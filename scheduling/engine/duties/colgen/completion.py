@@ -179,7 +179,7 @@ def completion_bound(space: StateSpace, bounds: TaskBounds, consumed: Consumed, 
             owed = max(0, tier.breaks - breaks, tier.unpaid - may_be_unpaid)
             row = space.level_of[owed // MINUTE] * space.deadlines
             allowance = space.multiplier * (tier.driving - driving)
-            to_come = np.float64(bounds.by_deadline[table, row + deadline])
+            to_come: float = np.float64(bounds.by_deadline[table, row + deadline])
             if space.multiplier:
                 to_come = max(to_come, bounds.by_deadline[table + space.tables, row + deadline] - allowance)
             if len(space.surcharges.curves) and to_come + tier.price < least:
