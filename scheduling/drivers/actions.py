@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
@@ -22,11 +22,17 @@ from timetables.readers.report import refusal
 LARGEST_FILE = 10 * 2**20
 
 
-def _read(read: Any, file: UploadedFile, *arguments: Any) -> Any:
+class Imported(NamedTuple):
+    rows: int
+    warnings: list[str]
+
+
+def _read(read: Any, file: UploadedFile, *arguments: Any) -> tuple[Any, list[str]]:
     """The file is never stored, as it may hold more about people than the columns that are read."""
     if (file.size or 0) > LARGEST_FILE:
         raise refusal(str(file.name), "The file is over 10 MB.", "limit")
-    return read_apart(read, file.read(), str(file.name), *arguments)
+    rows = read_apart(read, file.read(), str(file.name), *arguments)
+    return rows.records, [str(warning) for warning in rows.warnings]
 
 
 def _lock(operator: Operator) -> None:
@@ -37,9 +43,9 @@ def _by_number(operator: Operator) -> dict[str, Driver]:
     return {driver.staff_number: driver for driver in Driver.objects.for_operator(operator)}
 
 
-def import_drivers(operator: Operator, file: UploadedFile) -> int:
+def import_drivers(operator: Operator, file: UploadedFile) -> Imported:
     """Add new staff numbers and update known ones. No one is removed. Raises ReadError."""
-    records = _read(staff.read_drivers, file)
+    records, warnings = _read(staff.read_drivers, file)
     with transaction.atomic():
         _lock(operator)
         Driver.objects.bulk_create(
@@ -48,12 +54,12 @@ def import_drivers(operator: Operator, file: UploadedFile) -> int:
             unique_fields=["operator", "staff_number"],
             update_fields=[key for key in records[0] if key != "staff_number"],
         )
-    return len(records)
+    return Imported(len(records), warnings)
 
 
-def import_absences(operator: Operator, file: UploadedFile) -> int:
-    """The number that were new. Raises ReadError."""
-    records = _read(staff.read_absences, file, set(_by_number(operator)))
+def import_absences(operator: Operator, file: UploadedFile) -> Imported:
+    """Counts those that were new. Raises ReadError."""
+    records, warnings = _read(staff.read_absences, file, set(_by_number(operator)))
     with transaction.atomic():
         _lock(operator)
         drivers, stored = _by_number(operator), Absence.objects.for_operator(operator)
@@ -63,7 +69,7 @@ def import_absences(operator: Operator, file: UploadedFile) -> int:
             for number, first, last in new
             if number in drivers
         ]
-        return len(Absence.objects.bulk_create(rows))
+        return Imported(len(Absence.objects.bulk_create(rows)), warnings)
 
 
 @contextmanager
@@ -94,11 +100,13 @@ def set_choices(sign_up: SignUp, choices: Mapping[str, list[str]]) -> None:
         )
 
 
-def import_choices(sign_up: SignUp, file: UploadedFile) -> int:
+def import_choices(sign_up: SignUp, file: UploadedFile) -> Imported:
     book = load_book(sign_up)
-    choices = _read(staff.read_choices, file, set(book.drivers), set(choices_on_offer(book.rollout.roster)))
-    set_choices(sign_up, choices)
-    return len(choices)
+    choices, warnings = _read(
+        staff.read_choices, file, set(book.drivers), set(choices_on_offer(book.rollout.roster))
+    )
+    set_choices(sign_up, dict(choices))
+    return Imported(len(choices), warnings)
 
 
 def give_weeks(sign_up: SignUp) -> int:

@@ -35,7 +35,7 @@ from timetables.readers.values import format_clock
 
 Row = TypeVar("Row", bound=Model)
 BY_NUMBER = extend_schema(parameters=[query("staff_number", "Only this driver's.")])
-UPLOAD = extend_schema(request=shapes.StaffFileSerializer, responses=shapes.CountSerializer)
+UPLOAD = extend_schema(request=shapes.StaffFileSerializer, responses=shapes.StaffImportSerializer)
 
 
 class MaySeePeople(HasRole):
@@ -70,9 +70,9 @@ class PersonalViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, ReadView
         add_never_cache_headers(response)
         return super().finalize_response(request, response, *args, **kwargs)
 
-    def load(self, read: Callable[[Any, Any], int], owner: Any) -> Response:
+    def load(self, read: Callable[[Any, Any], actions.Imported], owner: Any) -> Response:
         return Response(
-            {"count": read(owner, valid(shapes.StaffFileSerializer(data=self.request.data))["file"])}
+            read(owner, valid(shapes.StaffFileSerializer(data=self.request.data))["file"])._asdict()
         )
 
 

@@ -17,6 +17,7 @@ from scheduling.engine.rosters.rollout import Standing, dates
 from scheduling.engine.rosters.week import Activity
 
 ACTIVITIES: tuple[Activity, ...] = get_args(Activity)
+LAYOVER = 15 * 60  # seconds
 WITHOUT_DUTY = {"off": "Day off", "absent": "Absent", "unplanned": "Not planned"}
 
 
@@ -46,8 +47,15 @@ class Day:
 
     @property
     def spans(self) -> list[list[str]]:
-        """For each of `ACTIVITIES`."""
-        return [[_span(p.start, p.end) for p in self.periods if p.activity == each] for each in ACTIVITIES]
+        """For each of `ACTIVITIES`. Driving runs on through short layovers, or a month would fill pages."""
+        spells: list[Period] = []
+        for period in self.periods:
+            recent = [each.activity for each in (*spells[-2:], period)]
+            if recent == ["driving", "other work", "driving"] and period.start - spells[-2].end < LAYOVER:
+                period = period._replace(start=spells[-2].start)
+                del spells[-2:]
+            spells.append(period)
+        return [[_span(p.start, p.end) for p in spells if p.activity == each] for each in ACTIVITIES]
 
 
 def _span(start: int, end: int) -> str:

@@ -73,6 +73,11 @@ class StaffFileSerializer(Plain):
     file = serializers.FileField(help_text="CSV or XLSX. It is read and not kept.")
 
 
+class StaffImportSerializer(Plain):
+    rows = serializers.IntegerField(help_text="How many were saved.")
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
 class CountSerializer(Plain):
     count = serializers.IntegerField()
 

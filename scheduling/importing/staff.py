@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from typing import Any, NamedTuple
 
-from timetables.readers import MODES
+from timetables.readers import MODES, Rows
 from timetables.readers.report import refusal
 from timetables.readers.tables.table import Entry, Table, load_table
 from timetables.readers.values import HOUR, fold, parse_amount, parse_clock, parse_count, quoted, similar_id
@@ -40,7 +40,7 @@ def _entries(table: Table, known: Collection[str] | None, *, once: bool) -> Iter
     table.report.raise_problems()
 
 
-def read_drivers(data: bytes, name: str) -> list[dict[str, Any]]:
+def read_drivers(data: bytes, name: str) -> Rows[dict[str, Any]]:
     """Each driver's fields. Those that the table has no column for are left out. Raises ReadError."""
     table, drivers = load_table(data, name, "drivers"), []
     if table.layout.complete and not (table.header("name") or table.header("last_name")):
@@ -58,12 +58,16 @@ def read_drivers(data: bytes, name: str) -> list[dict[str, Any]]:
             ),
             "seniority": entry.value("seniority", _seniority),
         }
+        if entry.failed:  # read as empty, it would wipe what is stored
+            entry.problem(
+                f"The formula under {quoted(table.header(entry.failed[0]))} gives an error.", "error_cell"
+            )
         fields = {key: value for key, value in found.items() if table.header(key)}
         drivers.append({"staff_number": number, "name": " ".join(" ".join(parts).split()), **fields})
         for key, longest in LONGEST.items():
             if len(str(drivers[-1].get(key, ""))) > longest:
                 entry.problem(f"The {key.replace('_', ' ')} is longer than {longest} characters.", "too_long")
-    return drivers
+    return Rows(tuple(drivers), table.report.warnings)
 
 
 def _modes(text: str) -> list[str]:
@@ -87,16 +91,19 @@ def _seniority(text: str) -> int:
     return parse_count(text)
 
 
-def read_absences(data: bytes, name: str, known: Collection[str]) -> list[AbsenceRecord]:
+def read_absences(data: bytes, name: str, known: Collection[str]) -> Rows[AbsenceRecord]:
     """Without a last day, an absence is of one day. Raises ReadError."""
     table, absences = load_table(data, name, "absences"), []
+    if table.layout.complete and not table.header("last_day"):
+        cause = "No column last_day was found, so each absence is of one day."
+        table.report.warn(table.file, table.layout.header_row, cause, "no_last_day")
     parse = _date_parser({e.text(key) for e in table.entries() for key in ("first_day", "last_day")})
     for number, entry in _entries(table, known, once=False):
         if first := entry.value("first_day", parse, required=True):
             absences.append(AbsenceRecord(number, first, entry.value("last_day", parse) or first))
             if absences[-1].last_day < first:
                 entry.problem("The last day is before the first.", "bad_dates")
-    return absences
+    return Rows(tuple(absences), table.report.warnings)
 
 
 def _date_parser(texts: Collection[str]) -> Callable[[str], dt.date]:
@@ -142,7 +149,7 @@ def parse_choices(texts: Collection[str], offers: Collection[str]) -> list[str]:
 
 def read_choices(
     data: bytes, name: str, known: Collection[str], offers: Collection[str]
-) -> dict[str, list[str]]:
+) -> Rows[tuple[str, list[str]]]:
     """From one column that lists them, or from columns "Choice 1", "Choice 2" and so on. Raises ReadError."""
     table, choices = load_table(data, name, "choices"), {}
     matches = enumerate(_RANKED.fullmatch(fold(header)) for header in table.layout.headers)
@@ -153,4 +160,4 @@ def read_choices(
             choices[number] = parse_choices(texts, offers)
         except ValueError as error:
             entry.problem(str(error), "bad_choice")
-    return choices
+    return Rows(tuple(choices.items()), table.report.warnings)

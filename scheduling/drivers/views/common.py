@@ -11,6 +11,7 @@ from django.views.decorators.cache import never_cache
 
 from operators_site.accounts.access import OperatorRequest, View, get_owned_or_404, requires
 from operators_site.accounts.models import Role
+from scheduling.drivers.actions import Imported
 from scheduling.drivers.forms import FileForm
 from scheduling.drivers.models import SignUp
 from scheduling.models import Conflict
@@ -42,12 +43,15 @@ def explaining(request: OperatorRequest) -> Iterator[None]:
         messages.error(request, str(refusal))
 
 
-def upload(request: OperatorRequest, load: Callable[[Any], int]) -> tuple[forms.Form, int | None]:
-    """The form, and what `load` made of its file if it could be read."""
+def upload(request: OperatorRequest, load: Callable[[Any], Imported]) -> tuple[forms.Form, int | None]:
+    """The form, and the rows that `load` saved if its file could be read."""
     form = FileForm(posted(request), request.FILES or None)
     if form.is_valid():
         try:
-            return form, load(form.cleaned_data["file"])
+            rows, warnings = load(form.cleaned_data["file"])
+            for warning in warnings:
+                messages.warning(request, warning)
+            return form, rows
         except ReadError as error:
             form.add_error("file", forms.ValidationError([str(problem) for problem in error.problems]))
         except Conflict as refusal:

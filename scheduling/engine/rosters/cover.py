@@ -7,9 +7,11 @@ from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
+from ..spec import DAY_SECONDS
+from .bounds import even_pay
 from .checks import Fault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
 from .rollout import ONE_DAY, Rollout
-from .rules import Contract, seconds
+from .rules import HOUR, Contract, seconds
 from .staff import need_of
 from .week import SUNDAY, DayDuty
 
@@ -86,7 +88,12 @@ def _violations(
         (fault for fault in runs if fault.rule == "max_work_run"),
     ):
         date = start + ONE_DAY * (7 * (fault.week or 0) + (fault.day or 0))
-        yield _dated(driver, date, "Week from " if fault.day is None else "", fault)
+        # Wholly under another roster, a week may be on another contract.
+        if (
+            not fault.rule.startswith("week_")
+            or rollout.week_start(rollout.first_day) <= date <= rollout.last_day
+        ):
+            yield _dated(driver, date, "Week from " if fault.day is None else "", fault)
 
     start, end = (
         rollout.week_start(rollout.first_day + 6 * ONE_DAY),
@@ -142,38 +149,64 @@ def _is_free(standing: str, own: DayDuty | None, wanted: DayDuty) -> bool:
     )
 
 
+class _Free(NamedTuple):
+    """A driver's week without one date, on which they are off or on standby."""
+
+    standby: DayDuty | None
+    contract: Contract
+    duties: int
+    work: int
+    credited: int  # with the days of absence, which are paid too, and so use up the guarantee
+    ended: int  # the day before's sign-off and the day after's sign-on, on this date's clock
+    resumes: int
+
+
 class Candidates:
-    """The drivers who are off or on standby on one date, with the hours that their week has otherwise."""
+    """The drivers who could take a duty on one date."""
 
     def __init__(self, rollout: Rollout, date: dt.date) -> None:
-        self.rollout, self.date, monday = rollout, date, rollout.week_start(date)
-        self._free: dict[str, tuple[DayDuty | None, int, int, Contract]] = {}
+        self.rollout, self.date, first = rollout, date, rollout.week_start(date)
+        self._free: dict[str, _Free] = {}
         for driver in rollout.drivers:
-            _, standing, own = rollout.workday(driver, date)
-            if standing == "off" or (standing == "duty" and own and own.is_standby):
-                week = rollout.workdays(driver, monday, monday + 6 * ONE_DAY)
-                work = sum(day.duty.work for day in week if day.duty and day.date != date)
-                # Days of absence are paid too, so they use up the guarantee.
+            before, today, after = rollout.workdays(driver, date - ONE_DAY, date + ONE_DAY)
+            if today.standing == "off" or (today.standing == "duty" and today.duty and today.duty.is_standby):
+                week = rollout.workdays(driver, first, first + 6 * ONE_DAY)
+                works = [day.duty.work for day in week if day.duty and day.date != date]
                 missed = (rollout.rostered(driver, day.date) for day in week if day.standing == "absent")
-                credit = sum(duty.work for duty in missed if duty)
-                self._free[driver] = own, work, work + credit, contract_of(rollout, driver)
+                self._free[driver] = _Free(
+                    standby=today.duty,
+                    contract=contract_of(rollout, driver),
+                    duties=len(works),
+                    work=sum(works),
+                    credited=sum(works) + sum(duty.work for duty in missed if duty),
+                    ended=before.duty.end - DAY_SECONDS if before.duty else -3 * DAY_SECONDS,
+                    resumes=after.duty.start + DAY_SECONDS if after.duty else 5 * DAY_SECONDS,
+                )
 
     def takers(self, duty: DayDuty) -> Iterator[Taker]:
         """Those who may legally take it, cheapest first; then standby, the lighter week, and seniority."""
-        offers = []
-        for driver, (own, work, credited, contract) in self._free.items():
-            pay = (
-                self._pay(driver, contract, credited + extra) for extra in (duty.work, own.work if own else 0)
-            )
-            offers.append(Taker(driver, max(0, next(pay) - next(pay)), work + duty.work, bool(own)))
+        daily = self.rollout.problem.rules.daily_rest
+        rest = seconds(daily.length if daily.reduced is None else daily.reduced)
+        days = (self.date - ONE_DAY, self.date + ONE_DAY)
+        rest -= HOUR * (len({_summer_time(day, self.rollout.zone) for day in days}) - 1)
+        offers = [
+            Taker(driver, self._cost(driver, free, duty), free.work + duty.work, bool(free.standby))
+            for driver, free in self._free.items()
+            # The plainest refusals first, as a holiday has hundreds of open duties and of free drivers.
+            if free.ended + rest <= duty.start
+            and duty.end + rest <= free.resumes
+            and free.duties < free.contract.max_duties
+            and free.work + duty.work <= seconds(free.contract.max_work)
+        ]
         offers.sort(key=lambda taker: (taker.cost, not taker.is_on_standby, taker.week_work))
         return (each for each in offers if not objections(self.rollout, each.driver, self.date, duty))
 
-    def _pay(self, driver: str, contract: Contract, work: int) -> float:
-        hours, premium = self.rollout.drivers[driver].hours, self.rollout.problem.rules.pay.overtime_premium
-        return max(work, seconds(hours)) + premium * max(
-            0, work - seconds(max(hours, contract.overtime_after))
-        )
+    def _cost(self, driver: str, free: _Free, duty: DayDuty) -> float:
+        hours = self.rollout.drivers[driver].hours
+        terms = seconds(hours), seconds(max(hours, free.contract.overtime_after))
+        rules, anyway = self.rollout.problem.rules, free.standby.work if free.standby else 0
+        pay = even_pay(rules, free.credited + duty.work, *terms)
+        return max(0, pay - even_pay(rules, free.credited + anyway, *terms))
 
     def fill(self) -> dict[str, str]:
         """The cheapest legal taker of each open duty in turn, standby last: duty ids by driver."""

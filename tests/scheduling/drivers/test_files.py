@@ -37,7 +37,15 @@ def test_absences_keep_no_reason_and_a_bad_file_saves_nothing(planner_client, dr
     assert "staff.csv, row 3: No driver has the staff number" in page.text and not Absence.objects.exists()
     assert "Saved 1 new absence" in upload(planner_client, "drivers:import_absences", good).text
     assert "Saved 0 new absences" in upload(planner_client, "drivers:import_absences", good).text
-    assert set(Absence.objects.values().get()) == {"id", "operator_id", "driver_id", "first_day", "last_day"}
+    page = upload(planner_client, "drivers:import_absences", "staff number,from,back on\n002,2027-01-11,")
+    assert "each absence is of one day" in page.text
+    assert set(Absence.objects.values().first()) == {
+        "id",
+        "operator_id",
+        "driver_id",
+        "first_day",
+        "last_day",
+    }
 
 
 @pytest.mark.parametrize(
@@ -47,6 +55,7 @@ def test_absences_keep_no_reason_and_a_bad_file_saves_nothing(planner_client, dr
         ("002,,,,40,", "'name' is empty"),
         ("002,Driver 002,,zeppelin,40,", "'zeppelin' is not one of"),
         ("002,Driver 002,,,0.5,", "hours a week"),
+        ("002,Driver 002,,,#REF!,", "gives an error"),
         ("002,Driver 002,,,40,2019-05-01", "is a date"),
         (f"{'9' * 51},Driver 002,,,40,", "longer than 50"),
     ],
@@ -58,7 +67,9 @@ def test_a_bad_driver_is_named(row, cause):
 
 
 def absence(first, last):
-    return read_absences(f"staff_number,first_day,last_day\n1,{first},{last}".encode(), "a.csv", {"1"})[0][1:]
+    return read_absences(
+        f"staff_number,first_day,last_day\n1,{first},{last}".encode(), "a.csv", {"1"}
+    ).records[0][1:]
 
 
 def test_dates_are_read_only_where_their_order_is_certain():
@@ -79,6 +90,8 @@ def test_choices_come_in_one_column_or_in_ranked_ones():
         "staff_number,choices\n1,Early 1; 3/2 7",
         "staff_number,Choice 2,Choice 1,Choice 3\n1,3/2,Early 1,7",
     ):
-        assert read_choices(text.encode(), "c.csv", {"1"}, offers) == {"1": ["Early 1", "3/2", "7"]}
+        assert read_choices(text.encode(), "c.csv", {"1"}, offers).records == (
+            ("1", ["Early 1", "3/2", "7"]),
+        )
     with pytest.raises(ReadError, match=r"row 2: The roster has no line, group or week '8'"):
         read_choices(b"staff_number,choices\n1,8", "c.csv", {"1"}, offers)

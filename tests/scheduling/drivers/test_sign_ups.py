@@ -8,9 +8,9 @@ from openpyxl import load_workbook
 
 from scheduling.drivers import actions
 from scheduling.drivers.models import Absence, Cover, Driver, Entry, SignUp
-from scheduling.drivers.months import month_of
+from scheduling.drivers.months import ACTIVITIES, Day, month_of
 from scheduling.drivers.store import load_book
-from scheduling.engine.rosters import RosterRules
+from scheduling.engine.rosters import DayDuty, Period, RosterRules
 from scheduling.models import Conflict
 from scheduling.periods.models import DayKind
 from scheduling.rosters import launching
@@ -134,6 +134,13 @@ def test_holidays_run_other_duties_and_a_month_has_their_periods(
     assert [day.remark for day in month.days[11:13]] == ["Runs as Sunday", "No service"]
     assert month.problems == ["14 Jan 2027 runs as “School holidays”, which has no legal schedule yet."]
     assert month.totals[0] > 0 and sum(month.totals) == month.work
+
+
+def test_driving_runs_on_through_a_layover_but_not_through_a_longer_wait():
+    minutes = [0, 10, 40, 45, 80, 95, 120]
+    periods = [Period(ACTIVITIES[1 - n % 2], 60 * minutes[n], 60 * minutes[n + 1]) for n in range(6)]
+    day = Day(TUESDAY, "duty", DayDuty(0, "1", 0, 7200, 7200, periods=tuple(periods)), "", "")
+    assert day.spans == [["00:10–01:20", "01:35–02:00"], ["00:00–00:10", "01:20–01:35"], [], []]
 
 
 def test_only_planners_see_people_and_only_admins_erase_them(

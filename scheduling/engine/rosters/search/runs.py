@@ -18,9 +18,8 @@ CHUNK = 100_000  # moves between looks at the clock
 REPAIR_HEAT = (0.25 * FAULT, 0.08 * FAULT)
 
 # Costs are in minutes of start move.
-PAID_MINUTE, SINGLE_DAY, WEEKEND = 30.0, 550.0, 300.0
-# For each driver's squared hours from the mean, and once for their variance, which tells in a small pool.
-UNEVEN_WEEK, VARIANCE = 38.0, 1100.0
+PAID_MINUTE, SINGLE_DAY, WEEKEND = 30.0, 550.0, 400.0
+UNEVEN = 50.0  # for a week that is one hour from the mean; it grows with the square
 # The heat at these shares of a cooling: a short melt, long where starts and hours settle, and a quick freeze.
 POLISH_SHARES, POLISH_HEATS = (0, 0.1, 0.9, 1), (500.0, 150.0, 12.0, 2.0)
 PAY_SHARE = (
@@ -28,8 +27,9 @@ PAY_SHARE = (
     1.0,
 )  # at full price from the start, pay would freeze the weeks before their shape is found
 ROUND = 200_000  # moves for each driver. With time for more, several coolings beat a single slow one.
+SKETCH = 2_000  # moves for each driver in a first, quick cooling, so that an early stop has a fair roster
 # The price of a point of penalty adapts, so that the search may cross illegal ground but keeps coming back.
-VIOLATION, DEARER, CHEAPER = (4.0, 1e6), 2.0, 0.9
+VIOLATION, STRICT, DEARER, CHEAPER = (4.0, 1e6), 100.0, 2.0, 0.9
 
 
 class Outcome(NamedTuple):
@@ -72,11 +72,11 @@ def repair(
     return best
 
 
-def prices_of(rules: RosterRules, wishes: Preferences, drivers: int, pay_share: float = 1) -> Array:
+def prices_of(rules: RosterRules, wishes: Preferences, pay_share: float = 1) -> Array:
     prices = np.zeros(1, PRICES)
     prices["guarantee"] = pay_share * PAID_MINUTE / 60
     prices["overtime"] = pay_share * PAID_MINUTE / 60 * rules.pay.overtime_premium
-    prices["uneven"] = (UNEVEN_WEEK + VARIANCE / drivers) * wishes.even_hours / HOUR**2
+    prices["uneven"] = UNEVEN * wishes.even_hours / HOUR**2
     prices["start_move"] = wishes.steady_starts / 60
     prices["single_day"] = SINGLE_DAY * wishes.days_off_together
     prices["weekend"] = WEEKEND * wishes.weekends_off
@@ -97,42 +97,44 @@ class Polish:
     ) -> None:
         self.layout, self._rules, self._wishes = layout, workload.rules, wishes
         self._tables, self._random = workload.tables(layout), _random(rng)
-        self._score, self._violation = self._judge(), VIOLATION[0]
+        self._score, self._violation = self._judge(), STRICT
 
-    def run(
-        self, moves: int, control: Control, on_better: Callable[[Layout], None], *, by_clock: bool
-    ) -> None:
+    def run(self, moves: int, control: Control, report: Callable[[Layout], None], *, by_clock: bool) -> None:
         """With `by_clock`, it cools faster if the time would run out before the moves."""
-        size = ROUND * self.layout.drivers
+        size, sketch = ROUND * self.layout.drivers, SKETCH * self.layout.drivers
+        if moves > 20 * sketch:
+            self._cool(
+                sketch, control.within(control.remaining / 20) if by_clock else control, report, by_clock
+            )
         while moves > 0 and not control.should_stop():
-            length = moves if moves < 2 * size else size
-            chunk, seconds, began = max(1, min(CHUNK, length // 100)), control.remaining, control.elapsed
-            for done in range(0, length, chunk):
-                if control.should_stop():
-                    return
-                share = max(done / length, 1 - control.remaining / seconds if by_clock else 0)
-                if self._step(chunk, share):
-                    on_better(self.layout)
+            length, began = moves if moves < 2 * size else size, control.elapsed
+            self._cool(length, control, report, by_clock)
             moves -= length
             if by_clock and control.remaining < (control.elapsed - began) / 2:
                 return
 
-    def _step(self, moves: int, share: float) -> bool:
-        prices = prices_of(self._rules, self._wishes, self.layout.drivers, _between(PAY_SHARE, share))
+    def _cool(self, moves: int, control: Control, report: Callable[[Layout], None], by_clock: bool) -> None:
+        chunk, seconds = max(1, min(CHUNK, moves // 100)), control.remaining
+        for done in range(0, moves, chunk):
+            if control.should_stop():
+                return
+            self._step(chunk, max(done / moves, 1 - control.remaining / seconds if by_clock else 0))
+            report(self.layout)
+
+    def _step(self, moves: int, share: float) -> None:
+        prices = prices_of(self._rules, self._wishes, _between(PAY_SHARE, share))
         prices["violation"] = self._violation
         heat = float(np.exp(np.interp(share, POLISH_SHARES, np.log(POLISH_HEATS))))
         penalty, _ = anneal(self._tables, prices, self._random, moves, heat, -1)
         is_worse = penalty > self._score[0]
         self._violation = float(np.clip(self._violation * (DEARER if is_worse else CHEAPER), *VIOLATION))
-        if is_worse or (score := self._judge()) >= self._score:
-            return False
-        self._score, self.layout = score, self.layout.after(self._tables)
-        return True
+        if not is_worse and (score := self._judge()) < self._score:
+            self._score, self.layout = score, self.layout.after(self._tables)
 
     def _judge(self) -> tuple[int, float]:
         """At full prices. It also brings each contract's mean of work up to date."""
         weeks, contracts = self._tables.weeks, self._tables.contracts
         drivers = np.bincount(weeks["contract"], minlength=len(contracts))
         contracts["mean_work"] = np.bincount(weeks["contract"], weeks["work"], len(drivers)) / drivers.clip(1)
-        prices = prices_of(self._rules, self._wishes, self.layout.drivers)
+        prices = prices_of(self._rules, self._wishes)
         return anneal(self._tables, prices, self._random, 0, 0.0, -1)

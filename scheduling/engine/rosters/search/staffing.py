@@ -74,7 +74,8 @@ class Staffing:
 
     def _adopt(self, mix: Sequence[int], control: Control) -> bool:
         tried = self._try(self.best.layout, mix, self.best.penalty, control)
-        if is_as_good := tried.penalty <= self.best.penalty:
+        most = max(sum(mix), self.drivers)  # locks may keep weeks that the mix would drop
+        if is_as_good := tried.penalty <= self.best.penalty and tried.layout.drivers <= most:
             self.best = tried
         return is_as_good
 

@@ -99,3 +99,23 @@ def test_rest_is_checked_across_a_change_of_roster():
     for rollout, other in ((autumn, winter), (winter, autumn)):
         (found,) = violations_of(replace(rollout, neighbours=[other]), "1")
         assert found.message == "Mon 4 Jan 2027: rest before the duty: 7 h, and the least allowed is 11 h."
+
+
+def test_the_list_of_takers_is_everyone_without_an_objection_and_cover_stays_legal():
+    taken = 0
+    for seed in range(150):
+        problem, roster = random_case(seed, chance=0.05)
+        if not assess_roster(problem, roster).is_legal:
+            continue
+        date, names = day(10), list(place_names(roster).values())
+        rollout = roll(problem, roster, Employee("spare"), special={date: roll(problem, roster).weekdays[2]})
+        for duty, _ in rollout.to_cover(date):
+            allowed = {name for name in rollout.drivers if not objections(rollout, name, date, duty)}
+            assert {taker.driver for taker in Candidates(rollout, date).takers(duty)} == allowed, seed
+        covers = {(name, date): duty_id for name, duty_id in Candidates(rollout, date).fill().items()}
+        taken += len(covers)
+        for name in names:
+            assert set(violations_of(replace(rollout, covers=covers), name)) <= set(
+                violations_of(rollout, name)
+            )
+    assert taken > 5

@@ -18,7 +18,7 @@ def compiled(problem, roster):
     ((pool, duties),) = problem.pools.items()
     workload = Workload(problem, duties, 1)
     layout = layouts_of(problem, {pool: workload}, roster, ())[pool]
-    prices = prices_of(problem.rules, RosterSettings().preferences, roster.drivers)
+    prices = prices_of(problem.rules, RosterSettings().preferences)
     return workload, layout, workload.tables(layout), prices, np.ones(1, np.uint64)
 
 

@@ -54,10 +54,11 @@ def test_four_day_weeks_get_their_share_and_part_time_saves_guarantee():
 
 
 def test_more_drivers_are_offered_and_taken_only_where_they_cost_less_than_overtime():
-    heavy = plain_week((12,) * 5, hours=(5, 13.5))
+    heavy = plain_week((12,) * 5, hours=(6, 12))
     fewest, cheapest = solve(heavy), solve(heavy, aim="pay")
-    assert fewest.roster.drivers == 13 and fewest.hiring[0].first_saves > 0
-    assert cheapest.roster.drivers > 13 and cheapest.figures["paid_hours"] < fewest.figures["paid_hours"]
+    assert fewest.roster.drivers == fewest.figures["driver_bound"] and fewest.hiring[0].first_saves > 0
+    assert cheapest.roster.drivers > fewest.roster.drivers
+    assert cheapest.figures["paid_hours"] < fewest.figures["paid_hours"]
     assert solve(heavy, drivers=16).roster.drivers == 16
     # Five of these are too many for 40 h, and four are too few.
     assert solve(plain_week((12,) * 5, hours=(9, 9)), aim="pay").roster.drivers == 12
