@@ -70,6 +70,9 @@ class Plan(OperatorOwned):
         self._refuse_if_final()
         super().save(*args, **kwargs)
 
+    def get_absolute_url(self) -> str:
+        raise NotImplementedError
+
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         """Its job goes with it, which ends a running solve."""
         with transaction.atomic():

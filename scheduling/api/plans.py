@@ -99,5 +99,5 @@ class PlanViewSet(
         """Add a comment."""
         plan, comment = self.get_object(), AuditEntrySerializer(data=request.data)
         comment.is_valid(raise_exception=True)
-        entry = store.record(plan, request.user, Action.COMMENTED, comment.validated_data["text"])
+        entry: Any = store.record(plan, request.user, Action.COMMENTED, comment.validated_data["text"])
         return Response(AuditEntrySerializer(entry).data, status.HTTP_201_CREATED)

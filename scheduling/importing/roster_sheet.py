@@ -24,6 +24,7 @@ def day_number(text: str) -> int:
 
 
 def _week_number(text: str) -> int:
+    text = text.removesuffix(".0")  # as a spreadsheet may save it
     if not (text.isascii() and text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MOST_WEEKS):
         raise ValueError(f"{quoted(text)} is not a whole number from 1 to {MOST_WEEKS:,}")
     return int(text)
@@ -55,6 +56,8 @@ def read_roster(data: bytes, name: str, week: Week) -> Roster:
     groups: dict[str, dict[int, dict[int, str]]] = {}
     contracts: dict[str, str] = {}
     for entry in table.entries():
+        for key in entry.failed:  # or the row would pass for a day off
+            entry.problem(f"The formula under {quoted(table.header(key))} gives an error.", "error_cell")
         group = entry.text("group", required=True) if table.header("group") else "1"
         number = entry.value("week", _week_number, required=True) if table.header("week") else 1
         if (contract := entry.text("contract")) and contracts.setdefault(group, contract) != contract:

@@ -206,5 +206,7 @@ class Grid:
         assert cell
         most = max(OPEN_OFFERED, swaps.MOST_WEEKS_JUDGED // 4) // len(self.reports[cell.group].weeks) + 1
         duties = [duty for duty in self.sheet.assessment.uncovered if duty.day == cell.day][:most]
-        judged = [{"duty": duty, "verdict": swaps.verdict_on(self.sheet, {cell: duty.id})} for duty in duties]
+        judged: list[dict[str, Any]] = [
+            {"duty": duty, "verdict": swaps.verdict_on(self.sheet, {cell: duty.id})} for duty in duties
+        ]
         return sorted(judged, key=lambda offer: len(offer["verdict"].broken))[:OPEN_OFFERED]

@@ -30,7 +30,7 @@ def _page(request: OperatorRequest, form: LaunchForm | ImportForm, template: str
         except SolveError as error:
             form.add_error(None, str(error))
         except ReadError as error:
-            form.add_error(None, [str(problem) for problem in error.problems])  # type: ignore[arg-type]
+            form.add_error(None, [str(problem) for problem in error.problems])
     return render(request, f"rosters/{template}.html", {"form": form, "parent": form.parent})
 
 

@@ -76,6 +76,7 @@ def test_an_export_reads_back_as_the_same_roster(viewer_client, planner, key):
         ("group,week,day,duty_id\n1,1,Mon,E\n1,1,monday,F\n", "row 3: An earlier row already gives"),
         ("group,week,day,duty_id\n1,1,Mon,Q\n", "names none of the duties"),
         ("group,week,day,duty_id\n1,1,Mon,E\n,1,Tue,E\n", "row 3: .* is empty"),
+        ("group,week,day,duty_id\n1,1.0,Mon,E\n1,#REF!,Tue,E\n", "^ours.csv, row 3: The formula"),
         ("day,duty_id\nMon,E\n", "whose week"),
         ("line,Mon,Tue\n1,E,E\n", "each of the seven days"),
         ("line,day,duty,contract\n1,Mon,E,a\n1,Tue,E,b\n", "row 3: .* two contracts"),
