@@ -100,7 +100,8 @@ def is_another_day(changed: Timetable, earlier: Timetable) -> bool:
         and max(changed.day.weekday(), FRIDAY) != max(earlier.day.weekday(), FRIDAY)
     ):
         return True
-    return set(changed.modes).isdisjoint(earlier.modes)
+    is_elsewhere = changed.options.get("city") != earlier.options.get("city")
+    return is_elsewhere or set(changed.modes).isdisjoint(earlier.modes)
 
 
 def append_revisions(earlier: Timetable, changed: Timetable) -> None:

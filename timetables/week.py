@@ -116,7 +116,7 @@ def week_of(
 
 
 def _services(summary: FeedSummary, modes: Collection[str]) -> dict[dt.date, Service]:
-    services = {}
+    services: dict[dt.date, Service] = {}
     for day in summary.days:
         ids = frozenset(service for mode in modes for service in day.services_by_mode.get(mode, ()))
         if trips := sum(day.trips_by_mode.get(mode, 0) for mode in modes):

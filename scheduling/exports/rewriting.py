@@ -123,7 +123,7 @@ class Rewriting:
     def _transfers(self, rows: Iterable[Record]) -> Iterator[Record]:
         for row in rows:
             ends = row.get("from_trip_id", ""), row.get("to_trip_id", "")
-            pairs: Iterable[tuple[str, str]] = product(*map(self._ids, ends))
+            pairs: Iterable[tuple[str, str]] = product(self._ids(ends[0]), self._ids(ends[1]))
             arriving, leaving = (self._versions.of.get(end.strip()) if end.strip() else None for end in ends)
             if arriving and leaving and any(end.strip() in self._changed for end in ends):
                 pairs = _meetings(

@@ -33,7 +33,7 @@ def numbers_for_new(
     scenario: Scenario, schedule: Schedule, assessment: Assessment, old: Schedule | None
 ) -> Names:
     """Only for what a solve or an edit has added: it has a solver's name, which `old` did not use."""
-    earlier = {row.id for row in (*old.duties, *old.blocks)} if old else set()
+    earlier = {duty.id for duty in old.duties} | {block.id for block in old.blocks} if old else set()
     series = series_for(scenario)
 
     def settled(names: Iterable[str], rows: str) -> set[str]:

@@ -7,7 +7,6 @@ from operators_site.accounts.models import Operator
 from scheduling.models import Scenario
 from scheduling.periods.days import kind_on, scenario_in_force
 from scheduling.periods.models import DayKind, ServicePeriod
-from timetables.models import Trip
 
 
 @dataclass(frozen=True)
@@ -18,9 +17,13 @@ class InForce:
     scenario: Scenario | None  # None until one is approved
 
 
-def lines_of(period: ServicePeriod) -> set[str]:
-    trips = Trip.objects.filter(timetable__in=period.kinds.values("timetable"))
-    return set(trips.order_by().values_list("line", flat=True).distinct())
+def lines_of(period: ServicePeriod) -> set[tuple[str, str]]:
+    """Each with its city, as two cities may both have a line 1."""
+    return {
+        (kind.timetable.options.get("city", ""), line)
+        for kind in period.kinds.select_related("timetable")
+        for line in kind.timetable.trips.order_by().values_list("line", flat=True).distinct()
+    }
 
 
 def rivals_of(period: ServicePeriod) -> list[ServicePeriod]:
@@ -39,7 +42,7 @@ def in_force_on(operator: Operator, date: dt.date) -> list[InForce]:
     periods = ServicePeriod.objects.for_operator(operator).filter(first_day__lte=date, last_day__gte=date)
     answers = [_answer(period, date) for period in periods]  # the latest first
     found: list[InForce] = []
-    taken: set[str] = set()
+    taken: set[tuple[str, str]] = set()
     for answer in sorted(answers, key=lambda answer: not _is_approved(answer)):
         lines = lines_of(answer.period) if len(answers) > 1 else set()
         if taken.isdisjoint(lines):

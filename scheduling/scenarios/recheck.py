@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
+from typing import Any
 
 from scheduling.engine import Assessment, DutyReport, Event, Violation, assess
 from scheduling.models import Scenario
@@ -36,7 +37,7 @@ def as_approved(scenario: Scenario, today: Assessment) -> Assessment:
 
     def approved(duty: DutyReport) -> ApprovedDuty:
         row = rows[duty.id]
-        stored = {
+        stored: dict[str, Any] = {
             "measures": replace(duty.measures, **{name: getattr(row, name) for name in MEASURES}),
             "violations": (),
             "approved_events": tuple(step.event for step in row.steps),

@@ -41,7 +41,7 @@ def week(request: OperatorRequest, pk: UUID) -> HttpResponse:
     shown = found and {f"kind_{kind.date}" for kind in found.kinds} == {
         key for key in request.POST if key.startswith("kind_")
     }
-    initial = {"first_day": found.first_day, "last_day": found.last_day} if found else {}
+    initial: dict[str, Any] = {"first_day": found.first_day, "last_day": found.last_day} if found else {}
     initial |= {"name": options.get("name")} | request.POST.dict()
     form = WeekForm(request.POST if shown and not request.htmx else None, found, initial)
     if found and form.is_valid():
@@ -68,7 +68,11 @@ def follow(request: OperatorRequest, pk: UUID) -> HttpResponse:
             "upload_url": reverse("timetables:timetable_upload"),
         }
         return render(request, "timetables/import_detail.html", {"task": task, **frame})
-    period = ServicePeriod.objects.for_operator(request.operator).filter(pk=importing.period_of(task)).first()
+    period = (
+        ServicePeriod.objects.for_operator(request.operator)
+        .filter(pk__in=[importing.period_of(task)])
+        .first()
+    )
     if period is None:
         return redirect(task)
     messages.success(request, f"Read {task.rows:,} trips from {task.upload}.")

@@ -153,6 +153,8 @@ def test_the_api_says_what_is_in_force_on_a_date(
     assert on("2027-01-18")[0][0] == "Winter 2027"
     approval.approve(make_scenario(later.kinds.get().timetable, admin, name="Round"), admin)
     assert on("2027-01-18") == [("Roadworks", "Diversion", "", "Round")]
+    later.kinds.get().timetable.revisions().update(options={"city": "Elsewhere"})
+    assert [answer[0] for answer in on("2027-01-18")] == ["Roadworks", "Winter 2027"]
 
 
 def test_a_period_of_tables_goes_out_in_one_file(period, admin, token_client, viewer_client):
