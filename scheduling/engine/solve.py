@@ -14,6 +14,7 @@ from .validate import Assessment, assess
 
 SHIFTING_SHARE = 0.4  # of the time limit, at most
 StopReason = Literal["finished", "gap", "time_limit", "stopped"]
+CLOSING_SECONDS_PER_TRIP = 1e-4  # of the time limit, kept for validating and measuring the schedule
 
 
 @dataclass(frozen=True)
@@ -75,12 +76,14 @@ def solve(
     from .blocks.plan import BlockPlan, plan_blocks
     from .duties.plan import plan_duties
 
-    shifts = _shifts(problem, settings, control) if start is None else ShiftPlan()
+    closing = min(CLOSING_SECONDS_PER_TRIP * len(problem.trips), control.remaining / 3)
+    search = control.within(control.remaining - closing)
+    shifts = _shifts(problem, settings, search) if start is None else ShiftPlan()
     if apply_shifts:
         problem = shifted(problem, shifts.groups)
-    blocks = plan_blocks(problem, settings, control) if start is None else BlockPlan(start.blocks)
+    blocks = plan_blocks(problem, settings, search) if start is None else BlockPlan(start.blocks)
     first = blocks.duties if start is None else start.duties
-    duties = plan_duties(problem, blocks.blocks, settings, control, first, locked, keep_ids=start is not None)
+    duties = plan_duties(problem, blocks.blocks, settings, search, first, locked, keep_ids=start is not None)
     schedule = Schedule(blocks.blocks, duties.duties)
     assessment = assess(problem, schedule)
     bound = duties.lower_bound if assessment.is_legal else None
@@ -89,7 +92,7 @@ def solve(
     reason: StopReason = "stopped" if control.stop_requested() else "finished"
     if bound is not None and bound >= (1 - settings.gap) * objective - 1e-6:
         reason = "gap"
-    elif reason == "finished" and control.remaining == 0:
+    elif reason == "finished" and search.remaining == 0:
         reason = "time_limit"
     control.report("Finished", objective, bound, len(schedule.duties), force=True)
     return Result(

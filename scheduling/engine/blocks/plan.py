@@ -31,6 +31,7 @@ from .tables import Chain, Model, build_model
 FLOW_SHARE = 0.7
 FLEET_SHARE = 0.2
 SHAPING_SHARE = 0.4
+SHAPING_SECONDS_PER_TRIP = 1e-4  # with less left, setting it up would take all the time
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     if (
         settings.vehicles.method == "best"
         and settings.vehicles.shape_for_drivers
+        and control.remaining > SHAPING_SECONDS_PER_TRIP * len(model.trips)
         and not faults_of(model, fleet)
     ):
         shaped, found = shape(model, fleet, settings, control.within(SHAPING_SHARE * control.remaining))
