@@ -44,7 +44,7 @@ class KpiRow(NamedTuple):
 
     @property
     def is_charted(self) -> bool:
-        return self.kpi.in_paper or self.kpi.key in ("vehicles", "cost", "late_percent")
+        return self.kpi.in_paper or self.kpi.key in ("vehicles", "cost")
 
     @property
     def lower_is_better(self) -> bool:

@@ -101,9 +101,9 @@ class LaunchForm(InputsForm):
     punctuality = forms.ChoiceField(
         label="Cost or punctuality",
         choices={
-            "cheapest": "Cheapest: the least cost on paper, whatever runs late",
+            "cheapest": "Cheapest: no margins",
             "balanced": "Balanced: margins where lateness is likely",
-            "punctual": "Punctual: wider margins, for more buses and drivers",
+            "punctual": "Punctual: wider margins, at a higher cost",
         },
         widget=forms.RadioSelect,
         required=False,

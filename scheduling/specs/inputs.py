@@ -48,6 +48,9 @@ class DurationField(forms.Field):
             return None
         if not (match := self.FORM.fullmatch(text)):
             raise forms.ValidationError("Enter hours and minutes as 13:00, or minutes as 45.")
+        is_long = self.initial >= 120 if self.initial is not None else not self.required
+        if is_long and text.isdigit() and 0 < int(text) <= 24:
+            raise forms.ValidationError(f"Is that hours or minutes? Enter {text}:00 or {text} min.")
         hours, rest, decimal, plain = (part or "0" for part in match.groups())
         minutes = 60 * int(hours) + int(rest) + round(60 * float(decimal.replace(",", "."))) + int(plain)
         if self.least is not None and minutes < self.least:

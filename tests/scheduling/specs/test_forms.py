@@ -102,6 +102,7 @@ def test_patterns_are_typed_in_words():
         ("continuous_driving.patterns", "0", "continuous_driving.patterns", "greater than"),
         ("duty_types.1.latest_end", "99:00", "duty_types.1.latest_end", "less than"),
         ("duty_types.0.latest_start", "7", "duty_types.0.latest_start", "05:30"),
+        ("limits.max_spread", "13", "limits.max_spread", "13:00 or 13 min"),
         ("limits.max_spread", "8.5", "limits.max_spread", "13:00"),
         ("limits.max_spread", "99:00", "limits.max_spread", "at most 24:00"),
         ("splits.paid_share", "120%", "splits.paid_share", "0% to 100%"),
