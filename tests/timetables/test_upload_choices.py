@@ -112,3 +112,12 @@ def test_the_api_offers_the_same_choices(token_client):
     send(city("Quay", 52))
     assert "code_clash" in [warning["code"] for warning in send(city("Mill", 50)).json()["warnings"]]
     assert "code_clash" not in [w["code"] for w in send(city("Pier", 48), city="West").json()["warnings"]]
+
+
+def test_another_operators_running_times_are_never_read(planner_client, outsider_client, token_client):
+    theirs = upload(outsider_client, ("From,To,Minutes", "A,B,25"), kind="travel").strip("/").split("/")[-1]
+    lines = ("Line,Departure,From,To", "4,6:00,A,B")
+    page = submit(planner_client, upload(planner_client, lines), running_times=theirs)
+    assert "Upload that again" in page.text and not Timetable.objects.exists()
+    sent = {"file": file_of(lines), "running_times": theirs}
+    assert "running_times" in token_client.post("/api/v1/timetables/", sent, format="multipart").json()

@@ -10,7 +10,7 @@ from .report import MAX_PROBLEMS, Report, refusal
 Row = tuple[int, list[str]]
 
 MAX_LINE = 100_000
-SAMPLE_ROWS = 200
+SAMPLE_ROWS = 50
 
 
 def split_rows(text: IO[str], delimiter: str, file: str, report: Report) -> Iterator[Row]:
@@ -57,12 +57,13 @@ def fit_rows(rows: Iterable[Row], width: int, file: str, report: Report) -> Iter
     """Rows of exactly the header's width. A longer one has shifted columns, and is a problem."""
     overlong: list[Row] = []
     shapes: set[tuple[int, str]] = set()
-    exact = short = 0
+    exact, short, next_sample = 0, 0, 1
     for row in rows:
         number, cells = row
         if len(cells) == width:
             exact += 1
-            if exact <= SAMPLE_ROWS or exact % SAMPLE_ROWS == 0:
+            if exact == next_sample:  # the first rows, and then ever fewer
+                next_sample += 1 + exact // SAMPLE_ROWS
                 shapes |= _shapes(cells)
             yield row
         elif not "".join(cells).strip():
