@@ -145,7 +145,7 @@ def test_the_released_database_opens_whole(tmp_path):
         released_database(tmp_path) as database,
         Running("serve", "--port", str(port), DATABASE_URL=database, DUTYLINE_DATA_DIR=str(tmp_path)),
     ):
-        wait_for(lambda: health(f"http://127.0.0.1:{port}"))
+        wait_for(lambda: health(f"http://127.0.0.1:{port}"), 300)  # it migrates first
         site = Site(f"http://127.0.0.1:{port}")
         check_what_was_stored(site)
         check_the_history(site)
