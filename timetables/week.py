@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .readers import FeedSummary
@@ -37,11 +37,12 @@ class Kind:
     dates: tuple[dt.date, ...]
     trips: int
     is_holiday: bool = False
+    slips: frozenset[dt.date] = frozenset()  # on which the feed has its trips doubled
 
     @property
     def date(self) -> dt.date:
         """The one to read: for a Saturday service a Saturday, and not a holiday that runs as one."""
-        return next((date for date in self.dates if date.weekday() in self.weekdays), self.dates[0])
+        return min(self.dates, key=lambda date: (date in self.slips, date.weekday() not in self.weekdays))
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,9 @@ def week_of(
     if first_day is None or last_day is None:
         season = _season(services, around or summary.default_day)
         first_day, last_day = first_day or season[0], last_day or season[1]
-    # Where an old and a new calendar overlap, the doubled trips are a slip: the usual service runs.
-    doubled = {date for day in summary.days if day.overlaps for date in day.dates}
-    dates = [date for date in dates_between(first_day, last_day) if date not in doubled]
+    dates = list(dates_between(first_day, last_day))
+    mended = _without_slips(summary, services, dates)
+    services |= mended
     dates_of: dict[Service, list[dt.date]] = defaultdict(list)
     for date in dates:
         if date in services:
@@ -106,7 +107,9 @@ def week_of(
     begins, ends = min(day.dates[0] for day in summary.days), max(day.dates[-1] for day in summary.days)
     known = [date for date in dates if begins <= date <= ends]
     usual = _usual_week(services, known)
-    kinds = _named(dates_of, usual)
+    kinds = {
+        service: replace(kind, slips=frozenset(mended)) for service, kind in _named(dates_of, usual).items()
+    }
     special = {
         date: kinds[services[date]] if date in services else None
         for date in known
@@ -124,13 +127,29 @@ def _services(summary: FeedSummary, modes: Collection[str]) -> dict[dt.date, Ser
     return services
 
 
+def _without_slips(
+    summary: FeedSummary, services: Mapping[dt.date, Service], dates: Sequence[dt.date]
+) -> dict[dt.date, Service]:
+    """The usual service, for the few dates on which an old and a new calendar overlap and double the trips.
+
+    A day that comes back week after week is no slip, whatever it looks like.
+    """
+    brief = [
+        day for day in summary.days if day.overlaps and (day.dates[-1] - day.dates[0]).days < len(WEEKDAYS)
+    ]
+    doubled = {date for day in brief for date in day.dates}
+    usual = _usual_week(services, (date for date in dates if date not in doubled))
+    return {date: service for date in doubled if (service := usual.get(date.weekday()))}
+
+
 def _usual_week(services: Mapping[dt.date, Service], dates: Iterable[dt.date]) -> dict[int, Service | None]:
-    """The commonest service of each weekday among `dates`; of two equally common, the busier."""
+    """The commonest service of each weekday among `dates`; of two alike, the commoner overall."""
     seen: dict[int, Counter[Service | None]] = defaultdict(Counter)
     for date in dates:
         seen[date.weekday()][services.get(date)] += 1
+    overall = Counter[Service | None](services.values())
     return {
-        weekday: max(counts.items(), key=lambda item: (item[1], item[0].trips if item[0] else 0))[0]
+        weekday: max(counts.items(), key=lambda item: (item[1], overall[item[0]]))[0]
         for weekday, counts in seen.items()
     }
 

@@ -1,4 +1,5 @@
 import datetime as dt
+from dataclasses import replace
 
 import pytest
 
@@ -40,6 +41,17 @@ def test_a_holiday_is_mapped_to_the_day_that_it_runs_as_and_names_nothing():
 def test_a_single_day_is_offered_as_what_it_is_and_not_as_its_holiday():
     saturday = summary_of(USUAL, "week,20270106,2", "sat,20270106,1").days[1]
     assert (saturday.date, saturday.weekdays) == (dt.date(2027, 1, 9), "Sat")
+
+
+def test_a_date_of_doubled_calendars_runs_as_usual_but_a_weekly_day_is_never_dropped():
+    handover = {"old": ("1,1,1,1,1,0,0,20270104,20270120", 4), "new": ("1,1,1,1,1,0,0,20270120,20270226", 4)}
+    week = week_of(summary_of(handover), ["bus"], dt.date(2027, 1, 20), dt.date(2027, 2, 26))
+    assert [(kind.trips, kind.dates[0].day) for kind in week.kinds] == [(4, 20)]
+    assert week.kinds[0].date == dt.date(2027, 1, 21)
+
+    summary = summary_of(USUAL)
+    suspected = replace(summary, days=tuple(replace(day, overlaps=True) for day in summary.days))
+    assert week_of(suspected, ["bus"]) == week_of(summary, ["bus"])
 
 
 def test_a_friday_is_its_own_day_only_where_the_chosen_modes_differ():
