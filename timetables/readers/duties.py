@@ -159,7 +159,7 @@ def packed_duties(
     feed = Feed(folder, report, limits, encoding)
     columns = ["block_id", "route_id", "TODS_trip_type", "TODS_delete"]
     trips = feed.table("trips_supplement.txt", ["trip_id"], columns)
-    trips = trips[trips["TODS_delete"] != "1"]
+    trips = trips[~feed.deletions("trips_supplement.txt", trips)]
     added = (trips["route_id"] != "") | (trips["TODS_trip_type"] != "")
     blocked = trips[trips["block_id"] != ""]
     named = {record.service for record in duties.work}

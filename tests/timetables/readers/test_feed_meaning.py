@@ -144,7 +144,7 @@ def test_supplements_are_laid_over_the_feed():
         trips_supplement=[
             f"{TRIPS},TODS_trip_type,TODS_delete",
             ",,t2,b2,,",
-            ",,gone,,,1",
+            ",,gone,,,1.0",
             "r,week,out,b1,pull-out,",
         ],
         stop_times_supplement=[CALLS, "t1,06:35:00,06:35:00,,2", *calls("out", "05:40", "06:00", "G", "A")],

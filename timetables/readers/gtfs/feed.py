@@ -17,6 +17,7 @@ from ..delimited import Row, fit_rows, split_rows
 from ..encodings import checked_encoding, code_page_readings, marked_encoding, mostly_utf8, note_code_page
 from ..limits import LIMITS, Limits
 from ..report import Report, refusal, sentence
+from ..values import parse_count
 from .supplements import DELETE, KEYS, TRIP_TYPE, overlay, supplement_of
 
 CHUNK_ROWS = 50_000
@@ -133,6 +134,7 @@ class Feed:
         changes = pd.concat(
             self._chunks(supplement_of(name), KEYS[name][:1], [*every[1:], DELETE, TRIP_TYPE])
         )
+        changes[DELETE] = self.deletions(supplement_of(name), changes)
         for chunk in overlay(name, self._chunks(name, required, [*optional, *keys], keep), changes):
             yield chunk.loc[chunk[columns[0]].isin(keep) if keep is not None else slice(None), columns]
 
@@ -141,7 +143,11 @@ class Feed:
         if name not in self.supplemented:
             return set()
         changes = self.table(supplement_of(name), KEYS[name], [DELETE])
-        return set(changes.loc[changes[DELETE] == "1", KEYS[name][0]])
+        return set(changes.loc[self.deletions(supplement_of(name), changes), KEYS[name][0]])
+
+    def deletions(self, name: str, changes: pd.DataFrame) -> NDArray[np.bool_]:
+        """Which rows of a supplement delete. A column with blanks often comes with 1.0 for 1."""
+        return np.asarray(self.numbers(name, changes[DELETE], parse_count) == 1)
 
     def _chunks(
         self, name: str, required: Sequence[str], optional: Sequence[str], keep: Collection[str] | None = None

@@ -29,7 +29,7 @@ def overlay(name: str, chunks: Iterable[pd.DataFrame], changes: pd.DataFrame) ->
     """
     changes = changes[~_keys(name, changes).duplicated(keep="last")]
     keys, matched = _keys(name, changes), set()
-    dropped = (changes[DELETE] == "1").to_numpy()
+    dropped = changes[DELETE].to_numpy(dtype=bool)
     kinds = [carries_passengers(kind) for kind in changes[TRIP_TYPE]]
     dropped = dropped | pd.array([kind is False for kind in kinds], dtype=bool).to_numpy()
     columns = [column for column in changes if column not in (DELETE, TRIP_TYPE)]
