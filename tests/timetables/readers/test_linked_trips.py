@@ -20,13 +20,21 @@ def links(day):
 
 
 def test_only_types_4_and_5_between_trips_of_the_day_are_links():
-    day = read("C,A,a,b,4", "C,A,a,b,4", ",,d,c,5", "C,A,a,c,1", "C,A,b,sunday,4", "C,A,,,4")
+    day = read("C,A,a,b,4", "C,A,a,b,4", ",,d,c,5.0", "C,A,a,c,1", "C,A,b,sunday,4", "C,A,a,c,")
     assert (links(day), warned(day, "link_dropped")) == ({"a": "b", "d": "c"}, [])
 
 
-def test_a_feed_whose_transfers_name_no_trips_has_no_links():
-    assert links(read_feed(transfers=["from_stop_id,to_stop_id,transfer_type", "A,B,4"])) == {}
-    assert links(read_feed(transfers=["from_stop_id,to_stop_id", "A,B"])) == {}
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("from_stop_id,to_stop_id,transfer_type", "A,B,4"),
+        ("from_trip_id,to_trip_id", "t1,t2"),
+        (TRANSFERS, ",,t1,t2,#N/A"),
+    ],
+)
+def test_a_faulty_transfer_gives_a_warning(lines):
+    day = read_feed(transfers=lines)
+    assert (links(day), len(warned(day, "link_dropped"))) == ({}, 1)
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,15 @@
 """Linked trips: transfers of type 4 and 5, which say that one vehicle runs both trips."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..records import TripRecord
-from ..values import format_clock
+from ..values import format_clock, quoted
 from .feed import Feed
 
 FILE = "transfers.txt"
-SAME_VEHICLE = ("4", "5")  # passengers may stay on board, or must get off and on again
+TYPES = range(6)
+SAME_VEHICLE = (4, 5)  # passengers may stay on board, or must get off and on again
 
 
 def with_links(feed: Feed, trips: Sequence[TripRecord], repeating: Sequence[str]) -> tuple[TripRecord, ...]:
@@ -18,9 +19,8 @@ def with_links(feed: Feed, trips: Sequence[TripRecord], repeating: Sequence[str]
     """
     order = {trip.id: number for number, trip in enumerate(trips)}
     known = {*order, *repeating}
-    table = feed.table(FILE, (), ("transfer_type", "from_trip_id", "to_trip_id"), keep=SAME_VEHICLE)
     links: dict[tuple[int, int], int] = {}
-    for row, _, first, second in table.itertuples():
+    for row, first, second in _link_rows(feed):
         if first in order and second in order:
             links.setdefault((order[first], order[second]), row)
         elif first in known and second in known:
@@ -49,6 +49,35 @@ def with_links(feed: Feed, trips: Sequence[TripRecord], repeating: Sequence[str]
         replace(trip, continues_as=trips[following[number]].id) if number in following else trip
         for number, trip in enumerate(trips)
     )
+
+
+def _link_rows(feed: Feed) -> Iterator[tuple[int, str, str]]:
+    """A faulty file of transfers is no reason to refuse a feed, but a link is never lost in silence."""
+    if FILE not in feed:
+        return
+    with feed.rows(FILE) as (header, _):
+        if header and "transfer_type" not in map(str.lower, header):
+            cause = "There is no transfer_type column, so no trips are linked."
+            feed.report.warn(FILE, 1, cause, "link_dropped")
+            return
+    for chunk in feed.chunks(FILE, (), ("transfer_type", "from_trip_id", "to_trip_id")):
+        for row, text, first, second in chunk.itertuples():
+            kind = _type_of(text)
+            if kind in SAME_VEHICLE and first and second:
+                yield row, first, second
+            elif kind in SAME_VEHICLE:
+                cause = "A transfer of type 4 or 5 needs a from_trip_id and a to_trip_id."
+                feed.report.warn(FILE, row, cause, "link_dropped")
+            elif kind not in TYPES and first and second:
+                _drop(feed, row, first, second, f"{quoted(text)} is no transfer_type")
+
+
+def _type_of(text: str) -> float | None:
+    """A spreadsheet may have made 4.0 of 4."""
+    try:
+        return float(text or 0)
+    except ValueError:
+        return None
 
 
 def _drop(feed: Feed, row: int, first: str, second: str, cause: str) -> None:
