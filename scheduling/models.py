@@ -311,6 +311,7 @@ class ScheduleRow(models.Model):
 
 class Block(ScheduleRow):
     scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="blocks")
+    locked = models.BooleanField(default=False)
     depot = models.TextField(blank=True)
     vehicle_type = models.TextField(blank=True)
     km = models.FloatField()

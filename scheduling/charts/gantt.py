@@ -21,6 +21,8 @@ MOST_CAPTIONS = 100  # above this, a run of trips on one line is named once
 ROW_HEIGHT = 24
 OUTLINE_HEIGHT = 440
 LONG_STOP = 30 * 60  # ends a bar of a block in an outline
+# Dark enough for white captions, and apart from the colours of breaks and travel.
+GROUP_COLOURS = ("#0072b2", "#882255", "#6b6b1f", "#332288", "#b34700", "#2a7f86", "#aa4499", "#5a4632")
 
 
 class Look(NamedTuple):
@@ -71,8 +73,13 @@ def duty_gantt(
     span: tuple[int, int] | None = None,
     trip: str = "",
     outline: bool = False,
+    group_of: Callable[[Duty, Step], str] | None = None,
 ) -> Figure:
-    """`span` fixes the time axis, `trip` is highlighted, and `outline` asks for that style at any size."""
+    """`span` fixes the time axis, `trip` is highlighted, and `outline` asks for that style at any size.
+
+    With `group_of`, trips are coloured by the name that it gives them.
+    """
+    groups: dict[str, Look] = {}
     outline = outline or len(duties) > DETAILED_ROWS
 
     def detailed(duty: Duty) -> Iterator[Bar]:
@@ -80,8 +87,12 @@ def duty_gantt(
         for step in duty.steps:
             changed |= bool(vehicle) and step.event.block_id not in ("", vehicle)
             vehicle = step.event.block_id or vehicle
+            look = OTHER_VEHICLE if changed else TRIP
+            if group_of and step.event.kind == Kind.TRIP:
+                name, colour = group_of(duty, step), GROUP_COLOURS[len(groups) % len(GROUP_COLOURS)]
+                look = groups.setdefault(name, Look(label(name), colour))
             if step.event.kind != Kind.WAIT:
-                yield _event_bar(scenario, step, OTHER_VEHICLE if changed else TRIP, trip)
+                yield _event_bar(scenario, step, look, trip)
 
     def coarse(duty: Duty) -> Iterator[Bar]:
         for index, piece in enumerate(duty.pieces):
@@ -143,7 +154,8 @@ def _gantt(
         for bar in bars_of(row):
             by_look[bar.look].append((index, bar))
     names = [f"{noun} {label(row.code)}" for row in rows]
-    traces: list[go.Bar] = [_trace(look, by_look[look], names, detailed) for look in ORDER if by_look[look]]
+    looks = dict.fromkeys([*ORDER, *by_look])
+    traces: list[go.Bar] = [_trace(look, by_look[look], names, detailed) for look in looks if by_look[look]]
     start, end = span or (min((r.start for r in rows), default=0), max((r.end for r in rows), default=0))
     return style.figure(
         [*traces, *_captions(by_look), *_marks(rows)],

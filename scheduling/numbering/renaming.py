@@ -12,7 +12,7 @@ from scheduling.engine import Assessment, Problem, Result, Schedule, assess
 from scheduling.models import Action, Conflict, Origin, Scenario, State
 from scheduling.numbering.series import Names, numbers_for, planners_blocks, series_for
 from scheduling.scenarios import store
-from scheduling.workbench.models import Kind
+from scheduling.workbench.models import BLOCK_PARTS, Kind
 
 LONGEST_NAME = 40
 SOLVERS_NAME = re.compile(r"[BD]\d{3,}")
@@ -119,14 +119,22 @@ def _checked(noun: str, names: Mapping[str, str], present: Collection[str]) -> d
 
 def _save(scenario: Scenario, user: User, problem: Problem, schedule: Schedule, names: Names) -> None:
     locked = {names.duties.get(code, code) for code in store.locked_duties(scenario)}
+    blocks = {names.blocks.get(code, code) for code in store.locked_blocks(scenario)}
     assessment, text = assess(problem, schedule), summary(names)
     with transaction.atomic():
         store.save_schedule(
-            scenario, problem, schedule, assessment, locked=locked, notes=names.in_notes(scenario.notes)
+            scenario,
+            problem,
+            schedule,
+            assessment,
+            locked=locked,
+            locked_blocks=blocks,
+            notes=names.in_notes(scenario.notes),
         )
         store.record(scenario, user, Action.EDITED, text)
         if scenario.origin == Origin.EDITED:
-            _rename_in_history(scenario, names.duties)
+            _rename_in_history(scenario, names.duties, ("before", "after", "numbers", "locked", "unlocked"))
+            _rename_in_history(scenario, names.blocks, BLOCK_PARTS)
             # Whoever still has the old names on screen is stopped by this entry.
             touched = [*names.duties, *names.duties.values()]
             author = user.get_username()
@@ -135,13 +143,15 @@ def _save(scenario: Scenario, user: User, problem: Problem, schedule: Schedule, 
             )
 
 
-def _rename_in_history(scenario: Scenario, names: Mapping[str, str]) -> None:
-    """So that earlier edits can still be undone. A vanished duty whose name was taken gets a freed one."""
+def _rename_in_history(scenario: Scenario, names: Mapping[str, str], parts: Iterable[str]) -> None:
+    """So that earlier edits can still be undone. A vanished row whose name was taken gets a freed one."""
     taken, freed = set(names.values()) - set(names), set(names) - set(names.values())
     swap = {**names, **dict(zip(sorted(taken), sorted(freed), strict=True))}
     for entry in scenario.edits.exclude(standing=""):
-        for part in ("before", "after", "numbers"):
-            entry.change[part] = {swap.get(code, code): value for code, value in entry.change[part].items()}
-        for part in ("locked", "unlocked"):
-            entry.change[part] = [swap.get(code, code) for code in entry.change[part]]
+        for part in entry.change.keys() & parts:
+            codes = [swap.get(code, code) for code in entry.change[part]]
+            is_mapping = isinstance(entry.change[part], dict)
+            entry.change[part] = (
+                dict(zip(codes, entry.change[part].values(), strict=True)) if is_mapping else codes
+            )
         entry.save(update_fields=["change"])

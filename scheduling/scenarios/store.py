@@ -1,7 +1,7 @@
 """Creating a scenario, and saving and loading its schedule. Every write of a schedule goes through here."""
 
 import hashlib
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -13,6 +13,7 @@ from operators_site import __version__
 from operators_site.storage.blobs import keep
 from scheduling import engine
 from scheduling.engine import Assessment, Network, Problem, Result, Schedule, Settings, TaskId, storage
+from scheduling.engine.blocks.figures import block_figures
 from scheduling.engine.kpis import duty_figures
 from scheduling.models import Action, Block, Conflict, Duty, FrozenInput, Plan, Scenario, State, TrailEntry
 from scheduling.punctuality.ranking import ranking_of
@@ -117,6 +118,10 @@ def locked_duties(scenario: Scenario) -> set[str]:
     return set(scenario.duties.filter(locked=True).values_list("code", flat=True))
 
 
+def locked_blocks(scenario: Scenario) -> set[str]:
+    return set(scenario.blocks.filter(locked=True).values_list("code", flat=True))
+
+
 def next_revision(scenario: Plan, **fields: Any) -> None:
     """Save `fields` under the next revision, if this is still a draft at the revision that was loaded.
 
@@ -176,6 +181,7 @@ def save_schedule(
     assessment: Assessment | None = None,
     *,
     locked: Collection[str] = (),
+    locked_blocks: Collection[str] = (),
     **fields: Any,
 ) -> None:
     """Replace the whole schedule, judged by the validator. `fields` are further columns, such as notes."""
@@ -185,6 +191,8 @@ def save_schedule(
         rows.block_row(scenario, problem, number, block, faults[block.id])
         for number, block in enumerate(schedule.blocks)
     ]
+    for row in blocks:
+        row.locked = row.code in locked_blocks
     duties = _duty_rows(scenario, problem, enumerate(schedule.duties), assessment, locked)
     summary = {
         "kpis": engine.kpis(problem, schedule, assessment),
@@ -219,6 +227,26 @@ def save_result(scenario: Scenario, problem: Problem, result: Result, locked: Co
         shifts=[asdict(group) for group in result.shifts],
         history=[asdict(point) for point in result.history],
     )
+
+
+def save_blocks(
+    scenario: Scenario,
+    problem: Problem,
+    blocks: Sequence[engine.Block],
+    changed: Collection[str],
+    numbers: Mapping[str, int],
+    violations: Iterable[engine.Violation],
+) -> None:
+    """Rewrite the rows of a few `blocks`. `save_duties` must follow, to save the figures."""
+    faults = rows.sentences_by(violations, "block_id")
+    scenario.blocks.filter(code__in=changed).delete()
+    Block.objects.bulk_create(
+        rows.block_row(scenario, problem, numbers[block.id], block, faults[block.id])
+        for block in blocks
+        if block.id in changed
+    )
+    scenario.kpis |= block_figures(problem, blocks)
+    scenario.details |= rows.block_details(problem, blocks, {}) | {"lines": scenario.details["lines"]}
 
 
 def save_duties(

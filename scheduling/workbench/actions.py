@@ -12,21 +12,26 @@ from scheduling.engine.editing.edits import Edit, EditError
 from scheduling.models import Conflict, Scenario
 from scheduling.scenarios import jobs
 from scheduling.scenarios.filters import RowFilter
+from scheduling.workbench.block_actions import BLOCK_ACTIONS, act_on_blocks
 from scheduling.workbench.history import Editor
 from scheduling.workbench.jobs import start_reoptimising
 from scheduling.workbench.selection import changed, selecting, selection_in, stretch_named
 
 EDITS = ("move", "swap", "merge", "split", "unassign")
 LOCKS = ("lock", "unlock", "lock_listed", "unlock_listed", "lock_others")
-ACTIONS = (*EDITS, *LOCKS, "undo", "redo", "reoptimise", "stop")
+ACTIONS = (*EDITS, *LOCKS, *BLOCK_ACTIONS, "undo", "redo", "reoptimise", "stop")
 
 
 class ActionForm(forms.Form):
     do = forms.ChoiceField(choices=[(action, action) for action in ACTIONS])
     revision = forms.IntegerField(min_value=0, max_value=2**31 - 1)
-    to = forms.CharField(required=False, strip=False)  # a duty; for a move, none means a new one
+    to = forms.CharField(required=False, strip=False)  # a duty or block; for a move, none means a new one
     back = forms.CharField(required=False)  # the work that a swap takes in exchange
     at = forms.IntegerField(required=False, min_value=0)  # the task before which a duty is split
+    back_first = forms.CharField(required=False, strip=False)  # the trips that a block takes in exchange
+    back_last = forms.CharField(required=False, strip=False)
+    depot = forms.CharField(required=False, strip=False)
+    vehicle_type = forms.CharField(required=False, strip=False)
     seconds = forms.IntegerField(required=False, min_value=1, max_value=3600)
 
 
@@ -47,6 +52,8 @@ def perform(scenario: Scenario, user: User, query: QueryDict, data: QueryDict) -
         edit = _edit(editor.draft, query, given)
         editor.edit(edit.text, edit.changes)
         return selecting(editor.draft, query, edit.moved)
+    if action in BLOCK_ACTIONS:
+        return act_on_blocks(editor, query, given)
     if action in LOCKS:
         _lock(editor, query, action)
         return query

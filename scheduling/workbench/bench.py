@@ -4,7 +4,6 @@ import json
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.core.paginator import Page, Paginator
 from django.http import QueryDict
 
 from scheduling.charts.style import Figure
@@ -15,7 +14,7 @@ from scheduling.engine.editing.options import Adviser, Option
 from scheduling.models import Duty, Scenario
 from scheduling.scenarios.filters import RowFilter
 from scheduling.workbench import history
-from scheduling.workbench.chart import bench_gantt, legend_of
+from scheduling.workbench.chart import COLOURINGS, bench_gantt, legend_of
 from scheduling.workbench.jobs import search_seconds
 from scheduling.workbench.models import Entry
 from scheduling.workbench.selection import changed, selection_in, work_of
@@ -43,20 +42,11 @@ class Offer(NamedTuple):
     address: str  # shows the target on the chart
 
 
-class Bench:
-    """Without a `draft` the page shows the stored rows alone, and then asks for the rest."""
+class Frame:
+    """What the pages of duties and of blocks share: the address, the history and re-optimising."""
 
-    def __init__(self, scenario: Scenario, query: QueryDict, draft: Draft | None) -> None:
-        self.scenario, self.draft = scenario, draft
-        self.selection = draft and selection_in(draft, query)
-        if draft and not self.selection and query.get("duty") in draft.reports:
-            query = changed(query, work=None)
-            self.selection = selection_in(draft, query)
-        self.query = changed(query)
-        self.filter = RowFilter(query, scenario)
-        self.page: Page[Duty] = Paginator(self.filter.duties().defer("tags"), PAGE_SIZE).get_page(
-            query.get("page")
-        )
+    def __init__(self, scenario: Scenario, query: QueryDict) -> None:
+        self.scenario, self.query = scenario, changed(query)
         self.entries: list[Entry] = list(scenario.edits.defer("change")[:LATEST_ENTRIES])
         self.undo, self.redo = history.next_undo(scenario), history.next_redo(scenario)
         self.locked = scenario.duties.filter(locked=True).count()
@@ -70,6 +60,43 @@ class Bench:
     def here(self) -> str:
         return self.address()
 
+
+class Window(NamedTuple):
+    """The duties that the chart has scrolled to. Only those are drawn, so any number stays quick."""
+
+    first: int  # counted from 1
+    last: int
+    found: int  # of all that the filter finds
+
+    @classmethod
+    def at(cls, query: QueryDict, count: int) -> "Window":
+        row, page = (
+            int(text) if text.isdecimal() and len(text) < 9 else 0
+            for text in (query.get("row", ""), query.get("page", ""))
+        )
+        first = max(1, min(row or (page - 1) * PAGE_SIZE + 1, count - PAGE_SIZE + 1))
+        return cls(first, min(count, first + PAGE_SIZE - 1), count)
+
+    @property
+    def last_start(self) -> int:
+        return max(1, self.found - PAGE_SIZE + 1)
+
+
+class Bench(Frame):
+    """Without a `draft` the page shows the stored rows alone, and then asks for the rest."""
+
+    def __init__(self, scenario: Scenario, query: QueryDict, draft: Draft | None) -> None:
+        self.draft = draft
+        self.selection = draft and selection_in(draft, query)
+        if draft and not self.selection and query.get("duty") in draft.reports:
+            query = changed(query, work=None)
+            self.selection = selection_in(draft, query)
+        super().__init__(scenario, query)
+        self.filter = RowFilter(query, scenario)
+        self.window = Window.at(query, self.filter.duties().count())
+        self.colour = query.get("colour", "") if query.get("colour") in COLOURINGS else ""
+        self.colourings = COLOURINGS
+
     @property
     def addresses(self) -> dict[str, str]:
         return {
@@ -77,14 +104,16 @@ class Bench:
             "whole": self.address(work=None, more=None),
             "more": self.address(more="1"),
             "no_target": self.address(target=None),
-            "unfiltered": self.address(**dict.fromkeys([*self.filter.fields, "page"])),
-            "previous": self.address(page=str(self.page.number - 1)),
-            "next": self.address(page=str(self.page.number + 1)),
+            "unfiltered": self.address(**dict.fromkeys([*self.filter.fields, "page", "row"])),
+            "previous": self.address(page=None, row=str(max(1, self.window.first - PAGE_SIZE))),
+            "next": self.address(page=None, row=str(self.window.last + 1)),
         }
 
     @property
     def picked_fields(self) -> list[tuple[str, Any]]:
-        return [(name, self.query[name]) for name in ("duty", "work", "target") if name in self.query]
+        return [
+            (name, self.query[name]) for name in ("duty", "work", "target", "colour") if name in self.query
+        ]
 
     @property
     def all_but_target(self) -> list[tuple[str, Any]]:
@@ -237,10 +266,6 @@ class Bench:
         return offers
 
     @property
-    def page_heads(self) -> list[tuple[str, int]]:
-        return list(self.filter.duties().values_list("code", "start"))[::PAGE_SIZE]
-
-    @property
     def legend(self) -> list[tuple[str, str, str]]:
         return legend_of(self._figure)
 
@@ -250,7 +275,7 @@ class Bench:
 
     @cached_property
     def _figure(self) -> Figure:
-        listed = list(self.page)
+        listed = list(self.filter.duties().defer("tags")[self.window.first - 1 : self.window.last])
         on_page = {row.code for row in listed}
         unassigned = self._unassigned[:MOST_PINNED]
         around = self.selection.around if self.selection else None
@@ -266,4 +291,5 @@ class Bench:
             target=self.target,
             takers={option.target for option in self._takers},
             trip=self.filter.chosen.get("q", ""),
+            colour=self.colour,
         )

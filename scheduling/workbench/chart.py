@@ -1,16 +1,20 @@
 """The duties' Gantt chart, with what editing adds: work without a driver, and the selection."""
 
-from collections.abc import Collection, Sequence
+import html
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from scheduling.charts import style
-from scheduling.charts.gantt import ROW_HEIGHT, duty_gantt
+from scheduling.charts.gantt import duty_gantt
 from scheduling.charts.style import Figure
 from scheduling.engine.editing.draft import Draft, Piece
-from scheduling.models import Duty, Scenario
+from scheduling.models import Duty, Scenario, Step
 from scheduling.workbench.selection import work_of
 
 NO_DRIVER = "No driver"
+COLOURINGS = {"": "Activity", "line": "Line", "block": "Block", "type": "Duty type"}
+ROW_HEIGHT = 32
+BAR_SHARE = 0.72  # of their usual thickness, which leaves room for the block's number above them
 TOP = 44  # pixels, for the toolbar and the times
 SIGNS = {"x": "✖", "diamond": "◆"}
 
@@ -26,16 +30,21 @@ def bench_gantt(
     target: str = "",
     takers: Collection[str | None] = (),
     trip: str = "",
+    colour: str = "",
 ) -> Figure:
     """`pinned` duties stand above the list. The script finds each row's pieces in `layout.meta.rows`."""
     duties = [*pinned, *listed]
     rows = [*(_unassigned_row(scenario, piece) for piece in unassigned), *duties]
-    figure = duty_gantt(scenario, rows, trip=trip)
+    figure = duty_gantt(scenario, rows, trip=trip, group_of=_grouping(scenario, colour))
     layout = figure["layout"]
     layout["dragmode"] = False  # dragging moves work; the zoom is in the chart's toolbar
     layout["showlegend"] = False  # it grows with what is shown, and rows would move under the pointer
     layout["margin"] |= {"l": 72, "t": TOP}
     layout["height"] = ROW_HEIGHT * (len(rows) + 1) + TOP
+    for trace in figure["data"]:
+        if "width" in trace:
+            trace["width"] *= BAR_SHARE
+    figure["data"].append(_block_labels(rows))
     if draft is None:
         return figure
     for trace in figure["data"]:
@@ -61,12 +70,35 @@ def bench_gantt(
         elif row.locked:
             shapes.append(_band(index, "#eef1f5"))
         if picked and picked.duty == owner and any(picked.tasks[0] in piece.tasks for piece in own):
-            shapes += _outline(index, picked)
+            shapes += outline(index, picked.start, picked.end)
             layout["meta"]["picked"] = {"row": index, "piece": [picked.start, picked.end]}
     if above := len(rows) - len(listed):
         rule = {"type": "line", "y0": above - 0.5, "y1": above - 0.5}
         shapes.append(_band(0, "") | rule | {"line": {"color": style.GREY, "width": 1, "dash": "dot"}})
     return figure
+
+
+def _grouping(scenario: Scenario, colour: str) -> Callable[[Duty, Step], str] | None:
+    return {
+        "line": lambda duty, step: f"Line {scenario.line_name(step.line)}",
+        "block": lambda duty, step: f"Block {step.event.block_id}",
+        "type": lambda duty, step: duty.duty_type or "No type",
+    }.get(colour)
+
+
+def _block_labels(rows: Sequence[Duty]) -> dict[str, Any]:
+    """The script shows those that fit their piece."""
+    pieces = [(index, piece) for index, row in enumerate(rows) for piece in row.pieces]
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "x": [(piece["start"] + piece["end"]) // 2 for _, piece in pieces],
+        "y": [index - 0.43 for index, _ in pieces],
+        "meta": {"captions": [[style.label(p["block"]), p["end"] - p["start"]] for _, p in pieces]},
+        "textfont": {"color": style.INK, "size": 9},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _unassigned_row(scenario: Scenario, piece: Piece) -> Duty:
@@ -79,6 +111,7 @@ def _unassigned_row(scenario: Scenario, piece: Piece) -> Duty:
         start=piece.start,
         end=piece.end,
         events=events,
+        pieces=[{"block": piece.tasks[0].block.id, "start": piece.start, "end": piece.end}],
         violations=["This work has no driver."],
         violation_count=1,
     )
@@ -89,8 +122,8 @@ def _band(row: int, colour: str) -> dict[str, Any]:
     return {"type": "rect", **across, "layer": "below", "line": {"width": 0}, "fillcolor": colour or None}
 
 
-def _outline(row: int, piece: Piece) -> list[dict[str, Any]]:
-    box = {"type": "rect", "x0": piece.start, "x1": piece.end, "y0": row - 0.5, "y1": row + 0.5}
+def outline(row: int, start: int, end: int) -> list[dict[str, Any]]:
+    box = {"type": "rect", "x0": start, "x1": end, "y0": row - 0.5, "y1": row + 0.5}
     return [
         box | {"layer": "below", "line": {"width": 0}, "fillcolor": style.YELLOW},
         box | {"line": {"color": style.INK, "width": 2.5}},
@@ -100,4 +133,7 @@ def _outline(row: int, piece: Piece) -> list[dict[str, Any]]:
 def legend_of(figure: Figure) -> list[tuple[str, str, str]]:
     """The name, colour and sign of each named trace."""
     markers = ((trace["name"], trace["marker"]) for trace in figure["data"] if "name" in trace)
-    return [(name, marker["color"], SIGNS.get(marker.get("symbol"), "■")) for name, marker in markers]
+    return [
+        (html.unescape(name), marker["color"], SIGNS.get(marker.get("symbol"), "■"))
+        for name, marker in markers
+    ]

@@ -20,7 +20,7 @@ from scheduling.scenarios import store
 QUICK_TO_LOAD = 2_000  # trips
 MOST_CACHED_TASKS = 60_000  # five large cities; the latest draft stays whatever its size
 
-_cached: OrderedDict[UUID, Draft] = OrderedDict()
+_cached: OrderedDict[UUID, tuple[list[int], Draft]] = OrderedDict()
 _cache_lock = Lock()
 
 
@@ -53,21 +53,28 @@ def is_at_hand(scenario: Scenario) -> bool:
 def load_draft(scenario: Scenario) -> Draft:
     """The schedule as the database has it now.
 
-    A draft's problem and blocks are kept between requests, unless blocks were renamed. Its duties are read
-    each time, and those that differ are reviewed again, so another process's changes are never missed.
+    A draft's problem and blocks are kept between requests, while the rows of its blocks are the same.
+    Its duties are read each time, and those that differ are reviewed again, so another process's changes are
+    never missed.
     """
     rows = list(scenario.duties.values_list("code", Cast("tasks", TextField()), "locked"))
     duties = {code: _tasks_in(text) for code, text, _ in rows}
-    draft = _cached.get(scenario.pk)
-    blocks = list(scenario.blocks.values_list("code", flat=True))
-    if draft is None or [block.id for block in draft.blocks] != blocks:
+    block_rows, (cached_rows, draft) = _block_rows(scenario), _cached.get(scenario.pk, ([], None))
+    if draft is None or cached_rows != block_rows:
         draft = Draft.of(store.load_problem(scenario), Schedule(store.load_blocks(scenario), ()))
         draft = draft.after(duties)
         if len(draft.tasks) > QUICK_TO_LOAD:
             _spare_the_collector()
     if changes := draft.changes_to(duties):
         draft = draft.after(changes)
-    return remember(scenario, replace(draft, locked=frozenset(code for code, _, locked in rows if locked)))
+    locks = frozenset(code for code, _, locked in rows if locked)
+    draft = replace(draft, locked=locks, locked_blocks=frozenset(store.locked_blocks(scenario)))
+    return remember(scenario, draft, block_rows)
+
+
+def _block_rows(scenario: Scenario) -> list[int]:
+    """A block that is changed or renamed gets a new row."""
+    return list(scenario.blocks.values_list("pk", flat=True))
 
 
 @lru_cache(maxsize=MOST_CACHED_TASKS // 5)
@@ -85,10 +92,11 @@ def _spare_the_collector() -> None:
     gc.freeze()
 
 
-def remember(scenario: Scenario, draft: Draft) -> Draft:
+def remember(scenario: Scenario, draft: Draft, block_rows: list[int] | None = None) -> Draft:
+    kept = block_rows or _block_rows(scenario), draft
     with _cache_lock:
-        _cached[scenario.pk] = draft
+        _cached[scenario.pk] = kept
         _cached.move_to_end(scenario.pk)
-        while len(_cached) > 1 and sum(len(kept.tasks) for kept in _cached.values()) > MOST_CACHED_TASKS:
+        while len(_cached) > 1 and sum(len(one.tasks) for _, one in _cached.values()) > MOST_CACHED_TASKS:
             _cached.popitem(last=False)
     return draft

@@ -1,9 +1,14 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth.models import User
 
 from operators_site.accounts.forms import ScopedForm
+from operators_site.accounts.models import Operator
 from scheduling.models import Origin, Scenario
+from scheduling.rulesets.forms import RulesOnOffer
+from scheduling.rulesets.models import RuleSet
+from scheduling.workbench.jobs import start_rejudging
 from timetables.models import Timetable
 from timetables.revising import is_another_day
 
@@ -24,6 +29,17 @@ def likely_successor(timetable: Timetable) -> Timetable | None:
         if not is_another_day(other, timetable) and 2 * len(own & terminals(other)) >= len(own):
             return other
     return None
+
+
+class RejudgeForm(forms.Form):
+    def __init__(self, data: Any, *, operator: Operator) -> None:
+        super().__init__(data)
+        self._offer = RulesOnOffer(RuleSet, operator)
+        self.fields["rules"] = self._offer.field("Labour rules")
+
+    def start(self, source: Scenario, user: User) -> Scenario:
+        key = self.cleaned_data["rules"]
+        return start_rejudging(source, self._offer.by_key[key], self._offer.rule_set(key), user)
 
 
 class RepairForm(ScopedForm):

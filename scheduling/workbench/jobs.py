@@ -1,6 +1,7 @@
-"""Re-optimising a draft and repairing a scenario, in the background."""
+"""Re-optimising a draft, and judging again or repairing a scenario, in the background."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -10,14 +11,27 @@ from operators_site.jobs.models import Queue
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from operators_site.storage.blobs import keep
-from scheduling.engine import Assessment, Problem, Schedule, Settings, SolveError, assess, replay, storage
+from scheduling.engine import (
+    Assessment,
+    Problem,
+    Rules,
+    Schedule,
+    Settings,
+    SolveError,
+    assess,
+    replay,
+    storage,
+)
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.editing.naming import renamed_after
+from scheduling.engine.rule_notes import refuse_without_signing_places
 from scheduling.engine.schedule import Duty
 from scheduling.models import Conflict, FrozenInput, Origin, Scenario
 from scheduling.numbering.renaming import numbers_for_new
 from scheduling.punctuality.choice import RunningChoice
 from scheduling.punctuality.ranking import price_of_lateness
+from scheduling.rulesets.models import RuleSet
+from scheduling.rulesets.titles import title_of
 from scheduling.scenarios import jobs, launching, store
 from scheduling.workbench.history import Editor
 from scheduling.workbench.models import Kind
@@ -85,6 +99,42 @@ def _is_better(problem: Problem, settings: Settings, now: Assessment, was: Asses
         return now.cost < was.cost - 1e-6
     short_now, short_was = (replay(problem, one).figures["short_of_breaks_percent"] for one in (now, was))
     return now.cost + price_now < was.cost + price_was - 1e-6 or short_now < short_was
+
+
+def start_rejudging(source: Scenario, rules: Rules, rule_set: RuleSet | None, user: User) -> Scenario:
+    """A draft with the source's schedule as it is now, under other rules. Raises SolveError."""
+    problem = replace(store.load_problem(source), rules=rules)
+    refuse_without_signing_places(problem)
+    with transaction.atomic():
+        scenario = store.create_scenario(
+            source.timetable,
+            problem,
+            source.settings,
+            name=f"{source.name[:120]}, under {title_of(rules)}",
+            user=user,
+            origin=Origin.EDITED,
+            parent=source,
+            rule_set=rule_set,
+            running_data=source.running_data,
+            replaces=source.replaces,
+        )
+        handler = f"{__name__}.{rejudge.__name__}"
+        scenario.job = enqueue(source.operator, handler, scenario.pk, queue=Queue.SHORT, time_limit=60)
+        scenario.save(update_fields=["job"])
+    return scenario
+
+
+def rejudge(run: JobRun) -> None:
+    scenario = jobs.scenario_of(run)
+    if (source := scenario.parent) is None:
+        raise JobError("The scenario that was to be judged has been deleted.")
+    problem, schedule = store.load_problem(scenario), store.load_schedule(source)
+    locked, locked_blocks = store.locked_duties(source), store.locked_blocks(source)
+    assessment = assess(problem, schedule)
+    with run.finishing():
+        store.save_schedule(
+            scenario, problem, schedule, assessment, locked=locked, locked_blocks=locked_blocks
+        )
 
 
 def start_repair(

@@ -1,4 +1,4 @@
-"""A draft's history. Each change keeps the duties it touched as they were and as they became."""
+"""A draft's history. Each change keeps the duties and blocks it touched as they were and as they became."""
 
 from django.db import models
 from django.utils import timezone
@@ -6,6 +6,7 @@ from django.utils import timezone
 from scheduling.models import Scenario
 
 FORMAT = 1  # of `Entry.change`
+BLOCK_PARTS = ("blocks_before", "blocks_after", "block_numbers", "locked_blocks", "unlocked_blocks")  # of it
 
 
 class Kind(models.TextChoices):
@@ -46,6 +47,7 @@ class HistoryEntry(models.Model):
 
 class Entry(HistoryEntry):
     scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="edits")
+    moves_work = models.BooleanField(default=False, help_text="It changed blocks, and so the tasks' numbers.")
 
     class Meta(HistoryEntry.Meta):
         verbose_name_plural = "entries"

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from scheduling.workbench.views import comparing, editing
+from scheduling.workbench.views import blocks, comparing, editing
 
 app_name = "workbench"
 urlpatterns = [
@@ -8,6 +8,9 @@ urlpatterns = [
     path("scenarios/<uuid:pk>/workbench/", editing.edit, name="edit"),
     path("scenarios/<uuid:pk>/workbench/act/", editing.act, name="act"),
     path("scenarios/<uuid:pk>/workbench/news/", editing.news, name="news"),
+    path("scenarios/<uuid:pk>/workbench/blocks/", blocks.edit_blocks, name="blocks"),
+    path("scenarios/<uuid:pk>/workbench/blocks/act/", blocks.act_on_blocks, name="act_on_blocks"),
+    path("scenarios/<uuid:pk>/rejudge/", comparing.rejudge, name="rejudge"),
     path("scenarios/<uuid:pk>/history/", editing.history, name="history"),
     path("scenarios/<uuid:pk>/repair/", comparing.repair, name="repair"),
     path("scenarios/<uuid:before_pk>/to/<uuid:pk>/", comparing.difference, name="difference"),

@@ -6,6 +6,8 @@
   const bench = document.getElementById("bench");
   const chart = document.getElementById("gantt");
   const DRAG_FROM = 5; // pixels
+  const PIXELS_A_ROW = 32;
+  const SCROLL_PAUSE = 60; // ms
   const NEAR = 1800; // seconds from a piece within which a click still picks it
   const SHORTCUTS = { g: "#gantt", f: "#work-from", m: ".offer button", "/": "#id_q" };
 
@@ -119,6 +121,20 @@
   chart.addEventListener("pointermove", (event) => {
     chart.classList.toggle("over-piece", !chart.layout?.dragmode && Boolean(under(event)?.piece));
   });
+
+  // The wheel moves the slider, and at either end of the duties goes on to scroll the page.
+  let scrolling;
+  chart.addEventListener("wheel", (event) => {
+    const slider = document.getElementById("row");
+    const before = slider?.value;
+    if (!slider || event.ctrlKey || !event.deltaY) return;
+    slider.value = Number(before) + Math.sign(event.deltaY) * Math.ceil(Math.abs(event.deltaY) / PIXELS_A_ROW);
+    if (slider.value === before) return;
+    event.preventDefault();
+    const row = slider.value;
+    clearTimeout(scrolling);
+    scrolling = setTimeout(() => show({ row, page: null }), SCROLL_PAUSE);
+  }, { passive: false });
 
   // The keyboard
 

@@ -173,6 +173,7 @@ def bodies_with_ids(own, ids):
         {"mon": own.ids["scenarios"], "rule_set": ids["roster-rules"]},
     ]
     return {
+        "workbench-repair": [{"timetable": ids["timetables"]}],
         "roster-list": rosters,
         "sign-up-list": [{"roster": ids["rosters"], **own.dates}],
         "roster-import": [body | {"file": own.roster_file()} for body in rosters],

@@ -15,57 +15,34 @@ from .operation import LONGEST_PULL, Operation, listed, most_at_once, time_out
 def block_violations(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
     operation = Operation(problem)
     yield from _cover(problem, blocks)
-    yield from _parted_trips(operation, blocks)
     for block in blocks:
-        yield from _links(problem, operation, block, excused=False)
-        trips = [problem.trip_by_id[trip] for trip in block.trip_ids if trip in problem.trip_by_id]
-        for fault in (
-            *_event_faults(problem, operation, block),
-            *_depot_faults(problem, operation, block, trips),
-            *_type_faults(operation, block, trips),
-            *battery_faults(problem, operation, block),
-        ):
-            yield fault.in_block(block)
-    yield from _capacities(operation, blocks)
+        yield from violations_of_block(problem, operation, block)
+    yield from shared_violations(problem, operation, blocks)
+
+
+def violations_of_block(problem: Problem, operation: Operation, block: Block) -> Iterator[Violation]:
+    """Those that no other block bears on, so that an edit need judge only the blocks that it touches."""
+    yield from _parted_trips(operation, block)
+    yield from link_violations(problem, operation, block)
+    trips = [problem.trip_by_id[trip] for trip in block.trip_ids if trip in problem.trip_by_id]
+    for fault in (
+        *_event_faults(problem, operation, block),
+        *_depot_faults(problem, operation, block, trips),
+        *_type_faults(operation, block, trips),
+        *battery_faults(problem, operation, block),
+    ):
+        yield fault.in_block(block)
+
+
+def shared_violations(problem: Problem, operation: Operation, blocks: Sequence[Block]) -> Iterator[Violation]:
+    """Of the depots and chargers."""
+    yield from block_capacity_violations(operation, blocks)
     yield from charger_violations(problem, blocks)
 
 
-def block_warnings(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
-    """What is allowed only because the timetable does it, and links of the timetable that none can keep."""
-    operation = Operation(problem)
-    for trip in problem.trips:
-        if trip.continues_as in problem.trip_by_id and trip.id not in operation.linked_next:
-            found = (
-                f"Trip {trip.id} is linked to trip {trip.continues_as}, but its vehicle cannot run that next"
-            )
-            yield Violation("link_ignored", f"{found}.", trip_ids=(trip.id, trip.continues_as))
-    for block in blocks:
-        yield from _links(problem, operation, block, excused=True)
-
-
-def _cover(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
-    counts = Counter(trip_id for block in blocks for trip_id in block.trip_ids)
-    for trip in problem.trips:
-        if (count := counts[trip.id]) != 1:
-            where = f"{count} blocks" if count else "no block"
-            yield Violation("block_cover", f"Trip {trip.id} is in {where}.", trip_ids=(trip.id,))
-    for block_id, count in Counter(block.id for block in blocks).items():
-        if count > 1:
-            yield Violation("block_id", f"{count} blocks are called {block_id}.", block_id=block_id)
-
-
-def _parted_trips(operation: Operation, blocks: Sequence[Block]) -> Iterator[Violation]:
-    for block in blocks if operation.linked_next else ():
-        for a, b in pairwise([*block.trip_ids, ""]):
-            if (wanted := operation.linked_next.get(a, b)) != b:
-                found = f"runs trip {b}" if b else "ends"
-                message = (
-                    f"Block {block.id} {found} after trip {a}, whose vehicle must go on as trip {wanted}."
-                )
-                yield Violation("linked_trips", message, block_id=block.id, trip_ids=(a, wanted))
-
-
-def _links(problem: Problem, operation: Operation, block: Block, *, excused: bool) -> Iterator[Violation]:
+def link_violations(
+    problem: Problem, operation: Operation, block: Block, *, excused: bool = False
+) -> Iterator[Violation]:
     """Faults between consecutive trips: those that the upload excuses, or the others."""
     positions = [
         n for n, e in enumerate(block.events) if e.kind == Kind.TRIP and e.trip_id in problem.trip_by_id
@@ -82,6 +59,38 @@ def _links(problem: Problem, operation: Operation, block: Block, *, excused: boo
             is_excused = as_uploaded and not is_binding and fault.rule != "layover"
             if is_excused == excused:
                 yield fault.in_block(block, a.id, b.id)
+
+
+def block_warnings(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
+    """What is allowed only because the timetable does it, and links of the timetable that none can keep."""
+    operation = Operation(problem)
+    for trip in problem.trips:
+        if trip.continues_as in problem.trip_by_id and trip.id not in operation.linked_next:
+            found = (
+                f"Trip {trip.id} is linked to trip {trip.continues_as}, but its vehicle cannot run that next"
+            )
+            yield Violation("link_ignored", f"{found}.", trip_ids=(trip.id, trip.continues_as))
+    for block in blocks:
+        yield from link_violations(problem, operation, block, excused=True)
+
+
+def _cover(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
+    counts = Counter(trip_id for block in blocks for trip_id in block.trip_ids)
+    for trip in problem.trips:
+        if (count := counts[trip.id]) != 1:
+            where = f"{count} blocks" if count else "no block"
+            yield Violation("block_cover", f"Trip {trip.id} is in {where}.", trip_ids=(trip.id,))
+    for block_id, count in Counter(block.id for block in blocks).items():
+        if count > 1:
+            yield Violation("block_id", f"{count} blocks are called {block_id}.", block_id=block_id)
+
+
+def _parted_trips(operation: Operation, block: Block) -> Iterator[Violation]:
+    for a, b in pairwise([*block.trip_ids, ""]) if operation.linked_next else ():
+        if (wanted := operation.linked_next.get(a, b)) != b:
+            found = f"runs trip {b}" if b else "ends"
+            message = f"Block {block.id} {found} after trip {a}, whose vehicle must go on as trip {wanted}."
+            yield Violation("linked_trips", message, block_id=block.id, trip_ids=(a, wanted))
 
 
 def _is_direct(between: Sequence[Event]) -> bool:
@@ -253,7 +262,7 @@ def _type_faults(operation: Operation, block: Block, trips: Sequence[Trip]) -> F
         )
 
 
-def _capacities(operation: Operation, blocks: Sequence[Block]) -> Iterator[Violation]:
+def block_capacity_violations(operation: Operation, blocks: Sequence[Block]) -> Iterator[Violation]:
     based = defaultdict(list)
     for block in blocks:
         based[block.depot].append(block)

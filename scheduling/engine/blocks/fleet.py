@@ -44,15 +44,21 @@ class Fleet(NamedTuple):
         return self.unrolled[OURS, 1 : length + 1].tolist()
 
 
-def new_fleet(tables: Tables, chains: Sequence[Chain], groups: Sequence[int], spares: int = 0) -> Fleet:
-    """Chargers go to the vehicles in the order given."""
+def new_fleet(
+    tables: Tables,
+    chains: Sequence[Chain],
+    groups: Sequence[int],
+    spares: int = 0,
+    usage: Array | None = None,
+) -> Fleet:
+    """Chargers go to the vehicles in the order given, after the `usage` of any others."""
     count, size = len(tables.trips), len(chains) + spares
     fleet = Fleet(
         vehicles=np.array([(NONE, 0, 0, 0)] * size, VEHICLE),
         following=np.full(count, NONE, np.int64),
         vehicle_of=np.zeros(count, np.int64),
         sessions=np.full((size, MOST_SESSIONS), NONE, SESSION),
-        usage=np.zeros((len(tables.chargers), DAY_MINUTES), np.int64),
+        usage=np.zeros((len(tables.chargers), DAY_MINUTES), np.int64) if usage is None else usage,
         based=np.zeros(len(tables.groups), np.int64),
         unrolled=np.zeros((2, count + 2), np.int64),
         trial_chains=np.zeros((2, count + 2), np.int64),

@@ -1,7 +1,8 @@
 """What the network allows a vehicle to do, and how vehicles are counted."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -121,7 +122,7 @@ class Operation:
         fleets: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
         for block in blocks:
             start, end = time_out(block)
-            if self.is_built(block) or (self.is_electric(block) and not block.depot):
+            if not self._is_planners(block) or (self.is_electric(block) and not block.depot):
                 own += 1
                 continue
             if self.is_electric(block):
@@ -131,6 +132,22 @@ class Operation:
                 (start + DAY_SECONDS, end + DAY_SECONDS),
             ]
         return own + sum(most_at_once(spans)[0] for spans in fleets.values())
+
+    def added_vehicles(self, rest: Sequence[Block], old: Sequence[Block], new: Sequence[Block]) -> int:
+        """By putting the `new` blocks in place of the `old`, beside the `rest` of their fleets."""
+        sharing = [block for block in rest if self._is_planners(block)]
+        return self.vehicles([*sharing, *new]) - self.vehicles([*sharing, *old])
+
+    def _is_planners(self, block: Block) -> bool:
+        """An uploaded block or a part of one, even if it has been edited since."""
+        return block.id in self.uploaded or block.id.rpartition(SPLIT_MARK)[0] in self.uploaded
+
+
+def operation_of(problem: Problem) -> Operation:
+    """Kept with the problem, like its own cached properties, since every edit asks for it."""
+    if "operation" not in vars(problem):
+        vars(problem)["operation"] = Operation(replace(problem))  # a copy, or the two would form a cycle
+    return vars(problem)["operation"]
 
 
 def uploaded_blocks(trips: Iterable[Trip]) -> dict[str, list[Trip]]:

@@ -1,10 +1,19 @@
-"""A schedule under edit. Its blocks are fixed, so a change has only the duties it touches reviewed again."""
+"""A schedule under edit. A change has only the duties and blocks that it touches reviewed again."""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
-from ..blocks.checks import block_violations, block_warnings
+from ..blocks.checks import (
+    block_violations,
+    block_warnings,
+    link_violations,
+    shared_violations,
+    violations_of_block,
+)
+from ..blocks.operation import Operation, operation_of
 from ..duty_report import DutyReport, review_duty
 from ..problem import Problem
 from ..schedule import Block, Duty, Schedule, TaskId, Violation
@@ -13,6 +22,8 @@ from ..validate import Assessment, assess, combine
 
 #: The tasks of some duties, by id. A duty without tasks does not exist.
 Changes = Mapping[str, tuple[TaskId, ...]]
+#: Some blocks, by id. One that is None does not exist.
+BlockChanges = Mapping[str, Block | None]
 
 
 class Piece(NamedTuple):
@@ -42,11 +53,12 @@ class Draft:
     blocks: tuple[Block, ...]
     block_faults: tuple[Violation, ...]
     tasks: tuple[Task, ...]  # block by block
-    numbers: Mapping[TaskId, int]  # places in `tasks`, which no edit moves
+    numbers: Mapping[TaskId, int]  # places in `tasks`, which only an edit of blocks moves
     duties: Changes
     reports: Mapping[str, DutyReport]
     assessment: Assessment
     locked: frozenset[str] = frozenset()
+    locked_blocks: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, problem: Problem, schedule: Schedule, locked: Iterable[str] = ()) -> "Draft":
@@ -76,6 +88,45 @@ class Draft:
             assessment = assess(self.problem, replace(self, duties=duties).schedule)
         by_name = {report.id: report for report in assessment.duties}
         return replace(self, duties=duties, reports=by_name, assessment=assessment)
+
+    @property
+    def operation(self) -> Operation:
+        return operation_of(self.problem)
+
+    @cached_property
+    def block_by_id(self) -> dict[str, Block]:
+        return {block.id: block for block in self.blocks}
+
+    def duties_on(self, blocks: Collection[str]) -> list[str]:
+        return [name for name, duty in self.reports.items() if any(t.block.id in blocks for t in duty.tasks)]
+
+    def after_blocks(self, changes: BlockChanges, duties: Changes, order: Iterable[str]) -> "Draft":
+        """With the same trips in other blocks. `order` names all the blocks that there then are."""
+        problem, operation, new = self.problem, self.operation, list(filter(None, changes.values()))
+        blocks = tuple(changes.get(name) or self.block_by_id[name] for name in order)
+        tasks_by_block: dict[str, list[Task]] = defaultdict(list)
+        for task in (*(t for t in self.tasks if t.block.id not in changes), *tasks_of(problem, new).values()):
+            tasks_by_block[task.block.id].append(task)
+        tasks = {task.id: task for block in blocks for task in tasks_by_block[block.id]}
+        shared = set(shared_violations(problem, operation, self.blocks))
+        faults = (
+            *(fault for fault in self.block_faults if fault.block_id not in changes and fault not in shared),
+            *(fault for block in new for fault in violations_of_block(problem, operation, block)),
+            *shared_violations(problem, operation, blocks),
+        )
+        warnings = (
+            *(warning for warning in self.assessment.warnings if warning.block_id not in changes),
+            *(found for block in new for found in link_violations(problem, operation, block, excused=True)),
+        )
+        relaid = replace(
+            self,
+            blocks=blocks,
+            block_faults=faults,
+            tasks=tuple(tasks.values()),
+            numbers={task: number for number, task in enumerate(tasks)},
+            assessment=replace(self.assessment, tasks=tasks, warnings=warnings),
+        )
+        return relaid.after({name: self.duties[name] for name in self.duties_on(changes)} | dict(duties))
 
     def changes_to(self, duties: Changes) -> Changes:
         """What turns this draft's duties into those."""

@@ -1,4 +1,4 @@
-"""Repairing a scenario for a changed timetable, and what differs between two scenarios."""
+"""Repairing a scenario, judging it under other rules, and what differs between two scenarios."""
 
 from uuid import UUID
 
@@ -14,12 +14,26 @@ from scheduling.engine.editing.difference import Fate
 from scheduling.scenarios.views.common import not_solved, scenario_or_404
 from scheduling.workbench.difference import Difference
 from scheduling.workbench.drafts import why_closed
-from scheduling.workbench.forms import RepairForm
+from scheduling.workbench.forms import RejudgeForm, RepairForm
 from scheduling.workbench.jobs import start_repair
 from scheduling.workbench.views.editing import headline
 
 PAGE_SIZE = 30
 FATES = {Fate.CHANGED: "Changed", Fate.ADDED: "New", Fate.REMOVED: "Removed", Fate.SAME: "Unchanged"}
+
+
+@requires(Role.PLANNER)
+def rejudge(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    source = scenario_or_404(request, pk)
+    if not source.has_schedule:
+        return not_solved(request, source)
+    form = RejudgeForm(request.POST if request.method == "POST" else None, operator=request.operator)
+    if form.is_valid():
+        try:
+            return redirect(form.start(source, request.user))
+        except SolveError as error:
+            form.add_error(None, str(error))
+    return render(request, "workbench/rejudge.html", {"scenario": source, "form": form})
 
 
 @requires(Role.PLANNER)

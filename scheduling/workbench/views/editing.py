@@ -1,5 +1,6 @@
 """The workbench: one page, whose parts htmx replaces after each selection or change."""
 
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -19,12 +20,13 @@ from scheduling.punctuality.replays import with_figures
 from scheduling.scenarios.views.common import listed_scenarios, not_solved, scenario_or_404
 from scheduling.workbench import drafts
 from scheduling.workbench.actions import perform
-from scheduling.workbench.bench import Bench
+from scheduling.workbench.bench import Bench, Frame
 from scheduling.workbench.selection import changed
 
 ENTRIES_A_PAGE = 100
+OF_BLOCKS = ("vehicles", "empty_km")  # shown once they have changed
 HEADLINE = (
-    *("duties", "vehicles", "changes", "paid_hours", "wages", "cost"),
+    *("duties", "vehicles", "empty_km", "changes", "paid_hours", "wages", "cost"),
     *("late_percent", "short_of_breaks_percent", "uncovered_trips", "violations"),
 )
 
@@ -33,7 +35,7 @@ def _address(scenario: Scenario, query: QueryDict) -> str:
     return f"{reverse('workbench:edit', args=[scenario.pk])}?{query.urlencode()}".removesuffix("?")
 
 
-def _sent_away(request: OperatorRequest, scenario: Scenario, reason: str) -> HttpResponse:
+def sent_away(request: OperatorRequest, scenario: Scenario, reason: str) -> HttpResponse:
     messages.warning(request, reason)
     return HttpResponseClientRedirect(scenario.get_absolute_url()) if request.htmx else redirect(scenario)
 
@@ -48,21 +50,25 @@ def headline(scenario: Scenario, other: Scenario | None) -> list[tuple[object, f
     return [
         (figures[key], scenario.kpis[key], round(scenario.kpis[key] - base[key], figures[key].decimals))
         for key in HEADLINE
-        if (key != "wages" or scenario.kpis[key]) and (key != "vehicles" or scenario.kpis[key] != base[key])
+        if (key != "wages" or scenario.kpis[key])
+        and (key not in OF_BLOCKS or scenario.kpis[key] != base[key])
     ]
 
 
-def _show(request: OperatorRequest, bench: Bench, refusal: str = "") -> HttpResponse:
+def frame_of(request: OperatorRequest, bench: Frame, act: str) -> dict[str, Any]:
     scenario = bench.scenario
     parent = listed_scenarios(request).filter(children=scenario).first()
-    context = {
+    return {
         "scenario": scenario,
         "parent": parent,
         "bench": bench,
         "figures": headline(scenario, parent),
-        "refusal": refusal,
-        "act": reverse("workbench:act", args=[scenario.pk]) + bench.here,
+        "act": reverse(act, args=[scenario.pk]) + bench.here,
     }
+
+
+def _show(request: OperatorRequest, bench: Bench, refusal: str = "") -> HttpResponse:
+    scenario, context = bench.scenario, frame_of(request, bench, "workbench:act") | {"refusal": refusal}
     if not request.htmx:
         return render(request, "workbench/edit.html", context)
     response = render(request, "workbench/_update.html", context)
@@ -85,7 +91,7 @@ def create_draft(request: OperatorRequest, pk: UUID) -> HttpResponse:
 def edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
     if reason := drafts.why_closed(scenario):
-        return _sent_away(request, scenario, reason)
+        return sent_away(request, scenario, reason)
     at_once = request.htmx or drafts.is_at_hand(scenario)
     return _show(request, Bench(scenario, request.GET, drafts.load_draft(scenario) if at_once else None))
 
@@ -100,7 +106,7 @@ def act(request: OperatorRequest, pk: UUID) -> HttpResponse:
     except (Conflict, EditError) as error:
         refusal, scenario = str(error), scenario_or_404(request, pk)
     if reason := drafts.why_closed(scenario):
-        return _sent_away(request, scenario, reason)
+        return sent_away(request, scenario, reason)
     if request.htmx:
         return _show(request, Bench(scenario, query, drafts.load_draft(scenario)), refusal)
     if refusal:
