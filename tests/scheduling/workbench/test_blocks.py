@@ -101,7 +101,7 @@ def test_the_api_does_what_the_pages_do(operator, planner, token_client, run_job
         assert answer.status_code == 200, answer.text
         return answer.json()["entry"]["text"]
 
-    for picked in ({"block": "B"}, {"duty": "D2"}):
+    for picked in ({"block": "B"}, {"duty": "D4"}):
         best = token_client.get(f"{base}workbench/options/", picked).json()[0]
         assert edit(**picked, do=best["do"], to=best["to"]) == best["text"]
     assert duties_of(plan)["D1"] == "a1 a2 b1 b2"
