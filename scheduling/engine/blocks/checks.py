@@ -50,6 +50,8 @@ def link_violations(
     is_kept = not operation.is_built(block)
     for first, second in pairwise(positions):
         a, b = (problem.trip_by_id[block.events[n].trip_id] for n in (first, second))
+        if second == first + 1 and _is_plainly_sound(problem, operation, a, b):
+            continue
         between = block.events[first + 1 : second]
         as_uploaded = operation.uploaded_next.get(a.id) == b.id
         is_linked = operation.linked_next.get(a.id) == b.id
@@ -91,6 +93,12 @@ def _parted_trips(operation: Operation, block: Block) -> Iterator[Violation]:
             found = f"runs trip {b}" if b else "ends"
             message = f"Block {block.id} {found} after trip {a}, whose vehicle must go on as trip {wanted}."
             yield Violation("linked_trips", message, block_id=block.id, trip_ids=(a, wanted))
+
+
+def _is_plainly_sound(problem: Problem, operation: Operation, a: Trip, b: Trip) -> bool:
+    """Most links are, which spares a large schedule the closer look."""
+    needed = problem.travel.seconds(a.destination, b.origin) + operation.layover(a)
+    return b.start - a.end >= needed and a.mode == b.mode and not operation.is_forbidden(a, b)
 
 
 def _is_direct(between: Sequence[Event]) -> bool:

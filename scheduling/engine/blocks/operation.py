@@ -56,7 +56,7 @@ class Operation:
     def is_drivable(self, before: Trip, after: Trip) -> bool:
         """Whether any vehicle at all could run both, however hard it is driven."""
         gap, travel, way = after.start - before.end, self._problem.travel, (before.destination, after.origin)
-        return gap >= 0 and (travel.straight_km(*way) <= reach_km(gap) or travel.seconds(*way) <= gap)
+        return gap >= 0 and (travel.seconds(*way) <= gap or travel.straight_km(*way) <= reach_km(gap))
 
     def keeps_links(self, before: Trip, after: Trip) -> bool:
         """Whether one may follow the other without parting either from a linked trip."""
