@@ -31,11 +31,13 @@ class Proof(NamedTuple):
 
 
 def prove(
-    instance: Instance, duals: Duals, known_cost: float, control: Control, *, quick: bool
+    instance: Instance, duals: Duals, known_cost: float, control: Control, *, quick: bool, hopeless: float
 ) -> Proof | None:
-    """None if time runs out, though the pass narrows its beam to prevent that."""
+    """None if time runs out, or as soon as the bound falls `hopeless` (a share) short of the duals' value."""
     pricer = Pricer(for_dominance(instance), COARSE if quick else _resolution(instance))
-    if (found := pricer.feasible_duals(duals, QUICK_BEAM if quick else FULL_BEAM, control)) is None:
+    beam = QUICK_BEAM if quick else FULL_BEAM
+    found = pricer.feasible_duals(duals, beam, control, hopeless * max(known_cost, 1))
+    if found is None:
         return None
     value, grain = found.duals.value(instance), cost_grain(instance)
     value -= _most_duties(instance, known_cost) * ROUNDING * max(instance.scale, np.abs(duals.tasks).max())

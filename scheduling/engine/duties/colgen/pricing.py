@@ -83,8 +83,13 @@ class Pricer:
         instance.graph.active[taken] = np.maximum(instance.graph.active[taken], ACTIVE_ROUNDS)
         return _best_duties(labels, keys, known), labels.ending_costs[:, 0]
 
-    def feasible_duals(self, duals: Duals, beam: int, control: Control) -> Exhausted | None:
-        """The beam narrows whenever time or memory would not last at its pace. None if time runs out."""
+    def feasible_duals(
+        self, duals: Duals, beam: int, control: Control, most_loss: float = np.inf
+    ) -> Exhausted | None:
+        """The beam narrows whenever time or memory would not last at its pace.
+
+        None if time runs out, or once the duals have been lowered by more than `most_loss` in all.
+        """
         graph, size = self._instance.graph, self._instance.size
         arcs = np.diff(graph.offsets)
         width, graph = (
@@ -94,7 +99,7 @@ class Pricer:
         subproblem, labels, scratch = self._prepare(graph, duals, width, control, exhaustive=True)
         done, now = 0, beam
         while done < size:
-            if control.should_stop():
+            if control.should_stop() or labels.lowered.sum() > most_loss:
                 return None
             order = self._order[done : done + max(1, min(size // 200, CHUNK // (4 * now)))]
             began, used = control.elapsed, labels.used[0]

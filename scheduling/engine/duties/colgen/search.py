@@ -27,11 +27,12 @@ class Stage(NamedTuple):
 
 STAGES = (Stage(2e-3, 3, 0.7), Stage(2e-4, 6, 0.9), Stage(1e-4, 5, 0.7), Stage(1e-4, 3, 1))
 # The most that each phase takes of the time then left.
-RELAXING, DIVING, PROVING, SIMPLIFYING = 0.35, 0.5, 0.4, 0.35
+RELAXING, DIVING, PROVING, SIMPLIFYING = 0.35, 0.5, 0.4, 0.5
 WIDE_DIVE = 150  # about the narrow rounds that a dive at the next width takes
 PASSES = 4  # exhaustive ones, at most, each on duals that know the duties found by the last
 CLOSE = 2e-4  # a bound this near the relaxation's value needs no further pass
 WEAK_GAP = 0.03  # above this, a bound under simpler rules may be the better one
+HOPELESS = 0.08  # above this it nearly always is, and the time is better spent on it
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
 LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
 WORTHWHILE = 0.002  # with less than this share of the cost left to gain, patience shrinks in proportion
@@ -118,6 +119,7 @@ class ColumnGeneration:
             began, duals = control.elapsed, relaxation.tightened(control.within(control.remaining / 4))
             proof = self._raise_bound(relaxation.instance, duals, control, quick=False)
             if proof is None:
+                self._proof_was_narrowed |= relaxation is self.root
                 break
             relaxation.absorb(proof.duties)
             if relaxation is self.root:
@@ -131,13 +133,17 @@ class ColumnGeneration:
                 or control.remaining < control.elapsed - began
             ):
                 break
-        if self.bound is None:  # a late bound is worth more than none
+        # A late bound is worth more than none, unless a better one is to come.
+        if self.bound is None and not (self._simple and relaxation is self.root):
             self._raise_bound(relaxation.instance, relaxation.duals, self._phase(0.5), quick=True)
 
     def _raise_bound(
         self, instance: Instance, duals: Duals, control: Control, *, quick: bool
     ) -> Proof | None:
-        proof = prove(instance, duals, self.best.cost, control, quick=quick) if self.best.is_legal else None
+        if not self.best.is_legal:
+            return None
+        hopeless = HOPELESS if self._simple and instance is self._instance and not quick else np.inf
+        proof = prove(instance, duals, self.best.cost, control, quick=quick, hopeless=hopeless)
         if proof:
             self.bound = max(proof.bound, self.bound or 0.0)
         return proof
