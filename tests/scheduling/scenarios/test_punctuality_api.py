@@ -65,3 +65,12 @@ def test_a_scenario_chooses_where_drivers_sign_on(token_client, planner_client, 
     assert "none is named" in planner_client.post(address, form | {"sign_at": "places"}).text
     planner_client.post(address, form | {"sign_at": "places", "sign_places": "North; South"})
     assert Scenario.objects.first().rules.signing.places == ("North", "South")
+
+
+def test_another_operators_observed_times_are_refused(token_client, api_client_for, outsider, ids):
+    body = {"file": SimpleUploadedFile("file.csv", observed_file())}
+    theirs = api_client_for(outsider).post(reverse("api:observed-list"), body, format="multipart").json()
+    assert "observed" in launch(token_client, timetable=ids["timetable"], observed=[theirs["observed"]])
+    address = reverse("api:timetable-running-times", args=[ids["timetable"]])
+    assert token_client.get(address, {"observed": theirs["observed"]}).status_code == 400
+    assert not Scenario.objects.exists()
