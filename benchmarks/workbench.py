@@ -22,7 +22,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.parse import parse_qs, urljoin, urlsplit
+from urllib.parse import parse_qs, urlencode, urljoin, urlsplit
 
 import django
 import requests
@@ -176,6 +176,23 @@ def measure_edits(visitor: Visitor) -> Iterator[Result]:
     yield "An edit or an undo, with the redrawn page", edits, EDIT, ""
 
 
+def measure_block_edits(visitor: Visitor) -> Iterator[Result]:
+    from scheduling.workbench.drafts import load_draft
+
+    draft, chance, page = load_draft(visitor.city.draft), random.Random(0), f"{visitor.bench}blocks/"
+    picks, edits = [], []
+    for block in chance.sample(draft.blocks, EDITS):
+        query = urlencode({"block": block.id, "first": chance.choice(block.trip_ids)})
+        picks.append(visitor.timed(f"{page}?{query}"))
+        for offer in re.findall(r'<form class="block-offer".*?</form>', visitor.html, re.DOTALL)[:1]:
+            form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', unescape(offer)))
+            edits.append(visitor.timed(f"{page}act/?{query}", form))
+            visitor.act("", do="undo")
+    yield "The first pick of a block, which loads the kernels", picks[:1], PAGE, ""
+    yield "Picking a block's tail, with its legal moves", picks[1:], PAGE, ""
+    yield "A block edit, with the next page and its legal moves", edits, EDIT + PAGE, ""
+
+
 def measure_reoptimising(visitor: Visitor) -> Iterator[Result]:
     draft = visitor.city.draft
     # The duties of a few lines, as a planner would free them, so that the search has real choices.
@@ -263,6 +280,7 @@ def main() -> None:
                 *measure_pages(visitor, large),
                 *measure_charts(visitor, options.chromium),
                 *measure_edits(visitor),
+                *measure_block_edits(visitor),
                 *measure_reoptimising(visitor),
             ]
     print(f"\n{CITY}: {len(data.trips):,} trips, {city.solved.kpis['duties']:,} duties")

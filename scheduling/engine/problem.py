@@ -80,6 +80,10 @@ class Problem:
         return {trip.id: trip for trip in self.trips}
 
     @cached_property
+    def trip_numbers(self) -> dict[str, int]:
+        return {trip.id: number for number, trip in enumerate(self.trips)}
+
+    @cached_property
     def places(self) -> dict[str, Stop]:
         """Stops and depots by id."""
         depots = (Stop(d.place, d.name or d.id, d.lat, d.lon) for d in self.network.depots)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..problem import Problem
 from ..schedule import MOVES, Block, Kind
 from ..spec import DAY_SECONDS, MINUTE
-from .operation import Operation
+from .operation import operation_of
 
 Use = tuple[int, int, int, float]  # start, end, points, kW
 
@@ -26,7 +26,7 @@ class Load(NamedTuple):
 
 
 def block_figures(problem: Problem, blocks: Sequence[Block]) -> dict[str, float]:
-    operation = Operation(problem)
+    operation = operation_of(problem)
     energy = sum(
         event.km * operation.types[block.vehicle_type].kwh_per_km
         for block in blocks

@@ -33,8 +33,7 @@ def with_lateness(model: Model, settings: Settings) -> Model:
 def reprice(model: Model, settings: Settings, before: Array) -> Risk:
     """Price each trip's links by its lateness on arrival, when its vehicle runs trip `before` ahead of it."""
     problem, trips = model.problem, model.tables.trips
-    rows = {trip.id: row for row, trip in enumerate(problem.trips)}
-    lateness = problem.sample_days[[rows[trip.id] for trip in model.trips]]
+    lateness = problem.sample_days[[problem.trip_numbers[trip.id] for trip in model.trips]]
     _add_inherited(model.tables, before, lateness)
     risk = risk_of(lateness, problem.rules, minute_price(problem.rules, settings))
     trips["late_km"], trips["decay"] = risk.price / km_price(settings), risk.decay

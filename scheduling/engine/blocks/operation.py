@@ -118,6 +118,11 @@ class Operation:
         A vehicle keeps its depot and type, so each such fleet has its own peak. An electric one is free
         again only once it is full, which may be the next morning.
         """
+        own, fleets = self._spans(blocks)
+        return own + sum(most_at_once(spans)[0] for spans in fleets.values())
+
+    def _spans(self, blocks: Iterable[Block]) -> tuple[int, dict[tuple[str, str], list[tuple[int, int]]]]:
+        """How many blocks have a vehicle of their own, and by fleet when the others have one."""
         own = 0
         fleets: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
         for block in blocks:
@@ -131,16 +136,23 @@ class Operation:
                 (start, end),
                 (start + DAY_SECONDS, end + DAY_SECONDS),
             ]
-        return own + sum(most_at_once(spans)[0] for spans in fleets.values())
+        return own, fleets
 
     def added_vehicles(self, rest: Sequence[Block], old: Sequence[Block], new: Sequence[Block]) -> int:
         """By putting the `new` blocks in place of the `old`, beside the `rest` of their fleets."""
+        (own, fleets), (was_own, were) = self._spans(new), self._spans(old)
+        if _ends(fleets) == _ends(were):  # as after a swap of tails: as many are out at every moment
+            return own - was_own
         sharing = [block for block in rest if self._is_planners(block)]
         return self.vehicles([*sharing, *new]) - self.vehicles([*sharing, *old])
 
     def _is_planners(self, block: Block) -> bool:
         """An uploaded block or a part of one, even if it has been edited since."""
         return block.id in self.uploaded or block.id.rpartition(SPLIT_MARK)[0] in self.uploaded
+
+
+def _ends(fleets: Mapping[tuple[str, str], list[tuple[int, int]]]) -> dict[tuple[str, str], list[list[int]]]:
+    return {fleet: [sorted(times) for times in zip(*spans, strict=True)] for fleet, spans in fleets.items()}
 
 
 def operation_of(problem: Problem) -> Operation:

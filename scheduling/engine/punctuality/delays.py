@@ -73,7 +73,7 @@ def _standing(task: Task) -> int:
 
 def _overruns(problem: Problem, tasks: Sequence[Task]) -> Ints:
     """A trip that is cut at a relief stop shares its overrun out by time."""
-    rows = {trip.id: row for row, trip in enumerate(problem.trips)}
+    rows = problem.trip_numbers
     overruns = problem.sample_days[[rows[task.id.trip_id] for task in tasks]].astype(int)
     cut = {task.id.trip_id for task in tasks if task.id.part}
     for n, task in enumerate(tasks if cut else ()):
