@@ -34,6 +34,8 @@ class StaffNumberField(serializers.SlugRelatedField[Driver]):
 
 
 class DatedSerializer(ScopedSerializer[Any]):
+    Meta: Any
+
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         row: Dated = copy(self.instance) if self.instance else self.Meta.model()
         for name, value in attrs.items():
@@ -51,7 +53,7 @@ class AbsenceSerializer(DatedSerializer):
 
 
 class SignUpSerializer(DatedSerializer):
-    roster = ScopedRelatedField(queryset=Roster.objects.all())
+    roster = ScopedRelatedField[Roster](queryset=Roster.objects.all())
 
     class Meta:
         model = SignUp

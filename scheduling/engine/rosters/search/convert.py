@@ -81,7 +81,7 @@ def roster_of(parts: Iterable[tuple[Workload, Layout]], start: Roster) -> Roster
         for n in sorted(range(len(blocks)), key=ranks.__getitem__):
             cycle, days = layout.cycles[n], blocks[n]
             if not cycle.id and days.any():  # a list of duties worked could not show a last week without any
-                days = np.roll(days, np.argmax(days.any(1)[::-1]), 0)
+                days = np.roll(days, np.argmax(days.sum(1)[::-1] > 0), 0)
             contract = workload.rules.contracts[cycle.contract].name
             groups.append(Group(cycle.id or next(names), tuple(map(tuple, ids[days].tolist())), contract))
     return Roster(tuple(sorted(groups, key=lambda group: order.get(group.id, len(order)))))

@@ -89,7 +89,7 @@ class Workload:
         cycles = list(layout.cycles)
         ends = np.cumsum([cycle.weeks for cycle in cycles], dtype=int).tolist()
         rows = [list(range(end - cycle.weeks, end)) for cycle, end in zip(cycles, ends, strict=True)]
-        fixed, work = layout.locked.any(1), self.table["work"][layout.days].sum(1)
+        fixed, work = layout.locked.sum(1), self.table["work"][layout.days].sum(1)
         blank = layout.drivers  # the row that new weeks are copied from
         for contract, (has, wanted) in enumerate(zip(self.mix_of(layout), mix, strict=True)):
             own = [n for n, cycle in enumerate(cycles) if cycle.contract == contract]
