@@ -4,23 +4,21 @@ These are warnings and not refusals: a network may be set up before the timetabl
 """
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from operators_site.accounts.models import Operator, OperatorOwned
 from scheduling.engine.network import TravelTime as Journey
 from scheduling.engine.plausibility import first_few, place_doubt, travel_doubts
 from scheduling.engine.travel import Point
 
-from .cities import prefix_of
 from .models import Depot, Stop, Timetable, TravelTime
 from .readers import StopRecord
-from .store import LATEST_TIMETABLES, load_places
+from .store import LATEST_TIMETABLES, load_places, terminals_as_read
 
 
 def far_depots(timetable: Timetable) -> dict[str, str]:
     """Why each depot that is far from the timetable is doubted, by name."""
     depots = list(Depot.objects.for_operator(timetable.operator).exclude(lat=None))
-    points = [point for _, point in _located(_terminals([timetable], as_read=False) if depots else ())]
+    points = [point for _, point in _located(_terminals(timetable) if depots else ())]
     doubts = {depot.name: place_doubt(f"Depot {depot}", _position(depot), points) for depot in depots}
     return {name: doubt for name, doubt in doubts.items() if doubt}
 
@@ -34,7 +32,8 @@ def network_doubts(operator: Operator, only: OperatorOwned | None = None) -> lis
         times = times.filter(pk=only.pk)
     if not (depots or stops or times.exists()):
         return []
-    terminals = _terminals(Timetable.objects.for_operator(operator)[:LATEST_TIMETABLES], as_read=True)
+    latest = list(Timetable.objects.for_operator(operator)[:LATEST_TIMETABLES])
+    terminals = terminals_as_read(latest[::-1])  # so that in a dictionary the newest has the last word
     positions, names = dict(_located(terminals)), {stop.id: stop.name or stop.id for stop in terminals}
     points, doubts = {point for _, point in _located(terminals)}, []
     places: list[Depot | Stop] = [*depots, *stops]
@@ -48,14 +47,10 @@ def network_doubts(operator: Operator, only: OperatorOwned | None = None) -> lis
     return [*first_few(doubts), *first_few(travel_doubts(rows, positions, names))]
 
 
-def _terminals(timetables: Iterable[Timetable], *, as_read: bool) -> list[StopRecord]:
-    found: list[StopRecord] = []
-    for timetable in timetables:
-        stops = load_places(timetable, as_read=as_read)[0]
-        ends = timetable.trips.order_by().values_list("start_stop", "end_stop").distinct()
-        prefix = prefix_of(timetable.options.get("city"))
-        found += (replace(stops[code], id=prefix + code) for code in {code for pair in ends for code in pair})
-    return found[::-1]  # so that in a dictionary the newest timetable has the last word
+def _terminals(timetable: Timetable) -> list[StopRecord]:
+    stops = load_places(timetable)[0]
+    ends = timetable.trips.order_by().values_list("start_stop", "end_stop").distinct()
+    return [stops[code] for code in {code for pair in ends for code in pair}]
 
 
 def _located(stops: Iterable[StopRecord]) -> list[tuple[str, Point]]:

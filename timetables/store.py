@@ -149,6 +149,21 @@ def load_places(
     return stops, {line[0]: LineRecord(*line) for line in places["lines"]}
 
 
+def terminals_as_read(timetables: Sequence[Timetable]) -> list[StopRecord]:
+    """Timetable by timetable, under their codes in the network. Two queries serve any number of them."""
+    ends = Trip.objects.filter(timetable__in=timetables).order_by().distinct()
+    used = {
+        (key, code) for key, *pair in ends.values_list("timetable", "start_stop", "end_stop") for code in pair
+    }
+    packed = dict(TimetableRouting.objects.filter(timetable__in=timetables).values_list("pk", "places"))
+    return [
+        StopRecord(prefix_of(timetable.options.get("city")) + code, name, lat, lon)
+        for timetable in timetables
+        for code, name, lat, lon, _ in _unpacked(packed[timetable.pk])["stops"]
+        if (timetable.pk, code) in used
+    ]
+
+
 def network_places(operator: Operator) -> list[StopRecord]:
     """The stops of the latest timetables, the oldest first, under their codes in the network."""
     latest = Timetable.objects.for_operator(operator).select_related("operator")[:LATEST_TIMETABLES]
@@ -174,7 +189,10 @@ def _pack(content: dict[str, Any]) -> bytes:
 
 
 def _unpack(timetable: Timetable, field: str) -> dict[str, Any]:
-    packed = TimetableRouting.objects.values_list(field, flat=True).get(timetable=timetable)
+    return _unpacked(TimetableRouting.objects.values_list(field, flat=True).get(timetable=timetable))
+
+
+def _unpacked(packed: bytes | memoryview) -> dict[str, Any]:
     content = json.loads(zlib.decompress(packed))
     if content["version"] != FORMAT:
         raise ValueError("This timetable was stored by a newer Dutyline.")

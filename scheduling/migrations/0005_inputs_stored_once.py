@@ -1,9 +1,7 @@
-from functools import partial
-
 from django.db import migrations, models
 
 from operators_site.storage.fields import PackedListField
-from operators_site.storage.migrating import move_into_blobs
+from operators_site.storage.migrating import into_blobs
 
 
 def blob(null: bool = False) -> models.ForeignKey:
@@ -15,12 +13,7 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField("frozeninput", "blob", blob(null=True)),
-        migrations.RunPython(
-            partial(
-                move_into_blobs, label="scheduling.FrozenInput", column="problem", owner="scenario__operator"
-            )
-        ),
-        migrations.RemoveField("frozeninput", "problem"),
+        *into_blobs("scheduling.FrozenInput", "problem", owner="scenario__operator"),
         migrations.AlterField("frozeninput", "blob", blob()),
         # The column stays as it is, and so do its rows.
         migrations.SeparateDatabaseAndState(

@@ -85,6 +85,7 @@ def _launch_baseline(source: Scenario, problem: Problem, fields: dict[str, Any])
     ready = baseline_of(source)
     own = next((other for other in _baselines(source) if other.origin == Origin.IMPORTED), None)
     if own and not (ready and ready.origin == Origin.IMPORTED):
+        own_fields: dict[str, Any] = fields | {"rule_set": own.rule_set}
         again = store.create_scenario(
             source.timetable,
             replace(store.load_problem(own), running=problem.running),
@@ -92,7 +93,7 @@ def _launch_baseline(source: Scenario, problem: Problem, fields: dict[str, Any])
             name=f"{own.name[:185]} (replayed)",
             origin=Origin.IMPORTED,
             caution=own.caution,
-            **dict(fields, rule_set=own.rule_set),
+            **own_fields,
         )
         FrozenInput.objects.filter(pk=again.pk).update(start=storage.dump_schedule(store.load_schedule(own)))
         jobs.queue(again, f"{__name__}.{replay_duties.__name__}")

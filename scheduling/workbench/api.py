@@ -109,7 +109,8 @@ class WorkbenchViewSet(ScopedViewSet[Scenario]):
     @action(detail=True, url_path="workbench/history")
     def history(self, request: ApiRequest, pk: str) -> Response:
         """Every change, the latest first."""
-        page = self.paginate_queryset(self.get_object().edits.defer("change"))
+        entries: Any = self.get_object().edits.defer("change")
+        page: Any = self.paginate_queryset(entries)
         return self.get_paginated_response(shapes.EntrySerializer(page, many=True).data)
 
     @extend_schema(request=shapes.RejudgeSerializer, responses=CREATED)

@@ -50,7 +50,8 @@ class Change(NamedTuple):
             }
             for side in data.keys() & _BLOCK_SIDES  # renaming a block changes only its key
         }
-        return cls(**data | {"before": before, "after": after} | blocks)
+        fields: dict[str, Any] = {**data, **blocks, "before": before, "after": after}
+        return cls(**fields)
 
     def as_stored(self) -> dict[str, Any]:
         return self._asdict() | {

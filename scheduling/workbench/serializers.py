@@ -159,7 +159,7 @@ class RejudgeSerializer(Shape):
 
 
 class RepairSerializer(Shape):
-    timetable = ScopedRelatedField(queryset=Timetable.objects.all())
+    timetable = ScopedRelatedField[Timetable](queryset=Timetable.objects.all())
     name = serializers.CharField(required=False, max_length=200)
     as_uploaded = serializers.BooleanField(default=False, help_text="Use the changed timetable's own blocks.")
     apart = serializers.BooleanField(default=False, help_text="It runs beside the old one, not in its place.")

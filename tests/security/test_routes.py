@@ -7,6 +7,7 @@ from drf_spectacular.generators import SchemaGenerator
 from rest_framework.test import APIClient
 
 from operators_site.middleware import POLICY
+from tests.sample_day import trips_file
 from tests.security.rollback import undone
 from tests.security.site_map import Form, crawl, name_of, routes
 from tests.security.world import MARKUP, QUICK
@@ -196,7 +197,13 @@ def bodies_with_ids(own, ids):
             launch | {"rule_set": ids["rules"]},
             launch | {"observed": [ids["observed"]]},
         ],
-        "import-list": [{"upload": ids["uploads"]}],
+        "import-list": [
+            {"upload": ids["uploads"]},
+            {"upload": own.ids["uploads"], "running_times": ids["uploads"]},
+        ],
+        "timetable-list": [
+            {"file": SimpleUploadedFile("day.csv", trips_file(own.name)), "running_times": ids["uploads"]}
+        ],
         "timetable-vehicle-types": [{"trips": [own.name("T1-5")], "vehicle_types": types}],
         "depot-list": [depot | capacities],
         "depot-detail": [depot | capacities],

@@ -1,8 +1,6 @@
-from functools import partial
-
 from django.db import migrations, models
 
-from operators_site.storage.migrating import move_into_blobs
+from operators_site.storage.migrating import into_blobs
 
 
 def blob(null: bool = False) -> models.ForeignKey:
@@ -14,11 +12,6 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField("uploadcontent", "blob", blob(null=True)),
-        migrations.RunPython(
-            partial(
-                move_into_blobs, label="timetables.UploadContent", column="data", owner="upload__operator"
-            )
-        ),
-        migrations.RemoveField("uploadcontent", "data"),
+        *into_blobs("timetables.UploadContent", "data", owner="upload__operator"),
         migrations.AlterField("uploadcontent", "blob", blob()),
     ]

@@ -39,7 +39,7 @@ print(answer(Pair(a=1, b=5)), "cached" if answer.stats.cache_hits else "compiled
 def copy(tmp_path):
     folder = tmp_path / "engine"
     folder.mkdir()
-    for name in ("jit.py", "kernel_cache.py"):
+    for name in ("arrays.py", "jit.py", "kernel_cache.py"):
         shutil.copy(Path(engine.__file__).with_name(name), folder)
     (folder / "steps.py").write_text(STEPS)
     (folder / "sample.py").write_text(KERNEL)

@@ -19,6 +19,7 @@ def snapshot(scenario):
         for table in (scenario.blocks, scenario.duties)
         for row in table.values()
     ]
+    scenario.details.pop("ranking", None)  # after an edit, it is made only when it is asked for
     return scenario.kpis, scenario.violations, scenario.details, rows
 
 
