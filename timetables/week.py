@@ -15,8 +15,8 @@ LONGEST_OFFER = 370  # days; of a calendar that runs for years, one is offered
 HOLIDAY_SHARE = 0.8  # a lone weekday with at most this share of the usual trips is a holiday
 SCHOOL_SHARE = 0.6  # school holidays keep at least this share of the trips
 SCHOOL_BREAK = 4  # weekdays in a row
-DAY = dt.timedelta(1)
-CLOSED = 3 * DAY  # a season goes on across a gap this long, such as Christmas
+ONE_DAY = dt.timedelta(1)
+CLOSED = 3 * ONE_DAY  # a season goes on across a gap this long, such as Christmas
 
 
 class WeekError(ValueError):
@@ -69,7 +69,7 @@ def date_in_words(date: dt.date) -> str:
 
 
 def dates_between(first: dt.date, last: dt.date) -> Iterator[dt.date]:
-    return (first + DAY * n for n in range((last - first).days + 1))
+    return (first + ONE_DAY * n for n in range((last - first).days + 1))
 
 
 def week_of(
@@ -180,8 +180,8 @@ def _season(services: Mapping[dt.date, Service], anchor: dt.date) -> tuple[dt.da
             break
         first = date
     if (last - first).days > LONGEST_OFFER:
-        first = max(first, min(anchor, last - DAY * 364))
-        last = first + DAY * 364
+        first = max(first, min(anchor, last - ONE_DAY * 364))
+        last = first + ONE_DAY * 364
     return first, last
 
 
@@ -229,7 +229,7 @@ def _named(
 def _longest_run(dates: Sequence[dt.date]) -> int:
     longest = run = 0
     for index, date in enumerate(dates):
-        run = run + 1 if index and date - dates[index - 1] == DAY else 1
+        run = run + 1 if index and date - dates[index - 1] == ONE_DAY else 1
         longest = max(longest, run)
     return longest
 
