@@ -13,13 +13,22 @@
     if ("drawn" in map.dataset) Plotly.relayout(map, { shapes: lat ? [ring] : [] });
   }
 
-  function pick({ points, xvals, yvals }) {
+  // Plotly's own values are those of its last hover, which lags behind a quick click.
+  function positionOf({ clientX, clientY }) {
+    const box = map.querySelector(".nsewdrag").getBoundingClientRect();
+    const along = ([from, to], share) => (from + share * (to - from)).toFixed(5);
+    const { xaxis, yaxis } = map.layout;
+    return [along(yaxis.range, (box.bottom - clientY) / box.height), along(xaxis.range, (clientX - box.left) / box.width)];
+  }
+
+  function pick({ points, event }) {
     const query = new URLSearchParams(new FormData(choices));
     if (points.length) {
       query.set("place", points[0].customdata);
     } else {
-      query.set("lat", yvals[0].toFixed(5));
-      query.set("lon", xvals[0].toFixed(5));
+      const [lat, lon] = positionOf(event);
+      query.set("lat", lat);
+      query.set("lon", lon);
     }
     htmx.ajax("GET", `${choices.action}?${query}`, { target: "#map-side", select: "#map-side", swap: "outerHTML" });
   }

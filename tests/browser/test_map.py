@@ -34,6 +34,8 @@ def test_a_click_places_a_depot_or_picks_a_terminal(page, planner, operator, log
     depot = Depot.objects.get()
     assert (depot.lon, depot.lat) == pytest.approx((stop.lon + 0.004, stop.lat + 0.002), abs=5e-4)
 
+    page.mouse.move(*page.evaluate(PIXEL_OF, [stop.lon, stop.lat]))
+    expect(page.locator("#map .hovertext")).to_contain_text(stop.name)  # a click picks what is hovered over
     click(stop.lon, stop.lat)
     expect(page.get_by_role("heading", name=stop.name)).to_be_visible()
     page.get_by_label("Relief point", exact=True).uncheck()
