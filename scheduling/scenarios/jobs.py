@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -79,7 +80,10 @@ def run_solver(
     locked: Collection[str] = (),
 ) -> Result:
     phase = "Planning the vehicle blocks" if start is None else "Starting from the schedule"
-    with watched(run, settings.time_limit, engine.warm_up, phase) as callbacks:
+    builds = start is None and (
+        settings.blocks == "build" or not all(trip.block_id for trip in problem.trips)
+    )
+    with watched(run, settings.time_limit, partial(engine.warm_up, build=builds), phase) as callbacks:
         return engine.solve(problem, settings, *callbacks, start=start, locked=locked, apply_shifts=False)
 
 
