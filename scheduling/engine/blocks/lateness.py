@@ -11,6 +11,7 @@ from ..settings import Settings
 from .links import slack_between
 from .tables import NONE, Model, Tables
 
+VEHICLE_SHARE = 1.4  # of a long duty's cost, where no price is set for a vehicle's day
 CHEAPEST_KM = 0.01  # so that other prices can still be put in km where empty running is free
 
 
@@ -23,7 +24,7 @@ def with_lateness(model: Model, settings: Settings) -> Model:
     rules, price = model.problem.rules, settings.vehicles.vehicle_price
     if not minute_price(rules, settings):
         return model
-    vehicle = full_duty_cost(rules) if price is None else price
+    vehicle = VEHICLE_SHARE * full_duty_cost(rules) if price is None else price
     tables = model.tables._replace(trips=model.tables.trips.copy(), vehicle_km=vehicle / km_price(settings))
     priced = replace(model, tables=tables)
     reprice(priced, settings, np.full(len(model.trips), NONE, np.int32))

@@ -21,6 +21,7 @@ DayKind = Literal["weekday", "saturday", "sunday"]
 Floats = NDArray[np.float64]
 
 NEAR = 40 * MINUTE  # the standard deviation of the weights over time of day
+SAME_DAY = 0.5  # the correlation assumed between likes of one date, who share its weather and roadworks
 OTHER_DAY = 0.03  # the weight of an observation from another kind of day
 WIDER_GROUP = 3.0  # the observations that the wider group's answer counts as
 ENOUGH = 1.5  # the weight from which a trip counts as covered by a group
@@ -51,6 +52,7 @@ class _Likes(NamedTuple):
     start: Floats
     scheduled: Floats
     weight: Floats
+    date: NDArray[np.intp]
 
 
 def learn(
@@ -63,7 +65,10 @@ def learn(
     seen = list(observations)
     if not seen:
         return RunningTimes.assumed(traffic)
-    table = np.array([(o.start, o.scheduled, o.actual, o.day_kind == day_kind) for o in seen], float)
+    dates = {date: number for number, date in enumerate(sorted({o.date for o in seen}))}
+    table = np.array(
+        [(o.start, o.scheduled, o.actual, o.day_kind == day_kind, dates[o.date]) for o in seen], float
+    )
     starts, lengths = np.array([(t.start, t.end - t.start) for t in trips], float).reshape(-1, 2).T
     overruns = typical_overruns(trips, traffic)
     levels: list[Level] = ["assumed"] * len(trips)
@@ -78,15 +83,15 @@ def learn(
             if group not in observed:
                 continue
             likes = _likes(table[observed[group]])
-            answers: dict[float, tuple[Floats, float]] = {}
+            answers: dict[float, tuple[Floats, float, float]] = {}
             for trip in members:
                 start = starts[trip] // SLOT * SLOT + SLOT / 2 if level == "network" else starts[trip]
                 if start not in answers:
                     answers[start] = _near(likes, start)
-                outcomes, weight = answers[start]
+                outcomes, weight, worth = answers[start]
                 if level == "route":
                     outcomes = outcomes + _retiming(likes, start, lengths[trip])
-                overruns[trip] = _blend(outcomes, weight, overruns[trip])
+                overruns[trip] = _blend(outcomes, worth, overruns[trip])
                 levels[trip] = level if weight >= ENOUGH else levels[trip]
     rounded = np.maximum(overruns, -lengths[:, None] / 2).round().astype(int).tolist()
     counts = Counter(levels)
@@ -99,7 +104,7 @@ def learn(
         },
         coverage={level: counts[level] for level in LEVELS},
         observations=len(seen),
-        days=len({observation.date for observation in seen}),
+        days=len(dates),
     )
 
 
@@ -127,14 +132,16 @@ def _likes(rows: Floats) -> _Likes:
         rows = rows[np.random.default_rng(0).choice(len(rows), MOST_LIKES, replace=False)]
     overrun = np.clip(rows[:, 2] - rows[:, 1], -LONGEST_OVERRUN, LONGEST_OVERRUN)
     order = np.argsort(overrun, kind="stable")
-    start, scheduled, _, same_day = rows[order].T
-    return _Likes(overrun[order], start, scheduled, np.where(same_day, 1, OTHER_DAY))
+    start, scheduled, _, same_kind, date = rows[order].T
+    return _Likes(overrun[order], start, scheduled, np.where(same_kind, 1, OTHER_DAY), date.astype(np.intp))
 
 
-def _near(likes: _Likes, start: float) -> tuple[Floats, float]:
-    """The outcomes of the likes at this time of day, and how many observations they are worth."""
+def _near(likes: _Likes, start: float) -> tuple[Floats, float, float]:
+    """The outcomes of the likes at this time of day, their weight, and its worth in independent runs."""
     weights = likes.weight * np.exp(-0.5 * ((likes.start - start) / NEAR) ** 2) + 1e-12
-    return _outcomes(likes.overrun, weights), float(weights.sum())
+    total = float(weights.sum())
+    weights /= (1 - SAME_DAY + SAME_DAY * np.maximum(1, np.bincount(likes.date, weights)))[likes.date]
+    return _outcomes(likes.overrun, weights), total, float(weights.sum())
 
 
 def _retiming(likes: _Likes, start: float, length: float) -> float:

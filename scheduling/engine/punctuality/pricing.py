@@ -21,8 +21,8 @@ from .delays import NOBODY, Ints, change_slack, delays_of
 Floats = NDArray[np.float64]
 
 #: The price of a minute of lateness passed on, as a share of a full duty's cost.
-MINUTE_PRICES = {"cheapest": 0.0, "balanced": 0.025, "punctual": 0.08}
-BREAK_RISK = 0.12  # the chance that lateness exceeds a break's margin, when balanced
+MINUTE_PRICES = {"cheapest": 0.0, "balanced": 0.055, "punctual": 0.15}
+BREAK_RISK = 0.13  # the chance that lateness exceeds a break's margin, when balanced
 LEAST_BREAK_RISK = 0.02
 TYPICAL_DELAY = 4 * MINUTE
 

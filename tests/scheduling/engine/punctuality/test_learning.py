@@ -52,6 +52,11 @@ def test_one_bad_run_moves_a_trip_little():
     assert mean_overrun([*seen(1200, 1), *seen(0, origin="c")]) < 400
 
 
+def test_one_bad_day_counts_for_less_than_as_many_runs_on_many():
+    runs = seen(1200, 20)
+    assert mean_overrun([run._replace(date="2027-01-04") for run in runs]) < 0.9 * mean_overrun(runs)
+
+
 def test_time_that_the_timetable_has_since_added_is_not_expected_again():
     assert mean_overrun(seen(300), replace(PEAK, end=PEAK.end + 300)) == pytest.approx(0, abs=30)
 
