@@ -113,10 +113,10 @@ def test_stopping_a_queued_scenario_cancels_it(launch, run_jobs, planner_client)
 def test_stopping_a_running_solve_keeps_a_legal_schedule(launch, run_jobs, planner_client, monkeypatch):
     scenario, warm_up, pages = launch(method="ga"), engine.warm_up, []
 
-    def stop_meanwhile():
+    def stop_meanwhile(build):
         pages.append(planner_client.get(url("scenario_progress", scenario), headers={"HX-Request": "true"}))
         planner_client.post(url("scenario_stop", scenario))
-        warm_up()
+        warm_up(build=build)
 
     monkeypatch.setattr(engine, "warm_up", stop_meanwhile)
     run_jobs()
