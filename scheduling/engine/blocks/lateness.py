@@ -16,7 +16,7 @@ CHEAPEST_KM = 0.01  # so that other prices can still be put in km where empty ru
 
 
 def km_price(settings: Settings) -> float:
-    return max(settings.vehicles.empty_km_price, CHEAPEST_KM)
+    return max(float(settings.vehicles.empty_km_price), CHEAPEST_KM)  # an int would compile shaping again
 
 
 def with_lateness(model: Model, settings: Settings) -> Model:
