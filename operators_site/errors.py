@@ -16,7 +16,7 @@ from operators_site.limits import Refused
 
 
 def error_response(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
-    if request.path.startswith("/api/"):
+    if request.path.startswith(("/api/", "/health/")):
         return JsonResponse({"detail": detail}, status=status)
     # After a server error the database may be what failed, so that page does not ask who is logged in.
     page = render_to_string(

@@ -31,3 +31,11 @@ def count_request(client: object, operator: object) -> None:
     """The client first, so that what it is refused uses up nothing of its colleagues' share."""
     count(f"client:{client}", settings.REQUESTS_PER_MINUTE, "requests from one member or token")
     count(f"operator:{operator}", settings.OPERATOR_REQUESTS_PER_MINUTE, "requests from one operator")
+
+
+def count_anonymous(address: object, *, is_post: bool) -> None:
+    """A post may hash a password or send a mail, so far fewer of those are taken."""
+    most = settings.ANONYMOUS_REQUESTS_PER_MINUTE
+    count(f"anonymous:{address}", most, "requests from one address without a login")
+    if is_post:
+        count(f"posts:{address}", max(1, most // 10), "forms from one address without a login")

@@ -1,10 +1,14 @@
 """What holds for every request."""
 
 from collections.abc import Callable
+from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
+from operators_site import limits
+from operators_site.accounts.authentication import secret_in
 from operators_site.errors import error_response, refusal
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -35,6 +39,27 @@ def refuse_null_characters(get_response: Handler) -> Handler:
         return get_response(request)
 
     return middleware
+
+
+class LimitStrangers(MiddlewareMixin):
+    """Counts the requests that act for no operator. `access.act_as` counts the others."""
+
+    def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> HttpResponse | None:
+        address, is_api = request.META.get("REMOTE_ADDR"), request.path.startswith("/api/v1/")
+        try:
+            if request.path == "/health/":  # apart, as it must answer without the database and in a crowd
+                most = settings.ANONYMOUS_REQUESTS_PER_MINUTE
+                limits.count(f"health:{address}", most, "health checks from one address")
+            elif is_api and secret_in(request) is not None:
+                pass  # a token that turns out to be unknown has a limit of its own
+            elif not request.user.is_authenticated:
+                limits.count_anonymous(address, is_post=request.method == "POST")
+            elif not is_api and not hasattr(view, "required_role"):
+                most = settings.REQUESTS_PER_MINUTE
+                limits.count(f"user:{request.user.pk}", most, "requests from one user")
+        except limits.Refused as error:
+            return refusal(request, error)
+        return None
 
 
 class ExplainRefusals(MiddlewareMixin):

@@ -73,6 +73,7 @@ MIDDLEWARE = [
     "operators_site.middleware.refuse_null_characters",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "operators_site.middleware.LimitStrangers",  # before the CSRF check, which reads the body
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -165,6 +166,7 @@ globals().update(environment.mail_server())
 
 REQUESTS_PER_MINUTE = environment.whole_number("DUTYLINE_REQUESTS_PER_MINUTE", 1200)
 OPERATOR_REQUESTS_PER_MINUTE = environment.whole_number("DUTYLINE_OPERATOR_REQUESTS_PER_MINUTE", 6000)
+ANONYMOUS_REQUESTS_PER_MINUTE = environment.whole_number("DUTYLINE_ANONYMOUS_REQUESTS_PER_MINUTE", 600)
 FAILED_TOKENS_PER_MINUTE = environment.whole_number("DUTYLINE_FAILED_TOKENS_PER_MINUTE", 20)
 QUEUED_JOBS = environment.whole_number("DUTYLINE_QUEUED_JOBS", 50)
 STORAGE_MB = environment.whole_number("DUTYLINE_STORAGE_MB", 10_000)

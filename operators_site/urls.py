@@ -1,12 +1,11 @@
 from django.urls import URLPattern, URLResolver, include, path
-from drf_spectacular.views import SpectacularJSONAPIView
 
 from operators_site import errors, views
 from scheduling.rulesets.urls import roster_rules
 
 api_v1: list[URLPattern | URLResolver] = [
     path("", views.ApiRoot.as_view(), name="root"),
-    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("schema/", views.ApiSchema.as_view(), name="schema"),
     path("", include("timetables.api")),
     path("", include("scheduling.api")),
     path("", include("scheduling.numbering.api")),

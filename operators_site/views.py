@@ -1,11 +1,16 @@
 """The routes that belong to no app: health, the API's root and its documentation."""
 
+from functools import cache
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import NoReverseMatch, get_resolver, reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
+from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.utils import extend_schema, inline_serializer
+from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework import serializers
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -27,6 +32,22 @@ def health(request: HttpRequest) -> JsonResponse:
 @requires(Role.VIEWER)
 def api_docs(request: OperatorRequest) -> HttpResponse:
     return render(request, "accounts/api_docs.html")
+
+
+@cache
+def _schema() -> dict[str, Any]:
+    return SchemaGenerator().get_schema(public=True)
+
+
+class _KeptSchema(SchemaGenerator):
+    def get_schema(self, request: Any = None, public: bool = False) -> dict[str, Any]:
+        return _schema()
+
+
+class ApiSchema(SpectacularJSONAPIView):
+    """Anyone may ask for it, and it is slow to make, so each process makes it once."""
+
+    generator_class = _KeptSchema
 
 
 def collections() -> dict[str, str]:

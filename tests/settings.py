@@ -17,5 +17,6 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, so that real workers can open the test database too.
     DATABASES["default"]["TEST"] = {"NAME": os.path.join(_folder, "test.sqlite3")}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-REQUESTS_PER_MINUTE = OPERATOR_REQUESTS_PER_MINUTE = FAILED_TOKENS_PER_MINUTE = 10**9  # tests share ids
+REQUESTS_PER_MINUTE = OPERATOR_REQUESTS_PER_MINUTE = 10**9  # tests share ids
+ANONYMOUS_REQUESTS_PER_MINUTE = FAILED_TOKENS_PER_MINUTE = 10**9  # and an address
 WHITENOISE_AUTOREFRESH = True  # or every test client would list all static files

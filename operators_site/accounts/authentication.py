@@ -7,6 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import OperationalError
+from django.http import HttpRequest
 from django.utils import timezone
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
@@ -19,14 +20,18 @@ from operators_site.accounts.access import NO_OPERATOR, act_as, memberships_of, 
 from operators_site.accounts.models import ApiToken, Role, digest_of
 
 
+def secret_in(request: HttpRequest) -> str | None:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    return secret.strip() if scheme.lower() in ("bearer", "token") else None
+
+
 class TokenAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
-        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() not in ("bearer", "token"):
+        if (secret := secret_in(request)) is None:
             return None
         live = ApiToken.objects.filter(revoked_at=None, membership__user__is_active=True)
         tokens = live.select_related("membership__user", "membership__operator")
-        token = tokens.filter(digest=digest_of(secret.strip())).first()
+        token = tokens.filter(digest=digest_of(secret)).first()
         if token is None:
             # Good tokens from the same address go on working: an office shares one.
             address = request.META.get("REMOTE_ADDR")

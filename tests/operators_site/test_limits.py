@@ -55,6 +55,35 @@ def test_unknown_tokens_are_limited_by_address_and_good_ones_go_on(settings, tok
     assert token_client.get(ROOT).status_code == 200
 
 
+def test_strangers_are_limited_by_address_and_members_there_go_on(
+    settings, client, clock, planner_client, token_client
+):
+    settings.ANONYMOUS_REQUESTS_PER_MINUTE = 4
+    paths = [reverse("accounts:login"), reverse("accounts:password_reset"), ROOT, "/"]
+    assert [client.get(path).status_code for path in paths] == [200, 200, 401, 302]
+    assert {(client.get(path).status_code, client.get(path)["Retry-After"]) for path in paths} == {
+        (429, "40")
+    }
+    assert client.get(paths[0], HTTP_AUTHORIZATION="Bearer dl_ignored").status_code == 429
+    assert client.get(paths[0], REMOTE_ADDR="127.0.0.2").status_code == 200
+    assert planner_client.get("/").status_code == token_client.get(ROOT).status_code == 200
+    assert [client.get("/health/").status_code for _ in range(5)] == [503] * 4 + [429]  # no worker runs
+    assert "4 health checks" in client.get("/health/").json()["detail"]
+    clock.now += 40
+    assert client.get(paths[0]).status_code == 200
+
+
+def test_strangers_may_post_far_less_than_they_may_read(settings, client, db):
+    settings.ANONYMOUS_REQUESTS_PER_MINUTE, login = 20, reverse("accounts:login")
+    tries = [client.post(login, {"username": name, "password": "wrong"}) for name in "abc"]
+    assert [answer.status_code for answer in (*tries, client.get(login))] == [200, 200, 429, 200]
+
+
+def test_the_pages_of_ones_own_account_are_limited_too(settings, planner_client):
+    settings.REQUESTS_PER_MINUTE = 1
+    assert [planner_client.get(reverse("accounts:password_change")).status_code for _ in "ab"] == [200, 429]
+
+
 def test_waiting_jobs_are_limited_for_each_operator_and_queue(settings, operator, other_operator):
     def add(owner=operator, queue=Queue.LONG):
         return enqueue(owner, "tests.handlers.succeed", "", queue=queue)
