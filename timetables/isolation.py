@@ -46,13 +46,19 @@ def read_apart(
     `read` is a function of a module that needs no Django. A job has a process and limits of its own, so it
     reads in place, and only there is a `progress` argument called.
     """
+    if not processes.in_job.get():
+        kwargs.pop("progress", None)
+    return call_apart(read, (data, name, *args), kwargs, name, len(data))
+
+
+def call_apart(read: Callable[..., Read], args: Any, kwargs: Any, name: str, size: int) -> Read:
+    """As `read_apart`, for any work on the file `name`, with the allowance of a file of `size` bytes."""
     if processes.in_job.get():
-        return read(data, name, *args, **kwargs)
-    kwargs.pop("progress", None)
+        return read(*args, **kwargs)
     with _seats:
         reader = _take_reader()
         try:
-            failed, outcome = reader.ask(read, data, name, args, kwargs)
+            failed, outcome = reader.ask(read, args, kwargs, name, size / MEGABYTE)
         except BaseException:
             reader.close()
             raise
@@ -97,13 +103,12 @@ class _Reader:
     def seconds(self) -> float:
         return float(sum(self.process.cpu_times()[:2]))
 
-    def ask(self, read: Any, data: bytes, name: str, args: Any, kwargs: Any) -> tuple[bool, Any]:
-        size = len(data) / MEGABYTE
+    def ask(self, read: Any, args: Any, kwargs: Any, name: str, size: float) -> tuple[bool, Any]:
         megabytes = min(MEGABYTES + MEGABYTES_PER_MEGABYTE * size, MOST_MEGABYTES)
         seconds = min(SECONDS + SECONDS_PER_MEGABYTE * size, MOST_SECONDS)
         try:
             options = {key: _plain(value) for key, value in kwargs.items()}
-            self.pipe.send((read, (data, name, *map(_plain, args)), options))
+            self.pipe.send((read, tuple(map(_plain, args)), options))
             self.pipe.recv()  # it has imported the reader, which is not the file's doing
             began = self.seconds()
             while not self.pipe.poll(POLL_SECONDS):

@@ -8,9 +8,12 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
+from timetables.isolation import call_apart
+from timetables.readers import ReadError
+
 from .feed import gtfs_zip
 from .printing import duty_cards_html, relief_lists_html, yard_lists_html
-from .publication import Publication
+from .publication import ExportError, Publication
 from .text import blocks_csv, duties_csv, schedule_json
 from .tods import tods_zip
 from .workbook import schedule_xlsx
@@ -19,6 +22,7 @@ CSV = "text/csv; charset=utf-8"
 HTML = "text/html; charset=utf-8"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 ZIP = "application/zip"
+BYTES_PER_TRIP = 500  # a scheduled trip earns an export the time and memory of this much of a file
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,17 @@ class Format:
     @property
     def is_printable(self) -> bool:
         return self.content_type == HTML
+
+    def write_apart(self, *publications: Publication) -> str | bytes:
+        """`write` for the web process, which must not parse an uploaded feed itself."""
+        feeds = {each.source.data: each.source.name for each in publications if each.source and each.has_feed}
+        if not (self.needs_source and feeds):
+            return self.write(*publications)
+        size = sum(map(len, feeds)) + BYTES_PER_TRIP * sum(len(each.problem.trips) for each in publications)
+        try:
+            return call_apart(self.write, publications, {}, ", ".join(feeds.values()), size)
+        except ReadError as error:
+            raise ExportError(f"The uploaded feed cannot be read again: {error}") from error
 
 
 FORMATS = {
@@ -74,7 +89,7 @@ def export_response(
 ) -> HttpResponse:
     """Serve an export, or raise `ExportError`. `only` narrows cards to duties, and lists to places."""
     if not form.is_printable:
-        content = form.write(publication)
+        content = form.write_apart(publication)
     elif for_browser:
         return HttpResponse(form.write(publication, only, standalone=False))
     else:

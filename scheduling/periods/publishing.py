@@ -55,7 +55,8 @@ def export(
 
     def make() -> HttpResponse:
         publications = _publications(period, days)
-        return counted_response(form.write(*publications), period.name, form, publications, bom=for_browser)
+        content = form.write_apart(*publications)
+        return counted_response(content, period.name, form, publications, bom=for_browser)
 
     editions = [(kind.name, publishing.edition(scenario), dates) for kind, (scenario, dates) in days.items()]
     return publishing.kept(

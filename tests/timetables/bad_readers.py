@@ -10,7 +10,7 @@ def own_pid(data, name, **options):
     return os.getpid()
 
 
-def abort(data, name, **options):
+def abort(*arguments, **options):
     os.kill(os.getpid(), 9)
 
 

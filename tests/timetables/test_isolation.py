@@ -1,11 +1,16 @@
 import os
+from dataclasses import replace
+from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from operators_site.jobs.processes import in_job
+from scheduling.exports import FORMATS, ExportError, Source, export_response
 from tests.sample_day import trips_file
+from tests.scheduling.exports.publications import town
 from tests.timetables import bad_readers
 from timetables import isolation, readers
 from timetables.isolation import read_apart
@@ -52,3 +57,16 @@ def test_a_crash_in_a_preview_or_a_small_import_is_a_refusal(token_client, monke
     answer = token_client.post(address, {"file": file}, format="multipart")
     assert answer.status_code == 400 and answer.json()["problems"][0]["code"] == "crash"
     assert not Upload.objects.exists() and not Timetable.objects.exists()
+
+
+@pytest.mark.parametrize("key", ["gtfs", "tods"])
+def test_an_export_reads_the_feed_again_where_a_crash_costs_only_that_export(key):
+    form, publication = FORMATS[key], town()
+    with ZipFile(BytesIO(export_response(form, publication).content)) as apart:
+        here = ZipFile(BytesIO(form.write(publication)))
+        assert list(map(apart.read, apart.namelist())) == list(map(here.read, here.namelist()))
+    with pytest.raises(ExportError, match="cannot be read again"):
+        export_response(form, replace(publication, source=Source(b"PK", "cut.zip")))
+    if key == "gtfs":
+        with pytest.raises(ExportError, match="broke down"):
+            export_response(replace(form, write=bad_readers.abort), publication)
