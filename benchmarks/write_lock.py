@@ -1,4 +1,5 @@
-"""How long another operator's write waits on SQLite while the largest files that are allowed are imported.
+"""How long another operator's write waits on SQLite while the largest files that are allowed are imported,
+and while a timetable is deleted again.
 
     python -m benchmarks.write_lock
 
@@ -50,6 +51,7 @@ def import_file(kind: str, count: int) -> None:
     from operators_site.accounts.models import Operator
     from operators_site.jobs.queue import claim
     from operators_site.jobs.run import execute
+    from operators_site.storage.tidying import tidy
     from timetables.importing.imports import start_import
     from timetables.importing.uploads import receive
 
@@ -61,7 +63,11 @@ def import_file(kind: str, count: int) -> None:
     while job := claim("short"):
         execute(job)
     task.refresh_from_db()
-    sys.exit(None if task.rows == count else f"The import failed: {task.problems[:1]}")
+    if task.rows != count:
+        sys.exit(f"The import failed: {task.problems[:1]}")
+    if task.timetable:
+        task.timetable.delete()
+        tidy(3600)
 
 
 def longest_wait(file: Path, kind: str, count: int) -> float:

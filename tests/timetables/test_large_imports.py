@@ -12,10 +12,11 @@ from django.utils import timezone
 from operators_site.storage import staging
 from operators_site.storage.tidying import tidy
 from tests.sample_day import trips_file
+from tests.scheduling.scenarios.helpers import make_scenario
 from timetables import store
 from timetables.importing import imports
 from timetables.importing.uploads import receive
-from timetables.models import Import, Stop, Timetable, TravelTime, Trip
+from timetables.models import Import, Stop, Timetable, TravelTime, Trip, Upload
 from timetables.readers import read_timetable
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -107,6 +108,20 @@ def test_trips_saved_ahead_are_shown_to_nobody_and_cleared_if_the_import_breaks_
     assert tidy(60) and hidden.trips.count() == 20  # it might still be running
     Timetable._base_manager.update(created_at=timezone.now() - timedelta(hours=2))
     assert tidy(60) and Timetable._base_manager.get() == whole and Trip.objects.count() == whole.trip_count
+
+
+def test_a_large_timetable_is_gone_at_once_and_its_trips_follow_in_batches(
+    import_file, monkeypatch, token_client, planner
+):
+    used, spare = (import_file(trips_file(), "trips").timetable for _ in range(2))
+    make_scenario(used, planner)
+    monkeypatch.setattr("timetables.models.timetable.TRIPS_AT_ONCE", 10)
+    addresses = [reverse("api:timetable-detail", args=[timetable.pk]) for timetable in (used, spare)]
+    assert [token_client.delete(address).status_code for address in addresses] == [409, 204]
+    assert [token_client.get(address).status_code for address in addresses] == [200, 404]
+    assert Upload.objects.get() == used.upload and Import.objects.get().timetable == used
+    assert not Timetable.tidy() and spare.trips.count() == spare.trip_count - 10
+    assert tidy(60) and Timetable._base_manager.get() == used and Trip.objects.count() == used.trip_count
 
 
 def test_of_two_days_prepared_together_the_later_takes_no_terminal_from_the_earlier(operator):

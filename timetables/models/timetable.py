@@ -6,6 +6,7 @@ from typing import Any, ClassVar, cast
 
 from django.conf import settings
 from django.db import models, transaction
+from django.db.models.deletion import Collector
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,6 +20,12 @@ ABANDONED_AFTER = timedelta(hours=1)  # no import runs that long
 class WholeTimetables(OperatorManager["Timetable"]):
     def get_queryset(self) -> OperatorQuerySet["Timetable"]:
         return super().get_queryset().filter(is_whole=True)
+
+
+class _SparingTrips(Collector):
+    def related_objects(self, related_model: Any, *args: Any, **kwargs: Any) -> models.QuerySet[Any]:
+        rows = super().related_objects(related_model, *args, **kwargs)
+        return rows.none() if related_model is Trip else rows
 
 
 class Timetable(OperatorOwned):
@@ -64,7 +71,7 @@ class Timetable(OperatorOwned):
     last_arrival = models.IntegerField(default=0, help_text="Seconds from the start of the service day.")
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
-    #: False while a large import saves its trips in batches. `objects` shows no such timetable to anyone.
+    #: False while its trips are saved or deleted in batches. `objects` shows no such timetable to anyone.
     is_whole = models.BooleanField(default=True, editable=False)
 
     objects: ClassVar[WholeTimetables] = WholeTimetables()
@@ -92,7 +99,8 @@ class Timetable(OperatorOwned):
         """The uploaded file goes with the last timetable read from it."""
         with transaction.atomic():
             upload = self.upload
-            deleted = super().delete(*args, **kwargs)
+            is_large = self.trip_count > TRIPS_AT_ONCE
+            deleted = self._delete_but_trips() if is_large else super().delete(*args, **kwargs)
             if (
                 upload
                 and not upload.timetables.exists()
@@ -101,9 +109,20 @@ class Timetable(OperatorOwned):
                 upload.delete()
             return deleted
 
+    def _delete_but_trips(self) -> tuple[int, dict[str, int]]:
+        """They would hold SQLite's write lock too long. A row that nobody sees keeps them for `tidy`."""
+        heir = Timetable(
+            pk=self.pk, operator=self.operator, is_whole=False, created_at=timezone.now() - ABANDONED_AFTER
+        )
+        collector = _SparingTrips(using="default", origin=self)
+        collector.collect([self])
+        deleted = collector.delete()
+        heir.save(force_insert=True)  # foreign keys are only checked at the commit
+        return deleted
+
     @classmethod
     def tidy(cls) -> bool:
-        """Delete a batch of what an interrupted import left. Returns whether there was nothing."""
+        """Delete a batch of what an interrupted import or a deletion left. True if there was nothing."""
         since = timezone.now() - ABANDONED_AFTER
         left = cls._base_manager.filter(is_whole=False, created_at__lt=since).first()
         if left and not Trip.objects.filter(pk__in=left.trips.order_by()[:TRIPS_AT_ONCE]).delete()[0]:
