@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, get_args
 
+from django.db import transaction
+
 from operators_site.accounts.models import Operator
-from scheduling.engine import Problem, RunningTimes, Trip
+from scheduling.engine import Problem, RunningTimes, SolveError, Trip, storage
 from scheduling.engine.punctuality.running import Traffic
 from scheduling.importing.observed import match
-from scheduling.models import Scenario
-from scheduling.punctuality.summary import summary_of
+from scheduling.models import FrozenInput, Scenario
+from scheduling.punctuality.summary import Running, summary_of
 from scheduling.scenarios import store
 from timetables.models import ObservedSet, Timetable
 from timetables.observed import load_observed, load_sample
@@ -19,6 +21,8 @@ from timetables.store import load_timetable
 
 MOST_TRIED = 24  # sets, the newest first
 FITTING_SHARE = 0.25
+LEARNT_AT_ONCE = 3_000  # observed trips; more would keep the planner waiting
+PENDING = "They are learnt from the observed times when the scenario starts."
 
 
 @dataclass(frozen=True)
@@ -28,18 +32,28 @@ class RunningChoice:
     like: Scenario | None = None  # takes the place of both
     fitting: bool = False  # takes the place of `observed`: whichever sets fit the timetable
 
-    def apply(self, timetable: Timetable, problem: Problem) -> tuple[Problem, dict[str, Any]]:
-        """The problem with these running times, and a scenario's `running_data`. Raises SolveError."""
+    def apply(
+        self, timetable: Timetable, problem: Problem, *, later: bool = False
+    ) -> tuple[Problem, dict[str, Any]]:
+        """The problem with these running times, and a scenario's `running_data`. Raises SolveError.
+
+        With `later`, large sets are only named, and the scenario's job must call `learn_pending`.
+        """
         if self.like:
-            return _as_in(self.like, timetable, problem)
+            return _as_in(self.like, timetable, problem, later)
         sets = fitting_sets(timetable) if self.fitting else self.observed
         if not sets:
             running = RunningTimes.assumed(self.traffic)
             notes = ["None of the observed times is of this timetable's lines and terminals."] * self.fitting
             return replace(problem, running=running), summary_of(running, notes=notes)
+        names = {str(observed.pk): observed.name for observed in sets}
+        # Sets that may not belong here are read in full, so that the refusal comes at once.
+        is_large = later and sum(observed.trip_count for observed in sets) > LEARNT_AT_ONCE
+        if is_large and (self.fitting or _samples_match(sets, timetable)):
+            pending = Running(False, self.traffic, description=PENDING, sets=names, is_pending=True)
+            return replace(problem, running=RunningTimes.assumed(self.traffic)), asdict(pending)
         matched = match(load_observed(sets), load_timetable(timetable), timetable.kind_of_day)
         running = matched.running_times(problem, self.traffic)
-        names = {str(observed.pk): observed.name for observed in sets}
         notes = list(matched.notes)
         if not (timetable.day or timetable.day_kind) and any(set(own.days) - {"weekday"} for own in sets):
             notes.append("The timetable has no date and no kind of day, so it was taken for a weekday.")
@@ -47,6 +61,22 @@ class RunningChoice:
 
 
 ASSUMED = RunningChoice()
+
+
+def _samples_match(sets: Sequence[ObservedSet], timetable: Timetable) -> bool:
+    samples = [trip for observed in sets for trip in load_sample(observed)]
+    return bool(match(samples, load_timetable(timetable), timetable.kind_of_day).observations)
+
+
+def learn_pending(scenario: Scenario, problem: Problem) -> Problem:
+    """Learn what the launch left to the job, and freeze it with the problem. Raises SolveError."""
+    problem, running_data = RunningChoice(like=scenario).apply(scenario.timetable, problem)
+    frozen = storage.dump_problem(problem)
+    with transaction.atomic():
+        scenario.row.update(running_data=running_data)
+        FrozenInput.objects.filter(pk=scenario.pk).update(problem=frozen)
+    scenario.running_data, scenario.running = running_data, Running(**running_data)
+    return problem
 
 
 def choices_for(
@@ -84,16 +114,22 @@ def fitting_sets(timetable: Timetable) -> list[ObservedSet]:
     return list(filter(fits, sets))
 
 
-def _as_in(source: Scenario, timetable: Timetable, problem: Problem) -> tuple[Problem, dict[str, Any]]:
+def _as_in(
+    source: Scenario, timetable: Timetable, problem: Problem, later: bool
+) -> tuple[Problem, dict[str, Any]]:
     """Another timetable learns from the same sets; if they are gone, from the source's own trips."""
     was = source.running
     if was.assumed:
         return RunningChoice(traffic=was.traffic).apply(timetable, problem)
-    if timetable.pk == source.timetable_id:
+    if timetable.pk == source.timetable_id and not was.is_pending:
         return replace(problem, running=store.load_problem(source).running), source.running_data
     sets = ObservedSet.objects.for_operator(timetable.operator).in_bulk(list(was.sets))
     if sets and len(sets) == len(was.sets):
-        return RunningChoice(list(sets.values()), was.traffic).apply(timetable, problem)
+        return RunningChoice(list(sets.values()), was.traffic).apply(timetable, problem, later=later)
+    if was.is_pending:
+        raise SolveError(
+            f"Observed times that “{source}” was to learn from have been deleted. Choose other running times."
+        )
     running = _from_likes(store.load_problem(source), problem.trips)
     note = f"The observed times have been deleted, so each trip takes those of its like in “{source}”."
     return replace(problem, running=running), summary_of(running, was.sets, [note])

@@ -23,6 +23,7 @@ class Running:
     digest: str = ""  # of what was learnt
     sets: dict[str, str] = field(default_factory=dict)  # the observed sets' names by id
     notes: Sequence[str] = ()  # on matching them to the timetable
+    is_pending: bool = False  # its job has yet to learn from the sets
 
     @property
     def title(self) -> str:

@@ -89,7 +89,7 @@ class DutyImport:
     ) -> Scenario:
         """Freeze the inputs and queue the job. Raises SolveError if they make no problem."""
         problem = launching.problem_for(self.timetable, rules, fleet)
-        problem, running_data = running.apply(self.timetable, problem)
+        problem, running_data = running.apply(self.timetable, problem, later=True)
         with transaction.atomic():
             scenario = store.create_scenario(
                 self.timetable,
@@ -178,11 +178,11 @@ class DutyImportForm(InputsForm):
 
 def judge_duties(run: JobRun) -> None:
     scenario = jobs.scenario_of(run)
-    frozen = scenario.frozen
+    problem, frozen = jobs.problem_of(run, scenario), scenario.frozen
     run.report(phase="Matching the duties to the timetable")
     try:
         duties = read_duties(bytes(frozen.duty_file or b""), **frozen.duty_options)
-        baseline = import_baseline(store.load_problem(scenario), duties, load_timetable(scenario.timetable))
+        baseline = import_baseline(problem, duties, load_timetable(scenario.timetable))
     except (ReadError, SolveError) as error:
         raise JobError(str(error)) from error
     assessment = assess(baseline.problem, baseline.schedule)

@@ -17,6 +17,7 @@ from scheduling import engine
 from scheduling.engine import Problem, Progress, Result, Schedule, Settings, SolveError, storage
 from scheduling.models import Action, Conflict, FrozenInput, Origin, Plan, Scenario
 from scheduling.numbering.renaming import numbered_result
+from scheduling.punctuality.choice import learn_pending
 from scheduling.scenarios import store
 
 WARM_UP = "Preparing the solver"
@@ -95,10 +96,22 @@ def scenario_of(run: JobRun) -> Scenario:
     return scenario
 
 
+def problem_of(run: JobRun, scenario: Scenario) -> Problem:
+    """The frozen problem, with any running times that the launch left to be learnt."""
+    problem = store.load_problem(scenario)
+    if not scenario.running.is_pending:
+        return problem
+    run.report(phase="Learning the running times")
+    try:
+        return learn_pending(scenario, problem)
+    except SolveError as error:
+        raise JobError(str(error)) from error
+
+
 def solve_scenario(run: JobRun) -> None:
     scenario = scenario_of(run)
     frozen = scenario.frozen
-    problem = storage.load_problem(bytes(frozen.problem))
+    problem = problem_of(run, scenario)
     start = storage.load_schedule(bytes(frozen.start)) if frozen.start else None
     result = run_solver(run, problem, scenario.settings, start, frozen.locked)
     if not frozen.locked:

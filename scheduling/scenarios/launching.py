@@ -108,7 +108,7 @@ def launch_scenario(
     """Freeze the inputs and queue the solve. Raises SolveError if they make no problem."""
     problem = problem_for(timetable, rules, fleet, all_calls=settings.shift.minutes > 0)
     refuse_without_signing_places(problem)
-    problem, fields["running_data"] = running.apply(timetable, problem)
+    problem, fields["running_data"] = running.apply(timetable, problem, later=True)
     origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
     name = name or default_name(timetable, settings)
     with transaction.atomic():

@@ -152,7 +152,7 @@ def start_repair(
     Unless it is another day or kept `apart`, approval makes the timetable a revision of the source's.
     """
     problem = launching.problem_for(timetable, source.rules, source.fleet)
-    problem, running_data = RunningChoice(like=source).apply(timetable, problem)
+    problem, running_data = RunningChoice(like=source).apply(timetable, problem, later=True)
     settings = source.settings.model_copy(
         update={"method": "auto", "time_limit": seconds, "blocks": "keep" if as_uploaded else "build"}
     )
@@ -170,7 +170,7 @@ def repair(run: JobRun) -> None:
     from scheduling.engine.editing.repair import carry_over  # loads numba, which the web process never needs
 
     scenario = jobs.scenario_of(run)
-    source, problem, settings = scenario.parent, store.load_problem(scenario), scenario.settings
+    source, problem, settings = scenario.parent, jobs.problem_of(run, scenario), scenario.settings
     if source is None:
         raise JobError("The scenario that was to be repaired has been deleted.")
     run.report(phase="Finding the duties that still work")

@@ -153,8 +153,9 @@ class Command(BaseCommand):
         if wanted and not background:
             self.say("Preparing the solver. The first time, compiling it takes a few minutes.")
             engine.warm_up()
+        fitting = RunningChoice(fitting=True)
         problems = {
-            day: RunningChoice(fitting=True).apply(day, launching.problem_for(day, PRESETS["standard"]))
+            day: fitting.apply(day, launching.problem_for(day, PRESETS["standard"]), later=background)
             for day in {timetable for timetable, _, _ in wanted}
         }
         for timetable, name, settings in wanted:

@@ -7,8 +7,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from scheduling.engine import KPIS, PRESETS, Settings
+from scheduling.engine import KPIS, PRESETS, Settings, SolveError
 from scheduling.models import Origin, Scenario
+from scheduling.punctuality import choice
 from scheduling.punctuality.choice import RunningChoice
 from scheduling.scenarios import store
 from scheduling.scenarios.launching import launch_scenario, problem_for
@@ -66,6 +67,37 @@ def test_the_form_defaults_to_balanced_and_to_the_observed_times_that_fit(day, p
     assert (learnt.running.title, learnt.running.trips_covered) == ("Observed: August", 24)
     heavy = submit(planner_client, url("scenario_create"), running="heavy", punctuality="cheapest")
     assert (store.load_problem(heavy).running.traffic, heavy.minute_price) == ("heavy", 0)
+
+
+def test_large_sets_are_learnt_by_the_job_with_the_same_result(
+    solve, observed, day, planner, planner_client, run_jobs, monkeypatch
+):
+    at_once = solve(observed)
+    monkeypatch.setattr(choice, "LEARNT_AT_ONCE", 0)
+    queued = launch_scenario(day, PRESETS["standard"], QUICK, user=planner, running=RunningChoice([observed]))
+    assert (queued.running.title, queued.running.observations) == ("Observed: August", 0)
+    assert choice.PENDING in planner_client.get(url("scenario_settings", queued)).text
+    clone = submit(planner_client, url("scenario_clone", queued))
+    repair = start_repair(at_once, add_day(day.operator), planner, name="Next", as_uploaded=True, seconds=30)
+    assert clone.running.is_pending and repair.running.is_pending
+    assert [job.error for job in run_jobs()] == [""] * 3
+    for later in Scenario.objects.filter(pk__in=[queued.pk, clone.pk, repair.pk]):
+        assert later.running == at_once.running
+        assert store.load_problem(later).running == store.load_problem(at_once).running
+    assert Scenario.objects.get(pk=queued.pk).kpis == at_once.kpis
+
+
+def test_large_sets_that_do_not_belong_or_are_gone_are_refused(observed, day, planner, run_jobs, monkeypatch):
+    def launch(*sets):
+        return launch_scenario(day, PRESETS["standard"], QUICK, user=planner, running=RunningChoice(sets))
+
+    monkeypatch.setattr(choice, "LEARNT_AT_ONCE", 0)
+    rows = read_observed(observed_file(lambda name: f"other {name}"), "seen.csv")
+    with pytest.raises(SolveError, match="None of the observed trips"):
+        launch(save_observed(day.operator, "Elsewhere", rows, None))
+    launch(observed)
+    observed.delete()
+    assert "have been deleted" in run_jobs()[0].error and not Scenario.objects.get().has_schedule
 
 
 def test_a_clone_keeps_its_running_times_and_a_new_choice_drops_its_own_price(
