@@ -56,8 +56,6 @@ def read_roster(data: bytes, name: str, week: Week) -> Roster:
     groups: dict[str, dict[int, dict[int, str]]] = {}
     contracts: dict[str, str] = {}
     for entry in table.entries():
-        for key in entry.failed:  # or the row would pass for a day off
-            entry.problem(f"The formula under {quoted(table.header(key))} gives an error.", "error_cell")
         group = entry.text("group", required=True) if table.header("group") else "1"
         number = entry.value("week", _week_number, required=True) if table.header("week") else 1
         if (contract := entry.text("contract")) and contracts.setdefault(group, contract) != contract:

@@ -58,10 +58,6 @@ def read_drivers(data: bytes, name: str) -> Rows[dict[str, Any]]:
             ),
             "seniority": entry.value("seniority", _seniority),
         }
-        if entry.failed:  # read as empty, it would wipe what is stored
-            entry.problem(
-                f"The formula under {quoted(table.header(entry.failed[0]))} gives an error.", "error_cell"
-            )
         fields = {key: value for key, value in found.items() if table.header(key)}
         drivers.append({"staff_number": number, "name": " ".join(" ".join(parts).split()), **fields})
         for key, longest in LONGEST.items():

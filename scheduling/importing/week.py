@@ -48,8 +48,6 @@ def _times(
     )
     has_work = bool(entry.table.header("work_minutes"))
     work = entry.value("work_minutes", lengths["work_minutes"], required=has_work)
-    if "work_minutes" in entry.failed:
-        entry.problem("The formula for its work gives an error.", "error_cell")
     driving = entry.value("driving_minutes", lengths["driving_minutes"])
     if start is None or end is None:
         return None

@@ -107,7 +107,8 @@ def test_tidy_and_untidy_shapes_are_read_alike(separator):
         "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence",
         "07,52.2,21,10",
         "07,52,21,1",
-        "07,52.1,21.1,2",
+        "07 ,52.1,21.1,2",
+        "07,0,0,3",
     ]
     buffer = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(feed())) as source, zipfile.ZipFile(buffer, "w") as archive:

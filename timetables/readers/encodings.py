@@ -29,6 +29,7 @@ ENCODINGS = {
     "cp1256": "Arabic (Windows-1256)",
     "cp932": "Japanese (Shift JIS)",
     "gbk": "Chinese (GBK)",
+    "cp950": "Chinese (Big5)",
     "cp949": "Korean (Windows-949)",
 }
 
@@ -67,7 +68,13 @@ _ALPHABETS = (
 _PUNCTUATION = set("\xa0°ºª·«»€№\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026")
 _RARE_PAGES = {"iso8859-2", "cp852", "cp850", "mac-roman"}
 _WORD_BREAKS = re.compile(rb"[^A-Za-z\x80-\xff]+")
-_EAST_ASIAN = re.compile("[\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]")
+#: Pages of two bytes a letter, with the bytes of their everyday letters. Korean also reads as Chinese.
+_EAST_ASIAN = {
+    "cp932": re.compile(rb"[\x81-\x83\x88-\x98].", re.DOTALL),
+    "cp949": re.compile(rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]"),
+    "gbk": re.compile(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]"),
+    "cp950": re.compile(rb"[\xa1\xa4-\xc6].", re.DOTALL),
+}
 _SAMPLE_BYTES = 4_000_000
 _SAMPLE_WORDS = 2_000
 
@@ -95,10 +102,33 @@ def checked_encoding(file: str, encoding: str) -> str:
     return codecs.lookup(encoding).name
 
 
+def _accented_lines(data: bytes) -> bytes:
+    """As many as fit in a sample, which ends between two words."""
+    lines = b"".join(line + b" " for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    return lines.rpartition(b" ")[0] or lines
+
+
+def east_asian_readings(data: bytes) -> dict[str, list[str]]:
+    """The pages of two bytes a letter in which this is mostly everyday words, the likeliest first."""
+    lines, found = _accented_lines(data), []
+    for page, everyday in _EAST_ASIAN.items():
+        try:
+            text = lines.decode(page)
+        except UnicodeDecodeError:
+            continue
+        words = list(dict.fromkeys(re.findall(r"[^\x00-\x7f]+", text)))[:_SAMPLE_WORDS]
+        letters = "".join(words)
+        # An accented letter and its neighbour often pass for one such letter, but seldom for two in a row.
+        in_a_row = (letter.encode(page, "replace") for word in words if word[1:] for letter in word)
+        usual = sum(bool(everyday.fullmatch(letter)) for letter in in_a_row)
+        if 2 * usual > len(letters):
+            found.append((usual / len(letters), page, words))
+    return {page: words for _, page, words in sorted(found, key=lambda each: -each[0])}
+
+
 def code_page_readings(data: bytes) -> dict[str, list[str]]:
     """The code pages that fit best and differ, each with its reading of the accented words."""
-    lines = b" ".join(line for line in data.splitlines() if not line.isascii())
-    distinct = dict.fromkeys(_WORD_BREAKS.split(lines[:_SAMPLE_BYTES]))
+    distinct = dict.fromkeys(_WORD_BREAKS.split(_accented_lines(data)))
     sample = b" ".join([word for word in distinct if not word.isascii()][:_SAMPLE_WORDS])
     misfits: dict[str, float] = {}
     for alphabet in _ALPHABETS:
@@ -135,16 +165,6 @@ def _looks_like_words(page: str, words: list[str]) -> bool:
     return misfit <= 3 + sum(not letter.isascii() for letter in text) / 2
 
 
-def _may_be_east_asian(page: str, words: list[str]) -> bool:
-    """Whether words that are a little odd in their code page are whole words in one of two bytes a letter."""
-    text = " ".join(words)
-    if not min(_misfit(text, alphabet) for alphabet in _ALPHABETS if page in alphabet.code_pages):
-        return False
-    readings = (text.encode(page, "replace").decode(other, "replace") for other in ("cp932", "gbk", "cp949"))
-    # A second byte may look like punctuation, and so have been cut off.
-    return any(2 * len(_EAST_ASIAN.findall(reading)) > len(reading) + 1 for reading in readings)
-
-
 def note_code_page(file: str, page: str, words: list[str], report: Report) -> None:
     report.warn(
         file,
@@ -164,7 +184,7 @@ def decode(data: bytes, file: str, encoding: str | None, report: Report) -> tupl
         text = data.decode(chosen or "utf-8")
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
-        if chosen or mostly_utf8(data):
+        if chosen or (mostly_utf8(data) and not east_asian_readings(data)):
             cause = (
                 f"This is not valid {chosen or 'utf-8'} text. The file is damaged, "
                 "or mixes encodings: save it again as UTF-8."
@@ -187,7 +207,14 @@ def mostly_utf8(data: bytes) -> bool:
 def _only_code_page(data: bytes, file: str, report: Report) -> str:
     readings = code_page_readings(data)
     page, words = next(iter(readings.items()))
-    if not _looks_like_words(page, words) or _may_be_east_asian(page, words):
+    if east_asian := east_asian_readings(data):
+        page, words = next(iter(east_asian.items()))
+        cause = (
+            f"The file does not state its encoding. It may be {ENCODINGS[page]}, with names such as "
+            f"{quoted(words[0])}. Choose the encoding, or save the file as UTF-8."
+        )
+        raise ChoiceNeeded(file, cause, "encoding", list(ENCODINGS))
+    if not _looks_like_words(page, words):
         cause = (
             "The file does not state its encoding, and none fits well. Choose it, or save the file as UTF-8."
         )

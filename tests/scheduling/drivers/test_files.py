@@ -55,7 +55,7 @@ def test_absences_keep_no_reason_and_a_bad_file_saves_nothing(planner_client, dr
         ("002,,,,40,", "'name' is empty"),
         ("002,Driver 002,,zeppelin,40,", "'zeppelin' is not one of"),
         ("002,Driver 002,,,0.5,", "hours a week"),
-        ("002,Driver 002,,,#REF!,", "gives an error"),
+        ("002,Driver 002,,,#REF!,", "gives the error #REF!"),
         ("002,Driver 002,,,40,2019-05-01", "is a date"),
         (f"{'9' * 51},Driver 002,,,40,", "longer than 50"),
     ],
@@ -79,6 +79,7 @@ def test_dates_are_read_only_where_their_order_is_certain():
         ("01/02/2027", "03/02/2027", "day or the month first"),
         ("2027-02-30", "", "not a day of the calendar"),
         ("2027-02-02", "2027-02-01", "before the first"),
+        ("2027-02-02", "#N/A", "gives the error"),
     ):
         with pytest.raises(ReadError, match=f"row 2: .*{cause}"):
             absence(first, last)

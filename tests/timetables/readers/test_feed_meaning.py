@@ -8,6 +8,7 @@ from tests.timetables.readers.samples import (
     CALLS,
     EXCEPTIONS,
     MONDAY,
+    STOPS,
     TRIPS,
     WEEK,
     at,
@@ -179,3 +180,37 @@ def test_other_formats_are_refused_by_name(name, content):
     ):
         (problem,) = problems(read_timetable, data, "export")
         assert f"This is {name} data" in problem and "Export the timetable as GTFS" in problem
+
+
+def test_timepoints_may_be_written_with_a_decimal_point():
+    stops = [STOPS, *(f"{stop},{stop},52.0{n},21" for n, stop in enumerate("ABCD"))]
+    marks = zip("ABCD", ("1.0", "0.0", "1.0", ""), strict=True)
+    rows = [f"t1,06:{n}0:00,06:{n}0:00,{stop},{n},{mark}" for n, (stop, mark) in enumerate(marks)]
+    day = read_feed(stops=stops, trips=[TRIPS, "r,week,t1,b1"], stop_times=[f"{CALLS},timepoint", *rows])
+    assert [call.timepoint for call in day.calls(day.trips[0])] == [False, True]
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        ["s;52.00;21;1", "s;52.02;21.02;2", "s;0;0;3", "s;52.04;21;4"],
+        ["s;52,00;21;1", "s;52,02;21,02;2", "s;52,04;21;4"],
+    ],
+    ids=["a point at 0, 0", "decimal commas"],
+)
+def test_an_untidy_shape_still_gives_its_length(points):
+    day = read_feed(
+        trips=[f"{TRIPS},shape_id", "r,week,t1,b1,s"],
+        stop_times=[CALLS, *calls("t1", "06:00", "06:30")],
+        shapes=["shape_id;shape_pt_lat;shape_pt_lon;shape_pt_sequence", *points],
+    )
+    assert day.trips[0].km == pytest.approx(5.22, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("cp932", "中央駅前"), ("cp949", "시청앞"), ("gbk", "人民医院")]
+)
+def test_a_feed_in_an_east_asian_code_page_keeps_its_names(encoding, name):
+    day = read_feed(stops=f"{STOPS}\nA,{name},52.0,21.0\nC,C,52.04,21.0\n".encode(encoding))
+    assert day.stops["A"].name == name
+    assert warned(day, "code_page")

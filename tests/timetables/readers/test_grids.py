@@ -311,3 +311,8 @@ def test_a_real_master_schedule(reference):
     express = [trip for trip in day.trips if trip.line == "400"]
     assert (len(express), express[0].start, express[-1].end) == (47, at("6:50"), at("18:46"))
     assert max(trip.end - trip.start for trip in day.trips) < 100 * 60
+
+
+def test_more_repeats_than_the_limit_are_refused_and_not_cut_short():
+    data = text("Quay,Market,Hill", "5:00,5:12,5:30", "then every 1 minutes until", "23:00,23:12,23:30")
+    assert "cannot be worked out" in problems(read_timetable, data, "grid.csv")[0]

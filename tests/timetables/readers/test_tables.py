@@ -1,4 +1,5 @@
 import datetime as dt
+import random
 from dataclasses import replace
 
 import pytest
@@ -6,6 +7,8 @@ import pytest
 from tests.timetables.readers.samples import at, problems, text, warned, workbook
 from timetables import readers
 from timetables.readers import ChoiceNeeded, preview_table, read_timetable
+from timetables.readers.encodings import decode
+from timetables.readers.report import Report
 
 HEADER = "trip_id,block_id,start_time,end_time,start_stop,end_stop"
 CELLS = HEADER.split(",")
@@ -274,3 +277,21 @@ def test_an_east_asian_code_page_is_asked_for(encoding, name):
     with pytest.raises(ChoiceNeeded):
         read_timetable(data, "trips.csv")
     assert name in read_timetable(data, "trips.csv", encoding=encoding).stops
+
+
+@pytest.mark.parametrize(
+    ("encoding", "leads"),
+    [
+        ("cp932", range(0x89, 0x98)),
+        ("cp949", range(0xB0, 0xC9)),
+        ("gbk", range(0xB0, 0xD7)),
+        ("cp950", range(0xA4, 0xC6)),
+    ],
+)
+def test_one_short_east_asian_name_is_never_read_in_a_european_page(encoding, leads):
+    rng = random.Random(0)
+    for _ in range(40):
+        name = bytes(byte for _ in range(3) for byte in (rng.choice(leads), rng.randrange(0xC0, 0xFD)))
+        with pytest.raises(ChoiceNeeded, match="does not state its encoding"):
+            decode(b"staff_number,name\n1," + name + b"\n", "drivers.csv", None, Report())
+        assert decode(name, "drivers.csv", encoding, Report())[0] == name.decode(encoding)

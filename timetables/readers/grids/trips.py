@@ -16,7 +16,7 @@ from .directions import Station, directions_of
 from .sections import REPEATS, Column, Section, naming, sections_of, stop_and_role
 from .sheet import Cell, Clock, Sheet
 
-MOST_REPEATS = 300
+MOST_REPEATS = 600  # every two minutes, all day
 #: A stop this long is a layover between two trips, and may be a change of vehicle.
 LONGEST_CALL = 30 * MINUTE
 
@@ -204,15 +204,9 @@ class _Reader:
             ):
                 nearest[column.key] = column
         if self.sheet.is_turned:  # tables above one another share no trips
-            return [
-                column
-                for column in nearest.values()
-                if column.place > after or not self._is_new_table(section, after, last)
-            ]
+            is_new_table = any(not column.stop for column in section.columns[after + 1 : after + 2])
+            return [column for column in nearest.values() if column.place > after or not is_new_table]
         return list(nearest.values())
-
-    def _is_new_table(self, section: Section, after: int, last: int) -> bool:
-        return any(not column.stop for column in section.columns[after + 1 : after + 2])
 
     def _trips(self, index: int, stations: list[Station], about: dict[str, str]) -> list[GridTrip]:
         """The trip on a row; or two, where the departure from a stop does not go on from the arrival."""
@@ -288,7 +282,9 @@ class _Reader:
         step *= (
             60 if numbers and re.search(r"(?i)\d\s*(h\b|hour|st[uü]nd|std|uur|heure|hora|godz)", said) else 1
         )
-        if not (0 < at < len(trips) and len(numbers) < 2 and step and "past" not in said.lower()):
+        is_clear = 0 < at < len(trips) and len(numbers) < 2 and step and "past" not in said.lower()
+        shifts = range(step, trips[at].start - trips[at - 1].start, step) if is_clear else range(0)
+        if not is_clear or len(shifts) > MOST_REPEATS:
             cause = (
                 f"Cell {cell} stands for trips that cannot be worked out: {quoted(said)}. Write each of them."
             )
@@ -296,7 +292,6 @@ class _Reader:
             return
         model = trips[at - 1]
         about = {key: value for key, value in model.about.items() if key not in ("trip_id", "block_id")}
-        shifts = range(step, trips[at].start - model.start, step)[:MOST_REPEATS]
         cause = (
             f"{quoted(said)} in {cell} was read as {counted(len(shifts), 'more trip')} like the one before."
         )

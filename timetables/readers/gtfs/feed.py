@@ -14,7 +14,14 @@ from numpy.typing import NDArray
 
 from ..archive import Folder, find_folder
 from ..delimited import Row, fit_rows, split_rows
-from ..encodings import checked_encoding, code_page_readings, marked_encoding, mostly_utf8, note_code_page
+from ..encodings import (
+    checked_encoding,
+    code_page_readings,
+    east_asian_readings,
+    marked_encoding,
+    mostly_utf8,
+    note_code_page,
+)
 from ..limits import LIMITS, Limits
 from ..report import Report, refusal, sentence
 from ..values import parse_count
@@ -87,7 +94,9 @@ class Feed:
             self.report.warn(name, None, "Bytes that are not UTF-8 were replaced by \ufffd.", "encoding")
             return "utf-8"
         if not self._code_page:
-            self._code_page, words = next(iter(code_page_readings(block).items()))
+            whole_lines = block.rpartition(b"\n")[0] if len(block) == BLOCK_BYTES else block
+            readings = east_asian_readings(whole_lines) or code_page_readings(block)
+            self._code_page, words = next(iter(readings.items()))
             note_code_page(name, self._code_page, words, self.report)
         return self._code_page
 

@@ -12,6 +12,7 @@ from .feed import Feed, open_feed
 #: Rows of latitude and longitude.
 Points = NDArray[np.float64]
 
+COLUMNS = ("shape_pt_sequence", "shape_pt_lat", "shape_pt_lon")
 METRES_PER_DEGREE = 111_200
 TOLERANCE = 3  # metres that each pass may move the line by
 PASSES = 8
@@ -21,25 +22,40 @@ def shape_points(feed: Feed, wanted: Collection[str]) -> tuple[list[str], pd.Dat
     """The shapes' names, and their usable points in order. `shape` is a place among the names."""
     names = sorted(wanted)
     index = {shape: number for number, shape in enumerate(names)}
-    columns = ["shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"]
     points = pd.concat(
         pd.DataFrame(
             {"shape": chunk["shape_id"].map(index).astype(int)}
-            | {name: pd.to_numeric(chunk[name], errors="coerce").astype(float) for name in columns}
+            | {name: _numbers(chunk[name]) for name in COLUMNS}
         )
-        for chunk in feed.chunks("shapes.txt", ["shape_id"], columns, keep=index)
+        for chunk in feed.chunks("shapes.txt", ["shape_id"], COLUMNS, keep=index)
     )
-    return names, points.replace([np.inf, -np.inf], np.nan).dropna().sort_values(["shape", columns[0]])
+    return names, _usable(points)
+
+
+def _numbers(texts: "pd.Series[str]") -> "pd.Series[float]":
+    """A spreadsheet may have written them with decimal commas."""
+    numbers = pd.to_numeric(texts, errors="coerce").astype(float)
+    if (unread := numbers.isna()).any():
+        numbers[unread] = pd.to_numeric(texts[unread].str.replace(",", "."), errors="coerce")
+    return numbers
 
 
 def _plain_points(feed: Feed) -> tuple[list[str], pd.DataFrame]:
     """Ten times as fast as `shape_points`, but raises ValueError for a file that is not tidy."""
-    columns = ["shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"]
-    kinds: dict[Any, Any] = {"shape_id": str} | dict.fromkeys(columns, float)
+    kinds: dict[Any, Any] = {"shape_id": str} | dict.fromkeys(COLUMNS, float)
     with feed.text("shapes.txt") as text:
         points = pd.read_csv(text, usecols=list(kinds), dtype=kinds, index_col=False, na_filter=False)
     points["shape"], names = pd.factorize(points["shape_id"])
-    return [name.strip() for name in names], points.sort_values(["shape", columns[0]])
+    if any(name != name.strip() for name in names):
+        raise ValueError("There are spaces around a shape_id.")
+    return list(names), _usable(points)
+
+
+def _usable(points: pd.DataFrame) -> pd.DataFrame:
+    """In order. 0, 0 is how some systems write "unknown", and would add thousands of kilometres."""
+    sequence, lat, lon = (points[name].abs() for name in COLUMNS)
+    is_usable = (sequence < np.inf) & (lat <= 90) & (lon <= 180) & (lat + lon > 0)
+    return points[is_usable].sort_values(["shape", COLUMNS[0]])
 
 
 def read_shapes(
@@ -54,7 +70,6 @@ def read_shapes(
         names, frame = _plain_points(feed)
     except ValueError:
         names, frame = shape_points(feed, set(table["shape_id"]) - {""})
-    frame = frame[(frame["shape_pt_lat"].abs() <= 90) & (frame["shape_pt_lon"].abs() <= 180)]
     if frame.empty:
         return {}
     shapes, points = thinned(frame["shape"].to_numpy(), frame[["shape_pt_lat", "shape_pt_lon"]].to_numpy())

@@ -124,7 +124,9 @@ def _parse(
 
 def _exactness(timepoint: "pd.Series[str]", untimed: NDArray[np.bool_]) -> NDArray[np.int8]:
     """2 for a marked timepoint, 1 for a call with a time, and 0 for one whose time is approximate."""
-    return np.select([untimed | (timepoint == "0"), timepoint == "1"], [0, 2], 1).astype(np.int8)
+    # A column with blanks often comes with 1.0 for 1.
+    is_approximate, is_exact = timepoint.isin(("0", "0.0")), timepoint.isin(("1", "1.0"))
+    return np.select([untimed | is_approximate, is_exact], [0, 2], 1).astype(np.int8)
 
 
 def _stop_finder(stop_index: Mapping[str, int]) -> Callable[[str], int]:

@@ -17,6 +17,7 @@ from .columns import COLUMNS, missing_columns
 from .headings import heading
 from .layout import NO_VALUE, Layout, distinct, list_cells
 from .repeats import groups_of, is_return
+from .staff_columns import STAFF_COLUMNS
 
 __all__ = ["NO_VALUE", "Entry", "Layout", "Table", "choose_sheet", "load_table", "table_of"]
 
@@ -87,7 +88,8 @@ class Table:
         for column in COLUMNS[self.kind] if self.kind != "observed" else ():
             if (place := places.get(column.key)) is not None:
                 for entry in [entry for entry in entries if is_error(entry.cells[place])]:
-                    entry.formula_failed(column.key, is_needed=column.required)
+                    # In a table of staff, an empty cell would mean a day off, or wipe what is stored.
+                    entry.formula_failed(column.key, is_needed=column.required or self.kind in STAFF_COLUMNS)
         return entries
 
     def preview(self) -> TablePreview:
