@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Literal
 
-from .control import Control, Progress
+from .control import Control, Progress, collecting_seldom
 from .kpis import kpis
 from .problem import Problem, SolveError
 from .schedule import Schedule
@@ -46,6 +46,7 @@ class Result:
         return max(0.0, 1 - bound / self.objective) if self.objective else 0.0
 
 
+@collecting_seldom()
 def solve(
     problem: Problem,
     settings: Settings | None = None,
@@ -121,6 +122,7 @@ def _shifts(problem: Problem, settings: Settings, control: Control) -> ShiftPlan
     return plan_shifts(problem, settings, control.within(SHIFTING_SHARE * control.remaining))
 
 
+@collecting_seldom()
 def warm_up(*, build: bool = True) -> None:
     """Compile the kernels, or load them from the cache, so that no time limit pays for it.
 

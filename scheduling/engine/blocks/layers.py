@@ -53,8 +53,10 @@ def _link_costs(tables: Tables, last: Array, trips: Array) -> Array:
     costs = np.full((len(trips), len(last)), NO_LINK)
     for row, b in enumerate(trips):
         for column, a in enumerate(last):
-            if can_follow(tables, a, b):
-                first, second = tables.trips[a], tables.trips[b]
+            first, second = tables.trips[a], tables.trips[b]
+            # Most vehicles are still busy, which is far quicker to see than how long the way is.
+            is_given = first["uploaded_next"] == b or first["linked_next"] == b
+            if (is_given or first["ready"] <= second["start"]) and can_follow(tables, a, b):
                 waiting = WAITING_KM_PER_HOUR * max(0, second["start"] - first["end"]) / 3600
                 costs[row, column] = (
                     road_km(tables.roads, first["destination"], second["origin"])

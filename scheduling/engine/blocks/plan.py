@@ -32,6 +32,7 @@ FLOW_SHARE = 0.7
 FLEET_SHARE = 0.2
 SHAPING_SHARE = 0.4
 SHAPING_SECONDS_PER_TRIP = 1e-4  # with less left, setting it up would take all the time
+FINISHING_SECONDS_PER_TRIP = 1.4e-4  # for what follows a flow that is cut short: layers and first duties
 
 
 @dataclass(frozen=True)
@@ -103,12 +104,12 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     if model.tables.vehicle_km and settings.vehicles.method == "best" and len(blocks) > bound:
         notes.append(f"Vehicles are added where they pay in punctuality. No schedule has fewer than {bound}.")
     notes += plan_notes(model, blocks, settings.vehicles)
-    return BlockPlan(blocks, bound, tuple(notes), duties_of(model, blocks, crews))
+    return BlockPlan(blocks, bound, tuple(notes), duties_of(model, blocks, crews) if crews else ())
 
 
 def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fleet, int, list[str]]:
     method, notes = settings.vehicles.method, []
-    chains, proven = minimum_fleet(_at_price(model, 0), control.within(FLOW_SHARE * control.remaining))
+    chains, proven = minimum_fleet(_at_price(model, 0), _flow_phase(model, control))
     bound = len(chains) if proven else _trips_at_once(model)
     if proven:
         causes.check_room(model, chains)
@@ -118,7 +119,7 @@ def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fl
     if method == "best" and not proven:
         notes.append("The search for the fewest vehicles was cut short, so fewer may be enough.")
     elif method == "best" and model.tables.vehicle_km:
-        chains = _paying_fleet(model, chains, control.within(FLOW_SHARE * control.remaining))
+        chains = _paying_fleet(model, chains, _flow_phase(model, control))
 
     fleet = first_fleet(model, chains, control)
     phase = control.within(FLEET_SHARE * control.remaining)
@@ -127,6 +128,11 @@ def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fl
     elif faults_of(model, fleet):
         FleetSearch(model, settings).repair(fleet, phase)
     return fleet, bound, notes
+
+
+def _flow_phase(model: Model, control: Control) -> Control:
+    spare = control.remaining - FINISHING_SECONDS_PER_TRIP * len(model.trips)
+    return control.within(min(FLOW_SHARE * control.remaining, max(spare, control.remaining / 3)))
 
 
 def _at_price(model: Model, vehicle_km: float) -> Model:
