@@ -171,19 +171,20 @@ def sunday_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[Fault
 
 def pattern_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
     runs = rules.runs
-    for works, last, length in _runs([bool(duty) for duty in days]):
+    has_limits = runs.min_work or runs.max_work or runs.min_off or runs.max_off
+    for works, last, length in _runs([bool(duty) for duty in days]) if has_limits else ():
         if works:
             yield from _run_faults("work_run", "working days", last, length, runs.min_work, runs.max_work)
         else:
             yield from _run_faults("off_run", "days off", last, length, runs.min_off, runs.max_off)
+    if not rules.forbidden and not any(kind.min_run or kind.max_run for kind in rules.kinds):
+        return
     kinds = [rules.kind_of(duty.start) if duty else None for duty in days]
     for kind, last, length in _runs(kinds):
         if kind:
             yield from _run_faults(
                 "kind_run", f"{kind.name} duties", last, length, kind.min_run, kind.max_run
             )
-    if not rules.forbidden:
-        return
     forbidden = {(pair.first, pair.then, pair.days_off) for pair in rules.forbidden}
     worked = [(n, kind.name) for n, kind in enumerate(kinds) if kind]
     for (earlier, first), (n, then) in zip(worked[-1:] + worked, worked, strict=False):

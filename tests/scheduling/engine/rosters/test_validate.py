@@ -2,13 +2,23 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from pydantic import ValidationError
 
 from scheduling.engine import PRESETS
 from scheduling.engine import rosters as engine
-from scheduling.engine.rosters import ROSTER_PRESETS, Cell, Group, Roster, RosterProblem, RosterRules, Week
+from scheduling.engine.rosters import (
+    ROSTER_PRESETS,
+    Cell,
+    Group,
+    Period,
+    Roster,
+    RosterProblem,
+    RosterRules,
+    Week,
+)
 from tests.scheduling.engine.rosters.random_weeks import duty
 
 TIMES = {"E": (5, 8), "M": (9, 8), "N": (10, 8), "L": (14, 8), "X": (8, 10), "s": (9, 4), "a": (7, 8)}
@@ -124,7 +134,10 @@ def test_judging_only_what_a_swap_changed_gives_the_same_verdict():
 
 def test_a_problem_and_a_roster_survive_storage():
     problem, roster = case("EEEEE.. LL.....", standby=[{"least": 1}])
+    timed = (replace(d, periods=(Period("driving", d.start, d.end),)) for d in problem.week.duties)
+    problem = RosterProblem(Week(tuple(timed), first_day=2), problem.rules)
     loaded = engine.load_roster_problem(engine.dump_roster_problem(problem))
+    assert len({id(duty.periods) for duty in loaded.week.duties}) == 2
     assert (loaded, loaded.duties) == (problem, problem.duties)
     assert engine.load_roster(engine.dump_roster(roster)) == roster
 
