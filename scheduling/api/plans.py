@@ -9,6 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.exceptions import APIException
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.response import Response
+from rest_framework.views import APIView
 
 from operators_site.accounts.api import ApiRequest, ScopedViewSet
 from operators_site.accounts.models import Role
@@ -26,6 +27,14 @@ class Refused(APIException):
     default_code = "conflict"
 
 
+class RefusingView(APIView):
+    """What the state of a plan does not allow is answered with 409, and the reason."""
+
+    def handle_exception(self, exc: Exception) -> Response:
+        is_refusal = isinstance(exc, Conflict | EditError | ExportError)
+        return super().handle_exception(Refused(str(exc)) if is_refusal else exc)
+
+
 class AnyAcceptHeader(DefaultContentNegotiation):
     """The path names the file's format, so `Accept: text/csv` must not be refused."""
 
@@ -40,7 +49,11 @@ def approval_schemas(serializer: type[serializers.BaseSerializer[Any]]) -> dict[
 
 
 class PlanViewSet(
-    mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.DestroyModelMixin, ScopedViewSet[Planned]
+    mixins.ListModelMixin,
+    mixins.RetrieveModelMixin,
+    mixins.DestroyModelMixin,
+    ScopedViewSet[Planned],
+    RefusingView,
 ):
     filter_class: type[serializers.Serializer[Any]]
     lookup_value_converter = "uuid"
@@ -51,11 +64,6 @@ class PlanViewSet(
         chosen = self.filter_class(data=self.request.query_params)
         chosen.is_valid(raise_exception=True)
         return queryset.filter(**chosen.validated_data)
-
-    def handle_exception(self, exc: Exception) -> Response:
-        return super().handle_exception(
-            Refused(str(exc)) if isinstance(exc, Conflict | EditError | ExportError) else exc
-        )
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])

@@ -27,7 +27,7 @@ from scheduling.api.serializers import (
     ViolationSerializer,
 )
 from scheduling.exports import FORMATS, schedule_data
-from scheduling.models import Conflict, Scenario, State, Sweep
+from scheduling.models import Scenario, State, Sweep
 from scheduling.punctuality import sweeping
 from scheduling.punctuality.replays import with_figures
 from scheduling.punctuality.serializers import SweepSerializer
@@ -158,12 +158,7 @@ class ScenarioViewSet(PlanViewSet[Scenario]):
     def accept_shifts(self, request: ApiRequest, pk: str) -> Response:
         """Move the trips of these groups, in a new revision of the timetable."""
         scenario = self.get_object()
-        try:
-            proposals.accept(
-                scenario, valid(AcceptShiftsSerializer(data=request.data))["groups"], request.user
-            )
-        except Conflict as error:
-            raise Refused(str(error)) from error
+        proposals.accept(scenario, valid(AcceptShiftsSerializer(data=request.data))["groups"], request.user)
         return Response(ShiftsSerializer(proposals.proposals_of(scenario)).data)
 
     @extend_schema(responses=RecheckSerializer)

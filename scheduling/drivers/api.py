@@ -19,7 +19,7 @@ from rest_framework.routers import SimpleRouter
 from operators_site.accounts.api import ApiRequest
 from operators_site.accounts.authentication import HasRole
 from operators_site.accounts.models import ApiToken, Role
-from scheduling.api import AnyAcceptHeader, Refused
+from scheduling.api.plans import AnyAcceptHeader, RefusingView
 from scheduling.drivers import actions
 from scheduling.drivers import serializers as shapes
 from scheduling.drivers.exports import FORMATS, export_months
@@ -27,8 +27,6 @@ from scheduling.drivers.models import Absence, Driver, SignUp
 from scheduling.drivers.months import month_named, month_of
 from scheduling.drivers.store import Book, load_book
 from scheduling.engine.rosters.cover import Candidates
-from scheduling.exports import ExportError
-from scheduling.models import Conflict
 from timetables.api.common import ReadViewSet, query, valid
 from timetables.readers import ReadError
 from timetables.readers.values import format_clock
@@ -51,7 +49,7 @@ class MaySeePeople(HasRole):
         return True
 
 
-class PersonalViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, ReadViewSet[Row]):
+class PersonalViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, ReadViewSet[Row], RefusingView):
     permission_classes = [MaySeePeople]
     number_field = ""
 
@@ -64,7 +62,7 @@ class PersonalViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, ReadView
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, ReadError):
             exc = exceptions.ValidationError({"file": [str(problem) for problem in exc.problems]})
-        return super().handle_exception(Refused(str(exc)) if isinstance(exc, Conflict | ExportError) else exc)
+        return super().handle_exception(exc)
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
         add_never_cache_headers(response)

@@ -14,7 +14,7 @@ from operators_site.accounts.access import OperatorRequest, get_owned_or_404, re
 from operators_site.accounts.models import Role
 from scheduling.charts.map import NetworkMap
 from scheduling.charts.style import Figure
-from scheduling.maps.forms import BusiestForm, DepotPlaceForm, PositionForm, SwitchForm
+from scheduling.maps.forms import SETTINGS, BusiestForm, DepotPlaceForm, PositionForm, SwitchForm
 from scheduling.models import Scenario
 from scheduling.scenarios import store
 from scheduling.scenarios.views.common import chosen_timetable, scenario_or_404
@@ -23,7 +23,6 @@ from timetables.models import DEPOT_PREFIX, Depot, Stop, Timetable
 from timetables.network import network_of
 from timetables.store import load_places
 
-SWITCHES = ("relief", "break_facilities", "mid_trip_relief")
 FORMS: dict[str, Any] = {"depot": DepotPlaceForm, "busiest": BusiestForm, "switch": SwitchForm}
 
 
@@ -40,11 +39,11 @@ def _page(request: OperatorRequest, timetable: Timetable, **given: Any) -> HttpR
     """The query picks a `place`, or a spot at `lat` and `lon`."""
     operator, (stops, lines) = request.operator, load_places(timetable)
     terminals, depots = terminals_of(timetable, stops), Depot.objects.for_operator(operator)
-    rows = {row["code"]: row for row in Stop.objects.for_operator(operator).values("code", "pk", *SWITCHES)}
+    rows = {row["code"]: row for row in Stop.objects.for_operator(operator).values("code", "pk", *SETTINGS)}
 
     def described(place: Terminal) -> dict[str, Any]:
         own = [rows[code] for code in place.codes if code in rows]
-        return {"place": place, "rows": own} | {key: all(row[key] for row in own) for key in SWITCHES}
+        return {"place": place, "rows": own} | {key: all(row[key] for row in own) for key in SETTINGS}
 
     code, picked, spot = request.GET.get("place", ""), None, PositionForm(request.GET)
     position = spot.cleaned_data if spot.is_valid() else {}

@@ -9,9 +9,9 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from operators_site.accounts.api import ApiRequest, ScopedSerializer, ScopedViewSet
-from scheduling.api import Refused
+from scheduling.api.plans import RefusingView
 from scheduling.api.serializers import RefusalSerializer
-from scheduling.models import Conflict, Scenario
+from scheduling.models import Scenario
 from scheduling.numbering import renaming
 from scheduling.numbering.forms import FIELDS, check_series
 from scheduling.numbering.models import NumberSeries
@@ -56,11 +56,8 @@ class RenumberSerializer(serializers.Serializer[Any]):
 RENAMED = {200: NamesSerializer, 409: RefusalSerializer}
 
 
-class NamesViewSet(ScopedViewSet[Scenario]):
+class NamesViewSet(ScopedViewSet[Scenario], RefusingView):
     queryset = Scenario.objects.all()
-
-    def handle_exception(self, exc: Exception) -> Response:
-        return super().handle_exception(Refused(str(exc)) if isinstance(exc, Conflict) else exc)
 
     @extend_schema(request=NamesSerializer, responses=RENAMED)
     def rename(self, request: ApiRequest, pk: str) -> Response:

@@ -17,11 +17,9 @@ from rest_framework.views import APIView
 
 from operators_site.accounts.api import ApiRequest
 from operators_site.accounts.models import Role
-from scheduling.api import AnyAcceptHeader, Refused
+from scheduling.api.plans import AnyAcceptHeader, RefusingView
 from scheduling.api.serializers import RefusalSerializer, ScenarioSerializer
-from scheduling.exports import ExportError
 from scheduling.exports.period import PERIOD_FORMATS
-from scheduling.models import Conflict
 from scheduling.periods import importing, planning, publishing
 from scheduling.periods import serializers as shapes
 from scheduling.periods.in_force import in_force_on
@@ -33,15 +31,12 @@ from timetables.week import WeekError
 MOVED = {200: shapes.PeriodSerializer, 409: RefusalSerializer}
 
 
-class PeriodViewSet(EditViewSet[ServicePeriod]):
+class PeriodViewSet(EditViewSet[ServicePeriod], RefusingView):
     """Service periods. Deleting one keeps its timetables and scenarios."""
 
     queryset = ServicePeriod.objects.prefetch_related("kinds__timetable", "special_dates__kind")
     serializer_class = shapes.PeriodSerializer
     lookup_value_converter = "uuid"
-
-    def handle_exception(self, exc: Exception) -> Response:
-        return super().handle_exception(Refused(str(exc)) if isinstance(exc, Conflict | ExportError) else exc)
 
     @extend_schema(request=shapes.StartWeekSerializer, responses={202: shapes.WeekImportSerializer})
     @action(["post"], detail=False, url_path="import", url_name="import")

@@ -11,6 +11,7 @@ from scheduling.models import Conflict, Scenario, State
 from scheduling.periods.days import scenario_for
 from scheduling.periods.models import DayKind, ServicePeriod
 from scheduling.scenarios import approval
+from scheduling.scenarios.launching import free_name
 from timetables.models import Timetable
 from timetables.week import MOST_KINDS, days_in_words
 
@@ -39,8 +40,9 @@ def launch(
     scenarios = []
     for kind in period.kinds.select_related("timetable"):
         timetable = kind.timetable.newest()
+        others = Scenario.objects.filter(lineage=timetable.lineage)
         try:
-            kind.chosen = launch_one(timetable, _free_name(timetable, f"{kind}, {name or period}"[:190]))
+            kind.chosen = launch_one(timetable, free_name(f"{kind}, {name or period}"[:190], others, " ({})"))
         except SolveError as error:
             raise SolveError(f"Nothing was launched. {kind}: {error}") from error
         kind.save(update_fields=["chosen"])
@@ -48,11 +50,6 @@ def launch(
     if not scenarios:
         raise SolveError("This period has no kind of day yet.")
     return scenarios
-
-
-def _free_name(timetable: Timetable, name: str) -> str:
-    taken = set(Scenario.objects.filter(lineage=timetable.lineage).values_list("name", flat=True))
-    return next(free for n in range(1, len(taken) + 2) if (free := name + f" ({n})" * (n > 1)) not in taken)
 
 
 def editions(scenarios: Iterable[Scenario | None]) -> list[str]:

@@ -11,6 +11,9 @@ from scheduling.rulesets.titles import titled
 from scheduling.scenarios.comparison import KpiRow, kpi_rows
 from scheduling.specs.text import differences
 
+#: Work at the plain rate grows as overtime falls.
+NEUTRAL = ("driver_bound", "paid_bound", "work_hours", "duties", "standby_days")
+
 
 @dataclass(frozen=True)
 class RosterComparison:
@@ -27,7 +30,7 @@ class RosterComparison:
     @property
     def rows(self) -> list[KpiRow]:
         known = [kpi for kpi in ROSTER_FIGURES if all(kpi.key in roster.kpis for roster in self.scenarios)]
-        return kpi_rows(known, self.scenarios)
+        return kpi_rows(known, self.scenarios, NEUTRAL)
 
     def differences(self) -> list[tuple[str, str, list[str]]]:
         rosters = self.scenarios

@@ -13,6 +13,7 @@ from scheduling.engine import rosters as engine
 from scheduling.engine.rosters import Cell, RosterAssessment, RosterProblem, RosterSettings
 from scheduling.models import Action, Conflict
 from scheduling.rosters.models import Roster, RosterContent
+from scheduling.scenarios import launching
 from scheduling.scenarios.store import next_revision, record
 
 
@@ -95,8 +96,7 @@ def copy_roster(source: Roster, user: User, **fields: Any) -> Roster:
 
 
 def free_name(lineage: UUID, name: str) -> str:
-    taken = set(Roster.objects.filter(lineage=lineage).values_list("name", flat=True))
-    return next(free for n in range(1, len(taken) + 2) if (free := name + f" {n}" * (n > 1)) not in taken)
+    return launching.free_name(name, Roster.objects.filter(lineage=lineage))
 
 
 def findings(roster: Roster, sheet: Sheet) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Scenarios side by side: their KPIs against a baseline's, and how the KPIs move together."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from scheduling.rulesets.titles import titled
 from scheduling.specs.text import differences
 
 MOST_SCENARIOS = 12
+NEUTRAL = ("trips", "blocks", "energy_kwh", "platform_hours")  # a block is not a vehicle
 CORRELATE_FROM = 4
 ALWAYS_SHOWN = ("violations", "short_duties", "late_percent", "short_of_breaks_percent")
 
@@ -37,6 +38,7 @@ class Cell(NamedTuple):
 class KpiRow(NamedTuple):
     kpi: Kpi
     cells: list[Cell]
+    lower_is_better: bool
 
     @property
     def baseline(self) -> float:
@@ -47,21 +49,12 @@ class KpiRow(NamedTuple):
         return self.kpi.in_paper or self.kpi.key in ("vehicles", "cost")
 
     @property
-    def lower_is_better(self) -> bool:
-        return self.kpi.key not in (
-            "trips",
-            "blocks",
-            "energy_kwh",
-            "platform_hours",
-        )  # a block is not a vehicle
-
-    @property
     def higher_is_better(self) -> bool:
         return self.kpi.key == "weekends_off"
 
 
-def kpi_rows(kpis: Sequence[Kpi], plans: Sequence[Plan]) -> list[KpiRow]:
-    """Of scenarios or of rosters, the baseline first."""
+def kpi_rows(kpis: Sequence[Kpi], plans: Sequence[Plan], neutral: Collection[str]) -> list[KpiRow]:
+    """Of scenarios or of rosters, the baseline first. Less of a `neutral` figure is no saving."""
     rows = []
     for kpi in kpis:
         values = [plan.kpis[kpi.key] for plan in plans]
@@ -70,7 +63,7 @@ def kpi_rows(kpis: Sequence[Kpi], plans: Sequence[Plan]) -> list[KpiRow]:
             Cell(value, round(value - base, kpi.decimals), 100 * (value / base - 1) if base else None)
             for value in values
         ]
-        rows.append(KpiRow(kpi, cells))
+        rows.append(KpiRow(kpi, cells, kpi.key not in neutral))
     return rows
 
 
@@ -88,7 +81,7 @@ class Comparison:
 
     @cached_property
     def rows(self) -> list[KpiRow]:
-        return kpi_rows(self.marked(relevant_kpis(self.scenarios)), self.scenarios)
+        return kpi_rows(self.marked(relevant_kpis(self.scenarios)), self.scenarios, NEUTRAL)
 
     def marked(self, kpis: Sequence[Kpi]) -> list[Kpi]:
         assumed = [scenario.running.assumed for scenario in self.scenarios]

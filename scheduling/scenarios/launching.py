@@ -3,10 +3,12 @@
 import uuid
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import chain, count
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 from pydantic import ValidationError
 
 from scheduling.engine import Network, Problem, Rules, Settings, SolveError
@@ -90,8 +92,14 @@ def default_name(timetable: Timetable, settings: Settings) -> str:
     name = f"{methods[settings.method]}, {blocks}"
     if settings.punctuality != "cheapest" and settings.method != "no_changes":
         name += f", {settings.punctuality}"
-    taken = set(timetable.scenarios.values_list("name", flat=True))
-    return next(free for n in range(1, len(taken) + 2) if (free := name + f" {n}" * (n > 1)) not in taken)
+    return free_name(name, timetable.scenarios.all())
+
+
+def free_name(name: str, plans: QuerySet[Any], number: str = " {}") -> str:
+    """With a number after it, if one of these has that name."""
+    taken = set(plans.values_list("name", flat=True))
+    numbered = (name + number.format(n) for n in count(2))
+    return next(free for free in chain([name], numbered) if free not in taken)
 
 
 def launch_scenario(

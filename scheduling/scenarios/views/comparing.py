@@ -115,8 +115,10 @@ def sweep(request: OperatorRequest, pk: UUID) -> HttpResponse:
         return _punctuality_sweep(request, points)
     solved = [point for point in points if point.has_schedule]
     context = {
+        "first": points[0],
         "points": points,
-        "solved": solved,
+        "compared": solved,
+        "baseline": solved[-1] if solved else None,
         "busy": sum(point.is_busy for point in points),
         "plot": trade_off(solved),
     }
@@ -130,11 +132,13 @@ def _punctuality_sweep(request: OperatorRequest, members: list[Scenario]) -> Htt
     baseline = own or sweeping.baseline_of(members[0])
     solved = [(title, point) for title, point in points if point.has_schedule]
     marked = with_figures(baseline) if baseline and baseline.has_schedule else None
+    compared = [*([marked] if marked else []), *(point for _, point in solved)]
     context = {
         "first": members[0],
         "running": members[0].running,
         "rows": [*([("Baseline", baseline)] if baseline else []), *points],
-        "compared": [*([marked] if marked else []), *(point for _, point in solved)],
+        "compared": compared,
+        "baseline": compared[0] if compared else None,
         "busy": sum(one.is_busy for one in members),
         "late_plot": cost_against("late_percent", "Late departures", solved, marked),
         "breaks_plot": cost_against("short_of_breaks_percent", "Drivers short of breaks", solved, marked),

@@ -8,6 +8,7 @@ from django.urls import reverse
 from scheduling.engine.rosters import DayDuty, Group, Week
 from scheduling.engine.rosters import Roster as Weeks
 from scheduling.importing.roster_sheet import read_roster
+from scheduling.rosters.comparison import RosterComparison
 from scheduling.rosters.models import Roster
 from tests.scheduling.rosters.helpers import HOUR, WEEK, make_baseline, make_draft, url, weeks_of
 from timetables.readers import ReadError
@@ -45,6 +46,8 @@ def test_a_comparison_is_against_the_import(viewer_client, planner):
     query = {"roster": [ours.pk, theirs.pk]}
     page = viewer_client.get(reverse("rosters:compare"), query).text
     assert "measured against Theirs" in page and "−1 (−25.0%)" in page and "breaks its rules" in page
+    rows = {row.kpi.key: row for row in RosterComparison([theirs, ours]).rows}
+    assert rows["overtime_hours"].lower_is_better and not rows["work_hours"].lower_is_better
     book = openpyxl.load_workbook(
         io.BytesIO(viewer_client.get(reverse("rosters:compare_table"), query).content)
     )
