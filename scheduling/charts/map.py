@@ -139,7 +139,7 @@ class NetworkMap:
         for course, path in zip(self.courses.all, self.courses.paths(self.stops), strict=True):
             if course.line in colours:
                 paths[colours[course.line]].append(path)
-        width, opacity = (4, 1) if len(colours) == 1 else (2, 0.5)
+        width, opacity = (4, 1) if len(colours) == 1 else (2.5, 0.8)
         for colour, own in paths.items():
             style = {"color": GREY if colour.lower() == "#ffffff" else colour, "width": width}
             yield _paths(own, "Lines", line=style, opacity=opacity, showlegend=False)
@@ -152,7 +152,7 @@ class NetworkMap:
         others = [stop for stop in self.stops.values() if stop.id not in ends]
         if passing:
             dots = ((stop, label(stop.name or stop.id), 3) for stop in others)
-            yield _markers(dots, "Stops", INK, "circle", outline=0)
+            yield _markers(dots, "Stops", GREY, "circle", outline=0)
         reliefs = [
             (s, label(s.name or s.id), 10) for s in others if self._has([s.id], "mid_trip_relief", False)
         ]

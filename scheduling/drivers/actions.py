@@ -183,7 +183,7 @@ def set_cover(sign_up: SignUp, date: dt.date, duty_id: str, number: str) -> None
 
 
 def fill(sign_up: SignUp, date: dt.date) -> int:
-    """Give each open duty of a date to its cheapest legal taker. Returns how many found one."""
+    """Cover as many of a date's open duties as can be, cheapest drivers first. Returns how many."""
     with _changing(sign_up) as book:
         taken = Candidates(book.rollout, date).fill()
         _save_covers(book, date, taken)

@@ -201,7 +201,7 @@ class SignUpViewSet(mixins.DestroyModelMixin, PersonalViewSet[SignUp]):
     @extend_schema(request=shapes.OnDateSerializer, responses=shapes.CountSerializer)
     @action(["post"], True)
     def fill(self, request: ApiRequest, pk: str) -> Response:
-        """Give each open duty of a date to its cheapest legal taker. Counts those that found one."""
+        """Cover as many of a date's open duties as can be, cheapest drivers first. Counts those."""
         sign_up, given = self.get_object(), valid(shapes.OnDateSerializer(data=request.data))
         return Response({"count": actions.fill(sign_up, given["date"])})
 

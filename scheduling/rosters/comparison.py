@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from scheduling.engine.rosters import ROSTER_FIGURES
 from scheduling.exports import comparison_xlsx
@@ -38,9 +39,15 @@ class RosterComparison:
             "Duties from": [", ".join(source["name"] for source in roster.sources) for roster in rosters],
             "Made as": [roster.made_as for roster in rosters],
         }
+        searched = [roster.origin != Origin.IMPORTED for roster in rosters]
+        settings = [
+            (section, name, [text if own else "–" for text, own in zip(texts, searched, strict=True)])
+            for section, name, texts in differences([roster.settings for roster in rosters])
+            if len(set(compress(texts, searched))) > 1
+        ]
         return [
             *(("Inputs", name, texts) for name, texts in inputs.items() if len(set(texts)) > 1),
-            *differences([roster.settings for roster in rosters]),
+            *settings,
             *differences([titled(roster.rules) for roster in rosters]),
         ]
 

@@ -91,11 +91,9 @@ class RosterEditor(Journal[Roster]):
         if not changing:
             raise EditError("The locks are already so.")
         first = Cell(*changing[0])
-        what = (
-            f"{len(changing):,} days"
-            if changing[1:]
-            else f"{self._day(first)} of {cell_name(self.sheet, first)}"
-        )
+        weeks = len({(group, week) for group, week, _ in changing})
+        days = f"{len(changing):,} days" if changing[1:] else self._day(first)
+        what = f"{days} of {f'{weeks:,} weeks' if weeks > 1 else cell_name(self.sheet, first)}"
         change = Change(locked=changing) if locked else Change(unlocked=changing)
         self._push(Kind.LOCK, f"{'Locked' if locked else 'Unlocked'} {what}.", change)
 

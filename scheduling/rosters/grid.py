@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from urllib.parse import quote_plus, urlencode
 
 from scheduling.engine.editing.edits import EditError
-from scheduling.engine.rosters import Cell, DayDuty, GroupReport, RosterViolation
+from scheduling.engine.rosters import OFF, Cell, DayDuty, GroupReport, RosterViolation
 from scheduling.engine.schedule import clock
 from scheduling.rosters import swaps
 from scheduling.rosters.store import Sheet
@@ -34,6 +34,23 @@ def cell_of(key: str) -> Cell | None:
         return Cell(group, int(week), int(day))
     except ValueError:
         return None
+
+
+def place_of(sheet: Sheet, finding: Mapping[str, Any]) -> Cell | None:
+    """Where to mend a stored violation. For a duty without a driver, a day off in the lightest week."""
+    day = sheet.problem.week.day_names.index(finding["day"]) if finding["day"] else 0
+    if finding["group"]:
+        return Cell(finding["group"], (finding["week"] or 1) - 1, day)
+    if not (duty := sheet.problem.duties.get((day, finding["duty"]))):
+        return None
+    held, pool = OFF if finding["rule"] == "uncovered" else duty.id, sheet.problem.pool_of(duty)
+    cells = (
+        (report.pool not in (pool, None), week.work, Cell(report.group.id, number, day))
+        for report in sheet.assessment.groups
+        for number, week in enumerate(report.weeks)
+        if report.group.weeks[number][day] == held
+    )
+    return best[-1] if (best := min(cells, default=None)) else None
 
 
 class Row(NamedTuple):

@@ -165,7 +165,7 @@ def open_duties(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @personal
 @require_POST
 def cover(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    """Without a duty, every open duty of the date goes to its cheapest taker."""
+    """Without a duty, it is for every open duty of the date."""
     sign_up = sign_up_or_404(request, pk)
     date, duty_id, number = _asked(sign_up, request.POST)
     with explaining(request):

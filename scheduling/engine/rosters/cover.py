@@ -1,9 +1,10 @@
 """Rest and hours on real dates, by the validator's own checks, and who may take an open duty."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -166,6 +167,7 @@ class Candidates:
 
     def __init__(self, rollout: Rollout, date: dt.date) -> None:
         self.rollout, self.date, first = rollout, date, rollout.week_start(date)
+        self._offers, self._may_take = cache(self._likely_takers), cache(self._is_legal)
         self._free: dict[str, _Free] = {}
         for driver in rollout.drivers:
             before, today, after = rollout.workdays(driver, date - ONE_DAY, date + ONE_DAY)
@@ -185,6 +187,12 @@ class Candidates:
 
     def takers(self, duty: DayDuty) -> Iterator[Taker]:
         """Those who may legally take it, cheapest first; then standby, the lighter week, and seniority."""
+        return (offer for offer in self._offers(duty) if self._may_take(offer.driver, duty))
+
+    def _is_legal(self, driver: str, duty: DayDuty) -> bool:
+        return not objections(self.rollout, driver, self.date, duty)
+
+    def _likely_takers(self, duty: DayDuty) -> list[Taker]:
         daily = self.rollout.problem.rules.daily_rest
         rest = seconds(daily.length if daily.reduced is None else daily.reduced)
         days = (self.date - ONE_DAY, self.date + ONE_DAY)
@@ -198,8 +206,7 @@ class Candidates:
             and free.duties < free.contract.max_duties
             and free.work + duty.work <= seconds(free.contract.max_work)
         ]
-        offers.sort(key=lambda taker: (taker.cost, not taker.is_on_standby, taker.week_work))
-        return (each for each in offers if not objections(self.rollout, each.driver, self.date, duty))
+        return sorted(offers, key=lambda taker: (taker.cost, not taker.is_on_standby, taker.week_work))
 
     def _cost(self, driver: str, free: _Free, duty: DayDuty) -> float:
         hours = self.rollout.drivers[driver].hours
@@ -209,11 +216,33 @@ class Candidates:
         return max(0, pay - even_pay(rules, free.credited + anyway, *terms))
 
     def fill(self) -> dict[str, str]:
-        """The cheapest legal taker of each open duty in turn, standby last: duty ids by driver."""
-        taken = {}
+        """As many open duties as can be covered, each in turn and standby last: duty ids by driver."""
+        taken: dict[str, DayDuty] = {}
+        stuck: set[str] = set()
         unfilled = [duty for duty, driver in self.rollout.to_cover(self.date) if not driver]
         for duty in sorted(unfilled, key=lambda duty: duty.is_standby):
-            if taker := next(self.takers(duty), None):
-                taken[taker.driver] = duty.id
-                del self._free[taker.driver]
-        return taken
+            tried = set(stuck)
+            if handed_on := self._augmenting_path(duty, taken, tried):
+                taken |= handed_on
+            else:
+                stuck = tried  # no later duty can free these drivers either
+        return {driver: duty.id for driver, duty in taken.items()}
+
+    def _augmenting_path(
+        self, duty: DayDuty, taken: Mapping[str, DayDuty], tried: set[str]
+    ) -> dict[str, DayDuty]:
+        """Its cheapest free driver, or else the shortest chain of drivers who each hand their duty on."""
+        paths: deque[tuple[tuple[str, DayDuty], ...]] = deque([()])
+        while paths:
+            path, left = paths.popleft(), duty
+            if path:
+                driver, wanted = path[-1]
+                if driver in tried or not self._may_take(driver, wanted):
+                    continue
+                tried.add(driver)
+                left = taken[driver]
+            drivers = [offer.driver for offer in self._offers(left) if offer.driver not in tried]
+            if free := next((d for d in drivers if d not in taken and self._may_take(d, left)), None):
+                return dict([*path, (free, left)])
+            paths.extend((*path, (driver, left)) for driver in drivers if driver in taken)
+        return {}

@@ -41,7 +41,7 @@ class Hiring:
 
     @property
     def message(self) -> str:
-        where = f" for {self.pool}" if str(self.pool) else ""
+        where = f" ({self.pool})" if str(self.pool) else ""
         text = f"One more driver{where} would save up to {self.first_saves:,.1f} paid hours a week"
         return f"{text}, and {self.drivers} more up to {self.saves:,.1f}." if self.drivers > 1 else f"{text}."
 

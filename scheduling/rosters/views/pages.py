@@ -8,10 +8,10 @@ from django.views.decorators.http import require_safe
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
-from scheduling.engine.rosters import Cell
+from scheduling.models import Origin
 from scheduling.periods.models import ServicePeriod
 from scheduling.rosters import exports, store, summary
-from scheduling.rosters.grid import key_of
+from scheduling.rosters.grid import key_of, place_of
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views.common import listed_rosters, render_tab, roster_or_404, with_weeks
 from scheduling.rulesets.titles import titled
@@ -65,19 +65,18 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_safe
 @with_weeks
 def violations(request: OperatorRequest, roster: Roster) -> HttpResponse:
-    page, days = page_of(request, roster.violations), store.load_problem(roster).week.day_names
-
-    def key(group: str, week: int | None, day: str | None, **rest: object) -> str:
-        return key_of(Cell(group, (week or 1) - 1, days.index(day) if day else 0)) if group else ""
-
-    return render_tab(request, roster, "violations", page=page, rows=[(row, key(**row)) for row in page])
+    page, sheet = page_of(request, roster.violations), store.load_sheet(roster)
+    rows = [(row, (cell := place_of(sheet, row)) and key_of(cell)) for row in page]
+    return render_tab(request, roster, "violations", page=page, rows=rows)
 
 
 @requires(Role.VIEWER)
 @require_safe
 def settings(request: OperatorRequest, pk: UUID) -> HttpResponse:
     roster = roster_or_404(request, pk)
-    specs = [("Roster rules", describe(titled(roster.rules))), ("Search", describe(roster.settings))]
+    specs = [("Roster rules", describe(titled(roster.rules)))]
+    if roster.origin != Origin.IMPORTED:
+        specs.append(("Search", describe(roster.settings)))
     return render_tab(request, roster, "settings", sources=summary.sources_of(roster), specs=specs)
 
 

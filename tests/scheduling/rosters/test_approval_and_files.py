@@ -46,6 +46,7 @@ def test_a_comparison_is_against_the_import(viewer_client, planner):
     query = {"roster": [ours.pk, theirs.pk]}
     page = viewer_client.get(reverse("rosters:compare"), query).text
     assert "measured against Theirs" in page and "−1 (−25.0%)" in page and "breaks its rules" in page
+    assert "Search" not in viewer_client.get(url("settings", theirs)).text
     rows = {row.kpi.key: row for row in RosterComparison([theirs, ours]).rows}
     assert rows["overtime_hours"].lower_is_better and not rows["work_hours"].lower_is_better
     book = openpyxl.load_workbook(

@@ -77,6 +77,7 @@ def test_reoptimising_mends_around_the_locks_and_can_be_undone(planner_client, p
     draft = make_draft(planner, weeks_of(*broken))
     draft.row.update(settings_data=draft.settings_data | {"iterations": 500})
     act(planner_client, draft, "lock_week", f"cell={key(1, 0)}")
+    assert draft.edits.first().text == "Locked 7 days of line 1."
     act(planner_client, draft, "reoptimise")
     assert "being re-optimised" in act(planner_client, draft, "undo").text
     assert [job.error for job in run_jobs()] == [""]
@@ -101,3 +102,9 @@ def test_a_large_grid_draws_only_what_is_in_view_and_loses_no_week(viewer_client
     assert [name for at in range(6) for name in duties("rows", at=at)] == [duty.id for duty in week.duties]
     assert f"D{3 * CHUNK + 1}" in duties("weeks", cell=key(3 * CHUNK + 1, 0))
     assert duties("weeks", q="d101") == ["D101"] and duties("weeks", show="faults") == []
+
+
+def test_the_rule_check_leads_to_a_week_that_could_take_an_open_duty(viewer_client, planner):
+    draft = make_draft(planner, weeks_of("EEEEE..", "FFFFF..", "LL.LL..", "E......"))
+    links = re.findall(r'\?cell=([^"]+)"', viewer_client.get(url("violations", draft)).text)
+    assert links == [key(4, 0), key(4, 2)]

@@ -5,6 +5,9 @@ from collections import Counter
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
 from scheduling.engine.rosters import RosterProblem, Week, assess_roster
 from scheduling.engine.rosters.cover import Candidates, objections, violations_of
 from scheduling.engine.rosters.rollout import Rollout, dates
@@ -87,6 +90,13 @@ def test_standby_is_used_first_and_cover_lapses_when_the_driver_is_back():
     assert roll(problem, roster, covers=covers).workday("2", day(1)).duty.id == "20N"
 
 
+def test_filling_a_date_moves_a_driver_to_the_duty_that_only_they_may_take():
+    absent = [Employee(name, absences=((day(1), day(1)),)) for name in ("1", "2")]
+    rollout = roll(*case(".M.....", ".L.....", "..EEE..", "......."), *absent)
+    people = {**rollout.drivers, "3": Employee("3", hours=8)}  # dearer, and cannot rest after the late duty
+    assert Candidates(replace(rollout, drivers=people), day(1)).fill() == {"3": "10M", "4": "20L"}
+
+
 def test_the_night_on_which_clocks_go_forward_is_an_hour_shorter():
     week = roll(*case(".....NE"), first=dt.date(2027, 3, 22))
     assert violations_of(week, "1") == []
@@ -114,6 +124,10 @@ def test_the_list_of_takers_is_everyone_without_an_objection_and_cover_stays_leg
             assert {taker.driver for taker in Candidates(rollout, date).takers(duty)} == allowed, seed
         covers = {(name, date): duty_id for name, duty_id in Candidates(rollout, date).fill().items()}
         taken += len(covers)
+        duties = [duty for duty, _ in rollout.to_cover(date)]
+        may = [[not objections(rollout, name, date, duty) for name in rollout.drivers] for duty in duties]
+        most = (maximum_bipartite_matching(csr_array(may)) >= 0).sum() if duties else 0
+        assert len(set(covers.values())) == len(covers) == most, seed
         for name in names:
             assert set(violations_of(replace(rollout, covers=covers), name)) <= set(
                 violations_of(rollout, name)
