@@ -8,6 +8,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 from operators_site import __version__
+from operators_site.jobs.processes import collect_seldom
 
 HELP = """\
 usage: dutyline COMMAND [options]
@@ -34,6 +35,7 @@ def main() -> None:
     if sys.argv[1:] == ["--version"]:
         print(f"dutyline {__version__}")
         return
+    collect_seldom()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "operators_site.settings")
     try:
         settings.INSTALLED_APPS  # noqa: B018 - Django would hide a bad setting behind "Unknown command"

@@ -1,5 +1,6 @@
 """Two operators, a user and a client for each role, API clients, inline jobs and the optional real data."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -28,6 +29,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker("security")
         if item.get_closest_marker("django_db") or {"db", "transactional_db"} & set(item.fixturenames):
             item.add_marker("database")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk all that was imported
 
 
 @pytest.fixture(scope="session")

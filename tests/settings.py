@@ -5,6 +5,9 @@ import os
 import shutil
 import tempfile
 
+from operators_site.jobs.processes import collect_seldom
+
+collect_seldom()
 _folder = tempfile.mkdtemp(prefix="dutyline-test-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ["DUTYLINE_DATA_DIR"] = _folder

@@ -140,6 +140,7 @@ def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     processes.die_with_parent()
     processes.be_killed_first()
+    processes.collect_seldom()
     with suppress(EOFError, BrokenPipeError):
         while True:
             _answer(pipe, *pipe.recv())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 from .control import Control, Progress, collecting_seldom
@@ -122,6 +123,7 @@ def _shifts(problem: Problem, settings: Settings, control: Control) -> ShiftPlan
     return plan_shifts(problem, settings, control.within(SHIFTING_SHARE * control.remaining))
 
 
+@cache
 @collecting_seldom()
 def warm_up(*, build: bool = True) -> None:
     """Compile the kernels, or load them from the cache, so that no time limit pays for it.

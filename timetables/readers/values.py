@@ -13,6 +13,7 @@ DAY = DAY_SECONDS  # its name in the first release
 
 DayKind = Literal["weekday", "saturday", "sunday"]
 
+_USUAL_CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,3})\s*[:.,hu]\s*(?P<minutes>\d\d)(?:[:.](?P<seconds>\d\d(?:[.,]\d+)?))?"
     r"\s*(?:(?P<half>[ap])\.?\s?m?\.?|(?P<late>x)m?|uhr|uur|u|h)?\s*(?:\(?\+(?P<days>\d)d?\)?)?",
@@ -55,6 +56,8 @@ def words_of(text: str) -> list[str]:
 
 def parse_clock(text: str) -> int:
     """Seconds from the start of the service day: 5:07, 05.07, 5:07:30, 5:07 PM, 507p, 25:10, 1:10+1."""
+    if usual := _USUAL_CLOCK.fullmatch(text):  # a feed has millions
+        return int(usual[1]) * HOUR + int(usual[2]) * MINUTE + int(usual[3])
     plain = _NO_SEPARATOR.sub(r"\1:\2", _WHOLE_HOUR.sub(r"\1:00", " ".join(text.lower().split())))
     if day_first := _DAY_FIRST.fullmatch(plain):
         plain = f"{day_first[2]}+{day_first[1]}"
