@@ -27,6 +27,9 @@ PAY_SHARE = (
     1.0,
 )  # at full price from the start, pay would freeze the weeks before their shape is found
 ROUND = 200_000  # moves for each driver. With time for more, several coolings beat a single slow one.
+PAIR_ROUND = (
+    3_000  # at most, for each pair of drivers: a few weeks settle soon, and gain more from many tries
+)
 SKETCH = 2_000  # moves for each driver in a first, quick cooling, so that an early stop has a fair roster
 # The price of a point of penalty adapts, so that the search may cross illegal ground but keeps coming back.
 VIOLATION, STRICT, DEARER, CHEAPER = (4.0, 1e6), 100.0, 2.0, 0.9
@@ -101,7 +104,8 @@ class Polish:
 
     def run(self, moves: int, control: Control, report: Callable[[Layout], None], *, by_clock: bool) -> None:
         """With `by_clock`, it cools faster if the time would run out before the moves."""
-        size, sketch = ROUND * self.layout.drivers, SKETCH * self.layout.drivers
+        drivers = self.layout.drivers
+        size, sketch = min(ROUND, PAIR_ROUND * drivers) * drivers, SKETCH * drivers
         if moves > 20 * sketch:
             self._cool(
                 sketch, control.within(control.remaining / 20) if by_clock else control, report, by_clock
