@@ -63,7 +63,7 @@ class City:
         problem = launching.problem_for(timetable, engine.Rules())
         solved = []
         for method in ("no_changes", "auto"):
-            settings = engine.Settings(method=method, time_limit=seconds)
+            settings = engine.Settings(method=method, time_limit=seconds, punctuality="balanced")
             solved.append(store.create_scenario(timetable, problem, settings, name=method, user=user))
             store.save_result(solved[-1], problem, engine.solve(problem, settings))
         self.baseline, self.solved = solved
@@ -121,9 +121,14 @@ class Visitor(requests.Session):
         self.html = response.text
         return time.perf_counter() - started
 
-    def act(self, query: str, **fields: Any) -> float:
+    @property
+    def query(self) -> str:
+        """With which the buttons of the page last shown would act."""
+        return urlsplit(re.findall(r'action="([^"]*act/[^"]*)"', unescape(self.html))[0]).query
+
+    def act(self, query: str, page: str = "", **fields: Any) -> float:
         form = dict(re.findall(r'name="(revision|csrfmiddlewaretoken)" value="(\w+)"', self.html))
-        seconds = self.timed(f"{self.bench}act/?{query}", form | fields, htmx=True)
+        seconds = self.timed(f"{self.bench}{page}act/?{query}", form | fields, htmx=True)
         if refusal := re.search(r'alert-error">([^<]*)', self.html):
             raise RuntimeError(f"{fields} was refused: {refusal[1]}")
         return seconds
@@ -180,17 +185,21 @@ def measure_block_edits(visitor: Visitor) -> Iterator[Result]:
     from scheduling.workbench.drafts import load_draft
 
     draft, chance, page = load_draft(visitor.city.draft), random.Random(0), f"{visitor.bench}blocks/"
-    picks, edits = [], []
+    yield "The page of blocks, opened for the first time", [visitor.timed(page)], PAGE, ""
+    yield "Its kernels, loaded once after that", [visitor.timed(page, htmx=True)], CHART, ""
+    picks, longer, edits = [], [], []
     for block in chance.sample(draft.blocks, EDITS):
         query = urlencode({"block": block.id, "first": chance.choice(block.trip_ids)})
-        picks.append(visitor.timed(f"{page}?{query}"))
-        for offer in re.findall(r'<form class="block-offer".*?</form>', visitor.html, re.DOTALL)[:1]:
+        picks.append(visitor.timed(f"{page}?{query}", htmx=True))
+        offers = re.findall(r'<form class="block-offer".*?</form>', visitor.html, re.DOTALL)
+        longer.append(visitor.timed(f"{page}?{query}&more=1", htmx=True))
+        for offer in offers[:1]:
             form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', unescape(offer)))
-            edits.append(visitor.timed(f"{page}act/?{query}", form))
-            visitor.act("", do="undo")
-    yield "The first pick of a block, which loads the kernels", picks[:1], PAGE, ""
-    yield "Picking a block's tail, with its legal moves", picks[1:], PAGE, ""
-    yield "A block edit, with the next page and its legal moves", edits, EDIT + PAGE, ""
+            edits.append(visitor.act(query, "blocks/", **form))
+            edits.append(visitor.act(visitor.query, "blocks/", do="undo"))
+    yield "Picking a block's tail, with its legal moves", picks, EDIT, ""
+    yield "The longer list of its moves", longer, PAGE, ""
+    yield "A block edit or its undo, with the redrawn page and its legal moves", edits, EDIT, ""
 
 
 def measure_reoptimising(visitor: Visitor) -> Iterator[Result]:
@@ -203,9 +212,7 @@ def measure_reoptimising(visitor: Visitor) -> Iterator[Result]:
     draft.duties.filter(code__in=free).update(locked=False)
     for code in free[::5]:  # disturbed by hand first: taken apart, and made a new duty
         visitor.act(f"duty={code}", do="unassign")
-        visitor.act(
-            urlsplit(re.findall(r'action="([^"]*act/[^"]*)"', unescape(visitor.html))[0]).query, do="move"
-        )
+        visitor.act(visitor.query, do="move")
     locked = list(draft.duties.filter(locked=True).values())
     started = time.perf_counter()
     visitor.act("", do="reoptimise")
@@ -277,10 +284,10 @@ def main() -> None:
                     CHART,
                     "",
                 ),
-                *measure_pages(visitor, large),
-                *measure_charts(visitor, options.chromium),
                 *measure_edits(visitor),
                 *measure_block_edits(visitor),
+                *measure_pages(visitor, large),
+                *measure_charts(visitor, options.chromium),
                 *measure_reoptimising(visitor),
             ]
     print(f"\n{CITY}: {len(data.trips):,} trips, {city.solved.kpis['duties']:,} duties")

@@ -4,6 +4,7 @@ import zlib
 from typing import Any
 
 from django.db import models
+from pydantic_core import from_json
 
 
 class PackedListField(models.JSONField):
@@ -17,4 +18,4 @@ class PackedListField(models.JSONField):
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
         value = super().from_db_value(value, expression, connection)
-        return json.loads(zlib.decompress(base64.b64decode(value))) if isinstance(value, str) else value
+        return from_json(zlib.decompress(base64.b64decode(value))) if isinstance(value, str) else value

@@ -1,11 +1,12 @@
-"""Gantt charts of duties and of blocks. One trace for each kind of bar keeps thousands of them quick."""
+"""Gantt charts of duties and of blocks. One trace for each kind of bar keeps thousands of them quick.
+
+They are written as plain data, since Plotly's classes are slow to check so many values.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple, TypeVar
-
-import plotly.graph_objects as go
 
 from scheduling.charts import style
 from scheduling.charts.style import Figure, label
@@ -14,6 +15,7 @@ from scheduling.engine.schedule import clock
 from scheduling.models import Block, Duty, Scenario, ScheduleRow, Step
 from scheduling.scenarios.wording import event_name
 
+Trace = dict[str, Any]
 Row = TypeVar("Row", Duty, Block)
 
 DETAILED_ROWS = 100  # more rows are drawn in outline: whole pieces of work, and no labels
@@ -155,10 +157,9 @@ def _gantt(
             by_look[bar.look].append((index, bar))
     names = [f"{noun} {label(row.code)}" for row in rows]
     looks = dict.fromkeys([*ORDER, *by_look])
-    traces: list[go.Bar] = [_trace(look, by_look[look], names, detailed) for look in looks if by_look[look]]
+    traces = [_trace(look, by_look[look], names, detailed) for look in looks if by_look[look]]
     start, end = span or (min((r.start for r in rows), default=0), max((r.end for r in rows), default=0))
-    return style.figure(
-        [*traces, *_captions(by_look), *_marks(rows)],
+    layout = style.layout_of(
         height=ROW_HEIGHT * len(rows) + 90 if detailed else OUTLINE_HEIGHT,
         margin={"l": 96, "r": 24, "t": 70, "b": 8},
         legend={
@@ -185,18 +186,20 @@ def _gantt(
         ),
         meta={"codes": [row.code for row in rows], "links": [row.get_absolute_url() for row in rows]},
     )
+    return {"data": [*traces, *_captions(by_look), *_marks(rows)], "layout": layout}
 
 
 def _shortened(code: str) -> str:
     return code if len(code) <= 12 else f"{code[:4]}…{code[-7:]}"
 
 
-def _trace(look: Look, bars: list[tuple[int, Bar]], names: list[str], detailed: bool) -> go.Bar:
+def _trace(look: Look, bars: list[tuple[int, Bar]], names: list[str], detailed: bool) -> Trace:
     options: dict[str, Any] = {"hoverinfo": "skip"}
     if look is not WAITING:
         hovers = [f"{names[row]}, {clock(bar.start)}–{clock(bar.end)}<br>{bar.hover}" for row, bar in bars]
         options = {"hoverinfo": "text", "hovertext": hovers}
-    return go.Bar(
+    return dict(
+        type="bar",
         name=look.name,
         orientation="h",
         y=[row for row, _ in bars],
@@ -208,7 +211,7 @@ def _trace(look: Look, bars: list[tuple[int, Bar]], names: list[str], detailed: 
     )
 
 
-def _captions(by_look: dict[Look, list[tuple[int, Bar]]]) -> Iterator[go.Scatter]:
+def _captions(by_look: dict[Look, list[tuple[int, Bar]]]) -> Iterator[Trace]:
     """Plotly's own text on bars measures each label, which is slow.
 
     Here `meta` holds each text with its bar's length, and the script shows those that fit.
@@ -219,18 +222,19 @@ def _captions(by_look: dict[Look, list[tuple[int, Bar]]]) -> Iterator[go.Scatter
             runs = groupby(captioned, lambda placed: (placed[0], placed[1].text))
             captioned = [max(run, key=lambda placed: placed[1].end - placed[1].start) for _, run in runs]
         if captioned:
-            yield go.Scatter(
-                mode="text",
-                x=[(bar.start + bar.end) // 2 for _, bar in captioned],
-                y=[row for row, _ in captioned],
-                meta={"captions": [[bar.text, bar.end - bar.start] for _, bar in captioned]},
-                textfont={"color": look.ink, "size": 9},
-                hoverinfo="skip",
-                showlegend=False,
-            )
+            yield {
+                "type": "scatter",
+                "mode": "text",
+                "x": [(bar.start + bar.end) // 2 for _, bar in captioned],
+                "y": [row for row, _ in captioned],
+                "meta": {"captions": [[bar.text, bar.end - bar.start] for _, bar in captioned]},
+                "textfont": {"color": look.ink, "size": 9},
+                "hoverinfo": "skip",
+                "showlegend": False,
+            }
 
 
-def _marks(rows: Sequence[ScheduleRow]) -> Iterator[go.Scatter]:
+def _marks(rows: Sequence[ScheduleRow]) -> Iterator[Trace]:
     """Signs beside the rows that break a rule or are locked, so that colour is not the only cue."""
     broken = [(i, row.end + 600, row.violations) for i, row in enumerate(rows) if row.violation_count]
     locked = [(i, row.start - 600, ["Locked"]) for i, row in enumerate(rows) if getattr(row, "locked", False)]
@@ -239,13 +243,14 @@ def _marks(rows: Sequence[ScheduleRow]) -> Iterator[go.Scatter]:
         ("Locked", locked, "diamond", style.INK),
     ):
         if marks:
-            yield go.Scatter(
-                name=name,
-                mode="markers",
-                x=[time for _, time, _ in marks],
-                y=[row for row, _, _ in marks],
-                hovertext=["<br>".join(map(label, sentences[:5])) for _, _, sentences in marks],
-                hoverinfo="text",
-                marker={"symbol": symbol, "color": colour, "size": 9},
-                cliponaxis=False,
-            )
+            yield {
+                "type": "scatter",
+                "name": name,
+                "mode": "markers",
+                "x": [time for _, time, _ in marks],
+                "y": [row for row, _, _ in marks],
+                "hovertext": ["<br>".join(map(label, sentences[:5])) for _, _, sentences in marks],
+                "hoverinfo": "text",
+                "marker": {"symbol": symbol, "color": colour, "size": 9},
+                "cliponaxis": False,
+            }

@@ -42,13 +42,18 @@ def time_axis(start: int, end: int, **options: Any) -> dict[str, Any]:
     }
 
 
-def figure(traces: Iterable[Any], *, height: int = 300, **layout: Any) -> Figure:
+def layout_of(*, height: int = 300, **layout: Any) -> dict[str, Any]:
     defaults = {
-        "template": go.layout.Template(),
+        "template": {},
         "height": height,
         "font": {"family": FONT, "size": 12, "color": INK},
         "margin": {"l": 8, "r": 16, "t": 36, "b": 8},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": INK}, "namelength": -1},
     }
-    return go.Figure(list(traces), defaults | layout).to_dict()
+    return defaults | layout
+
+
+def figure(traces: Iterable[Any], *, height: int = 300, **layout: Any) -> Figure:
+    plain = {"template": go.layout.Template()}
+    return go.Figure(list(traces), layout_of(height=height, **plain | layout)).to_dict()

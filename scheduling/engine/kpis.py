@@ -5,7 +5,7 @@ from typing import NamedTuple
 from .blocks.figures import block_figures
 from .pay import PaidTime, paid_time, platform_time
 from .problem import Problem
-from .punctuality.replay import replay
+from .punctuality.replay import Replay, replay
 from .schedule import Schedule
 from .spec import MINUTE
 from .validate import Assessment
@@ -64,12 +64,16 @@ KPIS = (
 )
 
 
-def kpis(problem: Problem, schedule: Schedule, assessment: Assessment) -> dict[str, float]:
-    """A value for each of `KPIS`."""
-    return block_figures(problem, schedule.blocks) | duty_figures(problem, assessment)
+def kpis(
+    problem: Problem, schedule: Schedule, assessment: Assessment, replayed: Replay | None = None
+) -> dict[str, float]:
+    """A value for each of `KPIS`. `replayed` spares a caller that has the schedule's replay a second one."""
+    return block_figures(problem, schedule.blocks) | duty_figures(problem, assessment, replayed)
 
 
-def duty_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
+def duty_figures(
+    problem: Problem, assessment: Assessment, replayed: Replay | None = None
+) -> dict[str, float]:
     """Active time, regular breaks and long breaks do not overlap, and add up to the total time.
 
     The paper calls the first working time, hence its key. Here that name is for what the rules count as work.
@@ -99,7 +103,7 @@ def duty_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:
         - len(in_blocks),
         "violations": len(assessment.violations),
         "cost": round(assessment.cost, 2),
-    } | replay(problem, assessment).figures
+    } | (replayed or replay(problem, assessment)).figures
 
 
 def _pay_figures(problem: Problem, assessment: Assessment) -> dict[str, float]:

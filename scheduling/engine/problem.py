@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from .punctuality.running import RunningTimes
 from .rules import Rules
 from .signing import SigningPlaces
 from .travel import Travel
+
+if TYPE_CHECKING:
+    from .blocks.operation import Operation
 
 _DEFAULT_STOP_RULES = StopRules(id="")
 
@@ -107,6 +110,12 @@ class Problem:
         from .punctuality.days import sample_days  # which needs the types of this module
 
         return sample_days(self.trips, self.running)
+
+    @cached_property
+    def operation(self) -> "Operation":
+        from .blocks.operation import Operation  # likewise
+
+        return Operation(self)
 
     @cached_property
     def _stop_rules(self) -> dict[str, StopRules]:

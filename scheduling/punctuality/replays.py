@@ -19,9 +19,10 @@ def _afresh(scenario: Scenario) -> dict[str, Any]:
     def run() -> dict[str, Any]:
         problem, schedule = store.load_problem(scenario), store.load_schedule(scenario)
         assessment = engine.assess(problem, schedule)
+        replayed = engine.replay(problem, assessment)
         return {
-            "kpis": engine.kpis(problem, schedule, assessment),
-            "ranking": ranking_of(engine.replay(problem, assessment)),
+            "kpis": engine.kpis(problem, schedule, assessment, replayed),
+            "ranking": ranking_of(replayed),
             "lateness_price": price_of_lateness(problem, assessment, scenario.settings),
         }
 

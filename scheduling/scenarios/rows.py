@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -105,7 +106,7 @@ def duty_row(
 
 def profile(spans: Iterable[tuple[int, int]]) -> list[list[int]]:
     """How many of the spans are under way, as [time, count] at every five minutes."""
-    edges = np.sort(np.array(list(spans), dtype=np.int64).reshape(-1, 2), axis=0)
+    edges = np.sort(np.fromiter(chain.from_iterable(spans), np.int64).reshape(-1, 2), axis=0)
     if not len(edges):
         return []
     first = edges[0, 0] // PROFILE_STEP * PROFILE_STEP
@@ -146,6 +147,14 @@ def line_names(modes: Mapping[str, str], lines: Mapping[str, LineRecord]) -> lis
 def block_details(
     problem: Problem, blocks: Sequence[engine.Block], lines: Mapping[str, LineRecord]
 ) -> dict[str, Any]:
+    return vehicle_details(problem, blocks) | {
+        "lines": line_names({trip.line: trip.mode for trip in problem.trips}, lines),
+        "trips_under_way": profile((trip.start, trip.end) for trip in problem.trips),
+    }
+
+
+def vehicle_details(problem: Problem, blocks: Sequence[engine.Block]) -> dict[str, Any]:
+    """Those that an edit of blocks can change."""
     occupancy = charger_occupancy(problem, blocks)
     events = [event for block in blocks for event in block.events]
     places = {event.origin for event in events} | {event.destination for event in events}
@@ -156,7 +165,6 @@ def block_details(
         names[depot.place] = name if "depot" in name.casefold() else f"{name} (depot)"
     return {
         "places": names,
-        "lines": line_names({trip.line: trip.mode for trip in problem.trips}, lines),
         "batteries": {
             kind.id: {"size": kind.battery_kwh, "reserve": kind.reserve_kwh}
             for kind in problem.network.vehicle_types
@@ -168,7 +176,6 @@ def block_details(
             for charger in problem.network.chargers
         ],
         "power": [[load.time, load.kw] for load in total_load(problem, blocks)],
-        "trips_under_way": profile((trip.start, trip.end) for trip in problem.trips),
         "vehicles_out": profile(span for block in blocks for span in _spans_in_service(block)),
     }
 

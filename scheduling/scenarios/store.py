@@ -12,7 +12,18 @@ from django.db.models import Max
 from operators_site import __version__
 from operators_site.storage.blobs import keep
 from scheduling import engine
-from scheduling.engine import Assessment, Network, Problem, Result, Schedule, Settings, TaskId, storage
+from scheduling.engine import (
+    Assessment,
+    Event,
+    Kind,
+    Network,
+    Problem,
+    Result,
+    Schedule,
+    Settings,
+    TaskId,
+    storage,
+)
 from scheduling.engine.blocks.figures import block_figures
 from scheduling.engine.kpis import duty_figures
 from scheduling.models import Action, Block, Conflict, Duty, FrozenInput, Plan, Scenario, State, TrailEntry
@@ -94,8 +105,8 @@ def load_problem(scenario: Scenario) -> Problem:
 
 def load_blocks(scenario: Scenario) -> tuple[engine.Block, ...]:
     return tuple(
-        engine.Block(row.code, tuple(step.event for step in row.steps), row.depot, row.vehicle_type)
-        for row in scenario.blocks.only("scenario", "code", "events", "depot", "vehicle_type")
+        engine.Block(code, tuple(Event(Kind(kind), *rest) for _, kind, *rest in events), *vehicle)
+        for code, events, *vehicle in scenario.blocks.values_list("code", "events", "depot", "vehicle_type")
     )
 
 
@@ -194,12 +205,13 @@ def save_schedule(
     for row in blocks:
         row.locked = row.code in locked_blocks
     duties = _duty_rows(scenario, problem, enumerate(schedule.duties), assessment, locked)
+    replayed = engine.replay(problem, assessment)
     summary = {
-        "kpis": engine.kpis(problem, schedule, assessment),
+        "kpis": engine.kpis(problem, schedule, assessment, replayed),
         "violations": _findings(assessment),
         "details": rows.block_details(problem, schedule.blocks, load_places(scenario.timetable)[1])
         | rows.duty_details(problem, assessment, scenario.settings)
-        | {"ranking": ranking_of(engine.replay(problem, assessment))}
+        | {"ranking": ranking_of(replayed)}
         | JUDGED,
     }
     with transaction.atomic():
@@ -246,7 +258,7 @@ def save_blocks(
         if block.id in changed
     )
     scenario.kpis |= block_figures(problem, blocks)
-    scenario.details |= rows.block_details(problem, blocks, {}) | {"lines": scenario.details["lines"]}
+    scenario.details |= rows.vehicle_details(problem, blocks)
 
 
 def save_duties(
@@ -255,6 +267,7 @@ def save_duties(
     assessment: Assessment,
     changed: Sequence[engine.Duty],
     removed: Collection[str] = (),
+    replayed: engine.Replay | None = None,
 ) -> None:
     """Rewrite a few duties on unchanged blocks. `assessment` is of the whole schedule after the change."""
     details = scenario.details | rows.duty_details(problem, assessment, scenario.settings) | JUDGED
@@ -264,7 +277,7 @@ def save_duties(
     with transaction.atomic():
         next_revision(
             scenario,
-            kpis=scenario.kpis | duty_figures(problem, assessment),
+            kpis=scenario.kpis | duty_figures(problem, assessment, replayed),
             violations=_findings(assessment),
             details=details,
         )

@@ -12,7 +12,7 @@ from scheduling.engine.editing.edits import Edit, EditError
 from scheduling.models import Conflict, Scenario
 from scheduling.scenarios import jobs
 from scheduling.scenarios.filters import RowFilter
-from scheduling.workbench.block_actions import BLOCK_ACTIONS, act_on_blocks
+from scheduling.workbench.block_actions import BLOCK_ACTIONS, act_on_blocks, following_trips
 from scheduling.workbench.history import Editor
 from scheduling.workbench.jobs import start_reoptimising
 from scheduling.workbench.selection import changed, selecting, selection_in, stretch_named
@@ -61,6 +61,8 @@ def perform(scenario: Scenario, user: User, query: QueryDict, data: QueryDict) -
         start_reoptimising(editor, given["seconds"])
         return changed(query, duty=None, work=None, target=None)
     (editor.undo if action == "undo" else editor.redo)()
+    if "block" in query:
+        return following_trips(editor.draft, query)
     return _following(editor.draft, query)
 
 

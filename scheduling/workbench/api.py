@@ -22,6 +22,7 @@ from scheduling.workbench import drafts, jobs
 from scheduling.workbench import serializers as shapes
 from scheduling.workbench.actions import perform
 from scheduling.workbench.block_actions import picked_trips
+from scheduling.workbench.difference import Difference
 from scheduling.workbench.forms import RejudgeForm
 from scheduling.workbench.selection import selection_in
 from timetables.api.common import valid
@@ -85,7 +86,7 @@ class WorkbenchViewSet(ScopedViewSet[Scenario]):
             return Response([shapes.block_option_data(option) for option in found])
         if (selection := selection_in(draft, query)) is None:
             raise Refused("There is no such work. Give a block, a duty, or work without a driver.")
-        adviser, piece = Adviser(draft), selection.piece
+        adviser, piece = Adviser(draft, scenario.minute_price), selection.piece
         options = (
             adviser.with_duty(piece, target)
             if target
@@ -112,6 +113,22 @@ class WorkbenchViewSet(ScopedViewSet[Scenario]):
         entries: Any = self.get_object().edits.defer("change")
         page: Any = self.paginate_queryset(entries)
         return self.get_paginated_response(shapes.EntrySerializer(page, many=True).data)
+
+    @extend_schema(
+        parameters=[shapes.DifferenceQuerySerializer],
+        responses={200: shapes.DifferenceSerializer(many=True), 409: RefusalSerializer},
+    )
+    @action(detail=True)
+    def difference(self, request: ApiRequest, pk: str) -> Response:
+        """What became of the duties, or the blocks, of an earlier scenario in this one."""
+        after, given = self.get_object(), valid(shapes.DifferenceQuerySerializer(data=request.query_params))
+        before = self.get_queryset().filter(pk__in=[given.get("before", after.parent_id)]).first()
+        if before is None or not before.has_schedule:
+            raise serializers.ValidationError({"before": ["Name one of your scenarios that has a schedule."]})
+        found = Difference(before, after, given["of"])
+        pairs: Any = found.showing(given["show"])
+        page: Any = self.paginate_queryset(pairs)
+        return self.get_paginated_response(shapes.DifferenceSerializer(found.lines(page)[1], many=True).data)
 
     @extend_schema(request=shapes.RejudgeSerializer, responses=CREATED)
     @action(detail=True, methods=["post"])

@@ -15,6 +15,7 @@ from scheduling.models import Duty, Scenario
 from scheduling.scenarios.filters import RowFilter
 from scheduling.workbench import history
 from scheduling.workbench.chart import COLOURINGS, bench_gantt, legend_of
+from scheduling.workbench.drafts import is_at_hand
 from scheduling.workbench.jobs import search_seconds
 from scheduling.workbench.models import Entry
 from scheduling.workbench.selection import changed, selection_in, work_of
@@ -42,27 +43,8 @@ class Offer(NamedTuple):
     address: str  # shows the target on the chart
 
 
-class Frame:
-    """What the pages of duties and of blocks share: the address, the history and re-optimising."""
-
-    def __init__(self, scenario: Scenario, query: QueryDict) -> None:
-        self.scenario, self.query = scenario, changed(query)
-        self.entries: list[Entry] = list(scenario.edits.defer("change")[:LATEST_ENTRIES])
-        self.undo, self.redo = history.next_undo(scenario), history.next_redo(scenario)
-        self.locked = scenario.duties.filter(locked=True).count()
-        self.unlocked = int(scenario.kpis["duties"]) - self.locked
-        self.search_seconds = search_seconds(self.unlocked)
-
-    def address(self, **values: str | None) -> str:
-        return f"?{changed(self.query, **values).urlencode()}"
-
-    @property
-    def here(self) -> str:
-        return self.address()
-
-
 class Window(NamedTuple):
-    """The duties that the chart has scrolled to. Only those are drawn, so any number stays quick."""
+    """The rows that the chart has scrolled to. Only those are drawn, so any number stays quick."""
 
     first: int  # counted from 1
     last: int
@@ -82,26 +64,45 @@ class Window(NamedTuple):
         return max(1, self.found - PAGE_SIZE + 1)
 
 
-class Bench(Frame):
-    """Without a `draft` the page shows the stored rows alone, and then asks for the rest."""
+class Frame:
+    """What the pages of duties and of blocks share: the address, scrolling, the history and re-optimising.
+
+    Without a `draft` a page shows the stored rows alone, and then asks for the rest.
+    """
+
+    of_blocks = False
+    route, act_route = "workbench:edit", "workbench:act"
+    picking: tuple[str, ...] = ("duty", "work", "target")  # the parts of the address that name the selection
 
     def __init__(self, scenario: Scenario, query: QueryDict, draft: Draft | None) -> None:
-        self.draft = draft
-        self.selection = draft and selection_in(draft, query)
-        if draft and not self.selection and query.get("duty") in draft.reports:
-            query = changed(query, work=None)
-            self.selection = selection_in(draft, query)
-        super().__init__(scenario, query)
-        self.filter = RowFilter(query, scenario)
-        self.window = Window.at(query, self.filter.duties().count())
-        self.colour = query.get("colour", "") if query.get("colour") in COLOURINGS else ""
-        self.colourings = COLOURINGS
+        self.scenario, self.query, self.draft = scenario, changed(query), draft
+        self.entries: list[Entry] = list(scenario.edits.defer("change")[:LATEST_ENTRIES])
+        self.undo, self.redo = history.next_undo(scenario), history.next_redo(scenario)
+        self.locked = scenario.duties.filter(locked=True).count()
+        self.unlocked = int(scenario.kpis["duties"]) - self.locked
+        self.search_seconds = search_seconds(self.unlocked)
+        self.filter = RowFilter(query, scenario, of_blocks=self.of_blocks)
+        self.window = Window.at(
+            query, (self.filter.blocks() if self.of_blocks else self.filter.duties()).count()
+        )
+
+    @classmethod
+    def is_quick(cls, scenario: Scenario) -> bool:
+        """Whether the whole page can be drawn at once."""
+        return is_at_hand(scenario)
+
+    def address(self, **values: str | None) -> str:
+        return f"?{changed(self.query, **values).urlencode()}"
+
+    @property
+    def here(self) -> str:
+        return self.address()
 
     @property
     def addresses(self) -> dict[str, str]:
         return {
-            "nothing": self.address(duty=None, work=None, target=None, more=None),
-            "whole": self.address(work=None, more=None),
+            "nothing": self.address(**dict.fromkeys([*self.picking, "more"])),
+            "whole": self.address(work=None, first=None, last=None, more=None),
             "more": self.address(more="1"),
             "no_target": self.address(target=None),
             "unfiltered": self.address(**dict.fromkeys([*self.filter.fields, "page", "row"])),
@@ -111,13 +112,34 @@ class Bench(Frame):
 
     @property
     def picked_fields(self) -> list[tuple[str, Any]]:
-        return [
-            (name, self.query[name]) for name in ("duty", "work", "target", "colour") if name in self.query
-        ]
+        return [(name, self.query[name]) for name in (*self.picking, "colour") if name in self.query]
+
+    @property
+    def legend(self) -> list[tuple[str, str, str]]:
+        return legend_of(self._figure)
+
+    @property
+    def figure(self) -> str:
+        return json.dumps(self._figure, separators=(",", ":"))
+
+    @cached_property
+    def _figure(self) -> Figure:
+        raise NotImplementedError
 
     @property
     def all_but_target(self) -> list[tuple[str, Any]]:
-        return [(name, value) for name, value in self.query.items() if name != "target"]
+        return [(name, value) for name, value in self.query.items() if name not in ("target", "more")]
+
+
+class Bench(Frame):
+    def __init__(self, scenario: Scenario, query: QueryDict, draft: Draft | None) -> None:
+        self.selection = draft and selection_in(draft, query)
+        if draft and not self.selection and query.get("duty") in draft.reports:
+            query = changed(query, work=None)
+            self.selection = selection_in(draft, query)
+        super().__init__(scenario, query, draft)
+        self.colour = query.get("colour", "") if query.get("colour") in COLOURINGS else ""
+        self.colourings = COLOURINGS
 
     @cached_property
     def _rows(self) -> dict[str, Duty]:
@@ -216,7 +238,7 @@ class Bench(Frame):
     @cached_property
     def _adviser(self) -> Adviser:
         assert self.draft
-        return Adviser(self.draft)
+        return Adviser(self.draft, self.scenario.minute_price)
 
     @cached_property
     def _takers(self) -> list[Option]:
@@ -264,14 +286,6 @@ class Bench(Frame):
             action = "swap" if option.back else "move"
             offers.append(Offer(action, option, back, strip, self.address(target=option.target)))
         return offers
-
-    @property
-    def legend(self) -> list[tuple[str, str, str]]:
-        return legend_of(self._figure)
-
-    @property
-    def figure(self) -> str:
-        return json.dumps(self._figure, separators=(",", ":"))
 
     @cached_property
     def _figure(self) -> Figure:

@@ -28,8 +28,15 @@ def act_on_blocks(editor: Editor, query: QueryDict, given: dict[str, Any]) -> Qu
         editor.lock_block(picked.block, locked=given["do"] == "lock_block")
         return query
     editor.edit_blocks(_edit(editor, picked, given))
-    now = editor.draft.assessment.tasks[TaskId(picked.trip_ids[0])]
-    return changed(query, block=now.block.id, first=picked.trip_ids[0], last=picked.trip_ids[-1], target=None)
+    return following_trips(editor.draft, changed(query, first=picked.trip_ids[0], last=picked.trip_ids[-1]))
+
+
+def following_trips(draft: Draft, query: QueryDict) -> QueryDict:
+    """The picked trips stay picked, in whichever block has them now, beside the one that they have left."""
+    task, was = draft.assessment.tasks.get(TaskId(query.get("first", ""))), query.get("block", "")
+    if task is None or task.block.id == was:
+        return query
+    return changed(query, block=task.block.id, target=was if was in draft.block_by_id else None, more=None)
 
 
 def _edit(editor: Editor, picked: Stretch, given: dict[str, Any]) -> BlockEdit:

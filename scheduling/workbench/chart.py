@@ -1,19 +1,21 @@
-"""The duties' Gantt chart, with what editing adds: work without a driver, and the selection."""
+"""The Gantt charts, with what editing adds: work without a driver, and the selection."""
 
 import html
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from scheduling.charts import style
-from scheduling.charts.gantt import duty_gantt
+from scheduling.charts.gantt import block_gantt, duty_gantt
 from scheduling.charts.style import Figure
+from scheduling.engine import Kind, Trip
 from scheduling.engine.editing.draft import Draft, Piece
-from scheduling.models import Duty, Scenario, Step
+from scheduling.models import Block, Duty, Scenario, Step
 from scheduling.workbench.selection import work_of
 
 NO_DRIVER = "No driver"
 COLOURINGS = {"": "Activity", "line": "Line", "block": "Block", "type": "Duty type"}
-ROW_HEIGHT = 32
+ROW_HEIGHT, BLOCK_HEIGHT = 32, 26
+BROKEN, LOCKED = "#fdebe3", "#eef1f5"
 BAR_SHARE = 0.72  # of their usual thickness, which leaves room for the block's number above them
 TOP = 44  # pixels, for the toolbar and the times
 SIGNS = {"x": "✖", "diamond": "◆"}
@@ -36,11 +38,7 @@ def bench_gantt(
     duties = [*pinned, *listed]
     rows = [*(_unassigned_row(scenario, piece) for piece in unassigned), *duties]
     figure = duty_gantt(scenario, rows, trip=trip, group_of=_grouping(scenario, colour))
-    layout = figure["layout"]
-    layout["dragmode"] = False  # dragging moves work; the zoom is in the chart's toolbar
-    layout["showlegend"] = False  # it grows with what is shown, and rows would move under the pointer
-    layout["margin"] |= {"l": 72, "t": TOP}
-    layout["height"] = ROW_HEIGHT * (len(rows) + 1) + TOP
+    layout = _fit_for_editing(figure, ROW_HEIGHT * (len(rows) + 1))
     for trace in figure["data"]:
         if "width" in trace:
             trace["width"] *= BAR_SHARE
@@ -64,18 +62,62 @@ def bench_gantt(
     shapes = layout["shapes"] = []
     for index, (row, owner, own) in enumerate(zip(rows, owners, pieces, strict=True)):
         if owner is None or row.violation_count:
-            shapes.append(_band(index, "#fdebe3"))
+            shapes.append(_band(index, BROKEN))
         elif owner == target or owner in takers:
             shapes.append(_band(index, "#fff3d6" if owner == target else "#e0f4ee"))
         elif row.locked:
-            shapes.append(_band(index, "#eef1f5"))
+            shapes.append(_band(index, LOCKED))
         if picked and picked.duty == owner and any(picked.tasks[0] in piece.tasks for piece in own):
             shapes += outline(index, picked.start, picked.end)
             layout["meta"]["picked"] = {"row": index, "piece": [picked.start, picked.end]}
-    if above := len(rows) - len(listed):
-        rule = {"type": "line", "y0": above - 0.5, "y1": above - 0.5}
-        shapes.append(_band(0, "") | rule | {"line": {"color": style.GREY, "width": 1, "dash": "dot"}})
+    shapes += _rule_below(len(rows) - len(listed))
     return figure
+
+
+def blocks_gantt(
+    scenario: Scenario,
+    pinned: Sequence[Block],
+    listed: Sequence[Block],
+    picked: Sequence[Trip],
+    trip: str = "",
+) -> Figure:
+    """The first of the `pinned` blocks has the `picked` trips. To the script, each trip is a piece."""
+    rows = [*pinned, *(row for row in listed if row not in pinned)]
+    figure = block_gantt(scenario, rows, trip=trip)
+    layout = _fit_for_editing(figure, BLOCK_HEIGHT * (len(rows) + 1))
+    trips = ([event for _, event in row.steps if event.kind == Kind.TRIP] for row in rows)
+    layout["meta"] = {
+        "rows": [
+            {"block": row.code, "pieces": [[event.start, event.end, event.trip_id] for event in own]}
+            for row, own in zip(rows, trips, strict=True)
+        ],
+        "listed": [row.code for row in listed],
+    }
+    layout["shapes"] = [
+        _band(index, BROKEN if row.violation_count else LOCKED)
+        for index, row in enumerate(rows)
+        if row.violation_count or row.locked
+    ] + _rule_below(len(pinned))
+    if picked:
+        layout["shapes"] += outline(0, picked[0].start, picked[-1].end)
+        layout["meta"]["picked"] = {"row": 0, "piece": [picked[0].start, picked[-1].end]}
+    return figure
+
+
+def _fit_for_editing(figure: Figure, height: int) -> dict[str, Any]:
+    layout = figure["layout"]
+    layout["dragmode"] = False  # dragging moves work; the zoom is in the chart's toolbar
+    layout["showlegend"] = False  # it grows with what is shown, and rows would move under the pointer
+    layout["margin"] |= {"l": 72, "t": TOP}
+    layout["height"] = height + TOP
+    return layout
+
+
+def _rule_below(pinned: int) -> list[dict[str, Any]]:
+    rule = {"type": "line", "y0": pinned - 0.5, "y1": pinned - 0.5}
+    return (
+        [_band(0, "") | rule | {"line": {"color": style.GREY, "width": 1, "dash": "dot"}}] if pinned else []
+    )
 
 
 def _grouping(scenario: Scenario, colour: str) -> Callable[[Duty, Step], str] | None:

@@ -51,6 +51,10 @@ class Difference:
         self.pairs = difference(_outlines(self._before), _outlines(self._after))
         self.counts = Counter(pair.fate for pair in self.pairs)
 
+    def showing(self, fate: str = "") -> list[Pair]:
+        """Those of one fate, or all that differ."""
+        return [pair for pair in self.pairs if (pair.fate == fate if fate else pair.fate != Fate.SAME)]
+
     def lines(self, pairs: Sequence[Pair]) -> tuple[Scale, list[Line]]:
         sides = [(self._before.get(pair.before or ""), self._after.get(pair.after or "")) for pair in pairs]
         rows = [row for side in sides for row in side if row and row.runs]
@@ -60,25 +64,24 @@ class Difference:
 
 def _rows(scenario: Scenario, kind: str, by_id: bool) -> dict[str, Row]:
     frame = {"changes": "Vehicle changes"} if kind == "duties" else {"depot": "Depot", "vehicle_type": "Type"}
-    stored = getattr(scenario, kind).only("scenario", "code", "start", "end", "events", *frame)
+    names = {"depot": scenario.fleet["depots"], "vehicle_type": scenario.fleet["vehicle_types"]}
+    stored = getattr(scenario, kind).values_list("code", "start", "end", "events", *frame)
     place, line_name, rows = cache(scenario.name_of), cache(scenario.line_name), {}
-    for row in stored.iterator(100):
+    trip_kind = Kind.TRIP.value
+    for code, row_start, row_end, events, *values in stored.iterator(100):
         runs: list[Run] = []
         last_trip = None
-        for line, event in row.steps:
-            if event.kind != Kind.TRIP:
-                continue
-            if event.trip_id == last_trip and runs[-1].end == event.start:  # past a mid-trip relief point
-                runs[-1] = runs[-1]._replace(end=event.end, destination=place(event.destination))
+        for line, _, start, end, origin, destination, trip in (e[:7] for e in events if e[1] == trip_kind):
+            if trip == last_trip and runs[-1].end == start:  # past a mid-trip relief point
+                runs[-1] = runs[-1]._replace(end=end, destination=place(destination))
             else:
-                ends_at, trip = (
-                    (place(event.origin), place(event.destination)),
-                    event.trip_id if by_id else "",
-                )
-                runs.append(Run(line_name(line), event.start, event.end, *ends_at, trip))
-            last_trip = event.trip_id
-        others = {title: getattr(row, name) for name, title in frame.items()}
-        rows[row.code] = Row(row.code, row.start, row.end, tuple(runs), others)
+                runs.append(Run(line_name(line), start, end, place(origin), place(destination), trip * by_id))
+            last_trip = trip
+        others = {
+            title: names[name].get(value, value) if name in names else value
+            for (name, title), value in zip(frame.items(), values, strict=True)
+        }
+        rows[code] = Row(code, row_start, row_end, tuple(runs), others)
     return rows
 
 

@@ -3,8 +3,11 @@
 import gc
 import json
 from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import lru_cache
+from itertools import count, starmap
 from threading import Lock
 from uuid import UUID
 
@@ -12,16 +15,18 @@ from django.contrib.auth.models import User
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
-from scheduling.engine import Schedule, TaskId
+from scheduling.engine import Duty, Schedule, TaskId
 from scheduling.engine.editing.draft import Draft
 from scheduling.models import Origin, Scenario, State
 from scheduling.scenarios import store
 
 QUICK_TO_LOAD = 2_000  # trips
+LOADS_A_THAW = 10
 MOST_CACHED_TASKS = 60_000  # five large cities; the latest draft stays whatever its size
 
 _cached: OrderedDict[UUID, tuple[list[int], Draft]] = OrderedDict()
 _cache_lock = Lock()
+_loads = count(1)
 
 
 def create_draft(source: Scenario, user: User) -> Scenario:
@@ -61,14 +66,15 @@ def load_draft(scenario: Scenario) -> Draft:
     duties = {code: _tasks_in(text) for code, text, _ in rows}
     block_rows, (cached_rows, draft) = _block_rows(scenario), _cached.get(scenario.pk, ([], None))
     if draft is None or cached_rows != block_rows:
-        draft = Draft.of(store.load_problem(scenario), Schedule(store.load_blocks(scenario), ()))
-        draft = draft.after(duties)
-        if len(draft.tasks) > QUICK_TO_LOAD:
-            _spare_the_collector()
+        with _collector_spared() if scenario.kpis["trips"] > QUICK_TO_LOAD else nullcontext():
+            schedule = Schedule(store.load_blocks(scenario), tuple(starmap(Duty, duties.items())))
+            draft = Draft.of(store.load_problem(scenario), schedule).with_replay()
     if changes := draft.changes_to(duties):
-        draft = draft.after(changes)
+        draft = draft.after(changes).with_replay()
     locks = frozenset(code for code, _, locked in rows if locked)
-    draft = replace(draft, locked=locks, locked_blocks=frozenset(store.locked_blocks(scenario)))
+    block_locks = frozenset(store.locked_blocks(scenario))
+    if (locks, block_locks) != (draft.locked, draft.locked_blocks):
+        draft = replace(draft, locked=locks, locked_blocks=block_locks)
     return remember(scenario, draft, block_rows)
 
 
@@ -82,14 +88,22 @@ def _tasks_in(text: str) -> tuple[TaskId, ...]:
     return tuple(map(TaskId._make, json.loads(text)))
 
 
-def _spare_the_collector() -> None:
-    """A full collection would walk all of a large draft, and add 0.1 s to every few requests.
+@contextmanager
+def _collector_spared() -> Iterator[None]:
+    """Collections would walk all of a large draft again and again, while it is loaded and ever after.
 
-    A draft has no cycles, so it is freed when it leaves the cache, frozen or not.
+    A draft has no cycles, so it is freed when it leaves the cache, frozen or not. Whatever else is frozen
+    with it is looked at again after a few loads.
     """
-    gc.unfreeze()
+    if next(_loads) % LOADS_A_THAW == 0:
+        gc.unfreeze()
     gc.collect()
-    gc.freeze()
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def remember(scenario: Scenario, draft: Draft, block_rows: list[int] | None = None) -> Draft:

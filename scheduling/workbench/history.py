@@ -143,7 +143,7 @@ class Editor(Journal[Scenario]):
         if change.blocks_after:
             draft = self._save_blocks(change)
         elif change.after:
-            draft = draft.after(change.after)
+            draft = draft.after(change.after).with_replay()
             self._save_duties(draft, change.after, change.numbers)
         else:
             store.next_revision(scenario)
@@ -163,7 +163,7 @@ class Editor(Journal[Scenario]):
         scenario, blocks = self.scenario, change.blocks_after
         numbers = dict(scenario.blocks.values_list("code", "number")) | change.block_numbers
         order = sorted((code for code in numbers if blocks.get(code, True)), key=numbers.__getitem__)
-        draft = self.draft.after_blocks(blocks, change.after, order)
+        draft = self.draft.after_blocks(blocks, change.after, order).with_replay()
         store.save_blocks(scenario, draft.problem, draft.blocks, blocks, numbers, draft.assessment.violations)
         # A duty's row tells of its vehicles, so it changes with them even where its trips do not.
         on_board = {code: draft.duties[code] for code in draft.duties_on(blocks)}
@@ -173,7 +173,7 @@ class Editor(Journal[Scenario]):
     def _save_duties(self, draft: Draft, changes: Changes, numbers: dict[str, int]) -> None:
         scenario = self.scenario
         changed = [engine.Duty(code, tasks) for code, tasks in changes.items() if tasks]
-        store.save_duties(scenario, draft.problem, draft.assessment, changed, removed=changes)
+        store.save_duties(scenario, draft.problem, draft.assessment, changed, changes, draft.replayed)
         if back := [When(code=code, then=n) for code, n in numbers.items() if changes[code]]:
             scenario.duties.filter(code__in=numbers).update(number=Case(*back))
         if scenario.notes:  # they explain the schedule that a solve left

@@ -8,6 +8,7 @@ from operators_site.accounts.api import ScopedRelatedField
 from scheduling.api.serializers import ScenarioSerializer
 from scheduling.engine import PRESETS
 from scheduling.engine.editing.block_options import BlockOption
+from scheduling.engine.editing.difference import Fate
 from scheduling.engine.editing.draft import Draft, Piece
 from scheduling.engine.editing.options import Option
 from scheduling.models import Scenario
@@ -119,14 +120,20 @@ class OptionSerializer(MoveSerializer):
     faults = serializers.ListField(child=serializers.CharField())
     effect = serializers.DictField(
         child=serializers.FloatField(allow_null=True),
-        help_text="`cost` for duties. For blocks: `vehicles`, `empty_km`, `lowest_kwh`, `knock_on_minutes` "
+        help_text="For duties: `cost`, and `lateness_price` and `short_of_breaks_chance`, which are 0 unless "
+        "lateness is priced. For blocks: `vehicles`, `empty_km`, `lowest_kwh`, `knock_on_minutes` "
         "and `trips_without_driver`.",
     )
 
 
 def duty_option_data(draft: Draft, option: Option) -> dict[str, Any]:
     move = {"do": "swap", "back": work_of(draft, option.back)} if option.back else {"do": "move"}
-    found = {"text": option.edit.text, "faults": option.faults, "effect": {"cost": option.cost_change}}
+    effect = {
+        "cost": option.cost_change,
+        "lateness_price": round(option.lateness_change, 2),
+        "short_of_breaks_chance": round(option.short_chance, 3),
+    }
+    found = {"text": option.edit.text, "faults": option.faults, "effect": effect}
     return move | {"to": option.target or ""} | found
 
 
@@ -152,6 +159,41 @@ class EntrySerializer(serializers.ModelSerializer[Entry]):
 class EditedSerializer(Shape):
     scenario = ScenarioSerializer()
     entry = EntrySerializer(allow_null=True, help_text="The latest of its history.")
+
+
+class DifferenceQuerySerializer(Shape):
+    before = serializers.UUIDField(required=False, help_text="Left out: the scenario that it was made from.")
+    of = serializers.ChoiceField(["duties", "blocks"], default="duties")
+    show = serializers.ChoiceField(
+        [fate.value for fate in Fate], default="", help_text="Left out: all that differ."
+    )
+
+
+class ChangedTripSerializer(Shape):
+    trip_id = serializers.CharField(help_text="Empty across two timetables, whose ids need not agree.")
+    line = serializers.CharField()
+    start = serializers.IntegerField()
+    end = serializers.IntegerField()
+    origin = serializers.CharField()
+    destination = serializers.CharField()
+
+
+class SideSerializer(Shape):
+    id = serializers.CharField(source="code")
+    start = serializers.IntegerField()
+    end = serializers.IntegerField()
+    details = serializers.DictField(
+        source="frame", help_text="A duty's vehicle changes, or a block's depot and type."
+    )
+
+
+class DifferenceSerializer(Shape):
+    fate = serializers.CharField(help_text="changed, added, removed or same.")
+    before = SideSerializer(allow_null=True)
+    after = SideSerializer(allow_null=True)
+    lost = ChangedTripSerializer(many=True)
+    gained = ChangedTripSerializer(many=True)
+    retimed = ChangedTripSerializer(many=True, help_text="At their new times.")
 
 
 class RejudgeSerializer(Shape):

@@ -1,6 +1,9 @@
 from django.urls import path
 
-from scheduling.workbench.views import blocks, comparing, editing
+from scheduling.workbench.block_bench import BlockBench
+from scheduling.workbench.views import comparing, editing
+
+OF_BLOCKS = {"page": BlockBench}
 
 app_name = "workbench"
 urlpatterns = [
@@ -8,8 +11,8 @@ urlpatterns = [
     path("scenarios/<uuid:pk>/workbench/", editing.edit, name="edit"),
     path("scenarios/<uuid:pk>/workbench/act/", editing.act, name="act"),
     path("scenarios/<uuid:pk>/workbench/news/", editing.news, name="news"),
-    path("scenarios/<uuid:pk>/workbench/blocks/", blocks.edit_blocks, name="blocks"),
-    path("scenarios/<uuid:pk>/workbench/blocks/act/", blocks.act_on_blocks, name="act_on_blocks"),
+    path("scenarios/<uuid:pk>/workbench/blocks/", editing.edit, OF_BLOCKS, name="blocks"),
+    path("scenarios/<uuid:pk>/workbench/blocks/act/", editing.act, OF_BLOCKS, name="act_on_blocks"),
     path("scenarios/<uuid:pk>/rejudge/", comparing.rejudge, name="rejudge"),
     path("scenarios/<uuid:pk>/history/", editing.history, name="history"),
     path("scenarios/<uuid:pk>/repair/", comparing.repair, name="repair"),

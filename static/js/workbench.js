@@ -9,7 +9,8 @@
   const PIXELS_A_ROW = 32;
   const SCROLL_PAUSE = 60; // ms
   const NEAR = 1800; // seconds from a piece within which a click still picks it
-  const SHORTCUTS = { g: "#gantt", f: "#work-from", m: ".offer button", "/": "#id_q" };
+  const OFFERS = ":is(.offer, .block-offer) button";
+  const SHORTCUTS = { g: "#gantt", f: "#work-from", m: OFFERS, "/": "#id_q" };
 
   const rows = () => chart.layout?.meta?.rows ?? [];
 
@@ -21,7 +22,12 @@
 
   const send = (verb, path, values) => htmx.ajax(verb, path, { source: bench, swap: "none", values });
   const show = (changes) => send("GET", location.pathname + query(changes));
-  const picking = (row, piece) => ({ duty: row.duty, work: piece?.[2], target: null, more: null });
+
+  // A block's pieces are its trips, and one is picked with the rest of the day unless it names a last.
+  function picking(row, piece) {
+    const picked = row.block ? { block: row.block, first: piece?.[2], last: piece?.[3] } : { duty: row.duty, work: piece?.[2] };
+    return { ...picked, target: null, more: null };
+  }
 
   // The pointer
 
@@ -60,7 +66,10 @@
   function grabbed({ index, row, time, piece }) {
     const picked = chart.layout.meta.picked;
     const isPicked = picked?.row === index && picked.piece[0] <= time && time <= picked.piece[1];
-    const work = new URLSearchParams(location.search).get("work");
+    const address = new URLSearchParams(location.search);
+    const work = address.get("work");
+    if (row.block && isPicked) return { row, piece: [...picked.piece, address.get("first"), address.get("last")] };
+    if (row.block) return { row, piece: [piece[0], row.pieces.at(-1)[1], piece[2]] };
     return { row, piece: isPicked && work ? [...picked.piece, work] : piece };
   }
 
@@ -77,13 +86,14 @@
     const top = (over ? area.yOf(over.index) : event.clientY) - area.rowHeight / 2;
     const [left, right] = [area.xOf(piece[0]), area.xOf(piece[1])];
     overlay("drag-row", area.box.left, top, over ? area.box.width : 0, area.rowHeight);
-    overlay("drag-ghost", left, top, right - left, area.rowHeight).textContent = over ? `→ ${over.row.duty ?? "No driver"}` : "";
+    overlay("drag-ghost", left, top, right - left, area.rowHeight).textContent = over ? `→ ${over.row.block ?? over.row.duty ?? "No driver"}` : "";
   }
 
   // Where the other duty is busy at that time, the panel offers the swaps and nothing is changed yet.
   function drop({ row, piece }, onto) {
-    if (!onto || onto.row.duty === row.duty) return;
     const picked = picking(row, piece);
+    if (onto && row.block && onto.row.block !== row.block) return show({ ...picked, target: onto.row.block });
+    if (!onto || onto.row.duty === row.duty) return;
     const clashes = onto.row.pieces.some(([start, end]) => start < piece[1] && piece[0] < end);
     if (onto.row.duty !== null && clashes) return show({ ...picked, target: onto.row.duty });
     const form = document.getElementById("bench-form");
@@ -138,9 +148,16 @@
 
   // The keyboard
 
+  // The picked block stands at the top, so its neighbours are looked up in the list.
+  function blockBeside(down) {
+    const { listed } = chart.layout.meta;
+    const name = listed[listed.indexOf(rows()[0].block) + down];
+    return rows().find((row) => row.block === name);
+  }
+
   function step(down, right) {
     const picked = chart.layout?.meta?.picked;
-    const row = rows()[picked ? picked.row + down : 0];
+    const row = picked && rows()[0].block && down ? blockBeside(down) : rows()[picked ? picked.row + down : 0];
     if (!row) return document.getElementById(down > 0 ? "next-page" : "previous-page")?.click();
     const { piece } = nearest(row, picked ? picked.piece[0] + 1 : 0);
     show(picking(row, row.pieces[row.pieces.indexOf(piece) + (picked ? right : 0)] ?? piece));
@@ -155,8 +172,8 @@
       return button && (() => document.getElementById(button).click());
     }
     if (arrow && target === chart) return () => step(...arrow);
-    if (arrow?.[0] && target.matches(".offer button")) {
-      const buttons = [...bench.querySelectorAll(".offer button")];
+    if (arrow?.[0] && target.matches(OFFERS)) {
+      const buttons = [...bench.querySelectorAll(OFFERS)];
       return () => buttons[buttons.indexOf(target) + arrow[0]]?.focus();
     }
     if (key === "Escape" && !target.closest("details")) return () => document.getElementById("unpick")?.click();

@@ -29,7 +29,7 @@ def place_of(page, duty, minute):
     box = page.locator("#gantt .nsewdrag").bounding_box()
     layout = page.evaluate("document.getElementById('gantt').layout")
     (left, right), (bottom, top) = layout["xaxis"]["range"], layout["yaxis"]["range"]
-    row = [row["duty"] for row in layout["meta"]["rows"]].index(duty)
+    row = [row.get("block") or row["duty"] for row in layout["meta"]["rows"]].index(duty)
     return (
         box["x"] + box["width"] * (60 * minute - left) / (right - left),
         box["y"] + box["height"] * (row - top) / (bottom - top),

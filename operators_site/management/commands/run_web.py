@@ -1,4 +1,6 @@
+import gc
 from argparse import ArgumentParser
+from importlib import import_module
 from typing import Any
 
 import waitress
@@ -6,9 +8,18 @@ from django.conf import settings
 from django.core.management.base import BaseCommand
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
+from django.urls import reverse
 
 from operators_site.jobs.processes import die_with_parent
 from timetables.readers import LIMITS
+
+
+def _load_ahead() -> None:
+    """What the first pages would otherwise wait for. It stays for good, so no collection need walk it."""
+    reverse("health")  # imports every view, and indexes the routes
+    import_module("scipy.special")  # for replays
+    gc.collect()
+    gc.freeze()
 
 
 class Command(BaseCommand):
@@ -29,8 +40,10 @@ class Command(BaseCommand):
                 "trusted_proxy": settings.PROXY,
                 "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
             }
+        application = get_wsgi_application()
+        _load_ahead()
         waitress.serve(
-            get_wsgi_application(),
+            application,
             host=host,
             port=port,
             threads=8,

@@ -9,12 +9,12 @@ from ..roads import times_between
 from ..schedule import Block, clock
 from ..travel import UNKNOWN
 from .checks import block_violations
-from .operation import LONGEST_PULL, Operation, listed, most_at_once
+from .operation import LONGEST_PULL, listed, most_at_once
 from .tables import NONE, Model
 
 
 def check_types(problem: Problem) -> None:
-    operation = Operation(problem)
+    operation = problem.operation
     for trip in problem.trips:
         if not operation.types_for(trip):
             raise SolveError(

@@ -13,7 +13,7 @@ from .operation import LONGEST_PULL, Operation, listed, most_at_once, time_out
 
 
 def block_violations(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
-    operation = Operation(problem)
+    operation = problem.operation
     yield from _cover(problem, blocks)
     for block in blocks:
         yield from violations_of_block(problem, operation, block)
@@ -65,7 +65,7 @@ def link_violations(
 
 def block_warnings(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
     """What is allowed only because the timetable does it, and links of the timetable that none can keep."""
-    operation = Operation(problem)
+    operation = problem.operation
     for trip in problem.trips:
         if trip.continues_as in problem.trip_by_id and trip.id not in operation.linked_next:
             found = (

@@ -48,7 +48,7 @@ def for_ordinary_day(operation: Operation, block: Block) -> Block:
 
 
 def cold_day_notes(problem: Problem, blocks: Sequence[Block], settings: BlockSettings) -> Iterator[str]:
-    operation = Operation(problem)
+    operation = problem.operation
     electric = [block for block in blocks if operation.is_electric(block)]
     failing = []
     for block in electric:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from ..problem import Problem
 from ..schedule import MOVES, Block, Kind
 from ..spec import DAY_SECONDS, MINUTE
-from .operation import operation_of
 
 Use = tuple[int, int, int, float]  # start, end, points, kW
 
@@ -26,7 +25,7 @@ class Load(NamedTuple):
 
 
 def block_figures(problem: Problem, blocks: Sequence[Block]) -> dict[str, float]:
-    operation = operation_of(problem)
+    operation = problem.operation
     energy = sum(
         event.km * operation.types[block.vehicle_type].kwh_per_km
         for block in blocks
@@ -70,7 +69,7 @@ def _uses(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[Use]]:
     """By charger. Set-up takes a point, but draws no power."""
     chargers = {charger.id: charger for charger in problem.network.chargers}
     uses: dict[str, list[Use]] = defaultdict(list)
-    for block in blocks:
+    for block in blocks if chargers else ():
         for event in block.events:
             if event.kind == Kind.CHARGE and (charger := chargers.get(event.charger)):
                 flowing = min(event.start + charger.setup * MINUTE, event.end)

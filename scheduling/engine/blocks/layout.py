@@ -1,7 +1,6 @@
 """Blocks whose trips, depot and type a planner has chosen, given their empty runs and charging."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,9 +25,8 @@ def lay_out(
 ) -> list[Block]:
     """Charging is fitted around that of the `others`. Raises SolveError."""
     trips = tuple(problem.trip_by_id[trip] for outline in outlines.values() for trip in outline.trip_ids)
-    part = replace(problem, trips=trips)
-    vars(part).update(places=problem.places, travel=problem.travel)  # they do not depend on the trips
-    model = build_model(part, settings)
+    unpriced = settings.model_copy(update={"price_line_changes": False})  # the links are already chosen
+    model = build_model(problem, unpriced, only=trips)
     numbers = {trip.id: number for number, trip in enumerate(model.trips)}
     groups = {
         (mode, depot.id if depot else "", kind.id if kind else ""): number
@@ -45,8 +43,10 @@ def lay_out(
     usage = np.zeros((len(chargers), DAY_MINUTES), np.int64)
     if model.tables.groups["usable_kwh"][chosen].any():
         for event in (event for block in others for event in block.events if event.kind == Kind.CHARGE):
-            minutes = np.arange(event.start // MINUTE, -(-event.end // MINUTE)) % DAY_MINUTES
-            usage[chargers[event.charger], minutes] += 1
+            first, row = event.start // MINUTE % DAY_MINUTES, usage[chargers[event.charger]]
+            last = first + -(-event.end // MINUTE) - event.start // MINUTE
+            row[first:last] += 1
+            row[: min(first, max(0, last - DAY_MINUTES))] += 1  # past midnight
     chains = [[numbers[trip] for trip in outline.trip_ids] for outline in outlines.values()]
     fleet = new_fleet(model.tables, chains, chosen, usage=usage)
     return [block_of(model, fleet, vehicle, name) for vehicle, name in enumerate(outlines)]

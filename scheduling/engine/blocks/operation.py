@@ -1,10 +1,12 @@
 """What the network allows a vehicle to do, and how vehicles are counted."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
 
 from ..network import DEPOT_PREFIX, Charger, Depot
 from ..problem import Problem, Trip, running_order
@@ -16,12 +18,26 @@ LONGEST_PULL = 12 * 3600  # a longer run from or to a depot means that one of it
 SPLIT_MARK = "/"  # the second part of uploaded block 12 is 12/2
 
 
+class Claim(NamedTuple):
+    """A block's hold on a vehicle that others of its fleet may have before and after."""
+
+    depot: str
+    vehicle_type: str
+    start: int
+    end: int
+
+
 class Operation:
-    """The network, indexed by what a trip asks of it."""
+    """The network, indexed by what a trip asks of it. Take it from `Problem.operation`.
+
+    It keeps no reference to the problem, so the two form no cycle and are freed as soon as they are let go.
+    """
 
     def __init__(self, problem: Problem) -> None:
         network = problem.network
-        self._problem = problem
+        self._trips, self._travel = problem.trip_by_id, problem.travel
+        self._usual_layover = problem.rules.travel.min_layover * MINUTE
+        self._stop_layovers = {stop.id: stop.min_layover for stop in network.stops}
         self._lines = {line.id: line for line in network.lines}
         self.types = {kind.id: kind for kind in network.vehicle_types}
         self.depots = {depot.id: depot for depot in network.depots}
@@ -34,8 +50,8 @@ class Operation:
     def _links(self) -> Iterator[tuple[str, str]]:
         """Those that one vehicle can keep. Where two trips continue as one, the earlier has it."""
         taken = set()
-        for a in sorted((trip for trip in self._problem.trips if trip.continues_as), key=running_order):
-            b = self._problem.trip_by_id.get(a.continues_as)
+        for a in sorted((trip for trip in self._trips.values() if trip.continues_as), key=running_order):
+            b = self._trips.get(a.continues_as)
             in_order = b and b.id not in taken and running_order(a) < running_order(b)
             if b and in_order and a.mode == b.mode and self.is_drivable(a, b):
                 taken.add(b.id)
@@ -51,11 +67,11 @@ class Operation:
     @cached_property
     def planned_block(self) -> dict[str, str]:
         """By trip: its uploaded block, or that of a trip linked to it."""
-        return self.with_linked_trips({trip.id: trip.block_id for trip in self._problem.trips})
+        return self.with_linked_trips({trip.id: trip.block_id for trip in self._trips.values()})
 
     def is_drivable(self, before: Trip, after: Trip) -> bool:
         """Whether any vehicle at all could run both, however hard it is driven."""
-        gap, travel, way = after.start - before.end, self._problem.travel, (before.destination, after.origin)
+        gap, travel, way = after.start - before.end, self._travel, (before.destination, after.origin)
         return gap >= 0 and (travel.seconds(*way) <= gap or travel.straight_km(*way) <= reach_km(gap))
 
     def keeps_links(self, before: Trip, after: Trip) -> bool:
@@ -74,7 +90,7 @@ class Operation:
 
     def with_linked_trips(self, block_of: Mapping[str, str]) -> dict[str, str]:
         """Every trip's block, or "". Linked trips go to the block of the first of them that has one."""
-        names = {trip.id: block_of.get(trip.id, "") for trip in self._problem.trips}
+        names = {trip.id: block_of.get(trip.id, "") for trip in self._trips.values()}
         for run in self.linked_runs():
             names |= dict.fromkeys(run, next(filter(None, map(names.get, run)), ""))
         return names
@@ -93,12 +109,12 @@ class Operation:
     def own_layover(self, trip: Trip) -> int | None:
         """Seconds that the trip's line or last stop asks for; the longer, if both do."""
         line = self._lines.get(trip.line)
-        asked = (self._problem.at(trip.destination).min_layover, line.min_layover if line else None)
-        return max((value * MINUTE for value in asked if value is not None), default=None)
+        at_stop, on_line = self._stop_layovers.get(trip.destination), line.min_layover if line else None
+        return None if at_stop is None and on_line is None else max(at_stop or 0, on_line or 0) * MINUTE
 
     def layover(self, trip: Trip) -> int:
         own = self.own_layover(trip)
-        return self._problem.rules.travel.min_layover * MINUTE if own is None else own
+        return self._usual_layover if own is None else own
 
     def is_forbidden(self, before: Trip, after: Trip) -> bool:
         return self.line_changes.get((before.line, after.line)) == "forbidden"
@@ -118,48 +134,29 @@ class Operation:
         A vehicle keeps its depot and type, so each such fleet has its own peak. An electric one is free
         again only once it is full, which may be the next morning.
         """
-        own, fleets = self._spans(blocks)
-        return own + sum(most_at_once(spans)[0] for spans in fleets.values())
+        return vehicles_for(map(self.claim_of, blocks))
 
-    def _spans(self, blocks: Iterable[Block]) -> tuple[int, dict[tuple[str, str], list[tuple[int, int]]]]:
-        """How many blocks have a vehicle of their own, and by fleet when the others have one."""
-        own = 0
-        fleets: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
-        for block in blocks:
-            start, end = time_out(block)
-            if not self._is_planners(block) or (self.is_electric(block) and not block.depot):
-                own += 1
-                continue
-            if self.is_electric(block):
-                end = max(event.end for event in block.events)
-            fleets[block.depot, block.vehicle_type] += [
-                (start, end),
-                (start + DAY_SECONDS, end + DAY_SECONDS),
-            ]
-        return own, fleets
-
-    def added_vehicles(self, rest: Sequence[Block], old: Sequence[Block], new: Sequence[Block]) -> int:
-        """By putting the `new` blocks in place of the `old`, beside the `rest` of their fleets."""
-        (own, fleets), (was_own, were) = self._spans(new), self._spans(old)
-        if _ends(fleets) == _ends(were):  # as after a swap of tails: as many are out at every moment
-            return own - was_own
-        sharing = [block for block in rest if self._is_planners(block)]
-        return self.vehicles([*sharing, *new]) - self.vehicles([*sharing, *old])
-
-    def _is_planners(self, block: Block) -> bool:
-        """An uploaded block or a part of one, even if it has been edited since."""
-        return block.id in self.uploaded or block.id.rpartition(SPLIT_MARK)[0] in self.uploaded
+    def claim_of(self, block: Block) -> Claim | None:
+        """None if it has a vehicle of its own. An uploaded block, or a part of one, shares even if edited."""
+        is_planners = block.id in self.uploaded or block.id.rpartition(SPLIT_MARK)[0] in self.uploaded
+        if not is_planners or (self.is_electric(block) and not block.depot):
+            return None
+        start, end = time_out(block)
+        if self.is_electric(block):
+            end = max(event.end for event in block.events)
+        return Claim(block.depot, block.vehicle_type, start, end)
 
 
-def _ends(fleets: Mapping[tuple[str, str], list[tuple[int, int]]]) -> dict[tuple[str, str], list[list[int]]]:
-    return {fleet: [sorted(times) for times in zip(*spans, strict=True)] for fleet, spans in fleets.items()}
-
-
-def operation_of(problem: Problem) -> Operation:
-    """Kept with the problem, like its own cached properties, since every edit asks for it."""
-    if "operation" not in vars(problem):
-        vars(problem)["operation"] = Operation(replace(problem))  # a copy, or the two would form a cycle
-    return vars(problem)["operation"]
+def vehicles_for(claims: Iterable[Claim | None]) -> int:
+    own = 0
+    fleets: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
+    for claim in claims:
+        if claim is None:
+            own += 1
+        else:
+            depot, kind, start, end = claim
+            fleets[depot, kind] += [(start, end), (start + DAY_SECONDS, end + DAY_SECONDS)]
+    return own + sum(most_at_once(spans)[0] for spans in fleets.values())
 
 
 def uploaded_blocks(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
@@ -182,18 +179,17 @@ def connecting_time(charger: Charger, charge: Event) -> int:
 def time_out(block: Block) -> tuple[int, int]:
     """From the first move to the end of the last, without the night's charging."""
     moves = [event for event in block.events if event.kind in MOVES]
-    return min((e.start for e in moves), default=0), max((e.end for e in moves), default=0)
+    return min([e.start for e in moves], default=0), max([e.end for e in moves], default=0)
 
 
 def most_at_once(spans: Iterable[tuple[int, int]]) -> tuple[int, int]:
     """The most spans that overlap, and the first time at which they do. An instant lasts a second."""
-    most = when = count = 0
-    steps = (step for start, end in spans for step in ((start, 1), (max(end, start + 1), -1)))
-    for time, step in sorted(steps):
-        count += step
-        if count > most:
-            most, when = count, time
-    return most, when
+    starts, ends = np.array(list(spans), np.int64).reshape(-1, 2).T
+    if not len(starts):
+        return 0, 0
+    starts, ends = np.sort(starts), np.sort(np.maximum(ends, starts + 1))
+    counts = np.arange(1, len(starts) + 1) - np.searchsorted(ends, starts, "right")
+    return int(counts.max()), int(starts[counts.argmax()])
 
 
 def listed(names: Iterable[str], most: int = 10) -> str:

@@ -1,5 +1,6 @@
 """The problem as arrays for the compiled searches. Trips are numbered in running order."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -93,9 +94,10 @@ class Model:
         return np.isfinite(self.tables.drive_km)
 
 
-def build_model(problem: Problem, settings: BlockSettings) -> Model:
-    operation, network = Operation(problem), problem.network
-    trips = sorted(problem.trips, key=running_order)
+def build_model(problem: Problem, settings: BlockSettings, only: Iterable[Trip] | None = None) -> Model:
+    """Of all the problem's trips, or `only` of some, among which must be all that are linked to them."""
+    operation, network = problem.operation, problem.network
+    trips = sorted(problem.trips if only is None else only, key=running_order)
     places = sorted(
         {place for trip in trips for place in (trip.origin, trip.destination)}
         | {depot.place for depot in network.depots}
@@ -115,7 +117,7 @@ def build_model(problem: Problem, settings: BlockSettings) -> Model:
             line_of.setdefault(trip.line, len(line_of) + 1)
 
     number_of = {trip.id: number for number, trip in enumerate(trips)}
-    types = _types_by_trip(operation, problem)
+    types = _types_by_trip(operation, trips)
     needs: dict[tuple[str, tuple[str, ...]], int] = {}
     rows = [
         (
@@ -167,10 +169,10 @@ def _tight_successor(operation: Operation, trip: Trip) -> str:
     return operation.uploaded_next.get(trip.id, "")
 
 
-def _types_by_trip(operation: Operation, problem: Problem) -> dict[str, tuple[str, ...]]:
+def _types_by_trip(operation: Operation, trips: Iterable[Trip]) -> dict[str, tuple[str, ...]]:
     """Linked trips allow only what all of them do, if there is such a type."""
-    types = {trip.id: operation.types_for(trip) for trip in problem.trips}
-    for run in operation.linked_runs():
+    types = {trip.id: operation.types_for(trip) for trip in trips}
+    for run in (run for run in operation.linked_runs() if run[0] in types):
         if shared := tuple(kind for kind in types[run[0]] if all(kind in types[trip] for trip in run)):
             types |= dict.fromkeys(run, shared)
     return types

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ..blocks.checks import link_violations
 from ..blocks.operation import SPLIT_MARK
 from ..blocks.settings import BlockSettings
-from ..problem import SolveError, running_order
+from ..network import Depot, Network
+from ..problem import Problem, SolveError, Stop, Trip, running_order
 from ..schedule import Block, clock
 from .draft import BlockChanges, Changes, Draft
 from .edits import EditError
@@ -77,6 +78,17 @@ def assign(draft: Draft, settings: BlockSettings, name: str, depot: str, vehicle
         raise EditError(f"Block {name} has that depot and type already.")
     text, like = f"Gave block {name} {' and '.join(changes)}.", Block(name, (), depot, vehicle_type)
     return _edit(draft, settings, text, {name: (block.trip_ids, like)})
+
+
+def warm_up() -> None:
+    """Load the kernels that an edit needs."""
+    from ..blocks.layout import Outline, lay_out
+
+    trips = tuple(Trip(str(n), "1", "bus", 1800 * n, 1800 * n + 900, "a", "a") for n in range(2))
+    problem = Problem(
+        trips, (Stop("a", lat=50, lon=20),), network=Network(depots=(Depot(id="d", lat=50, lon=20),))
+    )
+    lay_out(problem, BlockSettings(), {"1": Outline(("0", "1"), "d", "")}, ())
 
 
 def _edit(

@@ -1,11 +1,14 @@
 """The legal moves and swaps for some trips of a block, each with its effect."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..blocks.checks import block_capacity_violations, violations_of_block
 from ..blocks.figures import charge_levels
+from ..blocks.operation import vehicles_for
 from ..blocks.settings import BlockSettings
 from ..problem import Trip
 from ..punctuality.delays import delays_of
@@ -64,15 +67,14 @@ def options_for(
 def effect_of(draft: Draft, edit: BlockEdit) -> Effect:
     old = [draft.block_by_id[name] for name in edit.blocks if name in draft.block_by_id]
     new = [block for block in edit.blocks.values() if block]
-    fleets = {(block.depot, block.vehicle_type) for block in (*old, *new)}
-    rest = [b for b in draft.blocks if b.id not in edit.blocks and (b.depot, b.vehicle_type) in fleets]
+    rest = [claim for name, claim in draft.claims.items() if name not in edit.blocks]
     levels = [level.kwh for block in new for level in charge_levels(draft.problem, block)]
     was_driven = {task.trip_id for name in edit.duties for task in draft.duties[name]}
     return Effect(
-        vehicles=draft.operation.added_vehicles(rest, old, new),
+        vehicles=vehicles_for([*rest, *map(draft.operation.claim_of, new)]) - draft.vehicles,
         empty_km=round(_empty_km(new) - _empty_km(old), 1),
         lowest_kwh=round(min(levels), 1) if levels else None,
-        knock_on_minutes=round(_knock_on(draft, new) - _knock_on(draft, old), 1),
+        knock_on_minutes=round(_added_knock_on(draft, old, new), 1),
         trips_without_driver=len(was_driven - {task.trip_id for own in edit.duties.values() for task in own}),
     )
 
@@ -90,9 +92,11 @@ def _empty_km(blocks: Iterable[Block]) -> float:
     return sum(event.km for block in blocks for event in block.events if event.kind != Kind.TRIP)
 
 
-def _knock_on(draft: Draft, blocks: Sequence[Block]) -> float:
-    delays = delays_of(draft.problem, list(tasks_of(draft.problem, blocks).values()))
-    return float(delays.start.sum(axis=0).mean()) / MINUTE
+def _added_knock_on(draft: Draft, old: Sequence[Block], new: Sequence[Block]) -> float:
+    """One replay serves both, since buses alone pass no lateness between blocks."""
+    before, after = (list(tasks_of(draft.problem, blocks).values()) for blocks in (old, new))
+    late = delays_of(draft.problem, [*before, *after]).start.mean(axis=1)
+    return float(late[len(before) :].sum() - late[: len(before)].sum()) / MINUTE
 
 
 def _candidates(
@@ -104,12 +108,11 @@ def _candidates(
     """
     problem, operation = draft.problem, draft.operation
 
-    def trips_of(block: Block) -> list[Trip]:
-        return [problem.trip_by_id[trip] for trip in block.trip_ids if trip in problem.trip_by_id]
-
     def fits(a: Trip | None, b: Trip | None) -> bool:
         if a is None or b is None or operation.uploaded_next.get(a.id) == b.id:
             return True
+        if b.start < a.end:
+            return False
         spare = b.start - a.end - operation.layover(a)
         return spare >= 0 and spare >= problem.travel.seconds(a.destination, b.origin)
 
@@ -121,17 +124,17 @@ def _candidates(
             if a and b
         )
 
-    ours: list[Trip | None] = [None, *trips_of(draft.block_by_id[given.block]), None]
+    ours: list[Trip | None] = [None, *draft.trips_of(given.block), None]
     head, tail = (problem.trip_by_id[given.trip_ids[end]] for end in (0, -1))
     before, after = ours[ours.index(head) - 1], ours[ours.index(tail) + 1]
     for block in others:
-        trips = trips_of(block)
+        trips = draft.trips_of(block.id)
         if not trips or trips[0].mode != head.mode:
             continue
-        start = sum(trip.end <= head.start for trip in trips)
+        start = bisect_right(trips, head.start, key=attrgetter("end"))
         while start and not fits(trips[start - 1], head):
             start -= 1
-        end = max(start, sum(trip.start < tail.end for trip in trips))
+        end = bisect_left(trips, tail.end, start, key=attrgetter("start"))
         while end < len(trips) and not fits(tail, trips[end]):
             end += 1
         for stop in dict.fromkeys((end, len(trips) if after is None else end)):

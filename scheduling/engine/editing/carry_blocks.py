@@ -22,7 +22,7 @@ def with_old_links(old: Problem, new: Problem, matched: Mapping[str, Trip]) -> P
     An uploaded block may link trips more tightly than the estimates allow. That stays allowed only where
     the link is no tighter than it was, or the new timetable makes it too.
     """
-    was, now = Operation(old), Operation(new)
+    was, now = old.operation, new.operation
     vouched = set(now.uploaded_next.items())
     for trips in was.uploaded.values():
         for a, b in pairwise(trips):
@@ -54,7 +54,7 @@ def carried_blocks(
     else:
         chains = {block.id: _carried(block.trip_ids, matched) for block in schedule.blocks}
         _fit_in_new_trips(schedule, problem, matched, chains)
-        names = _split(problem, chains, Operation(problem).uploaded_next.items())
+        names = _split(problem, chains, problem.operation.uploaded_next.items())
         plan = kept_blocks(problem, names, vehicles=vehicles)
         if parts := sorted(set(names.values()) - chains.keys()):
             note = f"Blocks whose trips no longer connect were split, which adds {listed(parts)}."
@@ -78,7 +78,7 @@ def _split(
     problem: Problem, chains: Mapping[str, Sequence[Trip]], vouched: Collection[tuple[str, str]]
 ) -> dict[str, str]:
     """Each trip's block. One that can follow no part of its chain so far begins another: 12/2, 12/3."""
-    operation = Operation(problem)
+    operation = problem.operation
     given = {trip.id: name for name, chain in chains.items() for trip in chain}
     joined, with_links = operation.with_linked_trips(given), defaultdict(list)
     for trip in sorted(problem.trips, key=running_order):
@@ -107,7 +107,7 @@ def _fit_in_new_trips(
     schedule: Schedule, problem: Problem, matched: Mapping[str, Trip], chains: dict[str, list[Trip]]
 ) -> None:
     """Give new trips to vehicles that are free then, but never at the expense of a duty that still works."""
-    operation, travel = Operation(problem), problem.travel.seconds
+    operation, travel = problem.operation, problem.travel.seconds
     intact = [duty for duty in schedule.duties if all(task.trip_id in matched for task in duty.tasks)]
     worked = [[matched[task.trip_id].id for task in duty.tasks] for duty in intact]
     settled = {trip for trips in worked for trip in trips}

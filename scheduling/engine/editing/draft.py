@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from ..blocks.checks import (
@@ -13,9 +14,11 @@ from ..blocks.checks import (
     shared_violations,
     violations_of_block,
 )
-from ..blocks.operation import Operation, operation_of
+from ..blocks.operation import Claim, Operation, vehicles_for
 from ..duty_report import DutyReport, review_duty
-from ..problem import Problem
+from ..problem import Problem, Trip
+from ..punctuality.pricing import TaskRisk, task_risk
+from ..punctuality.replay import Replay, replay
 from ..schedule import Block, Duty, Schedule, TaskId, Violation
 from ..tasks import Task, pieces_of, tasks_of
 from ..validate import Assessment, assess, combine
@@ -59,6 +62,8 @@ class Draft:
     assessment: Assessment
     locked: frozenset[str] = frozenset()
     locked_blocks: frozenset[str] = frozenset()
+    last_replay: Replay | None = field(default=None, compare=False)  # perhaps from before some edits
+    _risks: dict[float, TaskRisk] = field(default_factory=dict, compare=False)  # of these blocks, by price
 
     @classmethod
     def of(cls, problem: Problem, schedule: Schedule, locked: Iterable[str] = ()) -> "Draft":
@@ -76,7 +81,7 @@ class Draft:
     def after(self, changes: Changes) -> "Draft":
         tasks = self.assessment.tasks
         duties = {name: own for name, own in {**self.duties, **changes}.items() if own}
-        if all(task in tasks for own in duties.values() for task in own):
+        if all(map(tasks.__contains__, chain.from_iterable(duties.values()))):
             reports = [
                 review_duty(self.problem, name, map(tasks.__getitem__, own))
                 if name in changes
@@ -90,15 +95,47 @@ class Draft:
         return replace(self, duties=duties, reports=by_name, assessment=assessment)
 
     @property
+    def replayed(self) -> Replay:
+        last = self.last_replay
+        if last and last.duties is self.assessment.duties:
+            return last
+        return replay(self.problem, self.assessment, last)
+
+    def with_replay(self) -> "Draft":
+        """Which then stays at hand, and spares the next edit most of its own."""
+        return replace(self, last_replay=self.replayed)
+
+    def risk(self, minute_price: float) -> TaskRisk:
+        if minute_price not in self._risks:
+            self._risks[minute_price] = task_risk(self.problem, self.tasks, minute_price)
+        return self._risks[minute_price]
+
+    @property
     def operation(self) -> Operation:
-        return operation_of(self.problem)
+        return self.problem.operation
 
     @cached_property
     def block_by_id(self) -> dict[str, Block]:
         return {block.id: block for block in self.blocks}
 
+    def trips_of(self, block: str) -> list[Trip]:
+        known = self.problem.trip_by_id
+        return [known[event.trip_id] for event in self.block_by_id[block].events if event.trip_id in known]
+
+    @cached_property
+    def claims(self) -> dict[str, Claim | None]:
+        return {block.id: self.operation.claim_of(block) for block in self.blocks}
+
+    @cached_property
+    def vehicles(self) -> int:
+        return vehicles_for(self.claims.values())
+
+    @cached_property
+    def _blocks_by_duty(self) -> dict[str, set[str]]:
+        return {name: {task.block.id for task in duty.tasks} for name, duty in self.reports.items()}
+
     def duties_on(self, blocks: Collection[str]) -> list[str]:
-        return [name for name, duty in self.reports.items() if any(t.block.id in blocks for t in duty.tasks)]
+        return [name for name, own in self._blocks_by_duty.items() if not own.isdisjoint(blocks)]
 
     def after_blocks(self, changes: BlockChanges, duties: Changes, order: Iterable[str]) -> "Draft":
         """With the same trips in other blocks. `order` names all the blocks that there then are."""
@@ -125,6 +162,7 @@ class Draft:
             tasks=tuple(tasks.values()),
             numbers={task: number for number, task in enumerate(tasks)},
             assessment=replace(self.assessment, tasks=tasks, warnings=warnings),
+            _risks={},
         )
         return relaid.after({name: self.duties[name] for name in self.duties_on(changes)} | dict(duties))
 

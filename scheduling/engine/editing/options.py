@@ -1,4 +1,4 @@
-"""What could be done with a piece: each option with its change in cost, as the validator judges it."""
+"""What could be done with a piece: each option as the validator judges it, with what it would cost."""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
@@ -8,6 +8,8 @@ from typing import NamedTuple
 from ..duty_report import DutyReport, review_duty
 from ..duty_rules import gap_faults
 from ..measures import gap_between
+from ..punctuality.breaks import replayed_gaps, short_of_breaks
+from ..punctuality.pricing import BREAK_RISK, changes_price
 from ..quotas import quota_rows
 from ..schedule import TaskId
 from ..spec import MINUTE
@@ -23,6 +25,9 @@ class Option(NamedTuple):
     cost_change: float
     taker_faults: tuple[str, ...]  # of the target, and of quotas
     giver_faults: tuple[str, ...]  # of the duty that the piece leaves
+    lateness_change: float = 0.0  # in the price of lateness, where it has one
+    #: Likewise: the share of days on which a changed duty would be short of breaks, if high and newly so.
+    short_chance: float = 0.0
 
     @property
     def faults(self) -> tuple[str, ...]:
@@ -30,22 +35,23 @@ class Option(NamedTuple):
 
 
 class Adviser:
-    def __init__(self, draft: Draft) -> None:
-        self._draft, self._problem = draft, draft.problem
+    def __init__(self, draft: Draft, minute_price: float = 0.0) -> None:
+        """With a price for a minute of lateness, options are also judged by punctuality."""
+        self._draft, self._problem, self._minute_price = draft, draft.problem, minute_price
         self._quotas = list(quota_rows(draft.problem.rules))
         self._counts = Counter(report.measures.duty_type for report in draft.reports.values())
         self._reviews: dict[tuple[str, tuple[TaskId, ...]], DutyReport | None] = {}
 
     def takers(self, piece: Piece) -> list[Option]:
-        """The duties, a new one included, that keep every rule with this work added. Cheapest first."""
+        """The duties, a new one included, that keep every rule with this work added. Best first."""
         targets: list[str | None] = [
             duty.id for duty in self._others(piece) if self._may_fit(duty.tasks, piece.tasks)
         ]
         options = self._judged(piece, ((target, None) for target in [*targets, None]))
-        return _best_first(option for option in options if not option.taker_faults)
+        return _best_first(self._timed(option for option in options if not option.taker_faults))
 
     def swaps(self, piece: Piece) -> list[Option]:
-        """Exchanges with work at the same time of day that leave both duties legal. Cheapest first."""
+        """Exchanges with work at the same time of day that leave both duties legal. Best first."""
         if piece.duty is None:
             return []
         rest, start, end = _without(self._draft.reports[piece.duty].tasks, piece), piece.start, piece.end
@@ -58,16 +64,16 @@ class Adviser:
             and self._may_fit(rest, back.tasks)
             and self._may_fit(_without(duty.tasks, back), piece.tasks)
         )
-        return _best_first(option for option in self._judged(piece, pairs) if not option.faults)
+        return _best_first(self._timed(option for option in self._judged(piece, pairs) if not option.faults))
 
     def with_duty(self, piece: Piece, target: str) -> list[Option]:
         """Moving the work there, and each swap with it, legal or not. The legal ones come first."""
         backs = {back.ids: back for back in (*self._draft.pieces(target), *self._in_the_way(target, piece))}
         options = self._judged(piece, ((target, back) for back in (None, *backs.values())))
-        return sorted(options, key=lambda option: len(option.faults))
+        return sorted(self._timed(options), key=lambda option: len(option.faults))
 
     def merging(self, duty: str, into: str) -> Option | None:
-        return next(self._judged(self._draft.whole(duty), [(into, None)]), None)
+        return next(self._timed(self._judged(self._draft.whole(duty), [(into, None)])), None)
 
     def _others(self, piece: Piece) -> Iterator[DutyReport]:
         closed = self._draft.locked | {piece.duty}
@@ -113,8 +119,7 @@ class Adviser:
                 edit = edits.swap(draft, piece, back) if back else edits.move(draft, piece, target)
             except edits.EditError:
                 continue
-            old = [draft.reports[name] for name in edit.changes if name in draft.reports]
-            new = [duty for change in edit.changes.items() if (duty := self._review(*change))]
+            old, new = self._sides(edit)
             quota_cost, quota_faults = self._quota_change(old, new)
             cost = sum(duty.measures.cost for duty in new) - sum(duty.measures.cost for duty in old)
             found = [violation for duty in new for violation in duty.violations]
@@ -125,6 +130,31 @@ class Adviser:
                 cost + quota_cost,
                 (*(v.message for v in found if v.duty_id != piece.duty), *quota_faults),
                 tuple(v.message for v in found if v.duty_id == piece.duty),
+            )
+
+    def _sides(self, edit: edits.Edit) -> tuple[list[DutyReport], list[DutyReport]]:
+        """The duties that it changes, before and after."""
+        old = [self._draft.reports[name] for name in edit.changes if name in self._draft.reports]
+        return old, [duty for change in edit.changes.items() if (duty := self._review(*change))]
+
+    def _timed(self, judged: Iterable[Option]) -> Iterator[Option]:
+        """Lateness at the solver's price, and breaks under the delays that the draft has now."""
+        if not self._minute_price:
+            yield from judged
+            return
+        options, draft = list(judged), self._draft
+        sides = [self._sides(option.edit) for option in options]
+        duties = list({id(duty): duty for old, new in sides for duty in (*old, *new)}.values())
+        risk, delays = draft.risk(self._minute_price), draft.replayed.delays
+        gaps = replayed_gaps(self._problem, duties, draft.numbers, delays)
+        is_short = short_of_breaks(self._problem.rules, duties, draft.numbers, delays, gaps)
+        chance = dict(zip(map(id, duties), is_short.mean(axis=1).tolist(), strict=True))
+        price = {id(duty): changes_price(risk, draft.numbers, duty.gaps) for duty in duties}
+        for option, (old, new) in zip(options, sides, strict=True):
+            worst, worst_before = (max([0.0, *(chance[id(duty)] for duty in side)]) for side in (new, old))
+            yield option._replace(
+                lateness_change=sum(price[id(duty)] for duty in new) - sum(price[id(duty)] for duty in old),
+                short_chance=worst if worst > max(worst_before, BREAK_RISK) else 0.0,
             )
 
     def _quota_change(self, old: list[DutyReport], new: list[DutyReport]) -> tuple[float, list[str]]:
@@ -146,4 +176,5 @@ def _without(tasks: Sequence[Task], piece: Piece) -> list[Task]:
 
 
 def _best_first(options: Iterable[Option]) -> list[Option]:
-    return sorted(options, key=lambda option: option.cost_change)
+    """A saving that puts a driver's break at risk comes after every option that does not."""
+    return sorted(options, key=lambda o: (o.short_chance > 0, o.cost_change + o.lateness_change))

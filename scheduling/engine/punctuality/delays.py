@@ -5,7 +5,7 @@ passes on is counted. Empty runs, transfers and taking over keep their planned t
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from ..measures import Gap
 from ..problem import Problem
-from ..schedule import Kind
-from ..tasks import Task, working_order
+from ..schedule import Kind, TaskId
+from ..tasks import Task
 from ..travel import UNKNOWN
 
 Ints = NDArray[np.int64]
@@ -37,28 +37,60 @@ class Delays(NamedTuple):
     by_driver: Links  # only where the driver comes from another vehicle
 
 
+class Course(NamedTuple):
+    """By task: all that the blocks alone decide, which stays while only duties are edited."""
+
+    numbers: dict[TaskId, int]
+    by_bus: Links
+    overruns: Ints  # by day too
+    standing: Ints
+    order: list[int]  # the tasks' numbers, in working order
+
+
+def course_of(problem: Problem, tasks: Sequence[Task]) -> Course:
+    """`tasks` come block by block."""
+    ranks = {name: rank for rank, name in enumerate(sorted({task.block.id for task in tasks}))}
+    block = np.array([ranks[task.block.id] for task in tasks], int)
+    position, start, end = (
+        np.fromiter(map(attrgetter(name), tasks), int) for name in ("position", "start", "end")
+    )
+    follows = np.flatnonzero((block[1:] == block[:-1]) & (position[1:] == position[:-1] + 1)) + 1
+    by_bus = _no_links(len(tasks))
+    by_bus.before[follows], by_bus.slack[follows] = follows - 1, start[follows] - end[follows - 1]
+    return Course(
+        numbers={task.id: n for n, task in enumerate(tasks)},
+        by_bus=by_bus,
+        overruns=_overruns(problem, tasks),
+        standing=np.fromiter(map(_standing, tasks), int)[:, None],
+        order=np.lexsort((position, block, end, start)).tolist(),
+    )
+
+
 def delays_of(problem: Problem, tasks: Sequence[Task], gaps: Iterable[Gap] = ()) -> Delays:
     """`tasks` come block by block. Without the duties' `gaps`, only buses pass lateness on."""
-    number = {task.id: n for n, task in enumerate(tasks)}
-    by_bus, by_driver = (Links(np.full(len(tasks), NOBODY), np.zeros(len(tasks), int)) for _ in range(2))
-    for n, (a, b) in enumerate(pairwise(tasks), 1):
-        if a.is_followed_by(b):
-            by_bus.before[n], by_bus.slack[n] = n - 1, b.start - a.end
+    return delays_on(course_of(problem, tasks), gaps)
+
+
+def delays_on(course: Course, gaps: Iterable[Gap]) -> Delays:
+    number, by_bus, overruns, standing, order = course
+    by_driver = _no_links(len(order))
     for gap in gaps:
         # An illegal duty may hold work that overlaps, or that it cannot reach. Its violation says so.
         if gap.leaves_vehicle and gap.length >= 0 and gap.travel != UNKNOWN:
             n = number[gap.after.id]
             by_driver.before[n], by_driver.slack[n] = number[gap.before.id], change_slack(gap)
 
-    overruns = _overruns(problem, tasks)
-    standing = np.array([_standing(task) for task in tasks], int)[:, None]
-    start, end = (np.zeros((len(tasks) + 1, overruns.shape[1]), int) for _ in range(2))
-    for wave in _waves(tasks, by_bus, by_driver):
+    start, end = (np.zeros((len(order) + 1, overruns.shape[1]), int) for _ in range(2))
+    for wave in _waves(order, by_bus, by_driver):
         bus, driver = (end[links.before[wave]] - links.slack[wave, None] for links in (by_bus, by_driver))
         start[wave] = np.maximum(0, np.maximum(bus, driver))
         late = start[wave] + overruns[wave]
         end[wave] = np.where(standing[wave], np.maximum(0, late - standing[wave]), late)
     return Delays(start, end, by_bus, by_driver)
+
+
+def _no_links(count: int) -> Links:
+    return Links(np.full(count, NOBODY), np.zeros(count, int))
 
 
 def change_slack(gap: Gap) -> int:
@@ -74,7 +106,7 @@ def _standing(task: Task) -> int:
 def _overruns(problem: Problem, tasks: Sequence[Task]) -> Ints:
     """A trip that is cut at a relief stop shares its overrun out by time."""
     rows = problem.trip_numbers
-    overruns = problem.sample_days[[rows[task.id.trip_id] for task in tasks]].astype(int)
+    overruns = problem.sample_days[np.array([rows[task.id.trip_id] for task in tasks], int)].astype(int)
     cut = {task.id.trip_id for task in tasks if task.id.part}
     for n, task in enumerate(tasks if cut else ()):
         if task.id.trip_id in cut:
@@ -84,12 +116,12 @@ def _overruns(problem: Problem, tasks: Sequence[Task]) -> Ints:
     return overruns
 
 
-def _waves(tasks: Sequence[Task], *links: Links) -> list[Ints]:
+def _waves(order: Sequence[int], *links: Links) -> list[Ints]:
     """Groups of tasks that wait only for earlier groups, so that each can be replayed at once."""
     bus, driver = (own.before.tolist() for own in links)
-    depth = [0] * (len(tasks) + 1)
-    keys = list(map(working_order, tasks))
-    for n in sorted(range(len(tasks)), key=keys.__getitem__):
-        depth[n] = 1 + max(depth[bus[n]], depth[driver[n]])
+    depth = [0] * (len(order) + 1)
+    for n in order:
+        one, other = depth[bus[n]], depth[driver[n]]
+        depth[n] = 1 + (one if one > other else other)
     depths = np.array(depth[:-1], int)
     return np.split(np.argsort(depths, kind="stable"), np.cumsum(np.bincount(depths))[1:-1])

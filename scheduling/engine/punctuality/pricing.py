@@ -4,15 +4,16 @@ A link costs the lateness that it is expected to pass on, which falls off expone
 break counts only after a margin for the lateness that is likely on arrival there.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..measures import gaps_of
+from ..measures import Gap, gaps_of
 from ..problem import Problem
 from ..rules import Rules
+from ..schedule import TaskId
 from ..settings import Settings
 from ..spec import MINUTE
 from ..tasks import Task, working_order
@@ -97,14 +98,17 @@ def lateness_price(
     problem: Problem, risk: TaskRisk, tasks: Sequence[Task], duties: Iterable[Sequence[Task]]
 ) -> float:
     """Of the blocks, and of these duties' moves between vehicles."""
-    numbers, total = {task.id: number for number, task in enumerate(tasks)}, risk.blocks_price
-    for gap in (
-        gap
-        for duty in duties
-        for gap in gaps_of(problem, sorted(duty, key=working_order))
-        if gap.leaves_vehicle
-    ):
-        a, b = numbers[gap.before.id], numbers[gap.after.id]
-        fading = np.exp(-max(0, change_slack(gap)) * risk.arrival.decay[a])
-        total += float(risk.arrival.price[a] * risk.reach[b] * fading)
+    numbers = {task.id: number for number, task in enumerate(tasks)}
+    gaps = (gap for duty in duties for gap in gaps_of(problem, sorted(duty, key=working_order)))
+    return risk.blocks_price + changes_price(risk, numbers, gaps)
+
+
+def changes_price(risk: TaskRisk, numbers: Mapping[TaskId, int], gaps: Iterable[Gap]) -> float:
+    """Of the lateness that drivers carry from one vehicle to another."""
+    total = 0.0
+    for gap in gaps:
+        if gap.leaves_vehicle:
+            a, b = numbers[gap.before.id], numbers[gap.after.id]
+            fading = np.exp(-max(0, change_slack(gap)) * risk.arrival.decay[a])
+            total += float(risk.arrival.price[a] * risk.reach[b] * fading)
     return total

@@ -1,8 +1,10 @@
 """A schedule run on the sample days: what passengers and drivers would get, and where it is weakest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ from ..spec import MINUTE
 from ..tasks import Task
 from ..validate import Assessment
 from .breaks import Bools, Gaps, replayed_gaps, short_of_breaks
-from .delays import NOBODY, Delays, Ints, delays_of
+from .delays import NOBODY, Course, Delays, Ints, course_of, delays_on
 
 LATE = 3 * MINUTE  # a departure is late beyond this
 
@@ -43,9 +45,13 @@ class Replay:
     problem: Problem
     tasks: list[Task]
     duties: tuple[DutyReport, ...]
+    course: Course
     delays: Delays
-    gaps: Gaps
     is_short: Bools  # by duty and day
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        return replayed_gaps(self.problem, self.duties, self.course.numbers, self.delays)
 
     @cached_property
     def departures(self) -> Ints:
@@ -100,14 +106,39 @@ class Replay:
         return found
 
 
-def replay(problem: Problem, assessment: Assessment) -> Replay:
-    """Under `problem.running`."""
+def replay(problem: Problem, assessment: Assessment, earlier: Replay | None = None) -> Replay:
+    """Under `problem.running`. A replay from before an edit gives the same result sooner."""
     tasks, duties = list(assessment.tasks.values()), assessment.duties
-    numbers = {task.id: number for number, task in enumerate(tasks)}
-    delays = delays_of(problem, tasks, (gap for duty in duties for gap in duty.gaps))
-    gaps = replayed_gaps(problem, duties, numbers, delays)
-    is_short = short_of_breaks(problem.rules, duties, numbers, delays, gaps)
-    return Replay(problem, tasks, duties, delays, gaps, is_short)
+    earlier = earlier if earlier and earlier.problem is problem else None
+    course = earlier.course if earlier and earlier.tasks == tasks else course_of(problem, tasks)
+    delays = delays_on(course, (gap for duty in duties for gap in duty.gaps if gap.leaves_vehicle))
+    is_short = np.zeros((len(duties), delays.end.shape[1]), bool)
+    known = _undisturbed(earlier, duties, course, delays) if earlier else {}
+    if earlier:
+        is_short[list(known)] = earlier.is_short[list(known.values())]
+    rest = [n for n in range(len(duties)) if n not in known]
+    judged = [duties[n] for n in rest]
+    gaps = replayed_gaps(problem, judged, course.numbers, delays)
+    is_short[rest] = short_of_breaks(problem.rules, judged, course.numbers, delays, gaps)
+    return Replay(problem, tasks, duties, course, delays, is_short)
+
+
+def _undisturbed(
+    earlier: Replay, duties: Sequence[DutyReport], course: Course, delays: Delays
+) -> dict[int, int]:
+    """The places, now and earlier, of the duties that are the same and meet the same delays."""
+    ids, numbers = list(course.numbers), earlier.course.numbers
+    was = (
+        slice(-1) if course is earlier.course else np.array([numbers.get(task, NOBODY) for task in ids], int)
+    )
+    differs = (delays.start[:-1] != earlier.delays.start[was]) | (delays.end[:-1] != earlier.delays.end[was])
+    disturbed = {ids[n] for n in np.flatnonzero(differs.any(axis=1))}
+    places = {id(duty): n for n, duty in enumerate(earlier.duties)}
+    return {
+        n: places[id(duty)]
+        for n, duty in enumerate(duties)
+        if id(duty) in places and disturbed.isdisjoint(map(attrgetter("id"), duty.tasks))
+    }
 
 
 def _percent(happens: Bools) -> float:

@@ -74,18 +74,16 @@ def difference(request: OperatorRequest, before_pk: UUID, pk: UUID) -> HttpRespo
 
     kind = "blocks" if request.GET.get("of") == "blocks" else "duties"
     found = Difference(before, after, kind)
-    shown = request.GET.get("show", "")
-    fates = [shown] if shown in FATES else [fate for fate in FATES if fate != Fate.SAME]
-    pairs = [pair for pair in found.pairs if pair.fate in fates]
-    page = Paginator(pairs, PAGE_SIZE).get_page(request.GET.get("page"))
+    shown = request.GET["show"] if request.GET.get("show") in FATES else ""
+    page = Paginator(found.showing(shown), PAGE_SIZE).get_page(request.GET.get("page"))
     scale, lines = found.lines(list(page))
     context |= {
         "kind": kind,
         "row_route": "scheduling:block_detail" if kind == "blocks" else "scheduling:duty_detail",
-        "shown": shown if shown in FATES else "",
+        "shown": shown,
         "fates": [(fate, label, found.counts[fate]) for fate, label in FATES.items()],
         "differing": len(found.pairs) - found.counts[Fate.SAME],
-        "figures": headline(after, before),
+        "figures": headline(after, before, of_blocks=kind == "blocks"),
         "is_open": not why_closed(after),
         "page": page,
         "scale": scale,

@@ -1,6 +1,5 @@
-"""The workbench: one page, whose parts htmx replaces after each selection or change."""
+"""The workbench: a page of duties and one of blocks. htmx replaces their parts after each change."""
 
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -24,23 +23,25 @@ from scheduling.workbench.bench import Bench, Frame
 from scheduling.workbench.selection import changed
 
 ENTRIES_A_PAGE = 100
-OF_BLOCKS = ("vehicles", "empty_km")  # shown once they have changed
+OF_BLOCKS = ("vehicles", "empty_km")  # beside duties, shown once they have changed
 HEADLINE = (
     *("duties", "vehicles", "empty_km", "changes", "paid_hours", "wages", "cost"),
     *("late_percent", "short_of_breaks_percent", "uncovered_trips", "violations"),
 )
 
 
-def _address(scenario: Scenario, query: QueryDict) -> str:
-    return f"{reverse('workbench:edit', args=[scenario.pk])}?{query.urlencode()}".removesuffix("?")
+def _address(scenario: Scenario, query: QueryDict, route: str = Bench.route) -> str:
+    return f"{reverse(route, args=[scenario.pk])}?{query.urlencode()}".removesuffix("?")
 
 
-def sent_away(request: OperatorRequest, scenario: Scenario, reason: str) -> HttpResponse:
+def _sent_away(request: OperatorRequest, scenario: Scenario, reason: str) -> HttpResponse:
     messages.warning(request, reason)
     return HttpResponseClientRedirect(scenario.get_absolute_url()) if request.htmx else redirect(scenario)
 
 
-def headline(scenario: Scenario, other: Scenario | None) -> list[tuple[object, float, float]]:
+def headline(
+    scenario: Scenario, other: Scenario | None, *, of_blocks: bool = False
+) -> list[tuple[object, float, float]]:
     """The figures that edits and repairs move, each with its difference from another scenario's."""
     figures = {kpi.key: kpi for kpi in KPIS}
     base = with_figures(other or scenario).kpis
@@ -51,28 +52,25 @@ def headline(scenario: Scenario, other: Scenario | None) -> list[tuple[object, f
         (figures[key], scenario.kpis[key], round(scenario.kpis[key] - base[key], figures[key].decimals))
         for key in HEADLINE
         if (key != "wages" or scenario.kpis[key])
-        and (key not in OF_BLOCKS or scenario.kpis[key] != base[key])
+        and (of_blocks or key not in OF_BLOCKS or scenario.kpis[key] != base[key])
     ]
 
 
-def frame_of(request: OperatorRequest, bench: Frame, act: str) -> dict[str, Any]:
+def _show(request: OperatorRequest, bench: Frame, refusal: str = "") -> HttpResponse:
     scenario = bench.scenario
     parent = listed_scenarios(request).filter(children=scenario).first()
-    return {
+    context = {
         "scenario": scenario,
         "parent": parent,
         "bench": bench,
-        "figures": headline(scenario, parent),
-        "act": reverse(act, args=[scenario.pk]) + bench.here,
+        "figures": headline(scenario, parent, of_blocks=bench.of_blocks),
+        "act": reverse(bench.act_route, args=[scenario.pk]) + bench.here,
+        "refusal": refusal,
     }
-
-
-def _show(request: OperatorRequest, bench: Bench, refusal: str = "") -> HttpResponse:
-    scenario, context = bench.scenario, frame_of(request, bench, "workbench:act") | {"refusal": refusal}
     if not request.htmx:
         return render(request, "workbench/edit.html", context)
     response = render(request, "workbench/_update.html", context)
-    return replace_url(response, _address(scenario, bench.query))
+    return replace_url(response, _address(scenario, bench.query, bench.route))
 
 
 @requires(Role.PLANNER)
@@ -88,17 +86,17 @@ def create_draft(request: OperatorRequest, pk: UUID) -> HttpResponse:
 
 @requires(Role.PLANNER)
 @require_safe
-def edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
+def edit(request: OperatorRequest, pk: UUID, page: type[Frame] = Bench) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
     if reason := drafts.why_closed(scenario):
-        return sent_away(request, scenario, reason)
-    at_once = request.htmx or drafts.is_at_hand(scenario)
-    return _show(request, Bench(scenario, request.GET, drafts.load_draft(scenario) if at_once else None))
+        return _sent_away(request, scenario, reason)
+    at_once = request.htmx or page.is_quick(scenario)
+    return _show(request, page(scenario, request.GET, drafts.load_draft(scenario) if at_once else None))
 
 
 @requires(Role.PLANNER)
 @require_POST
-def act(request: OperatorRequest, pk: UUID) -> HttpResponse:
+def act(request: OperatorRequest, pk: UUID, page: type[Frame] = Bench) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
     query, refusal = request.GET.copy(), ""
     try:
@@ -106,12 +104,12 @@ def act(request: OperatorRequest, pk: UUID) -> HttpResponse:
     except (Conflict, EditError) as error:
         refusal, scenario = str(error), scenario_or_404(request, pk)
     if reason := drafts.why_closed(scenario):
-        return sent_away(request, scenario, reason)
+        return _sent_away(request, scenario, reason)
     if request.htmx:
-        return _show(request, Bench(scenario, query, drafts.load_draft(scenario)), refusal)
+        return _show(request, page(scenario, query, drafts.load_draft(scenario)), refusal)
     if refusal:
         messages.error(request, refusal)
-    return redirect(_address(scenario, query))
+    return redirect(_address(scenario, query, page.route))
 
 
 @requires(Role.PLANNER)

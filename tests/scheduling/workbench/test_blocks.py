@@ -1,5 +1,8 @@
 """Editing a draft's blocks, through its page and over the API."""
 
+import json
+
+import plotly.graph_objects as go
 import pytest
 
 from scheduling.models import Scenario
@@ -120,3 +123,42 @@ def test_the_api_does_what_the_pages_do(operator, planner, token_client, run_job
     )
     run_jobs()
     assert [child.has_schedule for child in plan.children.all()] == [True, True]
+
+
+def test_the_page_of_blocks_tells_of_a_search_and_of_others_changes(plan, planner_client, run_jobs):
+    assert "news/?revision=1" in planner_client.get(url("blocks", plan)).text
+    page = act(planner_client, plan, "reoptimise", "block=B", seconds=5)
+    assert "news/?busy=1" in page and "Block B" in page and "Legal moves" not in page
+    run_jobs()
+    assert "Legal moves" in planner_client.get(url("blocks", plan), {"block": "B"}).text
+
+
+def test_the_difference_of_blocks_on_its_page_and_in_the_api(plan, planner_client, token_client):
+    page = act(planner_client, plan, "join_blocks", "block=B", to="A")
+    address = f"{url('difference', plan.parent, plan)}?of=blocks"
+    assert address in page and "Edit blocks" in planner_client.get(address).text
+
+    route = f"/api/v1/scenarios/{plan.pk}/difference/"
+    grown, gone = token_client.get(route, {"of": "blocks"}).json()["results"]
+    assert (grown["fate"], grown["after"]["id"]) == ("changed", "A")
+    assert [trip["trip_id"] for trip in grown["gained"]] == ["b1", "b2"]
+    assert (gone["fate"], gone["before"]["id"], gone["after"]) == ("removed", "B", None)
+    assert token_client.get(route, {"before": plan.pk}).json()["count"] == 0
+    assert token_client.get(route, {"before": plan.pk, "show": "same"}).json()["count"] == len(
+        duties_of(plan)
+    )
+
+
+def test_no_difference_is_taken_from_another_operators_scenario(plan, token_client, other_operator, planner):
+    foreign = make_source(other_operator, planner)
+    assert (
+        token_client.get(f"/api/v1/scenarios/{plan.pk}/difference/", {"before": foreign.pk}).status_code
+        == 400
+    )
+
+
+def test_plotly_accepts_the_charts_that_are_written_without_it(plan, planner_client):
+    act(planner_client, plan, "lock_block", "block=B")
+    for route, query in (("edit", {"duty": "D1"}), ("blocks", {"block": "A"})):
+        figure = json.loads(planner_client.get(url(route, plan), query).context["bench"].figure)
+        assert len(go.Figure(figure).data) > 2

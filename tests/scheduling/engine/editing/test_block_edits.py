@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 from scheduling.demo.generator import generate_city, made_up_network
-from scheduling.engine import BlockSettings, Settings, assess, kpis, solve
-from scheduling.engine.editing import block_edits
+from scheduling.engine import BlockSettings, Rules, RunningTimes, Settings, assess, kpis, replay, solve
+from scheduling.engine.editing import block_edits, edits
 from scheduling.engine.editing.block_edits import Stretch, stretch_of
 from scheduling.engine.editing.block_options import options_for
 from scheduling.engine.editing.draft import Draft
@@ -98,6 +98,29 @@ def test_an_option_is_legal_and_has_the_effect_that_it_states(seed):
         assert effect.empty_km == pytest.approx(now["empty_km"] - was["empty_km"], abs=0.06)
         assert effect.trips_without_driver == now["uncovered_trips"] - was["uncovered_trips"]
     assert made >= 3
+
+
+def test_a_replay_after_edits_is_that_of_the_whole_schedule():
+    often = Rules(breaks={"min_break": 8, "max_stretch": 150})  # so that lateness decides who is short
+    problem = replace(solved_city().problem, rules=often, running=RunningTimes.assumed("heavy"))
+    draft, dice = Draft.of(problem, solved_city().schedule).with_replay(), random.Random(0)
+    seen = set()
+    for turn in range(24):
+        if turn % 3:
+            giver, taker = dice.sample(sorted(draft.duties), 2)
+            draft = draft.after(edits.move(draft, dice.choice(draft.pieces(giver)), taker).changes)
+        else:
+            block = dice.choice(draft.blocks)
+            options = options_for(
+                draft, SETTINGS, stretch_of(draft, block.id, dice.choice(block.trip_ids)), 1
+            )
+            draft = after(draft, options[0].edit) if options else draft
+        draft, whole = draft.with_replay(), replay(draft.problem, assess(draft.problem, draft.schedule))
+        assert (draft.replayed.is_short == whole.is_short).all()
+        assert (draft.replayed.delays.end == whole.delays.end).all()
+        assert draft.replayed.figures == whole.figures
+        seen.add(int(whole.is_short.sum()))
+    assert len(seen) > 3
 
 
 def test_another_type_gets_its_charging_or_its_violation():

@@ -75,6 +75,28 @@ def test_a_new_trip_goes_to_a_free_vehicle_but_not_into_a_kept_duty():
     assert blocks == {"1": "new-1a new-1b", "2": "between new-2a new-2b late"}
 
 
+@pytest.mark.parametrize(
+    ("added", "vehicles"),
+    [([], 1), ([(670, 700)], 1), ([(500, 560)], 2), ([(380, 440)], 2), ([(380, 440), (385, 445)], 3)],
+)
+def test_repaired_blocks_share_a_vehicle_as_long_as_their_added_trips_allow(added, vehicles):
+    extra = [trip(f"extra{n}", *times, block="") for n, times in enumerate(added)]
+    carried = carry_over(OLD, SCHEDULE, problem_of([*renumbered(TRIPS), *extra]))
+    assert OLD.operation.vehicles(SCHEDULE.blocks) == 1
+    assert carried.problem.operation.vehicles(carried.start.blocks) == vehicles
+
+
+def test_built_blocks_keep_their_own_vehicles_under_a_timetable_that_uses_their_names():
+    named = zip(("B001", "B002"), SCHEDULE.blocks, strict=True)
+    built = replace(SCHEDULE, blocks=tuple(replace(block, id=name) for name, block in named))
+    carried = carry_over(
+        OLD, built, problem_of([replace(run, block_id=f"B00{run.block_id}") for run in TRIPS])
+    )
+    assert (
+        carried.problem.operation.vehicles(carried.start.blocks) == OLD.operation.vehicles(built.blocks) == 2
+    )
+
+
 def test_the_new_timetables_own_blocks_can_be_used():
     new = problem_of([replace(run, block_id="X") for run in TRIPS])
     carried = carry_over(OLD, SCHEDULE, new, as_uploaded=True)
