@@ -1,5 +1,6 @@
 """What the API takes and gives for scenarios."""
 
+from collections.abc import Callable
 from typing import Any, get_args, get_type_hints
 
 from drf_spectacular.utils import extend_schema_field
@@ -152,13 +153,16 @@ class LaunchSerializer(InputsSerializer):
     )
 
     def launch(self, data: dict[str, Any], rules: Rules, **inputs: Any) -> Scenario:
+        return self.prepare(data, rules, **inputs)()
+
+    def prepare(self, data: dict[str, Any], rules: Rules, **inputs: Any) -> Callable[[], Scenario]:
         prices = data.get("prices", Prices()).model_dump(exclude_unset=True)
         rules = launching.with_prices(rules, prices, data.get("max_drivers"))
         rules = rules.model_copy(update={"signing": data.get("signing", rules.signing)})
         settings = data.get("settings", Settings())
         if data.get("observed") and "punctuality" not in settings.model_fields_set:
             settings = settings.model_copy(update={"punctuality": "balanced"})
-        return launching.launch_scenario(data["timetable"], rules, settings, **inputs)
+        return launching.prepare_scenario(data["timetable"], rules, settings, **inputs)
 
 
 class DutyImportSerializer(InputsSerializer, TableOptions, PreviewOptionsSerializer):

@@ -184,8 +184,11 @@ def set_cover(sign_up: SignUp, date: dt.date, duty_id: str, number: str) -> None
 
 def fill(sign_up: SignUp, date: dt.date) -> int:
     """Cover as many of a date's open duties as can be, cheapest drivers first. Returns how many."""
+    seen = load_book(sign_up).rollout
+    taken = Candidates(seen, date).fill()  # a large city's holiday takes seconds, so not under the lock
     with _changing(sign_up) as book:
-        taken = Candidates(book.rollout, date).fill()
+        if book.rollout != seen:
+            raise Conflict("The drivers, their absences or their cover have just changed. Try again.")
         _save_covers(book, date, taken)
     return len(taken)
 

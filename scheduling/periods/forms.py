@@ -1,5 +1,6 @@
 """The forms of a service period's pages."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -161,8 +162,8 @@ class PeriodLaunchForm(LaunchForm):
         self.fields["name"].help_text = "It follows the name of each day. Empty: the period's."
 
     def launch_all(self, period: ServicePeriod, user: User) -> list[Scenario]:
-        def launch_one(timetable: Timetable, name: str) -> Scenario:
+        def prepare(timetable: Timetable, name: str) -> Callable[[], Scenario]:
             self.cleaned_data |= {"timetable": timetable, "name": name}
-            return self.launch(user)
+            return self.prepare(user)
 
-        return planning.launch(period, self.cleaned_data["name"], launch_one)
+        return planning.launch(period, self.cleaned_data["name"], prepare)

@@ -11,11 +11,14 @@ from django.utils import timezone
 from operators_site.accounts.models import OperatorOwned
 
 MOST_DAYS = 5 * 366
+YEARS = range(1970, 2200)
 
 
 def check_dates(first_day: dt.date, last_day: dt.date) -> None:
     if last_day < first_day:
         raise ValidationError("The last day is before the first.")
+    if first_day.year not in YEARS or last_day.year not in YEARS:
+        raise ValidationError(f"The dates must lie in the years {YEARS[0]} to {YEARS[-1]}.")
     if (last_day - first_day).days >= MOST_DAYS:
         raise ValidationError("A service period lasts five years at most.")
 

@@ -32,23 +32,24 @@ def check_kinds(kinds: Sequence[DayKind]) -> None:
                 raise ValidationError(f"“{other}” already runs this timetable. Give it these days as well.")
 
 
-@transaction.atomic
 def launch(
-    period: ServicePeriod, name: str, launch_one: Callable[[Timetable, str], Scenario]
+    period: ServicePeriod, name: str, prepare: Callable[[Timetable, str], Callable[[], Scenario]]
 ) -> list[Scenario]:
     """A scenario on the newest revision of each day, which becomes its chosen one. Raises SolveError."""
-    scenarios = []
+    saves, scenarios = {}, []
     for kind in period.kinds.select_related("timetable"):
         timetable = kind.timetable.newest()
         others = Scenario.objects.filter(lineage=timetable.lineage)
         try:
-            kind.chosen = launch_one(timetable, free_name(f"{kind}, {name or period}"[:190], others, " ({})"))
+            saves[kind] = prepare(timetable, free_name(f"{kind}, {name or period}"[:190], others, " ({})"))
         except SolveError as error:
             raise SolveError(f"Nothing was launched. {kind}: {error}") from error
-        kind.save(update_fields=["chosen"])
-        scenarios.append(kind.chosen)
-    if not scenarios:
+    if not saves:
         raise SolveError("This period has no kind of day yet.")
+    with transaction.atomic():
+        for kind, save in saves.items():
+            scenarios.append(save())
+            period.kinds.filter(pk=kind.pk).update(chosen=scenarios[-1])
     return scenarios
 
 

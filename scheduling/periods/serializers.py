@@ -1,5 +1,6 @@
 """What the API takes and gives for service periods."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -143,12 +144,10 @@ class PeriodLaunchSerializer(LaunchSerializer):
     timetable = None  # type: ignore[assignment]
 
     def launch(self, data: dict[str, Any], rules: Rules, **inputs: Any) -> Any:
-        launch_scenario = super().launch
+        def prepare(timetable: Timetable, name: str) -> Callable[[], Scenario]:
+            return self.prepare(data | {"timetable": timetable}, rules, **inputs | {"name": name})
 
-        def launch_one(timetable: Timetable, name: str) -> Scenario:
-            return launch_scenario(data | {"timetable": timetable}, rules, **inputs | {"name": name})
-
-        return planning.launch(self.context["period"], inputs["name"], launch_one)
+        return planning.launch(self.context["period"], inputs["name"], prepare)
 
 
 class PeriodReviewSerializer(Plain):

@@ -1,5 +1,6 @@
 """Launching a scenario, and the small forms of its pages."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -187,6 +188,9 @@ class LaunchForm(InputsForm):
         return rules.model_copy(update={"signing": self.signing}) if self.signing else rules
 
     def launch(self, user: User) -> Scenario:
+        return self.prepare(user)()
+
+    def prepare(self, user: User) -> Callable[[], Scenario]:
         data = self.cleaned_data
         prices = {key: value for key in Prices.model_fields if (value := data[f"price_{key}"]) is not None}
         main = {name: data[name] for name in self.MAIN_CHOICES if data[name]}
@@ -196,7 +200,7 @@ class LaunchForm(InputsForm):
             and self.expert.spec.lateness_price == self._start.lateness_price
         ):
             main["lateness_price"] = None  # the original's own price would override the new choice
-        return launching.launch_scenario(
+        return launching.prepare_scenario(
             data["timetable"],
             launching.with_prices(self.chosen_rules, prices, data["max_drivers"]),
             self.expert.spec.model_copy(update=main),

@@ -1,7 +1,7 @@
 """From a timetable, rules and the operator's network to a queued scenario. Pages and the API share it."""
 
 import uuid
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from itertools import chain, count
 from typing import Any
@@ -102,7 +102,12 @@ def free_name(name: str, plans: QuerySet[Any], number: str = " {}") -> str:
     return next(free for free in chain([name], numbered) if free not in taken)
 
 
-def launch_scenario(
+def launch_scenario(timetable: Timetable, rules: Rules, settings: Settings, **inputs: Any) -> Scenario:
+    """Freeze the inputs, which are `prepare_scenario`'s, and queue the solve. Raises SolveError."""
+    return prepare_scenario(timetable, rules, settings, **inputs)()
+
+
+def prepare_scenario(
     timetable: Timetable,
     rules: Rules,
     settings: Settings,
@@ -112,19 +117,23 @@ def launch_scenario(
     fleet: Fleet | None = None,
     running: RunningChoice = ASSUMED,
     **fields: Any,
-) -> Scenario:
-    """Freeze the inputs and queue the solve. Raises SolveError if they make no problem."""
+) -> Callable[[], Scenario]:
+    """Do the slow part of a launch, which writes nothing, and return the rest. Raises SolveError."""
     problem = problem_for(timetable, rules, fleet, all_calls=settings.shift.minutes > 0)
     refuse_without_signing_places(problem)
     problem, fields["running_data"] = running.apply(timetable, problem, later=True)
     origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
     name = name or default_name(timetable, settings)
-    with transaction.atomic():
+
+    @transaction.atomic
+    def save() -> Scenario:
         scenario = store.create_scenario(
             timetable, problem, settings, name=name, user=user, origin=origin, **fields
         )
         jobs.launch(scenario)
-    return scenario
+        return scenario
+
+    return save
 
 
 def sweep_prices(source: Scenario) -> list[float]:

@@ -20,7 +20,7 @@ class Workday(NamedTuple):
     duty: DayDuty | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Rollout:
     problem: RosterProblem
     roster: Roster

@@ -204,3 +204,16 @@ def test_the_api_from_a_new_driver_to_a_calendar(planner, drivers, token_client)
         in token_client.get(api("sign-up-export", pk, "ics"), {"staff_number": "005"}).text
     )
     assert token_client.patch(api("sign-up-detail", pk), {"last_day": "2029-01-01"}).status_code == 400
+
+
+def test_filling_a_date_saves_nothing_if_a_driver_falls_ill_meanwhile(sign_up, drivers, monkeypatch):
+    def fall_ill(number):
+        day = {"first_day": TUESDAY, "last_day": TUESDAY}
+        Absence.objects.create(operator=sign_up.operator, driver=drivers[number], **day)
+
+    fall_ill("004")
+    fill = actions.Candidates.fill
+    monkeypatch.setattr(actions.Candidates, "fill", lambda self: fall_ill("001") or fill(self))
+    with pytest.raises(Conflict, match="just changed"):
+        actions.fill(sign_up, TUESDAY)
+    assert not Cover.objects.exists()

@@ -5,6 +5,7 @@ import datetime as dt
 import io
 
 import pytest
+from django.db import connection
 from django.urls import reverse
 
 from scheduling.engine import SolveError
@@ -90,13 +91,16 @@ def test_one_launch_solves_the_newest_revision_of_every_day_alike(period, planne
 
 
 def test_a_day_that_cannot_be_launched_launches_none(period, planner):
-    def launch_one(timetable, name):
+    depth = len(connection.atomic_blocks)
+
+    def prepare(timetable, name):
+        assert len(connection.atomic_blocks) == depth  # slow work must not hold the write lock
         if timetable.name == "Sunday":
             raise SolveError("No depot.")
-        return make_scenario(timetable, planner)
+        return lambda: make_scenario(timetable, planner)
 
     with pytest.raises(SolveError, match="Sunday: No depot"):
-        planning.launch(period, "", launch_one)
+        planning.launch(period, "", prepare)
     assert not Scenario.objects.exists()
 
 
@@ -180,6 +184,7 @@ def test_the_api_replaces_a_periods_days_and_checks_them(period, token_client):
         ({"special_dates": [{"date": "2027-01-07", "kind": "Easter"}]}, "no kind of day"),
         ({"kinds": [{"name": "Half"}]}, "Each needs"),
         ({"last_day": "2040-01-01"}, "five years"),
+        ({"first_day": "9999-06-01", "last_day": "9999-12-31"}, "in the years"),
     ):
         assert cause in token_client.patch(address, change, format="json").text
     changed = token_client.patch(address, {"kinds": body["kinds"][:1]}, format="json").json()
