@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from scheduling.engine.rosters import RosterRules
+from scheduling.engine.rosters.rules import DailyRest, WeeklyRest
 from scheduling.engine.rules import BreakOwed, Rules
 from scheduling.engine.spec import Spec
 from scheduling.rulesets.titles import AnyRules
@@ -47,11 +48,19 @@ def highlights(rules: AnyRules) -> list[str]:
 
 
 def _roster_highlights(rules: RosterRules) -> list[str]:
-    phrases = [f"Daily rest of {rules.daily_rest.length:g} h"]
+    def rest(name: str, rule: DailyRest | WeeklyRest) -> str:
+        return f"{name} rest of {rule.length:g} h" + (f" or {rule.reduced:g} h" if rule.reduced else "")
+
+    phrases = [rest("Daily", rules.daily_rest)]
     if rules.weekly_rest:
-        phrases.append(f"weekly rest of {rules.weekly_rest.length:g} h")
+        phrases.append(rest("weekly", rules.weekly_rest))
     phrases += [f"{contract.name} weeks up to {contract.max_work:g} h" for contract in rules.contracts]
-    return [*phrases, *(["standby days"] if rules.standby else [])]
+    extras = {
+        "limits on driving": rules.totals.week_driving or rules.totals.fortnight_driving,
+        "Sundays off": rules.sundays.min_share_off or rules.sundays.max_in_a_row,
+        "standby days": rules.standby,
+    }
+    return [*phrases, *filter(extras.get, extras)]
 
 
 def summarise(rules: AnyRules) -> tuple[list[Card], list[str]]:

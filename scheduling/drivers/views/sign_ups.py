@@ -29,7 +29,7 @@ from scheduling.drivers.views.common import (
     upload,
 )
 from scheduling.engine.rosters.cover import Candidates
-from scheduling.engine.rosters.rollout import ONE_DAY, dates
+from scheduling.engine.rosters.rollout import ONE_DAY, Rollout, dates
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views.common import with_weeks
 from timetables.readers.values import counted
@@ -79,6 +79,10 @@ def _row(book: Book, number: str) -> dict[str, Any]:
     return {"driver": book.drivers[number], "entry": entry, "week": week, "rank": rank}
 
 
+def _unfilled(rollout: Rollout, date: dt.date) -> int:
+    return sum(not cover for _, cover in rollout.to_cover(date))
+
+
 @personal
 def weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
     book, text = (
@@ -88,6 +92,9 @@ def weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
     rows = [_row(book, number) for number in book.drivers]
     found = [row for row in rows if text in str(row["driver"]).casefold() or text == row["week"].casefold()]
     taken = set(book.rollout.places.values())
+    month = month_named(sign_up, request.GET.get("month", "")) or sign_up.first_day.replace(day=1)
+    days = (day for day in dates(month, month + 30 * ONE_DAY) if day.month == month.month)
+    unfilled = {day: count for day in days if (count := _unfilled(book.rollout, day))} if taken else {}
     return render_tab(
         request,
         sign_up,
@@ -101,7 +108,9 @@ def weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
         first_choices=sum(row["rank"] == 1 for row in rows),
         choosers=sum(bool(entry.choices) for entry in book.entries.values()),
         months=months_in(sign_up),
-        first_day=month_named(sign_up, request.GET.get("month", "")) or sign_up.first_day.replace(day=1),
+        first_day=month,
+        unfilled=sum(unfilled.values()),
+        first_unfilled=min(unfilled, default=None),
         formats={key: label for key, label in FORMATS.items() if key != "ics"},
     )
 
@@ -145,7 +154,7 @@ def open_duties(request: OperatorRequest, pk: UUID) -> HttpResponse:
     ]
     first = rollout.week_start(date)
     days = [
-        (day, sum(not cover for _, cover in rollout.to_cover(day)) if day in rollout else None)
+        (day, _unfilled(rollout, day) if day in rollout else None)
         for day in dates(first, first + ONE_DAY * (DAYS_SHOWN - 1))
     ]
     return render_tab(

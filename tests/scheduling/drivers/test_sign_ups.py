@@ -217,3 +217,15 @@ def test_filling_a_date_saves_nothing_if_a_driver_falls_ill_meanwhile(sign_up, d
     with pytest.raises(Conflict, match="just changed"):
         actions.fill(sign_up, TUESDAY)
     assert not Cover.objects.exists()
+
+
+def test_a_month_with_open_duties_says_so_before_it_is_printed(sign_up, drivers, planner_client):
+    Absence.objects.create(
+        operator=sign_up.operator, driver=drivers["004"], first_day=TUESDAY, last_day=TUESDAY
+    )
+    assert (
+        "1 open duty</a>, from 12 January"
+        in planner_client.get(url("sign_up", sign_up), {"month": "2027-01"}).text
+    )
+    actions.fill(sign_up, TUESDAY)
+    assert "open duty</a>" not in planner_client.get(url("sign_up", sign_up), {"month": "2027-01"}).text
