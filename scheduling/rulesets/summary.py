@@ -57,7 +57,7 @@ def _roster_highlights(rules: RosterRules) -> list[str]:
     phrases += [f"{contract.name} weeks up to {contract.max_work:g} h" for contract in rules.contracts]
     extras = {
         "limits on driving": rules.totals.week_driving or rules.totals.fortnight_driving,
-        "Sundays off": rules.sundays.min_share_off or rules.sundays.max_in_a_row,
+        "some Sundays off": rules.sundays.min_share_off or rules.sundays.max_in_a_row,
         "standby days": rules.standby,
     }
     return [*phrases, *filter(extras.get, extras)]
