@@ -1,4 +1,4 @@
-"""Vehicles saved by shifting trips, and what that does to punctuality under the assumed running times.
+"""Vehicles and duties saved by shifting trips, and the effect on punctuality under assumed running times.
 
 python -m benchmarks.shifting [--minutes 2] [--time-limit 120] [--cities NAME ...]
 """
@@ -9,7 +9,17 @@ from scheduling.engine.shifts import minutes_by_trip
 from .harness import parser_for, print_header, print_row, read_day, run
 
 CITIES = ("hart-tampa-2018", "austin-2016", "riga-2018", "vilnius-2015")
-COLUMNS = ("Day", "Fewest vehicles", "With shifts", "Saved", "Trips moved", "Duties", "Late, %", "Seconds")
+COLUMNS = (
+    "Day",
+    "Fewest vehicles",
+    "With shifts",
+    "Saved",
+    "Trips moved",
+    "Duties",
+    "Saved by their own shifts",
+    "Late, %",
+    "Seconds",
+)
 
 
 def main() -> None:
@@ -35,7 +45,9 @@ def main() -> None:
             (
                 *(city, was["vehicles"], now["vehicles"], f"{1 - now['vehicles'] / was['vehicles']:.1%}"),
                 f"{moved} ({moved / len(problem.trips):.1%})",
-                *(f"{was[key]:,} to {now[key]:,}" for key in ("duties", "late_percent")),
+                f"{was['duties']:,} to {now['duties']:,}",
+                sum(group.duties_saved for group in after.shifts),
+                f"{was['late_percent']:,} to {now['late_percent']:,}",
                 f"{after.seconds:.0f}",
             )
         )

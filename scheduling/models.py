@@ -165,6 +165,7 @@ class Scenario(Plan):
     vehicle_bound = models.PositiveIntegerField(null=True)
     caution = models.TextField(blank=True, help_text="Why its figures may mislead.")
     shifts = models.JSONField(default=list, help_text="The groups of shifts of trips that it proposes.")
+    shift_note = models.TextField(blank=True, help_text="What they save together, or why there are none.")
     history = models.JSONField(default=list)
     details = models.JSONField(default=dict, help_text="Place names, filter choices and series for charts.")
 

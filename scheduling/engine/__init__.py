@@ -16,7 +16,7 @@ from .rules import Rules
 from .schedule import Block, Duty, Event, Kind, Schedule, TaskId, Violation, clock
 from .settings import GaSettings, Settings
 from .shifts import Shift, ShiftGroup, ShiftSettings, shifted
-from .solve import Result, solve, warm_up
+from .solve import Result, solve, trips_to_block, warm_up
 from .tasks import Task, pieces_of, tasks_of
 from .travel import Travel
 from .validate import Assessment, assess
@@ -73,5 +73,6 @@ __all__ = [
     "shifted",
     "solve",
     "tasks_of",
+    "trips_to_block",
     "warm_up",
 ]

@@ -79,6 +79,12 @@ class Control:
         phase._deadline = min(self._deadline, monotonic() + seconds)
         return phase
 
+    def aside(self, seconds: float) -> "Control":
+        """Like `within`, for a trial whose progress is no part of the solve's."""
+        trial = self.within(seconds)
+        trial._on_progress, trial.history = None, []
+        return trial
+
     def beside(self, cost: float, duties: int) -> "Control":
         """The same solve, for a part of the schedule: its reports get these figures of the rest added."""
         part = copy(self)

@@ -1,12 +1,14 @@
-"""Trips moved by whole minutes, so that fewer vehicles can run them."""
+"""Trips moved by whole minutes, so that fewer vehicles or drivers can run them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from .duty_names import new_names
 from .problem import Call, Problem, Trip
+from .schedule import Block, Duty, Kind, Schedule, TaskId
 from .spec import MINUTE, Spec, share
 
 Names = tuple[Annotated[str, Field(min_length=1, max_length=200)], ...]
@@ -18,7 +20,7 @@ class ShiftSettings(Spec):
         ge=0,
         le=15,
         title="Shift trips by up to (min)",
-        description="Only when blocks are built, and only where it saves a vehicle. 0 moves nothing.",
+        description="Only when blocks are built, and where it saves a vehicle or a duty. 0 moves nothing.",
     )
     most_trips: float = share(0.05, "Most trips that may move")
     fixed_lines: Names = Field((), max_length=1000, title="Lines that may not move")
@@ -36,6 +38,8 @@ class ShiftGroup:
 
     shifts: tuple[Shift, ...]
     vehicles_saved: int  # by this group alone, from the fewest that the timetable needs
+    duties_saved: int = 0  # likewise, from the schedule that was solved, on its own blocks
+    duties: tuple[tuple[TaskId, ...], ...] = ()  # which then replace those that have their work
 
     @property
     def sentence(self) -> str:
@@ -47,8 +51,10 @@ class ShiftGroup:
             for minutes, count in counts.items()
         )
         moves = f"{', '.join(most)} and {last}" if most else last
-        saved = "one vehicle is" if self.vehicles_saved == 1 else f"{self.vehicles_saved} vehicles are"
-        return f"Leave {moves}, and {saved} saved."
+        count, one, many = self.vehicles_saved, "vehicle", "vehicles"
+        if self.duties_saved:
+            count, one, many = self.duties_saved, "duty", "duties"
+        return f"Leave {moves}, and {f'one {one} is' if count == 1 else f'{count} {many} are'} saved."
 
 
 class ShiftPlan(NamedTuple):
@@ -66,6 +72,35 @@ def shifted(problem: Problem, groups: Iterable[ShiftGroup]) -> Problem:
     return (
         replace(problem, trips=tuple(_moved(trip, minutes) for trip in problem.trips)) if minutes else problem
     )
+
+
+def shifted_schedule(schedule: Schedule, groups: Sequence[ShiftGroup]) -> Schedule:
+    """For groups that save duties: the same blocks at the new times, with the groups' own duties."""
+    minutes, added = minutes_by_trip(groups), [work for group in groups for work in group.duties]
+    replaced, names = set().union(*added), new_names({duty.id for duty in schedule.duties})
+    return Schedule(
+        tuple(b if minutes.keys().isdisjoint(b.trip_ids) else _retimed(b, minutes) for b in schedule.blocks),
+        (
+            *(duty for duty in schedule.duties if replaced.isdisjoint(duty.tasks)),
+            *(Duty(next(names), work) for work in added),
+        ),
+    )
+
+
+def _retimed(block: Block, minutes: Mapping[str, int]) -> Block:
+    """An empty run moves with the trip that it leaves from or arrives for. Charging stays."""
+    events = []
+    for before, event, after in zip(
+        (None, *block.events), block.events, (*block.events[1:], None), strict=False
+    ):
+        trip = event.trip_id
+        if event.kind in (Kind.DEADHEAD, Kind.PULL_IN) and before and before.end == event.start:
+            trip = before.trip_id
+        if not trip and event.kind in (Kind.DEADHEAD, Kind.PULL_OUT) and after and after.start == event.end:
+            trip = after.trip_id
+        by = MINUTE * minutes.get(trip, 0)
+        events.append(event._replace(start=event.start + by, end=event.end + by))
+    return replace(block, events=tuple(events))
 
 
 def _moved(trip: Trip, minutes: Mapping[str, int]) -> Trip:

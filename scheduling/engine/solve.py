@@ -1,7 +1,7 @@
 """The one entry point, for the worker, the command line and the benchmarks."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
@@ -10,10 +10,12 @@ from .kpis import kpis
 from .problem import Problem, SolveError
 from .schedule import Schedule
 from .settings import Settings
-from .shifts import ShiftGroup, ShiftPlan, shifted
+from .shifts import ShiftGroup, ShiftPlan, shifted, shifted_schedule
 from .validate import Assessment, assess
 
 SHIFTING_SHARE = 0.4  # of the time limit, at most
+DUTY_SHIFTING_SHARE = 0.2  # of the duties' time, and all that their search leaves
+REPLANNING_SHARE = 0.25  # of that, for the duties once those shifts are applied
 StopReason = Literal["finished", "gap", "time_limit", "stopped"]
 CLOSING_SECONDS_PER_TRIP = 1e-4  # of the time limit, kept for validating and measuring the schedule
 
@@ -32,6 +34,7 @@ class Result:
     lateness_price: float = 0.0  # no part of the crew's cost; 0 where lateness is not priced
     objective_bound: float | None = None  # on cost plus that price, among duties with margins on their breaks
     shifts: tuple[ShiftGroup, ...] = ()
+    shift_note: str = ""  # what they save together, or why there are none; it is among the notes too
 
     @property
     def objective(self) -> float:
@@ -76,17 +79,34 @@ def solve(
 
     # Imported here so that a web process, which only validates, never loads the compilers and solvers.
     from .blocks.plan import BlockPlan, plan_blocks
+    from .blocks.shifting.plan import plan_duty_shifts
     from .duties.plan import plan_duties
 
     closing = min(CLOSING_SECONDS_PER_TRIP * len(problem.trips), control.remaining / 3)
     search = control.within(control.remaining - closing)
+    timetabled = problem
+    shifts_duties = start is None and settings.method == "auto" and _may_shift(problem, settings)
     shifts = _shifts(problem, settings, search) if start is None else ShiftPlan()
     if apply_shifts:
         problem = shifted(problem, shifts.groups)
     blocks = plan_blocks(problem, settings, search) if start is None else BlockPlan(start.blocks)
     first = blocks.duties if start is None else start.duties
-    duties = plan_duties(problem, blocks.blocks, settings, search, first, locked, keep_ids=start is not None)
+    phase = search.within((1 - DUTY_SHIFTING_SHARE) * search.remaining) if shifts_duties else search
+    duties = plan_duties(problem, blocks.blocks, settings, phase, first, locked, keep_ids=start is not None)
+    was_cut_short = phase.remaining == 0
     schedule = Schedule(blocks.blocks, duties.duties)
+    if shifts_duties:
+        phase = search.within((1 - REPLANNING_SHARE * apply_shifts) * search.remaining)
+        more, found = plan_duty_shifts(timetabled, problem, schedule, settings, shifts, phase)
+        shifts = ShiftPlan((*shifts.groups, *more.groups), f"{shifts.note} {more.note}")
+        schedule = Schedule(blocks.blocks, found)
+        if apply_shifts and more.groups:  # other blocks need another bound
+            problem, schedule = shifted(problem, more.groups), shifted_schedule(schedule, more.groups)
+            duties = plan_duties(problem, schedule.blocks, settings, search, schedule.duties)
+        elif found != duties.duties:  # with all of them locked, they are only priced
+            priced = plan_duties(problem, schedule.blocks, settings, search, found, [d.id for d in found])
+            duties = replace(duties, duties=found, lateness_price=priced.lateness_price)
+        schedule = Schedule(schedule.blocks, duties.duties)
     assessment = assess(problem, schedule)
     bound = duties.lower_bound if assessment.is_legal else None
     objective = assessment.cost + duties.lateness_price
@@ -94,7 +114,7 @@ def solve(
     reason: StopReason = "stopped" if control.stop_requested() else "finished"
     if bound is not None and bound >= (1 - settings.gap) * objective - 1e-6:
         reason = "gap"
-    elif reason == "finished" and search.remaining == 0:
+    elif reason == "finished" and was_cut_short:
         reason = "time_limit"
     control.report("Finished", objective, bound, len(schedule.duties), force=True)
     return Result(
@@ -110,13 +130,23 @@ def solve(
         lateness_price=duties.lateness_price,
         objective_bound=bound if duties.is_priced else None,
         shifts=shifts.groups,
+        shift_note=shifts.note,
     )
+
+
+def trips_to_block(problem: Problem, settings: Settings) -> int:
+    """The trips for which a solve from the start builds blocks."""
+    return sum(settings.blocks == "build" or not trip.block_id for trip in problem.trips)
+
+
+def _may_shift(problem: Problem, settings: Settings) -> bool:
+    return settings.shift.minutes > 0 and trips_to_block(problem, settings) == len(problem.trips)
 
 
 def _shifts(problem: Problem, settings: Settings, control: Control) -> ShiftPlan:
     if not settings.shift.minutes:
         return ShiftPlan()
-    if settings.blocks == "keep" and any(trip.block_id for trip in problem.trips):
+    if not _may_shift(problem, settings):
         return ShiftPlan(note="Trips are shifted only when blocks are built.")
     from .blocks.shifting.plan import plan_shifts
 

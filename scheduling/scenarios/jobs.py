@@ -81,9 +81,7 @@ def run_solver(
     locked: Collection[str] = (),
 ) -> Result:
     phase = "Planning the vehicle blocks" if start is None else "Starting from the schedule"
-    builds = start is None and (
-        settings.blocks == "build" or not all(trip.block_id for trip in problem.trips)
-    )
+    builds = start is None and engine.trips_to_block(problem, settings) > 0
     with watched(run, settings.time_limit, partial(engine.warm_up, build=builds), phase) as callbacks:
         return engine.solve(problem, settings, *callbacks, start=start, locked=locked, apply_shifts=False)
 

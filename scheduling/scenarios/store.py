@@ -237,6 +237,7 @@ def save_result(scenario: Scenario, problem: Problem, result: Result, locked: Co
         seconds=result.seconds,
         notes=list(result.notes),
         shifts=[asdict(group) for group in result.shifts],
+        shift_note=result.shift_note,
         history=[asdict(point) for point in result.history],
     )
 

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from pydantic import TypeAdapter
 
-from scheduling.engine import Shift, ShiftGroup, ShiftSettings, shifted
-from scheduling.engine.shifts import minutes_by_trip
+from scheduling.engine import ShiftGroup, ShiftSettings, shifted
+from scheduling.engine.shifts import minutes_by_trip, shifted_schedule
 from scheduling.importing.inputs import shifted_trips
 from scheduling.models import Conflict, Scenario
 from scheduling.scenarios import jobs, store
@@ -18,6 +19,7 @@ from timetables.readers import TimetableData, TripRecord
 from timetables.revising import lock_revisions, revise_trips
 from timetables.store import load_timetable
 
+_GROUP = TypeAdapter(ShiftGroup)
 OUTDATED = "The timetable has been changed in other ways since. Solve its newest revision for new shifts."
 
 
@@ -53,8 +55,26 @@ class Proposals:
         return [proposal.group for proposal in self.groups if proposal.is_accepted]
 
     @property
-    def is_open(self) -> bool:
-        return not self.is_outdated and len(self.accepted) < len(self.groups)
+    def for_vehicles(self) -> list[Proposal]:
+        return [proposal for proposal in self.groups if proposal.group.vehicles_saved]
+
+    @property
+    def for_duties(self) -> list[Proposal]:
+        return [proposal for proposal in self.groups if not proposal.group.vehicles_saved]
+
+    @property
+    def sections(self) -> list[tuple[str, list[Proposal], list[Proposal]]]:
+        """By what they save: the groups, and those of them that can still be accepted."""
+        return [
+            (kind, own, [p for p in own if not (p.is_accepted or self.is_outdated)])
+            for kind, own in (("vehicles", self.for_vehicles), ("duties", self.for_duties))
+            if own
+        ]
+
+    @property
+    def keeps_blocks(self) -> bool:
+        """A saved duty rests on the scenario's blocks, and a saved vehicle needs new ones."""
+        return not any(group.vehicles_saved for group in self.accepted)
 
 
 def proposals_of(scenario: Scenario) -> Proposals:
@@ -64,7 +84,7 @@ def proposals_of(scenario: Scenario) -> Proposals:
     before, starts = {trip.id: trip for trip in data.trips}, {trip.id: trip.start for trip in now.trips}
     groups = []
     for number, stored in enumerate(scenario.shifts, 1):
-        group = ShiftGroup(tuple(map(Shift._make, stored["shifts"])), stored["vehicles_saved"])
+        group = _GROUP.validate_python(stored)
         moves = [
             Move(trip, minutes, data.lines[trip.line].name or trip.line, data.stops[trip.start_stop].name)
             for trip, minutes in ((before[trip_id], minutes) for trip_id, minutes in group.shifts)
@@ -109,6 +129,7 @@ def solve_accepted(scenario: Scenario, user: User) -> Scenario:
         replace(trip, calls=tuple(call for call in trip.calls if problem.at(call.stop).mid_trip_relief))
         for trip in problem.trips
     )
+    start = shifted_schedule(store.load_schedule(scenario), found.accepted) if found.keeps_blocks else None
     with transaction.atomic():
         solved = store.create_scenario(
             found.newest,
@@ -120,5 +141,5 @@ def solve_accepted(scenario: Scenario, user: User) -> Scenario:
             rule_set=scenario.rule_set,
             running_data=scenario.running_data,
         )
-        jobs.launch(solved)
+        jobs.launch(solved, start=start)
     return solved

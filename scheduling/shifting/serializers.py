@@ -12,6 +12,9 @@ class ShiftGroupSerializer(serializers.Serializer[Any]):
     number = serializers.IntegerField()
     sentence = serializers.CharField(source="group.sentence")
     vehicles_saved = serializers.IntegerField(source="group.vehicles_saved", help_text="By this group alone.")
+    duties_saved = serializers.IntegerField(
+        source="group.duties_saved", help_text="By this group alone, on this scenario's blocks."
+    )
     accepted = serializers.BooleanField(source="is_accepted")
     shifts = ShiftSerializer(source="group.shifts", many=True)
 

@@ -17,8 +17,7 @@ from scheduling.shifting import proposals
 @with_schedule
 def shifts(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
     found = proposals.proposals_of(scenario)
-    notes = [note for note in scenario.notes if "shift" in note.lower()]
-    return render_tab(request, scenario, "shifts", found=found, notes=notes, outdated=proposals.OUTDATED)
+    return render_tab(request, scenario, "shifts", found=found, outdated=proposals.OUTDATED)
 
 
 @requires(Role.PLANNER)

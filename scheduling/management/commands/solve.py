@@ -102,9 +102,7 @@ class Command(solving.SolvingCommand):
             self.doubts = doubts(problem)
             self.warn(self.doubts)
             solving.prepare(out)
-            self._warm_up(
-                build=settings.blocks == "build" or not all(trip.block_id for trip in problem.trips)
-            )
+            self._warm_up(build=engine.trips_to_block(problem, settings) > 0)
             with solving.stop_on_interrupt() as stop:
                 result = engine.solve(problem, settings, stop, self.show)
 

@@ -6,11 +6,11 @@ from timetables.store import save_timetable
 SHIFT = {"minutes": 2, "most_trips": 1, "fixed_lines": ["1"]}
 
 
-def tight_timetable(operator):
+def tight_timetable(operator, second=421, hours=1):
     """In each of two far towns, line 2 leaves a minute too soon for the bus of line 1."""
     trips = tuple(
-        TripRecord(f"{town}{line}", line, "bus", "", 60 * start, 60 * start + 3600, town, town, 20)
-        for line, start in (("1", 360), ("2", 421))
+        TripRecord(f"{town}{line}", line, "bus", "", 60 * start, 60 * start + 3600 * hours, town, town, 20)
+        for line, start in (("1", 360), ("2", second))
         for town in "NS"
     )
     stops = {

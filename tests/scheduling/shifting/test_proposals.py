@@ -41,6 +41,18 @@ def test_groups_are_accepted_one_by_one_and_then_solved(scenario, planner_client
     assert starts(solved.timetable) == {"N1": 360, "S1": 360, "N2": 422, "S2": 422}
 
 
+def test_an_accepted_group_saves_its_duty_on_the_same_blocks(operator, planner, planner_client, run_jobs):
+    scenario = propose(tight_timetable(operator, second=568, hours=3), planner)
+    run_jobs()
+    page = planner_client.get(url("scenario_shifts", scenario)).text
+    assert page.count("2 min later, and one duty is saved") == 2 and "saves 2 of 4 duties" in page
+    planner_client.post(url("accept_shifts", scenario), {"group": 1})
+    planner_client.post(url("solve_shifts", scenario))
+    run_jobs()
+    solved = scenario.children.get()
+    assert (solved.kpis["vehicles"], solved.kpis["duties"], solved.is_legal) == (2, 3, True)
+
+
 def test_shifts_lapse_when_the_timetable_changes_otherwise(scenario, planner, planner_client):
     data = load_timetable(scenario.timetable)
     revise_trips(scenario.timetable, data, [replace(data.trips[0], end=25_000), *data.trips[1:]], "", planner)

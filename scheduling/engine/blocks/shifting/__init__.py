@@ -1,1 +1,1 @@
-"""Moving a few trips by a few minutes, so that fewer vehicles can run the timetable."""
+"""Moving a few trips by a few minutes, so that fewer vehicles or drivers can run the timetable."""

@@ -17,6 +17,7 @@ Moves = dict[int, int]  # new shifts, by trip number
 class Limits:
     def __init__(self, model: Model, settings: ShiftSettings) -> None:
         lines, trips = set(settings.fixed_lines), set(settings.fixed_trips)
+        self._reach = 2 * settings.minutes
         self.latest = [0 if t.line in lines or t.id in trips else settings.minutes for t in model.trips]
         self.earliest = [
             -min(most, max(0, trip.start) // MINUTE)
@@ -27,9 +28,22 @@ class Limits:
             direction: [{} for _ in model.trips] for direction in (1, -1)
         }
         for a, b, room in (*_headways(model, settings.minutes), *_links(model)):
-            if room < 2 * settings.minutes:
-                room = min(room, self.drags[1][a].get(b, room))
-                self.drags[1][a][b] = self.drags[-1][b][a] = room
+            self.tie(a, b, room)
+
+    def tie(self, a: int, b: int, room: int) -> None:
+        """Trip `a` may move later than `b` by at most `room` minutes."""
+        if room < self._reach:
+            self.drags[1][a][b] = self.drags[-1][b][a] = min(room, self.drags[1][a].get(b, room))
+
+    def go_together(self, moves: Moves, others: Moves) -> bool:
+        """Whether two sets of moves, each within the limits alone, are so together."""
+        return others.keys().isdisjoint(moves) and all(
+            direction * (minutes - others[other]) <= room
+            for trip, minutes in moves.items()
+            for direction, drags in self.drags.items()
+            for other, room in drags[trip].items()
+            if other in others
+        )
 
     def push(self, shifts: Array, trip: int, to: int) -> Moves | None:
         """Move a trip, with all those that it drags along. None if one of them cannot go so far."""

@@ -1,7 +1,8 @@
-"""The shifts that would let fewer vehicles run a timetable."""
+"""The shifts that would let fewer vehicles, or fewer drivers, run a timetable."""
 
 from ...control import Control
 from ...problem import Problem, SolveError, Stop, Trip
+from ...schedule import Duty, Schedule
 from ...settings import Settings
 from ...shifts import ShiftPlan, ShiftSettings, shifted
 from .. import causes
@@ -9,8 +10,10 @@ from ..flow import minimum_fleet
 from ..lateness import with_lateness
 from ..operation import listed
 from ..tables import build_model
+from .duty_search import DutyShiftSearch
 from .search import PHASE, ShiftSearch
 
+SETUP_SECONDS_PER_TRIP = 3e-4  # with less left, setting up the search for duties would take it all
 SEARCH_SHARE = 0.7  # of the time that is left once the fewest vehicles are known
 
 
@@ -51,6 +54,25 @@ def plan_shifts(problem: Problem, settings: Settings, control: Control) -> Shift
     if after >= before:
         return ShiftPlan(note=f"{note} With lateness priced it saves none, so no trip is moved.")
     return plan._replace(note=f"{note} With lateness priced, it saves {before - after}.")
+
+
+def plan_duty_shifts(
+    timetabled: Problem,
+    problem: Problem,
+    schedule: Schedule,
+    settings: Settings,
+    others: ShiftPlan,
+    control: Control,
+) -> tuple[ShiftPlan, tuple[Duty, ...]]:
+    """Groups that save duties beside the `others`, and the duties with any saving that needs no shift."""
+    if control.remaining < SETUP_SECONDS_PER_TRIP * len(problem.trips) or control.should_stop():
+        return ShiftPlan(note="There was no time to look for shifts that save a duty."), schedule.duties
+    groups, duties = DutyShiftSearch(timetabled, problem, schedule, settings, others.groups).run(control)
+    moved, saved = sum(len(group.shifts) for group in groups), sum(group.duties_saved for group in groups)
+    note = (
+        f"On the blocks that were built, shifting {moved:,} trip(s) saves {saved} of {len(duties):,} duties."
+    )
+    return ShiftPlan(groups, note if groups else "No shifts were found to save a duty on its own."), duties
 
 
 def warm_up() -> None:
