@@ -1,30 +1,51 @@
-"""What the `roster` command writes."""
+"""A roster's rows, and what the `roster` command writes."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Any
 
-from scheduling.engine.rosters import RosterAssessment, RosterProblem, RosterResult
+from scheduling.engine.rosters import GroupReport, RosterAssessment, RosterProblem, RosterResult
 from timetables.readers.values import MINUTE, format_clock
 
 from .text import VERSION, spreadsheet_csv
 
-COLUMNS = "group,week,day,duty_id,sign_on,sign_off,work_minutes,kind,contract,depot,mode,standby"
+COLUMNS_OF_GROUP = ("contract", "depot", "mode")
+COLUMNS = (
+    "group",
+    "week",
+    "day",
+    "duty_id",
+    "kind",
+    "sign_on",
+    "sign_off",
+    "work_minutes",
+    *COLUMNS_OF_GROUP,
+)
+
+
+def group_cells(report: GroupReport) -> tuple[str, str, str]:
+    return report.contract.name, *(report.pool or ("", ""))
+
+
+def duty_rows(problem: RosterProblem, assessment: RosterAssessment) -> Iterator[tuple[Any, ...]]:
+    """One for each duty worked. A week without any has one too, or the file would read back shorter."""
+    names = problem.week.day_names
+    for report in assessment.groups:
+        for number, (ids, week) in enumerate(zip(report.group.weeks, report.weeks, strict=True), 1):
+            for day in [day for day in range(7) if ids[day]] or [0]:
+                known: list[Any] = [None] * 4
+                if duty := week.duties[day]:
+                    times = map(format_clock, (duty.start, duty.end))
+                    minutes = round(duty.work / MINUTE, 2) if duty.work % MINUTE else duty.work // MINUTE
+                    known = [problem.kind_of(duty), *times, minutes]
+                yield report.group.id, number, names[day], ids[day], *known, *group_cells(report)
 
 
 def roster_csv(problem: RosterProblem, assessment: RosterAssessment) -> str:
-    """A row for each duty worked. Duty ids are written exactly, for programs to match."""
-    rows = (
-        (
-            *(report.group.id, number, problem.week.day_names[duty.day], duty.id),
-            *(format_clock(duty.start), format_clock(duty.end), f"{duty.work / MINUTE:g}"),
-            *(problem.kind_of(duty), report.contract.name, duty.depot, duty.mode, duty.is_standby),
-        )
-        for report in assessment.groups
-        for number, week in enumerate(report.weeks, 1)
-        for duty in week.duties
-        if duty
-    )
-    return spreadsheet_csv(COLUMNS.split(","), rows, exact_ids=True)
+    """Only the duties worked, with their ids written exactly, for programs to match."""
+    worked = (row for row in duty_rows(problem, assessment) if row[COLUMNS.index("duty_id")])
+    return spreadsheet_csv(COLUMNS, worked, exact_ids=True)
 
 
 def roster_summary_json(problem: RosterProblem, result: RosterResult) -> str:

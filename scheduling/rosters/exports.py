@@ -2,7 +2,6 @@
 
 import io
 import json
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from scheduling.engine.rosters.rules import HOUR
 from scheduling.exports import CSV, XLSX, Format, file_response
 from scheduling.exports.formats import HTML
 from scheduling.exports.printing import printed
+from scheduling.exports.roster_files import COLUMNS, COLUMNS_OF_GROUP, duty_rows, group_cells
 from scheduling.exports.text import VERSION, spreadsheet_csv
 from scheduling.exports.workbook import new_workbook
 from scheduling.rosters import store
@@ -20,9 +20,6 @@ from scheduling.rosters.grid import Grid
 from scheduling.rosters.models import Roster
 from scheduling.scenarios.publishing import approval_of
 from timetables.readers.values import format_clock
-
-COLUMNS = ("group", "week", "day", "duty_id", "kind", "sign_on", "sign_off", "work_minutes")
-COLUMNS_OF_GROUP = ("contract", "depot", "mode")
 
 
 @dataclass(frozen=True)
@@ -46,17 +43,13 @@ def week_places(sheet: store.Sheet) -> list[tuple[GroupReport, int]]:
     return [(report, week) for report in sheet.assessment.groups for week in range(len(report.weeks))]
 
 
-def _about(report: GroupReport) -> tuple[str, str, str]:
-    return report.contract.name, *(report.pool or ("", ""))
-
-
 def week_data(sheet: store.Sheet, report: GroupReport, week: int) -> dict[str, Any]:
     group, measured, problem = report.group, report.weeks[week], sheet.problem
     days = [
         {
             "day": problem.week.day_names[day],
             "duty_id": group.weeks[week][day] or None,
-            "kind": duty and sheet.kind_of(duty),
+            "kind": duty and problem.kind_of(duty),
             "sign_on": duty and format_clock(duty.start),
             "sign_off": duty and format_clock(duty.end),
             "locked": Cell(group.id, week, day) in sheet.locked,
@@ -66,31 +59,16 @@ def week_data(sheet: store.Sheet, report: GroupReport, week: int) -> dict[str, A
     return {
         "group": group.id,
         "week": week + 1,
-        **dict(zip(COLUMNS_OF_GROUP, _about(report), strict=True)),
+        **dict(zip(COLUMNS_OF_GROUP, group_cells(report), strict=True)),
         "work_hours": round(measured.work / HOUR, 4),
         "paid_hours": round(measured.paid / HOUR, 4),
         "days": days,
     }
 
 
-def _duty_rows(sheet: store.Sheet) -> Iterator[tuple[Any, ...]]:
-    """One for each duty worked. A week without any has one too, or the file would read back shorter."""
-    names = sheet.problem.week.day_names
-    for report, week in week_places(sheet):
-        ids = report.group.weeks[week]
-        for day in [day for day in range(7) if ids[day]] or [0]:
-            known: list[Any] = [None] * 4
-            if duty := report.weeks[week].duties[day]:
-                known = [
-                    sheet.kind_of(duty),
-                    *map(format_clock, (duty.start, duty.end)),
-                    round(duty.work / 60, 2),
-                ]
-            yield report.group.id, week + 1, names[day], ids[day], *known, *_about(report)
-
-
 def roster_csv(publication: RosterPublication) -> str:
-    return spreadsheet_csv(COLUMNS + COLUMNS_OF_GROUP, _duty_rows(publication.sheet))
+    sheet = publication.sheet
+    return spreadsheet_csv(COLUMNS, duty_rows(sheet.problem, sheet.assessment))
 
 
 def roster_json(publication: RosterPublication) -> str:
@@ -120,7 +98,7 @@ def roster_xlsx(publication: RosterPublication) -> bytes:
             report.group.id,
             n + 1,
             *report.group.weeks[n],
-            *_about(report),
+            *group_cells(report),
             round(report.weeks[n].work / HOUR, 2),
         )
         for report, n in week_places(sheet)
@@ -129,7 +107,7 @@ def roster_xlsx(publication: RosterPublication) -> bytes:
     with new_workbook(buffer) as sheets:
         sheets.add("KPIs", ("Measure", "Value", "Unit"), [*facts, *figures])
         sheets.add("Weeks", ("group", "week", *days, *COLUMNS_OF_GROUP, "work_hours"), weeks)
-        sheets.add("Duties", COLUMNS + COLUMNS_OF_GROUP, _duty_rows(sheet))
+        sheets.add("Duties", COLUMNS, duty_rows(sheet.problem, sheet.assessment))
         sheets.add("Violations", faults, ([fault[key] for key in faults] for fault in publication.violations))
     return buffer.getvalue()
 

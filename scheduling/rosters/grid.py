@@ -188,7 +188,7 @@ class Grid:
             "place": swaps.cell_name(self.sheet, cell),
             "name": self.sheet.roster.at(cell),
             "duty": duty,
-            "kind": duty and self.sheet.kind_of(duty),
+            "kind": duty and self.sheet.problem.kind_of(duty),
             "key": key_of(cell),
             "link": self.link(cell),
         }

@@ -30,9 +30,6 @@ class Sheet:
         assessment = engine.assess_roster(self.problem, roster, self.assessment)
         return Sheet(self.problem, roster, assessment, self.locked)
 
-    def kind_of(self, duty: engine.DayDuty) -> str:
-        return "standby" if duty.is_standby else self.problem.kind_of(duty)
-
 
 @dataclass
 class _Kept:

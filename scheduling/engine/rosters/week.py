@@ -105,7 +105,7 @@ class RosterProblem:
         return Pool(duty.depot if self.rules.same_depot else "", duty.mode if self.rules.same_mode else "")
 
     def kind_of(self, duty: DayDuty) -> str:
-        return self.rules.kind_of(duty.start).name
+        return "standby" if duty.is_standby else self.rules.kind_of(duty.start).name
 
 
 def day_duty(report: DutyReport, day: int) -> DayDuty:
