@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from scheduling.charts.style import BLUE, Figure, axis, figure
+from scheduling.charts.style import BLUE, Figure, axis, layout_of
 from scheduling.engine.rosters import Pool
 from scheduling.engine.rosters.bounds import driver_bound
 from scheduling.engine.rosters.rules import HOUR
@@ -70,9 +70,8 @@ def hours_chart(sheet: Sheet) -> Figure | None:
     }
     span = [min(hours) - 3, max(hours) + 3]
     across = axis("Hours of work in the week", range=span, tickformat="d", showgrid=False)
-    return figure(
-        [bars], height=220, xaxis=across, yaxis=axis("Weeks"), margin={"l": 8, "r": 8, "t": 8, "b": 8}
-    )
+    layout = layout_of(height=220, xaxis=across, yaxis=axis("Weeks"), margin=dict.fromkeys("lrtb", 8))
+    return {"data": [bars], "layout": layout}
 
 
 def sources_of(roster: Roster) -> list[dict[str, Any]]:
