@@ -30,6 +30,7 @@ DUTY_FLAGS = {
 }
 BLOCK_FLAGS = {
     "violations": DUTY_FLAGS["violations"],
+    "locked": DUTY_FLAGS["locked"],
     "electric": ("Electric", Q(lowest_kwh__isnull=False)),
 }
 

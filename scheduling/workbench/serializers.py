@@ -121,7 +121,7 @@ class OptionSerializer(MoveSerializer):
     effect = serializers.DictField(
         child=serializers.FloatField(allow_null=True),
         help_text="For duties: `cost`, and `lateness_price` and `short_of_breaks_chance`, which are 0 unless "
-        "lateness is priced. For blocks: `vehicles`, `empty_km`, `lowest_kwh`, `knock_on_minutes` "
+        "lateness is priced. For blocks: `cost`, `vehicles`, `empty_km`, `lowest_kwh`, `knock_on_minutes` "
         "and `trips_without_driver`.",
     )
 

@@ -18,6 +18,7 @@ from ..tasks import tasks_of
 from .block_edits import BlockEdit, Stretch, exchange
 from .draft import Draft
 from .edits import EditError
+from .following import cost_change
 
 TRIED_PER_OPTION = 3  # candidates that are laid out and judged, for each option that is asked for
 VEHICLE_KM = 1000.0  # puts the options that empty a block first
@@ -31,6 +32,7 @@ class Effect(NamedTuple):
     lowest_kwh: float | None  # in the changed blocks, if any is electric
     knock_on_minutes: float  # that their vehicles pass on, on an average day
     trips_without_driver: int
+    cost: float  # of the duties; it says little while trips are without a driver
 
 
 class BlockOption(NamedTuple):
@@ -76,6 +78,7 @@ def effect_of(draft: Draft, edit: BlockEdit) -> Effect:
         lowest_kwh=round(min(levels), 1) if levels else None,
         knock_on_minutes=round(_added_knock_on(draft, old, new), 1),
         trips_without_driver=len(was_driven - {task.trip_id for own in edit.duties.values() for task in own}),
+        cost=round(cost_change(draft, edit.blocks, edit.duties), 2),
     )
 
 

@@ -45,6 +45,14 @@ def duties_after(draft: Draft, blocks: BlockChanges) -> tuple[Changes, int]:
     return changes, len({task.trip_id for task in dropped})
 
 
+def cost_change(draft: Draft, blocks: BlockChanges, duties: Changes) -> float:
+    """Of the duties on these blocks, once they have followed. Priced quotas are left out."""
+    judge = _Judge(draft, tasks_of(draft.problem, filter(None, blocks.values())))
+    names = draft.duties_on(blocks)
+    now = (duties.get(name, tuple(task.id for task in draft.reports[name].tasks)) for name in names)
+    return judge.rank(*now)[1] - sum(draft.reports[name].measures.cost for name in names)
+
+
 class _Judge:
     """Reviews work on the blocks as they would be."""
 

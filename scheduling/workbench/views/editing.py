@@ -24,6 +24,7 @@ from scheduling.workbench.selection import changed
 
 ENTRIES_A_PAGE = 100
 OF_BLOCKS = ("vehicles", "empty_km")  # beside duties, shown once they have changed
+OF_DUTIES = ("changes", "paid_hours", "wages")  # and so are these beside blocks
 HEADLINE = (
     *("duties", "vehicles", "empty_km", "changes", "paid_hours", "wages", "cost"),
     *("late_percent", "short_of_breaks_percent", "uncovered_trips", "violations"),
@@ -52,7 +53,7 @@ def headline(
         (figures[key], scenario.kpis[key], round(scenario.kpis[key] - base[key], figures[key].decimals))
         for key in HEADLINE
         if (key != "wages" or scenario.kpis[key])
-        and (of_blocks or key not in OF_BLOCKS or scenario.kpis[key] != base[key])
+        and (key not in (OF_DUTIES if of_blocks else OF_BLOCKS) or scenario.kpis[key] != base[key])
     ]
 
 

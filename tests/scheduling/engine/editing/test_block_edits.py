@@ -97,6 +97,7 @@ def test_an_option_is_legal_and_has_the_effect_that_it_states(seed):
         assert effect.vehicles == now["vehicles"] - was["vehicles"]
         assert effect.empty_km == pytest.approx(now["empty_km"] - was["empty_km"], abs=0.06)
         assert effect.trips_without_driver == now["uncovered_trips"] - was["uncovered_trips"]
+        assert effect.cost == pytest.approx(now["cost"] - was["cost"], abs=0.02)
     assert made >= 3
 
 
