@@ -150,7 +150,7 @@ class ScenarioViewSet(PlanViewSet[Scenario]):
     @extend_schema(responses=ShiftsSerializer)
     @action(detail=True)
     def shifts(self, request: ApiRequest, pk: str) -> Response:
-        """The shifts of trips that would save vehicles, if `settings.shift` asked for them."""
+        """The shifts of trips that would save vehicles or duties, if `settings.shift` asked for them."""
         return Response(ShiftsSerializer(proposals.proposals_of(self.get_object())).data)
 
     @extend_schema(request=AcceptShiftsSerializer, responses={200: ShiftsSerializer, 409: RefusalSerializer})
@@ -160,6 +160,13 @@ class ScenarioViewSet(PlanViewSet[Scenario]):
         scenario = self.get_object()
         proposals.accept(scenario, valid(AcceptShiftsSerializer(data=request.data))["groups"], request.user)
         return Response(ShiftsSerializer(proposals.proposals_of(scenario)).data)
+
+    @extend_schema(request=None, responses={201: ScenarioSerializer, 409: RefusalSerializer})
+    @action(detail=True, methods=["post"], url_path="shifts/solve")
+    def solve_shifts(self, request: ApiRequest, pk: str) -> Response:
+        """Solve the revision with the accepted shifts; on the same blocks if they only save duties."""
+        solved = proposals.solve_accepted(self.get_object(), request.user)
+        return Response(ScenarioSerializer(solved).data, status.HTTP_201_CREATED)
 
     @extend_schema(responses=RecheckSerializer)
     @action(detail=True)

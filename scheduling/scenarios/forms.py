@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from operators_site.accounts.forms import ScopedForm
 from operators_site.accounts.models import Operator
-from scheduling.engine import Rules, Settings
+from scheduling.engine import Rules, Settings, ShiftSettings
 from scheduling.engine.rules import Prices, Signing
 from scheduling.models import Scenario
 from scheduling.punctuality.choice import ASSUMED, RunningChoice, choices_for
@@ -166,8 +166,21 @@ class LaunchForm(InputsForm):
             raise forms.ValidationError("Nothing was launched. Please correct the marked settings.")
         if self.shifting.spec.shift.minutes and self.cleaned_data.get("blocks") == "keep":
             self.add_error("blocks", "Trips are shifted only when blocks are built.")
-        self.signing = self._signing()
+        self.signing, self.shift = self._signing(), self._shift()
         return self.cleaned_data
+
+    def _shift(self) -> ShiftSettings:
+        """Planners know a line by its name, which a feed's id for it need not be."""
+        shift, timetable = self.shifting.spec.shift, self.cleaned_data.get("timetable")
+        if not (timetable and shift.minutes and shift.fixed_lines):
+            return shift
+        lines = timetable.trips.order_by("line").values_list("line", "line_name").distinct()
+        found = {
+            given: [line for line, name in lines if given in (line, name)] for given in shift.fixed_lines
+        }
+        if unknown := [given for given, ids in found.items() if not ids]:
+            self.add_error(None, f"The timetable has no line {unknown[0]}, to keep fixed.")
+        return shift.model_copy(update={"fixed_lines": tuple(line for ids in found.values() for line in ids)})
 
     def _signing(self) -> Signing | None:
         at, places = self.cleaned_data.get("sign_at"), self.cleaned_data.get("sign_places")
@@ -194,7 +207,7 @@ class LaunchForm(InputsForm):
         data = self.cleaned_data
         prices = {key: value for key in Prices.model_fields if (value := data[f"price_{key}"]) is not None}
         main = {name: data[name] for name in self.MAIN_CHOICES if data[name]}
-        main |= {"time_limit": self.limit.spec.time_limit, "shift": self.shifting.spec.shift}
+        main |= {"time_limit": self.limit.spec.time_limit, "shift": self.shift}
         if (
             "punctuality" in self.changed_data
             and self.expert.spec.lateness_price == self._start.lateness_price

@@ -49,6 +49,7 @@ class Proposals:
     is_outdated: (
         bool  # the newest revision differs by more than accepted groups, so their limits may not hold
     )
+    note: str
 
     @property
     def accepted(self) -> list[ShiftGroup]:
@@ -92,7 +93,7 @@ def proposals_of(scenario: Scenario) -> Proposals:
         is_accepted = all(starts.get(move.trip.id) == move.new_start for move in moves)
         groups.append(Proposal(number, group, moves, is_accepted))
     expected = shifted_trips(data.trips, minutes_by_trip(p.group for p in groups if p.is_accepted))
-    return Proposals(newest, now, groups, _courses(expected) != _courses(now.trips))
+    return Proposals(newest, now, groups, _courses(expected) != _courses(now.trips), scenario.shift_note)
 
 
 def _courses(trips: Iterable[TripRecord]) -> set[tuple[Any, ...]]:

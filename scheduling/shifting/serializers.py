@@ -22,6 +22,7 @@ class ShiftGroupSerializer(serializers.Serializer[Any]):
 class ShiftsSerializer(serializers.Serializer[Any]):
     timetable = serializers.UUIDField(source="newest.pk", help_text="The timetable's newest revision.")
     outdated = serializers.BooleanField(source="is_outdated", help_text="It has changed in other ways since.")
+    note = serializers.CharField(help_text="What the groups save together, or why there are none.")
     groups = ShiftGroupSerializer(many=True)
 
 

@@ -20,6 +20,7 @@ from scheduling.scenarios.views.common import listed_scenarios, not_solved, scen
 from scheduling.workbench import drafts
 from scheduling.workbench.actions import perform
 from scheduling.workbench.bench import Bench, Frame
+from scheduling.workbench.block_bench import BlockBench
 from scheduling.workbench.selection import changed
 
 ENTRIES_A_PAGE = 100
@@ -81,8 +82,9 @@ def create_draft(request: OperatorRequest, pk: UUID) -> HttpResponse:
     if not source.has_schedule:
         return not_solved(request, source)
     draft = drafts.create_draft(source, request.user)
-    picked = {name: request.POST.get(name) for name in ("duty", "work")}
-    return redirect(_address(draft, changed(QueryDict(), **picked)))
+    picked = {name: request.POST.get(name) for name in ("duty", "work", "block")}
+    route = BlockBench.route if picked["block"] else Bench.route
+    return redirect(_address(draft, changed(QueryDict(), **picked), route))
 
 
 @requires(Role.PLANNER)

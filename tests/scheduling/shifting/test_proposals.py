@@ -70,6 +70,18 @@ def test_the_api_lists_and_accepts_shifts(scenario, token_client, api_client_for
     answer = token_client.post(f"{address}accept/", {"groups": [1]}).json()
     assert [group["accepted"] for group in answer["groups"]] == [True, False]
     assert answer["timetable"] == str(scenario.timetable.newest().pk)
+    assert "from 4 to 2" in answer["note"]
+    assert token_client.post(f"{address}solve/").json()["id"] == str(scenario.children.get().pk)
+
+
+def test_the_launch_form_fixes_a_line_by_its_name(operator, planner_client):
+    timetable = tight_timetable(operator)
+    timetable.trips.filter(line="2").update(line_name="Express")
+    data = launch_data(timetable, blocks="build", **{"settings-shift.minutes": 2})
+    refused = planner_client.post(url("scenario_create"), data | {"settings-shift.fixed_lines": "Slow"})
+    assert "no line Slow" in refused.text
+    planner_client.post(url("scenario_create"), data | {"settings-shift.fixed_lines": "Express; 1"})
+    assert Scenario.objects.get().settings.shift.fixed_lines == ("2", "1")
 
 
 def test_the_launch_form_shifts_only_built_blocks(operator, planner_client):

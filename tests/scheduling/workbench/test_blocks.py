@@ -133,6 +133,15 @@ def test_the_page_of_blocks_tells_of_a_search_and_of_others_changes(plan, planne
     assert "Legal moves" in planner_client.get(url("blocks", plan), {"block": "B"}).text
 
 
+def test_a_blocks_page_leads_to_it_in_a_copy(plan, planner_client):
+    assert (
+        'name="block" value="B">Edit in'
+        in planner_client.get(plan.parent.blocks.get(code="B").get_absolute_url()).text
+    )
+    opened = planner_client.post(url("create_draft", plan.parent), {"block": "B"}, follow=True)
+    assert opened.context["bench"].block.code == "B"
+
+
 def test_the_difference_of_blocks_on_its_page_and_in_the_api(plan, planner_client, token_client):
     page = act(planner_client, plan, "join_blocks", "block=B", to="A")
     address = f"{url('difference', plan.parent, plan)}?of=blocks"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...control import Control
+from ...control import Control, Progress
 from ...duties.plan import plan_duties
 from ...duty_report import DutyReport
 from ...problem import Problem
@@ -70,8 +70,9 @@ class DutyShiftSearch:
 
     def run(self, control: Control) -> DutyShifts:
         stale, patience = 0, min(PATIENCE, self._settings.iterations or PATIENCE)
+        last = control.history[-1] if control.history else Progress(0, PHASE)  # whose figures still stand
         while self._assessment.is_legal and stale < patience and not control.should_stop():
-            control.report(PHASE)
+            control.report(PHASE, last.cost, last.lower_bound, last.duties)
             affordable = int(TRIAL_SHARE * min(control.remaining, 3600) / SECONDS_A_DUTY)
             size = max(SIZES[0], min(SIZES[stale % len(SIZES)], affordable))
             stale = 0 if self._attempt(self._neighbourhood(size), control) else stale + 1
