@@ -157,7 +157,7 @@ def _gantt(
             by_look[bar.look].append((index, bar))
     names = [f"{noun} {label(row.code)}" for row in rows]
     looks = dict.fromkeys([*ORDER, *by_look])
-    traces = [_trace(look, by_look[look], names, detailed) for look in looks if by_look[look]]
+    traces: list[Trace] = [_trace(look, by_look[look], names, detailed) for look in looks if by_look[look]]
     start, end = span or (min((r.start for r in rows), default=0), max((r.end for r in rows), default=0))
     layout = style.layout_of(
         height=ROW_HEIGHT * len(rows) + 90 if detailed else OUTLINE_HEIGHT,

@@ -135,7 +135,8 @@ class DutyShiftSearch:
         splits = list(range(min(0, wish.minutes), max(0, wish.minutes) + 1))
         self._dice.shuffle(splits)
         for later in splits:
-            shifts, moves = np.zeros(len(self._ids), np.int64), {}
+            shifts = np.zeros(len(self._ids), np.int64)
+            moves: Moves = {}
             for trip, to in ((first, later - wish.minutes), (second, later)):
                 pushed = self._limits.push(shifts, trip, to) if to else {}
                 if pushed is None:
