@@ -4,6 +4,9 @@ BIN := .venv/bin
 READY := .venv/.installed
 DEV_READY := .venv/.installed-dev
 
+# Or each of the many processes would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo serve test test-browser test-faults lint wheel requirements data
 
 # A fictional city, a login, and the server with its workers. Ctrl-C stops them.
@@ -18,7 +21,7 @@ serve: $(READY)
 # Compiling first spares each test process from doing it again.
 test: $(DEV_READY)
 	$(BIN)/python manage.py warm_up
-	$(BIN)/pytest -n 2 -m "not browser and not processes"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not browser and not processes"
 
 test-browser: $(DEV_READY)
 	$(BIN)/python manage.py warm_up
@@ -26,7 +29,7 @@ test-browser: $(DEV_READY)
 
 test-faults: $(DEV_READY)
 	$(BIN)/python manage.py warm_up
-	$(BIN)/pytest -v -n 2 -m processes
+	$(BIN)/pytest -v -n 2 --dist worksteal -m processes tests/faults tests/releases
 
 lint: $(DEV_READY)
 	$(BIN)/ruff check .

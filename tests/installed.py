@@ -76,7 +76,7 @@ def main(source, seed, python, newest):
         if seed:
             [engine] = folder.glob("venv/lib/*/site-packages/scheduling/engine")
             shutil.copytree(seed, engine / "__pycache__" / "kernels")
-        ours = ("DUTYLINE_", "DJANGO_", "DATABASE_URL", "PYTHONPATH", "NUMBA_", "XDG_")
+        ours = ("DUTYLINE_", "DJANGO_", "DATABASE_URL", "PYTHON", "NUMBA_", "XDG_")
         environment = {key: value for key, value in os.environ.items() if not key.startswith(ours)}
         place = {"cwd": folder, "env": environment | {"HOME": str(folder / "home")}, "text": True}
 
@@ -93,7 +93,7 @@ def main(source, seed, python, newest):
         run("solve", "day.csv", "--out", "solved", "--time-limit", "10")
         assert trip_ids((folder / "solved/duties.csv").read_bytes()) == trip_ids(trips)
         assert not list(folder.rglob("dutyline.sqlite3")), "solve made a database"
-        assert "password" in run("demo", "--time-limit", "2")
+        assert "password" in run("demo", "--time-limit", "1")
         password = run("create_operator", "City Transport", "--admin", "admin").split()[-1]
 
         port = free_port()

@@ -1,7 +1,6 @@
 """Real `dutyline` processes on the test database."""
 
 import os
-import random
 import shutil
 import signal
 import socket
@@ -36,7 +35,7 @@ def wait_for(condition, seconds=90):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"Still false after {seconds} s"
-        time.sleep(0.1)
+        time.sleep(0.25)  # asking more often takes the processor from what is awaited
     return value
 
 
@@ -88,10 +87,8 @@ def may_unshare(*kinds):
 
 
 def free_port():
-    for port in random.sample(range(8100, 8200), 100):
-        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
-            return port
-    raise AssertionError("No port from 8100 to 8199 is free")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 def submit(browser, url, form=None, **values):

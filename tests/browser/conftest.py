@@ -12,6 +12,7 @@ from tests.conftest import PASSWORD
 from tests.services import Running
 
 BROWSERS = (
+    "chromium-headless-shell",  # the same engine without a window's own pages, at half the cost
     "chromium",
     "chromium-browser",
     "google-chrome",
@@ -63,7 +64,11 @@ def new_page(browser, live_server, transactional_db, console_errors):
             console_errors.append(f"A request left the server: {request.url}")
 
     def open_page():
-        context = browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 850})
+        context = browser.new_context(
+            base_url=live_server.url,
+            viewport={"width": 1366, "height": 850},
+            reduced_motion="reduce",  # a spinner drawn without a GPU slows the solve that it waits for
+        )
         context.set_default_timeout(TIMEOUT_MS)
         contexts.append(context)
         page = context.new_page()

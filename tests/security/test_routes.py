@@ -117,10 +117,18 @@ def test_another_operators_admin_finds_nothing(world, foreign_world, admin_clien
     assert {route.name for route in routes()} - PUBLIC - OWN_ACCOUNT - reached == set()
 
 
-def test_links_and_forms_refuse_viewers_outsiders_and_foreign_ids(
-    world, foreign_world, admin_client, viewer_client, outsider_client
-):
+def test_every_page_link_and_form_is_safe(world, foreign_world, admin_client, viewer_client, outsider_client):
+    """One test, because following every link is slow."""
     responses, pages = crawl(admin_client, world)
+    check_that_pages_keep_markup_as_text_and_need_nothing_inline(world, responses, pages)
+    check_that_links_and_forms_refuse_viewers_outsiders_and_foreign_ids(
+        world, foreign_world, admin_client, viewer_client, outsider_client, responses, pages
+    )
+
+
+def check_that_links_and_forms_refuse_viewers_outsiders_and_foreign_ids(
+    world, foreign_world, admin_client, viewer_client, outsider_client, responses, pages
+):
     forms, faults, swapped = forms_of(pages), [], 0
     links = [Form("get", url, {}) for url in responses if "?" in url]
     for form in [*forms, *links]:
@@ -143,8 +151,7 @@ def test_links_and_forms_refuse_viewers_outsiders_and_foreign_ids(
     assert swapped > 5 and {name_of(form.action) for form in [*forms, *links]} >= NEED_MORE_THAN_AN_ID
 
 
-def test_pages_keep_markup_as_text_and_need_nothing_inline(world, admin_client):
-    responses, pages = crawl(admin_client, world)
+def check_that_pages_keep_markup_as_text_and_need_nothing_inline(world, responses, pages):
     linked = {link for page in pages for link in page.links}
     assert [url for url in linked & set(responses) if responses[url].status_code >= 400] == []
     assert {response["Content-Security-Policy"] for response in responses.values()} == {POLICY}

@@ -41,12 +41,15 @@ def application():
         signal.connect(close_old_connections)
 
 
-def with_real_ids(case, world):
+def real_id(path, world):
     """Random ids would all end in 404, before the code worth testing."""
-    if "id" in (case.path_parameters or {}):
-        word = case.path.split("/")[3]
-        exported = "/export/" in case.path or case.path.endswith("/duties/")
-        case.path_parameters["id"] = world.ids["approved" if exported and word == "scenarios" else word]
+    if "{id}" not in path:
+        return {}
+    word, exported = path.split("/")[3], "/export/" in path or path.endswith("/duties/")
+    return {"path_parameters": {"id": world.ids["approved" if exported and word == "scenarios" else word]}}
+
+
+def with_real_ids(case, world):
     if isinstance(case.body, dict):
         case.body |= {key: world.ids[word] for key, word in REFERENCES.items() if case.body.get(key)}
     return case
@@ -55,6 +58,7 @@ def with_real_ids(case, world):
 @pytest.mark.parametrize("mode", schemathesis.GenerationMode, ids=lambda mode: mode.value)
 def test_no_request_causes_a_server_error(world, application, mode):
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/", application)
+    schema.config.generation.update(with_security_parameters=False)  # every request has the real token
     statuses, faults = [], {}
     for operation in (result.ok() for result in schema.get_all_operations()):
 
@@ -66,7 +70,7 @@ def test_no_request_causes_a_server_error(world, application, mode):
             deadline=None,
             suppress_health_check=list(HealthCheck),
         )
-        @given(operation.as_strategy(generation_mode=mode))
+        @given(operation.as_strategy(generation_mode=mode, **real_id(operation.path, world)))
         def send(case):
             with undone():
                 headers = {"Authorization": f"Bearer {world.secret}"}

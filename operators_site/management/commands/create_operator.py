@@ -14,6 +14,7 @@ from operators_site.startup import open_database
 
 class Command(BaseCommand):
     help = "Create an operator and its first admin. A new user gets a generated password, printed once."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("name", help='the operator\'s name, such as "City Transport"')

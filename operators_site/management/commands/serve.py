@@ -14,6 +14,7 @@ from operators_site.storage.tidying import let_the_file_shrink
 
 class Command(BaseCommand):
     help = "Bring the database up to date, then run the web server and the workers until Ctrl-C."
+    requires_system_checks = []  # they import every page, which only the web server needs
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")

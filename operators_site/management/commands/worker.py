@@ -23,6 +23,7 @@ def workers(queues: list[str], *, warm_up: bool) -> list[Service]:
 
 class Command(BaseCommand):
     help = "Run imports and solves, without the web server. Any number of hosts can share one database."
+    requires_system_checks = []  # they import every page, which only the web server needs
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--queue", choices=Queue.values, help="only imports (short) or solves (long)")

@@ -78,6 +78,7 @@ class Command(BaseCommand):
         "Load a fictional city with solved scenarios and a roster, and print a login. "
         "Run again, it keeps the data and gives the login a new password."
     )
+    requires_system_checks = []  # they import every page, which only the web server needs
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--time-limit", type=float, default=10, help="seconds for each scenario (10)")
