@@ -8,6 +8,7 @@ from typing import Any, get_args
 from django.db import transaction
 
 from operators_site.accounts.models import Operator
+from operators_site.storage.blobs import keep
 from scheduling.engine import Problem, RunningTimes, SolveError, Trip, storage
 from scheduling.engine.punctuality.running import Traffic
 from scheduling.importing.observed import match
@@ -74,7 +75,7 @@ def learn_pending(scenario: Scenario, problem: Problem) -> Problem:
     frozen = storage.dump_problem(problem)
     with transaction.atomic():
         scenario.row.update(running_data=running_data)
-        FrozenInput.objects.filter(pk=scenario.pk).update(problem=frozen)
+        FrozenInput.objects.filter(pk=scenario.pk).update(blob=keep(scenario.operator, frozen))
     scenario.running_data, scenario.running = running_data, Running(**running_data)
     return problem
 
