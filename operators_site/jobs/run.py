@@ -58,6 +58,11 @@ class JobRun:
                 self.job.this_attempt().update(progress=self._progress)
             self._reported_at = time.monotonic()
 
+    def announce(self, **progress: Any) -> None:
+        """As `report`, but written at once: a long step follows that reports nothing."""
+        self._reported_at = -math.inf
+        self.report(**progress)
+
     def stop_requested(self) -> bool:
         if not self._stop and time.monotonic() - self._asked_at >= REPORT_SECONDS:
             with tolerating_outage():

@@ -63,7 +63,7 @@ def watched(
         run.report(seconds=monotonic() - began)  # the clock moves on between the solver's own reports
         return run.stop_requested()
 
-    run.report(phase=WARM_UP, time_limit=time_limit)
+    run.announce(phase=WARM_UP, time_limit=time_limit)
     warm_up()
     began = monotonic()
     run.report(phase=phase)

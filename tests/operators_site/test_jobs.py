@@ -131,3 +131,13 @@ def test_health_names_the_queue_that_is_not_served(client, operator):
     claim(Queue.LONG)
     Worker.objects.filter(queue=Queue.SHORT).update(seen_at=an_hour_ago())
     assert report() == (503, "no worker", "ok")
+
+
+def test_an_announcement_is_written_however_soon_after_a_report(operator, monkeypatch):
+    monkeypatch.setattr("operators_site.jobs.run.REPORT_SECONDS", 3600)
+    enqueue(operator, "tests.handlers.succeed", "")
+    run = JobRun(claim(Queue.SHORT))
+    run.report(phase="First"), run.report(phase="Second")
+    assert Job.objects.get().progress == {"phase": "First"}
+    run.announce(phase="Third")
+    assert Job.objects.get().progress == {"phase": "Third"}
