@@ -208,11 +208,8 @@ def _only_code_page(data: bytes, file: str, report: Report) -> str:
     readings = code_page_readings(data)
     page, words = next(iter(readings.items()))
     if east_asian := east_asian_readings(data):
-        page, words = next(iter(east_asian.items()))
-        cause = (
-            f"The file does not state its encoding. It may be {ENCODINGS[page]}, with names such as "
-            f"{quoted(words[0])}. Choose the encoding, or save the file as UTF-8."
-        )
+        pages = " or ".join(ENCODINGS[page] for page in east_asian)
+        cause = f"The file does not state its encoding, and may be {pages}. Choose it, or save it as UTF-8."
         raise ChoiceNeeded(file, cause, "encoding", list(ENCODINGS))
     if not _looks_like_words(page, words):
         cause = (
