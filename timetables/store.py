@@ -3,7 +3,7 @@
 import json
 import time
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import asdict, replace
 from itertools import accumulate
 from typing import Any
@@ -116,10 +116,14 @@ def save_distances(timetable: Timetable, data: TimetableData, saving: Saving = t
         timetable.save(update_fields=["km", "distance_unit"])
 
 
-def load_timetable(timetable: Timetable) -> TimetableData:
-    """The timetable as read, with the vehicle types and missing positions that planners gave since."""
+def load_timetable(timetable: Timetable, *, only: Collection[str] | None = None) -> TimetableData:
+    """The timetable as read, with the vehicle types and missing positions that planners gave since.
+
+    With `only`, just the trips with those ids.
+    """
+    trips = timetable.trips.all() if only is None else timetable.trips.filter(code__in=only)
     columns = ("code", "line", "mode", "block", "start", "end", "start_stop", "end_stop", "km", "headsign")
-    rows: Iterable[Any] = timetable.trips.values_list(*columns, "vehicle_types", "pattern", "continues_as")
+    rows: Iterable[Any] = trips.values_list(*columns, "vehicle_types", "pattern", "continues_as")
     stops, lines = load_places(timetable)
     return TimetableData(
         source="gtfs" if timetable.source == Timetable.Source.GTFS else "table",
@@ -132,6 +136,11 @@ def load_timetable(timetable: Timetable) -> TimetableData:
         services=tuple(timetable.services),
         distance_unit=timetable.distance_unit,
     )
+
+
+def terminals_of(timetable: Timetable) -> set[str]:
+    ends = timetable.trips.order_by().values_list("start_stop", "end_stop").distinct()
+    return {code for pair in ends for code in pair}
 
 
 def load_places(

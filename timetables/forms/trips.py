@@ -1,5 +1,6 @@
 """One trip, added or changed by hand."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -34,7 +35,9 @@ class TripForm(forms.Form):
     end_stop = forms.ChoiceField(label="To")
     end = ClockField(label="Arrives")
 
-    def __init__(self, values: Any, data: TimetableData, trip: TripRecord | None) -> None:
+    def __init__(
+        self, values: Any, data: TimetableData, trip: TripRecord | None, terminals: Iterable[str] = ()
+    ) -> None:
         initial = {}
         if trip:
             initial = {
@@ -43,7 +46,7 @@ class TripForm(forms.Form):
             initial |= {"code": trip.id, "start": format_clock(trip.start), "end": format_clock(trip.end)}
         super().__init__(values, initial=initial)
         self._data, self._trip = data, trip
-        stops = sorted((data.stops[code].name or code, code) for code in data.terminals)
+        stops = sorted((data.stops[code].name or code, code) for code in terminals or data.terminals)
         choices = {
             "line": [(code, f"{line.name or code} ({line.mode})") for code, line in data.lines.items()],
             "start_stop": [(code, name if name == code else f"{name} ({code})") for name, code in stops],

@@ -22,7 +22,7 @@ from timetables.importing.imports import measure_again
 from timetables.models import Import, Stop, Timetable, Upload, VehicleType
 from timetables.revising import duplicate, revise
 from timetables.search import blocks_of, find_trips
-from timetables.store import load_calls, load_places, load_timetable
+from timetables.store import load_calls, load_places, load_timetable, terminals_of
 
 from .common import delete_and_return, page_of
 from .network import apply_bulk
@@ -130,11 +130,13 @@ def trip_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
 def trip_edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
     """Changes or withdraws the trip in the query, or else adds one."""
     timetable = _timetable(request, pk)
-    data, code = load_timetable(timetable), request.GET.get("trip")
+    code = request.GET.get("trip")
+    data = load_timetable(timetable, only=None if request.POST else [code or ""])  # saving needs them all
     trip = next((trip for trip in data.trips if trip.id == code), None)
     if code is not None and trip is None:
         raise Http404
-    form, withdraw = TripForm(request.POST or None, data, trip), trip and "withdraw" in request.POST
+    form = TripForm(request.POST or None, data, trip, terminals_of(timetable))
+    withdraw = trip and "withdraw" in request.POST
     if withdraw or form.is_valid():
         known = request.POST.get("newest", "")
         newest = int(known) if known.isdecimal() and len(known) < 10 else None

@@ -13,6 +13,8 @@ from django.urls import reverse
 from operators_site.jobs.processes import die_with_parent
 from timetables.readers import LIMITS
 
+OBJECTS_A_COLLECTION = 50_000  # a large page makes about as many, and frees them itself
+
 
 def _load_ahead() -> None:
     """What the first pages would otherwise wait for. It stays for good, so no collection need walk it."""
@@ -20,6 +22,7 @@ def _load_ahead() -> None:
     import_module("scipy.special")  # for replays
     gc.collect()
     gc.freeze()
+    gc.set_threshold(OBJECTS_A_COLLECTION)
 
 
 class Command(BaseCommand):
