@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
@@ -48,6 +48,7 @@ class Control:
         self._deadline = self._began + time_limit
         self._stop, self._on_progress = stop, on_progress
         self._stopped, self._caller = Event(), get_ident()
+        self._dismissed = Event()
         self._other_cost, self._other_duties = 0.0, 0
         self.history: list[Progress] = []
 
@@ -57,7 +58,7 @@ class Control:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._deadline - monotonic())
+        return 0.0 if self._dismissed.is_set() else max(0.0, self._deadline - monotonic())
 
     @property
     def has_threads(self) -> bool:
@@ -102,6 +103,25 @@ class Control:
                 self._stopped.set()  # or Ctrl-C would wait for the jobs to finish
                 raise
         return [future.result() for future in futures]
+
+    @contextmanager
+    def meanwhile(self, job: Callable[["Control"], None]) -> Iterator[Future[None]]:
+        """Run the job on another thread. Its time is up when the block ends."""
+        own = copy(self)
+        own._dismissed = Event()
+        with ThreadPoolExecutor(1) as pool:
+            future = pool.submit(job, own)
+            try:
+                yield future
+            finally:
+                own._dismissed.set()
+        future.result()
+
+    def wait(self, job: Future[None], on_look: Callable[[], None]) -> None:
+        """For a job of `meanwhile`, watching the stop button."""
+        while wait([job], timeout=0.1).not_done:
+            self.stop_requested()
+            on_look()
 
     def report(
         self,

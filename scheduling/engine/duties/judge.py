@@ -6,7 +6,7 @@ Every search judges duties through these steps. A property test holds them to th
 import math
 from typing import NamedTuple
 
-from ..jit import Array, Record, as_int, hot_step, step
+from ..jit import Array, Record, as_int, hot_step, inline, step
 from ..roads import Roads, road_seconds
 from ..rules import MOST_LINES
 from ..spec import DAY_SECONDS
@@ -172,10 +172,7 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
             return False
         new.stretch_start = gap.idle_start + gap.idle
 
-    at_the_wheel = rules.layover_is_driving and not (
-        gap.leaves or gap.is_split or gap.pause >= rules.min_break
-    )
-    driving = task.driving + (gap.length if at_the_wheel else 0)
+    driving = task.driving + gap.length * waits_at_the_wheel(rules, gap)
     new.driving = old.driving + driving
     progress = pattern_progress(rules.continuous, as_int(old.pattern_parts), gap)
     new.pattern_parts = max(0, progress)
@@ -206,6 +203,11 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
 
 
 @hot_step
+def waits_at_the_wheel(rules: Record, gap: Link) -> bool:
+    return bool(rules.layover_is_driving and not (gap.leaves or gap.is_split or gap.pause >= rules.min_break))
+
+
+@hot_step
 def has_line(state: Record, line: int) -> bool:
     found = False
     for number in range(state.line_count):
@@ -223,18 +225,18 @@ def pattern_progress(limit: Record, parts: int, gap: Link) -> int:
     pause = gap.length if limit.travel_is_pause else gap.pause
     if pause < limit.shortest:
         return parts
-    on_paper = _parts_after(limit, parts & ((1 << PART_BITS) - 1), pause)
-    safely = _parts_after(limit, parts >> PART_BITS, pause - gap.margin) if gap.margin or parts else on_paper
+    on_paper = parts_after(limit, parts & ((1 << PART_BITS) - 1), pause)
+    safely = parts_after(limit, parts >> PART_BITS, pause - gap.margin) if gap.margin or parts else on_paper
     return -1 if safely < 0 else 0 if on_paper < 0 else on_paper | safely << PART_BITS
 
 
-@hot_step
-def _parts_after(limit: Record, parts: int, pause: int) -> int:
+@inline
+def parts_after(limit: Record, parts: int, pause: int) -> int:
     """Two bits per pattern count its parts taken so far; -1 once any pattern is complete."""
-    for pattern in range(limit.pattern_count):
+    for pattern in range(limit["pattern_count"]):
         taken = (parts >> 2 * pattern) & 3
-        if pause >= limit.patterns[pattern, taken]:
-            if limit.patterns[pattern, taken + 1] == 0:
+        if pause >= limit["patterns"][pattern, taken]:
+            if limit["patterns"][pattern, taken + 1] == 0:
                 return -1
             parts += 1 << 2 * pattern
     return parts

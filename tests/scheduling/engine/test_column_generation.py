@@ -50,7 +50,7 @@ def batches(monkeypatch):
     """Neighbourhoods that never gain, and a bound that proves nothing."""
     tried = []
     monkeypatch.setattr(search.NeighbourhoodSearch, "improve", lambda _, best, __: tried.append(1) or best)
-    monkeypatch.setattr(search, "prove", lambda *_, **__: None)
+    monkeypatch.setattr(search.Prover, "prove", lambda *_: None)
     return tried
 
 

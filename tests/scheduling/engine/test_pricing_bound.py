@@ -8,8 +8,9 @@ from scipy.optimize import linprog
 
 from scheduling.engine import review_duty
 from scheduling.engine.control import Control
+from scheduling.engine.duties.colgen.completion import empty_bounds
 from scheduling.engine.duties.colgen.enumeration import every_duty
-from scheduling.engine.duties.colgen.loosening import for_dominance, simplified
+from scheduling.engine.duties.colgen.loosening import for_dominance
 from scheduling.engine.duties.colgen.pricing import Duals, Pricer
 from scheduling.engine.duties.colgen.state_space import COARSE, Resolution
 from scheduling.engine.duties.instance import Instance
@@ -18,6 +19,17 @@ from scheduling.engine.duties.paths import Paths, figures_of
 from .brute_force import possible_duties
 from .builders import tasks_in
 from .random_problems import random_problem
+
+RESOLUTIONS = (
+    COARSE,
+    Resolution(3, 5, sets=8, marks=12, homes=8),
+    Resolution(1, 15, sets=1, marks=4, homes=2),
+)
+
+
+def pricer_at(instance, resolution):
+    looser = for_dominance(instance)
+    return Pricer(looser, empty_bounds(looser.work, resolution))
 
 
 def check_pricing(problem, seed, rounds=4):
@@ -29,7 +41,7 @@ def check_pricing(problem, seed, rounds=4):
     weights = instance.quotas.weights[:, figures_of(instance.work, paths)["duty_type"]]
     costs = np.array([duty.measures.cost for duty in legal])
     scale = 1 + costs.max(initial=0)
-    pricers = [Pricer(for_dominance(instance), resolution) for resolution in (COARSE, Resolution(3, 5))]
+    pricers = [pricer_at(instance, resolution) for resolution in RESOLUTIONS]
     for _ in range(rounds):
         duals = Duals(
             scale * random.uniform(0.2, 0.8) * random.uniform(-0.2, 1, len(tasks)),
@@ -68,7 +80,7 @@ def check_dense_pricing(seed):
         assert not review_duty(problem, "", [tasks[number] for number in path]).violations
     costs, cover = figures_of(instance.work, paths)["cost"], np.zeros((paths.size, len(tasks)))
     cover[paths.owners(), paths.tasks] = 1
-    pricer, scale = Pricer(for_dominance(instance), Resolution(3, 5) if seed % 3 else COARSE), 1 + costs.max()
+    pricer, scale = pricer_at(instance, RESOLUTIONS[seed % 3]), 1 + costs.max()
     tight = linprog(-random.uniform(0.5, 1, len(tasks)), cover, costs, bounds=(-scale, scale)).x
     for raised in tight + 0.01 * scale * np.eye(len(tasks)):
         duals = Duals(raised, np.zeros(len(instance.quotas.limits)))
@@ -89,7 +101,6 @@ def test_looser_rules_keep_every_legal_duty_at_no_more_cost(seed):
     legal = [duty for duty in possible_duties(problem, tasks) if not duty.violations]
     paths = Paths.of([number[task.id] for task in duty.tasks] for duty in legal)
     instance = Instance.of(problem, tasks, np.zeros(0, int))
-    for looser in filter(None, (for_dominance(instance), simplified(instance))):
-        figures = figures_of(looser.work, paths)
-        assert figures["legal"].all()
-        assert (figures["cost"] <= np.array([duty.measures.cost for duty in legal]) + 1e-6).all()
+    figures = figures_of(for_dominance(instance).work, paths)
+    assert figures["legal"].all()
+    assert (figures["cost"] <= np.array([duty.measures.cost for duty in legal]) + 1e-6).all()

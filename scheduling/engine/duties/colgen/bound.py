@@ -4,56 +4,73 @@ An exhaustive pricing pass lowers duals until no legal duty has a negative reduc
 feasible for the dual of the linear relaxation, so no schedule costs less than their value.
 """
 
-from typing import NamedTuple
+from itertools import count, islice
 
 import numpy as np
 
 from ...control import Control
 from ..instance import Instance
-from ..paths import Paths
 from ..rule_table import possible_types
-from .completion import table_count
 from .loosening import for_dominance
-from .pricing import Duals, Pricer
-from .state_space import COARSE, Resolution, state_space_of
+from .pricing import Exhausted, Pricer
+from .relaxation import Relaxation
+from .resolutions import bounds_for_proof
 
-QUICK_BEAM, FULL_BEAM = 32, 4096
-RESOLUTIONS = (Resolution(3, 5), Resolution(2, 5), Resolution(2, 10))  # finest first
-MOST_CELLS = 100_000_000  # of completion bounds, at four bytes each
-MOST_ROW_STEPS = 1_000_000_000  # in filling them: a few seconds
+SKETCH_BEAM, FIRST_BEAM, WIDEST_BEAM, WIDENING = 48, 192, 8192, 4
+# Ever smaller steps of the duals leave ever fewer duties with a negative reduced cost.
+FIRST_WEIGHT, SHRINKING, LEAST_WEIGHT = 0.03, 0.7, 0.002
+LABELS_PER_ROUND, MOST_ROUNDS = 8, 7  # the more labels a task needs, the more quick rounds precede a pass
+PASSES = 12
+CLOSE = 2e-5  # a bound this near the duals' value needs no further pass
 ROUNDING = 2e-6  # of a duty's cost: more than the 32-bit sums in pricing lose
 
 
-class Proof(NamedTuple):
-    bound: float
-    duties: Paths  # of negative reduced cost, which the duals had overlooked; a few may be illegal
-    is_complete: bool  # hardly any of what the bound lacks is owed to labels that found no room
+class Prover:
+    """Its figures may be read from another thread while it works."""
 
+    def __init__(self, known_value: float, gap: float) -> None:
+        self.bound: float | None = None
+        self.value = np.inf  # of the relaxation, with the duties that exhaustive pricing has found
+        self._known_value, self._close = known_value, max(CLOSE, gap / 10)
 
-def prove(
-    instance: Instance, duals: Duals, known_cost: float, control: Control, *, quick: bool, hopeless: float
-) -> Proof | None:
-    """None if time runs out, or as soon as the bound falls `hopeless` (a share) short of the duals' value."""
-    pricer = Pricer(for_dominance(instance), COARSE if quick else _resolution(instance))
-    beam = QUICK_BEAM if quick else FULL_BEAM
-    found = pricer.feasible_duals(duals, beam, control, hopeless * max(known_cost, 1))
-    if found is None:
-        return None
-    value, grain = found.duals.value(instance), cost_grain(instance)
-    value -= _most_duties(instance, known_cost) * ROUNDING * max(instance.scale, np.abs(duals.tasks).max())
-    bound = np.clip(np.ceil(value / grain - 1e-9) * grain if grain else value, 0, known_cost)
-    lacking = duals.value(instance) - value
-    return Proof(float(bound), found.duties, found.lost_to_beam <= max(0.2 * lacking, 1e-4 * known_cost))
+    def prove(self, relaxation: Relaxation, control: Control) -> None:
+        """A rough pass comes first: it is quick, stands if time runs out, and tells what a full one takes."""
+        instance, beam = for_dominance(relaxation.instance), SKETCH_BEAM
+        pricer, rounds, seconds = Pricer(instance), 1, 0.0
+        weights = (max(LEAST_WEIGHT, FIRST_WEIGHT * SHRINKING**number) for number in count())
+        for number in range(PASSES):
+            before = self.bound or 0
+            relaxation.tighten(list(islice(weights, rounds + 1)), control.within(control.remaining / 4))
+            began, duals = control.elapsed, relaxation.duals
+            if number == 1:
+                pricer = Pricer(instance, bounds_for_proof(instance))
+            is_last = number > 1 and control.remaining < 2 * seconds
+            found = pricer.feasible_duals(duals, WIDEST_BEAM if is_last else beam, control)
+            if found is None:
+                return
+            bound, value = self._raise(instance, found), duals.value(instance)
+            self.value, seconds = value, control.elapsed - began
+            if bound >= (1 - self._close) * value or is_last:
+                return
+            relaxation.absorb(found.duties)
+            rounds = min(
+                MOST_ROUNDS, found.labels // (LABELS_PER_ROUND * instance.size) * (1 if number else 2)
+            )
+            if not number:
+                beam = FIRST_BEAM
+            elif found.lost_to_beam > 0.2 * (value - bound) and beam < WIDEST_BEAM:
+                beam, seconds = min(WIDEST_BEAM, beam * WIDENING), 2 * seconds
+            elif abs(bound - before) < self._close * value / 2:
+                return
 
-
-def _resolution(instance: Instance) -> Resolution:
-    for resolution in RESOLUTIONS:
-        space = state_space_of(instance.rules, resolution)
-        rows = table_count(space) * space.levels * resolution.rows
-        cells = table_count(space) * space.levels * space.deadlines * instance.size
-        if cells <= MOST_CELLS and rows * len(instance.graph.arcs) <= MOST_ROW_STEPS:
-            return resolution
-    return COARSE
+    def _raise(self, instance: Instance, found: Exhausted) -> float:
+        value, grain = found.duals.value(instance), cost_grain(instance)
+        size = max(instance.scale, found.largest)
+        value -= _most_duties(instance, self._known_value) * ROUNDING * size
+        value = np.ceil(value / grain - 1e-9) * grain if grain else value
+        bound = float(np.clip(value, 0, self._known_value))
+        self.bound = max(bound, self.bound or 0.0)
+        return bound
 
 
 def cost_grain(instance: Instance) -> float:

@@ -1,8 +1,8 @@
 """Completion bounds: the least that finishing a duty can still cost, by which pricing discards most labels.
 
-A backward pass fills a table by task, break still owed and bucket of ending. It keeps only the rules of the
-relaxed state space, and rounds in the duty's favour. A limit on driving comes in through a Lagrangian
-multiplier.
+A backward pass fills a table for each node of `spells`, by home, split to come, break still owed and bucket
+of ending. It keeps only the rules of the relaxed state space, and rounds in the duty's favour. A limit on
+driving comes in through a Lagrangian multiplier, on a second copy of each table.
 """
 
 from typing import NamedTuple
@@ -10,116 +10,228 @@ from typing import NamedTuple
 import numpy as np
 
 from ...control import Control
-from ...jit import Array, Record, as_int, hot_step, lean_kernel, step
+from ...jit import Array, as_int, hot_step, lean_kernel, step
 from ...spec import MINUTE
 from ..graph import Graph
+from ..rule_table import typical_cost
 from ..tables import Work
-from .state_space import StateSpace
-from .surcharges import NEVER
-from .vectors import ROW, least_sum, lower_row
+from .homes import Homes, homes_of
+from .spells import Spells, first_node, list_moves, most_nodes, number_nodes, spells_of, surely_resets
+from .state_space import Resolution, StateSpace, state_space_of
+from .surcharges import PHASES
+from .vectors import HIGHEST, LOWEST, ROW, fill_row, greater_row, least_sum, lower_row, lower_to_sum
+
+# Cells have 16 bits. The most that any path gains is this many units, so a sum that stopped at the highest
+# cell stays far above zero, whatever comes before it.
+UNITS = 10_000
+CHUNK = 2000  # tasks between looks at the clock
+
+
+class Bounds(NamedTuple):
+    space: StateSpace
+    spells: Spells
+    homes: Homes
+    copy_size: int  # cells of one node without the multiplier
+    node_size: int
+    cells: Array  # a spare row, the nodes, and a spare row
+    unit: float  # the cost of 1 in a cell
+    curves: Array  # the surcharges in those units
+    masks: Array  # a row of the lowest cell, between two of the highest
+    scratch: Array  # two rows
 
 
 class Consumed(NamedTuple):
     """The resources of a label that its completion bound depends on."""
 
+    node: int
+    home: int
     start: int
     split_time: int
     breaks: int
+    longest: int
     may_be_unpaid: int
     driving: int
 
 
-class Pass(NamedTuple):
-    """The filling of one table."""
+def empty_bounds(work: Work, resolution: Resolution) -> Bounds:
+    homes = homes_of(work, resolution.homes if work.rules[0]["return_to_start"] else 1)
+    space = state_space_of(work.rules, resolution._replace(homes=homes.sign_off.shape[1]))
+    copy_size = space.homes * space.tables * space.levels * space.deadlines
+    return Bounds(
+        space=space,
+        spells=spells_of(work, space.spell_rule, resolution.marks),
+        homes=homes,
+        copy_size=copy_size,
+        node_size=copy_size * (2 if space.multiplier else 1),
+        cells=np.empty(0, np.int16),
+        unit=1.0,
+        curves=np.empty(0, np.int16),
+        masks=np.repeat(np.array([HIGHEST, LOWEST, HIGHEST], np.int16), space.deadlines),
+        scratch=np.empty(2 * ROW, np.int16),
+    )
 
-    gains: Array  # per task
-    split_price: float  # beyond an arc's own cost
-    table: Array
-    after_split: Array  # the table that a split leads into; empty if none is allowed
-    padded: Array  # one task's rows of both, with impossible buckets before and after each
+
+def most_cells(bounds: Bounds) -> int:
+    return most_nodes(bounds.spells) * bounds.node_size
 
 
-def table_count(space: StateSpace) -> int:
-    return space.tables * (2 if space.multiplier else 1)
-
-
-def empty_bounds(space: StateSpace, task_count: int) -> Array:
-    return np.empty((table_count(space), task_count * space.levels * space.deadlines), np.float32)
-
-
-def fill_bounds(
-    work: Work,
-    graph: Graph,
-    order: Array,
-    space: StateSpace,
-    duals: Array,
-    split_price: float,
-    bounds: Array,
-    control: Control,
-) -> None:
+def filled(
+    bounds: Bounds, work: Work, graph: Graph, order: Array, duals: Array, split_price: float, control: Control
+) -> Bounds:
     """Left unfinished, and so of no use, once `control` says stop."""
-    padded = np.full(2 * space.levels * (2 * space.deadlines + 1), NEVER)
-    for number, table in enumerate(bounds):
-        if control.should_stop():
-            return
-        dualised, may_split = divmod(number, space.tables)
-        after_split = table if space.tables == 1 else bounds[number - 1] if may_split else table[:0]
-        gains = duals - dualised * space.multiplier * work.tasks["driving"]
-        _fill(work, graph, order, space, Pass(gains, split_price, table, after_split, padded))
+    space, cells = bounds.space, bounds.cells
+    opened = number_nodes(work, graph, order, bounds.spells) * bounds.node_size + space.deadlines
+    size = opened + space.deadlines
+    if len(cells) < size:
+        cells = _aligned(size + size // 8)
+    cells[opened:size] = HIGHEST
+    _clear(cells, 0, len(order) * bounds.node_size + space.deadlines)
+    gain = _most_gain(graph, order, duals, split_price, space.refund, np.zeros(len(order)))
+    unit = max(gain - space.least_price, 2 * typical_cost(work.rules[0])) / UNITS
+    curves = np.minimum(np.floor(space.surcharges.ravel() / unit), HIGHEST).astype(np.int16)
+    bounds, backwards = bounds._replace(cells=cells, unit=unit, curves=curves), order[::-1].copy()
+    for first in range(0, len(order), CHUNK):
+        if not control.should_stop():
+            heads = backwards[first : first + CHUNK]
+            opened = _fill(work, graph, heads, bounds, duals, split_price, opened)
+    return bounds
+
+
+def _aligned(size: int) -> Array:
+    """Rows that straddle cache lines take twice as long."""
+    cells = np.empty(size + ROW, np.int16)
+    return cells[-cells.ctypes.data % (2 * ROW) // 2 :][:size]
 
 
 @lean_kernel
-def _fill(work: Work, graph: Graph, order: Array, space: StateSpace, filling: Pass) -> None:
-    """For each task: the least reduced cost of all that follows it, by the bucket in which the duty ends.
-
-    A split to come is taken off that time, up to `most_delay`.
-    """
-    gains, split_price, table, after_split, padded = filling
-    rules, tasks, bucket = work.rules[0], work.tasks, space.bucket
-    levels, deadlines, width = space.levels, space.deadlines, 2 * space.deadlines + 1
-    rate, most = rules.spread_price + rules.paid_price, len(space.level_of) - 1
-    for j in range(len(tasks)):
-        task, row = tasks[j], table[j * levels * deadlines : (j + 1) * levels * deadlines]
-        for cell in range(len(row)):
-            row[cell] = NEVER
-        cell = (task.end + task.sign_off) // bucket - task.start // bucket
-        if task.relief_after and cell < deadlines and not (space.tables == 2 and len(after_split)):
-            row[cell] = rate * task.sign_off + rules.travel_price * task.way_out
-            # The way back to an unknown home may take longer, and so earn more of the guarantee.
-            for later in range(cell + 1, deadlines if rules.return_to_start else 0):
-                row[later] = rate * max(task.sign_off, (task.start // bucket + later) * bucket - task.end)
-
-    per_bucket = 1 / bucket
-    for position in range(len(order) - 1, -1, -1):
-        j = order[position]
-        first_bucket = tasks[j].start // bucket
-        for level in range(levels - 2, -1, -1):
-            at = (j * levels + level) * deadlines
-            for part in range(at, at + deadlines, ROW):
-                lower_row(table, part, table, part + deadlines, np.float32(0))
-        for half in range(2 if rules.max_splits and len(after_split) else 1):
-            rows = (after_split if half else table)[j * levels * deadlines :]
-            _pad(rows, levels, deadlines, padded[half * levels * width :])
+def _most_gain(
+    graph: Graph, order: Array, duals: Array, split_price: float, refund: float, gains: Array
+) -> float:
+    """On any path at all."""
+    most = 0.0
+    for position in range(len(order)):
+        j, best = order[position], 0.0
         for number in range(graph.offsets[j], graph.offsets[j + 1]):
             arc = graph.arcs[number]
-            shift = first_bucket - bucket_of(tasks[arc.tail].start, per_bucket)
-            source, cost = deadlines, arc.cost - gains[j]
+            best = max(best, gains[arc.tail] - arc.cost + (-split_price if arc.split else refund * arc.rest))
+        gains[j] = best + duals[j]
+        most = max(most, gains[j])
+    return most
+
+
+@lean_kernel
+def _clear(cells: Array, first: int, end: int) -> None:
+    for at in range(first, end, ROW):
+        fill_row(cells, at, HIGHEST)
+
+
+@lean_kernel
+def _fill(
+    work: Work, graph: Graph, heads: Array, bounds: Bounds, duals: Array, split_price: float, opened: int
+) -> int:
+    """For each node: the least reduced cost of all that follows it, by the bucket in which the duty ends.
+
+    A split to come is taken off that time, up to `most_delay`. Cells before `opened` are cleared only when
+    they are needed, and so are still in the cache. Returns how far that has got.
+    """
+    space, spells, per_bucket = bounds.space, bounds.spells, 1 / bounds.space.bucket
+    for position in range(len(heads)):
+        j = as_int(heads[position])
+        task, fresh = work.tasks[j], first_node(spells, j)
+        opened = _open(bounds, as_int(spells.firsts[j]), opened)
+        _add_endings(work, bounds, j)
+        _pass_down(bounds, j)
+        first_bucket, dualised = task.start // space.bucket, space.multiplier * task.driving
+        for number in range(graph.offsets[j], graph.offsets[j + 1]):
+            arc = graph.arcs[number]
+            shift = first_bucket - bucket_of(work.tasks[arc.tail].start, per_bucket)
+            cost = arc.cost - duals[j] + (split_price if arc.split else -space.refund * arc.rest)
             if arc.split:
-                if not len(after_split):
-                    continue
-                shift -= bucket_of(min(arc.split, space.most_delay) + bucket - 1, per_bucket)
-                source, cost = source + levels * width, cost + split_price
-            else:
-                cost -= space.refund * arc.rest
-            minutes = min(most, (arc.rest + MINUTE - 1) // MINUTE)
-            for level in range(levels if shift < deadlines else 0):
-                after = space.next_level[minutes, level]
-                if after >= 0:
-                    at, start = (arc.tail * levels + level) * deadlines, source + after * width - shift
-                    for part in range(0, deadlines, ROW):
-                        lower_row(table, at + part, padded, start + part, np.float32(cost))
-                    if shift < 0:  # rounding a split up can put an end before the tail's first bucket
-                        table[at] = min(table[at], padded[start + shift] + cost)
+                shift -= bucket_of(min(arc.split, space.most_delay) + space.bucket - 1, per_bucket)
+            if shift >= space.deadlines:
+                continue
+            added = _units(cost, 1 / bounds.unit), _units(cost + dualised, 1 / bounds.unit)
+            resets = surely_resets(work, spells, arc)
+            kind = as_int(arc.split > 0), min(space.steps.shape[1] - 1, (arc.rest + MINUTE - 1) // MINUTE)
+            steps = space.steps[kind][: space.step_counts[kind][as_int(not resets)]]
+            for move in range(1 if resets else list_moves(work, spells, as_int(arc.tail), j)):
+                tail, head = as_int(arc.tail), fresh
+                if not resets:
+                    tail, head = spells.moves[move].node, spells.nodes[j, spells.moves[move].state]
+                    opened = _open(bounds, tail, opened)
+                _follow(bounds, _first_cell(bounds, tail), _first_cell(bounds, head), steps, shift, added)
+    return opened
+
+
+@hot_step
+def _open(bounds: Bounds, node: int, opened: int) -> int:
+    """The row before a node's is read too, under a mask."""
+    first = node * bounds.node_size
+    if first < opened and node >= len(bounds.spells.own):
+        _clear(bounds.cells, max(first, _first_cell(bounds, len(bounds.spells.own))), opened)
+        return first
+    return opened
+
+
+@hot_step
+def _follow(bounds: Bounds, tail: int, head: int, steps: Array, shift: int, added: tuple[int, int]) -> None:
+    cells, deadlines = bounds.cells, bounds.space.deadlines
+    for copy in range(1 + (bounds.node_size > bounds.copy_size)):
+        at, start, cost = tail + copy * bounds.copy_size, head + copy * bounds.copy_size, added[copy]
+        for part in range(max(0, shift) // ROW * ROW, deadlines, ROW):
+            for pair in range(len(steps)):
+                target, source = at + part + steps[pair, 0], start + part - shift + steps[pair, 1]
+                lower_to_sum(cells, target, cells, source, bounds.masks, deadlines + part - shift, cost)
+        # Rounding a split up can put an end before the tail's first bucket.
+        for pair in range(len(steps) if shift < 0 else 0):
+            target = at + steps[pair, 0]
+            cells[target] = min(cells[target], cells[start + steps[pair, 1]] + cost)
+
+
+@step
+def _add_endings(work: Work, bounds: Bounds, j: int) -> None:
+    rules, task, space = work.rules[0], work.tasks[j], bounds.space
+    rate, first_bucket = rules.spread_price + rules.paid_price, task.start // space.bucket
+    groups, home_size = space.homes, space.tables * space.levels * space.deadlines
+    for table in range(bounds.node_size // home_size if task.relief_after else 0):
+        sign_off = bounds.homes.sign_off[j, table % groups]
+        row = _first_cell(bounds, j) + table * home_size
+        cell = (task.end + sign_off) // space.bucket - first_bucket
+        last = (task.end + sign_off + bounds.homes.most_detour) // space.bucket - first_bucket
+        # The way back to another home of the group may take longer, and so earn more of the guarantee.
+        for later in range(cell, min(last + 1, space.deadlines)):
+            time = max(sign_off, (first_bucket + later) * space.bucket - task.end)
+            cost = _units(rate * time + rules.travel_price * task.way_out, 1 / bounds.unit)
+            bounds.cells[row + later] = min(bounds.cells[row + later], cost)
+
+
+@step
+def _pass_down(bounds: Bounds, j: int) -> None:
+    """What is open to a longer spell, or to a duty that owes more break, is open to the others too."""
+    space, spells, cells = bounds.space, bounds.spells, bounds.cells
+    for first in range(_first_cell(bounds, j), _first_cell(bounds, j + 1), bounds.copy_size):
+        for part in range(first, first + space.deadlines, ROW):
+            for pair in range(len(space.harder)):
+                lower_row(cells, part + space.harder[pair, 0], cells, part + space.harder[pair, 1])
+    marks = spells.marks.shape[1]
+    for shortest in range(0, spells.nodes.shape[1], marks):
+        longer = j
+        for state in range(shortest + marks - 1, shortest - 1, -1):
+            node = as_int(spells.nodes[j, state])
+            if 0 <= node != longer:
+                at, start, longer = _first_cell(bounds, node), _first_cell(bounds, longer), node
+                for part in range(0, bounds.node_size, ROW):
+                    lower_row(cells, at + part, cells, start + part)
+
+
+@hot_step
+def _first_cell(bounds: Bounds, node: int) -> int:
+    return bounds.space.deadlines + node * bounds.node_size
+
+
+@hot_step
+def _units(cost: float, per_unit: float) -> int:
+    return int(max(LOWEST, min(HIGHEST, np.floor(cost * per_unit))))
 
 
 @hot_step
@@ -129,87 +241,64 @@ def bucket_of(seconds: int, per_bucket: float) -> int:
 
 
 @step
-def _pad(rows: Array, levels: int, deadlines: int, padded: Array) -> None:
-    """Copy one task's rows to where they can be read at a shift."""
-    for level in range(levels):
-        source = rows[level * deadlines : (level + 1) * deadlines]
-        target = padded[level * (2 * deadlines + 1) + deadlines :]
-        for cell in range(len(source)):
-            target[cell] = source[cell]
-
-
-@step
-def accumulate(space: StateSpace, bounds: Array, j: int, by_deadline: Array) -> None:
-    """Copy the rows of task `j`, each cell becoming the least of those up to it."""
-    size = space.levels * space.deadlines
-    for table in range(len(bounds)):
-        source, target = bounds[table, j * size : (j + 1) * size], by_deadline[table]
-        for first in range(0, size, space.deadlines):
-            least = NEVER
-            for cell in range(first, first + space.deadlines):
-                least = source[cell] if source[cell] < least else least
-                target[cell] = least
-
-
-class TaskBounds(NamedTuple):
-    by_end: Array  # the tables of all tasks
-    by_deadline: Array  # this task's rows, accumulated
-    first_cell: int  # of this task in `by_end`
-    first_bucket: int
+def least_by_deadline(bounds: Bounds, j: int, target: Array) -> None:
+    """Write the least bound of any label at task `j` that must end by each bucket, before tiers' prices."""
+    space, spells, row, least = bounds.space, bounds.spells, bounds.scratch, HIGHEST
+    marks = spells.marks.shape[1]
+    for part in range(0, space.deadlines, ROW):
+        fill_row(row, 0, HIGHEST)
+        for shortest in range(0, spells.nodes.shape[1], marks):
+            state = shortest
+            while state < shortest + marks - 1 and spells.nodes[j, state] < 0:
+                state += 1
+            first = _first_cell(bounds, as_int(spells.nodes[j, state])) + part
+            for table in range(space.homes * space.tables if spells.nodes[j, state] >= 0 else 0):
+                lower_row(row, 0, bounds.cells, first + table * space.levels * space.deadlines)
+        for lane in range(ROW):
+            least = min(least, row[lane])
+            target[part + lane] = least * bounds.unit
+    target[space.deadlines] = least * bounds.unit
 
 
 @hot_step
-def completion_bound(space: StateSpace, bounds: TaskBounds, consumed: Consumed, enough: float) -> float:
-    """For a duty at the task, or `enough` if that is less."""
-    start, split_time, breaks, may_be_unpaid, driving = consumed
-    least, per_bucket = enough, 1 / space.bucket
-    delay = split_time if space.most_delay else 0
-    # The table with a split to come delays deadlines as for the longest tier; a shorter one has more room.
-    spare = max(0, space.longest_split - space.most_delay) if space.most_delay else 0
-    for table in range(space.tables if split_time == 0 else 1):
-        for number in range(len(space.tiers)):
-            tier = space.tiers[number]
-            reach = min(tier.longest + spare, space.tiers[0].longest) if table else tier.longest + delay
-            deadline = bucket_of(start + min(reach, space.max_spread), per_bucket) - bounds.first_bucket
-            if deadline < 0:
-                break
-            if driving > tier.driving:
-                continue
-            deadline = min(deadline, space.deadlines - 1)
-            owed = max(0, tier.breaks - breaks, tier.unpaid - may_be_unpaid)
-            row = space.level_of[owed // MINUTE] * space.deadlines
-            allowance = space.multiplier * (tier.driving - driving)
-            to_come: float = np.float64(bounds.by_deadline[table, row + deadline])
-            if space.multiplier:
-                to_come = max(to_come, bounds.by_deadline[table + space.tables, row + deadline] - allowance)
-            if len(space.surcharges.curves) and to_come + tier.price < least:
-                curves = _curves(space, bounds.first_bucket, consumed, tier, table, deadline)
-                cell = bounds.first_cell + row
-                to_come = max(to_come, _surcharged(space, bounds.by_end[table], cell, curves, deadline))
-                if space.multiplier and to_come + tier.price < least:
-                    dualised = _surcharged(space, bounds.by_end[table + space.tables], cell, curves, deadline)
-                    to_come = max(to_come, dualised - allowance)
-            least = min(least, to_come + tier.price)
-    return least
+def completion_bound(bounds: Bounds, first_bucket: int, consumed: Consumed) -> float:
+    """For a duty whose last task starts in `first_bucket`."""
+    space, cells, row, least = bounds.space, bounds.cells, bounds.scratch, HIGHEST
+    spread, per_bucket = first_bucket * space.bucket - consumed.start, 1 / space.bucket
+    if spread > space.max_spread:
+        return np.inf
+    length, table_size = spread - consumed.split_time, space.levels * space.deadlines
+    by_spread, by_length = _curve_start(space, spread), _curve_start(space, length)
+    curve_size = PHASES * space.surcharges.shape[3]
+    first = (
+        _first_cell(bounds, consumed.node) + bounds.homes.group_of[consumed.home] * space.tables * table_size
+    )
+    lacks_long = consumed.longest < space.long_break
+    lanes = min(space.deadlines, bucket_of(space.tiers[0].longest - length, per_bucket) + 1)
+    for table in range(space.tables if consumed.split_time == 0 else 1):
+        curves = (table or space.has_many_splits) * (1 + len(space.tiers)) * curve_size
+        for part in range(0, lanes, ROW):
+            fill_row(row, 0, HIGHEST)
+            for number in range(len(space.tiers)):
+                tier = space.tiers[number]
+                if consumed.driving > tier.driving:
+                    continue
+                owed = max(0, tier.breaks - consumed.breaks, tier.unpaid - consumed.may_be_unpaid)
+                level = space.row_of[as_int(tier.needs_long & lacks_long), owed // MINUTE]
+                at = first + table * table_size + level + part
+                curve = curves + (1 + number) * curve_size + by_length + part
+                if space.multiplier:
+                    allowance = space.multiplier * (tier.driving - consumed.driving)
+                    added = _units(-allowance, 1 / bounds.unit)
+                    greater_row(row, ROW, cells, at, cells, at + bounds.copy_size, added)
+                    lower_to_sum(row, 0, row, ROW, bounds.curves, curve, LOWEST)
+                else:
+                    lower_to_sum(row, 0, cells, at, bounds.curves, curve, LOWEST)
+            least = min(least, least_sum(row, 0, bounds.curves, curves + by_spread + part))
+    return least * bounds.unit
 
 
 @hot_step
-def _curves(
-    space: StateSpace, first_bucket: int, consumed: Consumed, tier: Record, table: int, deadline: int
-) -> tuple[int, int, int]:
-    """Where to read the curves, so that they lie beside the task's row."""
-    at, per_bucket = space.surcharges, 1 / space.bucket
-    work = first_bucket - bucket_of(consumed.start + consumed.split_time + tier.most_unpaid, per_bucket)
-    spread = first_bucket - bucket_of(consumed.start, per_bucket)
-    if table or space.has_many_splits:
-        return at.before_split + work, at.none, at.too_late - deadline
-    return at.by_work + work, at.by_spread + spread, at.too_late - deadline
-
-
-@hot_step
-def _surcharged(space: StateSpace, table: Array, cell: int, curves: tuple[int, int, int], last: int) -> float:
-    least = NEVER
-    for part in range(0, last + 1, ROW):
-        starts = as_int(curves[0] + part), as_int(curves[1] + part), as_int(curves[2] + part)
-        least = min(least, least_sum(table, cell + part, space.surcharges.curves, starts))
-    return float(least)
+def _curve_start(space: StateSpace, length: int) -> int:
+    phases = bucket_of(length + space.bucket, PHASES / space.bucket)
+    return phases % PHASES * space.surcharges.shape[3] + phases // PHASES

@@ -1,6 +1,8 @@
 """From a fractional solution to duties: fix the surest, let the rest adjust, and repeat."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +17,23 @@ from .relaxation import Relaxation
 
 SURE = 0.95  # a share that is fixed without question
 PACE = 0.04  # of the remaining duties, fixed per step while time allows
-ROUNDS = 4  # after each step
+ROUNDS, MOST_ROUNDS = 3, 12  # after each step
 UNSETTLED = 0.001  # more rounds follow while pricing could lower the value by this share
+JUMP = 0.03  # of a duty: where fixing one raises the value by more, others are tried in its place
+
+
+class Step(NamedTuple):
+    chosen: Pool
+    left: Array  # a mask of tasks
+    rest: Relaxation | None  # on those; None if the dive ends here
+    value: float
 
 
 def dive(
     root: Relaxation,
     control: Control,
     *,
+    tries: int,
     to_beat: float = np.inf,
     noise: float = 0,
     on_step: Callable[[Pool], None] | None = None,
@@ -31,31 +42,48 @@ def dive(
     rest, numbers = root, np.arange(root.instance.size)
     fixed, fixed_cost, pace = Paths.of([]), 0.0, PACE
     while True:
-        began, hurry = control.elapsed, control.should_stop()
-        chosen = _surest(rest, 1 if hurry else pace, noise)
-        paths = chosen.paths()
-        fixed, fixed_cost = fixed.plus(paths.renumbered(numbers)), fixed_cost + chosen.cost.sum()
-        left = paths.missing(len(numbers))
-        if hurry or not chosen.size or not left.any():
+        began = control.elapsed
+        steps = list(islice(_steps(rest, pace, noise, control), tries if pace == PACE else 1))
+        step = min(steps, key=lambda step: step.value)
+        fixed = fixed.plus(step.chosen.paths().renumbered(numbers))
+        if step.rest is None:
             instance = root.instance
             return instance.solution(completed(instance.work, fixed, cost_objective(instance.rules)))
-        rest, numbers = rest.part(left, chosen.duty_type, root.random), numbers[left]
-        for number in range(3 * ROUNDS):
-            rest.round(control)
-            unsettled = rest.shortfall > UNSETTLED * abs(rest.value) + 0.01 * rest.scale
-            if (number + 1 >= ROUNDS and (not unsettled or pace > PACE)) or control.should_stop():
-                break
+        rest, numbers, fixed_cost = step.rest, numbers[step.left], fixed_cost + step.chosen.cost.sum()
         if on_step:
             on_step(rest.support().renumbered(numbers))
         if fixed_cost + rest.value - rest.shortfall > to_beat:
             return None
         # Steps shrink geometrically, so all that remain take about this one's time over the pace.
-        pace = float(np.clip(1.2 * (control.elapsed - began) / max(control.remaining, 1e-3), PACE, 0.5))
+        seconds = (control.elapsed - began) / len(steps)
+        pace = float(np.clip(1.2 * seconds / max(control.remaining, 1e-3), PACE, 0.5))
 
 
-def _surest(relaxation: Relaxation, pace: float, noise: float) -> Pool:
-    """Duties that share no task: all that are sure, and the next surest up to `pace` of the rest."""
+def _steps(relaxation: Relaxation, pace: float, noise: float, control: Control) -> Iterator[Step]:
+    """Ways to go on, each without the doubtful duties of those before, until one costs little."""
     pool = relaxation.support()
+    while True:
+        hurry = control.should_stop()
+        chosen = _surest(relaxation, pool, 1 if hurry else pace, noise)
+        left = chosen.paths().missing(relaxation.instance.size)
+        if hurry or not chosen.size or not left.any():
+            yield Step(chosen, left, None, np.inf if left.any() else chosen.cost.sum())
+            return
+        rest = relaxation.part(left, chosen.duty_type, relaxation.random)
+        for number in range(1, MOST_ROUNDS + 1):
+            rest.round(control)
+            unsettled = rest.shortfall > UNSETTLED * abs(rest.value) + 0.01 * rest.scale
+            if (number >= ROUNDS and (not unsettled or pace > PACE)) or control.should_stop():
+                break
+        value, doubtful = chosen.cost.sum() + rest.value, chosen.key[chosen.share < SURE]
+        yield Step(chosen, left, rest, value)
+        if not len(doubtful) or value - relaxation.value < JUMP * rest.scale * len(doubtful):
+            return
+        pool = pool.only(~np.isin(pool.key, doubtful))
+
+
+def _surest(relaxation: Relaxation, pool: Pool, pace: float, noise: float) -> Pool:
+    """Duties that share no task: all that are sure, and the next surest up to `pace` of the rest."""
     sure = pool.share >= SURE
     wanted = sure.sum() + max(1, round(pace * pool.share[~sure].sum()))
     order = np.argsort(

@@ -10,13 +10,13 @@ import numpy as np
 from ...jit import Array, Record, as_int, hot_step, lean_kernel, step
 from ...roads import Roads
 from ..graph import Graph
-from ..judge import STATE, Link, begin, extend, finish, has_line, link, pattern_progress
+from ..judge import STATE, begin, extend, finish, has_line, link, pattern_progress
 from ..records import INT, SINGLE, record_type
 from ..tables import Work
-from .completion import Consumed, TaskBounds, accumulate, bucket_of, completion_bound
+from .completion import Bounds, Consumed, bucket_of, completion_bound, least_by_deadline
 from .dominance import RESOURCES, Dominance, describe, dominates, doubt_unpaid
+from .spells import first_node, node_after
 from .state_space import StateSpace
-from .surcharges import NEVER
 from .vectors import ROW, any_sum_below
 
 # A label not yet made: most are discarded before they are worth the full rules.
@@ -33,6 +33,7 @@ SUMMARY = record_type(
 )
 SPAN = record_type(first=INT, end=INT)
 GROUPS = 16  # by break taken and continuous driving, so that cheap but tired labels do not crowd out the rest
+NEVER = np.float32(1e30)
 ENDINGS = 2  # duties offered per last task
 
 
@@ -51,8 +52,7 @@ class Subproblem(NamedTuple):
     work: Work
     graph: Graph
     duals: Array
-    space: StateSpace
-    bounds: Array  # completion bounds
+    bounds: Bounds
     dominance: Dominance
     search: Search
 
@@ -74,7 +74,6 @@ class Scratch(NamedTuple):
     heap: Array  # of candidates
     slots: Array  # per cell of deadline and group, one more than its candidate's place in the heap
     group_sizes: Array
-    by_deadline: Array  # see `TaskBounds`
     best_bounds: Array  # per deadline, the task's least completion bound; after as many impossible ones
     ranks: Array  # of the labels kept
     offers: Array  # their resources
@@ -94,12 +93,11 @@ def empty_labels(task_count: int, capacity: int, space: StateSpace) -> Labels:
     )
 
 
-def empty_scratch(search: Search, space: StateSpace, tables: int) -> Scratch:
+def empty_scratch(search: Search, space: StateSpace) -> Scratch:
     return Scratch(
         np.empty(space.deadlines * GROUPS + search.free + 2, CANDIDATE),
         np.zeros(space.deadlines * GROUPS, np.int64),
         np.zeros(GROUPS, np.int64),
-        np.empty((tables, space.levels * space.deadlines), np.float32),
         np.full(2 * space.deadlines + 1, NEVER),
         np.zeros(search.beam, np.float32),
         np.zeros(search.beam, RESOURCES),
@@ -119,23 +117,17 @@ def extend_labels(subproblem: Subproblem, order: Array, labels: Labels, scratch:
 @step
 def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch) -> int:
     """Write the ways to reach task `j` that may still end at a negative reduced cost. Returns their count."""
-    work, graph, duals, space, bounds, dominance, search = subproblem
-    rules, tasks, task = work.rules[0], work.tasks, work.tasks[j]
+    work, graph, duals, bounds, dominance, search = subproblem
+    rules, tasks, task, space = work.rules[0], work.tasks, work.tasks[j], bounds.space
     heap, slots, best_bounds = scratch.heap, scratch.slots, scratch.best_bounds
     deadlines, per_bucket, size = space.deadlines, 1 / space.bucket, 0
     first_bucket = task.start // space.bucket
-    own = TaskBounds(bounds, scratch.by_deadline, j * space.levels * deadlines, first_bucket)
-    accumulate(space, bounds, j, own.by_deadline)
-    for deadline in range(deadlines + 1):
-        cell = min(deadline, deadlines - 1)
-        best_bounds[deadlines + deadline] = min(
-            own.by_deadline[0, cell], own.by_deadline[space.tables - 1, cell]
-        )
+    least_by_deadline(bounds, j, best_bounds[deadlines:])
 
-    none = as_int(0)
-    fresh = Consumed(task.start - task.sign_on, none, none, none, as_int(task.driving))
-    estimate = _opening(rules, search, task, duals[j])
-    rank = estimate + completion_bound(space, own, fresh, -estimate)
+    none, start = as_int(0), task.start - task.sign_on
+    node, home = first_node(bounds.spells, j), as_int(task.home)
+    fresh = Consumed(node, home, start, none, none, none, none, as_int(task.driving))
+    rank = _opening(rules, search, task, duals[j]) + completion_bound(bounds, first_bucket, fresh)
     if rank < 0 and task.relief_before:
         heap[0].rank, heap[0].parent, heap[0].arc, heap[0].group = rank, -1, -1, GROUPS - 1
         size = 1
@@ -167,22 +159,29 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
                 continue
             if old.line_count == rules.max_lines and not has_line(old, as_int(task.line)):
                 continue
-            continuous = _continuous_driving(rules, old, gap, task)
-            if continuous < 0:
+            if not (gap.is_break or gap.is_split) and task.end - old.stretch_start > rules.max_stretch:
+                continue
+            parts = pattern_progress(rules.continuous, as_int(old.pattern_parts), gap)
+            node = node_after(rules, bounds.spells, j, old, gap, task, parts)
+            if node < 0:
                 continue
             consumed = Consumed(
+                node,
+                as_int(old.home),
                 as_int(old.start),
                 old.split_time + arc.split,
                 old.breaks + arc.rest,
+                as_int(max(old.longest, arc.rest)),
                 old.may_be_unpaid + (0 if arc.split else arc.rest),
                 old.driving + task.driving,
             )
-            rank = estimate + completion_bound(space, own, consumed, -estimate)
+            rank = estimate + completion_bound(bounds, first_bucket, consumed)
             if rank >= 0:
                 continue
             slot, group = size, 0
             if not search.exhaustive:  # keep one candidate per cell of deadline and group
                 rank += search.change_penalty * (old.changes + gap.is_change)
+                continuous = task.driving + (0 if parts < 0 else old.continuous)
                 group = _group(rules, dominance, consumed.breaks, continuous)
                 cell = deadline * GROUPS + group
                 if slots[cell] and size >= search.free:
@@ -205,7 +204,8 @@ def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch,
 
     Returns the least reduced cost that any duty could have which ends here or which the beam has dropped.
     """
-    work, graph, duals, space, _, dominance, search = subproblem
+    work, graph, duals, bounds, dominance, search = subproblem
+    space = bounds.space
     rules, tasks, task, states = work.rules[0], work.tasks, work.tasks[j], labels.states
     heap, group_sizes, offers, demand = scratch.heap, scratch.group_sizes, scratch.offers, scratch.demand[0]
     for group in range(GROUPS):
@@ -261,7 +261,7 @@ def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch,
 @step
 def _close(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch, least: float) -> None:
     """An exhaustive pass lowers the task's dual until `least` is 0, which rules out some labels too."""
-    space, span = subproblem.space, labels.spans[j]
+    space, span = subproblem.bounds.space, labels.spans[j]
     lowered = -least if subproblem.search.exhaustive else 0.0
     labels.lowered[j], first_bucket = lowered, subproblem.work.tasks[j].start // space.bucket
     while lowered and span.end > span.first and scratch.ranks[span.end - 1 - span.first] + lowered >= 0:
@@ -289,16 +289,6 @@ def _opening(rules: Record, search: Search, task: Record, dual: float) -> float:
     rate = rules.spread_price + rules.paid_price
     cost = rate * (task.sign_on + task.end - task.start) + rules.travel_price * task.way_in
     return float(search.start_cost + cost - dual)
-
-
-@hot_step
-def _continuous_driving(rules: Record, old: Record, gap: Link, task: Record) -> int:
-    """After `task`, or -1 if a pause is plainly overdue: a preview of `extend`."""
-    if not (gap.is_break or gap.is_split) and task.end - old.stretch_start > rules.max_stretch:
-        return -1
-    progress = pattern_progress(rules.continuous, as_int(old.pattern_parts), gap)
-    driven = task.driving + (0 if progress < 0 else old.continuous)
-    return -1 if driven > rules.continuous.cap and not rules.ratio_suffices else int(driven)
 
 
 @hot_step

@@ -14,6 +14,7 @@ from .pricing import Duals
 
 # A quota's row touches every column, so its safe step is tiny. Scale it up, and discount the unused columns.
 QUOTA_EMPHASIS, IDLE = 4.0, 0.1
+LEAST_SUM = 60  # a task that is left with few columns would otherwise send its dual flying
 
 
 class Variables(NamedTuple):
@@ -53,7 +54,7 @@ def advance(pool: Pool, quotas: Quotas, duals: Duals, weight: float, steps: int)
     columns = Variables.of(
         pool.share, (1 / (weight * column_sums)).astype(np.float32), pool.cost.astype(np.float32)
     )
-    task_rows = Variables.of(duals.tasks.copy(), weight / task_sums, np.ones(size))
+    task_rows = Variables.of(duals.tasks.copy(), weight / np.maximum(task_sums, LEAST_SUM), np.ones(size))
     quota_rows = Variables.of(duals.quotas.copy(), quota_steps, quotas.limits)
     matrix = Matrix(pool.column.view(np.uint32), begins, ends, pool.duty_type, weights)
     _iterate(matrix, columns, task_rows, quota_rows, quotas.prices, steps)

@@ -17,7 +17,7 @@ from .recombination import recombine
 from .relaxation import FAINT, Relaxation
 
 FIRST_SIZE, LEAST_SIZE = 14, 8  # duties
-GROW, KEEP, SHRINK = 1.06, 0.95, 0.8  # after nothing was gained, after a gain, and after a hard programme
+GROW, KEEP, SHRINK = 1.04, 0.95, 0.8  # after nothing was gained, after a gain, and after a hard programme
 EXTRA_COLUMNS = 250  # of least reduced cost, offered to the integer programme besides those of the dive
 BATCH = 4
 TOLERANCE, ROUNDS = 1e-4, 30
@@ -103,7 +103,8 @@ class NeighbourhoodSearch:
                 return Attempt(freed)
 
         seen = [part.support()]
-        found = dive(part, control, to_beat=to_beat + LEEWAY * root.scale, noise=NOISE, on_step=seen.append)
+        most = to_beat + LEEWAY * root.scale
+        found = dive(part, control, tries=1, to_beat=most, noise=NOISE, on_step=seen.append)
         current = found if found and found.value <= current.value else current
         room, was_hard = current.value - self._least_gain - part.value, False
         columns = reduce(Pool.plus, seen).distinct()

@@ -11,10 +11,10 @@ from ..instance import Instance
 from ..paths import Paths
 from ..records import NO_LIMIT
 from ..rule_table import NO_DUTY
-from .completion import empty_bounds, fill_bounds
+from .completion import Bounds, filled
 from .dominance import dominance_of
 from .labels import Labels, Scratch, Search, Subproblem, empty_labels, empty_scratch, extend_labels
-from .state_space import COARSE, Resolution, state_space_of
+from .resolutions import bounds_for_search
 from .type_prices import least_prices
 
 # The arcs of a task's best two labels are tried for two more rounds. More would crowd out the random ones.
@@ -35,9 +35,9 @@ class Width(NamedTuple):
 
 # Poor duals make many duties look good, and a narrow search finds them. The last few take a wide one.
 WIDTHS = (
-    Width(24, 12, 96, 8.0),
-    Width(48, 32, 192, 16.0),
-    Width(128, 96, 512, 40.0),
+    Width(12, 6, 32, 8.0),
+    Width(32, 24, 128, 16.0),
+    Width(96, 64, 384, 40.0),
     Width(256, 256, 2048, 200.0),
 )
 
@@ -54,18 +54,19 @@ class Exhausted(NamedTuple):
     duals: Duals  # lowered, so that no legal duty has a negative reduced cost
     duties: Paths  # that had one
     lost_to_beam: float  # of the duals' value, for labels that were dropped
+    labels: int  # that were kept
+    largest: float  # of the duals as they were given, which decides what sums may have lost
 
 
 class Pricer:
-    def __init__(self, instance: Instance, resolution: Resolution = COARSE) -> None:
+    def __init__(self, instance: Instance, bounds: Bounds | None = None) -> None:
         self._instance, rules = instance, instance.rules
         self._order = np.argsort(instance.work.tasks["rank"]).astype(np.int32)
-        self._space = state_space_of(rules, resolution)
         limited = rules["max_changes"] < NO_LIMIT
         self._change_penalty = float(
             limited * max(0, CHANGE_PENALTY * instance.scale - rules["change_price"])
         )
-        self._bounds = empty_bounds(self._space, instance.size)
+        self._bounds = bounds or bounds_for_search(instance)
 
     def new_duties(
         self, duals: Duals, width: Width, keys: Array, known: Array, seed: int, control: Control
@@ -83,13 +84,8 @@ class Pricer:
         instance.graph.active[taken] = np.maximum(instance.graph.active[taken], ACTIVE_ROUNDS)
         return _best_duties(labels, keys, known), labels.ending_costs[:, 0]
 
-    def feasible_duals(
-        self, duals: Duals, beam: int, control: Control, most_loss: float = np.inf
-    ) -> Exhausted | None:
-        """The beam narrows whenever time or memory would not last at its pace.
-
-        None if time runs out, or once the duals have been lowered by more than `most_loss` in all.
-        """
+    def feasible_duals(self, duals: Duals, beam: int, control: Control) -> Exhausted | None:
+        """The beam narrows whenever time or memory would not last at its pace. None if time runs out."""
         graph, size = self._instance.graph, self._instance.size
         arcs = np.diff(graph.offsets)
         width, graph = (
@@ -99,7 +95,7 @@ class Pricer:
         subproblem, labels, scratch = self._prepare(graph, duals, width, control, exhaustive=True)
         done, now = 0, beam
         while done < size:
-            if control.should_stop() or labels.lowered.sum() > most_loss:
+            if control.should_stop():
                 return None
             order = self._order[done : done + max(1, min(size // 200, CHUNK // (4 * now)))]
             began, used = control.elapsed, labels.used[0]
@@ -119,16 +115,19 @@ class Pricer:
             now = min(beam, max(LEAST_BEAM, now))
         lost = labels.lowered + np.minimum(labels.ending_costs[:, 0], 0)
         duties = _best_duties(labels, np.zeros(size, np.int64), np.zeros(0, np.int64))
-        return Exhausted(duals._replace(tasks=duals.tasks - labels.lowered), duties, float(lost.sum()))
+        lower = duals._replace(tasks=duals.tasks - labels.lowered)
+        return Exhausted(
+            lower, duties, float(lost.sum()), int(labels.used[0]), float(np.abs(duals.tasks).max())
+        )
 
     def _prepare(
         self, graph: Graph, duals: Duals, width: Width, control: Control, *, exhaustive: bool
     ) -> tuple[Subproblem, Labels, Scratch]:
         rules = self._instance.work.rules.copy()  # a quota's dual is one more price on each type of duty
         rules["type_price"][0] += duals.quotas @ self._instance.quotas.weights[:, :NO_DUTY]
-        work, size, space = self._instance.work._replace(rules=rules), self._instance.size, self._space
+        work, size, space = self._instance.work._replace(rules=rules), self._instance.size, self._bounds.space
         type_price, split_price = least_prices(rules[0])
-        fill_bounds(work, graph, self._order, space, duals.tasks, split_price, self._bounds, control)
+        self._bounds = filled(self._bounds, work, graph, self._order, duals.tasks, split_price, control)
         search = Search(
             start_cost=float(rules[0]["duty_price"] + type_price),
             split_price=split_price,
@@ -140,9 +139,9 @@ class Pricer:
             free=width.free,
         )
         return (
-            Subproblem(work, graph, duals.tasks, space, self._bounds, dominance_of(work), search),
+            Subproblem(work, graph, duals.tasks, self._bounds, dominance_of(work), search),
             empty_labels(size, min(size * width.beam, MOST_LABELS), space),
-            empty_scratch(search, space, len(self._bounds)),
+            empty_scratch(search, space),
         )
 
 

@@ -1,6 +1,7 @@
 """The linear relaxation of set partitioning, solved by rounds of master steps and pricing."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,12 +18,12 @@ from .pool import Pool, task_keys
 from .pricing import WIDTHS, Duals, Pricer, Width
 
 STEPS = 80  # of the master per round
+SMALL, SMALL_STEPS = 1000, 120
 COLUMNS = 4.0  # kept per task
 # The first duals are good and the first pool is poor, so the duals may move only a little at first.
-FIRST_WEIGHT, WEIGHT, GROWTH = 0.001, 0.05, 1.1
-TIGHTENING = (0.02, 0.01, 0.01, 0.005, 0.005, 0.003, 0.003, 0.002)
+FIRST_WEIGHT, WEIGHT, GROWTH = 0.001, 0.1, 1.12
 FAINT = 0.01  # a share that counts as none
-PARALLEL_FROM = 400  # tasks; below this a second thread costs more than it gains
+PARALLEL_FROM = 1000  # tasks; below this a second thread costs more than it gains
 
 
 class Relaxation:
@@ -96,24 +97,12 @@ class Relaxation:
         duals = Duals(self.duals.tasks[chosen], self.duals.quotas)
         return Relaxation(instance, self.pool.within(chosen), duals, random, self.width)
 
-    def at(self, width: Width) -> "Relaxation":
-        """A copy that prices at this width."""
+    def apart(self) -> "Relaxation":
+        """A copy that shares nothing that changes, for another thread."""
+        graph = self.instance.graph._replace(active=self.instance.graph.active.copy())
+        instance = replace(self.instance, make_graph=lambda: graph)
         pool = self.pool._replace(share=self.pool.share.copy())
-        return Relaxation(self.instance, pool, self.duals, self.random, width)
-
-    def under(self, looser: Instance) -> "Relaxation":
-        """The relaxation of the same tasks under looser rules, warm from this one."""
-        figures, pool = figures_of(looser.work, self.pool.paths()), self.pool
-        pool = pool._replace(
-            cost=np.where(pool.is_duty, figures["cost"], pool.cost),
-            duty_type=np.where(pool.is_duty, figures["duty_type"], NO_DUTY).astype(np.uint8),
-            share=pool.share.copy(),
-        )
-        relaxation = Relaxation(
-            looser, pool, Duals(self.duals.tasks, np.zeros(len(looser.quotas.limits))), self.random
-        )
-        relaxation.weight = 4 * FIRST_WEIGHT
-        return relaxation
+        return Relaxation(instance, pool, self.duals, self.random.spawn(1)[0], self.width)
 
     def round(self, control: Control) -> None:
         """On two threads, pricing runs beside the master, on the duals of the round before."""
@@ -124,7 +113,7 @@ class Relaxation:
             ]
             new = control.together(jobs)[0]
         else:
-            self._settle(STEPS)
+            self._settle(SMALL_STEPS if self.instance.size < SMALL else STEPS)
             new = self._price(self.duals, control)
         self.pool = self._pruned(COLUMNS).plus(new)
         self.weight = min(WEIGHT, self.weight * GROWTH)
@@ -144,26 +133,18 @@ class Relaxation:
             if self.weight == WEIGHT and len(values) >= window and np.ptp(values[-window:]) <= allowed:
                 return
 
-    def tightened(self, control: Control) -> Duals:
-        """Duals under which hardly any duty has a negative reduced cost. Ever smaller steps get there."""
-        own = self.at(self.width)
-        for number, weight in enumerate(TIGHTENING, 1):
-            own.weight, began = weight, control.elapsed
-            own._settle(STEPS)
-            if control.should_stop():
-                break
-            new = own._price(own.duals, control)
-            own.pool = own.pool.plus(new)
-            # Taking every step matters more than how widely each prices.
-            if (control.elapsed - began) * (len(TIGHTENING) - number) > control.remaining:
-                own.width = WIDTHS[max(0, WIDTHS.index(own.width) - 1)]
-        own._settle(3 * STEPS)
-        return own.duals
+    def tighten(self, weights: list[float], control: Control) -> None:
+        """Master steps at these weights, with pricing between them. No column is dropped."""
+        for self.weight in weights[:-1]:
+            if not control.should_stop():
+                self._settle(2 * STEPS)
+                self.pool = self.pool.plus(self._price(self.duals, control))
+        self.weight = weights[-1]
+        self._settle(2 * STEPS)
 
     def absorb(self, duties: Paths) -> None:
-        """Take in duties that pricing had missed, and let the duals adjust to them."""
+        """Take in duties that pricing had missed."""
         self.add(duties.only(figures_of(self.instance.work, duties)["legal"]))
-        self._settle(2 * STEPS)
 
     def add_near_misses(self, room: float, control: Control) -> None:
         """Duties of small positive reduced cost never help the relaxation, but a schedule needs some."""

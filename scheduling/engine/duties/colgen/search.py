@@ -1,5 +1,10 @@
-"""Method `auto`: relax, dive, prove a bound, then improve neighbourhoods until time or the gap runs out."""
+"""Method `auto`: relax, dive, then improve neighbourhoods until time or the gap runs out.
 
+A second thread finishes the relaxation during the dive, and then proves a bound. The search waits for it
+only at points that no clock decides, so that a seed gives one schedule.
+"""
+
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,32 +12,30 @@ import numpy as np
 from ...control import Control
 from ...settings import Settings
 from ..instance import Instance, Solution
-from .bound import Proof, prove
+from .bound import Prover
 from .dive import dive
 from .enumeration import every_duty
-from .loosening import simplified
 from .neighbourhoods import NeighbourhoodSearch
-from .pricing import WIDTHS, Duals, Width
+from .pricing import WIDTHS, Width
 from .recombination import recombine
 from .relaxation import Relaxation
 
 
 class Stage(NamedTuple):
-    """Of the relaxation, one for each width of pricing."""
+    """Of the relaxation."""
 
+    width: Width
     tolerance: float
     patience: int
     share: float  # of the time that the narrower ones left
 
 
-STAGES = (Stage(2e-3, 3, 0.7), Stage(2e-4, 6, 0.9), Stage(1e-4, 5, 0.7), Stage(1e-4, 3, 1))
+FIRST_STAGE = Stage(WIDTHS[0], 2e-3, 3, 1)
+LATER_STAGES = (Stage(WIDTHS[1], 2e-4, 6, 0.7), Stage(WIDTHS[2], 1e-4, 5, 0.7), Stage(WIDTHS[3], 1e-4, 3, 1))
 # The most that each phase takes of the time then left.
-RELAXING, DIVING, PROVING, SIMPLIFYING = 0.35, 0.5, 0.4, 0.5
-WIDE_DIVE = 150  # about the narrow rounds that a dive at the next width takes
-PASSES = 4  # exhaustive ones, at most, each on duals that know the duties found by the last
-CLOSE = 2e-4  # a bound this near the relaxation's value needs no further pass
-WEAK_GAP = 0.03  # above this, a bound under simpler rules may be the better one
-HOPELESS = 0.08  # above this it nearly always is, and the time is better spent on it
+RELAXING, REFINING, DIVING = 0.3, 0.3, 0.45
+TRIES = 5  # ways to take a step of the dive
+WIDE_DIVE = 2500  # narrow rounds that must fit in the time left, for the dive to price at the next width
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
 LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
 WORTHWHILE = 0.002  # with less than this share of the cost left to gain, patience shrinks in proportion
@@ -42,34 +45,36 @@ class ColumnGeneration:
     def __init__(self, instance: Instance, first: Solution, settings: Settings, control: Control) -> None:
         self._instance, self._settings, self._control = instance, settings, control
         self.best = first
-        self.bound: float | None = None
         self.root = Relaxation.around(instance, first, np.random.default_rng(settings.seed))
-        self._simple = simplified(instance)
-        self._hurried, self._narrowest = False, 1
-        self._relaxed_value: float | None = None
-        self._proof_was_narrowed = False
+        self._prover = Prover(first.value, settings.gap)
+        self._settled_value: float | None = None
+        self._narrowest = 0
         self._round_seconds = 0.0  # at the narrowest width
 
     def run(self) -> None:
-        for phase in (self._enumerate, self._relax, self._dive, self._prove, self._improve, self._catch_up):
+        for phase in (self._enumerate, self._relax, self._dive, self._prove_and_improve):
             if self._is_over():
                 break
             phase()
-        if self.bound is not None:
-            self.bound = min(self.bound, self.best.cost) if self.best.is_legal else None
+
+    @property
+    def bound(self) -> float | None:
+        bound = self._prover.bound
+        return min(bound, self.best.cost) if bound is not None and self.best.is_legal else None
 
     @property
     def estimate(self) -> float | None:
         """About the least that any schedule costs, if the relaxation has settled. It proves nothing."""
-        if self._relaxed_value is None:
+        if self._settled_value is None:
             return None
-        return float(np.clip(self._relaxed_value, self.bound or 0, self.best.value))
+        value = min(self._settled_value, self._prover.value)
+        return float(np.clip(value, self.bound or 0, self.best.value))
 
-    def _is_within(self, gap: float) -> bool:
-        return self.bound is not None and self.bound >= (1 - gap) * self.best.value - 1e-6
+    def _is_near(self, value: float | None) -> bool:
+        return value is not None and value >= (1 - self._settings.gap) * self.best.value - 1e-6
 
     def _is_over(self) -> bool:
-        return self._control.should_stop() or self._is_within(self._settings.gap)
+        return self._control.should_stop() or self._is_near(self.bound)
 
     def _phase(self, share: float) -> Control:
         return self._control.within(share * self._control.remaining)
@@ -84,111 +89,75 @@ class ColumnGeneration:
             if paths is not None and (found := self._instance.solution(paths)).value < self.best.value:
                 self.best = found
             if self.best.is_legal:
-                self.bound = least
+                self._prover.bound = least
 
     def _relax(self) -> None:
-        self._converge(self.root, self._phase(RELAXING), "Generating duties")
-
-    def _converge(self, relaxation: Relaxation, control: Control, phase: str) -> None:
-        for width, (tolerance, patience, share) in zip(WIDTHS, STAGES, strict=True):
-            relaxation.width, stage = width, control.within(share * control.remaining)
-            began = control.elapsed
-            for _ in relaxation.converge(stage, tolerance, patience, self._settings.iterations):
-                if width == WIDTHS[0] and relaxation is self.root:
-                    self._round_seconds, began = control.elapsed - began, control.elapsed
-                self._report(phase)
-            if width in WIDTHS[:2] and not self._simple:  # a rough bound is cheap here, and shows progress
-                self._raise_bound(relaxation.instance, relaxation.duals, self._phase(0.05), quick=True)
-            if stage.should_stop() and width != WIDTHS[0]:
-                self._hurried = True
-                return
-            if relaxation is self.root and width != WIDTHS[0]:
-                self._relaxed_value = relaxation.value
-
-    def _prove(self) -> None:
-        """Where pricing cannot settle every rule, also relax the problem that keeps only those it can."""
-        self._bound_from(self.root, self._phase(PROVING))
-        if self._simple and self.best.is_legal and not self._is_within(WEAK_GAP):
-            control, relaxation = self._phase(SIMPLIFYING), self.root.under(self._simple)
-            self._converge(relaxation, control.within(0.7 * control.remaining), "Proving a bound")
-            self._bound_from(relaxation, control)
-
-    def _bound_from(self, relaxation: Relaxation, control: Control) -> None:
-        for _ in range(PASSES if self.best.is_legal else 0):
-            self._report("Proving a bound")
-            began, duals = control.elapsed, relaxation.tightened(control.within(control.remaining / 4))
-            proof = self._raise_bound(relaxation.instance, duals, control, quick=False)
-            if proof is None:
-                self._proof_was_narrowed |= relaxation is self.root
-                break
-            relaxation.absorb(proof.duties)
-            if relaxation is self.root:
-                self._proof_was_narrowed = not proof.is_complete
-                self._relaxed_value = self._relaxed_value and min(self._relaxed_value, relaxation.value)
-            is_close = proof.bound >= (1 - CLOSE) * duals.value(relaxation.instance)
-            if (
-                is_close
-                or self._is_over()
-                or not proof.is_complete
-                or control.remaining < control.elapsed - began
-            ):
-                break
-        # A late bound is worth more than none, unless a better one is to come.
-        if self.bound is None and not (self._simple and relaxation is self.root):
-            self._raise_bound(relaxation.instance, relaxation.duals, self._phase(0.5), quick=True)
-
-    def _raise_bound(
-        self, instance: Instance, duals: Duals, control: Control, *, quick: bool
-    ) -> Proof | None:
-        if not self.best.is_legal:
-            return None
-        hopeless = HOPELESS if self._simple and instance is self._instance and not quick else np.inf
-        proof = prove(instance, duals, self.best.cost, control, quick=quick, hopeless=hopeless)
-        if proof:
-            self.bound = max(proof.bound, self.bound or 0.0)
-        return proof
+        control, (_, tolerance, patience, _) = self._phase(RELAXING), FIRST_STAGE
+        began = control.elapsed
+        for _ in self.root.converge(control, tolerance, patience, self._settings.iterations):
+            self._round_seconds, began = control.elapsed - began, control.elapsed
+            self._report("Generating duties")
 
     def _dive(self) -> None:
-        control = self._phase(DIVING)
-        self._narrowest = int(WIDE_DIVE * self._round_seconds < control.remaining)
-        found = dive(
-            self.root.at(WIDTHS[self._narrowest]), control, on_step=lambda _: self._report("Choosing duties")
-        )
-        if found and found.value < self.best.value:
-            self.best = found
-        self._report("Improving")
+        """Rough duals are good enough to begin with, as the dive goes on pricing."""
+        rough = self.root.apart()
+        if WIDE_DIVE * self._round_seconds < self._control.remaining:
+            self._narrowest, rough.width = 1, WIDTHS[1]
+        with self._phase(REFINING).meanwhile(self._refine) as refining:
+            control = self._phase(DIVING)
+            found = dive(rough, control, tries=TRIES, on_step=lambda _: self._report("Choosing duties"))
+            if found and found.value < self.best.value:
+                self.best = found
+            self._control.wait(refining, lambda: self._report("Improving"))
 
-    def _improve(self) -> None:
+    def _refine(self, control: Control) -> None:
+        """Pricing widens for as long as that lowers the value."""
+        root = self.root
+        for width, tolerance, patience, share in LATER_STAGES:
+            root.width, stage, before = width, control.within(share * control.remaining), root.value
+            for _ in root.converge(stage, tolerance, patience, self._settings.iterations):
+                pass
+            if stage.should_stop():
+                return
+            self._settled_value = root.value
+            if abs(before - root.value) < WORTHWHILE / 2 * abs(before):
+                return
+
+    def _prove_and_improve(self) -> None:
+        own = self.root.apart()
+        own.width = WIDTHS[2]
+        with self._control.meanwhile(lambda control: self._prover.prove(own, control)) as proving:
+
+            def wait() -> None:
+                self._control.wait(proving, lambda: self._report("Proving a bound"))
+
+            self._improve(wait)
+            if self.best.is_legal and not self._is_over():
+                wait()
+
+    def _improve(self, wait_for_bound: Callable[[], None]) -> None:
         """Pricing widens whenever the gains dry up, until the widest finds nothing either."""
         search, batches = NeighbourhoodSearch(self.root), 0
         for width in WIDTHS[self._narrowest :]:
             self.root.width, last_gain = width, batches
             while batches - last_gain < self._patience(width, last_gain):
+                if self.best.is_legal and self._is_near(self.root.value):
+                    wait_for_bound()
                 if batches == self._settings.iterations or self._is_over():
                     return
                 before, batches = self.best, batches + 1
                 self.best = search.improve(before, self._control)
                 if self.best.value < before.value - 1e-6:
                     last_gain = batches
-                if self.best.is_legal and not before.is_legal:
-                    self._prove()
                 self._report("Improving")
 
     def _patience(self, width: Width, last_gain: int) -> float:
         """The batches without a gain to sit through: few, if the best schedule is nearly good enough."""
         full = max(min(PATIENCE, self.best.paths.size + 1), last_gain // 2)
-        least = self.bound if self._hurried or self.estimate is None else self.estimate
-        if least is None or not (self.best.is_legal and self._settings.gap):
+        if self._settled_value is None or not (self.best.is_legal and self._settings.gap):
             return full
-        to_gain = 1 - least / self.best.value - self._settings.gap
+        to_gain = 1 - self._settled_value / self.best.value - self._settings.gap
         if width != WIDTHS[self._narrowest]:
             return full * min(1, to_gain / WORTHWHILE - 0.25)
         fewest = max(LEAST_PATIENCE, self.best.paths.size // BATCH_DUTIES)
         return max(min(full, fewest), full * min(1, to_gain / WORTHWHILE))
-
-    def _catch_up(self) -> None:
-        """Time is left after all, so finish a relaxation or a proof that was cut short."""
-        if self._hurried:
-            self._converge(self.root, self._phase(0.6), "Proving a bound")
-        if self._hurried or (self._proof_was_narrowed and not self._settings.iterations):
-            self._bound_from(self.root, self._control)
