@@ -121,7 +121,7 @@ def _state_space(rule_bytes: bytes, resolution: Resolution) -> StateSpace:
 
 
 def _levels(most: int, one_break: int, long_break: int, step: int) -> tuple[Array, Array, Array]:
-    """In minutes. What is owed is rounded down to a level, and one break settles any amount up to its least."""
+    """In minutes. What is owed is rounded down to a level; any one break settles up to `one_break`."""
     between = [one_break + 1, *range(one_break + step, most, step)] if step else [most // 2, 2 * most // 3]
     plain = np.unique(np.minimum([0, 1, *between, most], most))
     long = np.unique(np.maximum(plain, long_break)) if 0 < long_break <= most else plain[:0]
