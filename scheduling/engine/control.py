@@ -49,6 +49,7 @@ class Control:
         self._stop, self._on_progress = stop, on_progress
         self._stopped, self._caller = Event(), get_ident()
         self._dismissed = Event()
+        self._running: list[Future[None]] = []  # the jobs of `meanwhile`
         self._other_cost, self._other_duties = 0.0, 0
         self.history: list[Progress] = []
 
@@ -93,8 +94,9 @@ class Control:
         return part
 
     def together(self, jobs: Iterable[Callable[[], Outcome]]) -> list[Outcome]:
-        """Run the jobs on `THREADS` threads, while this one watches the stop button."""
-        with ThreadPoolExecutor(THREADS) as pool:
+        """Run the jobs on the threads that are free, while this one watches the stop button."""
+        taken = sum(not job.done() for job in self._running)
+        with ThreadPoolExecutor(max(1, THREADS - taken)) as pool:
             futures = [pool.submit(job) for job in jobs]
             try:
                 while wait(futures, timeout=0.1).not_done:
@@ -111,10 +113,12 @@ class Control:
         own._dismissed = Event()
         with ThreadPoolExecutor(1) as pool:
             future = pool.submit(job, own)
+            self._running.append(future)
             try:
                 yield future
             finally:
                 own._dismissed.set()
+                self._running.remove(future)
         future.result()
 
     def wait(self, job: Future[None], on_look: Callable[[], None]) -> None:

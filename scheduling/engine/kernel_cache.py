@@ -24,11 +24,19 @@ from platformdirs import user_cache_path
 class KernelCache(caching.NullCache):
     """Fingerprints a kernel at its first call, when the helpers further down its file exist too."""
 
+    on_miss: Callable[[Callable[..., Any]], bool] | None = None  # says whether to look again
+
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self.function, self.options = function, options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
+        found = self._load(signature, context)
+        if found is None and self.on_miss and self.on_miss(self.function):
+            return self._load(signature, context)
+        return found
+
+    def _load(self, signature: Any, context: Any) -> Any:
         for folder in folders():
             with suppress(OSError):
                 if found := self._files(folder, signature).load_overload(signature, context):

@@ -162,11 +162,13 @@ def warm_up(*, build: bool = True) -> None:
     """
     from .blocks.plan import warm_up as warm_up_blocks
     from .blocks.shifting.plan import warm_up as warm_up_shifts
-    from .duties.plan import warm_up as warm_up_duties
+    from .duties import warming
     from .roads import warm_up as warm_up_roads
+    from .second_core import compiling_beside
 
-    warm_up_roads()
-    warm_up_duties()
-    warm_up_blocks(build=build)
+    with compiling_beside(warming.warm_up_pricing, warming.PRICING_MODULES):
+        warm_up_roads()
+        warm_up_blocks(build=build)
+        warming.warm_up()
     if build:
         warm_up_shifts()

@@ -29,7 +29,7 @@ OWN_VEHICLE = 1  # the driver of `a` goes on with its vehicle's next trip
 NEIGHBOUR = 2  # the driver goes on with a trip that leaves soon after and nearby
 VEHICLES_ONLY = 3  # the vehicle does, and the drivers keep their trips
 MOVE_DRAW = np.repeat([NEW_DUTY, OWN_VEHICLE, NEIGHBOUR, VEHICLES_ONLY], [1, 5, 54, 4])
-TAILS, AFTER_CROSSING, BEFORE_CROSSING = range(3)
+AFTER_CROSSING, BEFORE_CROSSING = 1, 2  # ways to exchange; 0 swaps the tails
 
 
 class Weights(NamedTuple):

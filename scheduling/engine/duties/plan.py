@@ -14,10 +14,10 @@ from ..duty_names import new_names
 from ..duty_report import review_duty
 from ..fitness import drivers_available
 from ..jit import Array
-from ..problem import Problem, Stop, Trip
+from ..problem import Problem
 from ..punctuality.pricing import TaskRisk, lateness_price, minute_price, task_risk
 from ..rule_notes import refuse_without_signing_places, rule_notes
-from ..schedule import Block, Duty, Event, Kind, TaskId
+from ..schedule import Block, Duty, TaskId
 from ..settings import GaSettings, Settings
 from ..tasks import Task, tasks_of
 from .causes import causes
@@ -228,19 +228,3 @@ def _named(planned: Sequence[tuple[TaskId, ...]], earlier: Sequence[Duty]) -> It
     for tasks in planned:
         old = ids.get(frozenset(tasks))
         yield Duty(old if old is not None and used[old] == 1 else next(fresh), tasks)
-
-
-def warm_up() -> None:
-    """Kernels take rules as data, so one small solve compiles them for all."""
-    trips = [
-        Trip(f"{block}{hour}", "", "bus", 3600 * hour, 3600 * hour + 2400, "stop", "stop", block)
-        for block, hours in (("a", 13), ("b", 3), ("c", 11), ("d", 17), ("e", 19))
-        for hour in range(hours)
-    ]
-    events = [(t.block_id, Event(Kind.TRIP, t.start, t.end, t.origin, t.destination, t.id)) for t in trips]
-    blocks = [
-        Block(name, tuple(event for _, event in own)) for name, own in groupby(events, lambda pair: pair[0])
-    ]
-    plan_duties(
-        Problem(tuple(trips), (Stop("stop"),)), blocks, Settings(iterations=2, gap=0), Control(np.inf)
-    )

@@ -4,23 +4,28 @@ An exhaustive pricing pass lowers duals until no legal duty has a negative reduc
 feasible for the dual of the linear relaxation, so no schedule costs less than their value.
 """
 
+from collections.abc import Iterator
 from itertools import count, islice
 
 import numpy as np
 
 from ...control import Control
+from ...jit import Array
 from ..instance import Instance
 from ..rule_table import possible_types
-from .loosening import for_dominance
+from .loosening import for_dominance, without_idle_limits
 from .pricing import Exhausted, Pricer
 from .relaxation import Relaxation
 from .resolutions import bounds_for_proof
 
-SKETCH_BEAM, FIRST_BEAM, WIDEST_BEAM, WIDENING = 48, 192, 8192, 4
+SKETCH_BEAM, FIRST_BEAM, WIDEST_BEAM, WIDENING = 48, 256, 8192, 4
 # Ever smaller steps of the duals leave ever fewer duties with a negative reduced cost.
 FIRST_WEIGHT, SHRINKING, LEAST_WEIGHT = 0.03, 0.7, 0.002
 LABELS_PER_ROUND, MOST_ROUNDS = 8, 7  # the more labels a task needs, the more quick rounds precede a pass
 PASSES = 12
+CROWDED = 0.02  # of the value: where the rough pass loses more to its beam, the next is made easier
+FIRST_HELD = 0.15  # of that loss, which is held back from the duals
+HELD = (0.25, 0.5)  # of all that a later pass lost so: if its beam had room to spare, and if not
 CLOSE = 2e-5  # a bound this near the duals' value needs no further pass
 ROUNDING = 2e-6  # of a duty's cost: more than the 32-bit sums in pricing lose
 
@@ -35,33 +40,54 @@ class Prover:
 
     def prove(self, relaxation: Relaxation, control: Control) -> None:
         """A rough pass comes first: it is quick, stands if time runs out, and tells what a full one takes."""
-        instance, beam = for_dominance(relaxation.instance), SKETCH_BEAM
-        pricer, rounds, seconds = Pricer(instance), 1, 0.0
         weights = (max(LEAST_WEIGHT, FIRST_WEIGHT * SHRINKING**number) for number in count())
-        for number in range(PASSES):
-            before = self.bound or 0
+        relaxation.tighten(list(islice(weights, 2)), control.within(control.remaining / 4))
+        instance = for_dominance(relaxation.instance)
+        found = Pricer(instance).feasible_duals(relaxation.duals, SKETCH_BEAM, control)
+        if found is None or self._is_close(self._raise(instance, found), relaxation):
+            return
+        held_back = np.zeros(instance.size)
+        if (lost := found.lost_to_beam.sum()) > CROWDED * relaxation.value:
+            relaxation = relaxation.under(without_idle_limits(relaxation.instance, relaxation.support()))
+            time = 1.0 + instance.work.tasks["end"] - instance.work.tasks["start"]
+            held_back = FIRST_HELD * lost * time / time.sum()
+        rounds = min(MOST_ROUNDS, 2 * found.labels // (LABELS_PER_ROUND * instance.size))
+        relaxation.absorb(found.duties)
+        self._passes(relaxation, weights, rounds, held_back, control)
+
+    def _passes(
+        self,
+        relaxation: Relaxation,
+        weights: Iterator[float],
+        rounds: int,
+        held_back: Array,
+        control: Control,
+    ) -> None:
+        """What a crowded beam takes off the duals is better held back first, for completion bounds to see."""
+        instance, beam, last = for_dominance(relaxation.instance), FIRST_BEAM, -np.inf
+        pricer = Pricer(instance, bounds_for_proof(instance))
+        for _ in range(PASSES):
+            began = control.elapsed
             relaxation.tighten(list(islice(weights, rounds + 1)), control.within(control.remaining / 4))
-            began, duals = control.elapsed, relaxation.duals
-            if number == 1:
-                pricer = Pricer(instance, bounds_for_proof(instance))
-            is_last = number > 1 and control.remaining < 2 * seconds
-            found = pricer.feasible_duals(duals, WIDEST_BEAM if is_last else beam, control)
+            duals, tightened = relaxation.duals, control.elapsed
+            found = pricer.feasible_duals(duals._replace(tasks=duals.tasks - held_back), beam, control)
             if found is None:
                 return
-            bound, value = self._raise(instance, found), duals.value(instance)
-            self.value, seconds = value, control.elapsed - began
-            if bound >= (1 - self._close) * value or is_last:
+            bound, lost = self._raise(instance, found), found.lost_to_beam.sum()
+            self.value = min(self.value, relaxation.value)
+            # A pass takes at most as much longer as its beam is wider, and should end in time.
+            room = (control.remaining - (tightened - began)) / max(control.elapsed - tightened, 1e-3)
+            is_stuck = bound < last if beam == WIDEST_BEAM else abs(bound - last) < self._close * bound / 2
+            if self._is_close(bound, relaxation) or is_stuck or room < 0.6:
                 return
             relaxation.absorb(found.duties)
-            rounds = min(
-                MOST_ROUNDS, found.labels // (LABELS_PER_ROUND * instance.size) * (1 if number else 2)
-            )
-            if not number:
-                beam = FIRST_BEAM
-            elif found.lost_to_beam > 0.2 * (value - bound) and beam < WIDEST_BEAM:
-                beam, seconds = min(WIDEST_BEAM, beam * WIDENING), 2 * seconds
-            elif abs(bound - before) < self._close * value / 2:
-                return
+            rounds, last = min(MOST_ROUNDS // 2, found.labels // (LABELS_PER_ROUND * instance.size)), bound
+            if lost + held_back.sum() > 0.2 * (relaxation.value - bound):
+                beam = int(min(WIDEST_BEAM, beam * np.clip(room, 1, WIDENING)))
+            held_back = HELD[int(lost > 0.1 * held_back.sum())] * (held_back + found.lost_to_beam)
+
+    def _is_close(self, bound: float, relaxation: Relaxation) -> bool:
+        return bound >= (1 - self._close) * relaxation.value
 
     def _raise(self, instance: Instance, found: Exhausted) -> float:
         value, grain = found.duals.value(instance), cost_grain(instance)

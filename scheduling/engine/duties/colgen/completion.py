@@ -44,7 +44,7 @@ class Consumed(NamedTuple):
     """The resources of a label that its completion bound depends on."""
 
     node: int
-    home: int
+    home_group: int
     start: int
     split_time: int
     breaks: int
@@ -261,8 +261,8 @@ def least_by_deadline(bounds: Bounds, j: int, target: Array) -> None:
 
 
 @hot_step
-def completion_bound(bounds: Bounds, first_bucket: int, consumed: Consumed) -> float:
-    """For a duty whose last task starts in `first_bucket`."""
+def completion_bound(bounds: Bounds, first_bucket: int, consumed: Consumed, rough: int) -> float:
+    """For a duty whose last task starts in `first_bucket`. A `rough` bound leaves out the guarantee."""
     space, cells, row, least = bounds.space, bounds.cells, bounds.scratch, HIGHEST
     spread, per_bucket = first_bucket * space.bucket - consumed.start, 1 / space.bucket
     if spread > space.max_spread:
@@ -270,13 +270,11 @@ def completion_bound(bounds: Bounds, first_bucket: int, consumed: Consumed) -> f
     length, table_size = spread - consumed.split_time, space.levels * space.deadlines
     by_spread, by_length = _curve_start(space, spread), _curve_start(space, length)
     curve_size = PHASES * space.surcharges.shape[3]
-    first = (
-        _first_cell(bounds, consumed.node) + bounds.homes.group_of[consumed.home] * space.tables * table_size
-    )
+    first = _first_cell(bounds, consumed.node) + consumed.home_group * space.tables * table_size
     lacks_long = consumed.longest < space.long_break
     lanes = min(space.deadlines, bucket_of(space.tiers[0].longest - length, per_bucket) + 1)
     for table in range(space.tables if consumed.split_time == 0 else 1):
-        curves = (table or space.has_many_splits) * (1 + len(space.tiers)) * curve_size
+        curves = (2 * rough + (table or space.has_many_splits)) * (1 + len(space.tiers)) * curve_size
         for part in range(0, lanes, ROW):
             fill_row(row, 0, HIGHEST)
             for number in range(len(space.tiers)):

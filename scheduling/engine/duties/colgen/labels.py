@@ -15,7 +15,8 @@ from ..records import INT, SINGLE, record_type
 from ..tables import Work
 from .completion import Bounds, Consumed, bucket_of, completion_bound, least_by_deadline
 from .dominance import RESOURCES, Dominance, describe, dominates, doubt_unpaid
-from .spells import first_node, node_after
+from .screening import SHARED, SUMMARY, best_of, empty_shared, likeness_of, place_of, summarise
+from .spells import first_node, node_after, surely_resets
 from .state_space import StateSpace
 from .vectors import ROW, any_sum_below
 
@@ -25,11 +26,6 @@ CANDIDATE = record_type(
     parent=INT,  # the label that it extends; -1 to begin a duty
     arc=INT,
     group=INT,
-)
-# What the first, quick test needs of a label. Kept apart from the states, so that it stays in the cache.
-SUMMARY = record_type(
-    estimate=SINGLE,  # as in its state, less the most that unpaid breaks can have saved
-    deadline=INT,  # the bucket of the day in which the duty must end
 )
 SPAN = record_type(first=INT, end=INT)
 GROUPS = 16  # by break taken and continuous driving, so that cheap but tired labels do not crowd out the rest
@@ -75,6 +71,8 @@ class Scratch(NamedTuple):
     slots: Array  # per cell of deadline and group, one more than its candidate's place in the heap
     group_sizes: Array
     best_bounds: Array  # per deadline, the task's least completion bound; after as many impossible ones
+    shared: Array  # bounds, by likeness
+    hopeful: Array  # the labels of one tail that pass the quick tests
     ranks: Array  # of the labels kept
     offers: Array  # their resources
     demand: Array  # of the newest
@@ -93,12 +91,15 @@ def empty_labels(task_count: int, capacity: int, space: StateSpace) -> Labels:
     )
 
 
-def empty_scratch(search: Search, space: StateSpace) -> Scratch:
+def empty_scratch(search: Search, bounds: Bounds) -> Scratch:
+    space = bounds.space
     return Scratch(
         np.empty(space.deadlines * GROUPS + search.free + 2, CANDIDATE),
         np.zeros(space.deadlines * GROUPS, np.int64),
         np.zeros(GROUPS, np.int64),
         np.full(2 * space.deadlines + 1, NEVER),
+        empty_shared(bounds) if search.exhaustive else np.zeros(0, SHARED),
+        np.zeros(search.beam, np.int32),
         np.zeros(search.beam, np.float32),
         np.zeros(search.beam, RESOURCES),
         np.zeros(1, RESOURCES),
@@ -125,9 +126,9 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
     least_by_deadline(bounds, j, best_bounds[deadlines:])
 
     none, start = as_int(0), task.start - task.sign_on
-    node, home = first_node(bounds.spells, j), as_int(task.home)
+    node, home = first_node(bounds.spells, j), as_int(bounds.homes.group_of[task.home])
     fresh = Consumed(node, home, start, none, none, none, none, as_int(task.driving))
-    rank = _opening(rules, search, task, duals[j]) + completion_bound(bounds, first_bucket, fresh)
+    rank = _opening(rules, search, task, duals[j]) + _bound(bounds, first_bucket, fresh)
     if rank < 0 and task.relief_before:
         heap[0].rank, heap[0].parent, heap[0].arc, heap[0].group = rank, -1, -1, GROUPS - 1
         size = 1
@@ -148,13 +149,28 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
             is_hopeful |= any_sum_below(labels.best_estimates, at, best_bounds, start + part, limit)
         if not is_hopeful:
             continue
-        gap = link(rules, work.travel, tasks[arc.tail], task)
+        is_screened, count = search.exhaustive and surely_resets(work, bounds.spells, arc), 0
         for parent in range(labels.spans[arc.tail].first, labels.spans[arc.tail].end):
             summary = labels.summaries[parent]
             deadline, estimate = min(summary.deadline - shift, deadlines - 1), summary.estimate + cost
             if deadline < 0 or estimate + best_bounds[deadlines + deadline] >= -space.least_price:
                 continue
-            old = labels.states[parent]
+            if arc.split and summary.has_split and not space.has_many_splits:
+                continue
+            if is_screened:
+                likeness = likeness_of(bounds, summary, arc, first_bucket)
+                shared = scratch.shared[place_of(bounds, likeness)]
+                if shared.task != j:
+                    best = best_of(bounds, likeness, fresh.node, first_bucket)
+                    shared.task, shared.bound = j, completion_bound(bounds, first_bucket, best, as_int(1))
+                if estimate + shared.bound >= 0:
+                    continue
+            scratch.hopeful[count], count = parent, count + 1
+        if not count:
+            continue
+        gap = link(rules, work.travel, tasks[arc.tail], task)
+        for parent in scratch.hopeful[:count]:
+            summary, old = labels.summaries[parent], labels.states[parent]
             if arc.split and old.splits == rules.max_splits:
                 continue
             if old.line_count == rules.max_lines and not has_line(old, as_int(task.line)):
@@ -167,7 +183,7 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
                 continue
             consumed = Consumed(
                 node,
-                as_int(old.home),
+                as_int(summary.home_group),
                 as_int(old.start),
                 old.split_time + arc.split,
                 old.breaks + arc.rest,
@@ -175,7 +191,7 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
                 old.may_be_unpaid + (0 if arc.split else arc.rest),
                 old.driving + task.driving,
             )
-            rank = estimate + completion_bound(bounds, first_bucket, consumed)
+            rank = summary.estimate + cost + _bound(bounds, first_bucket, consumed)
             if rank >= 0:
                 continue
             slot, group = size, 0
@@ -183,7 +199,7 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
                 rank += search.change_penalty * (old.changes + gap.is_change)
                 continuous = task.driving + (0 if parts < 0 else old.continuous)
                 group = _group(rules, dominance, consumed.breaks, continuous)
-                cell = deadline * GROUPS + group
+                cell = min(summary.deadline - shift, deadlines - 1) * GROUPS + group
                 if slots[cell] and size >= search.free:
                     slot = slots[cell] - 1
                     if heap[slot].rank <= rank:
@@ -243,9 +259,8 @@ def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch,
         if other < used:
             continue
         new.task, summary = j, labels.summaries[used]
-        summary.estimate = new.estimate - space.refund * new.may_be_unpaid
-        reach = min(space.tiers[0].longest + (new.split_time if space.most_delay else 0), space.max_spread)
-        summary.deadline, scratch.ranks[used - first] = (new.start + reach) // space.bucket, rank
+        summarise(bounds, new, summary)
+        scratch.ranks[used - first] = rank
         if search.exhaustive and (new.may_be_unpaid or new.may_be_central):
             doubt_unpaid(rules, states, new, _earliest_end(space, scratch.best_bounds, task, summary), offer)
         if summary.estimate < -space.least_price:
@@ -272,6 +287,11 @@ def _close(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch, lea
         summary.estimate += lowered
         cell = j * space.deadlines + min(max(0, summary.deadline - first_bucket), space.deadlines - 1)
         labels.best_estimates[cell] = min(labels.best_estimates[cell], summary.estimate)
+
+
+@hot_step
+def _bound(bounds: Bounds, first_bucket: int, consumed: Consumed) -> float:
+    return completion_bound(bounds, first_bucket, consumed, as_int(0))
 
 
 @hot_step

@@ -53,7 +53,7 @@ class Duals(NamedTuple):
 class Exhausted(NamedTuple):
     duals: Duals  # lowered, so that no legal duty has a negative reduced cost
     duties: Paths  # that had one
-    lost_to_beam: float  # of the duals' value, for labels that were dropped
+    lost_to_beam: Array  # of each task's dual, for labels that were dropped
     labels: int  # that were kept
     largest: float  # of the duals as they were given, which decides what sums may have lost
 
@@ -116,9 +116,7 @@ class Pricer:
         lost = labels.lowered + np.minimum(labels.ending_costs[:, 0], 0)
         duties = _best_duties(labels, np.zeros(size, np.int64), np.zeros(0, np.int64))
         lower = duals._replace(tasks=duals.tasks - labels.lowered)
-        return Exhausted(
-            lower, duties, float(lost.sum()), int(labels.used[0]), float(np.abs(duals.tasks).max())
-        )
+        return Exhausted(lower, duties, lost, int(labels.used[0]), float(np.abs(duals.tasks).max()))
 
     def _prepare(
         self, graph: Graph, duals: Duals, width: Width, control: Control, *, exhaustive: bool
@@ -141,7 +139,7 @@ class Pricer:
         return (
             Subproblem(work, graph, duals.tasks, self._bounds, dominance_of(work), search),
             empty_labels(size, min(size * width.beam, MOST_LABELS), space),
-            empty_scratch(search, space),
+            empty_scratch(search, self._bounds),
         )
 
 

@@ -97,6 +97,10 @@ class Relaxation:
         duals = Duals(self.duals.tasks[chosen], self.duals.quotas)
         return Relaxation(instance, self.pool.within(chosen), duals, random, self.width)
 
+    def under(self, looser: Instance) -> "Relaxation":
+        """Under rules that allow more duties, and price none differently."""
+        return Relaxation(looser, self.pool, self.duals, self.random, self.width)
+
     def apart(self) -> "Relaxation":
         """A copy that shares nothing that changes, for another thread."""
         graph = self.instance.graph._replace(active=self.instance.graph.active.copy())

@@ -11,7 +11,8 @@ PROVING = (
     Resolution(3, 5, sets=8, marks=12, homes=64),
     Resolution(2, 5, sets=8, marks=10, homes=64),
     Resolution(2, 10, sets=8, homes=48),
-    Resolution(1, 15, sets=8, homes=48),
+    Resolution(2, 10, sets=2, marks=6, homes=48),
+    Resolution(1, 15, sets=2, homes=48),
     *SEARCHING,
 )
 CELLS_PER_TASK = 12_000  # in a search, which fills them in every round

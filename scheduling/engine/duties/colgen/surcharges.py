@@ -13,10 +13,19 @@ PHASES = 4  # of a bucket
 
 
 def surcharges_of(rules: Record, tiers: Array, bucket: int, deadlines: int, most_delay: int) -> Array:
-    """By whether a split may be to come, curve, phase, and buckets of length from -1.
+    """By whether the guarantee is left out and a split may be to come, curve, phase and bucket, from -1.
 
     The first curve is over the spread. Then comes one for each tier, over the spread less past splits.
     """
+    return np.array(
+        [_curves(rules, tiers, bucket, deadlines, most_delay, least) for least in (rules["guarantee"], 0)],
+        np.float32,
+    ).reshape(4, 1 + len(tiers), PHASES, -1)
+
+
+def _curves(
+    rules: Record, tiers: Array, bucket: int, deadlines: int, most_delay: int, least_paid: int
+) -> Array:
     buckets, phase = np.arange(-1, rules["max_spread"] // bucket + deadlines + 1), bucket // PHASES
     least = bucket * buckets + phase * np.arange(PHASES)[:, None]
     knows_work, rate = max(rules["unpaid_cap"], rules["centred_cap"]) < NO_LIMIT, rules["paid_price"]
@@ -25,9 +34,9 @@ def surcharges_of(rules: Record, tiers: Array, bucket: int, deadlines: int, most
     price, longest, unpaid = (tiers[name][:, None, None] for name in ("price", "longest", "most_unpaid"))
 
     def guarantee(buckets_lost: int) -> Array:
-        applies = knows_work and rules["guarantee"] > 0 and not (splits and rules["split_paid"])
+        applies = knows_work and least_paid > 0 and not (splits and rules["split_paid"])
         most_work = least + phase + bucket * buckets_lost - unpaid
-        return np.asarray(applies * rate * np.maximum(0, rules["guarantee"] - most_work))
+        return np.asarray(applies * rate * np.maximum(0, least_paid - most_work))
 
     def premium(spread: Array) -> Array:
         return np.asarray(rate * rules["spread_premium"] * np.maximum(0, spread - rules["spread_after"]))
@@ -49,4 +58,4 @@ def surcharges_of(rules: Record, tiers: Array, bucket: int, deadlines: int, most
         by_tier += np.minimum(overtime + premium(least), premium(least + most_delay))
     else:
         by_spread, by_tier = settled[0], by_tier + up_to(longest)
-    return np.array([settled, [by_spread, *by_tier]], np.float32)
+    return np.array([settled, [by_spread, *by_tier]])
