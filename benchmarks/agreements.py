@@ -6,9 +6,11 @@
 Naming any instance or preset leaves out all others. Exits with 1 if a result is not legal.
 """
 
+import math
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +23,13 @@ from .checks import check
 from .harness import Run, check_day, parser_for, print_header, print_row, read_day, run
 from .reference import data_file
 
-# The largest size, its time limit, and the share by which a result may exceed the record.
-TU_WIEN_TARGETS = ((20, 60, 0.0), (100, 300, 0.01), (250, 600, 0.018))
+# The largest size, its time limit, the gap to prove, and whether the record must be matched.
+TU_WIEN_TARGETS = ((60, 120, 0.005, False), (250, 600, 0.03, True))
+# By the trips of the day: the time limit, and the gap to prove under every preset.
+PRESET_TARGETS = ((5000, 60, 0.01), (math.inf, 120, 0.02))
+MOST_MEGABYTES = 2000
 OR_TOOLS_TARGETS = {"small": 8, "medium": 29, "large": 145}
-OR_TOOLS_SECONDS, PRESET_SECONDS = 60, 120
+OR_TOOLS_SECONDS = 60
 MEASURED = ("Bound", "Gap", "Seconds", "MB", "Legal", "Target met")
 
 
@@ -32,20 +37,18 @@ def tu_wien_table(options: Namespace) -> Iterator[bool]:
     records = {int(name.split("_")[1]): (name, cost) for name, cost in tu_wien.RECORDS.items()}
     if unknown := set(options.tu_wien) - set(records):
         sys.exit(f"There is no TU Wien instance of size {min(unknown)}; the sizes are {sorted(records)}.")
-    print_header(["TU Wien", "Legs", "Duties", "Cost", "Record", "Above record", "Target", *MEASURED])
+    print_header(["TU Wien", "Legs", "Duties", "Cost", "Record", "Above record", *MEASURED])
     for size in options.tu_wien or sorted(records):
         name, record = records[size]
-        _, seconds, allowed = next(target for target in TU_WIEN_TARGETS if size <= target[0])
+        _, seconds, gap, must_match = next(target for target in TU_WIEN_TARGETS if size <= target[0])
         path = data_file(options.reference, "tu-wien", f"{name}.json")
         result, checked = _checked_run(options, path, tu_wien.read_problem(path), seconds)
         cost = checked.get("cost", result.kpis["cost"])
         above = cost / record - 1
         figures = [result.kpis["trips"], len(result.schedule.duties), f"{cost:,.0f}", f"{record:,}"]
-        against = [
-            f"{above:+.2%}" + (" (new record)" if above < 0 and checked["legal"] else ""),
-            f"{allowed:.1%}",
-        ]
-        print_row([name, *figures, *against, *_measured(result, checked["legal"], above <= allowed)])
+        against = f"{above:+.2%}" + (" (new record)" if above < 0 and checked["legal"] else "")
+        is_met = _proves(result, gap) and (above <= 0 or not must_match)
+        print_row([name, *figures, against, *_measured(result, checked["legal"], is_met)])
         yield checked["legal"]
 
 
@@ -62,16 +65,29 @@ def or_tools_table(options: Namespace) -> Iterator[bool]:
 
 def preset_table(options: Namespace) -> Iterator[bool]:
     """Only `standard` has an independent checker; the product's validator judges the other presets."""
-    print_header([options.city, "Duties", "Splits", "Changes", "Cost", *MEASURED])
-    for name in options.presets or PRESETS:
-        problem = read_day(options.reference, options.city, PRESETS[name])
-        result = run(problem, Settings(time_limit=options.time_limit or PRESET_SECONDS, seed=options.seed))
+    built = ["Duties, built", "Cost, built", "Cheaper"] if options.built else []
+    print_header(["Day", "Preset", "Duties", "Splits", "Changes", "Cost", *MEASURED, *built])
+    for city, name in product(options.cities, options.presets or PRESETS):
+        problem = read_day(options.reference, city, PRESETS[name])
+        _, seconds, gap = next(target for target in PRESET_TARGETS if len(problem.trips) <= target[0])
+        settings = Settings(time_limit=options.time_limit or seconds, seed=options.seed, gap=options.gap)
+        result = run(problem, settings)
         legal = result.is_legal
         if legal and name == "standard":
-            legal = check_day(options.reference, options.city, problem, result.schedule, "keep")["legal"]
+            legal = check_day(options.reference, city, problem, result.schedule, "keep")["legal"]
         figures = [f"{result.kpis[key]:,.0f}" for key in ("duties", "split_duties", "changes", "cost")]
-        print_row([name, *figures, *_measured(result, legal, result.gap is not None)])
+        figures += _measured(result, legal, _proves(result, gap) and result.megabytes < MOST_MEGABYTES)
+        if options.built:
+            other = run(problem, settings.model_copy(update={"blocks": "build", "time_limit": options.built}))
+            saving = f"{1 - other.kpis['cost'] / result.kpis['cost']:.1%}" if other.is_legal else "ILLEGAL"
+            figures += [f"{other.kpis['duties']:,}", f"{other.kpis['cost']:,.0f}", saving]
+            legal &= other.is_legal
+        print_row([city, name, *figures])
         yield legal
+
+
+def _proves(result: Run, gap: float) -> bool:
+    return result.gap is not None and result.gap <= gap
 
 
 def _checked_run(
@@ -106,7 +122,9 @@ def main() -> None:
     add("--tu-wien", nargs="*", type=int, metavar="SIZE", help="these sizes, or all")
     add("--or-tools", nargs="*", choices=list(OR_TOOLS_TARGETS), help="these instances, or all")
     add("--presets", nargs="*", choices=list(PRESETS), help="these presets, or all")
-    add("--city", default="vilnius-2015", help="the day to solve under the presets")
+    add("--city", dest="cities", nargs="+", default=["vilnius-2015"], help="the days for the presets")
+    add("--gap", type=float, default=Settings().gap, help="at which a solve under a preset stops")
+    add("--built", type=float, metavar="SECONDS", help="solve under each preset on built blocks too")
     add("--time-limit", type=float, metavar="SECONDS", help="instead of each target's own")
     add("--seed", type=int, default=0)
     options = parser.parse_args()

@@ -24,7 +24,7 @@ COLUMNS = (
     "Cost",
     "Proven gap",
     "First legal (s)",
-    "Within 0.5% (s)",
+    "Within 0.2% (s)",
     "Total (s)",
     "MB",
 )
@@ -32,7 +32,7 @@ COLUMNS = (
 
 def cells(found: Run, baseline: Run, bound: float) -> list[object]:
     duties, cost = found.kpis["duties"], found.kpis["cost"]
-    times = found.seconds_to(float("inf")), found.seconds_to(bound / 0.995), found.seconds
+    times = found.seconds_to(float("inf")), found.seconds_to(bound / 0.998), found.seconds
     return [
         f"{duties:,}",
         f"{duties / baseline.kpis['duties'] - 1:+.1%}",

@@ -33,23 +33,31 @@ from engine.sample import answer
 from engine.steps import Pair
 print(answer(Pair(a=1, b=5)), "cached" if answer.stats.cache_hits else "compiled")
 """
+SHARE = """
+from engine import other, sample, second_core
+from engine.steps import Pair
+second_core._cores = lambda: 2
+with second_core.compiling_beside(sample.job, ("engine.sample",)):
+    for answer in (other.answer, sample.answer):
+        print(answer(Pair(a=1, b=5)), "cached" if answer.stats.cache_hits else "compiled")
+"""
 
 
 @pytest.fixture
 def copy(tmp_path):
     folder = tmp_path / "engine"
     folder.mkdir()
-    for name in ("arrays.py", "jit.py", "kernel_cache.py"):
+    for name in ("arrays.py", "jit.py", "kernel_cache.py", "second_core.py"):
         shutil.copy(Path(engine.__file__).with_name(name), folder)
     (folder / "steps.py").write_text(STEPS)
     (folder / "sample.py").write_text(KERNEL)
     return folder
 
 
-def ask(copy):
+def ask(copy, code=ASK):
     env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     env["XDG_CACHE_HOME"] = str(copy.parent / "user")
-    command = [sys.executable, "-B", "-c", ASK]
+    command = [sys.executable, "-B", "-c", code]
     return subprocess.check_output(command, cwd=copy.parent, env=env, text=True).strip()
 
 
@@ -77,3 +85,10 @@ def test_an_install_that_cannot_be_written_to_caches_for_the_user(copy):
     assert list((copy.parent / "user").rglob("*.nbc"))
     edit(copy, "2 * n", "3 * n")
     assert ask(copy) == "103 compiled"
+
+
+@pytest.mark.parametrize(("job", "second"), [("answer(Pair(1, 5))", "cached"), ("1 / 0", "compiled")])
+def test_a_second_process_compiles_its_share_unless_it_fails(copy, job, second):
+    (copy / "other.py").write_text(KERNEL)
+    (copy / "sample.py").write_text(f"{KERNEL}from .steps import Pair\ndef job():\n    {job}\n")
+    assert ask(copy, SHARE).splitlines() == ["102 compiled", f"102 {second}"]

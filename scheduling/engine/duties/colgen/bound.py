@@ -4,7 +4,6 @@ An exhaustive pricing pass lowers duals until no legal duty has a negative reduc
 feasible for the dual of the linear relaxation, so no schedule costs less than their value.
 """
 
-from collections.abc import Iterator
 from itertools import count, islice
 
 import numpy as np
@@ -24,7 +23,8 @@ FIRST_WEIGHT, SHRINKING, LEAST_WEIGHT = 0.03, 0.7, 0.002
 LABELS_PER_ROUND, MOST_ROUNDS = 8, 7  # the more labels a task needs, the more quick rounds precede a pass
 PASSES = 12
 CROWDED = 0.02  # of the value: where the rough pass loses more to its beam, the next is made easier
-FIRST_HELD = 0.15  # of that loss, which is held back from the duals
+FIRST_HELD = (0.15, 0.3)  # of that loss is held back from the duals: with time to spare, and in a hurry
+HURRIED = 5  # with less time left than so many rough passes, finer completion bounds would not pay
 HELD = (0.25, 0.5)  # of all that a later pass lost so: if its beam had room to spare, and if not
 CLOSE = 2e-5  # a bound this near the duals' value needs no further pass
 ROUNDING = 2e-6  # of a duty's cost: more than the 32-bit sums in pricing lose
@@ -37,54 +37,50 @@ class Prover:
         self.bound: float | None = None
         self.value = np.inf  # of the relaxation, with the duties that exhaustive pricing has found
         self._known_value, self._close = known_value, max(CLOSE, gap / 10)
+        self._weights = (max(LEAST_WEIGHT, FIRST_WEIGHT * SHRINKING**number) for number in count())
 
     def prove(self, relaxation: Relaxation, control: Control) -> None:
         """A rough pass comes first: it is quick, stands if time runs out, and tells what a full one takes."""
-        weights = (max(LEAST_WEIGHT, FIRST_WEIGHT * SHRINKING**number) for number in count())
-        relaxation.tighten(list(islice(weights, 2)), control.within(control.remaining / 4))
-        instance = for_dominance(relaxation.instance)
+        self._tighten(relaxation, 1, control)
+        instance, began = for_dominance(relaxation.instance), control.elapsed
         found = Pricer(instance).feasible_duals(relaxation.duals, SKETCH_BEAM, control)
         if found is None or self._is_close(self._raise(instance, found), relaxation):
             return
+        is_hurried = control.remaining < HURRIED * (control.elapsed - began)
         held_back = np.zeros(instance.size)
         if (lost := found.lost_to_beam.sum()) > CROWDED * relaxation.value:
             relaxation = relaxation.under(without_idle_limits(relaxation.instance, relaxation.support()))
             time = 1.0 + instance.work.tasks["end"] - instance.work.tasks["start"]
-            held_back = FIRST_HELD * lost * time / time.sum()
-        rounds = min(MOST_ROUNDS, 2 * found.labels // (LABELS_PER_ROUND * instance.size))
+            held_back = FIRST_HELD[is_hurried] * lost * time / time.sum()
         relaxation.absorb(found.duties)
-        self._passes(relaxation, weights, rounds, held_back, control)
+        self._tighten(relaxation, 2 * found.labels // (LABELS_PER_ROUND * instance.size), control)
+        instance = for_dominance(relaxation.instance)
+        pricer = Pricer(instance, None if is_hurried else bounds_for_proof(instance))
+        self._passes(relaxation, pricer, held_back, control)
 
-    def _passes(
-        self,
-        relaxation: Relaxation,
-        weights: Iterator[float],
-        rounds: int,
-        held_back: Array,
-        control: Control,
-    ) -> None:
+    def _passes(self, relaxation: Relaxation, pricer: Pricer, held_back: Array, control: Control) -> None:
         """What a crowded beam takes off the duals is better held back first, for completion bounds to see."""
-        instance, beam, last = for_dominance(relaxation.instance), FIRST_BEAM, -np.inf
-        pricer = Pricer(instance, bounds_for_proof(instance))
+        instance, beam, last = relaxation.instance, FIRST_BEAM, -np.inf
         for _ in range(PASSES):
-            began = control.elapsed
-            relaxation.tighten(list(islice(weights, rounds + 1)), control.within(control.remaining / 4))
-            duals, tightened = relaxation.duals, control.elapsed
+            began, duals = control.elapsed, relaxation.duals
             found = pricer.feasible_duals(duals._replace(tasks=duals.tasks - held_back), beam, control)
             if found is None:
                 return
             bound, lost = self._raise(instance, found), found.lost_to_beam.sum()
-            self.value = min(self.value, relaxation.value)
-            # A pass takes at most as much longer as its beam is wider, and should end in time.
-            room = (control.remaining - (tightened - began)) / max(control.elapsed - tightened, 1e-3)
+            self.value, seconds = min(self.value, relaxation.value), max(control.elapsed - began, 1e-3)
             is_stuck = bound < last if beam == WIDEST_BEAM else abs(bound - last) < self._close * bound / 2
-            if self._is_close(bound, relaxation) or is_stuck or room < 0.6:
+            if self._is_close(bound, relaxation) or is_stuck or control.remaining < 0.7 * seconds:
                 return
-            relaxation.absorb(found.duties)
-            rounds, last = min(MOST_ROUNDS // 2, found.labels // (LABELS_PER_ROUND * instance.size)), bound
-            if lost + held_back.sum() > 0.2 * (relaxation.value - bound):
-                beam = int(min(WIDEST_BEAM, beam * np.clip(room, 1, WIDENING)))
+            is_crowded, last = lost + held_back.sum() > 0.2 * (relaxation.value - bound), bound
             held_back = HELD[int(lost > 0.1 * held_back.sum())] * (held_back + found.lost_to_beam)
+            relaxation.absorb(found.duties)
+            self._tighten(relaxation, min(3, found.labels // (LABELS_PER_ROUND * instance.size)), control)
+            if is_crowded:  # a pass takes at most as much longer as its beam is wider
+                beam = int(min(WIDEST_BEAM, beam * np.clip(control.remaining / seconds, 1, WIDENING)))
+
+    def _tighten(self, relaxation: Relaxation, rounds: int, control: Control) -> None:
+        weights = list(islice(self._weights, 1 + min(rounds, MOST_ROUNDS)))
+        relaxation.tighten(weights, control.within(control.remaining / 4))
 
     def _is_close(self, bound: float, relaxation: Relaxation) -> bool:
         return bound >= (1 - self._close) * relaxation.value
