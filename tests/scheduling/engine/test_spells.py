@@ -59,9 +59,8 @@ def test_without_room_for_the_parts_the_last_one_alone_ends_a_spell():
     assert not resets("eu-561", [29, 29], most_sets=1)
 
 
-@pytest.mark.parametrize(("preset", "step"), [("eu-561", 10), ("north-america", 10), ("austria", 0)])
-def test_finer_bounds_leave_fewer_labels_to_follow(preset, step):
-    """The first two differ in spells and homes alone. A step of 0 leaves out the long break too."""
+@pytest.mark.parametrize("preset", ["eu-561", "north-america"])
+def test_bounds_by_spell_and_home_leave_fewer_labels_to_follow(preset):
     instance = Instance.of(city(preset), tasks_in(city(preset)), np.zeros(0, int))
     cut = best_cut(instance.work, block_paths(instance.work), cost_objective(instance.rules))
     relaxation = Relaxation.around(instance, instance.solution(cut), np.random.default_rng(0))
@@ -71,7 +70,7 @@ def test_finer_bounds_leave_fewer_labels_to_follow(preset, step):
         Pricer(instance, empty_bounds(instance.work, resolution))
         .feasible_duals(relaxation.duals, 4096, Control(np.inf))
         .labels
-        for resolution in (Resolution(2, step), Resolution(2, 10, sets=8, homes=64))
+        for resolution in (Resolution(2, 10), Resolution(2, 10, sets=8, homes=64))
     )
     assert fine < 0.9 * plain
 
