@@ -121,9 +121,9 @@ class Control:
                 self._running.remove(future)
         future.result()
 
-    def wait(self, job: Future[None], on_look: Callable[[], None]) -> None:
-        """For a job of `meanwhile`, watching the stop button."""
-        while wait([job], timeout=0.1).not_done:
+    def wait(self, job: Future[None], on_look: Callable[[], None], until: Event | None = None) -> None:
+        """For a job of `meanwhile` to end or to set `until`, watching the stop button."""
+        while not (until and until.is_set()) and wait([job], timeout=0.05).not_done:
             self.stop_requested()
             on_look()
 

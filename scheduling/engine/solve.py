@@ -166,7 +166,7 @@ def warm_up(*, build: bool = True) -> None:
     from .roads import warm_up as warm_up_roads
     from .second_core import compiling_beside
 
-    with compiling_beside(warming.warm_up_pricing, warming.PRICING_MODULES):
+    with compiling_beside(*(warming.ALL_DUTIES if build else warming.PRICING)):
         warm_up_roads()
         warm_up_blocks(build=build)
         warming.warm_up()

@@ -35,10 +35,10 @@ class Graph(NamedTuple):
 
     def sample(self, per_task: float, seed: int) -> tuple["Graph", Array]:
         """The active arcs and a random few of the rest, with their positions here. Counts as a round."""
-        count = len(self.offsets) - 1
-        positions = np.empty(len(self.arcs), np.int64)
-        part = _empty(count, len(self.arcs))
-        _sample(self, per_task, seed, part, positions)
+        count, listed = len(self.offsets) - 1, np.append(np.flatnonzero(self.active != 0), len(self.arcs))
+        room = min(len(self.arcs), len(listed) + int(count * (per_task + 2)))
+        part, positions = _empty(count, room), np.empty(room, np.int64)
+        _sample(self, listed, per_task, seed, part, positions)
         return _trimmed(part), positions
 
 
@@ -121,21 +121,19 @@ def scrambled(value: int) -> int:
 
 
 @kernel
-def _sample(graph: Graph, per_task: float, seed: int, part: Graph, positions: Array) -> None:
-    size, active = 0, graph.active
+def _sample(graph: Graph, listed: Array, per_task: float, seed: int, part: Graph, positions: Array) -> None:
+    """`listed` has the positions of the active arcs, and then one past the last arc."""
+    size, taken, active = 0, 0, graph.active
     for head in range(len(graph.offsets) - 1):
         first, last = graph.offsets[head], graph.offsets[head + 1]
         stride = max(1.0, (last - first) / per_task)
         seed = scrambled(seed)
         due = first + stride * ((seed >> 40) & 0xFFFF) / 0x10000
-        drawn = int(due)
-        for position in range(first, last):
-            if position == drawn:
-                due += stride
-                drawn = int(due)
-            elif active[position] == 0:
-                continue
+        position = min(int(due), listed[taken])
+        while position < last:
+            due += stride * (position == int(due))
+            taken += position == listed[taken]
             active[position] -= 0 < active[position] < ALWAYS
             part.arcs[size], part.active[size], positions[size] = graph.arcs[position], 0, position
-            size += 1
+            size, position = size + 1, min(int(due), listed[taken])
         part.offsets[head + 1] = size

@@ -33,6 +33,7 @@ from .rule_table import UNTYPED
 from .tables import follows
 
 QUICK_GA = GaSettings(population=4, offspring=2)  # for the first schedule of `auto`, in one generation
+QUICK_EFFORT = 100  # its moves of local search per task
 LOOSE_BOUND = 0.005  # of the cost: further than this below the search's estimate, the notes give that too
 
 
@@ -190,7 +191,7 @@ def _search(
         return _Found(genetic.run(control, settings.iterations))
     quick = GeneticAlgorithm(instance, points, first, QUICK_GA, None, settings.seed)
     search = ColumnGeneration(
-        instance, quick.run(control.within(0.15 * control.remaining), 1), settings, control
+        instance, quick.run(control.within(0.15 * control.remaining), 1, QUICK_EFFORT), settings, control
     )
     search.run()
     return _Found(search.best, search.bound, search.estimate)

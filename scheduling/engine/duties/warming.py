@@ -13,11 +13,6 @@ from .colgen.pricing import WIDTHS, Duals, Pricer
 from .instance import Instance
 from .plan import plan_duties
 
-# Their kernels are about half of the work of compiling.
-PRICING_MODULES = tuple(
-    f"{__package__}.colgen.{name}" for name in ("completion", "labels", "pricing", "spells")
-)
-
 
 def warm_up() -> None:
     plan_duties(*_sample(), Settings(method="ga", iterations=1), Control(np.inf))
@@ -42,3 +37,11 @@ def _sample() -> tuple[Problem, list[Block]]:
         Block(name, tuple(event for _, event in own)) for name, own in groupby(events, lambda pair: pair[0])
     ]
     return Problem(tuple(trips), (Stop("stop"),)), blocks
+
+
+# Shares for a second process, as a job and its modules. Each is about half: without built blocks, and with.
+PRICING = (
+    warm_up_pricing,
+    tuple(f"{__package__}.colgen.{name}" for name in ("completion", "labels", "pricing", "spells")),
+)
+ALL_DUTIES = warm_up, (f"{__package__}.",)

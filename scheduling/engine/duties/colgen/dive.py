@@ -17,8 +17,10 @@ from .relaxation import Relaxation
 
 SURE = 0.95  # a share that is fixed without question
 PACE = 0.04  # of the remaining duties, fixed per step while time allows
-ROUNDS, MOST_ROUNDS = 3, 12  # after each step
+ROUNDS, MOST_ROUNDS = 3, 9  # after each step
 UNSETTLED = 0.001  # more rounds follow while pricing could lower the value by this share
+FEW = 3  # doubtful duties in a step, up to which another is worth trying
+RESERVE = 1.6  # times the plain steps that are left, as the last ones are tried in several ways
 JUMP = 0.03  # of a duty: where fixing one raises the value by more, others are tried in its place
 
 
@@ -43,7 +45,7 @@ def dive(
     fixed, fixed_cost, pace = Paths.of([]), 0.0, PACE
     while True:
         began = control.elapsed
-        steps = list(islice(_steps(rest, pace, noise, control), tries if pace == PACE else 1))
+        steps = list(islice(_steps(rest, pace, noise, control), tries if pace < 2 * PACE else 1))
         step = min(steps, key=lambda step: step.value)
         fixed = fixed.plus(step.chosen.paths().renumbered(numbers))
         if step.rest is None:
@@ -56,7 +58,7 @@ def dive(
             return None
         # Steps shrink geometrically, so all that remain take about this one's time over the pace.
         seconds = (control.elapsed - began) / len(steps)
-        pace = float(np.clip(1.2 * seconds / max(control.remaining, 1e-3), PACE, 0.5))
+        pace = float(np.clip(RESERVE * seconds / max(control.remaining, 1e-3), PACE, 0.5))
 
 
 def _steps(relaxation: Relaxation, pace: float, noise: float, control: Control) -> Iterator[Step]:
@@ -77,7 +79,7 @@ def _steps(relaxation: Relaxation, pace: float, noise: float, control: Control) 
                 break
         value, doubtful = chosen.cost.sum() + rest.value, chosen.key[chosen.share < SURE]
         yield Step(chosen, left, rest, value)
-        if not len(doubtful) or value - relaxation.value < JUMP * rest.scale * len(doubtful):
+        if not 0 < len(doubtful) <= FEW or value - relaxation.value < JUMP * rest.scale * len(doubtful):
             return
         pool = pool.only(~np.isin(pool.key, doubtful))
 

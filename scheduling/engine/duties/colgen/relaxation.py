@@ -21,7 +21,7 @@ STEPS = 80  # of the master per round
 SMALL, SMALL_STEPS = 1000, 120
 COLUMNS = 4.0  # kept per task
 # The first duals are good and the first pool is poor, so the duals may move only a little at first.
-FIRST_WEIGHT, WEIGHT, GROWTH = 0.001, 0.1, 1.12
+FIRST_WEIGHT, WEIGHT, GROWTH = 0.001, 0.1, 1.18
 FAINT = 0.01  # a share that counts as none
 PARALLEL_FROM = 1000  # tasks; below this a second thread costs more than it gains
 
@@ -67,6 +67,11 @@ class Relaxation:
     def value(self) -> float:
         """Close to the relaxation's optimum once rounds stop changing it, but never a bound."""
         return self.duals.value(self.instance)
+
+    @property
+    def is_warm(self) -> bool:
+        """Whether the duals may move freely by now."""
+        return self.weight == WEIGHT
 
     def reduced_costs(self, pool: Pool) -> Array:
         type_price = self.duals.quotas @ self.instance.quotas.weights
@@ -134,7 +139,7 @@ class Relaxation:
             allowed = tolerance * max(abs(self.value), self.scale)
             # While pricing still finds duties, the value must stand still for longer.
             window = patience if self.shortfall <= 4 * allowed else 3 * patience
-            if self.weight == WEIGHT and len(values) >= window and np.ptp(values[-window:]) <= allowed:
+            if self.is_warm and len(values) >= window and np.ptp(values[-window:]) <= allowed:
                 return
 
     def tighten(self, weights: list[float], control: Control) -> None:

@@ -5,6 +5,7 @@ only at points that no clock decides, so that a seed gives one schedule.
 """
 
 from collections.abc import Callable
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from .bound import Prover
 from .dive import dive
 from .enumeration import every_duty
 from .neighbourhoods import NeighbourhoodSearch
+from .pool import Pool
 from .pricing import WIDTHS, Width
 from .recombination import recombine
 from .relaxation import Relaxation
@@ -30,12 +32,14 @@ class Stage(NamedTuple):
     share: float  # of the time that the narrower ones left
 
 
-FIRST_STAGE = Stage(WIDTHS[0], 2e-3, 3, 1)
-LATER_STAGES = (Stage(WIDTHS[1], 2e-4, 6, 0.7), Stage(WIDTHS[2], 1e-4, 5, 0.7), Stage(WIDTHS[3], 1e-4, 3, 1))
+FIRST_WIDTH = Width(6, 4, 16, 8.0)
+FALLING = 5e-4  # of the value, in three rounds
+STAGES = (Stage(WIDTHS[1], 2e-4, 6, 0.7), Stage(WIDTHS[2], 1e-4, 5, 0.7), Stage(WIDTHS[3], 1e-4, 3, 1))
 # The most that each phase takes of the time then left.
-RELAXING, REFINING, DIVING = 0.3, 0.3, 0.45
+RELAXING, REFINING, DIVING = 0.3, 0.3, 0.55
 TRIES = 5  # ways to take a step of the dive
 WIDE_DIVE = 2500  # narrow rounds that must fit in the time left, for the dive to price at the next width
+QUICK_DIVE = 8  # whole problems that its steps add up to; below this, a second dive beats neighbourhoods
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
 LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
 WORTHWHILE = 0.002  # with less than this share of the cost left to gain, patience shrinks in proportion
@@ -48,11 +52,11 @@ class ColumnGeneration:
         self.root = Relaxation.around(instance, first, np.random.default_rng(settings.seed))
         self._prover = Prover(first.value, settings.gap)
         self._settled_value: float | None = None
-        self._narrowest = 0
+        self._narrowest, self._dives_are_quick = 0, False
         self._round_seconds = 0.0  # at the narrowest width
 
     def run(self) -> None:
-        for phase in (self._enumerate, self._relax, self._dive, self._prove_and_improve):
+        for phase in (self._enumerate, self._relax, self._search):
             if self._is_over():
                 break
             phase()
@@ -92,28 +96,60 @@ class ColumnGeneration:
                 self._prover.bound = least
 
     def _relax(self) -> None:
-        control, (_, tolerance, patience, _) = self._phase(RELAXING), FIRST_STAGE
-        began = control.elapsed
-        for _ in self.root.converge(control, tolerance, patience, self._settings.iterations):
-            self._round_seconds, began = control.elapsed - began, control.elapsed
+        """Only until the value stops falling fast. The narrowest pricing does while the duals are poor."""
+        root, control, values = self.root, self._phase(RELAXING), list[float]()
+        while len(values) != self._settings.iterations and not control.should_stop():
+            root.width, began = WIDTHS[0] if root.is_warm else FIRST_WIDTH, control.elapsed
+            root.round(control)
+            self._round_seconds = control.elapsed - began
+            values.append(root.value)
             self._report("Generating duties")
+            if root.width == WIDTHS[0] and max(values[-4:]) - values[-1] <= FALLING * abs(values[-1]):
+                return
 
-    def _dive(self) -> None:
-        """Rough duals are good enough to begin with, as the dive goes on pricing."""
-        rough = self.root.apart()
-        if WIDE_DIVE * self._round_seconds < self._control.remaining:
-            self._narrowest, rough.width = 1, WIDTHS[1]
-        with self._phase(REFINING).meanwhile(self._refine) as refining:
-            control = self._phase(DIVING)
-            found = dive(rough, control, tries=TRIES, on_step=lambda _: self._report("Choosing duties"))
-            if found and found.value < self.best.value:
-                self.best = found
-            self._control.wait(refining, lambda: self._report("Improving"))
+    def _search(self) -> None:
+        """Rough duals are good enough for a first dive, as it goes on pricing."""
+        self._narrowest = int(WIDE_DIVE * self._round_seconds < self._control.remaining)
+        rough, refining, is_refined = self.root.apart(), self._phase(REFINING).remaining, Event()
+        rough.width = WIDTHS[self._narrowest]
+
+        def refine_and_prove(control: Control) -> None:
+            self._refine(control.within(refining))
+            own = self.root.apart()
+            own.width = WIDTHS[2]
+            is_refined.set()
+            self._prover.prove(own, control)
+
+        with self._control.meanwhile(refine_and_prove) as job:
+
+            def wait_for_bound() -> None:
+                self._control.wait(job, lambda: self._report("Proving a bound"))
+
+            self._dive_from(rough)
+            self._control.wait(job, lambda: self._report("Improving"), until=is_refined)
+            if self._dives_are_quick and not (self._is_near(self.root.value) or self._control.should_stop()):
+                self._dive_from(self.root.apart())
+            self._improve(wait_for_bound)
+            if self.best.is_legal and not self._is_over():
+                wait_for_bound()
+
+    def _dive_from(self, start: Relaxation) -> None:
+        duties_left = []
+
+        def on_step(support: Pool) -> None:
+            duties_left.append(support.share.sum())
+            self._report("Choosing duties")
+
+        found = dive(start, self._phase(DIVING), tries=TRIES, on_step=on_step)
+        if found and found.value < self.best.value:
+            self.best = found
+        self._dives_are_quick = sum(duties_left) < QUICK_DIVE * self.best.paths.size
+        self._report("Improving")
 
     def _refine(self, control: Control) -> None:
         """Pricing widens for as long as that lowers the value."""
         root = self.root
-        for width, tolerance, patience, share in LATER_STAGES:
+        for width, tolerance, patience, share in STAGES:
             root.width, stage, before = width, control.within(share * control.remaining), root.value
             for _ in root.converge(stage, tolerance, patience, self._settings.iterations):
                 pass
@@ -122,18 +158,6 @@ class ColumnGeneration:
             self._settled_value = root.value
             if abs(before - root.value) < WORTHWHILE / 2 * abs(before):
                 return
-
-    def _prove_and_improve(self) -> None:
-        own = self.root.apart()
-        own.width = WIDTHS[2]
-        with self._control.meanwhile(lambda control: self._prover.prove(own, control)) as proving:
-
-            def wait() -> None:
-                self._control.wait(proving, lambda: self._report("Proving a bound"))
-
-            self._improve(wait)
-            if self.best.is_legal and not self._is_over():
-                wait()
 
     def _improve(self, wait_for_bound: Callable[[], None]) -> None:
         """Pricing widens whenever the gains dry up, until the widest finds nothing either."""

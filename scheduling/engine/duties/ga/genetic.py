@@ -71,7 +71,7 @@ class GeneticAlgorithm:
         soft_prices = np.minimum(quotas.prices * exchange, hard_price / (2 if quotas.hard.any() else 1))
         self._quotas = quotas._replace(prices=np.where(quotas.hard, hard_price, soft_prices))
 
-    def run(self, control: Control, generations: int | None) -> Solution:
+    def run(self, control: Control, generations: int | None, effort: int = EFFORT) -> Solution:
         """The best legal schedule ever seen, when time, patience or `generations` run out."""
         population = self._evaluated(self._first_generation(), control)
         best = None
@@ -81,7 +81,7 @@ class GeneticAlgorithm:
         record, stagnant = np.inf, 0
         for generation in count(1):
             if not self._settings.published and not control.should_stop():
-                self._improve(population, min(EFFORT * generation, MOST_EFFORT), control)
+                self._improve(population, min(effort * generation, MOST_EFFORT), control)
             population.sort(key=lambda individual: individual.fitness)
             stagnant += 1
             if population[0].fitness < record - 1e-12 or best is None:
