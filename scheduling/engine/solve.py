@@ -17,7 +17,7 @@ SHIFTING_SHARE = 0.4  # of the time limit, at most
 DUTY_SHIFTING_SHARE = 0.2  # of the duties' time, and all that their search leaves
 REPLANNING_SHARE = 0.25  # of that, for the duties once those shifts are applied
 StopReason = Literal["finished", "gap", "time_limit", "stopped"]
-CLOSING_SECONDS_PER_TRIP = 1e-4  # of the time limit, kept for validating and measuring the schedule
+CLOSING_SECONDS_PER_TRIP = 1.5e-4  # of the time limit, kept for validating and measuring the schedule
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Method `auto`: relax, dive, then improve neighbourhoods until time or the gap runs out.
 
-A second thread finishes the relaxation during the dive, and then proves a bound. The search waits for it
-only at points that no clock decides, so that a seed gives one schedule.
+A second thread finishes the relaxation during the dive, and then proves a bound.
 """
 
 from collections.abc import Callable
@@ -42,7 +41,7 @@ WIDE_DIVE = 2500  # narrow rounds that must fit in the time left, for the dive t
 QUICK_DIVE = 8  # whole problems that its steps add up to; below this, a second dive beats neighbourhoods
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
 LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
-WORTHWHILE = 0.002  # with less than this share of the cost left to gain, patience shrinks in proportion
+WORTHWHILE = 0.001  # with less than this share of the cost left to gain, patience shrinks in proportion
 
 
 class ColumnGeneration:
@@ -156,7 +155,7 @@ class ColumnGeneration:
             if stage.should_stop():
                 return
             self._settled_value = root.value
-            if abs(before - root.value) < WORTHWHILE / 2 * abs(before):
+            if abs(before - root.value) < WORTHWHILE * abs(before):
                 return
 
     def _improve(self, wait_for_bound: Callable[[], None]) -> None:
@@ -165,7 +164,8 @@ class ColumnGeneration:
         for width in WIDTHS[self._narrowest :]:
             self.root.width, last_gain = width, batches
             while batches - last_gain < self._patience(width, last_gain):
-                if self.best.is_legal and self._is_near(self.root.value):
+                # Whether the bound ends the search must not depend on how soon it comes.
+                if self.best.is_legal and (self._settings.iterations or self._is_near(self.root.value)):
                     wait_for_bound()
                 if batches == self._settings.iterations or self._is_over():
                     return
