@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from scheduling.engine import Problem, Settings
-from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules.presets import PRESETS
 
 from . import or_tools, tu_wien
 from .adapter import write_solution

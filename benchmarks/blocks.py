@@ -10,11 +10,11 @@ from time import perf_counter
 
 from scheduling.demo.generator import made_up_network
 from scheduling.engine import Problem, Settings, SolveError, warm_up
-from scheduling.engine.blocks.checks import block_violations
-from scheduling.engine.blocks.figures import block_figures
 from scheduling.engine.blocks.plan import plan_blocks
-from scheduling.engine.blocks.settings import BlockSettings
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
+from scheduling.engine.settings.blocks import BlockSettings
+from scheduling.engine.validation.vehicles.checks import block_violations
+from scheduling.engine.validation.vehicles.figures import block_figures
 
 from .harness import check_day, days_in, parser_for, print_header, print_row, read_day, run
 from .multi_depot import optimum, random_instance

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from scheduling.engine import Problem, Result, Settings, solve, warm_up
-from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules.presets import PRESETS
 from scheduling.exports import Publication, blocks_csv, duties_csv
 
 from .checks import check

@@ -13,9 +13,9 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from scheduling.engine import Network, Problem, Stop, Trip
-from scheduling.engine.network import Depot, LineRules, VehicleType
-from scheduling.engine.problem import running_order
-from scheduling.engine.spec import MINUTE
+from scheduling.engine.inputs.network import Depot, LineRules, VehicleType
+from scheduling.engine.inputs.trips import running_order
+from scheduling.engine.rules.spec import MINUTE
 
 VEHICLE_KM = 10_000
 TYPES = ("standard", "articulated")

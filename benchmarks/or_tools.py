@@ -4,8 +4,8 @@ import csv
 from pathlib import Path
 
 from scheduling.engine import Problem, Rules, Stop, Trip
-from scheduling.engine.rules import Breaks, Changes, ContinuousDriving, Limits, Prices
-from scheduling.engine.spec import MINUTE
+from scheduling.engine.rules.agreement import Breaks, Changes, ContinuousDriving, Limits, Prices
+from scheduling.engine.rules.spec import MINUTE
 
 from .adapter import main
 

@@ -4,7 +4,7 @@ python -m benchmarks.shifting [--minutes 2] [--time-limit 120] [--cities NAME ..
 """
 
 from scheduling.engine import Settings, ShiftSettings
-from scheduling.engine.shifts import minutes_by_trip
+from scheduling.engine.results.shifts import minutes_by_trip
 
 from .harness import parser_for, print_header, print_row, read_day, run
 

@@ -5,10 +5,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from scheduling.engine import Network, Problem, Rules, Stop, Trip
-from scheduling.engine.network import StopRules, TravelTime
-from scheduling.engine.presets import PRESETS
-from scheduling.engine.rules import Changes, ContinuousDriving, Pay, Prices, Splits
-from scheduling.engine.spec import LONGEST_DAY, MINUTE
+from scheduling.engine.inputs.network import StopRules, TravelTime
+from scheduling.engine.rules.agreement import Changes, ContinuousDriving, Pay, Prices, Splits
+from scheduling.engine.rules.presets import PRESETS
+from scheduling.engine.rules.spec import LONGEST_DAY, MINUTE
 
 from .adapter import main
 

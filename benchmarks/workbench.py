@@ -51,7 +51,7 @@ class City:
         from operators_site.accounts.models import Membership, Operator, Role
         from scheduling import engine
         from scheduling.scenarios import launching, store
-        from scheduling.workbench.drafts import create_draft
+        from scheduling.scenarios.workbench.drafts import create_draft
         from timetables.store import save_timetable
 
         blocks = set(sorted({trip.block for trip in data.trips})[::every])
@@ -161,8 +161,8 @@ def measure_pages(visitor: Visitor, large: dict[str, tuple[str, int]]) -> Iterat
 
 
 def measure_edits(visitor: Visitor) -> Iterator[Result]:
-    from scheduling.workbench.drafts import load_draft
-    from scheduling.workbench.selection import work_of
+    from scheduling.scenarios.workbench.drafts import load_draft
+    from scheduling.scenarios.workbench.selection import work_of
 
     draft, chance = load_draft(visitor.city.draft), random.Random(0)
     picks, edits = [], []
@@ -182,7 +182,7 @@ def measure_edits(visitor: Visitor) -> Iterator[Result]:
 
 
 def measure_block_edits(visitor: Visitor) -> Iterator[Result]:
-    from scheduling.workbench.drafts import load_draft
+    from scheduling.scenarios.workbench.drafts import load_draft
 
     draft, chance, page = load_draft(visitor.city.draft), random.Random(0), f"{visitor.bench}blocks/"
     yield "The page of blocks, opened for the first time", [visitor.timed(page)], PAGE, ""

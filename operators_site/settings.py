@@ -57,12 +57,12 @@ INSTALLED_APPS = [
     "operators_site.storage",
     "timetables",
     "scheduling",
-    "scheduling.numbering",
+    "scheduling.scenarios.numbering",
     "scheduling.drivers",
     "scheduling.periods",
     "scheduling.rosters",
     "scheduling.rulesets",
-    "scheduling.workbench",
+    "scheduling.scenarios.workbench",
 ]
 
 MIDDLEWARE = [

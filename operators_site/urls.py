@@ -8,7 +8,7 @@ api_v1: list[URLPattern | URLResolver] = [
     path("schema/", views.ApiSchema.as_view(), name="schema"),
     path("", include("timetables.api")),
     path("", include("scheduling.api")),
-    path("", include("scheduling.numbering.api")),
+    path("", include("scheduling.scenarios.numbering.api")),
     path("", include("scheduling.periods.api")),
     path("", include("scheduling.rosters.api")),
     path("", include("scheduling.drivers.api")),
@@ -22,14 +22,14 @@ urlpatterns = [
     path("health/", views.health, name="health"),
     path("", include("timetables.urls")),
     path("", include("scheduling.urls")),
-    path("", include("scheduling.numbering.urls")),
+    path("", include("scheduling.scenarios.numbering.urls")),
     path("", include("scheduling.periods.urls")),
-    path("", include("scheduling.maps.urls")),
+    path("", include("scheduling.scenarios.maps.urls")),
     path("", include("scheduling.rosters.urls")),
     path("", include("scheduling.drivers.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include(roster_rules)),
-    path("", include("scheduling.workbench.urls")),
+    path("", include("scheduling.scenarios.workbench.urls")),
 ]
 
 handler400 = errors.bad_request

@@ -3,33 +3,23 @@
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from django.contrib.auth.models import User
-from django.db import models, transaction
+from django.db import models
 from django.db.models.functions import StrIndex
 from django.urls import reverse
-from django.utils import timezone
 
-from operators_site.accounts.models import OperatorOwned
-from operators_site.jobs.models import Job, Status
 from operators_site.storage.blobs import HoldsContent, content
 from operators_site.storage.fields import PackedListField
 from scheduling.engine import Event, Kind, Rules, Settings, minute_price
-from scheduling.punctuality.summary import Running
+from scheduling.engine.punctuality.summary import Running
+from scheduling.plans.models import Action as Action
+from scheduling.plans.models import Conflict as Conflict
+from scheduling.plans.models import Plan as Plan
+from scheduling.plans.models import State as State
+from scheduling.plans.models import TrailEntry as TrailEntry
 from timetables.models import Timetable
 from timetables.revising import is_another_day, lock_revisions
 
 FORMAT = 1  # of the JSON columns of a scenario and its rows
-
-
-class Conflict(Exception):
-    """The scenario's state or revision does not allow the change. The message tells the user why."""
-
-
-class State(models.TextChoices):
-    DRAFT = "draft"
-    SUBMITTED = "submitted"
-    APPROVED = "approved"
-    SUPERSEDED = "superseded"
 
 
 class Origin(models.TextChoices):
@@ -40,90 +30,6 @@ class Origin(models.TextChoices):
     REPAIRED = "repaired", "Repaired"
 
 
-class Plan(OperatorOwned):
-    """What is solved in the background, reviewed and approved: a scenario or a roster."""
-
-    trail: "models.Manager[Any]"  # of a `TrailEntry`
-    edits: "models.Manager[Any]"  # of a `workbench.models.HistoryEntry`
-
-    name = models.CharField(max_length=200)
-    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
-    created_at = models.DateTimeField(default=timezone.now)
-    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
-    revision = models.PositiveIntegerField(default=0, help_text="Counts saved schedules; 0 is none yet.")
-    kpis = models.JSONField(default=dict)
-    stop_reason = models.CharField(max_length=20, blank=True)
-    seconds = models.FloatField(null=True)
-    notes = models.JSONField(default=list)
-    violations = models.JSONField(default=list)
-    state = models.CharField(max_length=10, choices=State.choices, default=State.DRAFT)
-    approved_by = models.CharField(max_length=150, blank=True, help_text="A name, to outlive the account.")
-    approved_at = models.DateTimeField(null=True)
-
-    class Meta:
-        abstract = True
-
-    def __str__(self) -> str:
-        return self.name
-
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        self._refuse_if_final()
-        super().save(*args, **kwargs)
-
-    def get_absolute_url(self) -> str:
-        raise NotImplementedError
-
-    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
-        """Its job goes with it, which ends a running solve."""
-        with transaction.atomic():
-            # The job first, as a solve locks them when it saves: the other order would deadlock.
-            Job.objects.select_for_update().filter(pk__in=[self.job_id]).exists()
-            self.row.select_for_update().exists()  # waits for an approval
-            self._refuse_if_final()
-            if self.job_id:
-                Job.objects.filter(pk=self.job_id).delete()
-            return super().delete(*args, **kwargs)
-
-    def _refuse_if_final(self) -> None:
-        if self.row.filter(approved_at__isnull=False).exists():
-            raise Conflict(f"A {self.noun} that has been approved is kept as it is.")
-
-    def lock_rivals(self) -> list[Self]:
-        """The approved plans that this one's approval supersedes. Rival approvals wait for each other."""
-        raise NotImplementedError
-
-    @property
-    def row(self) -> models.QuerySet[Self]:
-        return type(self).objects.filter(pk=self.pk)
-
-    @property
-    def noun(self) -> str:
-        return str(self._meta.verbose_name)
-
-    @property
-    def has_schedule(self) -> bool:
-        return self.revision > 0
-
-    @property
-    def is_busy(self) -> bool:
-        return self.job is not None and self.job.is_active
-
-    @property
-    def is_legal(self) -> bool:
-        return self.has_schedule and self.kpis["violations"] == 0
-
-    @property
-    def is_final(self) -> bool:
-        return self.approved_at is not None
-
-    @property
-    def status(self) -> str:
-        """A failed or cancelled job leaves an earlier schedule standing, so that one is still done."""
-        if self.job is not None and (self.job.is_active or not self.has_schedule):
-            return self.job.status
-        return Status.DONE if self.has_schedule else Status.CANCELLED
-
-
 class Sweep(models.TextChoices):
     """The price that differs between the points of a sweep."""
 
@@ -132,6 +38,7 @@ class Sweep(models.TextChoices):
 
 
 class Scenario(Plan):
+    PLOTS_PROGRESS = True
     BULKY = ("details", "violations", "history", "shifts")  # deferred by lists
     FLEET_PARTS = {"depots": "Depots", "vehicle_types": "Vehicle types", "chargers": "Chargers"}
 
@@ -357,31 +264,6 @@ class Duty(ScheduleRow):
     @property
     def block_codes(self) -> list[str]:
         return list(dict.fromkeys(piece["block"] for piece in self.pieces))
-
-
-class Action(models.TextChoices):
-    CREATED = "created", "created it"
-    COMMENTED = "commented", "commented"
-    RENAMED = "renamed", "renamed it"
-    EDITED = "edited", "edited it"
-    STOPPED = "stopped", "stopped the solve"
-    SUBMITTED = "submitted", "submitted it for approval"
-    RETURNED = "returned", "returned it to draft"
-    APPROVED = "approved", "approved it"
-    SUPERSEDED = "superseded", "superseded it"
-
-
-class TrailEntry(models.Model):
-    """Who did or said what. Entries are only ever added."""
-
-    author = models.CharField(max_length=150, help_text="A name, to outlive the account.")
-    action = models.CharField(max_length=12, choices=Action.choices)
-    text = models.TextField(blank=True)
-    at = models.DateTimeField(default=timezone.now)
-
-    class Meta:
-        abstract = True
-        ordering = ["at", "id"]
 
 
 class AuditEntry(TrailEntry):

@@ -2,9 +2,12 @@ from urllib.parse import quote, unquote
 
 from django.urls import include, path, register_converter
 
-from scheduling.punctuality import views as punctuality
+from scheduling.home import home
+from scheduling.models import Scenario
+from scheduling.plans.urls import plan_routes
+from scheduling.scenarios.punctuality import views as punctuality
+from scheduling.scenarios.shifting import views as shifting
 from scheduling.scenarios.views import comparing, files, network, review, scenarios, schedule, storage
-from scheduling.shifting import views as shifting
 
 
 class CodeConverter:
@@ -41,23 +44,15 @@ one_scenario = [
     path("violations/", schedule.violations, name="scenario_violations"),
     path("settings/", schedule.settings, name="scenario_settings"),
     path("export/<slug:key>/", files.scenario_export, name="scenario_export"),
-    path("progress/", scenarios.scenario_progress, name="scenario_progress"),
-    path("stop/", scenarios.scenario_stop, name="scenario_stop"),
-    path("retry/", scenarios.scenario_retry, name="scenario_retry"),
     path("clone/", scenarios.scenario_clone, name="scenario_clone"),
-    path("rename/", scenarios.scenario_rename, name="scenario_rename"),
-    path("delete/", scenarios.scenario_delete, name="scenario_delete"),
     path("sweep/", comparing.sweep_launch, name="sweep_launch"),
     path("approval/", review.review, name="scenario_review"),
-    path("comment/", review.comment, name="scenario_comment"),
-    path("submit/", review.submit, name="scenario_submit"),
-    path("return/", review.send_back, name="scenario_return"),
-    path("approve/", review.approve, name="scenario_approve"),
+    *plan_routes(Scenario),
 ]
 
 app_name = "scheduling"
 urlpatterns = [
-    path("", scenarios.home, name="home"),
+    path("", home, name="home"),
     path("scenarios/", scenarios.scenario_list, name="scenario_list"),
     path("scenarios/new/", scenarios.scenario_create, name="scenario_create"),
     path("scenarios/compare/", comparing.compare, name="compare"),

@@ -74,7 +74,7 @@ def main(source, seed, python, newest):
         folder = Path(name)
         dutyline = install(folder, source, python, newest)
         if seed:
-            [engine] = folder.glob("venv/lib/*/site-packages/scheduling/engine")
+            [engine] = folder.glob("venv/lib/*/site-packages/scheduling/engine/compiled")
             shutil.copytree(seed, engine / "__pycache__" / "kernels")
         ours = ("DUTYLINE_", "DJANGO_", "DATABASE_URL", "PYTHON", "NUMBA_", "XDG_")
         environment = {key: value for key, value in os.environ.items() if not key.startswith(ours)}

@@ -6,9 +6,9 @@ These are warnings and not refusals: a network may be set up before the timetabl
 from collections.abc import Iterable
 
 from operators_site.accounts.models import Operator, OperatorOwned
-from scheduling.engine.network import TravelTime as Journey
-from scheduling.engine.plausibility import first_few, place_doubt, travel_doubts
-from scheduling.engine.travel import Point
+from scheduling.engine.inputs.network import TravelTime as Journey
+from scheduling.engine.inputs.travel import Point
+from scheduling.engine.validation.plausibility import first_few, place_doubt, travel_doubts
 
 from .models import Depot, Stop, Timetable, TravelTime
 from .readers import StopRecord

@@ -1,9 +1,9 @@
 """The REST API for what an operator plans."""
 
-from scheduling.api import scenarios
-from scheduling.api.scenarios import AnyAcceptHeader, ApprovedViewSet, Refused, ScenarioViewSet
-from scheduling.punctuality import api as punctuality
-from scheduling.workbench import api as workbench
+from scheduling.scenarios import api as scenarios
+from scheduling.scenarios.api import AnyAcceptHeader, ApprovedViewSet, Refused, ScenarioViewSet
+from scheduling.scenarios.punctuality import api as punctuality
+from scheduling.scenarios.workbench import api as workbench
 
 __all__ = ["AnyAcceptHeader", "ApprovedViewSet", "Refused", "ScenarioViewSet", "urlpatterns"]
 

@@ -8,10 +8,11 @@ from random import Random
 
 import numpy as np
 
-from scheduling.engine.blocks.operation import most_at_once
-from scheduling.engine.network import Charger, Depot, LineRules, Network, VehicleType
-from scheduling.engine.problem import Call, Problem, Stop, Trip, running_order
-from scheduling.engine.spec import MINUTE
+from scheduling.engine.inputs.network import Charger, Depot, LineRules, Network, VehicleType
+from scheduling.engine.inputs.operation import most_at_once
+from scheduling.engine.inputs.trips import Call, Stop, Trip, running_order
+from scheduling.engine.problem import Problem
+from scheduling.engine.rules.spec import MINUTE
 
 DEMO_CITY = "Alderbrook (fictional)"
 WEEKEND = {"Saturday": 0.65, "Sunday": 0.5}  # of a weekday's trips

@@ -15,7 +15,7 @@ from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.cover import Candidates, objections
 from scheduling.engine.rosters.staff import Place, allocate, choices_on_offer, terms_of
 from scheduling.importing import staff
-from scheduling.models import Conflict
+from scheduling.plans.models import Conflict
 from timetables.isolation import read_apart
 from timetables.readers.report import refusal
 

@@ -19,7 +19,6 @@ from rest_framework.routers import SimpleRouter
 from operators_site.accounts.api import ApiRequest
 from operators_site.accounts.authentication import HasRole
 from operators_site.accounts.models import ApiToken, Role
-from scheduling.api.plans import AnyAcceptHeader, RefusingView
 from scheduling.drivers import actions
 from scheduling.drivers import serializers as shapes
 from scheduling.drivers.exports import FORMATS, export_months
@@ -27,6 +26,7 @@ from scheduling.drivers.models import Absence, Driver, SignUp
 from scheduling.drivers.months import month_named, month_of
 from scheduling.drivers.store import Book, load_book
 from scheduling.engine.rosters.cover import Candidates
+from scheduling.plans.api import AnyAcceptHeader, RefusingView
 from timetables.api.common import ReadViewSet, query, valid
 from timetables.readers import ReadError
 from timetables.readers.values import format_clock

@@ -1,25 +1,32 @@
 """Blocks and duties from trips. No Django, files or plotting; numba is loaded only by `solve`."""
 
-from .blocks.settings import BlockSettings
-from .control import Progress
-from .duty_report import DutyReport, review_duty
-from .fitness import fitness_terms
-from .kpis import KPIS, kpis
-from .network import Charger, Depot, LineChange, LineRules, Network, StopRules, TravelTime, VehicleType
-from .presets import PRESETS
-from .problem import Call, Problem, SolveError, Stop, Trip
+import sys
+
+from .compiled.control import Progress
+from .inputs.network import Charger, Depot, LineChange, LineRules, Network, StopRules, TravelTime, VehicleType
+from .inputs.running import RunningTimes
+from .inputs.travel import Travel
+from .inputs.trips import Call, Stop, Trip
+from .problem import Problem, SolveError
 from .punctuality.learning import Observation, learn, one_day
 from .punctuality.pricing import minute_price
 from .punctuality.replay import Replay, replay
-from .punctuality.running import RunningTimes
-from .rules import Rules
+from .results.fitness import fitness_terms
+from .results.kpis import KPIS, kpis
+from .results.shifts import Shift, ShiftGroup, shifted
+from .rules.agreement import Rules
+from .rules.presets import PRESETS
 from .schedule import Block, Duty, Event, Kind, Schedule, TaskId, Violation, clock
 from .settings import GaSettings, Settings
-from .shifts import Shift, ShiftGroup, ShiftSettings, shifted
+from .settings.blocks import BlockSettings
+from .settings.shifts import ShiftSettings
 from .solve import Result, solve, trips_to_block, warm_up
-from .tasks import Task, pieces_of, tasks_of
-from .travel import Travel
-from .validate import Assessment, assess
+from .validation.duty_report import DutyReport, review_duty
+from .validation.tasks import Task, pieces_of, tasks_of
+from .validation.validate import Assessment, assess
+
+# Importing a released path sets its name on this package, where it would hide the function `kpis`.
+sys.modules[f"{__name__}.kpis"] = sys.modules[kpis.__module__]
 
 __all__ = [
     "KPIS",

@@ -3,63 +3,27 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .network import Network, StopRules
-from .punctuality.running import RunningTimes
-from .rules import Rules
-from .signing import SigningPlaces
-from .travel import Travel
-
-if TYPE_CHECKING:
-    from .blocks.operation import Operation
+from .inputs.days import sample_days
+from .inputs.network import Network, StopRules
+from .inputs.operation import Operation
+from .inputs.running import RunningTimes
+from .inputs.signing import SigningPlaces
+from .inputs.travel import Travel
+from .inputs.trips import Call as Call
+from .inputs.trips import Stop as Stop
+from .inputs.trips import Trip as Trip
+from .inputs.trips import running_order as running_order
+from .rules.agreement import Rules
 
 _DEFAULT_STOP_RULES = StopRules(id="")
 
 
 class SolveError(ValueError):
     """A request that cannot be met; the message tells a planner why."""
-
-
-@dataclass(frozen=True, slots=True)
-class Stop:
-    id: str
-    name: str = ""
-    lat: float | None = None
-    lon: float | None = None
-
-
-class Call(NamedTuple):
-    stop: str
-    time: int
-
-
-@dataclass(frozen=True, slots=True)
-class Trip:
-    id: str
-    line: str
-    mode: str
-    start: int
-    end: int
-    origin: str
-    destination: str
-    block_id: str = ""
-    km: float | None = None
-    calls: tuple[Call, ...] = ()  # on the way; only those at mid-trip relief stops matter
-    vehicle_types: tuple[str, ...] = ()  # empty: whatever the line allows
-    continues_as: str = ""  # the trip that its vehicle must run next, such as one that passengers stay on for
-
-    @property
-    def has_length(self) -> bool:
-        """A length of 0 stands for a missing one, unless the trip takes no time either."""
-        return self.km is not None and (self.km > 0 or self.start == self.end)
-
-
-def running_order(trip: Trip) -> tuple[int, int, str]:
-    return trip.start, trip.end, trip.id
 
 
 @dataclass(frozen=True)
@@ -107,15 +71,11 @@ class Problem:
     @cached_property
     def sample_days(self) -> NDArray[np.int32]:
         """Seconds of overrun, by trip and day."""
-        from .punctuality.days import sample_days  # which needs the types of this module
-
         return sample_days(self.trips, self.running)
 
     @cached_property
-    def operation(self) -> "Operation":
-        from .blocks.operation import Operation  # likewise
-
-        return Operation(self)
+    def operation(self) -> Operation:
+        return Operation(self.trip_by_id, self.network, self.travel, self.rules)
 
     @cached_property
     def _stop_rules(self) -> dict[str, StopRules]:

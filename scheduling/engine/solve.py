@@ -3,20 +3,19 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal
 
-from .control import Control, Progress, collecting_seldom
-from .kpis import kpis
+from .compiled.control import Control, Progress, collecting_seldom
+from .compiled.control import StopReason as StopReason
 from .problem import Problem, SolveError
+from .results.kpis import kpis
+from .results.shifts import ShiftGroup, ShiftPlan, shifted, shifted_schedule
 from .schedule import Schedule
 from .settings import Settings
-from .shifts import ShiftGroup, ShiftPlan, shifted, shifted_schedule
-from .validate import Assessment, assess
+from .validation.validate import Assessment, assess
 
 SHIFTING_SHARE = 0.4  # of the time limit, at most
 DUTY_SHIFTING_SHARE = 0.2  # of the duties' time, and all that their search leaves
 REPLANNING_SHARE = 0.25  # of that, for the duties once those shifts are applied
-StopReason = Literal["finished", "gap", "time_limit", "stopped"]
 CLOSING_SECONDS_PER_TRIP = 1.5e-4  # of the time limit, kept for validating and measuring the schedule
 
 
@@ -162,9 +161,9 @@ def warm_up(*, build: bool = True) -> None:
     """
     from .blocks.plan import warm_up as warm_up_blocks
     from .blocks.shifting.plan import warm_up as warm_up_shifts
+    from .compiled.roads import warm_up as warm_up_roads
+    from .compiled.second_core import compiling_beside
     from .duties import warming
-    from .roads import warm_up as warm_up_roads
-    from .second_core import compiling_beside
 
     with compiling_beside(*(warming.ALL_DUTIES if build else warming.PRICING)):
         warm_up_roads()

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scheduling.engine import KPIS
-from scheduling.engine.kpis import Kpi
-
-from .text import spreadsheet_csv
-from .workbook import new_workbook
+from scheduling.engine.results.kpis import Kpi
+from scheduling.exports.text import spreadsheet_csv
+from scheduling.exports.workbook import new_workbook
 
 #: A scenario's name and its KPIs.
 Compared = tuple[str, Mapping[str, float]]

@@ -2,16 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 
+from scheduling.exports.made_feed import MadeFeed
+from scheduling.exports.own_runs import CALLS, CREW_FILES, OwnRuns, read_tables
+from scheduling.exports.package import (
+    STOP_TIME_COLUMNS,
+    Package,
+    gtfs_clock,
+    stop_cells,
+    stop_time_rows,
+    unused,
+)
+from scheduling.exports.publication import ExportError, Publication
+from scheduling.exports.rewriting import Rewriter, Rewriting
+from scheduling.exports.versions import Versions
 from timetables.readers import ReadError
 from timetables.readers.gtfs.feed import open_feed
 from timetables.readers.gtfs.services import Services
-
-from .made_feed import MadeFeed
-from .own_runs import CALLS, CREW_FILES, OwnRuns, read_tables
-from .package import STOP_TIME_COLUMNS, Package, gtfs_clock, stop_cells, stop_time_rows, unused
-from .publication import ExportError, Publication
-from .rewriting import Rewriter, Rewriting
-from .versions import Versions
 
 __all__ = [
     "STOP_TIME_COLUMNS",

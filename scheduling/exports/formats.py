@@ -8,15 +8,14 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
+from scheduling.exports.feed import gtfs_zip
+from scheduling.exports.printing import duty_cards_html, relief_lists_html, yard_lists_html
+from scheduling.exports.publication import ExportError, Publication
+from scheduling.exports.text import blocks_csv, duties_csv, schedule_json
+from scheduling.exports.tods import tods_zip
+from scheduling.exports.workbook import schedule_xlsx
 from timetables.isolation import call_apart
 from timetables.readers import ReadError
-
-from .feed import gtfs_zip
-from .printing import duty_cards_html, relief_lists_html, yard_lists_html
-from .publication import ExportError, Publication
-from .text import blocks_csv, duties_csv, schedule_json
-from .tods import tods_zip
-from .workbook import schedule_xlsx
 
 CSV = "text/csv; charset=utf-8"
 HTML = "text/html; charset=utf-8"

@@ -3,10 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 
-from timetables.readers.gtfs.calendar import WEEKDAYS
-from timetables.readers.modes import ROUTE_TYPES
-
-from .package import (
+from scheduling.exports.package import (
     STOP_TIME_COLUMNS,
     Day,
     Package,
@@ -19,7 +16,9 @@ from .package import (
     timed_calls,
     unused,
 )
-from .publication import Publication
+from scheduling.exports.publication import Publication
+from timetables.readers.gtfs.calendar import WEEKDAYS
+from timetables.readers.modes import ROUTE_TYPES
 
 
 class MadeFeed:

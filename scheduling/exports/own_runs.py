@@ -5,12 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 
+from scheduling.exports.package import Dates, Record
+from scheduling.exports.rewriting import Rewriting
+from scheduling.exports.versions import OTHER_DATES, Versions
 from timetables.readers.gtfs.feed import Feed
 from timetables.readers.gtfs.supplements import DELETE, KEYS, TRIP_TYPE, supplement_of
-
-from .package import Dates, Record
-from .rewriting import Rewriting
-from .versions import OTHER_DATES, Versions
 
 RUNS, EMPLOYEES, ASSIGNMENTS = "run_events.txt", "employee_run_dates.txt", "vehicle_assignments.txt"
 TRIPS, CALLS = "trips_supplement.txt", "stop_times_supplement.txt"

@@ -10,10 +10,9 @@ from itertools import chain, islice
 
 from django.utils.text import slugify
 
+from scheduling.exports.publication import ExportError, Publication
 from timetables.readers.templates import csv_text
 from timetables.readers.values import format_clock
-
-from .publication import ExportError, Publication
 
 STOP_TIME_COLUMNS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence"
 ROWS_AT_ONCE = 20_000

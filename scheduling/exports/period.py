@@ -2,11 +2,11 @@
 
 from itertools import chain
 
-from .formats import CSV, FORMATS, HTML, Format
-from .printing import period_cards_html
-from .publication import Publication
-from .tables import DutyEventRow, all_duty_event_rows, uncovered_rows
-from .text import spreadsheet_csv
+from scheduling.exports.formats import CSV, FORMATS, HTML, Format
+from scheduling.exports.printing import period_cards_html
+from scheduling.exports.publication import Publication
+from scheduling.exports.tables import DutyEventRow, all_duty_event_rows, uncovered_rows
+from scheduling.exports.text import spreadsheet_csv
 
 
 def period_csv(*publications: Publication) -> str:

@@ -10,14 +10,13 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from scheduling.engine import DutyReport, Kind
-from scheduling.engine.blocks.operation import is_yard_charge
+from scheduling.engine.inputs.operation import is_yard_charge
+from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.engine.schedule import MOVES, clock
-from scheduling.engine.spec import DAY_SECONDS
-
-from .publication import Publication
-from .tables import DutyEventRow, ReliefRow, duty_event_rows, duty_row, relief_rows
-from .timepoints import Timepoints
-from .yard import yard_rows
+from scheduling.exports.publication import Publication
+from scheduling.exports.tables import DutyEventRow, ReliefRow, duty_event_rows, duty_row, relief_rows
+from scheduling.exports.timepoints import Timepoints
+from scheduling.exports.yard import yard_rows
 
 STYLESHEET = "css/print.css"
 ACTIVITIES = {

@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 
+from scheduling.exports.package import Record, call_records, gtfs_clock, gtfs_date, timed_calls
+from scheduling.exports.versions import Version, Versions
 from timetables.readers.values import parse_clock
-
-from .package import Record, call_records, gtfs_clock, gtfs_date, timed_calls
-from .versions import Version, Versions
 
 Rewriter = Callable[[Iterable[Record]], Iterator[Record]]
 SAME_VEHICLE_OR_TIMED = ("1", "4", "5")  # transfer_types that join one departure to one other

@@ -6,9 +6,8 @@ from dataclasses import asdict
 from typing import Any
 
 from scheduling.engine.rosters import GroupReport, RosterAssessment, RosterProblem, RosterResult
+from scheduling.exports.text import VERSION, spreadsheet_csv
 from timetables.readers.values import MINUTE, format_clock
-
-from .text import VERSION, spreadsheet_csv
 
 COLUMNS_OF_GROUP = ("contract", "depot", "mode")
 COLUMNS = (

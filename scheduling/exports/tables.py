@@ -6,10 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from scheduling.engine import Block, DutyReport, Event, Kind, TaskId, Violation, pieces_of
-from scheduling.engine.blocks.operation import time_out
+from scheduling.engine.inputs.operation import time_out
 from scheduling.engine.schedule import MOVES
-
-from .publication import Publication
+from scheduling.exports.publication import Publication
 
 #: Columns that hold seconds from the start of the service day.
 TIME_COLUMNS = frozenset({"start_time", "end_time", "arrival_time", "departure_time"})

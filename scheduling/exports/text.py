@@ -6,11 +6,10 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from scheduling.engine import Result, RunningTimes, ShiftGroup
+from scheduling.exports import tables
+from scheduling.exports.publication import Publication
 from timetables.readers.templates import csv_text
 from timetables.readers.values import format_clock, guard_formula
-
-from . import tables
-from .publication import Publication
 
 VERSION = 1  # of the JSON layouts
 _ID_COLUMNS = frozenset({"duty_id", "block_id", "trip_id"})

@@ -5,18 +5,26 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from scheduling.engine import DutyReport, Event, Kind
-from scheduling.engine.network import DEPOT_PREFIX
+from scheduling.engine.inputs.network import DEPOT_PREFIX
+from scheduling.exports.feed import NOTES_FILE, MadeFeed, UploadedFeed, all_changed_blocks, base_feed
+from scheduling.exports.own_runs import CALLS, RUNS, TRIPS
+from scheduling.exports.package import (
+    Day,
+    Package,
+    call_records,
+    gtfs_clock,
+    gtfs_date,
+    require_positions,
+    stop_cells,
+    unused,
+)
+from scheduling.exports.publication import Publication
+from scheduling.exports.tables import BlockEventRow, DutyEventRow, all_block_event_rows, duty_event_rows
+from scheduling.exports.text import spreadsheet_csv
 from timetables.readers.duties import VEHICLE_FILE
 from timetables.readers.gtfs.supplements import DELETE
 from timetables.readers.modes import ROUTE_TYPES
 from timetables.readers.values import counted
-
-from .feed import NOTES_FILE, MadeFeed, UploadedFeed, all_changed_blocks, base_feed
-from .own_runs import CALLS, RUNS, TRIPS
-from .package import Day, Package, call_records, gtfs_clock, gtfs_date, require_positions, stop_cells, unused
-from .publication import Publication
-from .tables import BlockEventRow, DutyEventRow, all_block_event_rows, duty_event_rows
-from .text import spreadsheet_csv
 
 RUN_EVENT_COLUMNS = (
     "service_id,run_id,event_sequence,piece_id,block_id,job_type,event_type,trip_id,"

@@ -10,12 +10,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from scheduling.exports.package import Dates, Day, day_of, unused
+from scheduling.exports.publication import Publication
 from timetables.readers.gtfs.day import departure_id
 from timetables.readers.gtfs.services import Services
 from timetables.week import dates_between
-
-from .package import Dates, Day, day_of, unused
-from .publication import Publication
 
 OTHER_DATES = "other"
 

@@ -8,10 +8,9 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from scheduling.engine import KPIS
+from scheduling.exports import tables
+from scheduling.exports.publication import Publication
 from timetables.readers.values import DAY_SECONDS, format_clock
-
-from . import tables
-from .publication import Publication
 
 WIDEST_COLUMN = 60
 

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scheduling.engine import Block
-from scheduling.engine.blocks.operation import is_yard_charge, time_out
+from scheduling.engine.inputs.operation import is_yard_charge, time_out
+from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.engine.schedule import MOVES
-from scheduling.engine.spec import DAY_SECONDS
-
-from .publication import Publication
+from scheduling.exports.publication import Publication
 
 
 class YardRow(NamedTuple):

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from scheduling.engine import Block, Call, Duty, Event, Kind, Problem, Schedule, Stop, TaskId, Trip, tasks_of
-from scheduling.engine.blocks.operation import connecting_time
-from scheduling.engine.problem import running_order
+from scheduling.engine.inputs.operation import connecting_time
+from scheduling.engine.inputs.trips import running_order
 from timetables.readers import DutyFile, TimetableData, WorkRecord
 from timetables.readers.activities import is_driving
 from timetables.readers.days import parse_days, weekdays_of

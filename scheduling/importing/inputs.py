@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from scheduling.engine import Call, Network, Problem, Rules, Settings, Stop, Trip
-from scheduling.engine.network import TravelTime
-from scheduling.engine.spec import LONGEST_DAY, MINUTE, Spec
+from scheduling.engine.inputs.network import TravelTime
+from scheduling.engine.rules.spec import LONGEST_DAY, MINUTE, Spec
 from scheduling.specs.fields import causes
 from timetables.readers import Rows, TimetableData, TravelRecord, TripRecord
 from timetables.readers.checks import in_running_order

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from scheduling.engine import Observation, Problem, RunningTimes, SolveError, learn
-from scheduling.engine.punctuality.running import Traffic
+from scheduling.engine.inputs.running import Traffic
 from timetables.readers import TimetableData, TripRecord
 from timetables.readers.observed import ObservedTrip, is_plausible
 from timetables.readers.values import (

@@ -13,7 +13,7 @@ from numba.core import event
 from pydantic import ValidationError
 
 from scheduling.engine import Progress
-from scheduling.engine.spec import Spec
+from scheduling.engine.rules.spec import Spec
 from scheduling.importing import inputs
 from scheduling.specs.fields import causes
 from timetables import readers

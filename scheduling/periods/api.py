@@ -17,14 +17,15 @@ from rest_framework.views import APIView
 
 from operators_site.accounts.api import ApiRequest
 from operators_site.accounts.models import Role
-from scheduling.api.plans import AnyAcceptHeader, RefusingView
-from scheduling.api.serializers import RefusalSerializer, ScenarioSerializer
 from scheduling.exports.period import PERIOD_FORMATS
 from scheduling.periods import importing, planning, publishing
 from scheduling.periods import serializers as shapes
 from scheduling.periods.in_force import in_force_on
 from scheduling.periods.models import ServicePeriod
 from scheduling.periods.totals import days_of, totals_of
+from scheduling.plans.api import AnyAcceptHeader, RefusingView
+from scheduling.plans.serializers import RefusalSerializer
+from scheduling.scenarios.serializers import ScenarioSerializer
 from timetables.api.common import EditViewSet, valid
 from timetables.week import WeekError
 

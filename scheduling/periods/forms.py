@@ -7,9 +7,10 @@ from django import forms
 from django.contrib.auth.models import User
 
 from operators_site.accounts.forms import ScopedForm, ScopedModelForm
-from scheduling.models import Scenario, State
+from scheduling.models import Scenario
 from scheduling.periods import planning
 from scheduling.periods.models import DayKind, ServicePeriod, SpecialDate, check_dates
+from scheduling.plans.models import State
 from scheduling.scenarios.forms import LaunchForm
 from timetables.models import Timetable
 from timetables.week import WEEKDAYS, Kind, Week, dates_between

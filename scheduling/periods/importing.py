@@ -1,6 +1,5 @@
 """A whole week from one feed: a timetable for each kind of day, and the period. All is saved, or nothing."""
 
-import datetime as dt
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -13,28 +12,11 @@ from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from scheduling.periods.models import DayKind, ServicePeriod, SpecialDate
 from timetables.importing import imports
-from timetables.importing.uploads import inspect
+from timetables.importing.feed_week import week_in as week_in
 from timetables.models import Import, Timetable, Upload
 from timetables.readers import ReadError, TimetableData
 from timetables.store import notices_as_json
-from timetables.week import Week, WeekError, week_of
-
-
-def week_in(
-    upload: Upload,
-    options: Mapping[str, Any],
-    first_day: dt.date | None = None,
-    last_day: dt.date | None = None,
-) -> Week:
-    """`options` are an import's. Its `day` picks the season where no dates are given. Raises WeekError."""
-    found = inspect(upload, upload.read(), options) if upload.kind == Upload.Kind.TRIPS else None
-    if found and found.is_feed and found.problems:
-        raise WeekError(str(found.problems[0]))
-    if not found or not found.summary:
-        raise WeekError("Only a GTFS feed has a calendar. Import each day, and add it to a service period.")
-    day = dt.date.fromisoformat(str(options["day"])) if options.get("day") else None
-    modes = options.get("modes") or found.summary.default_modes
-    return week_of(found.summary, modes, first_day, last_day, around=day)
+from timetables.week import Week
 
 
 def default_name(week: Week) -> str:

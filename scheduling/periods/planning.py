@@ -7,11 +7,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from scheduling.engine import SolveError
-from scheduling.models import Conflict, Scenario, State
+from scheduling.models import Scenario
 from scheduling.periods.days import scenario_for
 from scheduling.periods.models import DayKind, ServicePeriod
+from scheduling.plans.models import Conflict, State
+from scheduling.plans.store import free_name
 from scheduling.scenarios import approval
-from scheduling.scenarios.launching import free_name
 from timetables.models import Timetable
 from timetables.week import MOST_KINDS, days_in_words
 

@@ -9,13 +9,13 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from operators_site.accounts.api import ScopedRelatedField
-from scheduling.api.serializers import LaunchSerializer, ScenarioSerializer
 from scheduling.engine import Rules
 from scheduling.models import Scenario
 from scheduling.periods import importing, planning
 from scheduling.periods.days import scenario_in_force
 from scheduling.periods.models import MOST_DAYS, DayKind, ServicePeriod, SpecialDate, check_dates
-from scheduling.scenarios.forms import LONGEST_COMMENT
+from scheduling.plans.forms import LONGEST_COMMENT
+from scheduling.scenarios.serializers import LaunchSerializer, ScenarioSerializer
 from timetables.api.upload_serializers import ImportSerializer, StartImportSerializer
 from timetables.models import Import, Timetable
 from timetables.week import MOST_KINDS

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scheduling.engine.kpis import KPIS, Kpi
+from scheduling.engine.results.kpis import KPIS, Kpi
 from scheduling.models import Scenario
 from scheduling.periods.days import calendar_of, scenario_in_force
 from scheduling.periods.models import DayKind, ServicePeriod

@@ -7,9 +7,9 @@ from itertools import compress
 from scheduling.engine.rosters import ROSTER_FIGURES
 from scheduling.exports import comparison_xlsx
 from scheduling.models import Origin
+from scheduling.plans.comparison import KpiRow, kpi_rows
 from scheduling.rosters.models import Roster
 from scheduling.rulesets.titles import titled
-from scheduling.scenarios.comparison import KpiRow, kpi_rows
 from scheduling.specs.text import differences
 
 #: Work at the plain rate grows as overtime falls.

@@ -9,12 +9,12 @@ from django.db import transaction
 from scheduling.engine import rosters as engine
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.rosters import OFF, Cell, Group
-from scheduling.models import Conflict, Origin, State
+from scheduling.models import Origin
+from scheduling.plans.journal import Journal
+from scheduling.plans.models import Conflict, Kind, Standing, State
 from scheduling.rosters import store
 from scheduling.rosters.models import Roster
 from scheduling.rosters.swaps import cell_name, duty_name, require_cells, swap_of
-from scheduling.workbench.journal import Journal
-from scheduling.workbench.models import Kind, Standing
 
 
 class Change(NamedTuple):

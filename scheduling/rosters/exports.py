@@ -15,10 +15,10 @@ from scheduling.exports.printing import printed
 from scheduling.exports.roster_files import COLUMNS, COLUMNS_OF_GROUP, duty_rows, group_cells
 from scheduling.exports.text import VERSION, spreadsheet_csv
 from scheduling.exports.workbook import new_workbook
+from scheduling.plans.approval import approval_of
 from scheduling.rosters import store
 from scheduling.rosters.grid import Grid
 from scheduling.rosters.models import Roster
-from scheduling.scenarios.publishing import approval_of
 from timetables.readers.values import format_clock
 
 

@@ -10,13 +10,11 @@ from operators_site.jobs.run import JobError, JobRun
 from scheduling.engine import rosters as engine
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.rosters import Cell, RosterProblem, RosterResult, RosterSettings
-from scheduling.models import Conflict
+from scheduling.plans.jobs import SHORT_SEARCH, search_seconds, watched
+from scheduling.plans.models import Conflict, Kind
 from scheduling.rosters import store
 from scheduling.rosters.editing import RosterEditor
 from scheduling.rosters.models import Roster
-from scheduling.scenarios.jobs import watched
-from scheduling.workbench.jobs import SHORT_SEARCH, search_seconds
-from scheduling.workbench.models import Kind
 
 
 def _queue(roster: Roster, handler: str, queue: Queue, seconds: float) -> None:

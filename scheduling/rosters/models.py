@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from operators_site.accounts.models import Operator
 from scheduling.engine.rosters import RosterRules, RosterSettings
-from scheduling.models import FORMAT, Origin, Plan, State, TrailEntry
-from scheduling.workbench.models import HistoryEntry
+from scheduling.models import FORMAT, Origin
+from scheduling.plans.models import HistoryEntry, Plan, State, TrailEntry
 
 
 class Roster(Plan):

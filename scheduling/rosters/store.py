@@ -11,10 +11,10 @@ from django.db import transaction
 
 from scheduling.engine import rosters as engine
 from scheduling.engine.rosters import Cell, RosterAssessment, RosterProblem, RosterSettings
-from scheduling.models import Action, Conflict
+from scheduling.plans import store as plans
+from scheduling.plans.models import Action, Conflict
+from scheduling.plans.store import next_revision, record
 from scheduling.rosters.models import Roster, RosterContent
-from scheduling.scenarios import launching
-from scheduling.scenarios.store import next_revision, record
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def copy_roster(source: Roster, user: User, **fields: Any) -> Roster:
 
 
 def free_name(lineage: UUID, name: str) -> str:
-    return launching.free_name(name, Roster.objects.filter(lineage=lineage))
+    return plans.free_name(name, Roster.objects.filter(lineage=lineage))
 
 
 def findings(roster: Roster, sheet: Sheet) -> list[dict[str, Any]]:

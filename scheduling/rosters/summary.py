@@ -8,8 +8,9 @@ from scheduling.charts.style import BLUE, Figure, axis, layout_of
 from scheduling.engine.rosters import Pool
 from scheduling.engine.rosters.bounds import driver_bound
 from scheduling.engine.rosters.rules import HOUR
-from scheduling.models import Scenario, State
+from scheduling.models import Scenario
 from scheduling.periods.days import scenarios_by_weekday
+from scheduling.plans.models import State
 from scheduling.rosters.models import Roster
 from scheduling.rosters.store import Sheet
 

@@ -1,23 +1,8 @@
 from django.urls import include, path
 
+from scheduling.plans.urls import plan_routes
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views import comparing, editing, launching, pages
-from scheduling.scenarios.views import plans, review
-
-shared = [
-    path(f"{name}/", view, {"model": Roster}, name=f"roster_{name}")
-    for name, view in {
-        "progress": plans.progress,
-        "stop": plans.stop,
-        "retry": plans.retry,
-        "rename": plans.rename,
-        "delete": plans.delete,
-        "comment": review.comment,
-        "submit": review.submit,
-        "return": review.send_back,
-        "approve": review.approve,
-    }.items()
-]
 
 one_roster = [
     path("", pages.overview, name="roster_detail"),
@@ -31,7 +16,7 @@ one_roster = [
     path("approval/", pages.review, name="roster_review"),
     path("export/<slug:key>/", pages.export, name="roster_export"),
     path("clone/", launching.launch, name="roster_clone"),
-    *shared,
+    *plan_routes(Roster),
 ]
 
 app_name = "rosters"

@@ -8,13 +8,12 @@ from rest_framework.routers import SimpleRouter
 
 from operators_site.accounts.api import ApiRequest, ScopedSerializer
 from operators_site.parsers import JSONParser
-from scheduling.engine.presets import PRESETS
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
-from scheduling.engine.rules import Rules
+from scheduling.engine.rules.agreement import Rules
+from scheduling.engine.rules.presets import PRESETS
+from scheduling.rulesets.models import RosterRuleSet, RuleSet
 from scheduling.specs.api import SpecField
 from timetables.api.common import EditViewSet
-
-from .models import RosterRuleSet, RuleSet
 
 
 class RulesField(SpecField):

@@ -4,12 +4,11 @@ from django import forms
 
 from operators_site.accounts.models import Operator
 from scheduling.importing.inputs import read_named
+from scheduling.rulesets.models import RuleSet, StoredRules
+from scheduling.rulesets.titles import AnyRules, title_of
 from scheduling.specs.forms import SpecForm
 from timetables.isolation import read_apart
 from timetables.readers import ReadError
-
-from .models import RuleSet, StoredRules
-from .titles import AnyRules, title_of
 
 LARGEST_FILE = 1_000_000  # bytes; a rule set takes a few thousand
 

@@ -5,10 +5,10 @@ from django.db import models
 from django.urls import reverse
 
 from operators_site.accounts.models import OperatorOwned
-from scheduling.engine.amendments import outdated_note
-from scheduling.engine.presets import PRESETS
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
-from scheduling.engine.rules import Rules
+from scheduling.engine.rules.agreement import Rules
+from scheduling.engine.rules.amendments import outdated_note
+from scheduling.engine.rules.presets import PRESETS
 
 FORMAT = 1
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from scheduling.engine.rosters import RosterRules
 from scheduling.engine.rosters.rules import DailyRest, WeeklyRest
-from scheduling.engine.rules import BreakOwed, Rules
-from scheduling.engine.spec import Spec
+from scheduling.engine.rules.agreement import BreakOwed, Rules
+from scheduling.engine.rules.spec import Spec
 from scheduling.rulesets.titles import AnyRules
 from scheduling.specs.fields import Setting, settings_of
 from scheduling.specs.text import NOT_SET, duration, value_text

@@ -1,9 +1,9 @@
 """What pages call the presets. The API and the command line use their names."""
 
-from scheduling.engine.amendments import earlier_edition
-from scheduling.engine.presets import PRESETS
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
-from scheduling.engine.rules import Rules
+from scheduling.engine.rules.agreement import Rules
+from scheduling.engine.rules.amendments import earlier_edition
+from scheduling.engine.rules.presets import PRESETS
 
 AnyRules = Rules | RosterRules
 

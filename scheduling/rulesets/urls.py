@@ -1,7 +1,7 @@
 from django.urls import URLPattern, path
 
-from . import views
-from .models import RosterRuleSet, RuleSet, StoredRules
+from scheduling.rulesets import views
+from scheduling.rulesets.models import RosterRuleSet, RuleSet, StoredRules
 
 app_name = "rulesets"
 

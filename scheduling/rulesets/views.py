@@ -8,15 +8,14 @@ from django.views.decorators.http import require_POST
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
-from scheduling.engine.amendments import amended
-from scheduling.engine.rules import Rules
+from scheduling.engine.rules.agreement import Rules
+from scheduling.engine.rules.amendments import amended
 from scheduling.importing.inputs import write_spec
+from scheduling.rulesets.forms import RuleFileForm, RuleSetForm, free_name
+from scheduling.rulesets.models import RuleSet, StoredRules
+from scheduling.rulesets.summary import highlights, summarise
+from scheduling.rulesets.titles import AnyRules, title_of
 from timetables.views.common import delete_and_return, download, page_of
-
-from .forms import RuleFileForm, RuleSetForm, free_name
-from .models import RuleSet, StoredRules
-from .summary import highlights, summarise
-from .titles import AnyRules, title_of
 
 Family = type[StoredRules]
 

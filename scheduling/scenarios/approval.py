@@ -1,36 +1,17 @@
-"""Draft, submitted, approved, superseded. Each step is one conditional update, with its audit entry."""
+"""What approval means for a scenario. The steps themselves are those of every plan."""
 
-from collections.abc import Callable, Collection
-from typing import Any
-
-from django.contrib.auth.models import User
-from django.db import transaction
-from django.utils import timezone
-
-from scheduling.models import Action, Conflict, Plan, Scenario, State
-from scheduling.periods.models import DayKind
+from scheduling.models import Scenario
+from scheduling.plans.approval import Step as Step
+from scheduling.plans.approval import approve as approve
+from scheduling.plans.approval import obstacle as obstacle
+from scheduling.plans.approval import own_obstacle, put_in_force
+from scheduling.plans.approval import send_back as send_back
+from scheduling.plans.approval import submit as submit
+from scheduling.plans.models import State
 from scheduling.scenarios.recheck import faults_today
-from scheduling.scenarios.store import record
+from scheduling.scenarios.uses import periods
 from timetables.models import Timetable
 from timetables.revising import append_revisions
-
-Step = Callable[[Plan, User, str, int | None], None]
-
-
-def obstacle(scenario: Plan) -> str:
-    """Why the scenario or roster cannot be submitted or approved; empty if it can."""
-    if scenario.is_final:
-        return f"It is already {scenario.state}."
-    if scenario.is_busy:
-        return "It is still being solved."
-    if not scenario.has_schedule:
-        return "It has no schedule."
-    if not scenario.is_legal:
-        count = int(scenario.kpis["violations"])
-        return f"It has {count:,} violation{'s' * (count != 1)}, and only a legal schedule can be approved."
-    if isinstance(scenario, Scenario) and (faults := faults_today(scenario)):
-        return f"An earlier release passed it, but today's checks do not. {faults[0].message}"
-    return ""
 
 
 def approved_of(timetable: Timetable) -> Scenario | None:
@@ -38,33 +19,13 @@ def approved_of(timetable: Timetable) -> Scenario | None:
     return Scenario.objects.filter(lineage=timetable.lineage, state=State.APPROVED).first()
 
 
-@transaction.atomic
-def submit(scenario: Plan, user: User, comment: str = "", revision: int | None = None) -> None:
-    _require_ready(scenario, revision)
-    _move(scenario, [State.DRAFT], State.SUBMITTED)
-    record(scenario, user, Action.SUBMITTED, comment)
+@own_obstacle.register
+def _fails_today(scenario: Scenario) -> str:
+    faults = faults_today(scenario)
+    return f"An earlier release passed it, but today's checks do not. {faults[0].message}" if faults else ""
 
 
-@transaction.atomic
-def send_back(scenario: Plan, user: User, comment: str = "", revision: int | None = None) -> None:
-    _move(scenario, [State.SUBMITTED], State.DRAFT)
-    record(scenario, user, Action.RETURNED, comment)
-
-
-@transaction.atomic
-def approve(scenario: Plan, user: User, comment: str = "", revision: int | None = None) -> None:
-    """Supersedes the schedule in force. `revision` is the one the approver was looking at."""
-    _require_ready(scenario, revision)
-    for previous in set(scenario.lock_rivals()) - {scenario}:  # a unique constraint stands behind the lock
-        _move(previous, [State.APPROVED], State.SUPERSEDED)
-        record(previous, user, Action.SUPERSEDED, f"By {scenario}.")
-    signature = {"approved_by": user.get_username(), "approved_at": timezone.now()}
-    _move(scenario, [State.DRAFT, State.SUBMITTED], State.APPROVED, **signature)
-    record(scenario, user, Action.APPROVED, comment)
-    if isinstance(scenario, Scenario):
-        _put_in_force(scenario)
-
-
+@put_in_force.register
 def _put_in_force(scenario: Scenario) -> None:
     timetable = scenario.timetable
     if earlier := scenario.timetable_replaced():
@@ -72,21 +33,4 @@ def _put_in_force(scenario: Scenario) -> None:
     scenario.lineage = timetable.lineage
     joined = Scenario.objects.filter(timetable__lineage=timetable.lineage).exclude(lineage=timetable.lineage)
     joined.update(lineage=timetable.lineage)
-    DayKind.objects.filter(timetable__lineage=timetable.lineage).update(chosen=None)
-
-
-def _require_ready(scenario: Plan, revision: int | None) -> None:
-    if reason := obstacle(scenario):
-        raise Conflict(reason)
-    if revision not in (None, scenario.revision):
-        raise Conflict("The schedule has changed since you opened it. Look at it again first.")
-
-
-def _move(scenario: Plan, sources: Collection[State], state: State, **fields: Any) -> None:
-    row = scenario.row.filter(revision=scenario.revision)
-    if not row.filter(state__in=sources).update(state=state, **fields):
-        now = row.values_list("state", flat=True).first()
-        raise Conflict(
-            f"Its state is {now}." if now else "The schedule has just been changed by someone else."
-        )
-    scenario.refresh_from_db(fields=["state", *fields])
+    periods().forget_choices(timetable)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from scheduling.engine import Charger
-from scheduling.engine.blocks.cold import SLACK_KWH, lowest_when_cold
+from scheduling.engine.validation.vehicles.cold import SLACK_KWH, lowest_when_cold
 from scheduling.models import Block, Scenario
 
 

@@ -1,19 +1,21 @@
 """Scenarios side by side: their KPIs against a baseline's, and how the KPIs move together."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import pandas as pd
 
-from scheduling.engine.kpis import KPIS, Kpi
-from scheduling.models import Plan, Scenario
+from scheduling.engine.results.kpis import KPIS, Kpi
+from scheduling.models import Scenario
+from scheduling.plans.comparison import MOST_SCENARIOS as MOST_SCENARIOS
+from scheduling.plans.comparison import Cell as Cell
+from scheduling.plans.comparison import KpiRow as KpiRow
+from scheduling.plans.comparison import kpi_rows as kpi_rows
 from scheduling.rulesets.titles import titled
 from scheduling.specs.text import differences
 
-MOST_SCENARIOS = 12
 NEUTRAL = ("trips", "blocks", "energy_kwh", "platform_hours")  # a block is not a vehicle
 CORRELATE_FROM = 4
 ALWAYS_SHOWN = ("violations", "short_duties", "late_percent", "short_of_breaks_percent")
@@ -27,44 +29,6 @@ def relevant_kpis(scenarios: Sequence[Scenario]) -> list[Kpi]:
         if all(kpi.key in s.kpis for s in scenarios)
         and (kpi.in_paper or kpi.key in ALWAYS_SHOWN or any(s.kpis[kpi.key] for s in scenarios))
     ]
-
-
-class Cell(NamedTuple):
-    value: float
-    difference: float  # from the baseline, as rounded for display
-    percent: float | None  # None where the baseline has nothing
-
-
-class KpiRow(NamedTuple):
-    kpi: Kpi
-    cells: list[Cell]
-    lower_is_better: bool
-
-    @property
-    def baseline(self) -> float:
-        return self.cells[0].value
-
-    @property
-    def is_charted(self) -> bool:
-        return self.kpi.in_paper or self.kpi.key in ("vehicles", "cost")
-
-    @property
-    def higher_is_better(self) -> bool:
-        return self.kpi.key == "weekends_off"
-
-
-def kpi_rows(kpis: Sequence[Kpi], plans: Sequence[Plan], neutral: Collection[str]) -> list[KpiRow]:
-    """Of scenarios or of rosters, the baseline first. Less of a `neutral` figure is no saving."""
-    rows = []
-    for kpi in kpis:
-        values = [plan.kpis[kpi.key] for plan in plans]
-        base = values[0]
-        cells = [
-            Cell(value, round(value - base, kpi.decimals), 100 * (value / base - 1) if base else None)
-            for value in values
-        ]
-        rows.append(KpiRow(kpi, cells, kpi.key not in neutral))
-    return rows
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,14 @@ from django.db import transaction
 
 from operators_site.jobs.run import JobError, JobRun
 from operators_site.storage.blobs import keep
-from scheduling.engine import Rules, Settings, SolveError, assess, storage
+from scheduling.engine import Rules, Settings, SolveError, assess
+from scheduling.engine.results import storage
 from scheduling.importing.baseline import import_baseline
 from scheduling.models import FrozenInput, Origin, Scenario
-from scheduling.punctuality.choice import ASSUMED, RunningChoice
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import jobs, launching, store
 from scheduling.scenarios.forms import InputsForm
+from scheduling.scenarios.punctuality.choice import ASSUMED, RunningChoice
 from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Timetable
 from timetables.readers import (

@@ -10,12 +10,15 @@ from pydantic import ValidationError
 from operators_site.accounts.forms import ScopedForm
 from operators_site.accounts.models import Operator
 from scheduling.engine import Rules, Settings, ShiftSettings
-from scheduling.engine.rules import Prices, Signing
+from scheduling.engine.rules.agreement import Prices, Signing
 from scheduling.models import Scenario
-from scheduling.punctuality.choice import ASSUMED, RunningChoice, choices_for
+from scheduling.plans.forms import LONGEST_COMMENT as LONGEST_COMMENT
+from scheduling.plans.forms import RenameForm as RenameForm
+from scheduling.plans.forms import ReviewForm as ReviewForm
 from scheduling.rulesets.forms import RulesOnOffer
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import launching
+from scheduling.scenarios.punctuality.choice import ASSUMED, RunningChoice, choices_for
 from scheduling.specs.fields import causes, settings_of
 from scheduling.specs.forms import SpecForm
 from scheduling.specs.inputs import ListField
@@ -24,7 +27,6 @@ from timetables.plausibility import far_depots
 
 AS_BEFORE = RulesOnOffer.AS_BEFORE
 FLEET_MODELS: dict[str, Any] = {"depots": Depot, "vehicle_types": VehicleType, "chargers": Charger}
-LONGEST_COMMENT = 4000
 CHOICES = {setting.name: setting.choices for setting in settings_of(Settings) if setting.kind == "choice"}
 
 
@@ -224,14 +226,3 @@ class LaunchForm(InputsForm):
             rule_set=self.rule_set,
             parent=self.parent,
         )
-
-
-class RenameForm(forms.Form):
-    name = forms.CharField(max_length=200)
-
-
-class ReviewForm(forms.Form):
-    comment = forms.CharField(
-        required=False, max_length=LONGEST_COMMENT, widget=forms.Textarea(attrs={"rows": 3})
-    )
-    revision = forms.IntegerField(required=False, widget=forms.HiddenInput)

@@ -1,27 +1,25 @@
 """Solving a scenario in the background."""
 
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
-from dataclasses import asdict
+from collections.abc import Collection
 from functools import partial
-from time import monotonic
-from typing import Any
 
-from django.contrib.auth.models import User
 from django.db import transaction
 
 from operators_site.jobs.models import Queue
-from operators_site.jobs.queue import enqueue, request_stop
+from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from scheduling import engine
-from scheduling.engine import Problem, Progress, Result, Schedule, Settings, SolveError, storage
-from scheduling.models import Action, Conflict, FrozenInput, Origin, Plan, Scenario
-from scheduling.numbering.renaming import numbered_result
-from scheduling.punctuality.choice import learn_pending
+from scheduling.engine import Problem, Result, Schedule, Settings, SolveError
+from scheduling.engine.results import storage
+from scheduling.models import FrozenInput, Origin, Scenario
+from scheduling.plans.jobs import LIVE_POINTS as LIVE_POINTS
+from scheduling.plans.jobs import WARM_UP as WARM_UP
+from scheduling.plans.jobs import stop as stop
+from scheduling.plans.jobs import watched as watched
+from scheduling.plans.models import Conflict
 from scheduling.scenarios import store
-
-WARM_UP = "Preparing the solver"
-LIVE_POINTS = 200  # of the convergence plot while it runs
+from scheduling.scenarios.numbering.renaming import numbered_result
+from scheduling.scenarios.punctuality.choice import learn_pending
 
 
 @transaction.atomic
@@ -39,38 +37,6 @@ def queue(scenario: Scenario, handler: str) -> None:
     chosen = Queue.SHORT if scenario.origin == Origin.IMPORTED else Queue.LONG
     scenario.job = enqueue(scenario.operator, handler, scenario.pk, queue=chosen, time_limit=limit)
     scenario.save(update_fields=["job"])
-
-
-def stop(scenario: Plan, user: User) -> None:
-    """A running solve keeps its best schedule so far; a queued one is cancelled."""
-    if scenario.job and scenario.is_busy and not scenario.job.stop_requested:
-        request_stop(scenario.job)
-        store.record(scenario, user, Action.STOPPED)
-
-
-@contextmanager
-def watched(
-    run: JobRun, time_limit: float, warm_up: Callable[[], object], phase: str
-) -> Iterator[tuple[Callable[[], bool], Callable[[Progress], None]]]:
-    """A solver's two callbacks, which serve the page's stop button and its progress."""
-    history: list[dict[str, Any]] = []
-
-    def report(progress: Progress) -> None:
-        history.append(asdict(progress))
-        run.report(**history[-1], history=history[:: -(len(history) // LIVE_POINTS + 1)][::-1])
-
-    def stop_requested() -> bool:
-        run.report(seconds=monotonic() - began)  # the clock moves on between the solver's own reports
-        return run.stop_requested()
-
-    run.announce(phase=WARM_UP, time_limit=time_limit)
-    warm_up()
-    began = monotonic()
-    run.report(phase=phase)
-    try:
-        yield stop_requested, report
-    except SolveError as error:
-        raise JobError(str(error)) from error
 
 
 def run_solver(

@@ -3,20 +3,19 @@
 import uuid
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from itertools import chain, count
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import QuerySet
 from pydantic import ValidationError
 
 from scheduling.engine import Network, Problem, Rules, Settings, SolveError
-from scheduling.engine.rule_notes import refuse_without_signing_places
+from scheduling.engine.validation.rule_notes import refuse_without_signing_places
 from scheduling.importing.inputs import build_problem
 from scheduling.models import Origin, Scenario
-from scheduling.punctuality.choice import ASSUMED, RunningChoice
+from scheduling.plans.store import free_name as free_name
 from scheduling.scenarios import jobs, store
+from scheduling.scenarios.punctuality.choice import ASSUMED, RunningChoice
 from scheduling.specs.fields import explain
 from timetables.cities import network_for
 from timetables.models import Timetable
@@ -93,13 +92,6 @@ def default_name(timetable: Timetable, settings: Settings) -> str:
     if settings.punctuality != "cheapest" and settings.method != "no_changes":
         name += f", {settings.punctuality}"
     return free_name(name, timetable.scenarios.all())
-
-
-def free_name(name: str, plans: QuerySet[Any], number: str = " {}") -> str:
-    """With a number after it, if one of these has that name."""
-    taken = set(plans.values_list("name", flat=True))
-    numbered = (name + number.format(n) for n in count(2))
-    return next(free for free in chain([name], numbered) if free not in taken)
 
 
 def launch_scenario(timetable: Timetable, rules: Rules, settings: Settings, **inputs: Any) -> Scenario:

@@ -1,7 +1,7 @@
 """Paid time in its parts, for a scenario's and a duty's page."""
 
 from scheduling.engine import Kind
-from scheduling.engine.pay import paid_time
+from scheduling.engine.validation.pay import paid_time
 from scheduling.models import Duty, Scenario
 
 PARTS = {

@@ -14,11 +14,12 @@ from django.utils import timezone
 
 from scheduling.engine import assess
 from scheduling.exports import Format, Publication, Source, export_response, formats_for
-from scheduling.models import Plan, Scenario, State
-from scheduling.periods.days import dates_of, kind_with
-from scheduling.periods.importing import week_in
+from scheduling.models import Scenario
+from scheduling.plans.approval import approval_of as approval_of
 from scheduling.scenarios import store
 from scheduling.scenarios.recheck import as_approved
+from scheduling.scenarios.uses import periods
+from timetables.importing.feed_week import week_in
 from timetables.models import Timetable
 from timetables.store import load_timetable
 from timetables.week import WeekError
@@ -34,13 +35,6 @@ def formats_of(scenario: Scenario) -> list[Format]:
 def edition(scenario: Scenario) -> tuple[object, ...]:
     """All that an export shows and that can change."""
     return scenario.pk, scenario.revision, scenario.state, scenario.name, scenario.operator.name
-
-
-def approval_of(plan: Plan) -> str:
-    """What its files say of its approval; nothing for a draft."""
-    if plan.state == State.APPROVED:
-        return f"Approved by {plan.approved_by} on {timezone.localdate(plan.approved_at)}"
-    return "Superseded: no longer in force" if plan.state == State.SUPERSEDED else ""
 
 
 def publication_of(scenario: Scenario) -> Publication:
@@ -82,8 +76,8 @@ def with_source(publication: Publication, timetable: Timetable, content: bytes |
 
 def _running_days(timetable: Timetable, form: Format) -> tuple[str, tuple[dt.date, ...]]:
     """What its kind of day is called, and its dates: by its service period, or else by its feed."""
-    if kind := kind_with(timetable):
-        return kind.name, dates_of(kind)
+    if name := periods().day_name(timetable):
+        return name, periods().dates(timetable)
     return _days_in_feed(timetable) if form.is_printable and timetable.day else ("", ())
 
 

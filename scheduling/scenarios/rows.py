@@ -9,9 +9,9 @@ import numpy as np
 
 from scheduling import engine
 from scheduling.engine import Assessment, DutyReport, Event, Kind, Problem, Violation
-from scheduling.engine.blocks.figures import charge_levels, charger_occupancy, total_load
-from scheduling.engine.blocks.operation import time_out
+from scheduling.engine.inputs.operation import time_out
 from scheduling.engine.schedule import MOVES
+from scheduling.engine.validation.vehicles.figures import charge_levels, charger_occupancy, total_load
 from scheduling.models import Block, Duty, Scenario, tag
 from timetables.readers import LineRecord
 

@@ -12,33 +12,22 @@ from django.db.models import Max
 from operators_site import __version__
 from operators_site.storage.blobs import keep
 from scheduling import engine
-from scheduling.engine import (
-    Assessment,
-    Event,
-    Kind,
-    Network,
-    Problem,
-    Result,
-    Schedule,
-    Settings,
-    TaskId,
-    storage,
-)
-from scheduling.engine.blocks.figures import block_figures
-from scheduling.engine.kpis import duty_figures
-from scheduling.models import Action, Block, Conflict, Duty, FrozenInput, Plan, Scenario, State, TrailEntry
-from scheduling.punctuality.ranking import ranking_of
-from scheduling.punctuality.summary import Running, summary_of
+from scheduling.engine import Assessment, Event, Kind, Network, Problem, Result, Schedule, Settings, TaskId
+from scheduling.engine.punctuality.summary import Running, summary_of
+from scheduling.engine.results import storage
+from scheduling.engine.results.kpis import duty_figures
+from scheduling.engine.validation.vehicles.figures import block_figures
+from scheduling.models import Block, Duty, FrozenInput, Scenario
+from scheduling.plans.models import Action
+from scheduling.plans.store import next_revision as next_revision
+from scheduling.plans.store import record as record
 from scheduling.scenarios import rows
+from scheduling.scenarios.punctuality.ranking import ranking_of
 from timetables.models import Timetable
 from timetables.store import load_places
 
 BATCH = 200
 JUDGED = {"judged_by": __version__}  # in `details`: a later release may have stricter checks
-
-
-def record(scenario: Plan, user: User, action: Action, text: str = "") -> TrailEntry:
-    return scenario.trail.create(author=user.get_username(), action=action, text=text)
 
 
 def fleet_of(network: Network) -> dict[str, dict[str, str]]:
@@ -131,21 +120,6 @@ def locked_duties(scenario: Scenario) -> set[str]:
 
 def locked_blocks(scenario: Scenario) -> set[str]:
     return set(scenario.blocks.filter(locked=True).values_list("code", flat=True))
-
-
-def next_revision(scenario: Plan, **fields: Any) -> None:
-    """Save `fields` under the next revision, if this is still a draft at the revision that was loaded.
-
-    Call it first in a transaction: it locks the row, so the writes that follow are alone.
-    """
-    fields["revision"] = scenario.revision + 1
-    row = scenario.row
-    if not row.filter(state=State.DRAFT, revision=scenario.revision).update(**fields):
-        if row.filter(state=State.DRAFT).exists():
-            raise Conflict("Someone else has changed this schedule in the meantime.")
-        raise Conflict("Only a draft can be changed.")
-    for name, value in fields.items():
-        setattr(scenario, name, value)
 
 
 def _findings(assessment: Assessment) -> list[dict[str, Any]]:

@@ -10,10 +10,9 @@ from drf_spectacular.plumbing import ResolvedComponent
 from pydantic import ValidationError
 from rest_framework import serializers
 
-from scheduling.engine.spec import Spec
-
-from .fields import Setting, explain, settings_of
-from .text import all_text
+from scheduling.engine.rules.spec import Spec
+from scheduling.specs.fields import Setting, explain, settings_of
+from scheduling.specs.text import all_text
 
 _KEYWORDS = ("type", "enum", "minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems", "items")
 _UNITS = {"min": "Minutes.", "clock": "Minutes from the start of the service day.", "share": "0.2 is 20%."}

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import ValidationError
 
-from scheduling.engine.spec import Spec
+from scheduling.engine.rules.spec import Spec
 
 Kind = Literal["integer", "number", "boolean", "string", "choice", "list", "section", "rows"]
 

@@ -11,10 +11,9 @@ from typing import Any, Generic, TypeVar
 from django import forms
 from pydantic import ValidationError
 
-from scheduling.engine.spec import Spec
-
-from .fields import Setting, causes, settings_of
-from .inputs import input_for
+from scheduling.engine.rules.spec import Spec
+from scheduling.specs.fields import Setting, causes, settings_of
+from scheduling.specs.inputs import input_for
 
 Edited = TypeVar("Edited", bound=Spec)
 

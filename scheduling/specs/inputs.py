@@ -6,11 +6,10 @@ from typing import Any
 
 from django import forms
 
+from scheduling.engine.rules.spec import MINUTE
 from scheduling.engine.schedule import clock
-from scheduling.engine.spec import MINUTE
-
-from .fields import Setting
-from .text import hours_and_minutes, list_text, percentage
+from scheduling.specs.fields import Setting
+from scheduling.specs.text import hours_and_minutes, list_text, percentage
 
 LONG_TEXT = 500
 

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from scheduling.engine.rules.spec import MINUTE, Spec
 from scheduling.engine.schedule import clock
-from scheduling.engine.spec import MINUTE, Spec
-
-from .fields import Setting, settings_of
+from scheduling.specs.fields import Setting, settings_of
 
 NOT_SET = "Not set"
 

@@ -10,9 +10,9 @@ from scheduling.charts.style import Figure
 from scheduling.engine import Kind
 from scheduling.engine.schedule import clock
 from scheduling.models import Scenario
+from scheduling.plans.routes import route
 from scheduling.rulesets.titles import title_of
 from scheduling.scenarios import pay, wording
-from scheduling.scenarios.routes import route
 
 LONG_LIST = re.compile(r"(.+?): ((?:[^,:]{1,60}, ){7,}[^:]+)\.")
 

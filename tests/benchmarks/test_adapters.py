@@ -12,8 +12,8 @@ from benchmarks import or_tools, tu_wien
 from benchmarks.adapter import write_solution
 from benchmarks.checks import CHECKS
 from scheduling.engine import Problem, Stop, Trip, review_duty
-from scheduling.engine.presets import PRESETS
-from scheduling.engine.tasks import working_order
+from scheduling.engine.rules.presets import PRESETS
+from scheduling.engine.validation.tasks import working_order
 from tests.scheduling.engine.builders import problem_of, schedule_of, tasks_in, trip
 
 DUTIES = 1500

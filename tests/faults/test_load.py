@@ -9,7 +9,8 @@ from django.urls import reverse
 
 from operators_site.accounts.models import Role
 from operators_site.jobs.models import Job, Status
-from scheduling.models import Scenario, State
+from scheduling.models import Scenario
+from scheduling.plans.models import State
 from tests.conftest import add_member, logged_in
 from tests.sample_day import trips_file
 from tests.security.site_map import routes

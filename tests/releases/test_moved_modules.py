@@ -26,3 +26,8 @@ def test_a_handler_that_a_job_row_stores_resolves():
 def test_what_never_existed_is_still_missing(path):
     with pytest.raises(ModuleNotFoundError):
         import_module(path)
+
+
+def test_a_released_module_does_not_hide_the_function_of_its_name():
+    module = import_module("scheduling.engine.kpis")
+    assert import_module("scheduling.engine").kpis is module.kpis

@@ -8,7 +8,7 @@ from operators_site.accounts.models import ApiToken, Invitation
 from operators_site.jobs.queue import request_stop
 from scheduling.models import Scenario
 from scheduling.periods.models import DayKind
-from scheduling.workbench.drafts import create_draft
+from scheduling.scenarios.workbench.drafts import create_draft
 from tests.sample_day import observed_file, trips_file
 from tests.timetables.readers.samples import feed
 from timetables.models import Line, Stop

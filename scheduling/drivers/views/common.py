@@ -14,7 +14,7 @@ from operators_site.accounts.models import Role
 from scheduling.drivers.actions import Imported
 from scheduling.drivers.forms import FileForm
 from scheduling.drivers.models import SignUp
-from scheduling.models import Conflict
+from scheduling.plans.models import Conflict
 from timetables.readers import ReadError, template_csv
 
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
-from ..arrays import Array
-from ..control import Control
-from ..roads import times_between
-from ..spec import DAY_SECONDS
-from .operation import LONGEST_PULL
+from ..compiled.arrays import Array
+from ..compiled.control import Control
+from ..compiled.highs import Programme, minimise
+from ..compiled.roads import times_between
+from ..inputs.operation import LONGEST_PULL
+from ..rules.spec import DAY_SECONDS
 from .tables import Chain, Model
 
 FAULT_KM = 1e4
@@ -51,14 +51,13 @@ def allocate(
     upper = np.concatenate((ones, np.zeros(vehicles.shape[0]), capacities))
     lower = np.concatenate((ones, np.full(len(upper) - len(chains), -np.inf)))
     above_cheapest = costs[chain, group] - costs.min(axis=1)[chain]
-    result = milp(
-        np.concatenate((above_cheapest, np.zeros(len(out)), np.full(len(capacities), OVERFLOW_KM))),
-        integrality=1,
-        bounds=Bounds(0, np.inf),
-        constraints=LinearConstraint(matrix, lower, upper),
-        options={"time_limit": max(LEAST_SECONDS, 0.1 * control.remaining), "mip_rel_gap": 0.01},
-    )
-    return (cheapest if result.x is None else group[result.x[: len(chain)] > 0.5]).tolist()
+    prices = np.concatenate((above_cheapest, np.zeros(len(out)), np.full(len(capacities), OVERFLOW_KM)))
+    values = minimise(
+        Programme(prices, matrix, lower, upper, is_integer=True),
+        time_limit=max(LEAST_SECONDS, 0.1 * control.remaining),
+        mip_rel_gap=0.01,
+    ).values
+    return (cheapest if values is None else group[values[: len(chain)] > 0.5]).tolist()
 
 
 def _capacity_rows(model: Model) -> tuple[Array, Array]:

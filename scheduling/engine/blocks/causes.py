@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..problem import Problem, SolveError, Trip
-from ..roads import times_between
+from ..compiled.roads import times_between
+from ..inputs.operation import LONGEST_PULL, listed, most_at_once
+from ..inputs.travel import UNKNOWN
+from ..inputs.trips import Trip
+from ..problem import Problem, SolveError
 from ..schedule import Block, clock
-from ..travel import UNKNOWN
-from .checks import block_violations
-from .operation import LONGEST_PULL, listed, most_at_once
+from ..validation.vehicles.checks import block_violations
 from .tables import NONE, Model
 
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Record
-from ..jit import helper, inline, lean_kernel
-from ..roads import road_km, road_seconds
-from ..spec import DAY_MINUTES
-from ..travel import UNKNOWN
+from ..compiled.arrays import Array, Record
+from ..compiled.jit import helper, inline, lean_kernel
+from ..compiled.roads import road_km, road_seconds
+from ..inputs.operation import LONGEST_PULL
+from ..inputs.travel import UNKNOWN
+from ..rules.spec import DAY_MINUTES
 from .links import Itinerary, empty_km, goes_home
-from .operation import LONGEST_PULL
 from .tables import NONE, Tables
 
 MOST_SESSIONS = 64

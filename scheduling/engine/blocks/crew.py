@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import as_int, helper, inline, lean_kernel
-from ..roads import road_seconds
+from ..compiled.arrays import Array
+from ..compiled.jit import as_int, helper, inline, lean_kernel
+from ..compiled.roads import road_seconds
 from .crew_cost import CrewRules, duty_cost
 from .fleet import Fleet
 from .links import goes_home

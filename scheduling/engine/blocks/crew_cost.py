@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Record
-from ..jit import helper, inline
+from ..compiled.arrays import Array, Record
+from ..compiled.jit import helper, inline
+from ..compiled.roads import Roads, road_seconds
+from ..inputs.travel import UNKNOWN
 from ..problem import Problem
-from ..roads import Roads, road_seconds
-from ..spec import MINUTE
-from ..travel import UNKNOWN
+from ..rules.spec import MINUTE
 from .tables import NONE, Model
 
 IMPOSSIBLE = 600 * MINUTE  # the size of a breach that has none

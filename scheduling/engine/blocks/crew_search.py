@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import as_int, helper, inline, lean_kernel
-from ..roads import road_seconds
+from ..compiled.arrays import Array
+from ..compiled.jit import as_int, helper, inline, lean_kernel
+from ..compiled.roads import road_seconds
 from .crew import FIXED, MOST_SWAPS, MOST_TRIPS, Crew, link, store
 from .crew_cost import CrewRules, duty_cost
 from .fleet import OURS, THEIRS, recharge

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator
 from itertools import count, pairwise
 
-from ..arrays import Record
+from ..compiled.arrays import Record
+from ..inputs.operation import connecting_time
 from ..problem import Problem
+from ..rules.spec import MINUTE
 from ..schedule import Block, Event, Kind
-from ..spec import MINUTE
-from .cold import for_ordinary_day
+from ..validation.vehicles.cold import for_ordinary_day
 from .fleet import Fleet
 from .links import goes_home
-from .operation import connecting_time
 from .tables import NONE, Model
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import helper, inline, lean_kernel
+from ..compiled.arrays import Array
+from ..compiled.jit import helper, inline, lean_kernel
 from .charging import book, plan_charging
 from .fleet import OURS, THEIRS, Fleet, adopt, overflow, survey
 from .links import Itinerary, Segment, below, can_follow, last_before, splice, tolerance, unroll

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import as_int, helper, lean_kernel
-from ..roads import road_seconds
-from ..spec import DAY_MINUTES
+from ..compiled.arrays import Array
+from ..compiled.jit import as_int, helper, lean_kernel
+from ..compiled.roads import road_seconds
+from ..inputs.operation import LONGEST_PULL
+from ..rules.spec import DAY_MINUTES
 from .charging import EPSILON, MOST_SESSIONS, SESSION, book, plan_charging
 from .links import Itinerary, empty_km, link_km, unroll
-from .operation import LONGEST_PULL
 from .tables import NONE, Chain, Tables
 
 OURS, THEIRS = range(2)  # the rows of a scratch array: one for each vehicle of a move

@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..control import Control
-from ..jit import inline, kernel, lean_kernel
-from ..roads import road_km, road_seconds, times_between, ways_between
-from ..travel import UNKNOWN
+from ..compiled.arrays import Array
+from ..compiled.control import Control
+from ..compiled.jit import inline, kernel, lean_kernel
+from ..compiled.roads import road_km, road_seconds, times_between, ways_between
+from ..inputs.travel import UNKNOWN
 from .links import can_follow, keep_best, late_km, line_km, nearest_successors
 from .simplex import ARC, Tree, pivot_until_optimal, plant
 from .tables import NONE, Chain, Model, Tables, chains_of

@@ -5,12 +5,12 @@ from itertools import count
 
 import numpy as np
 
-from ..arrays import Array
-from ..control import Control
+from ..compiled.arrays import Array
+from ..compiled.control import Control
+from ..inputs.operation import SPLIT_MARK
 from .allocation import allocate
 from .fleet import Fleet, appraise, new_fleet
 from .links import can_follow
-from .operation import SPLIT_MARK
 from .tables import Chain, Model
 
 ALLOCATIONS = 8

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import lean_kernel
+from ..compiled.arrays import Array
+from ..compiled.jit import lean_kernel
 from ..punctuality.pricing import Risk, full_duty_cost, minute_price, risk_of
 from ..settings import Settings
 from .links import slack_between

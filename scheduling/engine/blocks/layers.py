@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..arrays import Array
-from ..jit import kernel
-from ..layers import layer_ends
-from ..roads import road_km
+from ..compiled.arrays import Array
+from ..compiled.jit import kernel
+from ..compiled.layers import layer_ends
+from ..compiled.roads import road_km
 from .links import can_follow, line_km
 from .tables import Chain, Model, Tables
 

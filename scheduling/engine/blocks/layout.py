@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem import Problem, SolveError
+from ..rules.spec import DAY_MINUTES, MINUTE
 from ..schedule import Block, Kind
-from ..spec import DAY_MINUTES, MINUTE
+from ..settings.blocks import BlockSettings
 from .events import block_of
 from .fleet import new_fleet
-from .settings import BlockSettings
 from .tables import build_model
 
 

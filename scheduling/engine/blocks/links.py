@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import as_int, inline, kernel
-from ..roads import road_km, road_seconds
+from ..compiled.arrays import Array
+from ..compiled.jit import as_int, inline, kernel
+from ..compiled.roads import road_km, road_seconds
 from .tables import FORBIDDEN, NONE, PRICED, Tables
 
 SHORTEST_DEPOT_STAY = 20 * 60

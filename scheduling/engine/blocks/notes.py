@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from ..inputs.operation import listed
 from ..schedule import Block
-from .cold import cold_day_notes
-from .operation import listed
-from .settings import BlockSettings
+from ..settings.blocks import BlockSettings
+from ..validation.vehicles.cold import cold_day_notes
 from .tables import Chain, Model
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..control import Control
+from ..compiled.control import Control
 
 
 def progress(control: Control, steps: int, *, repeatable: bool) -> Iterator[float]:

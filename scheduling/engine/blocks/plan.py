@@ -6,14 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..control import Control
-from ..network import Charger, Depot, Network, VehicleType
-from ..plausibility import doubts
-from ..problem import Problem, SolveError, Stop, Trip
+from ..compiled.control import Control
+from ..inputs.network import Charger, Depot, Network, VehicleType
+from ..inputs.operation import listed, most_at_once
+from ..inputs.trips import Stop, Trip
+from ..problem import Problem, SolveError
 from ..schedule import Block, Duty
 from ..settings import Settings
+from ..settings.blocks import BlockSettings
+from ..validation.plausibility import doubts
+from ..validation.vehicles.checks import block_violations
 from . import causes
-from .checks import block_violations
 from .events import block_of, new_names
 from .fleet import Fleet
 from .flow import minimum_fleet
@@ -21,9 +24,7 @@ from .kept import equip, named_chains
 from .lateness import with_lateness
 from .layers import chain_layers
 from .notes import kept_notes, plan_notes
-from .operation import listed, most_at_once
 from .search import FleetSearch, faults_of, first_fleet
-from .settings import BlockSettings
 from .shaping import duties_of, shape
 from .tables import Chain, Model, build_model
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Array
-from ..control import Control
+from ..compiled.arrays import Array
+from ..compiled.control import Control
 from ..settings import Settings
 from .allocation import allocate
 from .exchange import FULL_DEPOT, Prices, anneal

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..control import Control
+from ..compiled.control import Control
+from ..rules.spec import MINUTE
 from ..schedule import Block, Duty, TaskId
 from ..settings import Settings
-from ..spec import MINUTE
-from ..tasks import tasks_of
+from ..validation.tasks import tasks_of
 from .crew import DUTY, FIXED, MOST_SWAPS, MOST_TOUCHED, MOST_TRIPS, SWAP, Crew, cut_blocks
 from .crew_cost import TASK, CrewRules, crew_rules
 from .crew_search import Weights, anneal

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import helper, inline, lean_kernel
+from ..compiled.arrays import Array
+from ..compiled.jit import helper, inline, lean_kernel
 from .tables import NONE
 
 ARC = np.dtype([("tail", "i8"), ("head", "i8"), ("cost", "i8")], align=True)

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array as Array
-from ..network import Depot, VehicleType
-from ..problem import Problem, Trip, running_order
-from ..roads import Roads, roads_of
-from ..spec import MINUTE
-from ..travel import UNKNOWN
-from .operation import Operation
-from .settings import BlockSettings
+from ..compiled.arrays import Array as Array
+from ..compiled.roads import Roads, roads_of
+from ..inputs.network import Depot, VehicleType
+from ..inputs.operation import Operation
+from ..inputs.travel import UNKNOWN
+from ..inputs.trips import Trip, running_order
+from ..problem import Problem
+from ..rules.spec import MINUTE
+from ..settings.blocks import BlockSettings
 
 NONE = -1
 PRICED, FREE, FORBIDDEN = range(3)  # changes of line

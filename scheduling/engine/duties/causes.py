@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from math import ceil
 
-from ..blocks.operation import most_at_once
-from ..duty_report import review_duty
+from ..inputs.operation import most_at_once
 from ..problem import Problem
 from ..schedule import clock, in_minutes
-from ..tasks import Task
+from ..validation.duty_report import review_duty
+from ..validation.tasks import Task
 from .cuts import atoms
 from .instance import Instance, Solution
 from .paths import figures_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import Array, as_int, kernel
+from ..compiled.jit import Array, as_int, kernel
 from .judge import STATE, finish, walk
 from .objective import Objective, value_of
 from .paths import Paths, chains, figures_of

@@ -7,21 +7,22 @@ of each arc to the sink, so the limits on a duty's length (Eq. 7) only decide wh
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from math import inf, isfinite
-from typing import Any, NamedTuple
+from math import inf
+from typing import NamedTuple
 
-import highspy
 import numpy as np
+from scipy import sparse
 
-from ..control import Control
-from ..duty_report import review_duty
-from ..duty_rules import gap_faults, reaches_night
-from ..measures import Gap, driving_of, gap_between, is_on_long_route, ways_of
+from ..compiled.control import Control
+from ..compiled.highs import Programme, minimise
 from ..problem import Problem, SolveError
-from ..rules import Rules
+from ..rules.agreement import Rules
+from ..rules.spec import MINUTE
 from ..schedule import TaskId
-from ..spec import MINUTE
-from ..tasks import Task
+from ..validation.duty_report import review_duty
+from ..validation.duty_rules import gap_faults, reaches_night
+from ..validation.measures import Gap, driving_of, gap_between, is_on_long_route, ways_of
+from ..validation.tasks import Task
 
 MAX_TASKS = 80
 SINK = -1
@@ -285,36 +286,23 @@ class _Model:
     def run(self, start: list[float], control: Control) -> tuple[Sequence[float], float | None]:
         if control.should_stop():
             return start, None
-        highs = self._load()
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.setOptionValue("time_limit", control.remaining)
-        solution = highspy.HighsSolution()
-        solution.col_value = start
-        highs.setSolution(solution)
         penalty = self.costs[self.uncovered[0]]
 
-        def poll(event: Any) -> None:
-            cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        def poll(cost: float, bound: float) -> bool:
             control.report(PHASE, cost if cost < penalty else None, bound if 0 < bound < penalty else None)
-            if control.should_stop():
-                event.interrupt()
+            return control.should_stop()
 
-        highs.cbMipInterrupt.subscribe(poll)
-        highs.run()
-        info = highs.getInfo()
-        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        answer = minimise(
+            self._programme(), start=start, interrupt=poll, mip_rel_gap=0.0, time_limit=control.remaining
+        )
+        if answer.values is None:
             return start, None
-        bound = min(info.mip_dual_bound, info.objective_function_value)
-        return highs.getSolution().col_value, max(0.0, bound) if isfinite(bound) else None
+        bound = None if answer.bound is None else max(0.0, min(answer.bound, answer.objective))
+        return answer.values.tolist(), bound
 
-    def _load(self) -> Any:
-        highs, count = highspy.Highs(), len(self.costs)
-        highs.setOptionValue("output_flag", False)
-        columns = np.arange(count, dtype=np.int32)
-        highs.addVars(count, np.zeros(count), np.ones(count))  # Eqs. 9 and 10
-        highs.changeColsIntegrality(count, columns, np.ones(count, dtype=np.uint8))
-        highs.changeColsCost(count, columns, np.array(self.costs, dtype=float))
-        for lower, terms, upper in self.rows:
-            entries = np.array([term for term in terms if term[1]], dtype=float).reshape(-1, 2)
-            highs.addRow(lower, upper, len(entries), entries[:, 0].astype(np.int32), entries[:, 1].copy())
-        return highs
+    def _programme(self) -> Programme:
+        lower, terms, upper = zip(*self.rows, strict=True)
+        entries = [(row, column, value) for row, own in enumerate(terms) for column, value in own if value]
+        rows, columns, values = zip(*entries, strict=True)
+        matrix = sparse.coo_array((values, (rows, columns)), (len(self.rows), len(self.costs)))
+        return Programme(self.costs, matrix, lower, upper, upper=1.0, is_integer=True)  # Eqs. 9 and 10

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, kernel, step
-from ..roads import road_seconds
+from ..compiled.jit import Array, kernel, step
+from ..compiled.roads import road_seconds
 from .judge import link
 from .records import INT, SINGLE, record_type
 from .tables import Work

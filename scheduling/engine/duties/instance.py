@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import NamedTuple
 
-from ..jit import Array, Record
+from ..compiled.jit import Array, Record
 from ..problem import Problem
 from ..punctuality.pricing import TaskRisk
-from ..tasks import Task
+from ..validation.tasks import Task
 from .graph import Graph, graph_of
 from .paths import Paths, figures_of
 from .quota_table import Quotas, quota_table

@@ -6,11 +6,11 @@ Every search judges duties through these steps. A property test holds them to th
 import math
 from typing import NamedTuple
 
-from ..jit import Array, Record, as_int, hot_step, inline, step
-from ..roads import Roads, road_seconds
-from ..rules import MOST_LINES
-from ..spec import DAY_SECONDS
-from ..travel import UNKNOWN
+from ..compiled.jit import Array, Record, as_int, hot_step, inline, step
+from ..compiled.roads import Roads, road_seconds
+from ..inputs.travel import UNKNOWN
+from ..rules.agreement import MOST_LINES
+from ..rules.spec import DAY_SECONDS
 from .records import FLAG, INT, NO_LIMIT, REAL, SMALL, record_type
 from .rule_table import SPREAD, UNTYPED, WORK
 

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from ..fitness import UNWANTED_BREAK
-from ..jit import Array, Record, as_int, step
-from ..roads import Roads
+from ..compiled.jit import Array, Record, as_int, step
+from ..compiled.roads import Roads
+from ..results.fitness import UNWANTED_BREAK
+from ..rules.spec import MINUTE
 from ..settings import Fitness
-from ..spec import MINUTE
 from .judge import Verdict, finish, link, walk
 from .rule_table import NO_DUTY, highest_cost, typical_cost
 

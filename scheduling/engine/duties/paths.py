@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, as_int, kernel
+from ..compiled.jit import Array, as_int, kernel
 from .judge import STATE, finish, link, walk
 from .objective import Objective, break_impact
 from .records import FLAG, INT, REAL, record_type

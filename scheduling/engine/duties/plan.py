@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..blocks.operation import listed
-from ..control import Control
-from ..duty_names import new_names
-from ..duty_report import review_duty
-from ..fitness import drivers_available
-from ..jit import Array
+from ..compiled.control import Control
+from ..compiled.jit import Array
+from ..inputs.operation import listed
 from ..problem import Problem
 from ..punctuality.pricing import TaskRisk, lateness_price, minute_price, task_risk
-from ..rule_notes import refuse_without_signing_places, rule_notes
+from ..results.duty_names import new_names
+from ..results.fitness import drivers_available
 from ..schedule import Block, Duty, TaskId
 from ..settings import GaSettings, Settings
-from ..tasks import Task, tasks_of
+from ..validation.duty_report import review_duty
+from ..validation.rule_notes import refuse_without_signing_places, rule_notes
+from ..validation.tasks import Task, tasks_of
 from .causes import causes
 from .colgen.search import ColumnGeneration
 from .cuts import best_cut, block_paths, completed, made_legal

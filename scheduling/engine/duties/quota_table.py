@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, step
-from ..quotas import quota_rows
-from ..rules import Rules
+from ..compiled.jit import Array, step
+from ..rules.agreement import Rules
+from ..validation.quotas import quota_rows
 from .rule_table import NO_DUTY
 
 OVER_QUOTA = 10.0  # dearest duties per duty over a hard quota: less than dropping a task costs

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..jit import Array, Record
-from ..rules import ContinuousDriving, Rules
-from ..spec import MINUTE
+from ..compiled.jit import Array, Record
+from ..rules.agreement import ContinuousDriving, Rules
+from ..rules.spec import MINUTE
 from .records import FLAG, INT, NO_LIMIT, REAL, record_type
 
 SPREAD, WORK, DRIVING = range(3)  # what a break can be owed on

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array
-from ..measures import driving_of, is_on_long_route
+from ..compiled.jit import Array
+from ..compiled.roads import Roads, roads_of, times_between
 from ..problem import Problem
 from ..punctuality.pricing import TaskRisk
-from ..roads import Roads, roads_of, times_between
-from ..tasks import Task, working_order
+from ..validation.measures import driving_of, is_on_long_route
+from ..validation.tasks import Task, working_order
 from .records import FLAG, INT, NO_LIMIT, SINGLE, SMALL, record_type
 from .rule_table import rule_table
 

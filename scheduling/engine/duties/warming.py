@@ -4,11 +4,12 @@ from itertools import groupby
 
 import numpy as np
 
-from ..control import Control
-from ..problem import Problem, Stop, Trip
+from ..compiled.control import Control
+from ..inputs.trips import Stop, Trip
+from ..problem import Problem
 from ..schedule import Block, Event, Kind
 from ..settings import Settings
-from ..tasks import tasks_of
+from ..validation.tasks import tasks_of
 from .colgen.pricing import WIDTHS, Duals, Pricer
 from .instance import Instance
 from .plan import plan_duties

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, pairwise
 from typing import NamedTuple
 
-from ..blocks.checks import link_violations
-from ..blocks.operation import SPLIT_MARK
-from ..blocks.settings import BlockSettings
-from ..network import Depot, Network
-from ..problem import Problem, SolveError, Stop, Trip, running_order
+from ..inputs.network import Depot, Network
+from ..inputs.operation import SPLIT_MARK
+from ..inputs.trips import Stop, Trip, running_order
+from ..problem import Problem, SolveError
 from ..schedule import Block, clock
+from ..settings.blocks import BlockSettings
+from ..validation.vehicles.checks import link_violations
 from .draft import BlockChanges, Changes, Draft
 from .edits import EditError
 from .following import duties_after
@@ -98,7 +99,10 @@ def _edit(
 
     What no vehicle could drive is refused. A flat battery or a full depot is a violation, to be mended next.
     """
-    from ..blocks.layout import Outline, lay_out  # compiled, so the web process loads it only for this
+    from ..blocks.layout import (
+        Outline,  # compiled, so the web process loads it only for this
+        lay_out,  # compiled, so the web process loads it only for this
+    )
 
     for name in draft.locked_blocks.intersection(trips):
         raise EditError(f"Block {name} is locked.")

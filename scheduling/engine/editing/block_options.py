@@ -6,15 +6,15 @@ from contextlib import suppress
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..blocks.checks import block_capacity_violations, violations_of_block
-from ..blocks.figures import charge_levels
-from ..blocks.operation import vehicles_for
-from ..blocks.settings import BlockSettings
-from ..problem import Trip
+from ..inputs.operation import vehicles_for
+from ..inputs.trips import Trip
 from ..punctuality.delays import delays_of
+from ..rules.spec import MINUTE
 from ..schedule import Block, Kind
-from ..spec import MINUTE
-from ..tasks import tasks_of
+from ..settings.blocks import BlockSettings
+from ..validation.tasks import tasks_of
+from ..validation.vehicles.checks import block_capacity_violations, violations_of_block
+from ..validation.vehicles.figures import charge_levels
 from .block_edits import BlockEdit, Stretch, exchange
 from .draft import Draft
 from .edits import EditError

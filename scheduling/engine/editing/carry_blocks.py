@@ -6,12 +6,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, pairwise
 
-from ..blocks.checks import block_violations, runs_as_timetabled
-from ..blocks.operation import SPLIT_MARK, Operation, listed
 from ..blocks.plan import BlockPlan, kept_blocks
-from ..blocks.settings import BlockSettings
-from ..problem import Problem, Trip, running_order
+from ..inputs.operation import SPLIT_MARK, Operation, listed
+from ..inputs.trips import Trip, running_order
+from ..problem import Problem
 from ..schedule import Block, Kind, Schedule
+from ..settings.blocks import BlockSettings
+from ..validation.vehicles.checks import block_violations, runs_as_timetabled
 
 MOST_CHECKS = 100  # of all blocks, while old ones are put back
 

@@ -7,21 +7,22 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
-from ..blocks.checks import (
+from ..inputs.operation import Claim, Operation, vehicles_for
+from ..inputs.trips import Trip
+from ..problem import Problem
+from ..punctuality.pricing import TaskRisk, task_risk
+from ..punctuality.replay import Replay, replay
+from ..schedule import Block, Duty, Schedule, TaskId, Violation
+from ..validation.duty_report import DutyReport, review_duty
+from ..validation.tasks import Task, pieces_of, tasks_of
+from ..validation.validate import Assessment, assess, combine
+from ..validation.vehicles.checks import (
     block_violations,
     block_warnings,
     link_violations,
     shared_violations,
     violations_of_block,
 )
-from ..blocks.operation import Claim, Operation, vehicles_for
-from ..duty_report import DutyReport, review_duty
-from ..problem import Problem, Trip
-from ..punctuality.pricing import TaskRisk, task_risk
-from ..punctuality.replay import Replay, replay
-from ..schedule import Block, Duty, Schedule, TaskId, Violation
-from ..tasks import Task, pieces_of, tasks_of
-from ..validate import Assessment, assess, combine
 
 #: The tasks of some duties, by id. A duty without tasks does not exist.
 Changes = Mapping[str, tuple[TaskId, ...]]

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..schedule import TaskId, clock
-from ..tasks import Task, working_order
+from ..validation.tasks import Task, working_order
 from .draft import Changes, Draft, Piece
 from .naming import new_names
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
-from ..duty_report import review_duty
 from ..schedule import TaskId
-from ..tasks import Task, pieces_of, tasks_of
+from ..validation.duty_report import review_duty
+from ..validation.tasks import Task, pieces_of, tasks_of
 from .draft import BlockChanges, Changes, Draft
 from .edits import EditError
 

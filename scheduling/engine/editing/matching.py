@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 
-from ..problem import Problem, Trip
-from ..spec import MINUTE
+from ..inputs.trips import Trip
+from ..problem import Problem
+from ..rules.spec import MINUTE
 
 MOST_SHIFT = 10 * MINUTE  # for a trip to be recognised by its line and stops alone
 MOST_SHIFT_WITH_ID = 60 * MINUTE

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..duty_names import new_names
+from ..results.duty_names import new_names
 from ..schedule import TaskId
 from .difference import closest_pairs
 

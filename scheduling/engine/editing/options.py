@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..duty_report import DutyReport, review_duty
-from ..duty_rules import gap_faults
-from ..measures import gap_between
 from ..punctuality.breaks import replayed_gaps, short_of_breaks
 from ..punctuality.pricing import BREAK_RISK, changes_price
-from ..quotas import quota_rows
+from ..rules.spec import MINUTE
 from ..schedule import TaskId
-from ..spec import MINUTE
-from ..tasks import Task, working_order
+from ..validation.duty_report import DutyReport, review_duty
+from ..validation.duty_rules import gap_faults
+from ..validation.measures import gap_between
+from ..validation.quotas import quota_rows
+from ..validation.tasks import Task, working_order
 from . import edits
 from .draft import Draft, Piece
 

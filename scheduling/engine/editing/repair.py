@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..blocks.settings import BlockSettings
-from ..duty_report import review_duty
-from ..problem import Problem, SolveError, Trip
+from ..inputs.trips import Trip
+from ..problem import Problem, SolveError
 from ..schedule import Duty, Schedule, TaskId
-from ..tasks import tasks_of
+from ..settings.blocks import BlockSettings
+from ..validation.duty_report import review_duty
+from ..validation.tasks import tasks_of
 from .carry_blocks import carried_blocks, with_old_links
 from .matching import match_trips
 

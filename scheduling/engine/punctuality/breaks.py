@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..duty_report import DutyReport
-from ..measures import driving_of
 from ..problem import Problem
-from ..rules import ContinuousDriving, PauseRatio, Rules
+from ..rules.agreement import ContinuousDriving, PauseRatio, Rules
+from ..rules.spec import MINUTE
 from ..schedule import TaskId
-from ..spec import MINUTE
+from ..validation.duty_report import DutyReport
+from ..validation.measures import driving_of
 from .delays import Delays, Ints, change_slack
 
 Bools = NDArray[np.bool_]

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..measures import Gap
+from ..inputs.travel import UNKNOWN
 from ..problem import Problem
 from ..schedule import Kind, TaskId
-from ..tasks import Task
-from ..travel import UNKNOWN
+from ..validation.measures import Gap
+from ..validation.tasks import Task
 
 Ints = NDArray[np.int64]
 NOBODY = -1  # as a task's number: the extra row of `Delays`, which is never late

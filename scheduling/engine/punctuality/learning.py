@@ -12,10 +12,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem import Trip
-from ..spec import MINUTE
-from .profile import OUTCOMES, typical_overruns
-from .running import LEVELS, Level, RunningTimes, Traffic
+from ..inputs.profile import OUTCOMES, typical_overruns
+from ..inputs.running import LEVELS, Level, RunningTimes, Traffic
+from ..inputs.trips import Trip
+from ..rules.spec import MINUTE
 
 DayKind = Literal["weekday", "saturday", "sunday"]
 Floats = NDArray[np.float64]

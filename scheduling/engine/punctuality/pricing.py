@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..measures import Gap, gaps_of
 from ..problem import Problem
-from ..rules import Rules
+from ..rules.agreement import Rules
+from ..rules.spec import MINUTE
 from ..schedule import TaskId
 from ..settings import Settings
-from ..spec import MINUTE
-from ..tasks import Task, working_order
+from ..validation.measures import Gap, gaps_of
+from ..validation.tasks import Task, working_order
 from .delays import NOBODY, Ints, change_slack, delays_of
 
 Floats = NDArray[np.float64]

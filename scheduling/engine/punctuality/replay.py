@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..duty_report import DutyReport
-from ..measures import Gap
 from ..problem import Problem
-from ..spec import MINUTE
-from ..tasks import Task
-from ..validate import Assessment
+from ..rules.spec import MINUTE
+from ..validation.duty_report import DutyReport
+from ..validation.measures import Gap
+from ..validation.tasks import Task
+from ..validation.validate import Assessment
 from .breaks import Bools, Gaps, replayed_gaps, short_of_breaks
 from .delays import NOBODY, Course, Delays, Ints, course_of, delays_on
 

@@ -8,7 +8,7 @@ from itertools import groupby
 from math import ceil, inf
 from typing import NamedTuple, TypeVar
 
-from ..spec import DAY_SECONDS
+from ..rules.spec import DAY_SECONDS
 from .rules import HOUR, Contract, RosterRules, WeeklyRest, seconds
 from .week import DayDuty
 

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from itertools import chain
 from typing import NamedTuple
 
-from ..spec import DAY_SECONDS
+from ..rules.spec import DAY_SECONDS
 from .bounds import even_pay
 from .checks import Fault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
 from .rollout import ONE_DAY, Rollout

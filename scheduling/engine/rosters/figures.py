@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import ceil, sqrt
 from statistics import fmean
 
-from ..kpis import Kpi
+from ..results.kpis import Kpi
 from .bounds import driver_bound, even_pay, paid_bound
 from .rules import HOUR, seconds
 from .validate import RosterAssessment

@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..spec import Spec, share, time_of_day
+from ..rules.spec import Spec, share, time_of_day
 
 HOUR = 3600
 WEEK_HOURS = 7 * 24

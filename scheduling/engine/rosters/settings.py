@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from ..spec import Spec
+from ..rules.spec import Spec
 
 MOST_DRIVERS = 100_000
 

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from ..control import Control, Progress
+from ..compiled.control import Control, Progress, StopReason
 from ..problem import SolveError
-from ..solve import StopReason
 from .figures import Hiring, hiring, roster_figures
 from .roster import Cell, Roster
 from .settings import RosterSettings

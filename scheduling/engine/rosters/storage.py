@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from pydantic import TypeAdapter
 
-from ..storage import FORMAT, _unpack
+from ..results.storage import FORMAT, _unpack
 from .roster import Roster
 from .rules import RosterRules
 from .week import Activity, Period, RosterProblem, Week

@@ -6,8 +6,8 @@ from functools import cached_property
 from math import ceil
 from typing import Literal, NamedTuple
 
-from ..duty_report import DutyReport
 from ..schedule import MOVES, Kind
+from ..validation.duty_report import DutyReport
 from .rules import RosterRules, seconds
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

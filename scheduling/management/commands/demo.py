@@ -14,13 +14,13 @@ from scheduling.demo import week
 from scheduling.demo.generator import DEMO_CITY, WEEKEND, demo_city, demo_weekend
 from scheduling.demo.observed import observed_weeks
 from scheduling.engine import Problem, Settings, SolveError
-from scheduling.engine.blocks.settings import BlockSettings
-from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules.presets import PRESETS
+from scheduling.engine.settings.blocks import BlockSettings
 from scheduling.models import Origin
 from scheduling.periods.models import ServicePeriod
-from scheduling.punctuality.choice import RunningChoice
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import jobs, launching, store
+from scheduling.scenarios.punctuality.choice import RunningChoice
 from timetables.importing.network_file import save_network
 from timetables.models import ObservedSet, Timetable
 from timetables.observed import save_observed

@@ -10,10 +10,10 @@ from pydantic import ValidationError
 
 from scheduling import engine, exports
 from scheduling.engine import Network, Problem, Result, RunningTimes, Settings, SolveError
-from scheduling.engine.plausibility import doubts
-from scheduling.engine.presets import PRESETS
-from scheduling.engine.punctuality.running import Traffic
-from scheduling.engine.shifts import minutes_by_trip
+from scheduling.engine.inputs.running import Traffic
+from scheduling.engine.results.shifts import minutes_by_trip
+from scheduling.engine.rules.presets import PRESETS
+from scheduling.engine.validation.plausibility import doubts
 from scheduling.exports.text import shifts_csv
 from scheduling.importing import inputs, observed
 from scheduling.management import solving

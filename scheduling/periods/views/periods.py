@@ -15,12 +15,13 @@ from operators_site.accounts.models import Role
 from scheduling.engine import Settings, SolveError
 from scheduling.exports import ExportError
 from scheduling.exports.period import PERIOD_FORMATS
-from scheduling.models import Conflict, Scenario, State
+from scheduling.models import Scenario
 from scheduling.periods import planning, publishing
 from scheduling.periods.forms import PeriodForm, PeriodLaunchForm, candidates
 from scheduling.periods.in_force import rivals_of
 from scheduling.periods.models import DayKind, ServicePeriod
 from scheduling.periods.totals import days_of, totals_of
+from scheduling.plans.models import Conflict, State
 from scheduling.scenarios import jobs
 from scheduling.scenarios.recheck import faults_today
 from timetables.views.common import delete_and_return, page_of

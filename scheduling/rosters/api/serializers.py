@@ -7,15 +7,16 @@ from rest_framework import serializers
 
 from operators_site.accounts.api import ScopedRelatedField
 from operators_site.jobs.models import Status
-from scheduling.api.serializers import ProgressSerializer
 from scheduling.engine import SolveError
 from scheduling.engine.rosters import DAY_NAMES, ROSTER_FIGURES, ROSTER_PRESETS, RosterSettings
-from scheduling.models import Scenario, State
+from scheduling.models import Scenario
 from scheduling.periods.models import ServicePeriod
+from scheduling.plans.comparison import MOST_SCENARIOS
+from scheduling.plans.models import State
+from scheduling.plans.serializers import ProgressSerializer
 from scheduling.rosters import launching
 from scheduling.rosters.models import Roster, RosterEntry
 from scheduling.rulesets.models import RosterRuleSet
-from scheduling.scenarios.comparison import MOST_SCENARIOS
 from scheduling.specs.api import SpecField
 
 DAYS = [name.lower() for name in DAY_NAMES]

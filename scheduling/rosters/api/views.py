@@ -10,10 +10,11 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from operators_site.accounts.api import ApiRequest
-from scheduling.api.plans import AnyAcceptHeader, PlanViewSet, Refused, approval_schemas
-from scheduling.api.serializers import RefusalSerializer
 from scheduling.engine.rosters import DAY_NAMES, OFF, Cell
-from scheduling.models import Origin, State
+from scheduling.models import Origin
+from scheduling.plans.api import AnyAcceptHeader, PlanViewSet, Refused, approval_schemas
+from scheduling.plans.models import State
+from scheduling.plans.serializers import RefusalSerializer
 from scheduling.rosters import exports, jobs, store, swaps
 from scheduling.rosters.api import serializers as shapes
 from scheduling.rosters.api.serializers import RosterSerializer

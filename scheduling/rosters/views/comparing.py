@@ -9,10 +9,10 @@ from django.views.decorators.http import require_safe
 from operators_site.accounts.access import OperatorRequest, requires
 from operators_site.accounts.models import Role
 from scheduling.exports import XLSX, file_response
+from scheduling.plans.comparison import MOST_SCENARIOS
+from scheduling.plans.views import ids_among
 from scheduling.rosters.comparison import RosterComparison
 from scheduling.rosters.views.common import listed_rosters
-from scheduling.scenarios.comparison import MOST_SCENARIOS
-from scheduling.scenarios.views.common import ids_among
 
 
 def _comparison(request: OperatorRequest) -> RosterComparison | None:

@@ -12,13 +12,14 @@ from operators_site.accounts.access import OperatorRequest, requires
 from operators_site.accounts.models import Role
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.rosters import OFF
-from scheduling.models import Conflict, Origin
+from scheduling.models import Origin
+from scheduling.plans.journal import next_redo, next_undo
+from scheduling.plans.models import Conflict
 from scheduling.rosters import jobs, store
 from scheduling.rosters.editing import RosterEditor, why_closed
 from scheduling.rosters.grid import Grid, cell_of
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views.common import render_tab, roster_or_404, with_weeks
-from scheduling.workbench.journal import next_redo, next_undo
 from timetables.views.common import page_of
 
 LOCKS = [f"{verb}_{scope}" for verb in ("lock", "unlock") for scope in ("day", "week", "listed")]

@@ -10,14 +10,14 @@ from operators_site.accounts.access import OperatorRequest, get_owned_or_404, re
 from operators_site.accounts.models import Role
 from scheduling.models import Origin
 from scheduling.periods.models import ServicePeriod
+from scheduling.plans import approval
+from scheduling.plans.forms import ReviewForm
+from scheduling.plans.views import ids_among
 from scheduling.rosters import exports, store, summary
 from scheduling.rosters.grid import key_of, place_of
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views.common import listed_rosters, render_tab, roster_or_404, with_weeks
 from scheduling.rulesets.titles import titled
-from scheduling.scenarios import approval
-from scheduling.scenarios.forms import ReviewForm
-from scheduling.scenarios.views.common import ids_among
 from scheduling.specs.text import describe
 from timetables.views.common import page_of
 

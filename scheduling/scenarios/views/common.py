@@ -1,5 +1,5 @@
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404
 from scheduling.models import Scenario
+from scheduling.plans.views import ids_among as ids_among
 from scheduling.scenarios.publishing import formats_of
 from scheduling.scenarios.recheck import faults_today
 from timetables.models import Timetable
@@ -29,17 +30,6 @@ def chosen_timetable(request: OperatorRequest) -> Timetable | None:
     if chosen := request.GET.get("timetable"):
         return get_owned_or_404(request, Timetable, pk=chosen)
     return Timetable.objects.for_operator(request.operator).first()
-
-
-def ids_among(texts: Iterable[str]) -> list[uuid.UUID]:
-    """The distinct ids in a query string's values, in their order."""
-    ids = []
-    for text in texts:
-        try:
-            ids.append(uuid.UUID(text))
-        except ValueError:
-            continue
-    return list(dict.fromkeys(ids))
 
 
 def render_tab(request: OperatorRequest, scenario: Scenario, tab: str, **context: Any) -> HttpResponse:

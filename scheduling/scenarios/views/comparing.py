@@ -10,15 +10,17 @@ from django.views.decorators.http import require_POST, require_safe
 
 from operators_site.accounts.access import OperatorRequest, requires
 from operators_site.accounts.models import Role
-from scheduling.charts.comparing import relative_changes, trade_off
 from scheduling.charts.overview import through_the_day
-from scheduling.charts.punctuality import cost_against
 from scheduling.models import Origin, Scenario, Sweep
-from scheduling.punctuality import sweeping
-from scheduling.punctuality.replays import with_figures
+from scheduling.plans.comparison import MOST_SCENARIOS
+from scheduling.plans.views import ids_among
 from scheduling.scenarios import jobs, launching
-from scheduling.scenarios.comparison import CORRELATE_FROM, MOST_SCENARIOS, Comparison
-from scheduling.scenarios.views.common import ids_among, listed_scenarios, with_schedule
+from scheduling.scenarios.charts.comparing import relative_changes, trade_off
+from scheduling.scenarios.charts.punctuality import cost_against
+from scheduling.scenarios.comparison import CORRELATE_FROM, Comparison
+from scheduling.scenarios.punctuality import sweeping
+from scheduling.scenarios.punctuality.replays import with_figures
+from scheduling.scenarios.views.common import listed_scenarios, with_schedule
 
 OFFERED = 30  # scenarios that the page offers to add
 

@@ -1,6 +1,5 @@
 """Listing, launching and managing scenarios."""
 
-from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -9,35 +8,14 @@ from django.views.decorators.http import require_safe
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
-from operators_site.jobs.models import Job, Status
 from scheduling.engine import Settings, SolveError
-from scheduling.models import Scenario, State
-from scheduling.rosters.models import Roster
+from scheduling.models import Scenario
+from scheduling.plans.models import State
+from scheduling.plans.views import ids_among
 from scheduling.scenarios.forms import LaunchForm
-from scheduling.scenarios.views import plans
-from scheduling.scenarios.views.common import chosen_timetable, ids_among, listed_scenarios, scenario_or_404
+from scheduling.scenarios.views.common import chosen_timetable, listed_scenarios, scenario_or_404
 from timetables.models import Timetable
 from timetables.views.common import page_of
-
-
-@requires(Role.VIEWER)
-@require_safe
-def home(request: OperatorRequest) -> HttpResponse:
-    scenarios = listed_scenarios(request)
-    jobs = Job.objects.for_operator(request.operator).filter(status__in=[Status.QUEUED, Status.RUNNING])
-    rosters = Roster.objects.for_operator(request.operator).select_related("job").defer(*Roster.BULKY)
-    solving: list[Any] = [*scenarios.filter(job__in=jobs), *rosters.filter(job__in=jobs)]
-    context = {
-        "busy": jobs.exists(),
-        "solving": sorted(solving, key=lambda plan: plan.job.created_at)[:10],
-        "rosters": rosters.filter(revision__gt=0)[:3],
-        "timetable": Timetable.objects.for_operator(request.operator).first(),
-        "recent": scenarios[:6],
-        "solved": list(scenarios.filter(revision__gt=0).values_list("pk", flat=True)[:2]),
-        "approved": scenarios.filter(state=State.APPROVED).order_by("-approved_at")[:10],
-        "submitted": scenarios.filter(state=State.SUBMITTED)[:10],
-    }
-    return render(request, "scheduling/home.html", context)
 
 
 @requires(Role.VIEWER)
@@ -94,7 +72,3 @@ def _launch_page(
         except SolveError as error:
             form.add_error(None, str(error))
     return render(request, "scheduling/launch.html", {"form": form, "parent": parent})
-
-
-scenario_progress, scenario_stop, scenario_retry = plans.progress, plans.stop, plans.retry
-scenario_rename, scenario_delete = plans.rename, plans.delete

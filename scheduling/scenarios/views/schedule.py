@@ -12,16 +12,16 @@ from django.views.decorators.http import require_safe
 
 from operators_site.accounts.access import OperatorRequest, requires
 from operators_site.accounts.models import Role
-from scheduling.charts import gantt
 from scheduling.charts.overview import convergence, duty_lengths, through_the_day
 from scheduling.charts.style import Figure
 from scheduling.models import Block, Scenario, Sweep
-from scheduling.punctuality.replays import with_figures
 from scheduling.rulesets.titles import titled
 from scheduling.scenarios import wording
 from scheduling.scenarios.batteries import on_a_cold_day
+from scheduling.scenarios.charts import gantt
 from scheduling.scenarios.comparison import relevant_kpis
 from scheduling.scenarios.filters import RowFilter
+from scheduling.scenarios.punctuality.replays import with_figures
 from scheduling.scenarios.views.common import render_tab, scenario_or_404, with_schedule
 from scheduling.specs.text import describe
 from timetables.views.common import page_of

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db import connection, transaction
-from django.db.models import Exists, OuterRef, ProtectedError, QuerySet, RestrictedError
+from django.db.models import ProtectedError, QuerySet, RestrictedError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
@@ -17,9 +17,11 @@ from operators_site.accounts.models import Role
 from operators_site.jobs.models import Status
 from operators_site.storage.tidying import PAUSE_SECONDS, tidy
 from operators_site.storage.usage import MEGABYTE, sizes_of, usage
-from scheduling.models import Conflict, Scenario, State
-from scheduling.periods.models import DayKind
-from scheduling.scenarios.views.common import ids_among, listed_scenarios
+from scheduling.models import Scenario
+from scheduling.plans.models import Conflict, State
+from scheduling.plans.views import ids_among
+from scheduling.scenarios.uses import periods
+from scheduling.scenarios.views.common import listed_scenarios
 
 DRAFTS_A_PAGE = 200
 LOCK_SECONDS, TIDY_SECONDS = 0.5, 1
@@ -28,8 +30,8 @@ LOCK_SECONDS, TIDY_SECONDS = 0.5, 1
 def spare_drafts(request: OperatorRequest) -> QuerySet[Scenario]:
     """Those that nobody has submitted, that are not being solved, and that no service period has chosen."""
     drafts = listed_scenarios(request).filter(state=State.DRAFT, approved_at=None)
-    chosen = DayKind.objects.filter(chosen=OuterRef("pk"))
-    return drafts.exclude(job__status__in=[Status.QUEUED, Status.RUNNING]).exclude(Exists(chosen))
+    chosen = periods().chosen(request.operator)
+    return drafts.exclude(job__status__in=[Status.QUEUED, Status.RUNNING]).exclude(pk__in=chosen)
 
 
 @requires(Role.PLANNER)

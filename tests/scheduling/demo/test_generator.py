@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 
 from scheduling.demo.generator import demo_city, generate_city
-from scheduling.engine.blocks.operation import uploaded_blocks
+from scheduling.engine.inputs.operation import uploaded_blocks
 
 
 @pytest.mark.parametrize("size", [1, 7, 2345])

@@ -11,8 +11,8 @@ from scheduling.drivers.models import Absence, Cover, Driver, Entry, SignUp
 from scheduling.drivers.months import ACTIVITIES, Day, month_of
 from scheduling.drivers.store import load_book
 from scheduling.engine.rosters import DayDuty, Period, RosterRules
-from scheduling.models import Conflict
 from scheduling.periods.models import DayKind
+from scheduling.plans.models import Conflict
 from scheduling.rosters import launching
 from scheduling.rosters.models import Roster
 from tests.scheduling.rosters.helpers import make_baseline, solved_period, weeks_of

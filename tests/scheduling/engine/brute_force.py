@@ -5,8 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 from scheduling.engine import Duty, Schedule, assess, review_duty, tasks_of
-from scheduling.engine.quotas import quota_rows
-from scheduling.engine.tasks import working_order
+from scheduling.engine.validation.quotas import quota_rows
+from scheduling.engine.validation.tasks import working_order
 
 from .builders import kept_blocks
 

@@ -17,8 +17,8 @@ from scheduling.engine import (
     review_duty,
     tasks_of,
 )
-from scheduling.engine.network import StopRules, TravelTime
-from scheduling.engine.problem import Call, running_order
+from scheduling.engine.inputs.network import StopRules, TravelTime
+from scheduling.engine.inputs.trips import Call, running_order
 
 # No route to Z is known.
 TRAVEL = tuple(

@@ -6,7 +6,7 @@ Times lie on a coarse grid, so that limits are often met exactly; one problem in
 from random import Random
 
 from scheduling.engine import Call, Network, Problem, Rules, Stop, Trip
-from scheduling.engine.network import StopRules, TravelTime
+from scheduling.engine.inputs.network import StopRules, TravelTime
 
 PLACES, LINES = "ABCD", "LMNO"
 

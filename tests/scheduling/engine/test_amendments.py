@@ -5,8 +5,8 @@ from hashlib import sha256
 import pytest
 
 from scheduling.engine import Rules, Settings, solve
-from scheduling.engine.amendments import EARLIER_EDITIONS, amended, outdated_note
-from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules.amendments import EARLIER_EDITIONS, amended, outdated_note
+from scheduling.engine.rules.presets import PRESETS
 
 from .builders import driving, problem_of
 

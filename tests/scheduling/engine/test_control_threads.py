@@ -3,7 +3,7 @@ from time import sleep
 
 import pytest
 
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
 
 
 def until_dismissed(control):

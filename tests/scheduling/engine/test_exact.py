@@ -1,9 +1,9 @@
 import pytest
 
 from scheduling.engine import SolveError, review_duty
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
 from scheduling.engine.duties.exact import MAX_TASKS, refuse_unmodelled, solve_exact
-from scheduling.engine.tasks import working_order
+from scheduling.engine.validation.tasks import working_order
 
 from .brute_force import brute_force
 from .builders import problem_of, shuttle, tasks_in

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from scheduling import engine
+from scheduling.engine import compiled
 
 STEPS = """
 from typing import NamedTuple
@@ -48,7 +48,7 @@ def copy(tmp_path):
     folder = tmp_path / "engine"
     folder.mkdir()
     for name in ("arrays.py", "jit.py", "kernel_cache.py", "second_core.py"):
-        shutil.copy(Path(engine.__file__).with_name(name), folder)
+        shutil.copy(Path(compiled.__file__).with_name(name), folder)
     (folder / "steps.py").write_text(STEPS)
     (folder / "sample.py").write_text(KERNEL)
     return folder
@@ -76,6 +76,15 @@ def test_a_change_in_another_file_compiles_the_kernel_again(copy):
     assert ask(copy) == "203 compiled"
     edit(copy, "a: int\n    b: int", "b: int\n    a: int")
     assert ask(copy) == "203 compiled"
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_an_empty_file_in_the_cache_is_a_miss(copy, ending):
+    assert ask(copy) == "102 compiled"
+    [file] = copy.rglob(f"*.{ending}")
+    file.write_bytes(b"")
+    assert ask(copy) == "102 compiled"
+    assert ask(copy) == "102 cached"
 
 
 def test_an_install_that_cannot_be_written_to_caches_for_the_user(copy):

@@ -14,7 +14,7 @@ from scheduling.engine import (
     assess,
     kpis,
 )
-from scheduling.engine.rules import Limits, Pay, Splits
+from scheduling.engine.rules.agreement import Limits, Pay, Splits
 
 HOUR = 3600
 PAY = Pay(guarantee=240, overtime_after=300, overtime_premium=0.5, spread_after=600, spread_premium=0.25)

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.law import lawful
 from scheduling.engine import Settings, solve
-from scheduling.engine.presets import PRESETS
-from scheduling.engine.rules import Rules
+from scheduling.engine.rules.agreement import Rules
+from scheduling.engine.rules.presets import PRESETS
 
 from .builders import driving, duty_of, problem_of, shuttle
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from scheduling.engine import review_duty
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
 from scheduling.engine.duties.colgen.completion import empty_bounds
 from scheduling.engine.duties.colgen.enumeration import every_duty
 from scheduling.engine.duties.colgen.loosening import for_dominance

@@ -2,9 +2,9 @@ import pytest
 
 from scheduling.engine import Kind, tasks_of
 from scheduling.engine.duties.ga.relief_points import place_relief_points
-from scheduling.engine.network import Depot
+from scheduling.engine.inputs.network import Depot
 from scheduling.engine.settings import GaSettings
-from scheduling.engine.tasks import pieces_of
+from scheduling.engine.validation.tasks import pieces_of
 
 from .builders import block_of, problem_of, shuttle, tasks_in, trip
 from .random_problems import random_problem

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scheduling.engine import Settings, TravelTime, roads, solve
+from scheduling.engine import Settings, TravelTime, solve
+from scheduling.engine.compiled import roads
 from tests.scheduling.engine.blocks.random_fleets import random_fleet
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from scheduling.engine import Kind, Settings, SolveError, Stop, review_duty, solve
-from scheduling.engine.network import Depot, TravelTime
+from scheduling.engine.inputs.network import Depot, TravelTime
 
 from .builders import duty_of, problem_of, tasks_in, trip
 

@@ -8,7 +8,7 @@ import pytest
 
 from scheduling.demo.generator import generate_city
 from scheduling.engine import Settings, solve
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
 from scheduling.engine.duties.colgen.completion import empty_bounds
 from scheduling.engine.duties.colgen.pricing import Pricer
 from scheduling.engine.duties.colgen.relaxation import Relaxation
@@ -18,7 +18,7 @@ from scheduling.engine.duties.cuts import best_cut, block_paths
 from scheduling.engine.duties.instance import Instance
 from scheduling.engine.duties.objective import cost_objective
 from scheduling.engine.duties.rule_table import rule_table
-from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules.presets import PRESETS
 
 from .builders import tasks_in
 

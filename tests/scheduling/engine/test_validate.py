@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from scheduling.engine import KPIS, assess, fitness_terms, kpis
-from scheduling.engine.fitness import UNWANTED_BREAK, break_impact
+from scheduling.engine.results.fitness import UNWANTED_BREAK, break_impact
 from scheduling.engine.settings import Fitness
 
 from .builders import problem_of, schedule_of, shuttle

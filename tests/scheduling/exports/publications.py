@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from scheduling.engine import Duty, Network, Rules, Schedule, assess, tasks_of
 from scheduling.engine.blocks.plan import kept_blocks
-from scheduling.engine.network import Depot, StopRules
+from scheduling.engine.inputs.network import Depot, StopRules
 from scheduling.exports import Publication, Source
 from scheduling.importing.inputs import build_problem
 from tests.timetables.readers.samples import CALLS, FEED, MONDAY, STOPS, TRIPS, calls, feed

@@ -10,7 +10,7 @@ from openpyxl import load_workbook
 
 from benchmarks.checks import check
 from scheduling.engine import Kind, Network, assess
-from scheduling.engine.network import VehicleType
+from scheduling.engine.inputs.network import VehicleType
 from scheduling.exports import (
     FORMATS,
     comparison_csv,

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from scheduling.engine import Call, Network, Rules, Settings
-from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules.presets import PRESETS
 from scheduling.importing.inputs import (
     build_problem,
     read_network,

@@ -2,13 +2,14 @@ import pytest
 from django.urls import reverse
 
 from scheduling.engine import Rules, Settings
-from scheduling.models import Conflict, Scenario
-from scheduling.numbering import renaming
-from scheduling.numbering.models import NumberSeries
-from scheduling.numbering.series import Item, _numbered
+from scheduling.models import Scenario
+from scheduling.plans.models import Conflict
 from scheduling.scenarios import approval, launching, store
-from scheduling.workbench.drafts import create_draft, load_draft
-from scheduling.workbench.history import Editor
+from scheduling.scenarios.numbering import renaming
+from scheduling.scenarios.numbering.models import NumberSeries
+from scheduling.scenarios.numbering.series import Item, _numbered
+from scheduling.scenarios.workbench.drafts import create_draft, load_draft
+from scheduling.scenarios.workbench.history import Editor
 from tests.scheduling.periods.helpers import make_period
 from tests.scheduling.scenarios.helpers import make_scenario, make_timetable
 from timetables.models import Depot, VehicleType

@@ -3,8 +3,8 @@
 import pytest
 from django.urls import reverse
 
-from scheduling.engine.presets import PRESETS
-from scheduling.engine.rules import Rules
+from scheduling.engine.rules.agreement import Rules
+from scheduling.engine.rules.presets import PRESETS
 from scheduling.rulesets.models import RuleSet
 from scheduling.rulesets.titles import TITLES
 from tests.scheduling.engine.test_amendments import stored_germany

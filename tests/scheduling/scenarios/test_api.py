@@ -4,12 +4,12 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from scheduling.api.serializers import DutyEventSerializer, DutySerializer
 from scheduling.engine import Rules
 from scheduling.exports import FORMATS
 from scheduling.models import Scenario
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import approval, publishing
+from scheduling.scenarios.serializers import DutyEventSerializer, DutySerializer
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario
 from tests.timetables.readers.samples import feed
 

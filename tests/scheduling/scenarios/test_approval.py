@@ -4,7 +4,8 @@ from threading import Barrier
 import pytest
 from django.db import IntegrityError, connection
 
-from scheduling.models import Conflict, Scenario
+from scheduling.models import Scenario
+from scheduling.plans.models import Conflict
 from scheduling.scenarios import approval, jobs, store
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, url
 from timetables.revising import revise_trips

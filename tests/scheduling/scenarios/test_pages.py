@@ -5,13 +5,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from scheduling import engine
-from scheduling.charts import gantt
 from scheduling.demo.generator import demo_city
 from scheduling.engine import Rules, Settings
-from scheduling.engine.presets import PRESETS
+from scheduling.engine.rules.presets import PRESETS
 from scheduling.management.commands.demo import timetable_data
 from scheduling.models import Scenario
 from scheduling.scenarios import launching, store, wording
+from scheduling.scenarios.charts import gantt
 from tests.scheduling.scenarios.helpers import JOINED, UNCOVERED, make_scenario, make_timetable, url
 from timetables.importing.network_file import save_network
 from timetables.models import Timetable

@@ -9,11 +9,11 @@ from django.urls import reverse
 
 from scheduling.engine import KPIS, PRESETS, Settings, SolveError
 from scheduling.models import Origin, Scenario
-from scheduling.punctuality import choice
-from scheduling.punctuality.choice import RunningChoice
 from scheduling.scenarios import store
 from scheduling.scenarios.launching import launch_scenario, problem_for
-from scheduling.workbench.jobs import start_repair
+from scheduling.scenarios.punctuality import choice
+from scheduling.scenarios.punctuality.choice import RunningChoice
+from scheduling.scenarios.workbench.jobs import start_repair
 from tests.sample_day import observed_file, trips_file
 from tests.timetables.helpers import form_values
 from timetables.observed import save_observed

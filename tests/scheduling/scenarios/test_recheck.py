@@ -6,9 +6,11 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from scheduling.engine import Rules, storage
+from scheduling.engine import Rules
+from scheduling.engine.results import storage
 from scheduling.exports import FORMATS
-from scheduling.models import Conflict, FrozenInput, Scenario
+from scheduling.models import FrozenInput, Scenario
+from scheduling.plans.models import Conflict
 from scheduling.scenarios import approval, publishing, store
 from tests.scheduling.scenarios.helpers import JOINED, make_scenario, url
 

@@ -17,7 +17,7 @@ from operators_site.storage.tidying import let_the_file_shrink, tidy
 from operators_site.storage.usage import usage
 from scheduling.models import Scenario
 from scheduling.scenarios import approval, store
-from scheduling.workbench.drafts import create_draft
+from scheduling.scenarios.workbench.drafts import create_draft
 from tests.scheduling.scenarios.helpers import launch_data, make_scenario, make_timetable, url
 from timetables.importing.uploads import receive
 from timetables.models import Upload

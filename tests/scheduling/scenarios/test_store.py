@@ -4,7 +4,8 @@ from django.test.utils import CaptureQueriesContext
 
 from scheduling import engine
 from scheduling.engine import Duty, Rules, Schedule, TaskId
-from scheduling.models import Conflict, Origin, Scenario
+from scheduling.models import Origin, Scenario
+from scheduling.plans.models import Conflict
 from scheduling.scenarios import approval, jobs, launching, store
 from scheduling.scenarios.rows import block_details, profile
 from tests.scheduling.engine.builders import kept_blocks, problem_of, schedule_of, shuttle

@@ -4,8 +4,8 @@ from scheduling.engine import PRESETS
 from scheduling.rulesets.forms import RulesOnOffer
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios.launching import with_prices
+from scheduling.scenarios.workbench.forms import likely_successor
 from scheduling.templatetags.schedule import folded
-from scheduling.workbench.forms import likely_successor
 from tests.sample_day import trips_file
 from timetables.readers import read_timetable
 from timetables.store import save_timetable

@@ -3,7 +3,7 @@
 import pytest
 from django.template.loader import render_to_string
 
-from scheduling.engine.rules import ContinuousDriving, DutyType, Quota, Rules, Splits
+from scheduling.engine.rules.agreement import ContinuousDriving, DutyType, Quota, Rules, Splits
 from scheduling.engine.settings import Settings
 from scheduling.specs.forms import SpecForm
 from scheduling.specs.text import describe, differences

@@ -10,7 +10,7 @@ from django.urls import reverse
 from scheduling.engine import Settings, assess, kpis
 from scheduling.models import Scenario
 from scheduling.scenarios import store
-from scheduling.workbench.drafts import create_draft
+from scheduling.scenarios.workbench.drafts import create_draft
 from tests.scheduling.scenarios.helpers import make_scenario
 from timetables.readers import LineRecord, StopRecord, TimetableData, TripRecord
 from timetables.store import save_timetable

@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 import pytest
 
 from scheduling.models import Scenario
-from scheduling.numbering.renaming import rename
 from scheduling.scenarios import store
-from scheduling.workbench import drafts
+from scheduling.scenarios.numbering.renaming import rename
+from scheduling.scenarios.workbench import drafts
 
 from .helpers import Desk, assert_nothing_stale, duties_of, make_draft, make_source, make_timetable, url
 
@@ -66,7 +66,7 @@ def test_a_lock_and_an_undo_survive_renaming(plan, planner, planner_client):
 
 
 def test_the_chart_scrolls_and_colours(plan, planner_client, monkeypatch):
-    monkeypatch.setattr("scheduling.workbench.bench.PAGE_SIZE", 2)
+    monkeypatch.setattr("scheduling.scenarios.workbench.bench.PAGE_SIZE", 2)
     desk = Desk(planner_client, plan)
     assert "Duties 2–3 of 4" in desk.look(row=2, colour="block")
     assert [row["duty"] for row in desk.figure["layout"]["meta"]["rows"]] == ["D2", "D3"]

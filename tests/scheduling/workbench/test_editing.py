@@ -4,10 +4,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from scheduling.models import Conflict, Scenario
+from scheduling.models import Scenario
+from scheduling.plans.models import Conflict
 from scheduling.scenarios import approval, store
-from scheduling.workbench import drafts
-from scheduling.workbench.history import Editor
+from scheduling.scenarios.workbench import drafts
+from scheduling.scenarios.workbench.history import Editor
 from tests.scheduling.scenarios.helpers import make_scenario
 from tests.scheduling.workbench.helpers import (
     DUTIES,

@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...control import Control, Progress
+from ...compiled.control import Control, Progress
 from ...duties.plan import plan_duties
-from ...duty_report import DutyReport
 from ...problem import Problem
 from ...punctuality.pricing import minute_price, task_risk
+from ...results.shifts import Shift, ShiftGroup, minutes_by_trip, shifted, shifted_schedule
 from ...schedule import Duty, Schedule
 from ...settings import Settings
-from ...shifts import Shift, ShiftGroup, minutes_by_trip, shifted, shifted_schedule
-from ...validate import Assessment, assess
+from ...validation.duty_report import DutyReport
+from ...validation.validate import Assessment, assess
 from ..tables import build_model
 from .limits import Limits, Moves
 from .near_misses import NearMisses, Wish

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Array
-from ...shifts import ShiftSettings
-from ...spec import MINUTE
+from ...compiled.arrays import Array
+from ...rules.spec import MINUTE
+from ...settings.shifts import ShiftSettings
 from ..tables import Model
 
 Moves = dict[int, int]  # new shifts, by trip number

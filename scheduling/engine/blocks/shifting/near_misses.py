@@ -6,14 +6,14 @@ from itertools import pairwise, permutations
 from math import ceil
 from typing import NamedTuple
 
-from ...duty_report import DutyReport, review_duty
-from ...measures import Gap, gap_between
 from ...problem import Problem
 from ...punctuality.delays import change_slack
-from ...rules import Rules
+from ...rules.agreement import Rules
+from ...rules.spec import MINUTE
 from ...schedule import TaskId
-from ...spec import MINUTE
-from ...tasks import Task, working_order
+from ...validation.duty_report import DutyReport, review_duty
+from ...validation.measures import Gap, gap_between
+from ...validation.tasks import Task, working_order
 
 
 class Wish(NamedTuple):

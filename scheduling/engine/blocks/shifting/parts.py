@@ -5,12 +5,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...duty_report import DutyReport
 from ...problem import Problem
+from ...results.shifts import ShiftGroup, shifted, shifted_schedule
+from ...rules.spec import MINUTE
 from ...schedule import Kind, Schedule, TaskId
-from ...shifts import ShiftGroup, shifted, shifted_schedule
-from ...spec import MINUTE
-from ...validate import assess
+from ...validation.duty_report import DutyReport
+from ...validation.validate import assess
 
 Work = tuple[TaskId, ...]
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...jit import inline, kernel
-from ...roads import road_seconds
-from ...spec import MINUTE
+from ...compiled.arrays import Array
+from ...compiled.jit import inline, kernel
+from ...compiled.roads import road_seconds
+from ...rules.spec import MINUTE
 from ..links import can_follow
 from ..tables import FORBIDDEN, NONE, Tables
 

@@ -1,14 +1,16 @@
 """The shifts that would let fewer vehicles, or fewer drivers, run a timetable."""
 
-from ...control import Control
-from ...problem import Problem, SolveError, Stop, Trip
+from ...compiled.control import Control
+from ...inputs.operation import listed
+from ...inputs.trips import Stop, Trip
+from ...problem import Problem, SolveError
+from ...results.shifts import ShiftPlan, shifted
 from ...schedule import Duty, Schedule
 from ...settings import Settings
-from ...shifts import ShiftPlan, ShiftSettings, shifted
+from ...settings.shifts import ShiftSettings
 from .. import causes
 from ..flow import minimum_fleet
 from ..lateness import with_lateness
-from ..operation import listed
 from ..tables import build_model
 from .duty_search import DutyShiftSearch
 from .search import PHASE, ShiftSearch

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...control import Control
+from ...compiled.arrays import Array
+from ...compiled.control import Control
+from ...results.shifts import Shift, ShiftGroup
+from ...rules.spec import MINUTE
 from ...settings import Settings
-from ...shifts import Shift, ShiftGroup
-from ...spec import MINUTE
 from ..tables import FORBIDDEN, NONE, Chain, Model
 from .limits import Limits, Moves
 from .paths import STEP, Departures, cheapest_path, drop_broken_links

@@ -8,8 +8,8 @@ from itertools import count, islice
 
 import numpy as np
 
-from ...control import Control
-from ...jit import Array
+from ...compiled.control import Control
+from ...compiled.jit import Array
 from ..instance import Instance
 from ..rule_table import possible_types
 from .loosening import for_dominance, without_idle_limits

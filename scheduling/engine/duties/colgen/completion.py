@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...control import Control
-from ...jit import Array, as_int, hot_step, lean_kernel, step
-from ...spec import MINUTE
+from ...compiled.control import Control
+from ...compiled.jit import Array, as_int, hot_step, lean_kernel, step
+from ...rules.spec import MINUTE
 from ..graph import Graph
 from ..rule_table import typical_cost
 from ..tables import Work

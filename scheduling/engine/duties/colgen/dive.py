@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...control import Control
-from ...jit import Array, kernel
+from ...compiled.control import Control
+from ...compiled.jit import Array, kernel
 from ..cuts import completed
 from ..instance import Solution
 from ..objective import cost_objective

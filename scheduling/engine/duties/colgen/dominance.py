@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import Array, Record, as_int, hot_step, step
+from ...compiled.jit import Array, Record, as_int, hot_step, step
 from ..judge import has_line, unpaid_parts
 from ..records import NO_LIMIT, SINGLE, record_type
 from ..rule_table import DRIVING, SPREAD

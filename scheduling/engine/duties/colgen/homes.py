@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import Array
-from ...roads import times_between
+from ...compiled.jit import Array
+from ...compiled.roads import times_between
 from ..tables import Work
 
 MOST_PAIRS = 2_000_000  # of a home and a place, beyond which all homes form one group

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import Array, Record, as_int, hot_step, lean_kernel, step
-from ...roads import Roads
+from ...compiled.jit import Array, Record, as_int, hot_step, lean_kernel, step
+from ...compiled.roads import Roads
 from ..graph import Graph
 from ..judge import STATE, begin, extend, finish, has_line, link, pattern_progress
 from ..records import INT, SINGLE, record_type

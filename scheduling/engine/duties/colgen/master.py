@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import Array, kernel
+from ...compiled.jit import Array, kernel
 from ..quota_table import Quotas
 from .pool import Pool
 from .pricing import Duals

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...control import Control
-from ...jit import Array
+from ...compiled.control import Control
+from ...compiled.jit import Array
 from ..instance import Solution
 from ..paths import Paths
 from .bound import cost_grain

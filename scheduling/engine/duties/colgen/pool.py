@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import Array
+from ...compiled.jit import Array
 from ..paths import Paths
 from ..rule_table import NO_DUTY
 from ..tables import follows

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...control import Control
-from ...jit import Array, kernel
+from ...compiled.control import Control
+from ...compiled.jit import Array, kernel
 from ..graph import Graph
 from ..instance import Instance
 from ..paths import Paths

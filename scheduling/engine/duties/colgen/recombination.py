@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
-from ...control import Control
+from ...compiled.control import Control
+from ...compiled.highs import Programme, minimise
 from ..instance import Instance
 from ..paths import Paths
 from .pool import Pool
@@ -35,41 +35,28 @@ def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) 
         ],
         format="csc",
     )
-    model = highspy.HighsLp()
-    model.num_row_, model.num_col_ = matrix.shape
-    model.col_cost_ = np.concatenate([pool.cost, quotas.prices]) / instance.scale
-    model.col_lower_, model.col_upper_ = np.zeros(pool.size + rows), np.repeat([1, np.inf], [pool.size, rows])
-    model.row_lower_ = np.repeat([1, -np.inf], [instance.size, rows])
-    model.row_upper_ = np.concatenate([np.ones(instance.size), quotas.limits])
-    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = (
-        matrix.indptr,
-        matrix.indices,
-        matrix.data,
+    programme = Programme(
+        costs=np.concatenate([pool.cost, quotas.prices]) / instance.scale,
+        matrix=matrix,
+        row_lower=np.repeat([1, -np.inf], [instance.size, rows]),
+        row_upper=np.concatenate([np.ones(instance.size), quotas.limits]),
+        upper=np.repeat([1, np.inf], [pool.size, rows]),
+        is_integer=np.repeat([True, False], [pool.size, rows]),
     )
-    kinds = highspy.HighsVarType
-    model.integrality_ = [kinds.kInteger] * pool.size + [kinds.kContinuous] * rows
-
-    highs = highspy.Highs()
-    for option, value in {
-        "output_flag": False,
-        "threads": 1,
-        "mip_allow_restart": False,
-        "mip_pscost_minreliable": 0,
-        "mip_heuristic_run_feasibility_jump": False,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": 0.0,
-        "mip_max_nodes": NODES,
-        "objective_bound": to_beat / instance.scale,
-        "time_limit": min(control.remaining, 3600.0),
-    }.items():
-        highs.setOptionValue(option, value)
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(control.should_stop()))
-    highs.passModel(model)
-    highs.run()
-    solution = highs.getSolution()
-    info, chosen = highs.getInfo(), None
-    if solution.value_valid:
-        chosen = paths.only((np.array(solution.col_value[: pool.size]) > 0.5) & pool.is_duty)
-    is_optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    least = info.mip_dual_bound * instance.scale if is_optimal else None
-    return Choice(chosen, least, was_hard=info.simplex_iteration_count >= ITERATIONS)
+    answer = minimise(
+        programme,
+        interrupt=lambda *_: control.should_stop(),
+        mip_allow_restart=False,
+        mip_pscost_minreliable=0,
+        mip_heuristic_run_feasibility_jump=False,
+        mip_rel_gap=0.0,
+        mip_abs_gap=0.0,
+        mip_max_nodes=NODES,
+        objective_bound=to_beat / instance.scale,
+        time_limit=min(control.remaining, 3600.0),
+    )
+    chosen = None
+    if answer.values is not None:
+        chosen = paths.only((answer.values[: pool.size] > 0.5) & pool.is_duty)
+    least = answer.bound * instance.scale if answer.is_optimal and answer.bound is not None else None
+    return Choice(chosen, least, was_hard=answer.iterations >= ITERATIONS)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...control import Control
-from ...jit import Array
+from ...compiled.control import Control
+from ...compiled.jit import Array
 from ..instance import Instance, Solution
 from ..paths import Paths, figures_of
 from ..rule_table import NO_DUTY

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import Array, Record, as_int, hot_step
-from ...spec import MINUTE
+from ...compiled.jit import Array, Record, as_int, hot_step
+from ...rules.spec import MINUTE
 from ..records import FLAG, INT, NO_LIMIT, SINGLE, SMALL, record_type
 from .completion import Bounds, Consumed, bucket_of
 

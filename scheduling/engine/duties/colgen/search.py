@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...control import Control
+from ...compiled.control import Control
 from ...settings import Settings
 from ..instance import Instance, Solution
 from .bound import Prover
@@ -38,6 +38,7 @@ STAGES = (Stage(WIDTHS[1], 2e-4, 6, 0.7), Stage(WIDTHS[2], 1e-4, 5, 0.7), Stage(
 RELAXING, REFINING, DIVING = 0.3, 0.3, 0.55
 TRIES = 5  # ways to take a step of the dive
 WIDE_DIVE = 2500  # narrow rounds that must fit in the time left, for the dive to price at the next width
+WIDE_DIVE_TASKS = 1000  # or, where iterations are the limit, the most tasks
 QUICK_DIVE = 8  # whole problems that its steps add up to; below this, a second dive beats neighbourhoods
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
 LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
@@ -108,7 +109,10 @@ class ColumnGeneration:
 
     def _search(self) -> None:
         """Rough duals are good enough for a first dive, as it goes on pricing."""
-        self._narrowest = int(WIDE_DIVE * self._round_seconds < self._control.remaining)
+        if self._settings.iterations:  # such a run must repeat, however busy the machine is
+            self._narrowest = int(self._instance.size <= WIDE_DIVE_TASKS)
+        else:
+            self._narrowest = int(WIDE_DIVE * self._round_seconds < self._control.remaining)
         rough, refining, is_refined = self.root.apart(), self._phase(REFINING).remaining, Event()
         rough.width = WIDTHS[self._narrowest]
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import Array, Record, as_int, hot_step, lean_kernel, step
-from ...spec import MINUTE
+from ...compiled.jit import Array, Record, as_int, hot_step, lean_kernel, step
+from ...rules.spec import MINUTE
 from ..graph import Graph
 from ..judge import PART_BITS, Link, link, parts_after, waits_at_the_wheel
 from ..records import INT, NO_LIMIT, record_type

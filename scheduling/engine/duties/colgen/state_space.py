@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import Array, Record
-from ...spec import MINUTE
+from ...compiled.jit import Array, Record
+from ...rules.spec import MINUTE
 from ..records import FLAG, INT, NO_LIMIT, REAL, record_type
 from ..rule_table import DRIVING, RULES, SPREAD, WORK
 from .spells import SpellRule, spell_rule_of

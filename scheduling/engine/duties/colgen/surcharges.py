@@ -6,7 +6,7 @@ it could be. A length that no duty may have costs infinitely much.
 
 import numpy as np
 
-from ...jit import Array, Record
+from ...compiled.jit import Array, Record
 from ..records import NO_LIMIT
 
 PHASES = 4  # of a bucket

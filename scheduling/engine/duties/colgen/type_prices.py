@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...jit import Record
+from ...compiled.jit import Record
 from ..records import NO_LIMIT
 from ..rule_table import UNTYPED
 

@@ -10,10 +10,10 @@ from itertools import count
 
 import numpy as np
 
-from ...control import Control
-from ...jit import Array
+from ...compiled.control import Control
+from ...compiled.jit import Array
+from ...rules.spec import MINUTE
 from ...settings import Fitness, GaSettings
-from ...spec import MINUTE
 from ..cuts import best_cut, block_paths, made_legal, with_leftovers
 from ..instance import Instance, Solution
 from ..objective import ILLEGAL, Objective, cost_objective, fitness_objective

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...jit import Array, Record, as_int, kernel, step
-from ...layers import layer_ends
-from ...roads import Roads
+from ...compiled.jit import Array, Record, as_int, kernel, step
+from ...compiled.layers import layer_ends
+from ...compiled.roads import Roads
 from ..judge import STATE, begin, extend, finish, link
 from ..objective import Objective, break_impact, value_of
 from ..records import INT, REAL, record_type

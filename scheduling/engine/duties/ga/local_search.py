@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...control import Control
-from ...jit import Array, Record, as_int, lean_kernel, step
+from ...compiled.control import Control
+from ...compiled.jit import Array, Record, as_int, lean_kernel, step
 from ..graph import Graph, scrambled
 from ..judge import STATE, link
 from ..objective import Objective, appraise

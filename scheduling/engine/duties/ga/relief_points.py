@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ...problem import Problem
+from ...rules.spec import MINUTE
 from ...settings import GaSettings
-from ...spec import MINUTE
-from ...tasks import Task
+from ...validation.tasks import Task
 
 MIDDLE = 0.2  # a cut "in the middle" lies within this share of the piece's duration from its centre
 

@@ -6,7 +6,7 @@ could still be accepted are judged by the rules.
 
 import numpy as np
 
-from ...jit import Array, Record, hot_step, kernel, step
+from ...compiled.jit import Array, Record, hot_step, kernel, step
 from .costs import own_cost, week_cost
 from .moves import MOST_PAIRS, draw, propose_cuts, propose_swaps, rejoin, swap, undo_swap
 from .penalties import group_penalty, load_penalty, own_penalty, week_penalty

@@ -1,6 +1,6 @@
 """Pay and what drivers care about, compiled."""
 
-from ...jit import Record, hot_step
+from ...compiled.jit import Record, hot_step
 from .tables import Tables
 
 

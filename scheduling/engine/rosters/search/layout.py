@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from ...jit import Array
+from ...compiled.jit import Array
 from ..week import DayDuty, RosterProblem
 from .tables import CELL, GROUP, WEEK, Tables, contract_table, duty_table, limit, limit_table
 

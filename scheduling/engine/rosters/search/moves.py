@@ -5,7 +5,7 @@ Both list the cells that they touch in `pairs`, and leave every duty with exactl
 
 import numpy as np
 
-from ...jit import Array, Record, as_int, hot_step
+from ...compiled.jit import Array, Record, as_int, hot_step
 from .costs import cell_cost, own_cost, week_cost
 from .penalties import load_penalty
 from .tables import Tables

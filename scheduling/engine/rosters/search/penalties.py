@@ -3,8 +3,8 @@
 Each point belongs to one week, and depends only on that week and on the `reach` days before each of its own.
 """
 
-from ...jit import Array, Record, as_int, hot_step, step
-from ...spec import DAY_SECONDS
+from ...compiled.jit import Array, Record, as_int, hot_step, step
+from ...rules.spec import DAY_SECONDS
 from .tables import MOST_DAYS_BETWEEN, NO_LIMIT
 
 FAULT = 100  # for a duty or a day too many or too few

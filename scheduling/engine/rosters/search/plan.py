@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from ...control import Control
+from ...compiled.control import Control
 from ...problem import SolveError
 from ..roster import Cell, Roster
 from ..settings import RosterSettings

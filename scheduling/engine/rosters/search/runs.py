@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...control import Control
-from ...jit import Array
+from ...compiled.control import Control
+from ...compiled.jit import Array
 from ..rules import HOUR, RosterRules
 from ..settings import Preferences
 from .anneal import anneal

@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from ...control import Control
+from ...compiled.control import Control
 from ..bounds import driver_bound, even_pay
 from ..rules import HOUR
 from ..settings import Preferences

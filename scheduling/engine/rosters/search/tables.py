@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...jit import Array
-from ...spec import DAY_SECONDS
+from ...compiled.jit import Array
+from ...rules.spec import DAY_SECONDS
 from ..rules import RosterRules, seconds
 from ..week import SATURDAY, SUNDAY, DayDuty, RosterProblem
 

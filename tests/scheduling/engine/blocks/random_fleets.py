@@ -5,7 +5,7 @@ from itertools import pairwise
 from random import Random
 
 from scheduling.engine import Network, Problem, Rules, Stop, Trip
-from scheduling.engine.network import (
+from scheduling.engine.inputs.network import (
     Charger,
     Depot,
     LineChange,

@@ -2,8 +2,8 @@
 
 from scheduling.engine import Network, Problem, Settings, Stop, Trip
 from scheduling.engine.blocks.plan import plan_blocks
-from scheduling.engine.blocks.settings import BlockSettings
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
+from scheduling.engine.settings.blocks import BlockSettings
 
 DEPOT = {"id": "north", "name": "North"}
 ELECTRIC = {"id": "electric", "battery_kwh": 100, "reserve_kwh": 20, "kwh_per_km": 1}

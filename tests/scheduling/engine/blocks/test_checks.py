@@ -6,8 +6,8 @@ import pytest
 from pydantic import ValidationError
 
 from scheduling.engine import Block, Event, Kind, Network
-from scheduling.engine.blocks.checks import block_violations, block_warnings
-from scheduling.engine.blocks.figures import block_figures, charge_levels, charger_occupancy
+from scheduling.engine.validation.vehicles.checks import block_violations, block_warnings
+from scheduling.engine.validation.vehicles.figures import block_figures, charge_levels, charger_occupancy
 from tests.scheduling.engine.blocks.small_fleets import DEPOT, ELECTRIC, PLUG, city, run
 
 HOME = "depot:north"

@@ -3,7 +3,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from scheduling.engine import Settings, assess, shifted, solve
-from scheduling.engine.shifts import minutes_by_trip, shifted_schedule
+from scheduling.engine.results.shifts import minutes_by_trip, shifted_schedule
 
 from ..builders import problem_of
 from .test_shifting import check_limits, on_line

@@ -18,10 +18,10 @@ from scheduling.engine import (
     solve,
     tasks_of,
 )
-from scheduling.engine.blocks.checks import block_violations, block_warnings
-from scheduling.engine.blocks.figures import block_figures, charge_levels
 from scheduling.engine.editing.repair import carry_over
-from scheduling.engine.plausibility import doubts
+from scheduling.engine.validation.plausibility import doubts
+from scheduling.engine.validation.vehicles.checks import block_violations, block_warnings
+from scheduling.engine.validation.vehicles.figures import block_figures, charge_levels
 from tests.scheduling.engine.blocks.small_fleets import DEPOT, ELECTRIC, PLUG, chains, city, planned, run
 
 STOPS = (Stop("A", "Abbey", 35, -85), Stop("B", "Bridge", 35.03, -85), Stop("C", "Coast", 35.3, -85))

@@ -10,7 +10,7 @@ from scheduling.engine.blocks.flow import minimum_fleet
 from scheduling.engine.blocks.lateness import with_lateness
 from scheduling.engine.blocks.links import can_follow, link_km
 from scheduling.engine.blocks.tables import build_model
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
 
 from ..builders import problem_of, shuttle, trip
 from ..punctuality.delays import overrunning

@@ -16,13 +16,13 @@ from scheduling.engine import (
     assess,
     solve,
 )
-from scheduling.engine.blocks.checks import block_violations, block_warnings
-from scheduling.engine.blocks.figures import block_figures, charge_levels
 from scheduling.engine.blocks.layers import layers_of
 from scheduling.engine.blocks.plan import kept_blocks, plan_blocks
-from scheduling.engine.blocks.settings import BlockSettings
 from scheduling.engine.blocks.tables import build_model
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
+from scheduling.engine.settings.blocks import BlockSettings
+from scheduling.engine.validation.vehicles.checks import block_violations, block_warnings
+from scheduling.engine.validation.vehicles.figures import block_figures, charge_levels
 from tests.scheduling.engine.blocks.small_fleets import DEPOT, ELECTRIC, PLUG, chains, city, planned, run
 
 

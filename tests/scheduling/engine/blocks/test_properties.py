@@ -8,10 +8,9 @@ from scipy.optimize import linear_sum_assignment
 
 from benchmarks.multi_depot import optimum, random_instance
 from scheduling.engine import SolveError, tasks_of
-from scheduling.engine.blocks.checks import block_violations
-from scheduling.engine.blocks.figures import block_figures
-from scheduling.engine.blocks.operation import Operation
-from scheduling.engine.problem import running_order
+from scheduling.engine.inputs.trips import running_order
+from scheduling.engine.validation.vehicles.checks import block_violations
+from scheduling.engine.validation.vehicles.figures import block_figures
 from tests.scheduling.engine.blocks.random_fleets import random_fleet
 from tests.scheduling.engine.blocks.small_fleets import planned
 
@@ -33,7 +32,7 @@ def test_built_blocks_are_legal_and_above_their_bound(seed):
 def test_kept_blocks_are_kept_and_legal_or_named(seed):
     problem = random_fleet(seed)
     plan = planned(problem, "keep")
-    operation, found = Operation(problem), {block.id: block.trip_ids for block in plan.blocks}
+    operation, found = problem.operation, {block.id: block.trip_ids for block in plan.blocks}
     for name, trips in found.items():
         assert {operation.planned_block[trip] for trip in trips} in ({name.split("/")[0]}, {""})
     for name, trips in operation.uploaded.items():
@@ -49,7 +48,7 @@ def test_kept_blocks_are_kept_and_legal_or_named(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_flow_equals_an_assignment_over_all_links(seed):
     problem = random_fleet(seed, plain=True)
-    operation, trips = Operation(problem), sorted(problem.trips, key=running_order)
+    operation, trips = problem.operation, sorted(problem.trips, key=running_order)
     vehicle_km = 1e6
     costs = np.full((len(trips),) * 2, vehicle_km)
     for (i, a), (j, b) in combinations(enumerate(trips), 2):

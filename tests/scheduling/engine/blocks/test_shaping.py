@@ -15,7 +15,7 @@ from scheduling.engine.blocks.flow import minimum_fleet
 from scheduling.engine.blocks.search import first_fleet
 from scheduling.engine.blocks.shaping import first_crew
 from scheduling.engine.blocks.tables import NONE, build_model
-from scheduling.engine.control import Control
+from scheduling.engine.compiled.control import Control
 
 EXACTLY_MODELLED = {
     "standard": Rules(),

@@ -9,8 +9,8 @@ from scheduling.engine import Call, Settings, SolveError, assess, shifted, solve
 from scheduling.engine.blocks.flow import minimum_fleet
 from scheduling.engine.blocks.shifting.plan import plan_shifts
 from scheduling.engine.blocks.tables import build_model
-from scheduling.engine.control import Control
-from scheduling.engine.shifts import minutes_by_trip
+from scheduling.engine.compiled.control import Control
+from scheduling.engine.results.shifts import minutes_by_trip
 
 from ..builders import problem_of, trip
 

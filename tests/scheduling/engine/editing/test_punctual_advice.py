@@ -5,7 +5,7 @@ import pytest
 from scheduling.engine import Settings, minute_price
 from scheduling.engine.editing.draft import Draft
 from scheduling.engine.editing.options import Adviser
-from scheduling.punctuality.ranking import price_of_lateness
+from scheduling.scenarios.punctuality.ranking import price_of_lateness
 
 from ..builders import problem_of, schedule_of, shuttle
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scheduling.engine import Observation, Problem, RunningTimes, Trip, learn, storage
+from scheduling.engine import Observation, Problem, RunningTimes, Trip, learn
+from scheduling.engine.results import storage
 
 HOUR = 3600
 PEAK = Trip("peak", "7", "bus", 8 * HOUR, 8 * HOUR + 1800, "a", "b")

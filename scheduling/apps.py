@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+
+class SchedulingConfig(AppConfig):
+    name = "scheduling"
+
+    def ready(self) -> None:
+        """Lower layers leave hooks for higher ones, which are tied here."""
+        from scheduling.periods import for_scenarios
+        from scheduling.scenarios import approval, uses  # noqa: F401 (approval registers its own)
+
+        uses.register(for_scenarios)

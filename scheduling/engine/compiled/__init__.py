@@ -1,0 +1,1 @@
+"""What the searches stand on: numba, its cache, HiGHS, and the control of time."""

@@ -1,0 +1,1 @@
+"""What is made of a schedule: its figures, names, shifts and stored form."""

@@ -1,0 +1,43 @@
+"""The terms under which drivers work: their models, presets and amendments."""
+
+from .agreement import (
+    BreakOwed,
+    Breaks,
+    Changes,
+    ContinuousDriving,
+    DutyType,
+    Lengths,
+    Limits,
+    LongRoutes,
+    NightWork,
+    PauseRatio,
+    Pay,
+    Prices,
+    Quota,
+    Rules,
+    Signing,
+    Splits,
+    TravelRules,
+    UnpaidBreaks,
+)
+
+__all__ = [
+    "BreakOwed",
+    "Breaks",
+    "Changes",
+    "ContinuousDriving",
+    "DutyType",
+    "Lengths",
+    "Limits",
+    "LongRoutes",
+    "NightWork",
+    "PauseRatio",
+    "Pay",
+    "Prices",
+    "Quota",
+    "Rules",
+    "Signing",
+    "Splits",
+    "TravelRules",
+    "UnpaidBreaks",
+]

@@ -1,0 +1,1 @@
+"""The validator, in plain Python: what a schedule measures, costs and breaks."""

@@ -1,0 +1,1 @@
+"""What scenarios and rosters share: approval, the trail, the journal, stopping and comparison."""

@@ -1,0 +1,170 @@
+"""What a scenario and a roster both are: a plan, with its audit trail and its history of changes."""
+
+from typing import Any, Self
+
+from django.contrib.auth.models import User
+from django.db import models, transaction
+from django.utils import timezone
+
+from operators_site.accounts.models import OperatorOwned
+from operators_site.jobs.models import Job, Status
+
+FORMAT = 1  # of `HistoryEntry.change`
+
+
+class Conflict(Exception):
+    """The scenario's state or revision does not allow the change. The message tells the user why."""
+
+
+class State(models.TextChoices):
+    DRAFT = "draft"
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    SUPERSEDED = "superseded"
+
+
+class Plan(OperatorOwned):
+    """What is solved in the background, reviewed and approved: a scenario or a roster."""
+
+    PLOTS_PROGRESS = False
+
+    trail: "models.Manager[Any]"  # of a `TrailEntry`
+    edits: "models.Manager[Any]"  # of a `HistoryEntry`
+
+    name = models.CharField(max_length=200)
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    revision = models.PositiveIntegerField(default=0, help_text="Counts saved schedules; 0 is none yet.")
+    kpis = models.JSONField(default=dict)
+    stop_reason = models.CharField(max_length=20, blank=True)
+    seconds = models.FloatField(null=True)
+    notes = models.JSONField(default=list)
+    violations = models.JSONField(default=list)
+    state = models.CharField(max_length=10, choices=State.choices, default=State.DRAFT)
+    approved_by = models.CharField(max_length=150, blank=True, help_text="A name, to outlive the account.")
+    approved_at = models.DateTimeField(null=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self._refuse_if_final()
+        super().save(*args, **kwargs)
+
+    def get_absolute_url(self) -> str:
+        raise NotImplementedError
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        """Its job goes with it, which ends a running solve."""
+        with transaction.atomic():
+            # The job first, as a solve locks them when it saves: the other order would deadlock.
+            Job.objects.select_for_update().filter(pk__in=[self.job_id]).exists()
+            self.row.select_for_update().exists()  # waits for an approval
+            self._refuse_if_final()
+            if self.job_id:
+                Job.objects.filter(pk=self.job_id).delete()
+            return super().delete(*args, **kwargs)
+
+    def _refuse_if_final(self) -> None:
+        if self.row.filter(approved_at__isnull=False).exists():
+            raise Conflict(f"A {self.noun} that has been approved is kept as it is.")
+
+    def lock_rivals(self) -> list[Self]:
+        """The approved plans that this one's approval supersedes. Rival approvals wait for each other."""
+        raise NotImplementedError
+
+    @property
+    def row(self) -> models.QuerySet[Self]:
+        return type(self).objects.filter(pk=self.pk)
+
+    @property
+    def noun(self) -> str:
+        return str(self._meta.verbose_name)
+
+    @property
+    def has_schedule(self) -> bool:
+        return self.revision > 0
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None and self.job.is_active
+
+    @property
+    def is_legal(self) -> bool:
+        return self.has_schedule and self.kpis["violations"] == 0
+
+    @property
+    def is_final(self) -> bool:
+        return self.approved_at is not None
+
+    @property
+    def status(self) -> str:
+        """A failed or cancelled job leaves an earlier schedule standing, so that one is still done."""
+        if self.job is not None and (self.job.is_active or not self.has_schedule):
+            return self.job.status
+        return Status.DONE if self.has_schedule else Status.CANCELLED
+
+
+class Action(models.TextChoices):
+    CREATED = "created", "created it"
+    COMMENTED = "commented", "commented"
+    RENAMED = "renamed", "renamed it"
+    EDITED = "edited", "edited it"
+    STOPPED = "stopped", "stopped the solve"
+    SUBMITTED = "submitted", "submitted it for approval"
+    RETURNED = "returned", "returned it to draft"
+    APPROVED = "approved", "approved it"
+    SUPERSEDED = "superseded", "superseded it"
+
+
+class TrailEntry(models.Model):
+    """Who did or said what. Entries are only ever added."""
+
+    author = models.CharField(max_length=150, help_text="A name, to outlive the account.")
+    action = models.CharField(max_length=12, choices=Action.choices)
+    text = models.TextField(blank=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+        ordering = ["at", "id"]
+
+
+class Kind(models.TextChoices):
+    EDIT = "edit"
+    LOCK = "lock"
+    REQUEST = "request"  # for a re-optimisation
+    RESULT = "result"  # of one
+    UNDO = "undo"
+    REDO = "redo"
+
+
+class Standing(models.TextChoices):
+    APPLIED = "applied"
+    UNDONE = "undone"
+    DROPPED = "dropped"  # undone, and then something else was changed
+
+
+class HistoryEntry(models.Model):
+    """Entries are never removed: an undo is one more."""
+
+    revision = models.PositiveIntegerField(help_text="The scenario's revision that it made.")
+    author = models.CharField(max_length=150, help_text="A name, to outlive the account.")
+    at = models.DateTimeField(default=timezone.now)
+    kind = models.CharField(max_length=10, choices=Kind.choices)
+    text = models.TextField()
+    cost_change = models.FloatField(default=0)
+    duties = models.JSONField(default=list, help_text="The codes of those it touched.")
+    standing = models.CharField(
+        max_length=10, choices=Standing.choices, blank=True, help_text="Empty: it cannot be undone."
+    )
+    format = models.PositiveSmallIntegerField(default=FORMAT)
+    change = models.JSONField(default=dict, help_text="The fields of a `history.Change`.")
+
+    class Meta:
+        abstract = True
+        ordering = ["-revision"]

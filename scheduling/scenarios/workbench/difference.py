@@ -1,0 +1,115 @@
+"""The difference between two scenarios, from their stored rows, so it needs neither problem loaded."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from scheduling.engine import Kind
+from scheduling.engine.editing.difference import Fate, Outline, Pair, difference
+from scheduling.engine.editing.matching import MOST_SHIFT
+from scheduling.models import Scenario
+from scheduling.scenarios.workbench.strips import Box, Scale
+
+
+class Run(NamedTuple):
+    """A trip, or as much of it as one driver works."""
+
+    line: str
+    start: int
+    end: int
+    origin: str
+    destination: str
+    trip_id: str  # empty across timetables, whose ids need not agree
+
+
+class Row(NamedTuple):
+    code: str
+    start: int
+    end: int
+    runs: tuple[Run, ...]
+    frame: dict[str, Any]
+
+
+class Line(NamedTuple):
+    """One line of the page."""
+
+    fate: Fate
+    before: Row | None
+    after: Row | None
+    strips: tuple[list[Box], list[Box]]
+    lost: list[Run]
+    gained: list[Run]
+    retimed: list[Run]  # at their new times
+    others: list[tuple[str, Any, Any]]  # what else differs: its name, before and after
+
+
+class Difference:
+    def __init__(self, before: Scenario, after: Scenario, kind: str) -> None:
+        by_id = before.timetable_id == after.timetable_id
+        self._before, self._after = (_rows(scenario, kind, by_id) for scenario in (before, after))
+        self.pairs = difference(_outlines(self._before), _outlines(self._after))
+        self.counts = Counter(pair.fate for pair in self.pairs)
+
+    def showing(self, fate: str = "") -> list[Pair]:
+        """Those of one fate, or all that differ."""
+        return [pair for pair in self.pairs if (pair.fate == fate if fate else pair.fate != Fate.SAME)]
+
+    def lines(self, pairs: Sequence[Pair]) -> tuple[Scale, list[Line]]:
+        sides = [(self._before.get(pair.before or ""), self._after.get(pair.after or "")) for pair in pairs]
+        rows = [row for side in sides for row in side if row and row.runs]
+        scale = Scale.around(time for row in rows for time in (row.start, row.end))
+        return scale, [_line(pair.fate, *side, scale) for pair, side in zip(pairs, sides, strict=True)]
+
+
+def _rows(scenario: Scenario, kind: str, by_id: bool) -> dict[str, Row]:
+    frame = {"changes": "Vehicle changes"} if kind == "duties" else {"depot": "Depot", "vehicle_type": "Type"}
+    names = {"depot": scenario.fleet["depots"], "vehicle_type": scenario.fleet["vehicle_types"]}
+    stored = getattr(scenario, kind).values_list("code", "start", "end", "events", *frame)
+    place, line_name, rows = cache(scenario.name_of), cache(scenario.line_name), {}
+    trip_kind = Kind.TRIP.value
+    for code, row_start, row_end, events, *values in stored.iterator(100):
+        runs: list[Run] = []
+        last_trip = None
+        for line, _, start, end, origin, destination, trip in (e[:7] for e in events if e[1] == trip_kind):
+            if trip == last_trip and runs[-1].end == start:  # past a mid-trip relief point
+                runs[-1] = runs[-1]._replace(end=end, destination=place(destination))
+            else:
+                runs.append(Run(line_name(line), start, end, place(origin), place(destination), trip * by_id))
+            last_trip = trip
+        others = {
+            title: names[name].get(value, value) if name in names else value
+            for (name, title), value in zip(frame.items(), values, strict=True)
+        }
+        rows[code] = Row(code, row_start, row_end, tuple(runs), others)
+    return rows
+
+
+def _outlines(rows: dict[str, Row]) -> dict[str, Outline]:
+    def frame(row: Row) -> Hashable:
+        return row.start, row.end, *row.frame.values()
+
+    return {code: Outline(row.runs, frame(row)) for code, row in rows.items()}
+
+
+def _line(fate: Fate, before: Row | None, after: Row | None, scale: Scale) -> Line:
+    old, new = (row.runs if row else () for row in (before, after))
+    lost, gained = [run for run in old if run not in new], [run for run in new if run not in old]
+    retimed = []
+    for run in list(gained):
+        if twins := [earlier for earlier in lost if _is_retimed(earlier, run)]:
+            lost.remove(min(twins, key=lambda earlier: abs(earlier.start - run.start)))
+            gained.remove(run)
+            retimed.append(run)
+    strips = (
+        [scale.box(run.start, run.end, "lost" if run in lost else "kept") for run in old],
+        [scale.box(run.start, run.end, "gained" if run in gained else "kept") for run in new],
+    )
+    frames = before.frame.items() if before and after else ()
+    others = [(name, was, after.frame[name]) for name, was in frames if after and was != after.frame[name]]
+    return Line(fate, before, after, strips, lost, gained, retimed, others)
+
+
+def _is_retimed(old: Run, new: Run) -> bool:
+    is_near = abs(new.start - old.start) <= MOST_SHIFT
+    return is_near and old._replace(start=new.start, end=new.end) == new

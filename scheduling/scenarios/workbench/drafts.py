@@ -1,0 +1,117 @@
+"""Making a draft, and loading it for the engine."""
+
+import gc
+import json
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from functools import lru_cache
+from itertools import count, starmap
+from threading import Lock
+from uuid import UUID
+
+from django.contrib.auth.models import User
+from django.db.models import TextField
+from django.db.models.functions import Cast
+
+from scheduling.engine import Duty, Schedule, TaskId
+from scheduling.engine.editing.draft import Draft
+from scheduling.models import Origin, Scenario
+from scheduling.plans.models import State
+from scheduling.scenarios import store
+
+QUICK_TO_LOAD = 2_000  # trips
+LOADS_A_THAW = 10
+MOST_CACHED_TASKS = 60_000  # five large cities; the latest draft stays whatever its size
+
+_cached: OrderedDict[UUID, tuple[list[int], Draft]] = OrderedDict()
+_cache_lock = Lock()
+_loads = count(1)
+
+
+def create_draft(source: Scenario, user: User) -> Scenario:
+    stem = f"{source.name[:180]} (edited"
+    taken = set(source.timetable.scenarios.filter(name__startswith=stem).values_list("name", flat=True))
+    names = (f"{stem})" if n == 1 else f"{stem} {n})" for n in range(1, len(taken) + 2))
+    name = next(name for name in names if name not in taken)
+    return store.copy_scenario(source, name=name, user=user, origin=Origin.EDITED)
+
+
+def why_closed(scenario: Scenario) -> str:
+    """Why the scenario cannot be edited in place; empty if it can."""
+    if not scenario.has_schedule:
+        return "This scenario has no schedule yet."
+    if scenario.is_final:
+        return "A scenario that has been approved never changes. Edit a copy of it."
+    if scenario.state != State.DRAFT:
+        return "This scenario is submitted for approval. Return it to draft to edit it."
+    if scenario.origin != Origin.EDITED:
+        return "This scenario is kept as it was made. Edit a copy of it."
+    return ""
+
+
+def is_at_hand(scenario: Scenario) -> bool:
+    """Whether `load_draft` would be quick."""
+    return scenario.pk in _cached or scenario.kpis["trips"] <= QUICK_TO_LOAD
+
+
+def load_draft(scenario: Scenario) -> Draft:
+    """The schedule as the database has it now.
+
+    A draft's problem and blocks are kept between requests, while the rows of its blocks are the same.
+    Its duties are read each time, and those that differ are reviewed again, so another process's changes are
+    never missed.
+    """
+    rows = list(scenario.duties.values_list("code", Cast("tasks", TextField()), "locked"))
+    duties = {code: _tasks_in(text) for code, text, _ in rows}
+    block_rows, (cached_rows, draft) = _block_rows(scenario), _cached.get(scenario.pk, ([], None))
+    if draft is None or cached_rows != block_rows:
+        with _collector_spared() if scenario.kpis["trips"] > QUICK_TO_LOAD else nullcontext():
+            schedule = Schedule(store.load_blocks(scenario), tuple(starmap(Duty, duties.items())))
+            draft = Draft.of(store.load_problem(scenario), schedule).with_replay()
+    if changes := draft.changes_to(duties):
+        draft = draft.after(changes).with_replay()
+    locks = frozenset(code for code, _, locked in rows if locked)
+    block_locks = frozenset(store.locked_blocks(scenario))
+    if (locks, block_locks) != (draft.locked, draft.locked_blocks):
+        draft = replace(draft, locked=locks, locked_blocks=block_locks)
+    return remember(scenario, draft, block_rows)
+
+
+def _block_rows(scenario: Scenario) -> list[int]:
+    """A block that is changed or renamed gets a new row."""
+    return list(scenario.blocks.values_list("pk", flat=True))
+
+
+@lru_cache(maxsize=MOST_CACHED_TASKS // 5)
+def _tasks_in(text: str) -> tuple[TaskId, ...]:
+    return tuple(map(TaskId._make, json.loads(text)))
+
+
+@contextmanager
+def _collector_spared() -> Iterator[None]:
+    """Collections would walk all of a large draft again and again, while it is loaded and ever after.
+
+    A draft has no cycles, so it is freed when it leaves the cache, frozen or not. Whatever else is frozen
+    with it is looked at again after a few loads.
+    """
+    if next(_loads) % LOADS_A_THAW == 0:
+        gc.unfreeze()
+    gc.collect()
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
+
+
+def remember(scenario: Scenario, draft: Draft, block_rows: list[int] | None = None) -> Draft:
+    kept = block_rows or _block_rows(scenario), draft
+    with _cache_lock:
+        _cached[scenario.pk] = kept
+        _cached.move_to_end(scenario.pk)
+        while len(_cached) > 1 and sum(len(one.tasks) for _, one in _cached.values()) > MOST_CACHED_TASKS:
+            _cached.popitem(last=False)
+    return draft
