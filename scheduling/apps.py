@@ -7,6 +7,7 @@ class SchedulingConfig(AppConfig):
     def ready(self) -> None:
         """Lower layers leave hooks for higher ones, which are tied here."""
         from scheduling.periods import for_scenarios
+        from scheduling.rosters import approval as roster_approval  # noqa: F401
         from scheduling.scenarios import approval, uses  # noqa: F401 (approval registers its own)
 
         uses.register(for_scenarios)

@@ -73,20 +73,16 @@ class PeriodViewSet(EditViewSet[ServicePeriod], RefusingView):
     @action(["post"], detail=True)
     def submit(self, request: ApiRequest, pk: str) -> Response:
         """Submit the chosen scenario of every day, or of none."""
-        return self._take(planning.submit)
+        return self._take(planning.submit, shapes.PeriodReviewSerializer)
 
-    @extend_schema(request=shapes.PeriodReviewSerializer, responses=MOVED)
+    @extend_schema(request=shapes.PeriodApprovalSerializer, responses=MOVED)
     @action(["post"], detail=True, write_role=Role.ADMIN)
     def approve(self, request: ApiRequest, pk: str) -> Response:
         """For admins. Approve the chosen scenario of every day, or of none."""
-        return self._take(planning.approve)
+        return self._take(planning.approve, shapes.PeriodApprovalSerializer)
 
-    def _take(self, step: Callable[..., int]) -> Response:
-        step(
-            self.get_object(),
-            self.request.user,
-            **valid(shapes.PeriodReviewSerializer(data=self.request.data)),
-        )
+    def _take(self, step: Callable[..., int], takes: type[shapes.PeriodReviewSerializer]) -> Response:
+        step(self.get_object(), self.request.user, **valid(takes(data=self.request.data)))
         return Response(self.get_serializer(self.get_object()).data)
 
     @extend_schema(

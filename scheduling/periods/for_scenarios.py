@@ -21,6 +21,10 @@ def dates(timetable: Timetable) -> tuple[dt.date, ...]:
     return dates_of(kind) if (kind := kind_with(timetable)) else ()
 
 
+def span(timetable: Timetable) -> tuple[dt.date, dt.date] | None:
+    return kind.period.span if (kind := kind_with(timetable)) else None
+
+
 def chosen(operator: Operator) -> set[UUID]:
     return set(DayKind.objects.for_operator(operator).exclude(chosen=None).values_list("chosen", flat=True))
 

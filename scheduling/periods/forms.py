@@ -10,14 +10,11 @@ from operators_site.accounts.forms import ScopedForm, ScopedModelForm
 from scheduling.models import Scenario
 from scheduling.periods import planning
 from scheduling.periods.models import DayKind, ServicePeriod, SpecialDate, check_dates
+from scheduling.plans.forms import date_field
 from scheduling.plans.models import State
 from scheduling.scenarios.forms import LaunchForm
 from timetables.models import Timetable
 from timetables.week import WEEKDAYS, Kind, Week, dates_between
-
-
-def date_field(label: str, **options: Any) -> forms.DateField:
-    return forms.DateField(label=label, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **options)
 
 
 class DatesForm(forms.Form):

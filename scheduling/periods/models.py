@@ -9,9 +9,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
+from scheduling.plans.forms import YEARS
 
 MOST_DAYS = 5 * 366
-YEARS = range(1970, 2200)
 
 
 def check_dates(first_day: dt.date, last_day: dt.date) -> None:
@@ -45,6 +45,10 @@ class ServicePeriod(OperatorOwned):
 
     def get_absolute_url(self) -> str:
         return reverse("periods:detail", args=[self.pk])
+
+    @property
+    def span(self) -> tuple[dt.date, dt.date]:
+        return self.first_day, self.last_day
 
     @property
     def length(self) -> int:

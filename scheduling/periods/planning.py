@@ -1,6 +1,8 @@
 """What is done to all the days of a period at once: to all of them, or to none."""
 
+import datetime as dt
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -63,11 +65,18 @@ def submit(period: ServicePeriod, user: User, comment: str = "", seen: Sequence[
     return _take(period, approval.submit, [State.DRAFT], user, comment, seen)
 
 
-def approve(period: ServicePeriod, user: User, comment: str = "", seen: Sequence[str] | None = None) -> int:
+def approve(
+    period: ServicePeriod,
+    user: User,
+    comment: str = "",
+    seen: Sequence[str] | None = None,
+    first_day: dt.date | None = None,
+) -> int:
     """Returns how many were not in force before. `seen` are `editions`. Raises Conflict."""
-    return _take(
-        period, approval.approve, [State.DRAFT, State.SUBMITTED, State.SUPERSEDED], user, comment, seen
-    )
+    if first_day and first_day > period.last_day:
+        raise Conflict(f"The period ends on {period.last_day}, before that first day.")
+    step = partial(approval.approve, first_day=first_day)
+    return _take(period, step, [State.DRAFT, State.SUBMITTED, State.SUPERSEDED], user, comment, seen)
 
 
 @transaction.atomic

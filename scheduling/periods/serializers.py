@@ -15,6 +15,7 @@ from scheduling.periods import importing, planning
 from scheduling.periods.days import scenario_in_force
 from scheduling.periods.models import MOST_DAYS, DayKind, ServicePeriod, SpecialDate, check_dates
 from scheduling.plans.forms import LONGEST_COMMENT
+from scheduling.plans.serializers import FirstDaySerializer
 from scheduling.scenarios.serializers import LaunchSerializer, ScenarioSerializer
 from timetables.api.upload_serializers import ImportSerializer, StartImportSerializer
 from timetables.models import Import, Timetable
@@ -37,7 +38,7 @@ class DayKindSerializer(Plain):
         required=False,
         help_text="The scenario to total and approve, in place of the one in force.",
     )
-    in_force = serializers.SerializerMethodField(help_text="The approved scenario.")
+    in_force = serializers.SerializerMethodField(help_text="The scenario that was approved last.")
 
     @extend_schema_field(serializers.UUIDField(allow_null=True))
     def get_in_force(self, kind: DayKind) -> Any:
@@ -157,6 +158,10 @@ class PeriodReviewSerializer(Plain):
         default=None,
         help_text="Each scenario as `id:revision`. If given, the step is refused once one has changed.",
     )
+
+
+class PeriodApprovalSerializer(FirstDaySerializer, PeriodReviewSerializer):
+    pass
 
 
 class TotalSerializer(Plain):

@@ -1,5 +1,6 @@
 """What the API does alike for scenarios and rosters: listing, stopping, approving and commenting."""
 
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
@@ -17,7 +18,12 @@ from scheduling.engine.editing.edits import EditError
 from scheduling.exports import ExportError
 from scheduling.plans import approval, jobs, store
 from scheduling.plans.models import Action, Conflict, Plan
-from scheduling.plans.serializers import AuditEntrySerializer, RefusalSerializer, ReviewSerializer
+from scheduling.plans.serializers import (
+    ApprovalSerializer,
+    AuditEntrySerializer,
+    RefusalSerializer,
+    ReviewSerializer,
+)
 
 Planned = TypeVar("Planned", bound=Plan)
 
@@ -44,8 +50,13 @@ class AnyAcceptHeader(DefaultContentNegotiation):
 
 def approval_schemas(serializer: type[serializers.BaseSerializer[Any]]) -> dict[str, Any]:
     """For a subclass's `extend_schema_view`."""
-    step = extend_schema(request=ReviewSerializer, responses={200: serializer, 409: RefusalSerializer})
-    return dict.fromkeys(("submit", "send_back", "approve"), step)
+    answers = {200: serializer, 409: RefusalSerializer}
+    step = extend_schema(request=ReviewSerializer, responses=answers)
+    return {
+        "submit": step,
+        "send_back": step,
+        "approve": extend_schema(request=ApprovalSerializer, responses=answers),
+    }
 
 
 class PlanViewSet(
@@ -85,13 +96,13 @@ class PlanViewSet(
 
     @action(detail=True, methods=["post"], write_role=Role.ADMIN)
     def approve(self, request: ApiRequest, pk: str) -> Response:
-        """For admins. It supersedes what was in force for the same timetable, or the same week."""
-        return self._take(approval.approve)
+        """For admins. From its first day it supersedes what was in force for the same timetable or week."""
+        return self._take(approval.approve, ApprovalSerializer)
 
-    def _take(self, step: approval.Step) -> Response:
-        plan, review = self.get_object(), ReviewSerializer(data=self.request.data)
+    def _take(self, step: Callable[..., None], takes: type[ReviewSerializer] = ReviewSerializer) -> Response:
+        plan, review = self.get_object(), takes(data=self.request.data)
         review.is_valid(raise_exception=True)
-        step(plan, self.request.user, review.validated_data["comment"], review.validated_data["revision"])
+        step(plan, self.request.user, **review.validated_data)
         return Response(self.get_serializer(plan).data)
 
     @extend_schema(responses=AuditEntrySerializer(many=True))

@@ -1,17 +1,24 @@
 """Draft, submitted, approved, superseded. Each step is one conditional update, with its audit entry."""
 
+import datetime as dt
 from collections.abc import Callable, Collection
 from functools import singledispatch
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils import timezone
 
-from scheduling.plans.models import Action, Conflict, Plan, State
+from operators_site.accounts.models import Operator
+from scheduling.plans.models import IN_FORCE, Action, Conflict, Plan, State
 from scheduling.plans.store import record
+from timetables.week import ONE_DAY
 
 Step = Callable[[Plan, User, str, int | None], None]
+
+#: Sent with `operator`. A receiver answers with the last date that is closed or issued, or with None.
+settled = Signal()
 
 
 def obstacle(scenario: Plan) -> str:
@@ -53,16 +60,51 @@ def send_back(scenario: Plan, user: User, comment: str = "", revision: int | Non
 
 
 @transaction.atomic
-def approve(scenario: Plan, user: User, comment: str = "", revision: int | None = None) -> None:
-    """Supersedes the schedule in force. `revision` is the one the approver was looking at."""
+def approve(
+    scenario: Plan,
+    user: User,
+    comment: str = "",
+    revision: int | None = None,
+    first_day: dt.date | None = None,
+) -> None:
+    """Supersedes what is in force from `first_day` on; without one, after what is closed or issued.
+
+    `revision` is the one the approver was looking at.
+    """
     _require_ready(scenario, revision)
-    for previous in set(scenario.lock_rivals()) - {scenario}:  # a unique constraint stands behind the lock
+    rivals = set(scenario.lock_rivals()) - {scenario}  # a unique constraint stands behind the lock
+    first_day = first_day or first_open_day(scenario.operator)
+    since = f"From {first_day.day} {first_day:%B %Y}." if first_day else ""
+    _end_before(first_day, rivals)
+    for previous in rivals:
         _move(previous, [State.APPROVED], State.SUPERSEDED)
-        record(previous, user, Action.SUPERSEDED, f"By {scenario}.")
-    signature = {"approved_by": user.get_username(), "approved_at": timezone.now()}
+        record(previous, user, Action.SUPERSEDED, f"By {scenario}. {since}".strip())
+    signature = {"approved_by": user.get_username(), "approved_at": timezone.now(), "first_day": first_day}
     _move(scenario, [State.DRAFT, State.SUBMITTED], State.APPROVED, **signature)
-    record(scenario, user, Action.APPROVED, comment)
+    record(scenario, user, Action.APPROVED, f"{since} {comment}".strip())
     put_in_force(scenario)
+
+
+def first_open_day(operator: Operator) -> dt.date | None:
+    """The day after all that is closed or issued; None if nothing is."""
+    last = max((day for _, day in settled.send(Plan, operator=operator) if day), default=None)
+    return last and last + ONE_DAY
+
+
+def first_day_to_offer(span: tuple[dt.date, dt.date] | None, *, is_first: bool) -> dt.date:
+    """Tomorrow, or the start of the period if that is later. The first plan of a past period is a record."""
+    tomorrow = timezone.localdate() + ONE_DAY
+    return span[0] if span and (span[0] > tomorrow or (is_first and span[1] < tomorrow)) else tomorrow
+
+
+def _end_before(first_day: dt.date | None, rivals: Collection[Any]) -> None:
+    """The rivals, and the plans before them, keep only their earlier dates."""
+    for rival in rivals:
+        history = type(rival).objects.filter(IN_FORCE, lineage=rival.lineage)
+        if first_day:
+            history.exclude(last_day__lt=first_day).update(last_day=first_day - ONE_DAY)
+            history = history.filter(first_day__gte=first_day)
+        history.update(last_day=None)
 
 
 def _require_ready(scenario: Plan, revision: int | None) -> None:
@@ -79,11 +121,12 @@ def _move(scenario: Plan, sources: Collection[State], state: State, **fields: An
         raise Conflict(
             f"Its state is {now}." if now else "The schedule has just been changed by someone else."
         )
-    scenario.refresh_from_db(fields=["state", *fields])
+    scenario.refresh_from_db(fields=["state", "last_day", *fields])
 
 
 def approval_of(plan: Plan) -> str:
     """What its files say of its approval; nothing for a draft."""
-    if plan.state == State.APPROVED:
-        return f"Approved by {plan.approved_by} on {timezone.localdate(plan.approved_at)}"
+    if plan.has_dates:
+        dates = plan.dates_in_words and f", in force {plan.dates_in_words}"
+        return f"Approved by {plan.approved_by} on {timezone.localdate(plan.approved_at)}{dates}"
     return "Superseded: no longer in force" if plan.state == State.SUPERSEDED else ""

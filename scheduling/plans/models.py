@@ -1,5 +1,6 @@
 """What a scenario and a roster both are: a plan, with its audit trail and its history of changes."""
 
+import datetime as dt
 from typing import Any, Self
 
 from django.contrib.auth.models import User
@@ -23,6 +24,10 @@ class State(models.TextChoices):
     SUPERSEDED = "superseded"
 
 
+#: The plans that are in force on some date. Those of one lineage never overlap.
+IN_FORCE = models.Q(state=State.APPROVED) | models.Q(state=State.SUPERSEDED, last_day__isnull=False)
+
+
 class Plan(OperatorOwned):
     """What is solved in the background, reviewed and approved: a scenario or a roster."""
 
@@ -44,6 +49,8 @@ class Plan(OperatorOwned):
     state = models.CharField(max_length=10, choices=State.choices, default=State.DRAFT)
     approved_by = models.CharField(max_length=150, blank=True, help_text="A name, to outlive the account.")
     approved_at = models.DateTimeField(null=True)
+    first_day = models.DateField(null=True, help_text="In force from then. Null: from the beginning.")
+    last_day = models.DateField(null=True, help_text="Once superseded. Null then: in force on no date.")
 
     class Meta:
         abstract = True
@@ -100,6 +107,20 @@ class Plan(OperatorOwned):
     @property
     def is_final(self) -> bool:
         return self.approved_at is not None
+
+    @property
+    def has_dates(self) -> bool:
+        """Whether it is in force on some date, as a superseded plan is until its successor begins."""
+        return self.state == State.APPROVED or self.last_day is not None
+
+    def is_in_force_on(self, date: dt.date) -> bool:
+        return self.has_dates and (self.first_day or date) <= date <= (self.last_day or date)
+
+    @property
+    def dates_in_words(self) -> str:
+        """Such as "from 4 Jan 2027 until 17 Jan 2027"; empty where neither is known."""
+        ends = ("from", self.first_day), ("until", self.last_day)
+        return " ".join(f"{word} {day.day} {day:%b %Y}" for word, day in ends if day and self.has_dates)
 
     @property
     def status(self) -> str:

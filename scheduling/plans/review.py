@@ -1,5 +1,6 @@
 """Comments and the steps of approval, of a scenario or a roster. Routes say which by `model`."""
 
+from collections.abc import Callable
 from uuid import UUID
 
 from django.contrib import messages
@@ -45,16 +46,24 @@ def send_back(request: OperatorRequest, pk: UUID, model: type[Plan]) -> HttpResp
 @require_POST
 def approve(request: OperatorRequest, pk: UUID, model: type[Plan]) -> HttpResponse:
     return _take(
-        request, plan_or_404(request, model, pk), approval.approve, "Approved. The API now serves it."
+        request,
+        plan_or_404(request, model, pk),
+        approval.approve,
+        "Approved. The API now serves it.",
+        "first_day",
     )
 
 
-def _take(request: OperatorRequest, plan: Plan, step: approval.Step, done: str) -> HttpResponse:
+def _take(
+    request: OperatorRequest, plan: Plan, step: Callable[..., None], done: str, *more: str
+) -> HttpResponse:
+    """`more` are the further fields that the step takes."""
     form = ReviewForm(request.POST)
     try:
         if not form.is_valid():
-            raise Conflict(f"A comment is text of at most {LONGEST_COMMENT:,} characters.")
-        step(plan, request.user, form.cleaned_data["comment"], form.cleaned_data["revision"])
+            raise Conflict(form.refusal)
+        given = form.cleaned_data
+        step(plan, request.user, given["comment"], given["revision"], *map(given.get, more))
     except Conflict as error:
         messages.error(request, f"Nothing was changed. {error}")
     else:

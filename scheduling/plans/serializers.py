@@ -2,7 +2,7 @@
 
 from rest_framework import serializers
 
-from scheduling.plans.forms import LONGEST_COMMENT
+from scheduling.plans.forms import LONGEST_COMMENT, PLAUSIBLE_DAY
 from scheduling.plans.models import Action
 
 
@@ -21,6 +21,19 @@ class ReviewSerializer(serializers.Serializer):
         allow_null=True,
         help_text="If given, the step is refused once the schedule has changed.",
     )
+
+
+class FirstDaySerializer(serializers.Serializer):
+    first_day = serializers.DateField(
+        default=None,
+        allow_null=True,
+        validators=PLAUSIBLE_DAY,
+        help_text="Earlier dates keep what they have. Left out: every date after those closed or issued.",
+    )
+
+
+class ApprovalSerializer(FirstDaySerializer, ReviewSerializer):
+    pass
 
 
 class AuditEntrySerializer(serializers.Serializer):

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.urls import path
+from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers, status
@@ -18,7 +19,6 @@ from operators_site.accounts.api import ApiRequest, ScopedViewSet
 from scheduling.exports import FORMATS, schedule_data
 from scheduling.models import Scenario, Sweep
 from scheduling.plans.api import AnyAcceptHeader, PlanViewSet, Refused, approval_schemas
-from scheduling.plans.models import State
 from scheduling.plans.serializers import RefusalSerializer
 from scheduling.scenarios import approval, launching, publishing
 from scheduling.scenarios.batteries import on_a_cold_day
@@ -194,7 +194,7 @@ class ScenarioViewSet(PlanViewSet[Scenario]):
 
     def _approved(self) -> Scenario:
         scenario = self.get_object()
-        if scenario.state != State.APPROVED:
+        if not scenario.has_dates:
             raise Refused(f"Only an approved scenario is exported, and this one's state is {scenario.state}.")
         return scenario
 
@@ -204,8 +204,11 @@ class ApprovedViewSet(ScopedViewSet[Timetable]):
 
     @extend_schema(responses={200: ScenarioSerializer, 404: RefusalSerializer})
     def retrieve(self, request: ApiRequest, pk: str) -> Response:
-        """The scenario that is in force for a timetable, on this or any other of its revisions."""
-        if scenario := approval.approved_of(self.get_object()):
+        """The scenario in force today for any revision of a timetable, or else the one approved last."""
+        timetable = self.get_object()
+        if scenario := approval.approved_on(timetable, timezone.localdate()) or approval.approved_of(
+            timetable
+        ):
             return Response(ScenarioSerializer(with_figures(scenario)).data)
         raise NotFound("No scenario of this timetable is approved.")
 

@@ -72,7 +72,7 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
             *("status", "progress", "error", "stop_reason", "seconds", "notes", "caution"),
             *("legal", "kpis", "lower_bound", "gap", "vehicle_bound", "rules", "prices", "settings"),
             *("running_times", "lateness_price", "objective_bound", "sweep_of"),
-            *("state", "approved_by", "approved_at"),
+            *("state", "approved_by", "approved_at", "first_day", "last_day"),
         )
         read_only_fields = fields
 

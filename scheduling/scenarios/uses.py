@@ -18,6 +18,9 @@ class Periods(Protocol):
     def dates(self, timetable: Timetable) -> tuple[dt.date, ...]:
         """On which that kind of day runs."""
 
+    def span(self, timetable: Timetable) -> tuple[dt.date, dt.date] | None:
+        """The first and last day of its period."""
+
     def chosen(self, operator: Operator) -> set[UUID]:
         """The scenarios that stand in for those in force."""
 

@@ -21,6 +21,8 @@ from scheduling.periods.forms import PeriodForm, PeriodLaunchForm, candidates
 from scheduling.periods.in_force import rivals_of
 from scheduling.periods.models import DayKind, ServicePeriod
 from scheduling.periods.totals import days_of, totals_of
+from scheduling.plans.approval import first_day_to_offer
+from scheduling.plans.forms import ReviewForm
 from scheduling.plans.models import Conflict, State
 from scheduling.scenarios import jobs
 from scheduling.scenarios.recheck import faults_today
@@ -72,6 +74,7 @@ def detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         "to_approve": is_ready and any(scenario.state != State.APPROVED for scenario in scenarios),
         "to_submit": is_ready and any(scenario.state == State.DRAFT for scenario in scenarios),
         "editions": planning.editions(scenarios),
+        "first_day": first_day_to_offer(period.span, is_first=not any(day.in_force for day in days)),
         "rivals": rivals_of(period),
         "formats": PERIOD_FORMATS.values(),
         "tab": "totals",
@@ -137,13 +140,21 @@ def submit(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @requires(Role.ADMIN)
 @require_POST
 def approve(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    return _take(request, pk, planning.approve, "Every day of this period now has its schedule in force.")
+    return _take(
+        request, pk, planning.approve, "Every day of this period now has its schedule in force.", "first_day"
+    )
 
 
-def _take(request: OperatorRequest, pk: UUID, step: Callable[..., int], done: str) -> HttpResponse:
-    period = period_or_404(request, pk)
+def _take(
+    request: OperatorRequest, pk: UUID, step: Callable[..., int], done: str, *more: str
+) -> HttpResponse:
+    """`more` are the further fields that the step takes."""
+    period, form = period_or_404(request, pk), ReviewForm(request.POST)
     try:
-        step(period, request.user, f"With the rest of {period}.", request.POST.getlist("seen") or None)
+        if not form.is_valid():
+            raise Conflict(form.refusal)
+        seen = request.POST.getlist("seen") or None
+        step(period, request.user, f"With the rest of {period}.", seen, *map(form.cleaned_data.get, more))
     except Conflict as error:
         messages.error(request, f"Nothing was changed. {error}")
     else:

@@ -69,6 +69,7 @@ class RosterSerializer(serializers.ModelSerializer[Roster]):
             *("id", "name", "period", "parent", "origin", "created_at", "revision", "sources"),
             *("status", "progress", "error", "stop_reason", "seconds", "notes"),
             *("legal", "kpis", "hiring", "rules", "settings", "state", "approved_by", "approved_at"),
+            *("first_day", "last_day"),
         )
         read_only_fields = fields
 

@@ -13,7 +13,6 @@ from operators_site.accounts.api import ApiRequest
 from scheduling.engine.rosters import DAY_NAMES, OFF, Cell
 from scheduling.models import Origin
 from scheduling.plans.api import AnyAcceptHeader, PlanViewSet, Refused, approval_schemas
-from scheduling.plans.models import State
 from scheduling.plans.serializers import RefusalSerializer
 from scheduling.rosters import exports, jobs, store, swaps
 from scheduling.rosters.api import serializers as shapes
@@ -208,6 +207,6 @@ class RosterViewSet(PlanViewSet[Roster]):
         roster = self.get_object()
         if key not in exports.FORMATS:
             raise Http404
-        if roster.state != State.APPROVED:
+        if not roster.has_dates:
             raise Refused(f"Only an approved roster is exported, and this one's state is {roster.state}.")
         return exports.export(roster, exports.FORMATS[key])

@@ -84,13 +84,17 @@ def settings(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_safe
 def review(request: OperatorRequest, pk: UUID) -> HttpResponse:
     roster = roster_or_404(request, pk)
+    current = roster.in_force().first()
+    first_day = approval.first_day_to_offer(
+        roster.period.span if roster.period else None, is_first=not current
+    )
     return render_tab(
         request,
         roster,
         "review",
-        form=ReviewForm(initial={"revision": roster.revision}),
+        form=ReviewForm(initial={"revision": roster.revision, "first_day": first_day}),
         obstacle=approval.obstacle(roster),
-        current=roster.in_force().first(),
+        current=current,
         trail=roster.trail.all(),
         cautions=summary.cautions(roster, for_approval=True),
     )

@@ -1,13 +1,14 @@
 """The difference between two scenarios, from their stored rows, so it needs neither problem loaded."""
 
-from collections import Counter
-from collections.abc import Hashable, Sequence
-from functools import cache
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 from scheduling.engine import Kind
 from scheduling.engine.editing.difference import Fate, Outline, Pair, difference
-from scheduling.engine.editing.matching import MOST_SHIFT
+from scheduling.engine.editing.matching import MOST_SHIFT_WITH_ID
 from scheduling.models import Scenario
 from scheduling.scenarios.workbench.strips import Box, Scale
 
@@ -48,7 +49,11 @@ class Difference:
     def __init__(self, before: Scenario, after: Scenario, kind: str) -> None:
         by_id = before.timetable_id == after.timetable_id
         self._before, self._after = (_rows(scenario, kind, by_id) for scenario in (before, after))
-        self.pairs = difference(_outlines(self._before), _outlines(self._after))
+        moved = _retimings(
+            *({run for row in side.values() for run in row.runs} for side in (self._before, self._after))
+        )
+        self._moved = moved
+        self.pairs = difference(_outlines(self._before, moved), _outlines(self._after, {}))
         self.counts = Counter(pair.fate for pair in self.pairs)
 
     def showing(self, fate: str = "") -> list[Pair]:
@@ -59,7 +64,20 @@ class Difference:
         sides = [(self._before.get(pair.before or ""), self._after.get(pair.after or "")) for pair in pairs]
         rows = [row for side in sides for row in side if row and row.runs]
         scale = Scale.around(time for row in rows for time in (row.start, row.end))
-        return scale, [_line(pair.fate, *side, scale) for pair, side in zip(pairs, sides, strict=True)]
+        return scale, [
+            _line(pair.fate, *side, scale, self._moved) for pair, side in zip(pairs, sides, strict=True)
+        ]
+
+
+@lru_cache(maxsize=64)
+def _heirs(before: Scenario, after: Scenario, revisions: tuple[int, int]) -> Mapping[str, str]:
+    pairs = Difference(before, after, "duties").pairs
+    return {pair.before: pair.after for pair in pairs if pair.before and pair.after}
+
+
+def heirs(before: Scenario, after: Scenario) -> Mapping[str, str]:
+    """The name in `after` of each duty of `before`, by its work. One that was removed has none."""
+    return _heirs(before, after, (before.revision, after.revision))
 
 
 def _rows(scenario: Scenario, kind: str, by_id: bool) -> dict[str, Row]:
@@ -85,22 +103,38 @@ def _rows(scenario: Scenario, kind: str, by_id: bool) -> dict[str, Row]:
     return rows
 
 
-def _outlines(rows: dict[str, Row]) -> dict[str, Outline]:
-    def frame(row: Row) -> Hashable:
-        return row.start, row.end, *row.frame.values()
+def _retimings(before: set[Run], after: set[Run]) -> dict[Run, Run]:
+    """What became of the runs that only moved in time. Where a route keeps its number of them, in order."""
+    routes: dict[Run, tuple[list[Run], list[Run]]] = defaultdict(lambda: ([], []))
+    for run in sorted(before ^ after):
+        routes[run._replace(start=0, end=0)][run in after].append(run)
+    moved: dict[Run, Run] = {}
+    for old, new in routes.values():
+        pairs = zip(old, new, strict=True) if len(old) == len(new) else product(old, new)
+        free = set(new)
+        for shift, was, now in sorted((abs(now.start - was.start), was, now) for was, now in pairs):
+            if shift <= MOST_SHIFT_WITH_ID and was not in moved and now in free:
+                moved[was] = now
+                free.remove(now)
+    return moved
 
-    return {code: Outline(row.runs, frame(row)) for code, row in rows.items()}
+
+def _outlines(rows: dict[str, Row], moved: Mapping[Run, Run]) -> dict[str, Outline]:
+    """A retimed run is the same work, though its duty has changed."""
+    return {
+        code: Outline(
+            tuple(moved.get(run, run) for run in row.runs),
+            (row.start, row.end, row.runs, *row.frame.values()),
+        )
+        for code, row in rows.items()
+    }
 
 
-def _line(fate: Fate, before: Row | None, after: Row | None, scale: Scale) -> Line:
+def _line(fate: Fate, before: Row | None, after: Row | None, scale: Scale, moved: Mapping[Run, Run]) -> Line:
     old, new = (row.runs if row else () for row in (before, after))
-    lost, gained = [run for run in old if run not in new], [run for run in new if run not in old]
-    retimed = []
-    for run in list(gained):
-        if twins := [earlier for earlier in lost if _is_retimed(earlier, run)]:
-            lost.remove(min(twins, key=lambda earlier: abs(earlier.start - run.start)))
-            gained.remove(run)
-            retimed.append(run)
+    retimed = [moved[run] for run in old if moved.get(run) in new]
+    lost = [run for run in old if moved.get(run, run) not in new]
+    gained = [run for run in new if run not in old and run not in retimed]
     strips = (
         [scale.box(run.start, run.end, "lost" if run in lost else "kept") for run in old],
         [scale.box(run.start, run.end, "gained" if run in gained else "kept") for run in new],
@@ -108,8 +142,3 @@ def _line(fate: Fate, before: Row | None, after: Row | None, scale: Scale) -> Li
     frames = before.frame.items() if before and after else ()
     others = [(name, was, after.frame[name]) for name, was in frames if after and was != after.frame[name]]
     return Line(fate, before, after, strips, lost, gained, retimed, others)
-
-
-def _is_retimed(old: Run, new: Run) -> bool:
-    is_near = abs(new.start - old.start) <= MOST_SHIFT
-    return is_near and old._replace(start=new.start, end=new.end) == new
