@@ -52,6 +52,7 @@ def prepare_timetable(
     def save() -> Timetable:
         stops.insert(["operator", "code"], ["name"], either=["is_terminal"])
         lines.insert(["operator", "code"], ["name", "long_name", "mode"])
+        operator.propose_zone(data.time_zone)
         return create()
 
     return save

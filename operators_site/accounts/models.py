@@ -1,10 +1,13 @@
 import hashlib
 import secrets
 import uuid
-from datetime import timedelta
+from datetime import date, timedelta
+from functools import cache
 from typing import ClassVar, Self, TypeVar
+from zoneinfo import ZoneInfo, available_timezones
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 
@@ -22,15 +25,40 @@ class Role(models.TextChoices):
         return Role.values.index(self) >= Role.values.index(other)
 
 
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def check_time_zone(name: str) -> None:
+    if name not in time_zones():
+        raise ValidationError(f"“{name}” is not the name of a time zone, such as Europe/Warsaw.")
+
+
 class Operator(models.Model):
     slug = models.SlugField(unique=True)
     name = models.CharField(max_length=200)
+    time_zone = models.CharField(
+        max_length=64, blank=True, validators=[check_time_zone], help_text="Empty: the server's."
+    )
 
     class Meta:
         ordering = ["name"]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone or settings.TIME_ZONE)
+
+    def today(self) -> date:
+        return timezone.localdate(timezone=self.zone)
+
+    def propose_zone(self, name: str) -> None:
+        """Take a feed's time zone, unless the operator has one."""
+        if name in time_zones() and Operator.objects.filter(pk=self.pk, time_zone="").update(time_zone=name):
+            self.time_zone = name
 
 
 class OperatorQuerySet(models.QuerySet[Row]):

@@ -81,6 +81,7 @@ class TimetableData:
         str, ...
     ] = ()  # the GTFS service_ids running that day, or the values of a table's day column
     distance_unit: str = ""  # of the feed's shape_dist_traveled, if that was used
+    time_zone: str = field(default="", compare=False)  # as the feed names it; it is the operator's to keep
 
     @property
     def modes(self) -> tuple[str, ...]:

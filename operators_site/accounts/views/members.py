@@ -27,7 +27,7 @@ from operators_site.accounts.access import (
     requires,
 )
 from operators_site.accounts.forms import ScopedModelForm
-from operators_site.accounts.models import Invitation, Membership, Operator, Role, digest_of
+from operators_site.accounts.models import Invitation, Membership, Operator, Role, digest_of, time_zones
 
 logger = logging.getLogger(__name__)
 
@@ -66,6 +66,7 @@ def members(request: OperatorRequest) -> HttpResponse:
         "invitations": invitations,
         "roles": Role.choices,
         "form": form,
+        "time_zones": time_zones(),
     }
     return render(request, "accounts/members.html", context | invited)
 
@@ -134,11 +135,13 @@ def withdraw_invitation(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @requires(Role.ADMIN)
 @require_POST
 def rename_operator(request: OperatorRequest) -> HttpResponse:
-    form = forms.modelform_factory(Operator, fields=["name"])(request.POST, instance=request.operator)
+    fields = ["name", "time_zone"] if "time_zone" in request.POST else ["name"]
+    form = forms.modelform_factory(Operator, fields=fields)(request.POST, instance=request.operator)
     if form.is_valid():
-        messages.success(request, f"The operator is now called {form.save()}.")
+        operator = form.save()
+        messages.success(request, f"The operator is now called {operator}, and keeps {operator.zone} time.")
     else:
-        messages.error(request, f"The name was not changed. {form.errors['name'][0]}")
+        messages.error(request, f"The operator was not changed. {next(iter(form.errors.values()))[0]}")
     return redirect("accounts:members")
 
 

@@ -15,7 +15,8 @@ class Agencies:
     def __init__(self, feed: Feed, trips: pd.DataFrame, wanted: Sequence[str]) -> None:
         """`wanted` holds ids or names. None wanted means all."""
         self._report = feed.report
-        table = feed.table("agency.txt", [], ["agency_id", "agency_name"])
+        table = feed.table("agency.txt", [], ["agency_id", "agency_name", "agency_timezone"])
+        self.time_zone: str = next(filter(None, table["agency_timezone"]), "")
         self.names: dict[str, str] = dict(zip(table["agency_id"], table["agency_name"], strict=True))
         # With one agency, routes.txt need not name it.
         self._counts = Counter(trips.loc[trips["mode"] != "", "agency"] if len(self.names) != 1 else ())

@@ -100,6 +100,7 @@ def read_day(
         day=day,
         services=tuple(sorted(set(table["service_id"]))),
         distance_unit=unit,
+        time_zone=services.agencies.time_zone,
     )
 
 
