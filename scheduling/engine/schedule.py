@@ -36,6 +36,7 @@ class Event(NamedTuple):
     kwh: float = 0.0  # gained by a charge
     block_id: str = ""  # set on a duty's events while the driver has a vehicle
     connecting: int = 0  # seconds at the start of a charge that are a driver's work
+    is_given: bool = False  # an empty run as the planners timed it, whatever the travel times say
 
 
 @dataclass(frozen=True, slots=True)

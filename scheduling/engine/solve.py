@@ -1,6 +1,6 @@
 """The one entry point, for the worker, the command line and the benchmarks."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -9,7 +9,7 @@ from .compiled.control import StopReason as StopReason
 from .problem import Problem, SolveError
 from .results.kpis import kpis
 from .results.shifts import ShiftGroup, ShiftPlan, shifted, shifted_schedule
-from .schedule import Schedule
+from .schedule import Duty, Schedule
 from .settings import Settings
 from .validation.validate import Assessment, assess
 
@@ -59,12 +59,17 @@ def solve(
     start: Schedule | None = None,
     locked: Collection[str] = (),
     apply_shifts: bool = True,
+    baseline: Schedule | None = None,
 ) -> Result:
     """Plan blocks and duties, and validate them.
 
     With `start`, its blocks are kept and its legal duties are the first schedule. The duties named in
     `locked` come back identical, and any other that survives keeps its id. `stop` is polled often, so it
     must be cheap. Both callbacks run on the calling thread.
+
+    A `baseline` is a schedule for the same trips, such as the planners' own. Kept blocks are then its blocks,
+    with their empty runs, and the search starts from its duties. If it is legal, the result is legal and no
+    dearer.
 
     Where the settings let trips shift, the schedule is one for `shifted(problem, result.shifts)`. Without
     `apply_shifts` it is for the problem as it is, and the shifts are only proposed.
@@ -77,7 +82,7 @@ def solve(
         raise SolveError("Locked duties need a schedule to start from.")
 
     # Imported here so that a web process, which only validates, never loads the compilers and solvers.
-    from .blocks.plan import BlockPlan, plan_blocks
+    from .blocks.plan import BlockPlan, baseline_blocks, plan_blocks
     from .blocks.shifting.plan import plan_duty_shifts
     from .duties.plan import plan_duties
 
@@ -88,10 +93,18 @@ def solve(
     shifts = _shifts(problem, settings, search) if start is None else ShiftPlan()
     if apply_shifts:
         problem = shifted(problem, shifts.groups)
-    blocks = plan_blocks(problem, settings, search) if start is None else BlockPlan(start.blocks)
+    known: Sequence[Duty] = ()
+    if start is not None:
+        blocks = BlockPlan(start.blocks)
+    elif baseline is not None and settings.blocks == "keep" and not shifts_duties:
+        blocks, known = baseline_blocks(problem, baseline.blocks, settings, search), baseline.duties
+    else:
+        blocks = plan_blocks(problem, settings, search)
     first = blocks.duties if start is None else start.duties
     phase = search.within((1 - DUTY_SHIFTING_SHARE) * search.remaining) if shifts_duties else search
-    duties = plan_duties(problem, blocks.blocks, settings, phase, first, locked, keep_ids=start is not None)
+    duties = plan_duties(
+        problem, blocks.blocks, settings, phase, first, locked, keep_ids=start is not None, baseline=known
+    )
     was_cut_short = phase.remaining == 0
     schedule = Schedule(blocks.blocks, duties.duties)
     if shifts_duties:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from scheduling.engine import Block, Call, Duty, Event, Kind, Problem, Schedule, Stop, TaskId, Trip, tasks_of
 from scheduling.engine.inputs.operation import connecting_time
 from scheduling.engine.inputs.trips import running_order
+from scheduling.importing.empty_runs import with_own_runs
 from timetables.readers import DutyFile, TimetableData, WorkRecord
 from timetables.readers.activities import is_driving
 from timetables.readers.days import parse_days, weekdays_of
@@ -57,8 +58,12 @@ def import_baseline(problem: Problem, duties: DutyFile, timetable: TimetableData
     problem = _with_reliefs(problem, stints, timetable, duties.name, report)
     repeats = _repeats_blocks(problem, stints)
     problem = _with_assumed_blocks(problem, stints, duties.name, report)
-    recorded = _recorded_blocks(problem, duties)
-    plan = BlockPlan(recorded) if recorded else kept_blocks(problem)
+    plan = BlockPlan(_recorded_blocks(problem, duties))
+    if not plan.blocks:
+        plan, driven = kept_blocks(problem), defaultdict(list)
+        for stint in stints:
+            driven[stint.duty].append(stint.trip)
+        plan = replace(plan, blocks=with_own_runs(problem, plan.blocks, duties, work, driven, report))
     schedule = Schedule(plan.blocks, _duties(problem, plan.blocks, stints))
     if idle := sorted({record.duty for record in work} - {duty.id for duty in schedule.duties}):
         cause = f"Duties with no trip of this timetable are not counted: {', '.join(idle[:20])}."

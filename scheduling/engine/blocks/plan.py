@@ -20,6 +20,7 @@ from . import causes
 from .events import block_of, new_names
 from .fleet import Fleet
 from .flow import minimum_fleet
+from .given import with_given_runs
 from .kept import equip, named_chains
 from .lateness import with_lateness
 from .layers import chain_layers
@@ -47,6 +48,17 @@ class BlockPlan:
 def plan_blocks(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     names = {trip.id: trip.block_id for trip in problem.trips} if settings.blocks == "keep" else None
     return _plan(problem, names, settings, control)
+
+
+def baseline_blocks(
+    problem: Problem, blocks: Sequence[Block], settings: Settings, control: Control
+) -> BlockPlan:
+    """A baseline's blocks if they are legal; or else the uploaded ones, with what fits of its empty runs."""
+    if next(block_violations(problem, blocks), None):
+        plan = plan_blocks(problem, settings, control)
+        note = "The baseline's blocks break a rule, so the timetable's own are used."
+        return replace(plan, blocks=with_given_runs(problem, plan.blocks, blocks), notes=(note, *plan.notes))
+    return BlockPlan(tuple(blocks), _trips_at_once(problem.trips), tuple(doubts(problem)))
 
 
 def kept_blocks(
@@ -111,7 +123,7 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
 def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fleet, int, list[str]]:
     method, notes = settings.vehicles.method, []
     chains, proven = minimum_fleet(_at_price(model, 0), _flow_phase(model, control))
-    bound = len(chains) if proven else _trips_at_once(model)
+    bound = len(chains) if proven else _trips_at_once(model.trips)
     if proven:
         causes.check_room(model, chains)
     if method != "best" or not proven:
@@ -202,7 +214,9 @@ def _keep(problem: Problem, given: Mapping[str, str], settings: Settings, contro
         notes.append(
             f"No allowed vehicle was found for block(s) {listed(faulty)}{when}. Building new blocks may help."
         )
-    return BlockPlan(blocks, _trips_at_once(model), (*notes, *plan_notes(model, blocks, settings.vehicles)))
+    return BlockPlan(
+        blocks, _trips_at_once(model.trips), (*notes, *plan_notes(model, blocks, settings.vehicles))
+    )
 
 
 def _refuse_overfull(model: Model, blocks: Sequence[Block]) -> None:
@@ -218,9 +232,9 @@ def _model(problem: Problem, settings: Settings) -> Model:
     return model
 
 
-def _trips_at_once(model: Model) -> int:
+def _trips_at_once(trips: Sequence[Trip]) -> int:
     """A bound that needs no search."""
-    return max(1, most_at_once((trip.start, trip.end) for trip in model.trips if trip.start < trip.end)[0])
+    return max(1, most_at_once((trip.start, trip.end) for trip in trips if trip.start < trip.end)[0])
 
 
 def warm_up(*, build: bool = True) -> None:

@@ -127,7 +127,7 @@ def build_model(problem: Problem, settings: BlockSettings, only: Iterable[Trip] 
             trip.end + operation.layover(trip),
             place_of[trip.origin],
             place_of[trip.destination],
-            number_of.get(_tight_successor(operation, trip), NONE),
+            number_of.get(_tight_successor(problem, trip), NONE),
             number_of.get(operation.linked_next.get(trip.id, ""), NONE),
             number_of.get(operation.linked_before.get(trip.id, ""), NONE),
             line_of.get(trip.line, 0),
@@ -163,11 +163,15 @@ def build_model(problem: Problem, settings: BlockSettings, only: Iterable[Trip] 
     return Model(problem, operation, trips, places, groups, tables, settings.plan_for_cold_day)
 
 
-def _tight_successor(operation: Operation, trip: Trip) -> str:
+def _tight_successor(problem: Problem, trip: Trip) -> str:
     """A layover set for a line or stop outranks an uploaded block, but not a linked trip."""
-    if operation.own_layover(trip) is not None:
-        return operation.linked_next.get(trip.id, "")
-    return operation.uploaded_next.get(trip.id, "")
+    operation = problem.operation
+    uploaded, own = operation.uploaded_next.get(trip.id, ""), operation.own_layover(trip)
+    if uploaded and own is not None and trip.id not in operation.linked_next:
+        after = problem.trip_by_id[uploaded]
+        if trip.end + own + problem.travel.seconds(trip.destination, after.origin) > after.start:
+            return ""
+    return uploaded
 
 
 def _types_by_trip(operation: Operation, trips: Iterable[Trip]) -> dict[str, tuple[str, ...]]:

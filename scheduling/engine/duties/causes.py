@@ -22,7 +22,7 @@ def causes(
     drivers = problem.rules.max_drivers
     if drivers is not None and best.paths.size + locked > drivers:
         yield _too_few_drivers(instance, drivers, locked, best.paths.size + locked)
-    missed = instance.quotas.hard & (instance.quotas.excess(best.figures["duty_type"]) > 0)
+    missed = instance.quotas.hard & (instance.quotas.excess(best.figures["tally"]) > 0)
     if missed[drivers is not None :].any():
         yield "No schedule was found that keeps every hard quota. Widen the quota, or give it a price."
 

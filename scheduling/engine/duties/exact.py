@@ -155,6 +155,7 @@ class _Model:
             for j, gap in self.gaps[i].items():
                 if j in on_a_path:
                     cost = prices.change * gap.is_change + prices.split * gap.is_split
+                    cost += prices.line_change * (gap.before.line != gap.after.line)
                     self.arcs[s, i, j] = self._column(cost + prices.travel_minute * gap.travel / MINUTE)
                     links[self.arcs[s, i, j]] = gap
         for i, (spread, travel, is_at_night) in endings.items():

@@ -92,6 +92,7 @@ def _connect(work: Work, tails: Array, numbers: Array, first: Array, last: Array
                     rate * (b.end - a.end)
                     - rules.paid_price * (1 - rules.split_paid) * arc.split
                     + rules.change_price * gap.is_change
+                    + rules.line_change_price * gap.is_line_change
                     + gap.lateness
                     + rules.split_price * gap.is_split
                     + rules.travel_price * gap.travel

@@ -42,11 +42,11 @@ class Instance:
 
     @classmethod
     def of(
-        cls, problem: Problem, tasks: Sequence[Task], other_duty_types: Array, risk: TaskRisk | None = None
+        cls, problem: Problem, tasks: Sequence[Task], other_tallies: Array, risk: TaskRisk | None = None
     ) -> "Instance":
         work = work_of(problem, tasks, risk)
         quotas = quota_table(problem.rules, highest_cost(work.rules[0]))
-        return cls(work, quotas.after(other_duty_types), cache(partial(graph_of, work)))
+        return cls(work, quotas.after(other_tallies), cache(partial(graph_of, work)))
 
     @property
     def graph(self) -> Graph:
@@ -68,22 +68,22 @@ class Instance:
     def uncovered_price(self) -> float:
         return UNCOVERED * float(highest_cost(self.rules) + self.quotas.prices[~self.quotas.hard].sum())
 
-    def only(self, tasks: Array, other_duty_types: Array) -> "Instance":
-        """The part that is left when duties of these types have taken all other tasks."""
+    def only(self, tasks: Array, other_tallies: Array) -> "Instance":
+        """The part that is left when duties of these tallies have taken all other tasks."""
         graph = self.graph.only(tasks)
-        return Instance(self.work.only(tasks), self.quotas.after(other_duty_types), lambda: graph)
+        return Instance(self.work.only(tasks), self.quotas.after(other_tallies), lambda: graph)
 
     def solution(self, paths: Paths) -> Solution:
         quotas = self.quotas
         figures = figures_of(self.work, paths)
         if not figures["legal"].all():
             paths, figures = paths.only(figures["legal"]), figures[figures["legal"]]
-        uncovered, excess = self.size - len(paths.tasks), quotas.excess(figures["duty_type"])
+        uncovered, excess = self.size - len(paths.tasks), quotas.excess(figures["tally"])
         duties_cost = float(figures["cost"].sum())
         return Solution(
             paths,
             figures,
             cost=duties_cost + float((quotas.prices * excess)[~quotas.hard].sum()),
-            value=duties_cost + quotas.penalty(figures["duty_type"]) + self.uncovered_price * uncovered,
+            value=duties_cost + quotas.penalty(figures["tally"]) + self.uncovered_price * uncovered,
             is_legal=not uncovered and not excess[quotas.hard].any(),
         )

@@ -12,7 +12,7 @@ from ..inputs.travel import UNKNOWN
 from ..rules.agreement import MOST_LINES
 from ..rules.spec import DAY_SECONDS
 from .records import FLAG, INT, NO_LIMIT, REAL, SMALL, record_type
-from .rule_table import SPREAD, UNTYPED, WORK
+from .rule_table import IS_LONG, IS_SPLIT, SPREAD, UNTYPED, WORK
 
 # A duty so far, up to the end of its last task. In pricing it is a label, and its fields are the resources.
 STATE = record_type(
@@ -25,6 +25,7 @@ STATE = record_type(
     home_sign_off=INT,  # the time that signing off takes there
     trips=SMALL,
     changes=SMALL,  # of vehicle
+    line_changes=SMALL,
     travel=INT,  # as a passenger
     splits=SMALL,
     split_time=INT,
@@ -60,8 +61,9 @@ class Link(NamedTuple):
     """The gap between two tasks of a duty."""
 
     allowed: bool
-    leaves: bool  # the second task is not the vehicle's next
+    leaves: bool  # the second task begins another piece
     is_change: bool
+    is_line_change: bool
     is_split: bool
     is_break: bool
     length: int
@@ -78,7 +80,7 @@ class Link(NamedTuple):
 class Verdict(NamedTuple):
     legal: bool
     cost: float
-    duty_type: int
+    tally: int  # what quotas count it as
     spread: int
     is_short: bool
 
@@ -91,13 +93,13 @@ def link(rules: Record, travel: Roads, a: Record, b: Record) -> Link:
     ride = road_seconds(travel, a.destination, b.origin) if leaves else 0
     changeover = rules.changeover if is_change and (rules.changeover_after_travel or ride == 0) else 0
     idle = max(0, length - ride - (0 if rules.changeover_is_break else changeover))
-    is_split = idle >= rules.split_from
+    is_split = idle >= rules.split_from and (leaves or not rules.between_pieces_only)
     pause = idle if a.rests_after or b.rests_before or is_split else 0
     is_break = pause >= rules.min_break and (rules.split_is_break or not is_split)
     allowed = idle <= rules.split_to if is_split else length <= rules.max_gap
     if leaves:
         allowed &= a.relief_after & b.relief_before & (a.rank < b.rank)
-        allowed &= (length >= ride + changeover) & (ride <= rules.max_transfer)
+        allowed &= (length >= max(ride + changeover, rules.min_gap)) & (ride <= rules.max_transfer)
         allowed &= (a.mode == b.mode) | (not rules.same_mode)
         allowed &= (a.depot == b.depot) | (not rules.same_depot)
     allowed &= (a.line == b.line) | (rules.max_lines > 1)
@@ -111,6 +113,7 @@ def link(rules: Record, travel: Roads, a: Record, b: Record) -> Link:
         allowed,
         leaves,
         is_change,
+        a.line != b.line,
         is_split,
         is_break,
         length,
@@ -135,7 +138,7 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
     new.continuous = new.long_continuous = new.since_pause = task.driving + task.overrun
     new.lateness = new.safe_breaks = new.safe_longest = 0
     new.breaks = new.may_be_unpaid = new.longest = new.break_start = new.break_length = new.pauses = 0
-    new.split_time = new.pattern_parts = new.long_parts = new.changes = new.splits = 0
+    new.split_time = new.pattern_parts = new.long_parts = new.changes = new.line_changes = new.splits = 0
     new.trips, new.travel = 1, task.way_in
     new.line_count, new.lines[0] = rules.max_lines < NO_LIMIT, task.line
     new.in_window = new.may_be_central = False
@@ -149,7 +152,7 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
 def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> bool:
     """Write `old` plus `task` into `new`, whose `parent` the caller sets. False if no duty can begin so."""
     new.start, new.home, new.home_sign_off = old.start, old.home, old.home_sign_off
-    new.changes = old.changes + gap.is_change
+    new.changes, new.line_changes = old.changes + gap.is_change, old.line_changes + gap.is_line_change
     new.trips = old.trips + (gap.leaves or not task.continues_trip)
     new.travel, new.lateness = old.travel + gap.travel, old.lateness + gap.lateness
     new.splits = old.splits + gap.is_split
@@ -168,9 +171,12 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     new.in_window = old.in_window or (gap.is_break and rules.window_from <= on_duty <= rules.window_to)
     new.stretch_start = old.stretch_start
     if gap.safe_rest or gap.is_split:
-        if gap.idle_start - old.stretch_start > rules.max_stretch:
+        rests_from, rested = task.start - gap.length, as_int(task.start)
+        if rules.stretch_includes_travel:
+            rests_from, rested = gap.idle_start, gap.idle_start + gap.idle
+        if rests_from - old.stretch_start > rules.max_stretch:
             return False
-        new.stretch_start = gap.idle_start + gap.idle
+        new.stretch_start = rested
 
     driving = task.driving + gap.length * waits_at_the_wheel(rules, gap)
     new.driving = old.driving + driving
@@ -304,18 +310,21 @@ def finish(rules: Record, travel: Roads, states: Array, state: Record, task: Rec
 
     duty_type = _duty_type(rules, state, end, work, paid)
     legal &= duty_type != UNTYPED or not rules.type_required
+    is_split, is_long = state.splits > 0, spread > rules.long_spread
     cost = (
         rules.duty_price
         + rules.spread_price * spread
         + rules.change_price * state.changes
+        + rules.line_change_price * state.line_changes
         + state.lateness
         + rules.split_price * state.splits
         + rules.travel_price * (state.travel + way_back)
         + rules.short_price * is_short
-        + rules.long_price * (spread > rules.long_spread)
+        + rules.long_price * is_long
+        + rules.split_duty_price * is_split
         + _type_cost(rules, duty_type, paid)
     )
-    return Verdict(legal, cost, duty_type, spread, is_short)
+    return Verdict(legal, cost, duty_type + IS_SPLIT * is_split + IS_LONG * is_long, spread, is_short)
 
 
 @step

@@ -82,7 +82,7 @@ def value_of(objective: Objective, rules: Record, verdict: Verdict, changes: int
 def appraise(
     objective: Objective, rules: Record, travel: Roads, tasks: Array, states: Array, path: Array, count: int
 ) -> tuple[float, int]:
-    """The value and type of `path[:count]` as one duty. One that nothing could mend pays for every task."""
+    """The value and tally of `path[:count]` as one duty. One that nothing could mend pays for every task."""
     if count == 0:
         return 0.0, NO_DUTY
     if not walk(rules, travel, tasks, states, path, as_int(0), count):
@@ -95,4 +95,4 @@ def appraise(
             gap = link(rules, travel, tasks[path[position - 1]], tasks[path[position]])
             if gap.leaves:
                 value += objective.impact * break_impact(objective, gap.length)
-    return value, verdict.duty_type
+    return value, verdict.tally

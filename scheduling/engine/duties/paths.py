@@ -15,7 +15,7 @@ from .tables import Work
 FIGURES = record_type(
     cost=REAL,
     impact=REAL,  # of its breaks between pieces, for Eq. 11
-    duty_type=INT,
+    tally=INT,
     spread=INT,
     changes=INT,
     legal=FLAG,
@@ -110,11 +110,11 @@ def _judge_paths(work: Work, objective: Objective, paths: Paths, states: Array, 
     for number in range(len(figures)):
         path, out = paths.tasks[paths.offsets[number] : paths.offsets[number + 1]], figures[number]
         count = len(path)
-        out.duty_type, out.spread = NO_DUTY, tasks[path[count - 1]].end - tasks[path[0]].start
+        out.tally, out.spread = NO_DUTY, tasks[path[count - 1]].end - tasks[path[0]].start
         out.mendable = walk(rules, travel, tasks, states, path, as_int(0), count)
         if out.mendable:
             verdict = finish(rules, travel, states, states[count - 1], tasks[path[count - 1]])
-            out.legal, out.cost, out.duty_type, out.spread, out.is_short = verdict
+            out.legal, out.cost, out.tally, out.spread, out.is_short = verdict
             out.changes = states[count - 1].changes
         for position in range(1, count):
             gap = link(rules, travel, tasks[path[position - 1]], tasks[path[position]])

@@ -18,8 +18,10 @@ from ..results.fitness import drivers_available
 from ..schedule import Block, Duty, TaskId
 from ..settings import GaSettings, Settings
 from ..validation.duty_report import review_duty
+from ..validation.quotas import Tally
 from ..validation.rule_notes import refuse_without_signing_places, rule_notes
 from ..validation.tasks import Task, tasks_of
+from ..validation.validate import combine
 from .causes import causes
 from .colgen.search import ColumnGeneration
 from .cuts import best_cut, block_paths, completed, made_legal
@@ -29,7 +31,7 @@ from .ga.relief_points import place_relief_points
 from .instance import Instance, Solution
 from .objective import cost_objective
 from .paths import Paths
-from .rule_table import UNTYPED
+from .quota_table import tally_codes
 from .tables import follows
 
 QUICK_GA = GaSettings(population=4, offspring=2)  # for the first schedule of `auto`, in one generation
@@ -55,12 +57,54 @@ def plan_duties(
     locked: Collection[str] = (),
     *,
     keep_ids: bool = False,
+    baseline: Sequence[Duty] = (),
 ) -> DutyPlan:
-    """Only legal duties are planned: work that fits in none is left out, and the notes say why."""
+    """Only legal duties are planned: work that fits in none is left out, and the notes say why.
+
+    Without a `start`, the search begins from the `baseline`. If that is legal on these blocks, the result is
+    legal too and no dearer. The cut without changes is a yardstick, so it may be dearer.
+    """
     refuse_without_signing_places(problem)
     every_task = tasks_of(problem, blocks)
-    all_tasks = list(every_task.values())
     kept = [duty for duty in start if duty.id in locked]
+    plan = _plan(problem, every_task, settings, control, start or baseline, kept, start if keep_ids else kept)
+    known = _legal_cost(problem, every_task, baseline) if baseline and set(kept) <= set(baseline) else None
+    if known is None:
+        return plan
+    lateness, found = 0.0, _legal_cost(problem, every_task, plan.duties)
+    if plan.is_priced:  # with all of them locked, they are only priced
+        lateness = _plan(problem, every_task, settings, control, baseline, baseline, ()).lateness_price
+    if found is None:
+        note = "The search found no legal duties, so these are the baseline's."
+        return DutyPlan(tuple(baseline), None, (note,), lateness, plan.is_priced)
+    if found + plan.lateness_price <= known + lateness + 1e-6 or settings.method == "no_changes":
+        return plan
+    notes = ("The search found no cheaper duties, so these are the baseline's.", *plan.notes)
+    # The baseline may lack the margins on breaks that a bound with lateness assumes.
+    bound = None if plan.is_priced else plan.lower_bound
+    return DutyPlan(tuple(baseline), bound, notes, lateness, plan.is_priced)
+
+
+def _legal_cost(problem: Problem, tasks: dict[TaskId, Task], duties: Sequence[Duty]) -> float | None:
+    """By the validator. None unless they cover these tasks, and break no rule."""
+    if not all(duty.tasks and all(task in tasks for task in duty.tasks) for duty in duties):
+        return None
+    reports = [review_duty(problem, duty.id, (tasks[task] for task in duty.tasks)) for duty in duties]
+    assessment = combine(problem, tasks, reports)
+    return assessment.cost if assessment.is_legal else None
+
+
+def _plan(
+    problem: Problem,
+    every_task: dict[TaskId, Task],
+    settings: Settings,
+    control: Control,
+    start: Sequence[Duty],
+    kept: Sequence[Duty],
+    named: Sequence[Duty],
+) -> DutyPlan:
+    """`kept` come back as they are, and a duty that is among `named` keeps its id."""
+    all_tasks = list(every_task.values())
     taken = {task for duty in kept for task in duty.tasks}
     free = [number for number, task in enumerate(all_tasks) if task.id not in taken]
     tasks = [all_tasks[number] for number in free]
@@ -79,10 +123,9 @@ def plan_duties(
 
     fixed = [review_duty(problem, "", duty).measures for duty in worked]
     fixed_cost = sum(duty.cost for duty in fixed) + lateness_of(worked)
-    type_names = [kind.name for kind in problem.rules.duty_types]
-    fixed_types = [type_names.index(duty.duty_type) if duty.duty_type else UNTYPED for duty in fixed]
+    codes = tally_codes(problem.rules)
     control = control.beside(fixed_cost, len(fixed))
-    job = _Job(problem, tasks, np.array(fixed_types, int), settings)
+    job = _Job(problem, tasks, np.array([codes[Tally.of(duty)] for duty in fixed], int), settings)
     instance, best, bound, notes = job.run(
         () if settings.method == "no_changes" else start, risk and risk.only(free), control
     )
@@ -94,7 +137,7 @@ def plan_duties(
     ids = [tuple(task.id for task in duty) for duty in planned]
     notes += rule_notes(problem, [*worked, *planned])
     return DutyPlan(
-        (*kept, *_named(ids, start if keep_ids else kept)),
+        (*kept, *_named(ids, named)),
         None if bound is None else bound + fixed_cost,
         tuple(notes) if best.is_legal else (*causes(problem, tasks, instance, best, len(kept)), *notes),
         lateness_of([*worked, *planned]),
@@ -114,7 +157,7 @@ class _Job:
 
     problem: Problem
     tasks: Sequence[Task]
-    other_duty_types: Array
+    other_tallies: Array
     settings: Settings
 
     def run(
@@ -140,12 +183,12 @@ class _Job:
             first = min(first, instance.solution(best.paths), key=lambda solution: solution.value)
             best, bound, estimate = _search(self.problem, self.tasks, instance, first, self.settings, control)
             notes = ["No legal schedule was found with margins on breaks, so breaks have none."]
-        if best.is_legal and estimate and not len(self.other_duty_types):
+        if best.is_legal and estimate and not len(self.other_tallies):
             notes += _estimate_note(best.cost, bound, estimate)
         return instance, best, bound, notes
 
     def _prepare(self, start: Sequence[Duty], risk: TaskRisk | None) -> tuple[Instance, Solution]:
-        instance = Instance.of(self.problem, self.tasks, self.other_duty_types, risk)
+        instance = Instance.of(self.problem, self.tasks, self.other_tallies, risk)
         return instance, _first_schedule(instance, self.tasks, start)
 
 

@@ -4,14 +4,16 @@ import numpy as np
 
 from ..compiled.jit import Array, Record
 from ..rules.agreement import ContinuousDriving, Rules
-from ..rules.spec import MINUTE
+from ..rules.spec import MINUTE, Spec
 from .records import FLAG, INT, NO_LIMIT, REAL, record_type
 
 SPREAD, WORK, DRIVING = range(3)  # what a break can be owed on
 MEASURES = {"spread": SPREAD, "work": WORK, "driving": DRIVING}
 MOST_TYPES = 20
 UNTYPED = MOST_TYPES  # the type of a duty that fits none
-NO_DUTY = MOST_TYPES + 1  # the type of work left uncovered, which no quota counts
+# A duty's tally, by which quotas count it, is its type plus whichever of the first two applies.
+IS_SPLIT, IS_LONG, TALLIES = MOST_TYPES + 2, 2 * (MOST_TYPES + 2), 4 * (MOST_TYPES + 2)
+NO_DUTY = MOST_TYPES + 1  # the tally of work left uncovered, which no quota counts
 
 OWED = record_type(
     measure=INT,
@@ -47,6 +49,7 @@ _LIMITS = record_type(
     split_to=INT,  # the longest
     max_splits=INT,
     split_is_break=FLAG,
+    between_pieces_only=FLAG,
 )
 _CHANGES = record_type(
     max_changes=INT,
@@ -58,6 +61,7 @@ _CHANGES = record_type(
     same_mode=FLAG,
     same_depot=FLAG,
     max_lines=INT,
+    min_gap=INT,  # between two pieces
 )
 _BREAKS = record_type(
     min_break=INT,
@@ -67,6 +71,7 @@ _BREAKS = record_type(
     window_from=INT,
     window_to=INT,
     max_stretch=INT,
+    stretch_includes_travel=FLAG,
     has_unpaid=FLAG,
     unpaid_margin=INT,
     unpaid_cap=INT,
@@ -103,9 +108,11 @@ _PAY = record_type(
     spread_price=REAL,
     paid_price=REAL,  # the least of `type_paid_price` that a duty can get
     change_price=REAL,
+    line_change_price=REAL,
     short_price=REAL,
     long_price=REAL,
     split_price=REAL,
+    split_duty_price=REAL,  # once, however many splits: pricing puts the dual of a quota here
     travel_price=REAL,
 )
 _TYPES = record_type(
@@ -140,28 +147,33 @@ def _set_minutes(row: Record, **values: int | None) -> None:
     _set(row, **{name: None if value is None else value * MINUTE for name, value in values.items()})
 
 
+def _copy(row: Record, section: Spec, *names: str) -> None:
+    _set(row, **{name: getattr(section, name) for name in names})
+
+
+def _copy_minutes(row: Record, section: Spec, *names: str) -> None:
+    _set_minutes(row, **{name: getattr(section, name) for name in names})
+
+
 def _limits(row: Record, rules: Rules) -> None:
     limits, changes, lengths, splits = rules.limits, rules.changes, rules.lengths, rules.splits
-    timed = {"max_spread", "min_spread", "max_driving", "max_work", "max_paid", "max_gap"}
-    _set_minutes(row, **limits.model_dump(include=timed))
+    _copy_minutes(row, limits, "max_spread", "min_spread", "max_driving", "max_work", "max_paid", "max_gap")
     _set(row, layover_is_driving=limits.layover_is_driving, return_to_start=limits.return_to_start)
-    _set_minutes(row, changeover=changes.changeover, max_transfer=changes.max_transfer)
-    _set(row, **changes.model_dump(exclude={"changeover", "max_transfer"}))
+    _copy_minutes(row, changes, "changeover", "max_transfer", "min_gap")
+    _copy(row, changes, "max_changes", "max_lines", "same_mode", "same_depot", "rejoining_is_change")
+    _copy(row, changes, "changeover_after_travel", "changeover_is_break")
     _set_minutes(row, short_spread=lengths.short_spread, long_spread=lengths.long_spread, split_from=None)
     _set(row, short_trips=lengths.short_trips, allow_short=lengths.allow_short)
     if splits:
         _set_minutes(row, split_from=splits.min_gap, split_to=splits.max_gap)
-        _set(
-            row,
-            max_splits=splits.max_splits,
-            split_paid=splits.paid_share,
-            split_is_break=splits.counts_as_break,
-        )
+        _copy(row, splits, "max_splits", "between_pieces_only")
+        _set(row, split_paid=splits.paid_share, split_is_break=splits.counts_as_break)
 
 
 def _breaks(row: Record, rules: Rules) -> None:
     breaks = rules.breaks
     _set_minutes(row, min_break=breaks.min_break, max_stretch=breaks.max_stretch)
+    _copy(row, breaks, "stretch_includes_travel")
     _set_minutes(row, window_from=breaks.earliest_start, window_to=breaks.latest_start)
     _set(
         row,
@@ -210,7 +222,7 @@ def _some_duties(row: Record, rules: Rules) -> None:
 def _pay(row: Record, rules: Rules) -> None:
     prices, pay = rules.prices, rules.pay
     _set(row, duty_price=prices.duty, change_price=prices.change, split_price=prices.split)
-    _set(row, short_price=prices.short, long_price=prices.long)
+    _set(row, short_price=prices.short, long_price=prices.long, line_change_price=prices.line_change)
     _set(row, spread_price=prices.minute / MINUTE, travel_price=prices.travel_minute / MINUTE)
     _set(row, overtime_premium=pay.overtime_premium, spread_premium=pay.spread_premium)
     _set_minutes(

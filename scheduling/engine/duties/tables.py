@@ -27,7 +27,7 @@ TASK = record_type(
     sign_off=INT,  # for one that ends with it: from its end to sign-off; the least, if it must return
     way_out=INT,  # the travel in that; 0 if it must return
     block=INT,
-    serial=INT,  # its position in the block
+    serial=INT,  # one more than that of the task before it in the same piece
     rank=INT,  # its position among all tasks in working order
     lateness_price=SINGLE,  # these five are 0 unless lateness is priced: see `punctuality.pricing`
     decay=SINGLE,
@@ -58,7 +58,7 @@ class Work(NamedTuple):
 
 
 def follows(tasks: Array) -> Array:
-    """For each task, whether the same vehicle works it straight after the task numbered before it."""
+    """For each task, whether it goes on with the piece of the task numbered before it."""
     joined = np.zeros(len(tasks), bool)
     joined[1:] = (np.diff(tasks["serial"]) == 1) & (np.diff(tasks["block"]) == 0)
     return joined
@@ -95,7 +95,8 @@ def work_of(problem: Problem, tasks: Sequence[Task], risk: TaskRisk | None = Non
     table["depot"] = _numbered([task.block.depot for task in tasks])
     table["line"] = _numbered([task.line for task in tasks])
     table["mode"] = _numbered([task.mode for task in tasks])
-    table["serial"] = [task.position for task in tasks]
+    pieces_before = np.cumsum([False, *(task.ends_piece for task in tasks[:-1])])
+    table["serial"] = pieces_before + [task.position for task in tasks]
     table["continues_trip"] = [task.id.part > 0 for task in tasks]
     table["rank"][sorted(range(len(tasks)), key=lambda i: working_order(tasks[i]))] = np.arange(len(tasks))
     if risk:

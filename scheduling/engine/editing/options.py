@@ -12,7 +12,7 @@ from ..schedule import TaskId
 from ..validation.duty_report import DutyReport, review_duty
 from ..validation.duty_rules import gap_faults
 from ..validation.measures import gap_between
-from ..validation.quotas import quota_rows
+from ..validation.quotas import Tally, quota_rows
 from ..validation.tasks import Task, working_order
 from . import edits
 from .draft import Draft, Piece
@@ -39,7 +39,7 @@ class Adviser:
         """With a price for a minute of lateness, options are also judged by punctuality."""
         self._draft, self._problem, self._minute_price = draft, draft.problem, minute_price
         self._quotas = list(quota_rows(draft.problem.rules))
-        self._counts = Counter(report.measures.duty_type for report in draft.reports.values())
+        self._counts = Counter(Tally.of(report.measures) for report in draft.reports.values())
         self._reviews: dict[tuple[str, tuple[TaskId, ...]], DutyReport | None] = {}
 
     def takers(self, piece: Piece) -> list[Option]:
@@ -159,11 +159,11 @@ class Adviser:
 
     def _quota_change(self, old: list[DutyReport], new: list[DutyReport]) -> tuple[float, list[str]]:
         counts = self._counts.copy()
-        counts.subtract(duty.measures.duty_type for duty in old)
-        counts.update(duty.measures.duty_type for duty in new)
+        counts.subtract(Tally.of(duty.measures) for duty in old)
+        counts.update(Tally.of(duty.measures) for duty in new)
         growth = [(row, row.excess(counts) - row.excess(self._counts)) for row in self._quotas]
         faults = [
-            f"The limit of {row.wording}{f' for type {row.duty_type}' if row.duty_type else ''} is broken."
+            f"The limit of {row.wording}{row.scope} is broken."
             for row, more in growth
             if row.price is None and more > 1e-9
         ]

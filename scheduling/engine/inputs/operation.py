@@ -1,5 +1,6 @@
 """What the network allows a vehicle to do, and how vehicles are counted."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
@@ -37,6 +38,7 @@ class Operation:
     def __init__(self, trips: Mapping[str, Trip], network: Network, travel: Travel, rules: Rules) -> None:
         self._trips, self._travel = trips, travel
         self._usual_layover = rules.travel.min_layover * MINUTE
+        self._recovery_share = rules.travel.recovery_share
         self._stop_layovers = {stop.id: stop.min_layover for stop in network.stops}
         self._lines = {line.id: line for line in network.lines}
         self.types = {kind.id: kind for kind in network.vehicle_types}
@@ -112,9 +114,20 @@ class Operation:
         at_stop, on_line = self._stop_layovers.get(trip.destination), line.min_layover if line else None
         return None if at_stop is None and on_line is None else max(at_stop or 0, on_line or 0) * MINUTE
 
-    def layover(self, trip: Trip) -> int:
+    def layover(self, trip: Trip, *, as_uploaded: bool = False) -> int:
+        """The least seconds after a trip. A link of the timetable's own needs no time to recover."""
         own = self.own_layover(trip)
-        return self._usual_layover if own is None else own
+        fixed = self._usual_layover if own is None else own
+        return fixed if as_uploaded or not self._recovery_share else max(fixed, self._recovery(trip))
+
+    def _recovery(self, trip: Trip) -> int:
+        """With what the trips linked before it could not make up on the way."""
+        most = behind = self._recovery_share * (trip.end - trip.start)
+        while trip.id in self.linked_before:
+            before = self._trips[self.linked_before[trip.id]]
+            behind += self._recovery_share * (before.end - before.start) - (trip.start - before.end)
+            most, trip = max(most, behind), before
+        return math.ceil(most - 1e-6)
 
     def is_forbidden(self, before: Trip, after: Trip) -> bool:
         return self.line_changes.get((before.line, after.line)) == "forbidden"

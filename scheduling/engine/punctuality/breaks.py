@@ -15,7 +15,7 @@ from ..rules.agreement import ContinuousDriving, PauseRatio, Rules
 from ..rules.spec import MINUTE
 from ..schedule import TaskId
 from ..validation.duty_report import DutyReport
-from ..validation.measures import driving_of
+from ..validation.measures import driving_of, shortest_split
 from .delays import Delays, Ints, change_slack
 
 Bools = NDArray[np.bool_]
@@ -28,7 +28,8 @@ class Gaps(NamedTuple):
     position: Ints  # within its duty
     length: Ints
     idle: Ints
-    idle_start: Ints
+    rest_start: Ints  # where a stretch ends, if the gap is a break
+    rest_end: Ints  # and where the next begins
     pause: Ints
     is_split: Bools
     is_break: Bools
@@ -44,28 +45,36 @@ def replayed_gaps(
     rows = [
         (
             *(duty, position, numbers[gap.before.id], numbers[gap.after.id], gap.length, gap.idle_start),
+            gap.before.end,
             change_slack(gap) + (gap.changeover if rules.changes.changeover_is_break else 0),
             rests.get(gap.before.destination, True) or rests.get(gap.after.origin, True),
             gap.leaves_vehicle,
             driving_of(rules, gap.after),
+            shortest_split(rules, leaves_vehicle=gap.leaves_vehicle),
         )
         for duty, report in enumerate(duties)
         for position, gap in enumerate(report.gaps)
     ]
-    duty, position, before, after, *columns = np.array(rows, int).reshape(-1, 10).T
-    length, idle_start, free, may_rest, leaves, driving = (column[:, None] for column in columns)
+    duty, position, before, after, *columns = np.array(rows, int).reshape(-1, 12).T
+    length, idle_start, start, free, may_rest, leaves, driving, split_from = (
+        column[:, None] for column in columns
+    )
     gained = delays.start[after] - delays.end[before]
     idle = np.maximum(0, free + gained)
-    is_split = idle >= (rules.splits.min_gap * MINUTE if rules.splits else np.inf)
+    is_split = idle >= split_from
     pause = np.where((may_rest > 0) | is_split, idle, 0)
     long_enough = pause >= rules.breaks.min_break * MINUTE
     at_the_wheel = rules.limits.layover_is_driving & (leaves == 0) & ~long_enough & ~is_split
+    rest_start, rest = idle_start + delays.end[before], idle
+    if not rules.breaks.stretch_includes_travel:
+        rest_start, rest = start + delays.end[before], length + gained
     return Gaps(
         duty=duty,
         position=position,
         length=length + gained,
         idle=idle,
-        idle_start=idle_start + delays.end[before],
+        rest_start=rest_start,
+        rest_end=rest_start + rest,
         pause=pause,
         is_split=is_split,
         is_break=long_enough & (~is_split | bool(rules.splits and rules.splits.counts_as_break)),
@@ -131,8 +140,8 @@ def _longest_stretch(gaps: Gaps, by_position: Sequence[Ints], start: Ints, end: 
     since, longest = start.copy(), np.zeros_like(start)
     for rows in by_position:
         own, rests = gaps.duty[rows], gaps.is_break[rows] | gaps.is_split[rows]
-        longest[own] = np.maximum(longest[own], rests * (gaps.idle_start[rows] - since[own]))
-        since[own] = np.where(rests, gaps.idle_start[rows] + gaps.idle[rows], since[own])
+        longest[own] = np.maximum(longest[own], rests * (gaps.rest_start[rows] - since[own]))
+        since[own] = np.where(rests, gaps.rest_end[rows], since[own])
     return np.maximum(longest, end - since)
 
 

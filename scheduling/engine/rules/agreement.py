@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from .spec import DAY_MINUTES, LONGEST_DAY, Spec, minutes, price, share, time_of_day
 
 MOST_LINES = 8  # that a limit on lines can allow: the search keeps a list of them
+Counted = Literal["type", "split", "long"]  # the duties that a quota limits
 Pattern = Annotated[
     tuple[Annotated[int, Field(ge=1, le=LONGEST_DAY)], ...], Field(min_length=1, max_length=4)
 ]
@@ -19,6 +20,9 @@ class TravelRules(Spec):
     detour: float = Field(1.3, ge=1, le=10, title="Road distance over straight-line distance")
     speed: float = Field(25, ge=1, le=200, title="Speed of empty runs and transfers (km/h)")
     min_layover: int = minutes(2, "Least layover between two trips of a vehicle")
+    recovery_share: float = share(
+        0, "Least layover as a share of the trip's running time", "The uploaded links are exempt."
+    )
 
 
 class Limits(Spec):
@@ -86,6 +90,17 @@ class Changes(Spec):
     same_mode: bool = Field(True, title="A driver keeps one mode")
     same_depot: bool = Field(False, title="A driver keeps to the vehicles of one depot")
     max_lines: int | None = Field(None, ge=1, le=MOST_LINES, title="Most lines in a duty")
+    min_gap: int = minutes(0, "Least gap between two pieces", "Travel included.")
+    depot_ends_piece: bool = Field(
+        False,
+        title="Taking a vehicle into the depot ends a piece",
+        description="Even if the driver takes the same one out again.",
+    )
+    relief_on_arrival: bool = Field(
+        False,
+        title="A relieved driver sets out from the stop of arrival",
+        description="Off: from the stop of the same terminal where the vehicle leaves next.",
+    )
 
 
 class BreakOwed(Spec):
@@ -116,6 +131,9 @@ class Breaks(Spec):
         None, "Where breaks are owed, one starts no later than", "After sign-on."
     )
     max_stretch: int | None = minutes(None, "Longest time on duty without a break", least=1)
+    stretch_includes_travel: bool = Field(
+        True, title="Travel and taking over beside a break count as time without one"
+    )
     unpaid: UnpaidBreaks | None = Field(None, title="Unpaid breaks", description="Otherwise breaks are paid.")
 
     @model_validator(mode="after")
@@ -182,6 +200,11 @@ class Splits(Spec):
     max_splits: int | None = Field(1, ge=0, le=100, title="Most splits in a duty")
     paid_share: float = share(0, "Share of a split that is paid")
     counts_as_break: bool = Field(True, title="A split counts towards the breaks owed")
+    between_pieces_only: bool = Field(
+        False,
+        title="Only a gap between pieces is a split",
+        description="Time with the vehicle is then work, however long it stands.",
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -210,6 +233,7 @@ class Prices(Spec):
     duty: float = price(480, "Price of a duty")
     minute: float = price(1, "Price of a minute of duty length")
     change: float = price(60, "Price of a vehicle change")
+    line_change: float = price(0, "Price of a driver's change of line", "On one vehicle, or between two.")
     short: float = price(0, "Extra price of a short duty")
     long: float = price(0, "Extra price of a long duty")
     split: float = price(0, "Price of a split")
@@ -257,18 +281,34 @@ class DutyType(Spec):
 
 
 class Quota(Spec):
-    duty_type: str = Field(title="Duty type")
+    duty_type: str = Field("", title="Duty type")
+    counts: Counted = Field(
+        "type",
+        title="Counts",
+        description="A duty has one type, but may count as both split and long.",
+        json_schema_extra={
+            "labels": {"type": "Duties of that type", "split": "All split duties", "long": "All long duties"}
+        },
+    )
     min_count: int | None = Field(None, ge=0, le=1_000_000, title="At least (duties)")
     max_count: int | None = Field(None, ge=0, le=1_000_000, title="At most (duties)")
     min_share: float | None = share(None, "At least (share of all duties)")
     max_share: float | None = share(None, "At most (share of all duties)")
     price: float | None = price(None, "Price per duty outside the quota", "Empty makes the quota hard.")
 
+    @property
+    def subject(self) -> str:
+        return self.duty_type if self.counts == "type" else f"{self.counts} duties"
+
     @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    def _consistent(self) -> Self:
+        if self.counts == "type" and not self.duty_type:
+            raise ValueError("a quota needs a duty type, unless it counts all split or all long duties")
+        if self.counts != "type" and self.duty_type:
+            raise ValueError(f"the quota on all {self.subject} also names the duty type {self.duty_type}")
         for low, high in ((self.min_count, self.max_count), (self.min_share, self.max_share)):
             if low is not None and high is not None and low > high:
-                raise ValueError(f"the quota on {self.duty_type} asks for more than it allows")
+                raise ValueError(f"the quota on {self.subject} asks for more than it allows")
         return self
 
 
@@ -302,7 +342,7 @@ class Rules(Spec):
         if len(set(names)) < len(names):
             raise ValueError("two duty types have the same name")
         for quota in self.quotas:
-            if quota.duty_type not in names:
+            if quota.duty_type and quota.duty_type not in names:
                 raise ValueError(f"a quota names {quota.duty_type}, which is not a duty type")
         if self.type_required and not names:
             raise ValueError("every duty must fit a type, but there are no duty types")

@@ -22,7 +22,15 @@ class DutyReport:
     @property
     def events(self) -> list[Event]:
         """The driver's day from sign-on to sign-off, computed on each call."""
-        return [event for event in _events(self) if event.end > event.start or event.kind == Kind.TRIP]
+        # A pull that takes no time still tells where the planners, or the rules, end a piece.
+        has_ends = any(task.ends_piece for task in self.tasks)
+        return [
+            event
+            for event in _events(self)
+            if event.end > event.start
+            or event.kind == Kind.TRIP
+            or (event.kind in (Kind.PULL_OUT, Kind.PULL_IN) and (has_ends or event.is_given))
+        ]
 
 
 def review_duty(problem: Problem, duty_id: str, tasks: Iterable[Task]) -> DutyReport:

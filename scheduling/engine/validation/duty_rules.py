@@ -8,7 +8,7 @@ from ..problem import Problem
 from ..rules.agreement import ContinuousDriving, NightWork, PauseRatio, Rules
 from ..rules.spec import DAY_SECONDS, MINUTE
 from ..schedule import clock, in_minutes
-from .measures import Gap, Measures, driving_of
+from .measures import Gap, Measures, driving_of, longest_stretch
 from .tasks import Task
 
 # What cannot be done at all comes before what is only forbidden.
@@ -89,6 +89,9 @@ def _transfer(problem: Problem, gap: Gap) -> Faults:
         found = f"has {in_minutes(gap.length)} between {trips}"
         text = f"{found}; travel and taking over need {in_minutes(needed)}"
         yield _timed("changeover", text, "gap", gap.length, needed / MINUTE)
+    elif gap.length < changes.min_gap * MINUTE:
+        text = f"has {in_minutes(gap.length)} between {trips}; two pieces need {changes.min_gap} min"
+        yield _timed("min_gap", text, "gap", gap.length, changes.min_gap)
     if not before.relief_after:
         yield _no_relief("leaves its vehicle", here, before.end)
     if not after.relief_before:
@@ -184,10 +187,7 @@ def _breaks(rules: Rules, gaps: Sequence[Gap], duty: Measures) -> Faults:
             text = f"has no break that starts {breaks.earliest_start} {until} min into the duty"
             yield Fault("break_window", text, "breaks_in_window", 0, 1)
     if breaks.max_stretch is not None:
-        rests = [gap for gap in gaps if gap.is_break or gap.is_split]
-        starts = [duty.start, *(gap.idle_start + gap.idle for gap in rests)]
-        ends = [*(gap.idle_start for gap in rests), duty.end]
-        stretch = max(end - start for start, end in zip(starts, ends, strict=True))
+        stretch = longest_stretch(rules, gaps, duty)
         if _over(stretch, breaks.max_stretch):
             found = f"goes {in_minutes(stretch)} without a break"
             yield _too_long("max_stretch", found, "stretch", stretch, breaks.max_stretch)

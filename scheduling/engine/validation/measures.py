@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ..inputs.signing import Way
@@ -83,15 +83,35 @@ def ways_of(problem: Problem, first: Task, last: Task) -> tuple[Way, Way]:
     return way_in, problem.signing.way_out(last.destination)
 
 
+def shortest_split(rules: Rules, *, leaves_vehicle: bool) -> int:
+    """The idle seconds from which a gap is a split; UNKNOWN if it never is."""
+    if rules.splits is None or (rules.splits.between_pieces_only and not leaves_vehicle):
+        return UNKNOWN
+    return rules.splits.min_gap * MINUTE
+
+
+def longest_stretch(rules: Rules, gaps: Sequence[Gap], duty: Measures) -> int:
+    """The most seconds on duty without a break or a split."""
+    rests = [
+        (gap.idle_start, gap.idle_start + gap.idle)
+        if rules.breaks.stretch_includes_travel
+        else (gap.before.end, gap.after.start)
+        for gap in gaps
+        if gap.is_break or gap.is_split
+    ]
+    edges = [duty.start, *chain.from_iterable(rests), duty.end]
+    return max(end - start for start, end in zip(edges[::2], edges[1::2], strict=True))
+
+
 def gap_between(problem: Problem, before: Task, after: Task) -> Gap:
     rules, length = problem.rules, after.start - before.end
-    leaves = not before.is_followed_by(after)
+    leaves = not before.shares_piece_with(after)
     is_change = leaves and (rules.changes.rejoining_is_change or before.block.id != after.block.id)
     travel = problem.travel.seconds(before.destination, after.origin) if leaves else 0
     takes_over = is_change and (rules.changes.changeover_after_travel or travel == 0)
     changeover = rules.changes.changeover * MINUTE if takes_over else 0
     idle = max(0, length - travel - (0 if rules.changes.changeover_is_break else changeover))
-    is_split = rules.splits is not None and idle >= rules.splits.min_gap * MINUTE
+    is_split = idle >= shortest_split(rules, leaves_vehicle=leaves)
     rests_here, rests_there = (problem.at(p).break_facilities for p in (before.destination, after.origin))
     pause = idle if rests_here or rests_there or is_split else 0
     counts = not is_split or (rules.splits is not None and rules.splits.counts_as_break)
@@ -149,6 +169,7 @@ def measure(problem: Problem, tasks: Sequence[Task], gaps: Sequence[Gap]) -> Mea
         prices.duty
         + (prices.minute * spread + prices.paid_minute * paid + prices.travel_minute * travel) / MINUTE
         + prices.change * changes
+        + prices.line_change * sum(gap.before.line != gap.after.line for gap in gaps)
         + prices.split * len(splits)
         + prices.short * is_short
         + prices.long * is_long

@@ -1,6 +1,6 @@
 """Blocks cut into tasks, the smallest units of a driver's work."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,10 +25,15 @@ class Task(NamedTuple):
     events: tuple[Event, ...]
     relief_before: bool
     relief_after: bool
+    ends_piece: bool = False  # in the depot, even for a driver who takes the vehicle out again
 
     def is_followed_by(self, other: "Task") -> bool:
         """Whether `other` is the vehicle's very next task."""
         return other.position == self.position + 1 and other.block.id == self.block.id
+
+    def shares_piece_with(self, other: "Task") -> bool:
+        """Whether a driver who works `other` next stays with the vehicle."""
+        return self.is_followed_by(other) and not self.ends_piece
 
 
 def working_order(task: Task) -> tuple[int, int, str, int]:
@@ -44,7 +49,7 @@ def pieces_of(tasks: Iterable[Task]) -> list[list[Task]]:
     """Runs of tasks on one vehicle."""
     pieces: list[list[Task]] = []
     for task in tasks:
-        if pieces and pieces[-1][-1].is_followed_by(task):
+        if pieces and pieces[-1][-1].shares_piece_with(task):
             pieces[-1].append(task)
         else:
             pieces.append([task])
@@ -52,18 +57,21 @@ def pieces_of(tasks: Iterable[Task]) -> list[list[Task]]:
 
 
 def _block_tasks(problem: Problem, block: Block) -> Iterator[Task]:
-    groups = _group_events(problem, block)
+    groups, changes = _group_events(problem, block), problem.rules.changes
     relief_before = True
     for position, (task_id, events) in enumerate(groups):
         end, destination, relief_after = events[-1].end, events[-1].destination, True
-        if position + 1 < len(groups):
-            following = groups[position + 1][1][0]
+        ends_piece = changes.depot_ends_piece and events[-1].kind == Kind.PULL_IN
+        if position + 1 < len(groups) and not ends_piece:
+            following, arrival = groups[position + 1][1][0], destination
             end, destination = min(end, following.start), following.origin
             place = problem.at(destination)
             relief_after = place.relief or groups[position + 1][0].part > 0
             if not place.unattended and end < following.start:
                 events.append(Event(Kind.STAND, end, following.start, destination, destination))
                 end = following.start
+            elif changes.relief_on_arrival and not problem.travel.seconds(arrival, destination):
+                destination = arrival
         driving = sum(max(0, min(event.end, end) - event.start) for event in events if event.kind in MOVES)
         trip, first = problem.trip_by_id[task_id.trip_id], events[0]
         yield Task(
@@ -80,6 +88,7 @@ def _block_tasks(problem: Problem, block: Block) -> Iterator[Task]:
             events=tuple(events),
             relief_before=relief_before,
             relief_after=relief_after,
+            ends_piece=ends_piece,
         )
         relief_before = relief_after
 
@@ -89,7 +98,8 @@ def _group_events(problem: Problem, block: Block) -> list[tuple[TaskId, list[Eve
     groups: list[tuple[TaskId, list[Event]]] = []
     pending: list[Event] = []
     parked = True
-    for event in block.events:
+    for number, event in enumerate(block.events):
+        parked = parked or (event.is_given and _waits_to_leave(block.events, number))
         if event.kind == Kind.TRIP and event.trip_id in problem.trip_by_id:
             for part, stretch in enumerate(_cut_at_reliefs(problem, event)):
                 groups.append((TaskId(event.trip_id, part), [*pending, stretch]))
@@ -104,6 +114,14 @@ def _group_events(problem: Problem, block: Block) -> list[tuple[TaskId, list[Eve
     if groups:
         groups[-1][1].extend(pending)
     return groups
+
+
+def _waits_to_leave(events: Sequence[Event], number: int) -> bool:
+    """Whether more of a layover comes before this empty run than after it."""
+    if events[number].kind != Kind.DEADHEAD or not 0 < number < len(events) - 1:
+        return False
+    before, run, after = events[number - 1 : number + 2]
+    return after.kind == Kind.TRIP and run.start - before.end > after.start - run.end
 
 
 def _connecting(arrival: int, charge: Event) -> Iterator[Event]:

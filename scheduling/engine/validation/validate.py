@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..problem import Problem
 from ..schedule import Schedule, TaskId, Violation, clock
 from .duty_report import DutyReport, review_duty
-from .quotas import quota_rows
+from .quotas import Tally, quota_rows
 from .tasks import Task, tasks_of
 from .vehicles.checks import block_violations, block_warnings
 
@@ -51,7 +51,7 @@ def combine(
 ) -> Assessment:
     """Finish an assessment from reviewed duties, so that an edit need review only those it touched."""
     covered = Counter(task.id for duty in duties for task in duty.tasks)
-    counts = Counter(duty.measures.duty_type for duty in duties)
+    counts = Counter(Tally.of(duty.measures) for duty in duties)
     violations = (
         *block_faults,
         *_cover_violations(tasks, covered),
@@ -81,14 +81,14 @@ def _cover_violations(tasks: Mapping[TaskId, Task], covered: Counter[TaskId]) ->
             )
 
 
-def _quota_violations(problem: Problem, counts: Counter[str]) -> Iterator[Violation]:
+def _quota_violations(problem: Problem, counts: Counter[Tally]) -> Iterator[Violation]:
     for row in quota_rows(problem.rules):
         if row.price is None and row.excess(counts):
             if row.duty_type is None:
                 message = f"The schedule has {counts.total()} duties, and there are {row.wording}."
             else:
-                found = f"{counts[row.duty_type]} of {counts.total()} duties are of type {row.duty_type}"
+                found = f"{row.counted(counts)} of {counts.total()} duties are {row.subject}"
                 message = f"{found}; the quota is {row.wording}."
-            own = counts.total() if row.duty_type is None else counts[row.duty_type]
+            own = counts.total() if row.duty_type is None else row.counted(counts)
             limit = row.limit if row.duty_type is None else (row.limit - row.every * counts.total()) / row.own
             yield Violation(row.rule, message, measure="duties", value=own, limit=round(limit, 2))

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from scheduling.engine import Duty, Schedule, assess, review_duty, tasks_of
-from scheduling.engine.validation.quotas import quota_rows
+from scheduling.engine.validation.quotas import Tally, quota_rows
 from scheduling.engine.validation.tasks import working_order
 
 from .builders import kept_blocks
@@ -43,17 +43,17 @@ def brute_force(problem, blocks=None, locked=()):
 
     @cache
     def covers(left):
-        """The cheapest cover of the tasks left for each mix of duty types, which is all that quotas see."""
+        """The cheapest cover of the tasks left for each mix of tallies, which is all that quotas see."""
         best = {} if left else {(): (0.0, ())}
         for mask, duty in beginning_with[left & -left]:
             if mask & left == mask:
                 for mix, (cost, rest) in covers(left ^ mask).items():
-                    key, total = tuple(sorted((*mix, duty.measures.duty_type))), cost + duty.measures.cost
+                    key, total = tuple(sorted((*mix, Tally.of(duty.measures)))), cost + duty.measures.cost
                     if key not in best or total < best[key][0]:
                         best[key] = total, (duty, *rest)
         return best
 
-    fixed = [review_duty(problem, "", map(tasks.get, duty.tasks)).measures.duty_type for duty in locked]
+    fixed = [Tally.of(review_duty(problem, "", map(tasks.get, duty.tasks)).measures) for duty in locked]
     rows, candidates = list(quota_rows(problem.rules)), []
     for mix, (cost, duties) in covers(sum(bit.values())).items():
         counts = Counter((*mix, *fixed))

@@ -85,7 +85,7 @@ def _network(dice):
 
 
 def random_rules(seed, *, plain=False):
-    dice = Dice(seed)
+    dice, later = Dice(seed), Dice(seed + 1)  # newer fields roll their own, so that old seeds keep the rest
     rich = 0 if plain else dice.pick(0.1, 0.3, 0.6)  # the chance of each rule beyond the exact model
     types = _duty_types(dice, rich) if dice.chance(max(0.2, 1.2 * rich)) else []
     return Rules(
@@ -104,8 +104,11 @@ def random_rules(seed, *, plain=False):
             "rejoining_is_change": dice.chance(0.7),
             "same_mode": dice.chance(0.7),
             "same_depot": dice.chance(0.2),
+            "min_gap": later.maybe(0.25, 15, 30, otherwise=0),
+            "depot_ends_piece": later.chance(0.5),
+            "relief_on_arrival": later.chance(0.3),
         },
-        breaks=_breaks(dice, rich),
+        breaks=_breaks(dice, rich) | {"stretch_includes_travel": later.chance(0.5)},
         continuous_driving=dice.maybe(1.2 * rich, _continuous_driving(dice)),
         pause_ratio=dice.maybe(
             rich,
@@ -138,6 +141,7 @@ def random_rules(seed, *, plain=False):
                 "max_splits": dice.pick(None, 0, 1, 1, 2),
                 "paid_share": dice.pick(0, 0.5, 1),
                 "counts_as_break": dice.chance(0.5),
+                "between_pieces_only": later.chance(0.5),
             },
         ),
         pay={
@@ -152,6 +156,7 @@ def random_rules(seed, *, plain=False):
             "duty": dice.pick(0, 100, 480, 480),
             "minute": dice.pick(0, 0.5, 1, 1),
             "change": dice.pick(0, 15, 60),
+            "line_change": later.maybe(0.3, 10, 45, otherwise=0),
             "short": dice.maybe(0.3, 50, 400, otherwise=0),
             "long": dice.maybe(0.3, 50, 400, otherwise=0),
             "split": dice.maybe(0.4, 30, 180, otherwise=0),
@@ -168,13 +173,17 @@ def random_rules(seed, *, plain=False):
         },
         duty_types=types,
         type_required=bool(types) and dice.chance(rich / 3),
-        quotas=[_quota(dice, duty_type["name"]) for duty_type in types if dice.chance(rich)],
+        quotas=[
+            *(_quota(dice, duty_type=duty_type["name"]) for duty_type in types if dice.chance(rich)),
+            *(_quota(later, counts=counted) for counted in ("split", "long") if later.chance(0.7 * rich)),
+        ],
         max_drivers=dice.maybe(0.15, 3, 4, 5, 6),
         travel={
             "free_metres": dice.pick(0, 300),
             "detour": dice.pick(1, 1.3),
             "speed": dice.pick(20, 25),
             "min_layover": dice.pick(0, 2),
+            "recovery_share": later.pick(0, 0.1),
         },
     )
 
@@ -255,11 +264,11 @@ def _duty_types(dice, rich):
     ]
 
 
-def _quota(dice, duty_type):
+def _quota(dice, **subject):
     bound = dice.pick(
         {"min_count": dice.pick(1, 2)},
         {"max_count": dice.pick(0, 1, 2)},
         {"min_share": dice.pick(0.25, 0.5)},
         {"max_share": dice.pick(0.25, 0.5)},
     )
-    return {"duty_type": duty_type, **bound, "price": dice.pick(None, 40, 700)}
+    return {**subject, **bound, "price": dice.pick(None, 40, 700)}

@@ -7,9 +7,10 @@ from scipy.optimize import linear_sum_assignment
 from scheduling.engine import Settings, fitness_terms, solve
 from scheduling.engine.duties.ga.assignment import assign
 from scheduling.engine.duties.paths import Paths, figures_of
-from scheduling.engine.duties.rule_table import UNTYPED
+from scheduling.engine.duties.quota_table import tally_codes
 from scheduling.engine.duties.tables import work_of
 from scheduling.engine.settings import Fitness, GaSettings
+from scheduling.engine.validation.quotas import Tally
 
 from .brute_force import possible_duties
 from .builders import problem_of, tasks_in
@@ -21,7 +22,7 @@ def check_compiled_rules(problem):
     number = {task.id: position for position, task in enumerate(tasks)}
     reports = list(possible_duties(problem, tasks))
     figures = figures_of(work_of(problem, tasks), Paths.of([number[t.id] for t in r.tasks] for r in reports))
-    types = {kind.name: position for position, kind in enumerate(problem.rules.duty_types)} | {"": UNTYPED}
+    codes = tally_codes(problem.rules)
     for report, row in zip(reports, figures, strict=True):
         assert row["legal"] == (not report.violations), report
         if row["legal"]:
@@ -32,7 +33,7 @@ def check_compiled_rules(problem):
                 duty.changes,
                 duty.is_short,
             )
-            assert row["duty_type"] == types[duty.duty_type]
+            assert row["tally"] == codes[Tally.of(duty)]
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -38,7 +38,7 @@ def check_pricing(problem, seed, rounds=4):
     legal = [duty for duty in possible_duties(problem, tasks) if not duty.violations]
     paths = Paths.of([number[task.id] for task in duty.tasks] for duty in legal)
     instance = Instance.of(problem, tasks, np.zeros(0, int))
-    weights = instance.quotas.weights[:, figures_of(instance.work, paths)["duty_type"]]
+    weights = instance.quotas.weights[:, figures_of(instance.work, paths)["tally"]]
     costs = np.array([duty.measures.cost for duty in legal])
     scale = 1 + costs.max(initial=0)
     pricers = [pricer_at(instance, resolution) for resolution in RESOLUTIONS]

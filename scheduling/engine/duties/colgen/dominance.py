@@ -41,7 +41,7 @@ RESOURCES = record_type(
     pattern_parts_negated=SINGLE,
     since_pause=SINGLE,
     pauses_short=SINGLE,  # of the one-sixth rule, in seconds of driving
-    kind=SINGLE,  # the home that it must return to, and the splits that decide its type
+    kind=SINGLE,  # the home that it must return to, and having a split if that has a price
     kind_negated=SINGLE,
 )
 
@@ -67,6 +67,7 @@ def dominance_of(work: Work) -> Dominance:
     minds_short = bool(rules["short_price"] or not rules["allow_short"])
     minds_paid = rules["max_paid"] < NO_LIMIT or np.ptp(rules["type_paid_price"]) > 0
     anchors = [rules["min_spread"], minds_short * rules["short_spread"], types.spread]
+    anchors.append(rules["long_spread"] * (rules["long_price"] < 0))  # a quota wants more long duties
     if rules["has_unpaid"]:
         anchors.append(rules["unpaid_margin"])
         anchors.append(rules["centre_margin"] * (rules["centred_cap"] != rules["unpaid_cap"]))
@@ -109,8 +110,8 @@ def describe(
     offer.pattern_parts, offer.pattern_parts_negated = state.pattern_parts, -state.pattern_parts
     offer.since_pause = ANY if state.over_cap_unpaused else state.since_pause if rules.ratio_suffices else 0
     offer.pauses_short = state.driving - rules.pause_divisor * state.pauses if rules.pause_divisor else 0
-    kind = state.splits if dominance.typed_by_splits else 0
-    offer.kind = kind + 128 * state.home if rules.return_to_start else kind
+    kind = state.splits > 0 and dominance.typed_by_splits
+    offer.kind = kind + 2 * state.home * rules.return_to_start
     offer.kind_negated = -offer.kind
     copy_record(demand, offer)
 

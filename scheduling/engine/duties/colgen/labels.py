@@ -35,7 +35,7 @@ ENDINGS = 2  # duties offered per last task
 
 class Search(NamedTuple):
     start_cost: float  # the least that any duty costs before its first task
-    split_price: float  # what a split adds to that
+    split_price: float  # what its first split adds to that
     beam: int  # labels kept per task
     group_beam: int  # and per group of them
     exhaustive: bool  # discard only by dominance, and lower a dual until what the beam drops is harmless
@@ -138,7 +138,7 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
         cost, shift = arc.cost - duals[j], first_bucket
         if arc.split:
             shift -= bucket_of(min(arc.split, space.most_delay) + space.bucket - 1, per_bucket)
-            cost += search.split_price
+            cost += 0.0 if space.has_many_splits else search.split_price
         else:
             cost -= space.refund * arc.rest
         # The quick test below, for all the tail's labels at once.
@@ -192,6 +192,8 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
                 old.driving + task.driving,
             )
             rank = summary.estimate + cost + _bound(bounds, first_bucket, consumed)
+            if arc.split and space.has_many_splits and not summary.has_split:
+                rank += search.split_price
             if rank >= 0:
                 continue
             slot, group = size, 0
@@ -249,7 +251,7 @@ def _keep_best(subproblem: Subproblem, j: int, labels: Labels, scratch: Scratch,
             alive = extend(rules, old, new, link(rules, work.travel, tasks[old.task], task), task)
             new.parent, new.dual_sum = parent, old.dual_sum + duals[j]
             new.estimate = old.estimate + graph.arcs[number].cost - duals[j]
-            new.estimate += search.split_price * (new.splits - old.splits)
+            new.estimate += search.split_price * (new.splits > old.splits == 0)
         if not alive:
             continue
         offer, other = offers[used - first], first

@@ -35,8 +35,8 @@ class Matrix(NamedTuple):
     column: Array  # of each piece; unsigned, which spares the compiled loops a test for negative indices
     begins: Array  # its first task
     ends: Array  # one past its last
-    duty_type: Array  # of each column
-    weights: Array  # quota x duty type
+    tally: Array  # of each column
+    weights: Array  # quota x tally
 
 
 def advance(pool: Pool, quotas: Quotas, duals: Duals, weight: float, steps: int) -> Duals:
@@ -48,15 +48,15 @@ def advance(pool: Pool, quotas: Quotas, duals: Duals, weight: float, steps: int)
     opened, closed = (np.bincount(edges, minlength=size + 1) for edges in (begins, ends))
     task_sums = np.cumsum(opened - closed)[:-1]
     emphasis = np.abs(weights) * QUOTA_EMPHASIS
-    in_play = np.bincount(pool.duty_type, np.where(pool.share > 0, 1, IDLE), weights.shape[1])
+    in_play = np.bincount(pool.tally, np.where(pool.share > 0, 1, IDLE), weights.shape[1])
     quota_steps = weight * QUOTA_EMPHASIS / np.maximum(np.abs(weights) @ in_play, 1)
-    column_sums = np.bincount(pool.column, ends - begins) + emphasis.sum(axis=0)[pool.duty_type]
+    column_sums = np.bincount(pool.column, ends - begins) + emphasis.sum(axis=0)[pool.tally]
     columns = Variables.of(
         pool.share, (1 / (weight * column_sums)).astype(np.float32), pool.cost.astype(np.float32)
     )
     task_rows = Variables.of(duals.tasks.copy(), weight / np.maximum(task_sums, LEAST_SUM), np.ones(size))
     quota_rows = Variables.of(duals.quotas.copy(), quota_steps, quotas.limits)
-    matrix = Matrix(pool.column.view(np.uint32), begins, ends, pool.duty_type, weights)
+    matrix = Matrix(pool.column.view(np.uint32), begins, ends, pool.tally, weights)
     _iterate(matrix, columns, task_rows, quota_rows, quotas.prices, steps)
     return Duals(task_rows.value, quota_rows.value)
 
@@ -66,7 +66,7 @@ def _iterate(
     matrix: Matrix, columns: Variables, rows: Variables, quotas: Variables, prices: Array, steps: int
 ) -> None:
     """Reflected steps, each drawn back towards the starting point (Halpern's iteration)."""
-    column, begins, ends, duty_type, weights = matrix
+    column, begins, ends, tally, weights = matrix
     x, y, z = columns.iterate, rows.iterate, quotas.iterate
     x0, y0, z0 = columns.anchor, rows.anchor, quotas.anchor
     reduced, flow, running = np.zeros(len(x), np.float32), np.zeros(len(y) + 1), np.zeros(len(y) + 1)
@@ -82,7 +82,7 @@ def _iterate(
                 for row in range(len(z)):
                     type_price[kind] += z[row] * weights[row, kind]
             for j in range(len(x)):
-                reduced[j] += type_price[duty_type[j]]
+                reduced[j] += type_price[tally[j]]
         total = 0.0
         for i in range(len(y)):
             total += y[i]
@@ -106,7 +106,7 @@ def _iterate(
         if len(z):
             for j in range(len(x)):
                 if reduced[j]:
-                    type_count[duty_type[j]] += reduced[j]
+                    type_count[tally[j]] += reduced[j]
             for row in range(len(z)):
                 excess = -quotas.target[row]
                 for kind in range(len(type_count)):

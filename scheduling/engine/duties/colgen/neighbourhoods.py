@@ -94,7 +94,7 @@ class NeighbourhoodSearch:
         freed = best.paths.only(~group).missing(root.instance.size)  # uncovered tasks are always free
         if control.should_stop():
             return Attempt(freed)
-        part = root.part(freed, best.figures["duty_type"][~group], np.random.default_rng(seed))
+        part = root.part(freed, best.figures["tally"][~group], np.random.default_rng(seed))
         current = part.instance.solution(best.paths.only(group).renumbered(np.cumsum(freed) - 1))
         part.add(current.paths)
         to_beat = current.value - self._least_gain

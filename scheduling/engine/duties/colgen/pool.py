@@ -20,7 +20,7 @@ def task_keys(tasks: Array) -> Array:
 
 class Pool(NamedTuple):
     cost: Array
-    duty_type: Array  # NO_DUTY for the column that leaves one task uncovered
+    tally: Array  # what quotas count it as; NO_DUTY for the column that leaves one task uncovered
     key: Array
     share: Array  # in the current fractional solution
     column: Array  # per piece, ascending
@@ -29,7 +29,7 @@ class Pool(NamedTuple):
 
     @classmethod
     def of(
-        cls, tasks: Array, keys: Array, paths: Paths, cost: Array, duty_type: Array, share: float = 0
+        cls, tasks: Array, keys: Array, paths: Paths, cost: Array, tally: Array, share: float = 0
     ) -> "Pool":
         opens = ~follows(tasks)[paths.tasks]
         opens[1:] |= np.diff(paths.tasks) != 1
@@ -37,7 +37,7 @@ class Pool(NamedTuple):
         running = np.concatenate([[0], np.cumsum(keys[paths.tasks])])
         return cls(
             cost.astype(np.float64),
-            duty_type.astype(np.uint8),
+            tally.astype(np.uint8),
             np.diff(running[paths.offsets]),
             np.full(paths.size, share, np.float32),
             paths.owners()[opens].astype(np.int32),
@@ -51,7 +51,7 @@ class Pool(NamedTuple):
 
     @property
     def is_duty(self) -> Array:
-        return np.asarray(self.duty_type != NO_DUTY)
+        return np.asarray(self.tally != NO_DUTY)
 
     def plus(self, other: "Pool") -> "Pool":
         shifted = other._replace(column=other.column + np.int32(self.size))
@@ -62,7 +62,7 @@ class Pool(NamedTuple):
         numbers = np.cumsum(mask, dtype=np.int32) - np.int32(1)
         return Pool(
             self.cost[columns],
-            self.duty_type[columns],
+            self.tally[columns],
             self.key[columns],
             self.share[columns],
             numbers[self.column[pieces]],

@@ -10,12 +10,12 @@ from ..graph import Graph
 from ..instance import Instance
 from ..paths import Paths
 from ..records import NO_LIMIT
-from ..rule_table import NO_DUTY
 from .completion import Bounds, filled
 from .dominance import dominance_of
 from .labels import Labels, Scratch, Search, Subproblem, empty_labels, empty_scratch, extend_labels
 from .resolutions import bounds_for_search
-from .type_prices import least_prices
+from .state_space import repriced
+from .type_prices import least_prices, with_quota_prices
 
 # The arcs of a task's best two labels are tried for two more rounds. More would crowd out the random ones.
 ACTIVATING, ACTIVE_ROUNDS = 2, 2
@@ -121,13 +121,15 @@ class Pricer:
     def _prepare(
         self, graph: Graph, duals: Duals, width: Width, control: Control, *, exhaustive: bool
     ) -> tuple[Subproblem, Labels, Scratch]:
-        rules = self._instance.work.rules.copy()  # a quota's dual is one more price on each type of duty
-        rules["type_price"][0] += duals.quotas @ self._instance.quotas.weights[:, :NO_DUTY]
+        rules = with_quota_prices(self._instance.work.rules, duals.quotas @ self._instance.quotas.weights)
         work, size, space = self._instance.work._replace(rules=rules), self._instance.size, self._bounds.space
-        type_price, split_price = least_prices(rules[0])
-        self._bounds = filled(self._bounds, work, graph, self._order, duals.tasks, split_price, control)
+        least_price, split_price = least_prices(rules[0])
+        # Only where a duty has one split at most can completion bounds charge for it on the way.
+        on_arcs = 0.0 if space.has_many_splits else split_price
+        bounds = self._bounds._replace(space=repriced(space, rules[0]))
+        self._bounds = filled(bounds, work, graph, self._order, duals.tasks, on_arcs, control)
         search = Search(
-            start_cost=float(rules[0]["duty_price"] + type_price),
+            start_cost=float(rules[0]["duty_price"] + least_price),
             split_price=split_price,
             beam=width.beam,
             group_beam=width.group_beam,

@@ -31,7 +31,7 @@ def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) 
     matrix = sparse.block_array(
         [
             [cover, sparse.csc_array((instance.size, rows))],
-            [sparse.csc_array(quotas.weights[:, pool.duty_type]), -sparse.eye_array(rows)],
+            [sparse.csc_array(quotas.weights[:, pool.tally]), -sparse.eye_array(rows)],
         ],
         format="csc",
     )

@@ -75,13 +75,11 @@ class Relaxation:
 
     def reduced_costs(self, pool: Pool) -> Array:
         type_price = self.duals.quotas @ self.instance.quotas.weights
-        return np.asarray(pool.cost + type_price[pool.duty_type] - pool.totals(self.duals.tasks))
+        return np.asarray(pool.cost + type_price[pool.tally] - pool.totals(self.duals.tasks))
 
     def columns(self, paths: Paths, share: float = 0) -> Pool:
         figures = figures_of(self.instance.work, paths)
-        return Pool.of(
-            self.instance.work.tasks, self._keys, paths, figures["cost"], figures["duty_type"], share
-        )
+        return Pool.of(self.instance.work.tasks, self._keys, paths, figures["cost"], figures["tally"], share)
 
     def add(self, paths: Paths, share: float = 0) -> None:
         new = self.columns(paths, share)
@@ -96,9 +94,9 @@ class Relaxation:
         """The duties that the fractional solution uses."""
         return self.pool.only(self.pool.is_duty & (self.pool.share > FAINT))
 
-    def part(self, chosen: Array, other_duty_types: Array, random: np.random.Generator) -> "Relaxation":
+    def part(self, chosen: Array, other_tallies: Array, random: np.random.Generator) -> "Relaxation":
         """The relaxation on the tasks in the mask, warm from this one."""
-        instance = self.instance.only(np.flatnonzero(chosen), other_duty_types)
+        instance = self.instance.only(np.flatnonzero(chosen), other_tallies)
         duals = Duals(self.duals.tasks[chosen], self.duals.quotas)
         return Relaxation(instance, self.pool.within(chosen), duals, random, self.width)
 

@@ -62,12 +62,21 @@ class StateSpace(NamedTuple):
     least_price: float  # of any tier
     has_many_splits: bool  # a duty may have more than one
     surcharges: Array
+    long_price: float  # that they include
     spell_rule: SpellRule
 
 
 def state_space_of(rules: Array, resolution: Resolution) -> StateSpace:
     """Remembered, as every neighbourhood asks again."""
     return _state_space(rules.tobytes(), resolution)
+
+
+def repriced(space: StateSpace, rules: Record) -> StateSpace:
+    """Under rules that differ in the price of a long duty, which a quota's dual changes."""
+    if rules["long_price"] == space.long_price:
+        return space
+    curves = surcharges_of(rules, space.tiers, space.bucket, space.deadlines, space.most_delay)
+    return space._replace(surcharges=curves, long_price=float(rules["long_price"]))
 
 
 @lru_cache(256)
@@ -116,6 +125,7 @@ def _state_space(rule_bytes: bytes, resolution: Resolution) -> StateSpace:
         least_price=float(tiers["price"].min()),
         has_many_splits=bool(rules["max_splits"] > 1),
         surcharges=surcharges_of(rules, tiers, bucket, deadlines, most_delay),
+        long_price=float(rules["long_price"]),
         spell_rule=spell_rule_of(rules, resolution.sets),
     )
 

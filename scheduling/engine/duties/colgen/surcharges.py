@@ -46,7 +46,7 @@ def _curves(
 
     over = np.maximum(0, least - unpaid - rules["overtime_after"])
     overtime = knows_work * rate * rules["overtime_premium"] * over
-    by_spread = up_to(rules["max_spread"]) + rules["long_price"] * (least > rules["long_spread"])
+    by_spread = up_to(rules["max_spread"]) + max(0, rules["long_price"]) * (least > rules["long_spread"])
     settled = [by_spread + premium(least), *(price + up_to(longest) + guarantee(1) + overtime)]
 
     # A split to come is taken off in whole buckets. If it is taken off in full, the length is work; else it

@@ -2,14 +2,23 @@
 
 from typing import NamedTuple
 
-from ...compiled.jit import Record
+from ...compiled.jit import Array, Record
 from ..records import NO_LIMIT
-from ..rule_table import UNTYPED
+from ..rule_table import IS_LONG, IS_SPLIT, NO_DUTY, UNTYPED
 
 
 class Distinctions(NamedTuple):
     splits: bool  # whether having a split can change a duty's price
     spread: int  # up to which two duties with the same end and splits can differ in price; 0 if never
+
+
+def with_quota_prices(table: Array, by_tally: Array) -> Array:
+    """A copy of the rule table, in which the quotas' duals are prices of types, splits and long duties."""
+    priced = table.copy()
+    priced["type_price"][0] += by_tally[:NO_DUTY]
+    priced["split_duty_price"] += by_tally[UNTYPED + IS_SPLIT] - by_tally[UNTYPED]
+    priced["long_price"] += by_tally[UNTYPED + IS_LONG] - by_tally[UNTYPED]
+    return priced
 
 
 def reachable_types(rules: Record, *, has_split: bool) -> list[int]:
@@ -24,7 +33,7 @@ def reachable_types(rules: Record, *, has_split: bool) -> list[int]:
 
 
 def least_prices(rules: Record) -> tuple[float, float]:
-    """The least price of any duty's type, and what a duty pays on top of that once it has its only split."""
+    """The least that any duty pays for its tally, and what it pays on top of that with its first split."""
     straight, split = (
         min(
             (rules["type_price"][kind] for kind in kinds if kind != UNTYPED or not rules["type_required"]),
@@ -32,8 +41,9 @@ def least_prices(rules: Record) -> tuple[float, float]:
         )
         for kinds in (reachable_types(rules, has_split=False), reachable_types(rules, has_split=True))
     )
+    split += rules["split_duty_price"]
     least = min(straight, split)
-    return float(least), float(split - least) if rules["max_splits"] == 1 else 0.0
+    return float(least + min(0, rules["long_price"])), float(split - least)
 
 
 def distinguishing_types(rules: Record) -> Distinctions:
@@ -49,7 +59,8 @@ def distinguishing_types(rules: Record) -> Distinctions:
                 edges = [edge for edge in windows["spread"].tolist() if edge < NO_LIMIT]
                 is_fixed = _limits(windows["start"]) or _limits(windows["work"])
                 spread = max(spread, NO_LIMIT if is_fixed else max(1, *edges))
-    return Distinctions(len({price(kind) for kinds in groups for kind in kinds}) > 1, spread)
+    by_type = len({price(kind) for kinds in groups for kind in kinds}) > 1
+    return Distinctions(by_type or bool(rules["split_duty_price"]), spread)
 
 
 def _limits(window: Record) -> bool:

@@ -183,7 +183,7 @@ class GeneticAlgorithm:
         figures = figures_of(self._instance.work, paths, self._objective)
         lost = self._instance.size - paths.lengths[figures["mendable"]].sum()
         penalty = self._objective.illegal * (lost + (~figures["legal"]).sum()) + self._quotas.penalty(
-            figures["duty_type"]
+            figures["tally"]
         )
         if self._drivers is None:
             return float(figures["cost"].sum() + penalty)

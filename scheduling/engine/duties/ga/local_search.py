@@ -28,7 +28,7 @@ SPLICE = record_type(
     head=INT,  # it is an old duty up to this task
     tail=INT,  # and another from this one on
     value=REAL,
-    duty_type=INT,
+    tally=INT,
 )
 
 
@@ -48,14 +48,14 @@ class Scratch(NamedTuple):
 
 
 class Chains(NamedTuple):
-    """Duties as linked lists. A duty's value and type stand at its first task."""
+    """Duties as linked lists. A duty's value and tally stand at its first task."""
 
     after: Array  # per task, the next of its duty
     before: Array
     first: Array  # of its duty
     last: Array
     value: Array
-    duty_type: Array
+    tally: Array
 
 
 def improve(
@@ -90,8 +90,8 @@ def anneal(
     count = len(after)
     before = np.full(count, NONE, np.int32)
     before[after[after >= 0]] = np.flatnonzero(after >= 0)
-    first, last, duty_type = np.zeros((3, count), np.int32)
-    duties = Chains(after.copy(), before, first, last, np.zeros(count), duty_type)
+    first, last, tally = np.zeros((3, count), np.int32)
+    duties = Chains(after.copy(), before, first, last, np.zeros(count), tally)
     totals = np.zeros((2, len(quotas.limits)))
     scratch = Scratch(np.zeros(count, STATE), np.zeros(count, np.int32), np.zeros(3, SPLICE), *totals)
     _anneal(work, graph, quotas, objective, duties, scratch, cooling)
@@ -116,14 +116,14 @@ def _gather(duties: Chains, head: int, tail: int, path: Array) -> int:
 
 
 @step
-def _store(duties: Chains, path: Array, count: int, value: float, duty_type: int) -> None:
+def _store(duties: Chains, path: Array, count: int, value: float, tally: int) -> None:
     for position in range(count):
         task = path[position]
         duties.before[task] = path[position - 1] if position else NONE
         duties.after[task] = path[position + 1] if position + 1 < count else NONE
         duties.first[task], duties.last[task] = path[0], path[count - 1]
     if count:
-        duties.value[path[0]], duties.duty_type[path[0]] = value, duty_type
+        duties.value[path[0]], duties.tally[path[0]] = value, tally
 
 
 @step
@@ -148,10 +148,10 @@ def _anneal(
     for task in range(size):
         if duties.before[task] < 0:
             count = _gather(duties, none, task, path)
-            value, duty_type = appraise(objective, rules, travel, tasks, states, path, count)
-            _store(duties, path, count, value, duty_type)
+            value, tally = appraise(objective, rules, travel, tasks, states, path, count)
+            _store(duties, path, count, value, tally)
             for row in range(len(weights)):
-                totals[row] += weights[row, duty_type]
+                totals[row] += weights[row, tally]
 
     joined, rest, third = splices[0], splices[1], splices[2]
     for move in range(moves):
@@ -192,7 +192,7 @@ def _anneal(
         for part in range(len(splices)):
             new = splices[part]
             count = _gather(duties, as_int(new.head), as_int(new.tail), path)
-            new.value, new.duty_type = appraise(objective, rules, travel, tasks, states, path, count)
+            new.value, new.tally = appraise(objective, rules, travel, tasks, states, path, count)
             room -= new.value
             if room < 0:
                 break
@@ -200,8 +200,8 @@ def _anneal(
             continue
         for row in range(len(weights)):
             weight = weights[row]
-            removed = weight[duties.duty_type[b]] + weight[duties.duty_type[a] if a >= 0 else NO_DUTY]
-            added = weight[joined.duty_type] + weight[rest.duty_type] + weight[third.duty_type]
+            removed = weight[duties.tally[b]] + weight[duties.tally[a] if a >= 0 else NO_DUTY]
+            added = weight[joined.tally] + weight[rest.tally] + weight[third.tally]
             new_totals[row] = totals[row] + added - removed
         if room < penalty_of(quotas, new_totals):
             continue
@@ -210,4 +210,4 @@ def _anneal(
         for part in range(len(splices)):
             new = splices[part]
             count = _gather(duties, as_int(new.head), as_int(new.tail), path)
-            _store(duties, path, count, new.value, as_int(new.duty_type))
+            _store(duties, path, count, new.value, as_int(new.tally))

@@ -118,7 +118,8 @@ def _link_faults(
             f"changes from line {a.line} to line {b.line} at {clock(b.start)}, which is forbidden",
         )
     gap, own = b.start - a.end, operation.own_layover(a)
-    may_be_tight = as_uploaded and _is_direct(between)
+    is_given, layover = any(e.is_given for e in between), operation.layover(a, as_uploaded=as_uploaded)
+    may_be_tight = as_uploaded and (is_given or _is_direct(between))
     if gap < 0:
         yield Fault.of_time(
             "block_overlap", f"runs {pair}, which overlap by {in_minutes(-gap)}", "gap", gap, 0
@@ -135,7 +136,7 @@ def _link_faults(
             "km",
         )
         return
-    if _is_direct(between):
+    if _is_direct(between) and not is_given:
         travel = problem.travel.seconds(a.destination, b.origin)
     else:
         travel = sum(event.end - event.start for event in between if event.kind != Kind.CHARGE)
@@ -150,14 +151,14 @@ def _link_faults(
             gap,
             travel,
         )
-    elif gap < travel + operation.layover(a) and (own is not None or not may_be_tight):
-        needed = f"the empty run and the layover need {in_minutes(travel + operation.layover(a))}"
+    elif gap < travel + layover and (own is not None or not may_be_tight):
+        needed = f"the empty run and the layover need {in_minutes(travel + layover)}"
         yield Fault.of_time(
             "layover" if own is None else "own_layover",
             f"has {in_minutes(gap)} between {pair}; {needed}",
             "gap",
             gap,
-            travel + operation.layover(a),
+            travel + layover,
         )
 
 
@@ -168,6 +169,8 @@ def _event_faults(problem: Problem, operation: Operation, block: Block) -> Fault
         before, after = events[n - 1] if n else None, events[n + 1] if n + 1 < len(events) else None
         if event.kind == Kind.TRIP:
             yield from _trip_faults(problem, event, operation.is_electric(block))
+        elif event.is_given:
+            yield from _given_run_faults(problem, event)
         elif event.kind != Kind.CHARGE:
             # An uploaded link may leave less time than the estimate; `_links` judges it.
             is_cut_off = bool(before and after and (before.end, after.start) == (event.start, event.end))
@@ -202,6 +205,15 @@ def _trip_faults(problem: Problem, event: Event, is_electric: bool) -> Faults:
             problem.km_of(trip),
             "km",
         )
+
+
+def _given_run_faults(problem: Problem, event: Event) -> Faults:
+    """The planners' word is taken for a run's time, unless no vehicle could keep it."""
+    km, seconds = problem.travel.straight_km(event.origin, event.destination), event.end - event.start
+    if km > reach_km(seconds):
+        way = f"from {problem.name_of(event.origin)} to {problem.name_of(event.destination)}"
+        found = f"has {in_minutes(seconds)} for {km:,.1f} km in a straight line {way} at {clock(event.start)}"
+        yield Fault("out_of_reach", found, "straight line", round(km, 2), round(reach_km(seconds), 2), "km")
 
 
 def _run_faults(problem: Problem, event: Event, is_cut_off: bool) -> Faults:

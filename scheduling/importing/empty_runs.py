@@ -1,0 +1,183 @@
+"""The pull-outs, pull-ins and empty runs of a duty file, put into the blocks in place of our estimates."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from scheduling.engine import Block, Event, Kind, Problem, Trip
+from scheduling.engine.blocks.given import Link, link_between, links_of, with_runs
+from scheduling.engine.inputs.network import DEPOT_PREFIX
+from scheduling.engine.inputs.travel import UNKNOWN
+from scheduling.engine.settings.blocks import BlockSettings
+from timetables.readers import DutyFile, WorkRecord
+from timetables.readers.activities import GARAGE, carries_passengers, is_driving, says
+from timetables.readers.report import Report
+from timetables.readers.values import DAY_SECONDS, counted, words_of
+
+LONGEST_WAIT = 4 * 3600  # between a block's trips and a run before or after them
+
+
+def is_empty_run(record: WorkRecord, duties: DutyFile) -> bool:
+    if record.first_trip:
+        return record.first_trip in duties.empty_runs
+    return carries_passengers(record.event) is False and is_driving("", record.event, names_trip=False)
+
+
+def with_own_runs(
+    problem: Problem,
+    blocks: Sequence[Block],
+    duties: DutyFile,
+    work: Sequence[WorkRecord],
+    driven: Mapping[str, Sequence[Trip]],
+    report: Report,
+) -> tuple[Block, ...]:
+    """`driven` has the trips of each duty, which tell the block of a row that names none."""
+    block_of = {trip: block.id for block in blocks for trip in block.trip_ids}
+    runs: dict[str, dict[Event, int]] = defaultdict(dict)  # by block, each with its row
+    for record in work:
+        if record.start is not None and record.end is not None and is_empty_run(record, duties):
+            run = _run(problem, record, record.start, record.end)
+            nearest = min(driven.get(record.duty, ()), key=lambda trip: _apart(run, trip), default=None)
+            if name := record.block or (nearest and block_of[nearest.id]):
+                runs[name].setdefault(run, record.row)
+    if tripless := sorted(runs.keys() - block_of.values()):
+        cause = (
+            f"Work on {counted(len(tripless), 'block')} with no trip of this timetable, such as "
+            f"{tripless[0]}, is not counted."
+        )
+        report.warn(duties.name, min(runs[tripless[0]].values()), cause, "tripless_blocks")
+
+    result, unused = [], list[int]()
+    for block in _at_own_depots(problem, blocks, runs):
+        rows = runs.get(block.id, {})
+        fitted, used = _fitted(problem, block, list(rows)) if rows else ({}, set())
+        result.append(with_runs(problem, block, fitted))
+        unused += [
+            row for run, row in rows.items() if run not in used or problem.operation.is_electric(block)
+        ]
+    if unused:
+        cause = (
+            f"Our own estimate stands in for {counted(len(unused), 'empty run')}. Each does not fit its "
+            "block's trips, uses a depot that the network lacks, or belongs to an electric block."
+        )
+        report.warn(duties.name, min(unused), cause, "unused_runs")
+    return tuple(result)
+
+
+def _run(problem: Problem, record: WorkRecord, start: int, end: int) -> Event:
+    origin, destination = (_place(problem, name) for name in (record.start_stop, record.end_stop))
+    word, kind = "".join(words_of(record.event)), Kind.DEADHEAD
+    if word == "pullout" or (word != "pullin" and _is_depot(problem, origin)):
+        kind = Kind.PULL_OUT
+    elif word == "pullin" or _is_depot(problem, destination):
+        kind = Kind.PULL_IN
+    return Event(kind, start, end, origin, destination)
+
+
+def _place(problem: Problem, name: str) -> str:
+    """A file may call a depot by its id or its name."""
+    depots = (depot.place for depot in problem.network.depots if name and name in (depot.id, depot.name))
+    return name if name in problem.places else next(depots, name)
+
+
+def _is_depot(problem: Problem, place: str) -> bool:
+    return place.startswith(DEPOT_PREFIX) or (place not in problem.places and says(GARAGE, place))
+
+
+def _apart(run: Event, trip: Trip) -> float:
+    before, after = abs(trip.start - run.end), abs(run.start - trip.end)
+    return {Kind.PULL_OUT: before, Kind.PULL_IN: after}.get(run.kind, min(before, after))
+
+
+def _at_own_depots(
+    problem: Problem, blocks: Sequence[Block], runs: Mapping[str, Mapping[Event, int]]
+) -> list[Block]:
+    """Where the file pulls a block out of another depot than we chose for it, the file is right."""
+    from scheduling.engine.blocks.layout import Outline, lay_out  # loads the compiled search
+
+    moved = {}
+    for block in blocks:
+        homes = {run.origin for run in runs.get(block.id, ()) if run.kind == Kind.PULL_OUT}
+        for depot in problem.operation.depots_for(problem.trip_by_id[block.trip_ids[0]].mode):
+            if (
+                homes == {depot.place}
+                and depot.id != block.depot
+                and not problem.operation.is_electric(block)
+            ):
+                moved[block.id] = Outline(tuple(block.trip_ids), depot.id, block.vehicle_type)
+    laid = {block.id: block for block in lay_out(problem, BlockSettings(), moved, ())} if moved else {}
+    return [laid.get(block.id, block) for block in blocks]
+
+
+def _fitted(
+    problem: Problem, block: Block, runs: Sequence[Event]
+) -> tuple[dict[Link, Sequence[Event]], set[Event]]:
+    """The runs by the trips between which they lie, and those of `runs` that they come from."""
+    links = list(links_of(block))
+    trips = [after for _, _, after in links if after]
+    by_link: dict[int, dict[Event, Event]] = defaultdict(dict)
+    for run in runs:
+        for number, moved in _positions(trips, run):
+            by_link[number][moved] = run
+            break
+    fitted, used = {}, set[Event]()
+    for number, (before, ours, after) in enumerate(links):
+        own = sorted(by_link[number], key=lambda run: (run.start, run.end, run.kind != Kind.PULL_IN))
+        if (joined := _joined(problem, block, before, own, after)) is not None:
+            used.update(by_link[number].values())
+            if [run._replace(is_given=False) for run in joined] != ours:
+                fitted[link_between(before, after)] = joined
+    return fitted, used
+
+
+def _positions(trips: Sequence[Event], run: Event) -> Iterator[tuple[int, Event]]:
+    """The number of the trips before it. 00:30 may mean 24:30, and 23:50 ten minutes before the day."""
+    for shift in (0, DAY_SECONDS, -DAY_SECONDS):
+        start, end = run.start + shift, run.end + shift
+        number = bisect_right(trips, start, key=lambda trip: trip.end)
+        is_near = trips[0].start - LONGEST_WAIT <= end and start <= trips[-1].end + LONGEST_WAIT
+        if is_near and (number == len(trips) or end <= trips[number].start):
+            yield number, run._replace(start=start, end=end)
+
+
+def _joined(
+    problem: Problem, block: Block, before: Event | None, runs: Sequence[Event], after: Event | None
+) -> list[Event] | None:
+    """The runs as one unbroken way from a trip or the depot to the next. None if they are no such way."""
+    home = DEPOT_PREFIX + block.depot
+    if not ((before and after) or block.depot) or any(a.end > b.start for a, b in pairwise(runs)):
+        return None
+    here, goal = before.destination if before else home, after.origin if after else home
+    if before and after and not runs:  # the planners need no run between two stops of one terminal
+        if not _is_same_place(problem, here, goal) or not {here, goal} <= problem.travel.coordinates.keys():
+            return [] if here == goal else None
+        runs = [Event(Kind.DEADHEAD, before.end, before.end, here, goal)] * bool(
+            problem.travel.seconds(here, goal)
+        )
+        if not runs:
+            return []
+    joined = []
+    for number, run in enumerate(runs, 1):
+        is_last, stand_in = number == len(runs), goal if after else here
+        there = run.destination if run.destination in problem.places else stand_in
+        there = goal if is_last else home if run.kind == Kind.PULL_IN else there
+        kind = Kind.PULL_OUT if here == home else Kind.PULL_IN if there == home else Kind.DEADHEAD
+        ends_fit = _is_same_place(problem, run.origin, here) and _is_same_place(
+            problem, run.destination, there
+        )
+        if (
+            not ends_fit
+            or run.kind not in (kind, Kind.DEADHEAD)
+            or (kind != Kind.DEADHEAD and not block.depot)
+        ):
+            return None
+        km = problem.travel.km(here, there) if 0 < problem.travel.seconds(here, there) < UNKNOWN else 0.0
+        joined.append(Event(kind, run.start, run.end, here, there, km=km, is_given=True))
+        here = there
+    return joined or None
+
+
+def _is_same_place(problem: Problem, one: str, other: str) -> bool:
+    """A place that the network lacks, or has no position for, may be any."""
+    return problem.travel.straight_km(one, other) * 1000 <= problem.rules.travel.free_metres
