@@ -1,3 +1,3 @@
 """The site: settings, URLs, accounts, background jobs and the `dutyline` command."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"

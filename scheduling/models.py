@@ -94,6 +94,10 @@ class Scenario(Plan):
     def get_absolute_url(self) -> str:
         return reverse("scheduling:scenario_detail", args=[self.pk])
 
+    def why_kept_as_made(self) -> str:
+        is_copy = self.origin == Origin.EDITED
+        return "" if is_copy else "This scenario is kept as it was made. Edit a copy of it."
+
     def lock_rivals(self) -> list[Self]:
         timetables = [self.timetable, *filter(None, [self.timetable_replaced()])]
         for timetable in sorted(timetables, key=lambda timetable: timetable.lineage):

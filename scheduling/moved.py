@@ -24,7 +24,7 @@ MOVED = {
     "scheduling.engine.blocks.checks": "scheduling.engine.validation.vehicles.checks",
     "scheduling.engine.blocks.cold": "scheduling.engine.validation.vehicles.cold",
     "scheduling.engine.blocks.energy_checks": "scheduling.engine.validation.vehicles.energy_checks",
-    "scheduling.engine.blocks.faults": "scheduling.engine.validation.vehicles.faults",
+    "scheduling.engine.blocks.faults": "scheduling.engine.validation.faults",
     "scheduling.engine.blocks.figures": "scheduling.engine.validation.vehicles.figures",
     "scheduling.engine.blocks.operation": "scheduling.engine.inputs.operation",
     "scheduling.engine.blocks.settings": "scheduling.engine.settings.blocks",

@@ -6,6 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from scheduling.engine.rules.spec import HOUR
 from scheduling.engine.schedule import clock
 
 Figure = dict[str, Any]
@@ -15,7 +16,6 @@ BLUE, SKY, GREEN, ORANGE = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
 RED, PINK, YELLOW = "#d55e00", "#cc79a7", "#f0e442"
 INK, GREY, PALE, GRID = "#16222f", "#8794a3", "#cfd6de", "#e8ecf1"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY)
-HOUR = 3600
 FONT = 'Inter, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
 
 

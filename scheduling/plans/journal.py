@@ -12,26 +12,26 @@ Edited = TypeVar("Edited", bound=Plan)
 
 
 def next_undo(scenario: Plan) -> HistoryEntry | None:
-    return scenario.edits.filter(standing=Standing.APPLIED).defer("change", "duties").first()
+    return scenario.listed_edits.filter(standing=Standing.APPLIED).first()
 
 
 def next_redo(scenario: Plan) -> HistoryEntry | None:
-    return scenario.edits.filter(standing=Standing.UNDONE).defer("change", "duties").last()
+    return scenario.listed_edits.filter(standing=Standing.UNDONE).last()
 
 
 class Journal(Generic[Edited]):
     """One person's change to a draft that they last saw at revision `seen`.
 
-    It goes ahead if what has been saved since touched other duties, and otherwise raises Conflict.
+    It goes ahead if what has been saved since touched other duties or groups, and otherwise raises Conflict.
     """
 
     def __init__(self, plan: Edited, author: str, seen: int) -> None:
         self.plan, self.author, self.seen = plan, author, seen
 
-    def require_unchanged(self, duties: Collection[str] | None = None) -> None:
-        """Without `duties`, nothing at all may have changed."""
+    def require_unchanged(self, touched: Collection[str] | None = None) -> None:
+        """Without `touched`, nothing at all may have changed."""
         for entry in self.plan.edits.filter(revision__gt=self.seen).defer("change"):
-            if duties is None or not set(duties).isdisjoint(entry.duties):
+            if touched is None or not set(touched).isdisjoint(entry.touched):
                 raise Conflict(f"Nothing was saved, because {entry.author} got there first: {entry.text}")
 
     def undo(self) -> None:

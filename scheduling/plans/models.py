@@ -1,7 +1,7 @@
 """What a scenario and a roster both are: a plan, with its audit trail and its history of changes."""
 
 import datetime as dt
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from django.contrib.auth.models import User
 from django.db import models, transaction
@@ -14,7 +14,7 @@ FORMAT = 1  # of `HistoryEntry.change`
 
 
 class Conflict(Exception):
-    """The scenario's state or revision does not allow the change. The message tells the user why."""
+    """The plan's state or revision does not allow the change. The message tells the user why."""
 
 
 class State(models.TextChoices):
@@ -31,6 +31,7 @@ IN_FORCE = models.Q(state=State.APPROVED) | models.Q(state=State.SUPERSEDED, las
 class Plan(OperatorOwned):
     """What is solved in the background, reviewed and approved: a scenario or a roster."""
 
+    CONTENT = "schedule"  # in a sentence
     PLOTS_PROGRESS = False
 
     trail: "models.Manager[Any]"  # of a `TrailEntry`
@@ -83,6 +84,29 @@ class Plan(OperatorOwned):
     def lock_rivals(self) -> list[Self]:
         """The approved plans that this one's approval supersedes. Rival approvals wait for each other."""
         raise NotImplementedError
+
+    def why_closed(self) -> str:
+        """Why it cannot be edited in place; empty if it can."""
+        return self.why_held() or self.why_kept_as_made()
+
+    def why_held(self, once_approved: str = "never changes") -> str:
+        """Why its state allows no change, not even of a name within it; empty if it does."""
+        if not self.has_schedule:
+            return f"This {self.noun} has no {self.CONTENT} yet."
+        if self.is_final:
+            return f"A {self.noun} that has been approved {once_approved}. Edit a copy of it."
+        if self.state != State.DRAFT:
+            return f"This {self.noun} is submitted for approval. Return it to draft to edit it."
+        return ""
+
+    def why_kept_as_made(self) -> str:
+        """Why its origin asks for a copy to be edited; empty if it does not."""
+        raise NotImplementedError
+
+    @property
+    def listed_edits(self) -> models.QuerySet[Any]:
+        """Its history, newest first, without the bulky columns."""
+        return self.edits.defer("change", self.edits.model.TOUCHED)
 
     @property
     def row(self) -> models.QuerySet[Self]:
@@ -173,13 +197,14 @@ class Standing(models.TextChoices):
 class HistoryEntry(models.Model):
     """Entries are never removed: an undo is one more."""
 
+    TOUCHED: ClassVar[str]  # the field that lists what an entry touched
+
     revision = models.PositiveIntegerField(help_text="The scenario's revision that it made.")
     author = models.CharField(max_length=150, help_text="A name, to outlive the account.")
     at = models.DateTimeField(default=timezone.now)
     kind = models.CharField(max_length=10, choices=Kind.choices)
     text = models.TextField()
     cost_change = models.FloatField(default=0)
-    duties = models.JSONField(default=list, help_text="The codes of those it touched.")
     standing = models.CharField(
         max_length=10, choices=Standing.choices, blank=True, help_text="Empty: it cannot be undone."
     )
@@ -189,3 +214,7 @@ class HistoryEntry(models.Model):
     class Meta:
         abstract = True
         ordering = ["-revision"]
+
+    @property
+    def touched(self) -> list[str]:
+        return getattr(self, self.TOUCHED)

@@ -37,11 +37,11 @@ def progress(request: OperatorRequest, pk: UUID, model: type[Plan]) -> HttpRespo
     if plan.job is None or not plan.is_busy:
         return HttpResponseClientRefresh()
     context = {
-        "scenario": plan,
+        "plan": plan,
         "plot": convergence(plan.job.progress.get("history", [])) if model.PLOTS_PROGRESS else None,
         "no_worker": plan.status == Status.QUEUED and queue_state(Queue(plan.job.queue)) == "no worker",
     }
-    return render(request, "scheduling/_progress_state.html", context)
+    return render(request, "plans/_progress_state.html", context)
 
 
 @requires(Role.PLANNER)

@@ -18,7 +18,7 @@ NEUTRAL = ("driver_bound", "paid_bound", "work_hours", "duties", "standby_days")
 
 @dataclass(frozen=True)
 class RosterComparison:
-    scenarios: Sequence[Roster]  # the baseline first; named as the shared templates know them
+    rosters: Sequence[Roster]  # the baseline first
 
     @classmethod
     def of(cls, rosters: Sequence[Roster], baseline: str = "") -> "RosterComparison":
@@ -30,11 +30,11 @@ class RosterComparison:
 
     @property
     def rows(self) -> list[KpiRow]:
-        known = [kpi for kpi in ROSTER_FIGURES if all(kpi.key in roster.kpis for roster in self.scenarios)]
-        return kpi_rows(known, self.scenarios, NEUTRAL)
+        known = [kpi for kpi in ROSTER_FIGURES if all(kpi.key in roster.kpis for roster in self.rosters)]
+        return kpi_rows(known, self.rosters, NEUTRAL)
 
     def differences(self) -> list[tuple[str, str, list[str]]]:
-        rosters = self.scenarios
+        rosters = self.rosters
         inputs = {
             "Duties from": [", ".join(source["name"] for source in roster.sources) for roster in rosters],
             "Made as": [roster.made_as for roster in rosters],
@@ -53,7 +53,7 @@ class RosterComparison:
 
     def cautions(self) -> Iterator[str]:
         """Why a difference in the table may not be a saving."""
-        rosters = self.scenarios
+        rosters = self.rosters
         if len({str([(s["days"], s["scenario"], s["revision"]) for s in r.sources]) for r in rosters}) > 1:
             yield "These rosters cover different duties."
         if len({(roster.rules.pay, roster.rules.contracts) for roster in rosters}) > 1:
@@ -63,5 +63,5 @@ class RosterComparison:
                 yield f"“{roster}” breaks its rules, so it may look better than a legal roster can."
 
     def workbook(self) -> bytes:
-        columns = [(roster.name, roster.kpis) for roster in self.scenarios]
+        columns = [(roster.name, roster.kpis) for roster in self.rosters]
         return comparison_xlsx(columns, 0, self.differences(), ROSTER_FIGURES)

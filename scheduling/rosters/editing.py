@@ -11,7 +11,7 @@ from scheduling.engine.editing.edits import EditError
 from scheduling.engine.rosters import OFF, Cell, Group
 from scheduling.models import Origin
 from scheduling.plans.journal import Journal
-from scheduling.plans.models import Conflict, Kind, Standing, State
+from scheduling.plans.models import Conflict, Kind, Standing
 from scheduling.rosters import store
 from scheduling.rosters.models import Roster
 from scheduling.rosters.swaps import cell_name, duty_name, require_cells, swap_of
@@ -43,24 +43,11 @@ class Change(NamedTuple):
         return replace(sheet.after(weeks), locked=locks)
 
 
-def why_closed(roster: Roster) -> str:
-    """Why the roster cannot be edited in place; empty if it can."""
-    if not roster.has_schedule:
-        return "This roster has no weeks yet."
-    if roster.is_final:
-        return "A roster that has been approved never changes. Edit a copy of it."
-    if roster.state != State.DRAFT:
-        return "This roster is submitted for approval. Return it to draft to edit it."
-    if roster.origin == Origin.IMPORTED:
-        return "An imported roster is kept as the baseline. Edit a copy of it."
-    return ""
-
-
 class RosterEditor(Journal[Roster]):
     """A change that breaks a rule is saved with its violations, as the next one may mend it."""
 
     def __init__(self, roster: Roster, author: str, seen: int, *, in_job: bool = False) -> None:
-        if reason := why_closed(roster):
+        if reason := roster.why_closed():
             raise Conflict(reason)
         if roster.is_busy and not in_job:
             raise Conflict("This roster is being re-optimised. Wait for that, or stop it.")
@@ -127,4 +114,4 @@ class RosterEditor(Journal[Roster]):
         # The notes explain what a solve left.
         fields = {"origin": Origin.EDITED, "notes": []} if change.cells or change.groups else {}
         store.save_sheet(roster, self.sheet, **fields)
-        self._log(duties=change.touched, cost_change=roster.kpis["paid_hours"] - paid, **entry)
+        self._log(groups=change.touched, cost_change=roster.kpis["paid_hours"] - paid, **entry)

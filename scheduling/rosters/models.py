@@ -14,6 +14,7 @@ from scheduling.plans.models import HistoryEntry, Plan, State, TrailEntry
 
 class Roster(Plan):
     BULKY = ("violations",)  # deferred by lists
+    CONTENT = "weeks"
 
     period = models.ForeignKey("periods.ServicePeriod", models.SET_NULL, null=True, related_name="rosters")
     lineage = models.UUIDField(
@@ -41,6 +42,10 @@ class Roster(Plan):
 
     def get_absolute_url(self) -> str:
         return reverse("rosters:roster_detail", args=[self.pk])
+
+    def why_kept_as_made(self) -> str:
+        is_imported = self.origin == Origin.IMPORTED
+        return "An imported roster is kept as the baseline. Edit a copy of it." if is_imported else ""
 
     def lock_rivals(self) -> list[Self]:
         Operator.objects.select_for_update(no_key=True).get(pk=self.operator_id)
@@ -80,12 +85,24 @@ class RosterAuditEntry(TrailEntry):
 
 
 class RosterEntry(HistoryEntry):
-    """Its `duties` are the groups that it touched, and its `cost_change` is in paid hours."""
+    """Its `cost_change` is in paid hours."""
+
+    TOUCHED = "groups"
 
     roster = models.ForeignKey(Roster, models.CASCADE, related_name="edits")
+    groups = models.JSONField(default=list, db_column="duties", help_text="The ids of those it touched.")
 
     class Meta(HistoryEntry.Meta):
         verbose_name_plural = "roster entries"
         constraints = [
             models.UniqueConstraint(fields=["roster", "revision"], name="one_roster_entry_per_revision")
         ]
+
+    @property
+    def duties(self) -> list[str]:
+        """`groups`, as 0.2.0 called them."""
+        return self.groups
+
+    @duties.setter
+    def duties(self, groups: list[str]) -> None:
+        self.groups = groups

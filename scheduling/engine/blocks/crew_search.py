@@ -12,11 +12,12 @@ import numpy as np
 
 from ..compiled.arrays import Array
 from ..compiled.jit import as_int, helper, inline, lean_kernel
+from ..compiled.random import below, tolerance
 from ..compiled.roads import road_seconds
 from .crew import FIXED, MOST_SWAPS, MOST_TRIPS, Crew, link, store
 from .crew_cost import CrewRules, duty_cost
 from .fleet import OURS, THEIRS, recharge
-from .links import Segment, below, can_follow, link_km, splice, tolerance
+from .links import Segment, can_follow, link_km, splice
 from .tables import NONE, Tables
 
 MOST_OVERRUN = 600  # seconds by which a duty may be too long on the way to a better one

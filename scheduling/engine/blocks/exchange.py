@@ -11,9 +11,10 @@ import numpy as np
 
 from ..compiled.arrays import Array
 from ..compiled.jit import helper, inline, lean_kernel
+from ..compiled.random import below, tolerance
 from .charging import book, plan_charging
 from .fleet import OURS, THEIRS, Fleet, adopt, overflow, survey
-from .links import Itinerary, Segment, below, can_follow, last_before, splice, tolerance, unroll
+from .links import Itinerary, Segment, can_follow, last_before, splice, unroll
 from .tables import NONE, Tables
 
 FULL_DEPOT = 2.0  # faults per vehicle too many

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled.arrays import Array
-from ..compiled.jit import as_int, inline, kernel
+from ..compiled.jit import inline, kernel
 from ..compiled.roads import road_km, road_seconds
 from .tables import FORBIDDEN, NONE, PRICED, Tables
 
@@ -135,23 +135,6 @@ def keep_best(scores: Array, items: Array, score: float, item: int) -> None:
         scores[slot], items[slot] = scores[slot - 1], items[slot - 1]
         slot -= 1
     scores[slot], items[slot] = score, item
-
-
-def random_state(seed: int) -> Array:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
-
-
-@inline
-def below(state: Array, limit: int) -> int:
-    """A random whole number under `limit`, from the top half of a 64-bit congruential generator."""
-    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return as_int((state[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
-
-
-@inline
-def tolerance(state: Array, temperature: float) -> float:
-    """How much worse a move may be, by the Metropolis rule."""
-    return -temperature * np.log((below(state, 1 << 30) + 1) / (1 << 30))
 
 
 @inline

@@ -7,11 +7,12 @@ import numpy as np
 
 from ..compiled.arrays import Array
 from ..compiled.control import Control
+from ..compiled.random import random_state
 from ..settings import Settings
 from .allocation import allocate
 from .exchange import FULL_DEPOT, Prices, anneal
 from .fleet import Fleet, appraise, new_fleet, overflow
-from .links import nearest_successors, random_state
+from .links import nearest_successors
 from .pacing import between, progress
 from .tables import Chain, Model
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..compiled.control import Control
+from ..compiled.random import random_state
 from ..rules.spec import MINUTE
 from ..schedule import Block, Duty, TaskId
 from ..settings import Settings
@@ -16,7 +17,7 @@ from .crew_search import Weights, anneal
 from .events import block_of
 from .fleet import Fleet, makes_detours, new_fleet
 from .lateness import km_price, reprice
-from .links import nearest_successors, random_state
+from .links import nearest_successors
 from .pacing import between, progress
 from .tables import NONE, Array, Chain, Model, chains_of
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled.jit import Array, kernel, step
+from ..compiled.jit import Array, kernel
+from ..compiled.random import scrambled
 from ..compiled.roads import road_seconds
 from .judge import link
 from .records import INT, SINGLE, record_type
@@ -113,12 +114,6 @@ def _restrict(graph: Graph, chosen: Array, numbers: Array, part: Graph) -> None:
                 part.arcs[size].tail = tail
                 size += 1
         part.offsets[head + 1] = size
-
-
-@step
-def scrambled(value: int) -> int:
-    """The next of a sequence of pseudo-random 64-bit numbers; use its high bits."""
-    return value * 6364136223846793005 + 1442695040888963407
 
 
 @kernel

@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 from ..problem import Problem
 from ..punctuality.replay import Replay, replay
-from ..rules.spec import MINUTE
+from ..rules.spec import HOUR, MINUTE
 from ..schedule import Schedule
 from ..validation.duty_report import platform_time
 from ..validation.pay import PaidTime, paid_time
 from ..validation.validate import Assessment
 from ..validation.vehicles.figures import block_figures
-
-HOUR = 3600
 
 
 class Kpi(NamedTuple):

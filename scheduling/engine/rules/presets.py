@@ -16,8 +16,7 @@ from .agreement import (
     Splits,
     UnpaidBreaks,
 )
-
-HOUR = 60
+from .spec import HOUR_MINUTES
 
 _CAUTION = (
     " This preset is a starting point, not legal advice. Check it against the law in force and your "
@@ -34,9 +33,9 @@ _NOT_ON_LONG_ROUTES = " On routes over 50 km, the working-time rules of Directiv
 
 _DUTY_TYPES = (
     DutyType(name="split", split="yes"),
-    DutyType(name="short", max_spread=4 * HOUR),
-    DutyType(name="early", latest_start=7 * HOUR),
-    DutyType(name="day", latest_end=20 * HOUR),
+    DutyType(name="short", max_spread=4 * HOUR_MINUTES),
+    DutyType(name="early", latest_start=7 * HOUR_MINUTES),
+    DutyType(name="day", latest_end=20 * HOUR_MINUTES),
     DutyType(name="late"),
 )
 # Where some of the spread is unpaid, an operator's cost follows paid time.
@@ -70,16 +69,18 @@ _POLAND = Rules(
         + _NOT_ON_LONG_ROUTES
         + _CAUTION
     ),
-    limits=Limits(max_spread=13 * HOUR, max_driving=10 * HOUR, max_work=10 * HOUR, max_gap=None),
+    limits=Limits(
+        max_spread=13 * HOUR_MINUTES, max_driving=10 * HOUR_MINUTES, max_work=10 * HOUR_MINUTES, max_gap=None
+    ),
     breaks=Breaks(
         owed=(
-            BreakOwed(measure="work", threshold=6 * HOUR, inclusive=True, total=15),
-            BreakOwed(measure="driving", threshold=6 * HOUR, inclusive=True, total=30),
-            BreakOwed(measure="driving", threshold=8 * HOUR, total=45),
+            BreakOwed(measure="work", threshold=6 * HOUR_MINUTES, inclusive=True, total=15),
+            BreakOwed(measure="driving", threshold=6 * HOUR_MINUTES, inclusive=True, total=30),
+            BreakOwed(measure="driving", threshold=8 * HOUR_MINUTES, total=45),
         )
     ),
     long_routes=LongRoutes(),
-    splits=Splits(max_gap=5 * HOUR, paid_share=0.5, counts_as_break=False),
+    splits=Splits(max_gap=5 * HOUR_MINUTES, paid_share=0.5, counts_as_break=False),
     prices=_PAID_TIME,
     duty_types=_DUTY_TYPES,
     quotas=(Quota(duty_type="split", max_share=0.25),),
@@ -101,13 +102,13 @@ _EU_561 = Rules(
         "sets its own night, of 4 h or more between 00:00 and 07:00: enter yours. The average of 48 h a "
         "week needs more than one day." + _CAUTION
     ),
-    limits=Limits(max_spread=13 * HOUR, max_driving=9 * HOUR),
+    limits=Limits(max_spread=13 * HOUR_MINUTES, max_driving=9 * HOUR_MINUTES),
     breaks=Breaks(
         owed=(
-            BreakOwed(measure="work", threshold=6 * HOUR, inclusive=True, total=30),
-            BreakOwed(measure="work", threshold=9 * HOUR, total=45),
+            BreakOwed(measure="work", threshold=6 * HOUR_MINUTES, inclusive=True, total=30),
+            BreakOwed(measure="work", threshold=9 * HOUR_MINUTES, total=45),
         ),
-        max_stretch=6 * HOUR,
+        max_stretch=6 * HOUR_MINUTES,
         unpaid=UnpaidBreaks(cap=45),
     ),
     continuous_driving=ContinuousDriving(cap=270, patterns=((45,), (15, 30))),
@@ -129,17 +130,17 @@ _GB_DOMESTIC = Rules(
         "used, so some lawful duties are refused." + _NOT_ON_LONG_ROUTES + _CAUTION
     ),
     limits=Limits(
-        max_spread=16 * HOUR,
-        max_driving=10 * HOUR,
-        max_work=10 * HOUR,
+        max_spread=16 * HOUR_MINUTES,
+        max_driving=10 * HOUR_MINUTES,
+        max_work=10 * HOUR_MINUTES,
         max_gap=None,
         layover_is_driving=True,
         standing_is_driving=True,
     ),
-    breaks=Breaks(min_break=30, owed=(), unpaid=UnpaidBreaks(cap=HOUR)),
+    breaks=Breaks(min_break=30, owed=(), unpaid=UnpaidBreaks(cap=HOUR_MINUTES)),
     continuous_driving=ContinuousDriving(cap=330, patterns=((30,),)),
     long_routes=LongRoutes(),
-    splits=Splits(max_gap=5 * HOUR),
+    splits=Splits(max_gap=5 * HOUR_MINUTES),
     prices=_PAID_TIME,
     duty_types=_DUTY_TYPES,
     quotas=(Quota(duty_type="split", max_share=0.2, price=120),),
@@ -162,19 +163,21 @@ _GERMANY = Rules(
         "spacing is not measured: where it is above 3 km, remove the one-sixth rule and set the pauses to "
         "30, 2 x 20 or 3 x 15 min. Shorter pauses allowed by collective agreement are not used." + _CAUTION
     ),
-    limits=Limits(max_spread=13 * HOUR, max_driving=9 * HOUR, max_work=10 * HOUR, max_gap=None),
+    limits=Limits(
+        max_spread=13 * HOUR_MINUTES, max_driving=9 * HOUR_MINUTES, max_work=10 * HOUR_MINUTES, max_gap=None
+    ),
     breaks=Breaks(
         owed=(
-            BreakOwed(measure="work", threshold=6 * HOUR, total=30),
-            BreakOwed(measure="work", threshold=9 * HOUR, total=45),
+            BreakOwed(measure="work", threshold=6 * HOUR_MINUTES, total=30),
+            BreakOwed(measure="work", threshold=9 * HOUR_MINUTES, total=45),
         ),
-        max_stretch=6 * HOUR,
+        max_stretch=6 * HOUR_MINUTES,
         unpaid=UnpaidBreaks(cap=30),
     ),
     continuous_driving=ContinuousDriving(cap=270, patterns=((45,), (15, 30))),
     pause_ratio=PauseRatio(divisor=6, min_pause=10, instead_of_patterns=True, pause_at_cap=45),
     long_routes=LongRoutes(),
-    splits=Splits(max_gap=4 * HOUR),
+    splits=Splits(max_gap=4 * HOUR_MINUTES),
     prices=_PAID_TIME,
     duty_types=_DUTY_TYPES,
 )
@@ -193,18 +196,22 @@ _AUSTRIA = Rules(
         "benchmark, not from the agreement's own text. The one-sixth alternative of section 15a is not "
         "used." + _CAUTION
     ),
-    limits=Limits(max_spread=14 * HOUR, max_driving=9 * HOUR, max_work=10 * HOUR, max_gap=None),
+    limits=Limits(
+        max_spread=14 * HOUR_MINUTES, max_driving=9 * HOUR_MINUTES, max_work=10 * HOUR_MINUTES, max_gap=None
+    ),
     breaks=Breaks(
         owed=(
-            BreakOwed(measure="work", threshold=6 * HOUR, inclusive=True, total=30, longest=30),
-            BreakOwed(measure="work", threshold=9 * HOUR, total=45),
+            BreakOwed(measure="work", threshold=6 * HOUR_MINUTES, inclusive=True, total=30, longest=30),
+            BreakOwed(measure="work", threshold=9 * HOUR_MINUTES, total=45),
         ),
-        latest_start=6 * HOUR,
-        unpaid=UnpaidBreaks(margin=2 * HOUR, cap=60, needs_break=30, centred_cap=90, centre_margin=3 * HOUR),
+        latest_start=6 * HOUR_MINUTES,
+        unpaid=UnpaidBreaks(
+            margin=2 * HOUR_MINUTES, cap=60, needs_break=30, centred_cap=90, centre_margin=3 * HOUR_MINUTES
+        ),
     ),
-    continuous_driving=ContinuousDriving(cap=4 * HOUR, patterns=((30,), (20, 20), (15, 15, 15))),
+    continuous_driving=ContinuousDriving(cap=4 * HOUR_MINUTES, patterns=((30,), (20, 20), (15, 15, 15))),
     long_routes=LongRoutes(),
-    splits=Splits(min_gap=3 * HOUR, counts_as_break=False),
+    splits=Splits(min_gap=3 * HOUR_MINUTES, counts_as_break=False),
     pay=Pay(guarantee=390),
     prices=_PAID_TIME,
 )
@@ -221,13 +228,19 @@ _NORTH_AMERICA = Rules(
         "Rest between days, weekly guarantees and overtime, the extra board, and federal, state or "
         "provincial rules on hours and meal breaks. The guarantee also applies to trippers." + _CAUTION
     ),
-    limits=Limits(sign_off=5, max_spread=13 * HOUR, max_work=10 * HOUR, max_gap=None, return_to_start=True),
+    limits=Limits(
+        sign_off=5,
+        max_spread=13 * HOUR_MINUTES,
+        max_work=10 * HOUR_MINUTES,
+        max_gap=None,
+        return_to_start=True,
+    ),
     breaks=Breaks(owed=()),
-    splits=Splits(min_gap=HOUR, max_gap=5 * HOUR),
+    splits=Splits(min_gap=HOUR_MINUTES, max_gap=5 * HOUR_MINUTES),
     pay=Pay(
-        guarantee=8 * HOUR,
+        guarantee=8 * HOUR_MINUTES,
         overtime_premium=0.5,
-        spread_after=11 * HOUR,
+        spread_after=11 * HOUR_MINUTES,
         spread_premium=0.5,
         hourly_rate=30,
         currency="USD",
@@ -235,8 +248,8 @@ _NORTH_AMERICA = Rules(
     prices=Prices(duty=100, minute=0, change=15, wages=1),
     duty_types=(
         DutyType(name="split", split="yes"),
-        DutyType(name="tripper", max_spread=6 * HOUR),
-        DutyType(name="night", earliest_end=24 * HOUR, hourly_rate=31.5),
+        DutyType(name="tripper", max_spread=6 * HOUR_MINUTES),
+        DutyType(name="night", earliest_end=24 * HOUR_MINUTES, hourly_rate=31.5),
         DutyType(name="straight"),
     ),
     quotas=(Quota(duty_type="split", max_share=0.35), Quota(duty_type="tripper", max_share=0.1, price=50)),

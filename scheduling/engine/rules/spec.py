@@ -5,7 +5,9 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 MINUTE = 60
-DAY_MINUTES = 24 * 60
+HOUR_MINUTES = 60
+HOUR = HOUR_MINUTES * MINUTE
+DAY_MINUTES = 24 * HOUR_MINUTES
 DAY_SECONDS = DAY_MINUTES * MINUTE
 LONGEST_DAY = 72 * 60  # minutes; keeps every time well inside 32 bits
 

@@ -1,37 +1,19 @@
 """The rules that one duty must keep."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 from ..inputs.travel import UNKNOWN
 from ..problem import Problem
 from ..rules.agreement import ContinuousDriving, NightWork, PauseRatio, Rules
 from ..rules.spec import DAY_SECONDS, MINUTE
 from ..schedule import clock, in_minutes
+from .faults import Fault, Faults
 from .measures import Gap, Measures, driving_of, longest_stretch
 from .tasks import Task
 
 # What cannot be done at all comes before what is only forbidden.
 MOST_BASIC = ("overlap", "no_route", "changeover")
-
-
-@dataclass(frozen=True, slots=True)
-class Fault:
-    """The parts of a `Violation` that a check knows."""
-
-    rule: str
-    text: str  # the end of a sentence that begins with the duty
-    measure: str = ""
-    value: float | None = None
-    limit: float | None = None
-    unit: str = ""
-
-    def __iter__(self) -> Iterator[str]:
-        """Callers may unpack it as its rule and text."""
-        return iter((self.rule, self.text))
-
-
-Faults = Iterator[Fault]
 
 
 def duty_faults(problem: Problem, tasks: Sequence[Task], gaps: Sequence[Gap], measures: Measures) -> Faults:

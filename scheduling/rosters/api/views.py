@@ -95,7 +95,7 @@ class RosterViewSet(PlanViewSet[Roster]):
     @action(detail=True)
     def history(self, request: ApiRequest, pk: str) -> Response:
         """Every change, newest first."""
-        entries = self.paginate_queryset(list(self.get_object().edits.defer("change", "duties")))
+        entries = self.paginate_queryset(list(self.get_object().listed_edits))
         return self.get_paginated_response(shapes.RosterEntrySerializer(entries, many=True).data)
 
     @extend_schema(

@@ -9,7 +9,6 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404
-from scheduling.rosters.editing import why_closed
 from scheduling.rosters.exports import FORMATS
 from scheduling.rosters.models import Roster
 
@@ -23,8 +22,7 @@ def listed_rosters(request: OperatorRequest) -> QuerySet[Roster]:
 
 
 def render_tab(request: OperatorRequest, roster: Roster, tab: str, **context: Any) -> HttpResponse:
-    """`scenario` is what the templates that rosters share with scenarios call it."""
-    frame = {"roster": roster, "scenario": roster, "formats": FORMATS.values(), "closed": why_closed(roster)}
+    frame = {"roster": roster, "formats": FORMATS.values(), "closed": roster.why_closed()}
     return render(request, f"rosters/{tab}.html", {"tab": tab} | frame | context)
 
 

@@ -36,11 +36,9 @@ def _choose(request: OperatorRequest) -> HttpResponse:
 @require_safe
 def compare(request: OperatorRequest) -> HttpResponse:
     comparison = _comparison(request)
-    return (
-        render(request, "rosters/compare.html", {"comparison": comparison})
-        if comparison
-        else _choose(request)
-    )
+    if comparison is None:
+        return _choose(request)
+    return render(request, "rosters/compare.html", {"comparison": comparison, "plans": comparison.rosters})
 
 
 @requires(Role.VIEWER)

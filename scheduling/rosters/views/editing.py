@@ -16,7 +16,7 @@ from scheduling.models import Origin
 from scheduling.plans.journal import next_redo, next_undo
 from scheduling.plans.models import Conflict
 from scheduling.rosters import jobs, store
-from scheduling.rosters.editing import RosterEditor, why_closed
+from scheduling.rosters.editing import RosterEditor
 from scheduling.rosters.grid import Grid, cell_of
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views.common import render_tab, roster_or_404, with_weeks
@@ -33,7 +33,7 @@ class ActionForm(forms.Form):
 
 
 def _grid(request: OperatorRequest, roster: Roster, query: QueryDict) -> Grid:
-    editable = request.role.includes(Role.PLANNER) and not why_closed(roster) and not roster.is_busy
+    editable = request.role.includes(Role.PLANNER) and not roster.why_closed() and not roster.is_busy
     return Grid(store.load_sheet(roster), query, editable=editable)
 
 
@@ -48,7 +48,7 @@ def _show(request: OperatorRequest, roster: Roster, query: QueryDict, refusal: s
         "refusal": refusal,
         "undo": next_undo(roster),
         "redo": next_redo(roster),
-        "latest": roster.edits.defer("change", "duties").first(),
+        "latest": roster.listed_edits.first(),
     }
     if not request.htmx:
         return render_tab(request, roster, "weeks", **context)
@@ -131,6 +131,4 @@ def copy(request: OperatorRequest, roster: Roster) -> HttpResponse:
 @require_safe
 @with_weeks
 def history(request: OperatorRequest, roster: Roster) -> HttpResponse:
-    return render_tab(
-        request, roster, "history", page=page_of(request, roster.edits.defer("change", "duties"))
-    )
+    return render_tab(request, roster, "history", page=page_of(request, roster.listed_edits))

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from scheduling.engine import Assessment, Problem, Result, Schedule, assess
 from scheduling.models import Origin, Scenario
-from scheduling.plans.models import Action, Conflict, Kind, State
+from scheduling.plans.models import Action, Conflict, Kind
 from scheduling.scenarios import store
 from scheduling.scenarios.numbering.series import Names, numbers_for, planners_blocks, series_for
 from scheduling.scenarios.workbench.models import BLOCK_PARTS
@@ -93,11 +93,7 @@ def summary(names: Names) -> str:
 
 def why_fixed(scenario: Scenario) -> str:
     """Why its duties and blocks cannot be renamed; empty if they can."""
-    if scenario.is_final:
-        return "A scenario that has been approved keeps its names. Edit a copy of it."
-    if scenario.state != State.DRAFT:
-        return "This scenario is submitted for approval. Return it to draft first."
-    return "It is still being solved." if scenario.is_busy or not scenario.has_schedule else ""
+    return "It is still being solved." if scenario.is_busy else scenario.why_held("keeps its names")
 
 
 def _require_open(scenario: Scenario) -> None:

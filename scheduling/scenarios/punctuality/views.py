@@ -21,7 +21,6 @@ from scheduling.scenarios.punctuality import adequacy, replays
 from scheduling.scenarios.punctuality.choice import fitting_sets
 from scheduling.scenarios.rows import line_names
 from scheduling.scenarios.views.common import render_tab, with_schedule
-from scheduling.scenarios.workbench.drafts import why_closed
 from timetables.forms.uploads import UNITS
 from timetables.models import ObservedSet, Timetable
 from timetables.observed import load_observed
@@ -139,6 +138,6 @@ def punctuality(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
         by_hour=charts.late_by_hour(ranking["late_by_hour"], assumed=scenario.running.assumed),
         lateness_price=replays.lateness_price(scenario),
         claim=wording.claim_of(scenario),
-        is_open=not why_closed(scenario),
+        is_open=not scenario.why_closed(),
         sweep=scenario.children.filter(sweep_of="punctuality").values_list("sweep", flat=True).first(),
     )

@@ -71,6 +71,7 @@ def compare(request: OperatorRequest) -> HttpResponse:
     rows = {"line": line} if line else {"outline": 1}
     context = {
         "comparison": comparison,
+        "plans": scenarios,
         "columns": [(s, [other.pk for other in scenarios if other is not s]) for s in scenarios],
         "others": others[:OFFERED],
         "relative": relative_changes(comparison),

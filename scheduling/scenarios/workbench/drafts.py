@@ -18,7 +18,6 @@ from django.db.models.functions import Cast
 from scheduling.engine import Duty, Schedule, TaskId
 from scheduling.engine.editing.draft import Draft
 from scheduling.models import Origin, Scenario
-from scheduling.plans.models import State
 from scheduling.scenarios import store
 
 QUICK_TO_LOAD = 2_000  # trips
@@ -39,16 +38,8 @@ def create_draft(source: Scenario, user: User) -> Scenario:
 
 
 def why_closed(scenario: Scenario) -> str:
-    """Why the scenario cannot be edited in place; empty if it can."""
-    if not scenario.has_schedule:
-        return "This scenario has no schedule yet."
-    if scenario.is_final:
-        return "A scenario that has been approved never changes. Edit a copy of it."
-    if scenario.state != State.DRAFT:
-        return "This scenario is submitted for approval. Return it to draft to edit it."
-    if scenario.origin != Origin.EDITED:
-        return "This scenario is kept as it was made. Edit a copy of it."
-    return ""
+    """As 0.1.0 offered it."""
+    return scenario.why_closed()
 
 
 def is_at_hand(scenario: Scenario) -> bool:

@@ -17,7 +17,7 @@ from scheduling.models import Scenario
 from scheduling.plans.journal import Journal, next_redo, next_undo
 from scheduling.plans.models import Conflict, Kind, Standing
 from scheduling.scenarios import store
-from scheduling.scenarios.workbench.drafts import load_draft, remember, why_closed
+from scheduling.scenarios.workbench.drafts import load_draft, remember
 
 __all__ = ["Change", "Editor", "next_redo", "next_undo"]
 
@@ -74,7 +74,7 @@ class Editor(Journal[Scenario]):
     """One person's change to a draft's duties or blocks."""
 
     def __init__(self, scenario: Scenario, author: str, seen: int) -> None:
-        if reason := why_closed(scenario):
+        if reason := scenario.why_closed():
             raise Conflict(reason)
         super().__init__(scenario, author, seen)
         self.scenario = scenario

@@ -12,7 +12,10 @@ BLOCK_PARTS = ("blocks_before", "blocks_after", "block_numbers", "locked_blocks"
 
 
 class Entry(HistoryEntry):
+    TOUCHED = "duties"
+
     scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="edits")
+    duties = models.JSONField(default=list, help_text="The codes of those it touched.")
     moves_work = models.BooleanField(default=False, help_text="It changed blocks, and so the tasks' numbers.")
 
     class Meta(HistoryEntry.Meta):

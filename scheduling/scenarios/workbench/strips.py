@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from scheduling.engine.rules.spec import HOUR
 from scheduling.engine.schedule import clock
-
-HOUR = 3600
 
 
 class Box(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...compiled.control import Control
 from ...compiled.jit import Array, Record, as_int, lean_kernel, step
-from ..graph import Graph, scrambled
+from ...compiled.random import scrambled
+from ..graph import Graph
 from ..judge import STATE, link
 from ..objective import Objective, appraise
 from ..quota_table import Quotas, penalty_of

@@ -9,8 +9,8 @@ from ...inputs.travel import UNKNOWN, reach_km
 from ...inputs.trips import Trip
 from ...problem import Problem
 from ...schedule import Block, Event, Kind, Violation, clock, in_minutes
+from ..faults import Fault, Faults
 from .energy_checks import battery_faults, charger_violations
-from .faults import Fault, Faults
 
 
 def block_violations(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:

@@ -7,8 +7,8 @@ from ...inputs.operation import Operation, connecting_time, is_yard_charge, time
 from ...problem import Problem
 from ...rules.spec import DAY_SECONDS
 from ...schedule import Block, Event, Kind, Violation, clock
+from ..faults import Fault, Faults
 from .cold import most_kwh
-from .faults import Fault, Faults
 from .figures import charge_levels, charger_occupancy
 
 SLACK_KWH = 1e-3

@@ -13,7 +13,6 @@ from scheduling.engine import SolveError
 from scheduling.engine.editing.difference import Fate
 from scheduling.scenarios.views.common import not_solved, scenario_or_404
 from scheduling.scenarios.workbench.difference import Difference
-from scheduling.scenarios.workbench.drafts import why_closed
 from scheduling.scenarios.workbench.forms import RejudgeForm, RepairForm
 from scheduling.scenarios.workbench.jobs import start_repair
 from scheduling.scenarios.workbench.views.editing import headline
@@ -84,7 +83,7 @@ def difference(request: OperatorRequest, before_pk: UUID, pk: UUID) -> HttpRespo
         "fates": [(fate, label, found.counts[fate]) for fate, label in FATES.items()],
         "differing": len(found.pairs) - found.counts[Fate.SAME],
         "figures": headline(after, before, of_blocks=kind == "blocks"),
-        "is_open": not why_closed(after),
+        "is_open": not after.why_closed(),
         "page": page,
         "scale": scale,
         "lines": lines,

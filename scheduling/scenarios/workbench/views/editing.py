@@ -92,7 +92,7 @@ def create_draft(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_safe
 def edit(request: OperatorRequest, pk: UUID, page: type[Frame] = Bench) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
-    if reason := drafts.why_closed(scenario):
+    if reason := scenario.why_closed():
         return _sent_away(request, scenario, reason)
     at_once = request.htmx or page.is_quick(scenario)
     return _show(request, page(scenario, request.GET, drafts.load_draft(scenario) if at_once else None))
@@ -107,7 +107,7 @@ def act(request: OperatorRequest, pk: UUID, page: type[Frame] = Bench) -> HttpRe
         query = perform(scenario, request.user, query, request.POST)
     except (Conflict, EditError) as error:
         refusal, scenario = str(error), scenario_or_404(request, pk)
-    if reason := drafts.why_closed(scenario):
+    if reason := scenario.why_closed():
         return _sent_away(request, scenario, reason)
     if request.htmx:
         return _show(request, page(scenario, query, drafts.load_draft(scenario)), refusal)
@@ -125,7 +125,7 @@ def news(request: OperatorRequest, pk: UUID) -> HttpResponse:
         if scenario.is_busy:
             return render(request, "workbench/_progress.html", {"scenario": scenario})
         return HttpResponse(status=204, headers={"HX-Trigger": "bench:reload"})
-    entry = scenario.edits.defer("change", "duties").first()
+    entry = scenario.listed_edits.first()
     if entry is None or str(scenario.revision) == request.GET.get("revision"):
         return HttpResponse(status=204)
     return render(request, "workbench/_news.html", {"entry": entry})
@@ -135,10 +135,10 @@ def news(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_safe
 def history(request: OperatorRequest, pk: UUID) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
-    entries = Paginator(scenario.edits.defer("change", "duties"), ENTRIES_A_PAGE)
+    entries = Paginator(scenario.listed_edits, ENTRIES_A_PAGE)
     context = {
         "scenario": scenario,
         "page": entries.get_page(request.GET.get("page")),
-        "is_open": not drafts.why_closed(scenario),
+        "is_open": not scenario.why_closed(),
     }
     return render(request, "workbench/history.html", context)

@@ -1,21 +1,27 @@
-"""What a check finds wrong with one block."""
+"""What a check finds wrong with one duty, block or run of days."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from typing import Self
 
-from ...rules.spec import MINUTE
-from ...schedule import Block, Violation
+from ..rules.spec import MINUTE
+from ..schedule import Block, Violation
 
 
-class Fault(NamedTuple):
-    """The fields are those of a `Violation`."""
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """The parts of a violation that a check knows."""
 
     rule: str
-    text: str  # the end of a sentence about the block
+    text: str  # the end of a sentence that begins with what is at fault
     measure: str = ""
     value: float | None = None
     limit: float | None = None
     unit: str = ""
+
+    def __iter__(self) -> Iterator[str]:
+        """Callers may unpack it as its rule and text."""
+        return iter((self.rule, self.text))
 
     @classmethod
     def of_time(cls, rule: str, text: str, measure: str, seconds: int, limit: int) -> Self:
