@@ -9,8 +9,9 @@ from django.urls import reverse
 
 from operators_site.storage.blobs import HoldsContent, content
 from operators_site.storage.fields import PackedListField
-from scheduling.engine import Event, Kind, Rules, Settings, minute_price
+from scheduling.engine import Event, Rules, Settings, minute_price
 from scheduling.engine.punctuality.summary import Running
+from scheduling.engine.schedule import stored_event
 from scheduling.plans.models import Action as Action
 from scheduling.plans.models import Conflict as Conflict
 from scheduling.plans.models import Plan as Plan
@@ -218,7 +219,7 @@ class ScheduleRow(models.Model):
 
     @property
     def steps(self) -> list[Step]:
-        return [Step(line, Event(Kind(kind), *rest)) for line, kind, *rest in self.events]
+        return [Step(line, stored_event(*fields)) for line, *fields in self.events]
 
 
 class Block(ScheduleRow):

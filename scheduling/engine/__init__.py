@@ -3,6 +3,7 @@
 import sys
 
 from .compiled.control import Progress
+from .inputs.electricity import CurvePoint, Site, TariffStep
 from .inputs.network import Charger, Depot, LineChange, LineRules, Network, StopRules, TravelTime, VehicleType
 from .inputs.running import RunningTimes
 from .inputs.travel import Travel
@@ -36,6 +37,7 @@ __all__ = [
     "BlockSettings",
     "Call",
     "Charger",
+    "CurvePoint",
     "Depot",
     "Duty",
     "DutyReport",
@@ -57,9 +59,11 @@ __all__ = [
     "Shift",
     "ShiftGroup",
     "ShiftSettings",
+    "Site",
     "SolveError",
     "Stop",
     "StopRules",
+    "TariffStep",
     "Task",
     "TaskId",
     "Travel",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Kind(StrEnum):
@@ -24,6 +24,9 @@ class Kind(StrEnum):
 MOVES = frozenset({Kind.TRIP, Kind.DEADHEAD, Kind.PULL_OUT, Kind.PULL_IN})
 
 
+Power = tuple[tuple[int, float], ...]  # steps, one after the other: seconds and kW
+
+
 class Event(NamedTuple):
     kind: Kind
     start: int
@@ -37,6 +40,17 @@ class Event(NamedTuple):
     block_id: str = ""  # set on a duty's events while the driver has a vehicle
     connecting: int = 0  # seconds at the start of a charge that are a driver's work
     is_given: bool = False  # an empty run as the planners timed it, whatever the travel times say
+    power: Power = ()  # of a charge at a site, from the end of its set-up. Empty: as fast as it can
+    cold_power: Power = ()  # likewise on a cold day, where that was planned for
+
+
+def stored_event(kind: str, *fields: Any) -> Event:
+    """From its fields as JSON gives them back. Older releases stored fewer."""
+    event = Event(Kind(kind), *fields)
+    if event.power == event.cold_power == ():
+        return event
+    power, cold = (tuple((seconds, kw) for seconds, kw in own) for own in (event.power, event.cold_power))
+    return event._replace(power=power, cold_power=cold)
 
 
 @dataclass(frozen=True, slots=True)

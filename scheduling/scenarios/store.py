@@ -12,10 +12,11 @@ from django.db.models import Max
 from operators_site import __version__
 from operators_site.storage.blobs import keep
 from scheduling import engine
-from scheduling.engine import Assessment, Event, Kind, Network, Problem, Result, Schedule, Settings, TaskId
+from scheduling.engine import Assessment, Network, Problem, Result, Schedule, Settings, TaskId
 from scheduling.engine.punctuality.summary import Running, summary_of
 from scheduling.engine.results import storage
 from scheduling.engine.results.kpis import duty_figures
+from scheduling.engine.schedule import stored_event
 from scheduling.engine.validation.vehicles.figures import block_figures
 from scheduling.models import Block, Duty, FrozenInput, Scenario
 from scheduling.plans.models import Action
@@ -94,7 +95,7 @@ def load_problem(scenario: Scenario) -> Problem:
 
 def load_blocks(scenario: Scenario) -> tuple[engine.Block, ...]:
     return tuple(
-        engine.Block(code, tuple(Event(Kind(kind), *rest) for _, kind, *rest in events), *vehicle)
+        engine.Block(code, tuple(stored_event(*fields) for _, *fields in events), *vehicle)
         for code, events, *vehicle in scenario.blocks.values_list("code", "events", "depot", "vehicle_type")
     )
 

@@ -1,7 +1,8 @@
 """One electric vehicle's charging, fitted between the bookings of all the others.
 
-Chargers are booked by the minute, on a day that repeats. A chain is unrolled: its trips are at
-positions 1 to `length`, and the link at position k leads from the k-th trip to the next.
+Points, and the watts of a site with a limit, are booked by the minute, on a day that repeats.
+A chain is unrolled: its trips are at positions 1 to `length`, and the link at position k leads from the
+k-th trip to the next.
 """
 
 import math
@@ -21,6 +22,7 @@ from .tables import NONE, Tables
 MOST_SESSIONS = 64
 NIGHT_SESSIONS = 8  # of those, kept for the night
 LONGEST_QUEUE = 10  # minutes that a driver may have to wait for a point on the street
+POWERS = 3  # tried at a site with a limit, each half the one before
 EPSILON = 1e-6
 KWH_PER_FAULT = 25.0
 ANY_SHORTAGE = 0.3  # faults: the step from a nearly sufficient battery to a sufficient one
@@ -35,6 +37,8 @@ SESSION = np.dtype(
         ("place", "i4"),  # where the vehicle stands
         ("start", "i4"),  # minutes
         ("end", "i4"),
+        ("site", "i4"),  # the row of `usage` that counts its watts, or NONE
+        ("kwh_per_minute", "f8"),  # at most
         ("kwh", "f8"),
     ],
     align=True,
@@ -59,14 +63,31 @@ class Window(NamedTuple):
     end: int
 
 
+class Need(NamedTuple):
+    group: int
+    level: float  # kWh above the reserve
+    kwh: float
+
+
+class Offer(NamedTuple):
+    start: int
+    end: int
+    kwh_per_minute: float
+    kwh: float
+
+
 @lean_kernel
 def book(usage: Array, sessions: Array, points: int) -> None:
-    """Take a point for each session, or with -1 give it back."""
+    """Take a point and the power for each session, or with -1 give them back."""
     for session in sessions:
         if session["charger"] == NONE:
             return
         for minute in range(session["start"], session["end"]):
             usage[session["charger"], minute % DAY_MINUTES] += points
+        if session["site"] != NONE:
+            watts = points * _watts(session["kwh_per_minute"])
+            for minute in range(session["start"], session["end"]):
+                usage[session["site"], minute % DAY_MINUTES] += watts
 
 
 @helper
@@ -82,7 +103,8 @@ def plan_charging(tables: Tables, usage: Array, day: Itinerary, sessions: Array)
             tables, chain[position], chain[position + 1], group
         )
     best, least, detours = ON_THE_WAY, np.inf, 0.0
-    for attempt in range(KEEP_FULL + 2):  # if no policy suffices, the last attempt repeats the best
+    # If no policy suffices, the last attempt repeats the best.
+    for attempt in range(KEEP_FULL if tables.keeps_full else ON_THE_WAY, KEEP_FULL + 2):
         policy = attempt if attempt <= KEEP_FULL else best
         detours, missing = _follow(tables, usage, day, km, policy, sessions)
         if missing == 0:
@@ -166,11 +188,11 @@ def _stop_to_charge(
         # The yard connects a vehicle whenever a point is free. On the street its driver has to wait for it.
         start, end = -(-arrives // 60), leaves // 60
         latest = end if place == kind["home"] else start + (0 if policy == ON_THE_WAY else LONGEST_QUEUE)
-        start, end = _free_time(usage[number], charger, Window(start, latest, end), room, True)
-        kwh = min(room, (end - start - charger["setup"]) * charger["kwh_per_minute"])
-        if kwh > EPSILON and kwh - (to + onward) * rate > most:
-            best, most = (to, onward, kwh), kwh - (to + onward) * rate
-            _record(session, a, number, place, start, end, kwh)
+        need = Need(group, level - to * rate, room)
+        offer = _offer(tables, usage, number, need, Window(start, latest, end), True)
+        if offer.kwh > EPSILON and offer.kwh - (to + onward) * rate > most:
+            best, most = (to, onward, offer.kwh), offer.kwh - (to + onward) * rate
+            _record(tables, session, a, number, place, offer)
     return best
 
 
@@ -196,11 +218,13 @@ def _refill(
                     charger, tables.groups[group]
                 ):
                     continue
-                start, end = _free_time(usage[number], charger, Window(now, morning, morning), needed, whole)
-                kwh = min(needed, (end - start - charger["setup"]) * charger["kwh_per_minute"])
-                if kwh > (needed - EPSILON if whole else 0) and (end if whole else start) < soonest:
-                    soonest = end if whole else start
-                    _record(sessions[count], last, number, home, start, end, kwh)
+                need = Need(group, tables.groups[group]["usable_kwh"] - needed, needed)
+                night = Window(now, morning, morning - charger["margin"])
+                offer = _offer(tables, usage, number, need, night, whole)
+                when = offer.end if whole else offer.start
+                if offer.kwh > (needed - EPSILON if whole else 0) and when < soonest:
+                    soonest = when
+                    _record(tables, sessions[count], last, number, home, offer)
             if soonest == UNKNOWN:
                 break
             now, needed = sessions[count]["end"], needed - sessions[count]["kwh"]
@@ -225,14 +249,64 @@ def _may_use(charger: Record, group: Record) -> bool:
 
 
 @inline
-def _free_time(usage: Array, charger: Record, window: Window, kwh: float, longest: bool) -> tuple[int, int]:
-    """The first free stretch that gives `kwh`, or else the longest; or simply the first that gives any."""
-    enough = charger["setup"] + math.ceil(kwh / charger["kwh_per_minute"] - 1e-9)
+def _offer(tables: Tables, usage: Array, number: int, need: Need, window: Window, longest: bool) -> Offer:
+    """A charger's best session. Less power may fit under a site's limit where full power does not."""
+    charger = tables.chargers[number]
+    setup, rate = charger["setup"], charger["kwh_per_minute"]
+    best = Offer(window.start, window.start, rate, 0.0)
+    for _ in range(1 if charger["site"] == NONE else POWERS):
+        enough = setup + _fill(tables, need, rate, window.end - window.start)[0]
+        start, end = _free_time(tables, usage, number, window, enough, _watts(rate), longest)
+        kwh = _fill(tables, need, rate, end - start - setup)[1]
+        if kwh > best.kwh:
+            best = Offer(start, end, rate, kwh)
+        if kwh > need.kwh - EPSILON:
+            break
+        rate /= 2
+    return best
+
+
+@inline
+def _fill(tables: Tables, need: Need, rate: float, most: int) -> tuple[int, float]:
+    """The minutes and kWh of a charge that meets a need, or ends after `most` minutes."""
+    curve, points = tables.curves[need.group], tables.groups[need.group]["curve_points"]
+    if points == 0:
+        return min(most, math.ceil(need.kwh / rate - 1e-9)), min(need.kwh, most * rate)
+    minutes, kwh = 0, 0.0
+    while minutes < most and kwh < need.kwh - 1e-9:  # no more than the battery takes at each minute's end
+        level = need.level + kwh
+        kwh += min(rate, _taken(curve, points, level + min(rate, _taken(curve, points, level))))
+        minutes += 1
+    return minutes, min(need.kwh, kwh)
+
+
+@inline
+def _taken(curve: Array, points: int, level: float) -> float:
+    """The kWh a minute that a battery takes at this level."""
+    for n in range(1, points):
+        if level < curve[n, 0]:
+            share = max(0.0, level - curve[n - 1, 0]) / (curve[n, 0] - curve[n - 1, 0])
+            return curve[n - 1, 1] + share * (curve[n, 1] - curve[n - 1, 1])
+    return curve[points - 1, 1]
+
+
+@inline
+def _watts(kwh_per_minute: float) -> int:
+    return math.ceil(kwh_per_minute * 60_000 - 1e-6)
+
+
+@inline
+def _free_time(
+    tables: Tables, usage: Array, number: int, window: Window, enough: int, watts: int, longest: bool
+) -> tuple[int, int]:
+    """The first free stretch of `enough` minutes, or else the longest; or the first that gives any energy."""
+    charger = tables.chargers[number]
+    site, points, spare = charger["site"], charger["points"], charger["site_watts"] - watts
     start, latest_start, end = window
     best_start = best_end = since = start
     slot = start % DAY_MINUTES
     for minute in range(start, end):
-        if usage[slot] >= charger["points"]:
+        if usage[number, slot] >= points or (site != NONE and usage[site, slot] > spare):
             if not longest and best_end - best_start > charger["setup"]:
                 break
             since = minute + 1
@@ -247,6 +321,7 @@ def _free_time(usage: Array, charger: Record, window: Window, kwh: float, longes
 
 
 @inline
-def _record(session: Record, after: int, charger: int, place: int, start: int, end: int, kwh: float) -> None:
+def _record(tables: Tables, session: Record, after: int, charger: int, place: int, offer: Offer) -> None:
     session["after"], session["charger"], session["place"] = after, charger, place
-    session["start"], session["end"], session["kwh"] = start, end, kwh
+    session["site"] = tables.chargers[charger]["site"]
+    session["start"], session["end"], session["kwh_per_minute"], session["kwh"] = offer

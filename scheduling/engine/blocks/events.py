@@ -1,6 +1,7 @@
 """A fleet written out as blocks of events."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import count, pairwise
 
 from ..compiled.arrays import Record
@@ -8,7 +9,7 @@ from ..inputs.operation import connecting_time
 from ..problem import Problem
 from ..rules.spec import MINUTE
 from ..schedule import Block, Event, Kind
-from ..validation.vehicles.cold import for_ordinary_day
+from ..validation.vehicles.flows import as_power, at_once, energy, on_offer
 from .fleet import Fleet
 from .links import goes_home
 from .tables import NONE, Model
@@ -54,7 +55,30 @@ def block_of(model: Model, fleet: Fleet, vehicle: int, name: str) -> Block:
         if problem.travel.seconds(stands, there):
             events.append(_arriving(problem, Kind.DEADHEAD, stands, there, due))
     block = Block(name, tuple(events), depot.id if depot else "", kind.id if kind else "")
-    return for_ordinary_day(model.operation, block) if model.is_cold and charges else block
+    return _with_power(model, block, group, sessions["kwh_per_minute"].tolist()) if charges else block
+
+
+def _with_power(model: Model, block: Block, group: int, rates: Sequence[float]) -> Block:
+    """A charge at a site gets its steps of power. One for a cold day stops once the battery is full."""
+    operation, kind = model.operation, model.operation.types[block.vehicle_type]
+    full = level = as_planned = kind.battery_kwh or 0.0
+    events, planned_use, kws = [], model.tables.groups[group]["kwh_per_km"], (60 * rate for rate in rates)
+    for event in block.events:
+        level, as_planned = level - event.km * kind.kwh_per_km, as_planned - event.km * planned_use
+        if event.kind == Kind.CHARGE:
+            charger = operation.chargers[event.charger]
+            offer = on_offer(charger, event)._replace(kw=round(next(kws), 9))
+            flows = planned = at_once(kind, offer, as_planned, event.kwh)
+            as_planned += event.kwh
+            if model.is_cold:
+                flows = at_once(kind, offer, level, full - level)
+                event = event._replace(kwh=energy(flows))
+            if charger.place in operation.sites:
+                cold = as_power(offer.start, planned) if model.is_cold else ()
+                event = event._replace(power=as_power(offer.start, flows), cold_power=cold)
+            level += event.kwh
+        events.append(event)
+    return replace(block, events=tuple(events))
 
 
 def _charge(model: Model, session: Record) -> Event:

@@ -24,7 +24,7 @@ class Fleet(NamedTuple):
     following: Array  # by trip
     vehicle_of: Array
     sessions: Array  # by vehicle
-    usage: Array  # points taken, by charger and minute
+    usage: Array  # by minute: the points taken at each charger, and then the watts at each site
     based: Array  # vehicles by group
     unrolled: Array  # scratch: two chains as they are
     trial_chains: Array  # scratch: the two that a move makes of them
@@ -58,7 +58,7 @@ def new_fleet(
         following=np.full(count, NONE, np.int64),
         vehicle_of=np.zeros(count, np.int64),
         sessions=np.full((size, MOST_SESSIONS), NONE, SESSION),
-        usage=np.zeros((len(tables.chargers), DAY_MINUTES), np.int64) if usage is None else usage,
+        usage=no_usage(tables) if usage is None else usage,
         based=np.zeros(len(tables.groups), np.int64),
         unrolled=np.zeros((2, count + 2), np.int64),
         trial_chains=np.zeros((2, count + 2), np.int64),
@@ -73,6 +73,26 @@ def new_fleet(
         )
         book(fleet.usage, sessions, 1)
         fleet.based[group] += 1
+    return fleet
+
+
+def no_usage(tables: Tables) -> Array:
+    rows = max(len(tables.chargers), tables.chargers["site"].max(initial=0) + 1)
+    return np.zeros((rows, DAY_MINUTES), np.int64)
+
+
+def topped_up(tables: Tables, fleet: Fleet) -> Fleet:
+    """Each vehicle that can charges at every chance by day, which leaves the least for the night."""
+    eager, fleet = tables._replace(keeps_full=True), fleet.copy()
+    km, faults = np.zeros((2, len(tables.groups)))
+    for vehicle in fleet.used:
+        chain, group = fleet.chain(vehicle), int(fleet.vehicles["group"][vehicle])
+        book(fleet.usage, fleet.sessions[vehicle], -1)
+        _appraise(eager, fleet, _unrolled(chain), np.array([group], np.int64), km, faults)
+        if not faults[group]:
+            day = Itinerary(_unrolled(chain), len(chain), group)
+            adopt(fleet, vehicle, day, km[group], 0.0, fleet.trial_sessions[OURS])
+        book(fleet.usage, fleet.sessions[vehicle], 1)
     return fleet
 
 

@@ -1,17 +1,20 @@
 """Blocks whose trips, depot and type a planner has chosen, given their empty runs and charging."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled.arrays import Array
 from ..problem import Problem, SolveError
 from ..rules.spec import DAY_MINUTES, MINUTE
 from ..schedule import Block, Kind
 from ..settings.blocks import BlockSettings
-from .events import block_of
-from .fleet import new_fleet
-from .tables import build_model
+from ..validation.vehicles.sites import most_by_minute, site_flows
+from .fleet import new_fleet, no_usage
+from .power.plan import first_within_limits
+from .sites import Named, bookings, unlimited
+from .tables import NONE, Model, build_model
 
 
 class Outline(NamedTuple):
@@ -39,14 +42,31 @@ def lay_out(
             raise SolveError(f"Block {name} needs a depot and a vehicle type that are meant for a {mode}.")
         chosen.append(groups[mode, depot, kind])
 
-    chargers = {charger.id: number for number, charger in enumerate(problem.network.chargers)}
-    usage = np.zeros((len(chargers), DAY_MINUTES), np.int64)
-    if model.tables.groups["usable_kwh"][chosen].any():
-        for event in (event for block in others for event in block.events if event.kind == Kind.CHARGE):
-            first, row = event.start // MINUTE % DAY_MINUTES, usage[chargers[event.charger]]
-            last = first + -(-event.end // MINUTE) - event.start // MINUTE
-            row[first:last] += 1
-            row[: min(first, max(0, last - DAY_MINUTES))] += 1  # past midnight
     chains = [[numbers[trip] for trip in outline.trip_ids] for outline in outlines.values()]
-    fleet = new_fleet(model.tables, chains, chosen, usage=usage)
-    return [block_of(model, fleet, vehicle, name) for vehicle, name in enumerate(outlines)]
+    rest = list(others) if model.tables.groups["usable_kwh"][chosen].any() else []
+
+    def booked(own: Model) -> Named:
+        fleet = new_fleet(own.tables, chains, chosen, usage=_usage(own, rest))
+        return fleet, {name: vehicle for vehicle, name in enumerate(outlines)}
+
+    choices = bookings(model, booked(unlimited(model)), lambda: booked(model))
+    return list(first_within_limits(problem, choices, settings, rest).blocks)
+
+
+def _usage(model: Model, blocks: Sequence[Block]) -> Array:
+    """The points that these blocks take, and at sites with a limit the most watts in each minute."""
+    usage, chargers = no_usage(model.tables), model.problem.network.chargers
+    numbers = {charger.id: number for number, charger in enumerate(chargers)}
+    for event in (event for block in blocks for event in block.events if event.kind == Kind.CHARGE):
+        first, row = event.start // MINUTE % DAY_MINUTES, usage[numbers[event.charger]]
+        last = first + -(-event.end // MINUTE) - event.start // MINUTE
+        row[first:last] += 1
+        row[: min(first, max(0, last - DAY_MINUTES))] += 1  # past midnight
+    sites = {
+        c.place: row for c, row in zip(chargers, model.tables.chargers["site"], strict=True) if row != NONE
+    }
+    for is_cold in (False, True) if sites else ():
+        flows = site_flows(model.operation, blocks, cold=is_cold)
+        for place, site in sites.items():
+            usage[site] = np.maximum(usage[site], np.ceil(1000 * most_by_minute(flows[place])))
+    return usage

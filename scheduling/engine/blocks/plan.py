@@ -11,7 +11,7 @@ from ..inputs.network import Charger, Depot, Network, VehicleType
 from ..inputs.operation import listed, most_at_once
 from ..inputs.trips import Stop, Trip
 from ..problem import Problem, SolveError
-from ..schedule import Block, Duty
+from ..schedule import Block, Duty, Violation
 from ..settings import Settings
 from ..settings.blocks import BlockSettings
 from ..validation.plausibility import doubts
@@ -25,8 +25,10 @@ from .kept import equip, named_chains
 from .lateness import with_lateness
 from .layers import chain_layers
 from .notes import kept_notes, plan_notes
+from .power.plan import PowerPlan, first_within_limits, plan_power
 from .search import FleetSearch, faults_of, first_fleet
 from .shaping import duties_of, shape
+from .sites import Named, bookings, is_limited, unlimited
 from .tables import Chain, Model, build_model
 
 # Shares of the time that is left when each phase begins. The duties get the rest.
@@ -43,11 +45,17 @@ class BlockPlan:
     vehicle_bound: int | None = None
     notes: tuple[str, ...] = ()
     duties: tuple[Duty, ...] = ()  # found while shaping the blocks; the duty solver starts from them
+    overloads: tuple[Violation, ...] = ()  # of sites, even under the plan of power that needs least
 
 
 def plan_blocks(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     names = {trip.id: trip.block_id for trip in problem.trips} if settings.blocks == "keep" else None
-    return _plan(problem, names, settings, control)
+    plan = _plan(problem, names, settings, control)
+    if plan.overloads:
+        which = "best blocks found" if names is None else "kept blocks"
+        needs = " ".join(fault.message for fault in plan.overloads)
+        raise SolveError(f"The {which} cannot be charged within the limits. {needs}")
+    return plan
 
 
 def baseline_blocks(
@@ -99,6 +107,9 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     causes.check_batteries(model)
     causes.check_room(model)
     fleet, bound, notes = _build_fleet(model, settings, control)
+    if is_limited(model) and (other := _with_varied_power(model, fleet, bound, settings, control)):
+        notes += [*other.notes, *plan_notes(model, other.blocks, settings.vehicles)]
+        return BlockPlan(other.blocks, bound, tuple(notes), overloads=other.over)
     crews: list[Chain] = []
     if (
         settings.vehicles.method == "best"
@@ -116,8 +127,25 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
         raise causes.no_legal_blocks(model, blocks)
     if model.tables.vehicle_km and settings.vehicles.method == "best" and len(blocks) > bound:
         notes.append(f"Vehicles are added where they pay in punctuality. No schedule has fewer than {bound}.")
-    notes += plan_notes(model, blocks, settings.vehicles)
+    blocks, _, on_power = plan_power(model.problem, blocks, settings.vehicles)
+    notes += [*on_power, *plan_notes(model, blocks, settings.vehicles)]
     return BlockPlan(blocks, bound, tuple(notes), duties_of(model, blocks, crews) if crews else ())
+
+
+def _with_varied_power(
+    model: Model, fleet: Fleet, bound: int, settings: Settings, control: Control
+) -> PowerPlan | None:
+    """Blocks built without the sites' limits, if `fleet` has faults, or they fit and take fewer vehicles."""
+    is_sound, free = not faults_of(model, fleet), unlimited(model)
+    if is_sound and (len(fleet.used) <= bound or model.tables.vehicle_km):
+        return None
+    other = _build_fleet(free, settings, control)[0]
+    if faults_of(free, other) or (is_sound and len(other.used) >= len(fleet.used)):
+        return None
+    named = dict(zip(new_names(model.operation.uploaded), other.used, strict=False))
+    plan = first_within_limits(model.problem, bookings(model, (other, named)), settings.vehicles)
+    note = "The sites' limits are so tight that the blocks were not shaped for drivers."
+    return None if is_sound and plan.over else plan._replace(notes=(note, *plan.notes))
 
 
 def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fleet, int, list[str]]:
@@ -195,10 +223,15 @@ def _keep(problem: Problem, given: Mapping[str, str], settings: Settings, contro
         )
 
     causes.check_routes(model, chains.values())
-    fleet, vehicles, beyond_range = equip(model, list(chains.values()), np.array(shared), control)
-    blocks = tuple(
-        block_of(model, fleet, vehicle, name) for name, vehicle in zip(chains, vehicles, strict=True)
-    )
+    given_work = list(chains.values()), np.array(shared), control
+    fleet, vehicles, beyond_range = equip(unlimited(model), *given_work)
+
+    def within_limits() -> Named:
+        other, its_vehicles, _ = equip(model, *given_work)
+        return other, dict(zip(chains, its_vehicles, strict=True))
+
+    choices = bookings(model, (fleet, dict(zip(chains, vehicles, strict=True))), within_limits)
+    blocks, overloads, on_power = first_within_limits(problem, choices, settings.vehicles)
     if any(depot.capacity is not None or depot.capacity_by_type for depot in problem.network.depots):
         _refuse_overfull(model, blocks)
     when = causes.on_which_day(model)
@@ -214,9 +247,8 @@ def _keep(problem: Problem, given: Mapping[str, str], settings: Settings, contro
         notes.append(
             f"No allowed vehicle was found for block(s) {listed(faulty)}{when}. Building new blocks may help."
         )
-    return BlockPlan(
-        blocks, _trips_at_once(model.trips), (*notes, *plan_notes(model, blocks, settings.vehicles))
-    )
+    notes += [*on_power, *plan_notes(model, blocks, settings.vehicles)]
+    return BlockPlan(blocks, _trips_at_once(model.trips), tuple(notes), overloads=overloads)
 
 
 def _refuse_overfull(model: Model, blocks: Sequence[Block]) -> None:

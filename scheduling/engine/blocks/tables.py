@@ -9,6 +9,7 @@ import numpy as np
 
 from ..compiled.arrays import Array as Array
 from ..compiled.roads import Roads, roads_of
+from ..inputs.electricity import MOST_CURVE_POINTS
 from ..inputs.network import Depot, VehicleType
 from ..inputs.operation import Operation
 from ..inputs.travel import UNKNOWN
@@ -47,13 +48,23 @@ GROUP = np.dtype(
         ("home", "i4"),
         ("capacity", "i4"),
         ("depot_capacity", "i4"),
+        ("curve_points", "i4"),
         ("usable_kwh", "f8"),  # 0 without a battery
         ("kwh_per_km", "f8"),  # on the day that is planned for
     ],
     align=True,
 )
 CHARGER = np.dtype(
-    [("place", "i4"), ("depot", "i4"), ("setup", "i4"), ("points", "i4"), ("kwh_per_minute", "f8")],
+    [
+        ("place", "i4"),
+        ("depot", "i4"),
+        ("setup", "i4"),
+        ("points", "i4"),
+        ("site", "i4"),  # the row of `usage` for its site's watts; NONE without a limit
+        ("margin", "i4"),  # minutes before the morning's pull-out, under such a limit
+        ("site_watts", "i8"),
+        ("kwh_per_minute", "f8"),
+    ],
     align=True,
 )
 
@@ -62,6 +73,7 @@ class Tables(NamedTuple):
     trips: Array
     groups: Array
     chargers: Array
+    curves: Array  # by group and point: kWh above the reserve, and the kWh a minute that it takes there
     roads: Roads
     line_changes: Array  # by line and line: PRICED, FREE or FORBIDDEN
     line_change_km: float  # that price
@@ -69,6 +81,7 @@ class Tables(NamedTuple):
     share_vehicle: Array  # by need and need
     midday: int  # a gap of this many seconds is spent in the depot
     vehicle_km: float = 0.0  # the price of a vehicle; 0 where the fewest are wanted at any price
+    keeps_full: bool = False  # batteries are filled at every chance, and not only as far as the day needs
 
 
 class Group(NamedTuple):
@@ -142,17 +155,14 @@ def build_model(problem: Problem, settings: BlockSettings, only: Iterable[Trip] 
     )
     allowed = np.isfinite(drive_km).astype(np.int64)
     depot_of = {depot.place: number for number, depot in enumerate(network.depots)}
-    chargers = [
-        (place_of[c.place], depot_of.get(c.place, NONE), c.setup, min(c.points, len(trips)), c.power_kw / 60)
-        for c in network.chargers
-    ]
     group_rows = _group_rows(groups, place_of, depot_of, len(trips))
     if settings.plan_for_cold_day:
         group_rows["kwh_per_km"] *= 1 + settings.cold_day_extra
     tables = Tables(
         trips=np.array(rows, TRIP),
         groups=group_rows,
-        chargers=np.array(chargers, CHARGER),
+        chargers=_charger_rows(operation, place_of, depot_of, len(trips), settings),
+        curves=_curves(groups),
         roads=roads_of(problem.travel, places),
         line_changes=_line_changes(operation, line_of, settings),
         line_change_km=float(_line_change_km(operation, settings)),
@@ -203,7 +213,41 @@ def _group_rows(groups: list[Group], place_of: dict[str, int], depot_of: dict[st
         row["depot_capacity"] = min(most, depot.capacity) if depot and depot.capacity is not None else most
         if kind and kind.battery_kwh is not None:
             row["usable_kwh"], row["kwh_per_km"] = kind.battery_kwh - kind.reserve_kwh, kind.kwh_per_km
+            row["curve_points"] = len(kind.charging_curve)
     return rows
+
+
+def _charger_rows(
+    operation: Operation,
+    place_of: dict[str, int],
+    depot_of: dict[str, int],
+    most: int,
+    settings: BlockSettings,
+) -> Array:
+    limits = {place: int(site.max_kw * 1000) for place, site in operation.sites.items() if site.max_kw}
+    site_of = {place: number for number, place in enumerate(limits, len(operation.chargers))}
+    rows = [
+        (
+            *(place_of[c.place], depot_of.get(c.place, NONE), c.setup, min(c.points, most)),
+            *(
+                site_of.get(c.place, NONE),
+                settings.charge_margin * (c.place in limits),
+                limits.get(c.place, 0),
+            ),
+            min(c.power_kw, limits.get(c.place, np.inf) / 1000) / 60,
+        )
+        for c in operation.chargers.values()
+    ]
+    return np.array(rows, CHARGER)
+
+
+def _curves(groups: list[Group]) -> Array:
+    curves = np.zeros((len(groups), MOST_CURVE_POINTS, 2))
+    for curve, (_, _, kind) in zip(curves, groups, strict=True):
+        if kind and kind.battery_kwh is not None:
+            for number, point in enumerate(kind.charging_curve):
+                curve[number] = point.soc * kind.battery_kwh - kind.reserve_kwh, point.kw / 60
+    return curves
 
 
 def _line_change_km(operation: Operation, settings: BlockSettings) -> float:

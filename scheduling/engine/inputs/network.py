@@ -1,11 +1,14 @@
 """What an operator has besides its trips. Durations are minutes; everything is optional."""
 
 from collections import Counter
+from itertools import pairwise
+from math import inf
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from ..rules.spec import LONGEST_DAY, Spec, minutes
+from .electricity import MOST_CURVE_POINTS, CurvePoint, Site, check_curve
 
 Count = Annotated[int, Field(ge=0)]
 DEPOT_PREFIX = "depot:"
@@ -52,12 +55,34 @@ class VehicleType(Spec):
     battery_kwh: float | None = Field(None, gt=0, description="Empty: no limit on range.")
     reserve_kwh: float = Field(0, ge=0)
     kwh_per_km: float = Field(0, ge=0)
+    charging_curve: tuple[CurvePoint, ...] = Field(
+        (),
+        max_length=MOST_CURVE_POINTS,
+        description="Empty: it takes a charger's full power until it is full.",
+    )
 
     @model_validator(mode="after")
     def _reserve_fits(self) -> Self:
         if self.battery_kwh is not None and self.reserve_kwh >= self.battery_kwh:
             raise ValueError(f"the reserve of vehicle type {self.id} is not below its battery size")
         return self
+
+    @model_validator(mode="after")
+    def _curve_falls(self) -> Self:
+        if self.charging_curve and self.battery_kwh is None:
+            raise ValueError(f"vehicle type {self.id} has a charging curve, but no battery")
+        check_curve(self.charging_curve)
+        return self
+
+    def most_kw(self, kwh: float) -> float:
+        """What the battery takes while it holds `kwh`. The curve is level before and after its points."""
+        if not self.charging_curve or self.battery_kwh is None:
+            return inf
+        soc = kwh / self.battery_kwh
+        for point, then in pairwise(self.charging_curve):
+            if soc < then.soc:
+                return point.kw + (then.kw - point.kw) * max(0, soc - point.soc) / (then.soc - point.soc)
+        return self.charging_curve[-1].kw
 
 
 class Charger(Spec):
@@ -99,6 +124,7 @@ class Network(Spec):
     chargers: tuple[Charger, ...] = ()
     line_changes: tuple[LineChange, ...] = ()
     travel_times: tuple[TravelTime, ...] = ()
+    sites: tuple[Site, ...] = ()
 
     @model_validator(mode="after")
     def _unique(self) -> Self:
@@ -108,6 +134,7 @@ class Network(Spec):
             ("depot", [depot.id for depot in self.depots]),
             ("vehicle type", [kind.id for kind in self.vehicle_types]),
             ("charger", [charger.id for charger in self.chargers]),
+            ("the site at", [site.place for site in self.sites]),
             ("the line change", [f"from {row.from_line} to {row.to_line}" for row in self.line_changes]),
         ):
             for key, count in Counter(keys).most_common(1):
@@ -130,4 +157,7 @@ class Network(Spec):
         for charger in self.chargers:
             if charger.place.startswith(DEPOT_PREFIX) and charger.place not in depots:
                 raise ValueError(f"charger {charger.id} is at {charger.place}, which is not in the network")
+        for site in self.sites:
+            if site.place.startswith(DEPOT_PREFIX) and site.place not in depots:
+                raise ValueError(f"a site is at {site.place}, which is not in the network")
         return self

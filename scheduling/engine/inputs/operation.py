@@ -44,6 +44,8 @@ class Operation:
         self.types = {kind.id: kind for kind in network.vehicle_types}
         self.depots = {depot.id: depot for depot in network.depots}
         self.chargers = {charger.id: charger for charger in network.chargers}
+        charged_at = {charger.place for charger in network.chargers}
+        self.sites = {site.place: site for site in network.sites if site.place in charged_at}
         self.line_changes = {(row.from_line, row.to_line): row.kind for row in network.line_changes}
         self.uploaded = uploaded_blocks(trips.values())
         self.linked_next = dict(self._links())  # the trips that must share a vehicle, in running order

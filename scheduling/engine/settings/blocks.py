@@ -57,6 +57,11 @@ class BlockSettings(Spec):
         title="Plan batteries for a cold day",
         description="Every electric block then keeps its reserve on one. It may take more vehicles.",
     )
+    charge_margin: int = minutes(
+        10,
+        "End charging before a pull-out by",
+        "In a depot that is a site, where the battery leaves the time.",
+    )
     empty_km_price: float = Field(
         2,
         ge=0,

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from math import inf
 
+from ...inputs.network import VehicleType
 from ...inputs.operation import Operation, connecting_time, is_yard_charge, time_out
 from ...problem import Problem
 from ...rules.spec import DAY_SECONDS
@@ -10,6 +12,8 @@ from ...schedule import Block, Event, Kind, Violation, clock
 from ..faults import Fault, Faults
 from .cold import most_kwh
 from .figures import charge_levels, charger_occupancy
+from .flows import Charging, chargings, energy, powered_from
+from .sites import SLACK_KW, site_violations
 
 SLACK_KWH = 1e-3
 
@@ -18,6 +22,8 @@ def battery_faults(problem: Problem, operation: Operation, block: Block) -> Faul
     charges = [event for event in block.events if event.kind == Kind.CHARGE]
     for charge in charges:
         yield from _charge_faults(problem, operation, block, charge)
+    for charging in chargings(operation, block) if charges else ():
+        yield from _power_faults(operation.types.get(block.vehicle_type), charging)
     yield from _unattended_charges(problem, operation, block)
     levels = charge_levels(problem, block)
     if not levels:
@@ -92,7 +98,12 @@ def _charge_faults(problem: Problem, operation: Operation, block: Block, charge:
             yield Fault(
                 "charge", f"charges at {when} in depot {depot.name or depot.id}, which is not its own"
             )
-    most = most_kwh(charger, charge)
+
+
+def _power_faults(kind: VehicleType | None, charging: Charging) -> Faults:
+    charge, charger, level, flows = charging
+    name, when = charger.name or charger.id, clock(charge.start)
+    most = energy(flows) if charge.power else most_kwh(charger, charge, kind, level)
     if not 0 <= charge.kwh <= most + SLACK_KWH:
         yield Fault(
             "charge",
@@ -102,6 +113,23 @@ def _charge_faults(problem: Problem, operation: Operation, block: Block, charge:
             most,
             "kWh",
         )
+    if not charge.power:
+        return
+    if charge.kwh < most - SLACK_KWH:
+        found = f"gains {charge.kwh:.1f} kWh at {when}, but its plan of power gives {most:.1f} kWh"
+        yield Fault("charge_power", found, "energy gained", charge.kwh, most, "kWh")
+    for flow in flows:
+        level += flow.kwh
+        takes = min(charger.power_kw, kind.most_kw(level) if kind else inf)
+        if not powered_from(charger, charge) <= flow.start <= flow.end <= charge.end:
+            yield Fault("charge_power", f"draws power until {clock(flow.end)}, outside its charge at {when}")
+            return
+        if not 0 <= flow.kw <= takes + SLACK_KW:
+            found = (
+                f"draws {flow.kw:.1f} kW at {clock(flow.start)}; it takes {takes:.1f} kW from charger {name}"
+            )
+            yield Fault("charge_power", found, "power", round(flow.kw, 3), round(takes, 3), "kW")
+            return
 
 
 def charger_violations(problem: Problem, blocks: Sequence[Block]) -> Iterator[Violation]:
@@ -117,3 +145,4 @@ def charger_violations(problem: Problem, blocks: Sequence[Block]) -> Iterator[Vi
                 value=worst.points,
                 limit=charger.points,
             )
+    yield from site_violations(problem, blocks)

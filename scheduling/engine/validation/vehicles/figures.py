@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...problem import Problem
-from ...rules.spec import DAY_SECONDS, MINUTE
+from ...rules.spec import DAY_SECONDS
 from ...schedule import MOVES, Block, Kind
+from .flows import chargings, on_offer
 
 Use = tuple[int, int, int, float]  # start, end, points, kW
 
@@ -67,16 +68,15 @@ def total_load(problem: Problem, blocks: Sequence[Block]) -> list[Load]:
 
 def _uses(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[Use]]:
     """By charger. Set-up takes a point, but draws no power."""
-    chargers = {charger.id: charger for charger in problem.network.chargers}
+    operation = problem.operation
     uses: dict[str, list[Use]] = defaultdict(list)
-    for block in blocks if chargers else ():
-        for event in block.events:
-            if event.kind == Kind.CHARGE and (charger := chargers.get(event.charger)):
-                flowing = min(event.start + charger.setup * MINUTE, event.end)
-                uses[charger.id] += [
-                    (event.start, flowing, 1, 0.0),
-                    (flowing, event.end, 1, charger.power_kw),
-                ]
+    for block in blocks if operation.chargers else ():
+        kind = operation.types.get(block.vehicle_type)
+        for charge, charger, _, flows in chargings(operation, block):
+            if not charge.power and not (kind and kind.charging_curve):  # full power, in its last minute too
+                flows = [on_offer(charger, charge)]
+            uses[charger.id].append((charge.start, charge.end, 1, 0.0))
+            uses[charger.id] += [(start, end, 0, kw) for start, end, kw in flows]
     return uses
 
 
@@ -89,6 +89,6 @@ def _loads(uses: Iterable[Use]) -> list[Load]:
     loads, points, kw = [], 0, 0.0
     for time in sorted(steps.keys() - {DAY_SECONDS}):
         points += sum(step[0] for step in steps[time])
-        kw = round(kw + sum(step[1] for step in steps[time]), 6)
-        loads.append(Load(time, points, kw))
-    return [*loads, Load(DAY_SECONDS, points, kw)]
+        kw += sum(step[1] for step in steps[time])
+        loads.append(Load(time, points, max(0.0, round(kw, 4))))
+    return [*loads, loads[-1]._replace(time=DAY_SECONDS)]
