@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .readers import FeedSummary
+from .readers.days import WEEKDAYS
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 SATURDAY = 5
 MOST_KINDS = 16
 LONGEST_OFFER = 370  # days; of a calendar that runs for years, one is offered

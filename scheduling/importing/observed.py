@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
 
 from scheduling.engine import Observation, Problem, RunningTimes, SolveError, learn
 from scheduling.engine.inputs.running import Traffic
@@ -46,21 +47,31 @@ class Matched:
         return learn(problem.trips, self.observations, self.day_kind, traffic)
 
 
-def match(trips: Sequence[ObservedTrip], timetable: TimetableData, day_kind: DayKind) -> Matched:
-    """Lines and stops may go by id or by name, or be known only from a trip id."""
-    index = _Index(timetable)
-    shifts, notes = _zone_shifts([trip for trip in trips if trip.is_utc], index)
+def match(
+    trips: Sequence[ObservedTrip], timetable: TimetableData, day_kind: DayKind, zone: str = ""
+) -> Matched:
+    """Lines and stops may go by id or by name, or be known only from a trip id.
+
+    Times in UTC go to the operator's `zone`, or else the feed's. Only without both is the offset guessed.
+    """
+    index, in_utc = _Index(timetable), [trip for trip in trips if trip.is_utc]
+    zone = zone or timetable.time_zone
+    clock = ZoneInfo(zone) if in_utc and zone in available_timezones() else None
+    shifts, notes = ({}, [f"Times in UTC were moved to {zone}."]) if clock else _zone_shifts(in_utc, index)
     observations = []
     unknown: Counter[str] = Counter()
-    implausible = 0
+    implausible = partial = 0
     for seen in trips:
-        seen = index.on_service_day(seen, shifts.get(seen.date, 0) if seen.is_utc else 0)
+        shift = 0 if not seen.is_utc else _offset(seen, clock) if clock else shifts.get(seen.date, 0)
+        seen = index.on_service_day(seen, shift)
         trip = index.trip_of(seen)
         start = trip.start if trip and (seen.start is None or seen.scheduled is None) else seen.start
         scheduled = trip.end - trip.start if trip and seen.scheduled is None else seen.scheduled
         route = _route(trip) if trip else index.route_of(seen)
         if route is None or start is None or scheduled is None:
             unknown[seen.line if route is None else ""] += 1
+        elif trip and seen.scheduled is None and index.is_part(seen, trip):
+            partial += 1
         elif not is_plausible(scheduled, seen.actual):
             implausible += 1
         else:
@@ -73,6 +84,8 @@ def match(trips: Sequence[ObservedTrip], timetable: TimetableData, day_kind: Day
         more = f" and {len(unknown) - LISTED_LINES:,} more" * (len(unknown) > LISTED_LINES)
         count = counted(unknown.total(), "observed trip")
         notes.append(f"Left out: {count} of lines that were not found in this timetable: {names}{more}.")
+    if partial:
+        notes.append(f"Left out: {counted(partial, 'row')} with only a part of the trip named.")
     if implausible:
         notes.append(
             f"Left out: {counted(implausible, 'running time')} that cannot be right for the trip named."
@@ -81,6 +94,12 @@ def match(trips: Sequence[ObservedTrip], timetable: TimetableData, day_kind: Day
         name = day_kind if day_kind == "weekday" else day_kind.title()
         notes.append(f"The timetable is for a {name}, and none was observed. Other days count for little.")
     return Matched(tuple(observations), len(trips), day_kind, tuple(notes))
+
+
+def _offset(seen: ObservedTrip, clock: ZoneInfo) -> int:
+    midnight = dt.datetime.fromisoformat(seen.date).replace(tzinfo=dt.UTC)
+    offset = (midnight + dt.timedelta(seconds=seen.start or 0)).astimezone(clock).utcoffset()
+    return int(offset.total_seconds()) if offset else 0
 
 
 @cache
@@ -166,6 +185,15 @@ class _Index:
         tolerance = SAME_TRIP if seen.scheduled is not None else 4 * SAME_TRIP
         return trip if seen.start is None or abs(seen.start - trip.start) <= tolerance else None
 
+    def is_part(self, seen: ObservedTrip, trip: TripRecord) -> bool:
+        """Whether a row names one of its trip's terminals, and at the other end another place."""
+        ends = (seen.origin, trip.start_stop), (seen.destination, trip.end_stop)
+        stops = self.timetable.stops
+        agree = [
+            any(stops[stop].name == stops[own].name for stop in self._stops_named(name)) for name, own in ends
+        ]
+        return bool(seen.origin and seen.destination) and sum(agree) == 1
+
     def route_of(self, seen: ObservedTrip) -> Route | None:
         """Where names leave a choice, the timetable's departures decide. Unknown terminals stay empty."""
         lines, routes = self.lines(seen.line), self.routes(seen.line, seen.origin, seen.destination)
@@ -225,4 +253,7 @@ def _zone_shifts(trips: Sequence[ObservedTrip], index: _Index) -> tuple[dict[str
         shifts[date] = own if abs(own - usual) == HOUR and votes[date][own] >= 0.9 * voters else usual
     if not any(shifts.values()):
         return shifts, []
-    return shifts, [f"Times in UTC were moved by {usual / HOUR:+g} h, which fits the timetable's departures."]
+    return shifts, [
+        f"Times in UTC were moved by {usual / HOUR:+g} h, which fits the timetable's departures. "
+        "Set the operator's time zone to be sure."
+    ]

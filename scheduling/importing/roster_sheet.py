@@ -1,30 +1,43 @@
 """The planners' own roster: a row for each duty worked, or a row for each week with a column for each day."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from scheduling.engine.rosters import DAY_NAMES, OFF, Group, Roster, Week
+from timetables.readers import Notice
+from timetables.readers.activities import says_only, vocabulary
+from timetables.readers.days import days_of
 from timetables.readers.report import refusal
-from timetables.readers.tables.staff_columns import WEEKDAYS
+from timetables.readers.tables.cells import is_error
+from timetables.readers.tables.repeats import repeats_of, stem
+from timetables.readers.tables.staff_columns import DAY_KEYS
 from timetables.readers.tables.table import Entry, Table, load_table
+from timetables.readers.tables.unread import account_for_columns
 from timetables.readers.values import fold, quoted
 
 MOST_WEEKS = 20_000
 #: What stands for a day off, unless that day has a duty of the name.
-DAYS_OFF = {"", "off", "rest", "r", "rd", "x", "o", "w", "wolne", "f", "frei"}
-_DAYS = {
-    fold(name): n for n, (key, names) in enumerate(WEEKDAYS.items()) for name in [key, *names.split(",")]
-}
+DAYS_OFF = vocabulary(
+    "off day_off off_day rest rest_day r r_d d_o rdo x o w wolne dzien_wolny f frei ruhetag vrij repos libre"
+)
 
 
-def day_number(text: str) -> int:
-    """0 is Monday. Numbers are refused, as some count from Sunday."""
-    if fold(text) not in _DAYS:
-        raise ValueError(f"{quoted(text)} is not the name of a day, such as Mon or Monday")
-    return _DAYS[fold(text)]
+def weekdays_parser(table: Table) -> Callable[[str], list[int]]:
+    """For a table's column of days. 0 is Monday. Numbers are refused, as some count from Sunday."""
+    labels = days_of(set(table.texts("day")))
+
+    def parse(text: str) -> list[int]:
+        if (days := labels[text]) is None or days.condition:
+            raise ValueError(f"{quoted(text)} is not the name of a day or of days, such as Monday or Mon-Fri")
+        return sorted(days.weekdays)
+
+    return parse
+
+
+def _is_off(text: str) -> bool:
+    return not fold(text) or (says_only(DAYS_OFF, text) and fold(text).isalpha())
 
 
 def _week_number(text: str) -> int:
-    text = text.removesuffix(".0")  # as a spreadsheet may save it
     if not (text.isascii() and text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MOST_WEEKS):
         raise ValueError(f"{quoted(text)} is not a whole number from 1 to {MOST_WEEKS:,}")
     return int(text)
@@ -33,7 +46,7 @@ def _week_number(text: str) -> int:
 def _is_wide(table: Table) -> bool:
     if table.header("day") and table.header("duty_id"):
         is_wide = False
-    elif not (is_wide := all(map(table.header, WEEKDAYS))):
+    elif not (is_wide := all(map(table.header, DAY_KEYS))):
         cause = "Give either the columns day and duty_id, or a column for each of the seven days."
         raise refusal(table.file, cause, "missing_column", table.layout.header_row)
     if not (table.header("group") or table.header("week")):
@@ -42,37 +55,58 @@ def _is_wide(table: Table) -> bool:
     return is_wide
 
 
-def _days_in(entry: Entry, is_wide: bool) -> Iterator[tuple[int, str]]:
-    if is_wide:
-        yield from enumerate(map(entry.text, WEEKDAYS))
-    elif (weekday := entry.value("day", day_number, required=True)) is not None:
-        yield weekday, entry.text("duty_id")
+def _weeks_on_a_row(table: Table) -> list[tuple[int, ...]]:
+    """For each week that stands on a row, the places of its seven days."""
+    headers, repeats = table.layout.headers, repeats_of(table.layout.headers)
+    days = [repeats.get(stem(header), [headers.index(header)]) for header in map(table.header, DAY_KEYS)]
+    weeks = zip(*days, strict=False)
+    return [week for week in weeks if not any(headers[place] in table.layout.ignored for place in week)]
+
+
+def _days_in(
+    entry: Entry, weeks: list[tuple[int, ...]], parse_weekdays: Callable[[str], list[int]]
+) -> Iterator[tuple[int, int, str]]:
+    """Each cell of a row, after its week on that row and its weekday."""
+    for count, places in enumerate(weeks):
+        for weekday, place in enumerate(places):
+            if is_error(text := entry.cells[place]):
+                entry.problem(f"A formula gives the error {text}.", "error_cell")
+            yield count, weekday, text
+    for weekday in [] if weeks else entry.value("day", parse_weekdays, required=True) or []:
+        yield 0, weekday, entry.text("duty_id")
 
 
 def read_roster(data: bytes, name: str, week: Week) -> Roster:
+    return read_roster_sheet(data, name, week)[0]
+
+
+def read_roster_sheet(
+    data: bytes, name: str, week: Week, mapping: Mapping[str, str] | None = None
+) -> tuple[Roster, tuple[Notice, ...]]:
     """Duties that `week` lacks, or that two drivers have, are kept for the validator. Raises ReadError."""
-    table = load_table(data, name, "roster")
-    is_wide, known = _is_wide(table), {(duty.day, duty.id) for duty in week.duties}
+    table = load_table(data, name, "roster", mapping)
+    weeks = _weeks_on_a_row(table) if _is_wide(table) else []
+    account_for_columns(table, [table.layout.headers[place] for places in weeks for place in places])
+    known, parse_weekdays = {(duty.day, duty.id) for duty in week.duties}, weekdays_parser(table)
     groups: dict[str, dict[int, dict[int, str]]] = {}
     contracts: dict[str, str] = {}
     for entry in table.entries():
         group = entry.text("group", required=True) if table.header("group") else "1"
-        number = entry.value("week", _week_number, required=True) if table.header("week") else 1
+        first = entry.value("week", _week_number, required=True) if table.header("week") else 1
         if (contract := entry.text("contract")) and contracts.setdefault(group, contract) != contract:
             entry.problem(f"Group {quoted(group)} has two contracts, but its drivers share one.", "contracts")
-        if not group or number is None:
+        if not group or first is None:
             continue
-        days = groups.setdefault(group, {}).setdefault(number, {})
-        for weekday, text in _days_in(entry, is_wide):
-            day = week.day_of(weekday)
-            duty = OFF if (day, text) not in known and fold(text) in DAYS_OFF else text
+        for count, weekday, text in _days_in(entry, weeks, parse_weekdays):
+            day, days = week.day_of(weekday), groups.setdefault(group, {}).setdefault(first + count, {})
+            duty = text if (day, text) in known else OFF if _is_off(text) else text.removesuffix(".0")
             if days.setdefault(day, duty) != duty:
-                place = f"week {number} of {quoted(group)} on {DAY_NAMES[weekday]}"
+                place = f"week {first + count} of {quoted(group)} on {DAY_NAMES[weekday]}"
                 entry.problem(
                     f"An earlier row already gives {quoted(days[day] or 'a day off')} to {place}.", "twice"
                 )
     table.report.raise_problems()
-    return _checked(table, groups, contracts, known)
+    return _checked(table, groups, contracts, known), table.report.warnings
 
 
 def _checked(

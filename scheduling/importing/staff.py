@@ -2,19 +2,39 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from timetables.readers import MODES, Rows
+from timetables.readers.activities import says, says_only
+from timetables.readers.dates import DATE, date_part, parse_date, shown_order
 from timetables.readers.report import refusal
 from timetables.readers.tables.table import Entry, Table, load_table
-from timetables.readers.values import HOUR, fold, parse_amount, parse_clock, parse_count, quoted, similar_id
+from timetables.readers.tables.unread import IN_FORCE, WITHDRAWN, account_for_columns, ask_about
+from timetables.readers.values import (
+    HOUR,
+    counted,
+    fold,
+    parse_amount,
+    parse_clock,
+    parse_count,
+    quoted,
+    similar_id,
+)
 
 MOST_ROWS, MOST_CHOICES = 50_000, 500
 LONGEST = {"staff_number": 50, "name": 200, "depot": 200}
 FIRST_DATE, LAST_DATE = dt.date(2000, 1, 1), dt.date(2199, 12, 31)
-_DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})(?:[ T]00:00(?::00)?)?", re.ASCII)
-_RANKED = re.compile(r"(?:choice|pick|bid|wybor|wunsch)(\d{1,3})")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_CHOICE = "(?:choice|pick|bid|preference|wybor|wunsch)"
+_RANKED = re.compile(
+    rf"{_CHOICE}(\d{{1,3}})|(\d{{1,3}})(?:st|nd|rd|th)?{_CHOICE}|({'|'.join(_ORDINALS)}){_CHOICE}"
+)
+
+#: As for any table: a column's key to its header, and `ignore` to the headers that are not to be read.
+Columns = Mapping[str, str] | None
 
 
 class AbsenceRecord(NamedTuple):
@@ -23,14 +43,20 @@ class AbsenceRecord(NamedTuple):
     last_day: dt.date
 
 
-def _entries(table: Table, known: Collection[str] | None, *, once: bool) -> Iterator[tuple[str, Entry]]:
+def _entries(
+    table: Table, known: Collection[str] | None, *, once: bool, read: Collection[str] = ()
+) -> Iterator[tuple[str, Entry]]:
     """Each row with its staff number, which must be among `known`. Raises what was reported, at the end."""
     if len(table.rows) > MOST_ROWS:
         raise refusal(table.file, f"The table has more than {MOST_ROWS:,} rows.", "limit")
     rows: dict[str, int] = {}
-    for entry in table.entries():
+    entries = table.entries()
+    account_for_columns(table, read)
+    for entry in entries:
         if not (number := entry.text("staff_number", required=True)):
             continue
+        if known is not None and number not in known and f"{number}.0" in known:
+            number += ".0"  # as earlier releases saved it
         if known is not None and number not in known:
             hint = similar_id(number, known) if len(rows) < 200 else ""
             entry.problem(f"No driver has the staff number {quoted(number)}.{hint}", "unknown_driver")
@@ -40,9 +66,9 @@ def _entries(table: Table, known: Collection[str] | None, *, once: bool) -> Iter
     table.report.raise_problems()
 
 
-def read_drivers(data: bytes, name: str) -> Rows[dict[str, Any]]:
+def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[str, Any]]:
     """Each driver's fields. Those that the table has no column for are left out. Raises ReadError."""
-    table, drivers = load_table(data, name, "drivers"), []
+    table, drivers = load_table(data, name, "drivers", mapping), []
     if table.layout.complete and not (table.header("name") or table.header("last_name")):
         cause = "No column was found for 'Name'. Give name, or first_name and last_name."
         raise refusal(table.file, cause, "missing_column", table.layout.header_row)
@@ -82,18 +108,21 @@ def _hours(text: str) -> float:
 
 
 def _seniority(text: str) -> int:
-    if _DATE.fullmatch(text):
+    if DATE.fullmatch(date_part(text)):
         raise ValueError(f"{quoted(text)} is a date: give a rank, in which 1 chooses first")
     return parse_count(text)
 
 
-def read_absences(data: bytes, name: str, known: Collection[str]) -> Rows[AbsenceRecord]:
+def read_absences(
+    data: bytes, name: str, known: Collection[str], mapping: Columns = None
+) -> Rows[AbsenceRecord]:
     """Without a last day, an absence is of one day. Raises ReadError."""
-    table, absences = load_table(data, name, "absences"), []
+    table, absences = load_table(data, name, "absences", mapping), []
     if table.layout.complete and not table.header("last_day"):
         cause = "No column last_day was found, so each absence is of one day."
         table.report.warn(table.file, table.layout.header_row, cause, "no_last_day")
-    parse = _date_parser({e.text(key) for e in table.entries() for key in ("first_day", "last_day")})
+    parse = partial(_date, day_first=shown_order(table.texts("first_day") + table.texts("last_day")))
+    table = _without_withdrawn(table)
     for number, entry in _entries(table, known, once=False):
         if first := entry.value("first_day", parse, required=True):
             absences.append(AbsenceRecord(number, first, entry.value("last_day", parse) or first))
@@ -102,31 +131,28 @@ def read_absences(data: bytes, name: str, known: Collection[str]) -> Rows[Absenc
     return Rows(tuple(absences), table.report.warnings)
 
 
-def _date_parser(texts: Collection[str]) -> Callable[[str], dt.date]:
-    """Dots put the day first. With slashes, some date must show which comes first."""
-    found = [match for text in texts if (match := _DATE.fullmatch(text)) and len(match[1]) < 3]
-    day_first, month_first = (any(int(match[place]) > 12 for match in found) for place in (1, 3))
+def _without_withdrawn(table: Table) -> Table:
+    """Leave that was rejected or cancelled is no absence. Any other status but a yes is a question."""
+    statuses, header = table.texts("status"), table.header("status")
+    rows = [row for row, status in zip(table.rows, statuses, strict=True) if not says(WITHDRAWN, status)]
+    unknown = {
+        status for status in statuses if not says(WITHDRAWN, status) and not says_only(IN_FORCE, status)
+    }
+    if unknown and (any(unknown) or any(says_only(IN_FORCE, status) for status in statuses)):
+        listed = ", ".join(quoted(status or "(empty)") for status in sorted(unknown)[:4])
+        ask_about(table, header, f"has statuses that are neither approved nor rejected ({listed})")
+    if count := len(table.rows) - len(rows):
+        cause = f"Left out as rejected or cancelled, by {quoted(header)}: {counted(count, 'row')}."
+        if not rows:
+            raise refusal(table.file, f"No row is left. {cause}", "no_rows")
+        table.note(cause, "withdrawn")
+    return replace(table, rows=rows)
 
-    def parse(text: str) -> dt.date:
-        match = _DATE.fullmatch(text)
-        if not match or 4 not in (len(match[1]), len(match[4])):
-            raise ValueError(f"{quoted(text)} is not a date such as 2027-01-31")
-        year, month, day = int(match[1]), int(match[3]), int(match[4])
-        if len(match[1]) < 4:
-            year, day = day, year
-            if match[2] != "." and day_first == month_first and day != month:
-                raise ValueError(f"{quoted(text)} may put the day or the month first: write it as 2027-01-31")
-            if match[2] != "." and month_first:
-                month, day = day, month
-        try:
-            date = dt.date(year, month, day)
-        except ValueError:
-            raise ValueError(f"{quoted(text)} is not a day of the calendar") from None
-        if not FIRST_DATE <= date <= LAST_DATE:
-            raise ValueError(f"{quoted(text)} is not in the years {FIRST_DATE.year} to {LAST_DATE.year}")
-        return date
 
-    return parse
+def _date(text: str, day_first: bool | None) -> dt.date:
+    if not FIRST_DATE <= (date := parse_date(text, day_first)) <= LAST_DATE:
+        raise ValueError(f"{quoted(text)} is not in the years {FIRST_DATE.year} to {LAST_DATE.year}")
+    return date
 
 
 def parse_choices(texts: Collection[str], offers: Collection[str]) -> list[str]:
@@ -135,6 +161,7 @@ def parse_choices(texts: Collection[str], offers: Collection[str]) -> list[str]:
     for text in filter(None, map(str.strip, texts)):
         for part in [text] if text in offers else map(str.strip, re.split(r"[,;|\n]", text)):
             names += [part] if part in offers else part.split()
+    names = [name if name in offers else name.removesuffix(".0") for name in names]
     for name in names:
         if name not in offers:
             raise ValueError(f"The roster has no line, group or week {quoted(name)}.")
@@ -143,16 +170,23 @@ def parse_choices(texts: Collection[str], offers: Collection[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def _rank(header: str) -> int:
+    if not (match := _RANKED.fullmatch(fold(header))):
+        return 0
+    return _ORDINALS.index(match[3]) + 1 if match[3] else int(match[1] or match[2])
+
+
 def read_choices(
-    data: bytes, name: str, known: Collection[str], offers: Collection[str]
+    data: bytes, name: str, known: Collection[str], offers: Collection[str], mapping: Columns = None
 ) -> Rows[tuple[str, list[str]]]:
-    """From one column that lists them, or from columns "Choice 1", "Choice 2" and so on. Raises ReadError."""
-    table, choices = load_table(data, name, "choices"), {}
-    matches = enumerate(_RANKED.fullmatch(fold(header)) for header in table.layout.headers)
-    ranked = sorted((int(match[1]), place) for place, match in matches if match)
-    for number, entry in _entries(table, known, once=True):
+    """From one column that lists them, or from "Choice 1", "Second choice" and so on. Raises ReadError."""
+    table, choices = load_table(data, name, "choices", mapping), {}
+    ranks = {header: rank for header in table.layout.headers if (rank := _rank(header))}
+    ranks = {header: rank for header, rank in ranks.items() if header not in table.layout.ignored}
+    places = [table.layout.headers.index(header) for header in sorted(ranks, key=ranks.__getitem__)]
+    for number, entry in _entries(table, known, once=True, read=ranks):
         try:
-            texts = [entry.cells[place] for _, place in ranked] or [entry.text("choices")]
+            texts = [entry.cells[place] for place in places] or [entry.text("choices")]
             choices[number] = parse_choices(texts, offers)
         except ValueError as error:
             entry.problem(str(error), "bad_choice")

@@ -2,13 +2,14 @@
 
 import argparse
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandError
 
 from timetables import readers
+from timetables.readers.tables.columns import IGNORE, ignoring
 
 
 def _date(text: str) -> dt.date:
@@ -23,6 +24,21 @@ def column(text: str) -> tuple[str, str]:
     if not equals:
         raise argparse.ArgumentTypeError(f"'{text}' is not COLUMN=HEADER")
     return key, header
+
+
+def add_columns(parser: argparse.ArgumentParser, flag: str, purpose: str) -> None:
+    parser.add_argument(
+        flag,
+        type=column,
+        action="append",
+        default=[],
+        metavar="COLUMN=HEADER",
+        help=f"{purpose}; {IGNORE}=HEADER leaves one unread; may be repeated",
+    )
+
+
+def mapping_of(columns: Sequence[tuple[str, str]]) -> dict[str, str]:
+    return dict(columns) | ignoring(header for key, header in columns if key == IGNORE)
 
 
 def add_timetable_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,14 +72,7 @@ def add_timetable_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="which sheet to read from a workbook; * for all that hold trips")
     add("--encoding", help="such as cp1250, for a file that does not state its own")
     add("--distance-unit", choices=list(readers.DISTANCE_UNITS), help="inferred by default")
-    add(
-        "--column",
-        type=column,
-        action="append",
-        default=[],
-        metavar="COLUMN=HEADER",
-        help="read a column from this header, such as start_time=Leaves; may be repeated",
-    )
+    add_columns(parser, "--column", "read a column from this header, such as start_time=Leaves")
 
 
 def timetable_from(options: Mapping[str, Any]) -> readers.TimetableData:
@@ -76,7 +85,7 @@ def timetable_from(options: Mapping[str, Any]) -> readers.TimetableData:
             modes=options["modes"],
             feed=options["feed"],
             distance_unit=options["distance_unit"],
-            mapping=dict(options["column"]),
+            mapping=mapping_of(options["column"]),
             sheet=options["sheet"],
             encoding=options["encoding"],
             running_times=(readers.load_path(Path(times)), Path(times).name) if times else None,

@@ -85,7 +85,9 @@ def fit_rows(rows: Iterable[Row], width: int, file: str, report: Report) -> Iter
             yield number, cells[:width]
     # Empty cells at the end may have been pushed there, and then some column holds another kind of value.
     for number, cells in overlong if exact else ():
-        if _shapes(cells) <= shapes:
+        odd = {place for place, _ in _shapes(cells) - shapes}
+        # One separator too many shifts a row. Several are padding, unless a column has changed its kind.
+        if not odd or (len(cells) > width + 1 and odd.isdisjoint(place for place, _ in shapes)):
             report.warn(file, number, "Empty values after the last column were ignored.", "extra_cells")
         else:
             _report_overlong(file, number, len(cells), width, report)

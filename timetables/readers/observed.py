@@ -3,14 +3,17 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple, Unpack
 
+from .dates import date_part
 from .reading import TableOptions
 from .records import Rows
 from .report import refusal
 from .tables.measures import header_words, times_parser
-from .tables.moments import Moment, date_parser, date_part, is_dated, moment_parser
+from .tables.moments import UNIX_EPOCH, Moment, date_parser, is_dated, moment_parser
 from .tables.table import NO_VALUE, Entry, Table, load_table
+from .tables.unread import account_for_columns
 from .values import DAY_SECONDS, HOUR, MINUTE, counted, fold, parse_amount, parse_minutes, quoted
 
 TIMES = ("scheduled_start", "scheduled_end", "actual_start", "actual_end")
@@ -21,9 +24,11 @@ NOT_A_TRIP = (
     *("cancel", "deleted", "skipped", "missed", "deadhead", "layover", "pullout", "pullin", "notinservice"),
     *("nonrevenue", "enrouteto", "travelingfrom", "returningto", "breakdown"),
 )
+_PARTS_OF_TRIPS = {"tripstopsequence", "stopsequence", "segment", "segmentid", "segmentname"}
 REASONS = {
     "not_a_trip": "cancelled or not in service",
     "not_seen": "without an actual time",
+    "unset_clock": "with a time in 1970, from a clock that was not set",
     "not_scheduled": "without a scheduled time or a trip id",
     "unnamed": "without a line, terminals or a trip id",
     "implausible": "with a running time that cannot be right",
@@ -57,13 +62,20 @@ def is_plausible(scheduled: int | None, actual: int) -> bool:
 def read_observed(data: bytes, name: str, **options: Unpack[TableOptions]) -> Rows[ObservedTrip]:
     """Rows that tell nothing of a running time are left out, and counted in the warnings."""
     table = load_table(data, name, "observed", **options)
+    if part := next((header for header in table.layout.headers if fold(header) in _PARTS_OF_TRIPS), ""):
+        cause = (
+            f"By its column {quoted(part)}, a row is one stop or segment of a trip, as in the TIDES table "
+            "stop_visits. A row for each whole trip is needed: export trips_performed."
+        )
+        raise refusal(table.file, cause, "not_whole_trips", table.layout.header_row)
     entries = table.entries()
     _check_columns(table)
+    account_for_columns(table)
     reader = _RowReader(table, entries)
     trips: dict[object, ObservedTrip] = {}
     left_out: Counter[str] = Counter()
     first_rows: dict[str, int] = {}
-    for entry in entries:
+    for entry in reader.whole_trips(entries):
         trip = reader.read(entry)
         # Without a date, two equal rows may be two days.
         key = entry.row if isinstance(trip, str) or not trip.date else tuple(entry.cells)
@@ -131,6 +143,11 @@ def _given(entry: Entry, key: str) -> str:
     return "" if (text := entry.text(key)).lower() in ABSENT else text
 
 
+def _is_no_trip(entry: Entry) -> bool:
+    state = fold(entry.text("trip_type") + entry.text("status"))
+    return bool(state) and any(word in state for word in NOT_A_TRIP)
+
+
 class _RowReader:
     def __init__(self, table: Table, entries: Sequence[Entry]) -> None:
         self.table = table
@@ -156,13 +173,42 @@ class _RowReader:
             return entry.value(key, self.parse_duration[key])
         return end.since(start) if start and end else None
 
+    def whole_trips(self, entries: Sequence[Entry]) -> list[Entry]:
+        """After a change of vehicle or driver, a second row takes the trip on from where it was left."""
+        ends = {entries[0].places.get(key) for key in ("end_stop", "scheduled_end", "actual_end")}
+        arrivals: dict[tuple[str, ...], Entry] = {}
+        whole = []
+        for entry in sorted(entries, key=self._departure):
+            trip = _given(entry, "trip_id"), _given(entry, "date") or date_part(entry.text("actual_start"))
+            origin, destination = _given(entry, "start_stop"), _given(entry, "end_stop")
+            if first := arrivals.pop((*trip, origin), None):
+                entry.warn(f"This row was joined to row {first.row}, as a later part of its trip.", "parts")
+                first.cells = [entry.cells[n] if n in ends else cell for n, cell in enumerate(first.cells)]
+            else:
+                whole.append(first := entry)
+            if all(trip) and destination not in ("", first.text("start_stop")) and self._is_timed(entry):
+                arrivals[(*trip, destination)] = first
+        return sorted(whole, key=lambda entry: entry.row)
+
+    def _is_timed(self, entry: Entry) -> bool:
+        return (
+            not _is_no_trip(entry) and not entry.text("actual_minutes") and bool(_given(entry, "actual_end"))
+        )
+
+    def _departure(self, entry: Entry) -> tuple[dt.date, int]:
+        with suppress(ValueError):  # reported when the row is read
+            date, seconds, _ = self.parse_moment(entry.text("actual_start"))
+            return date or dt.date.min, seconds
+        return dt.date.min, 0
+
     def read(self, entry: Entry) -> ObservedTrip | str:
         """The row's trip, or a key of `REASONS`."""
-        state = fold(entry.text("trip_type") + entry.text("status"))
-        if state and any(word in state for word in NOT_A_TRIP):
+        if _is_no_trip(entry):
             return "not_a_trip"
         at = {key: entry.value(key, self.parse_moment) for key in self.keys if _given(entry, key)}
         date = entry.value("date", self.parse_date) if _given(entry, "date") else None
+        if any(moment and moment.date and moment.date.year <= UNIX_EPOCH.year for moment in at.values()):
+            return "unset_clock"
         due = at.get("scheduled_start")
         left = at.get("actual_start") if self.table.header("actual_start") else due
         scheduled = self._running_time(entry, "scheduled_minutes", due, at.get("scheduled_end"))

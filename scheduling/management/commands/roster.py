@@ -8,9 +8,10 @@ from scheduling.engine import SolveError, rosters
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterProblem, RosterResult, RosterSettings
 from scheduling.exports.roster_files import roster_csv, roster_summary_json
 from scheduling.importing.inputs import write_spec
-from scheduling.importing.roster_sheet import read_roster
+from scheduling.importing.roster_sheet import read_roster_sheet
 from scheduling.importing.week import read_week
 from scheduling.management import solving
+from timetables.management.options import add_columns, mapping_of
 from timetables.readers import ENCODINGS, ReadError
 
 OVERRIDES = ("weeks_per_group", "aim", "drivers", "time_limit", "seed", "iterations")
@@ -38,15 +39,25 @@ class Command(solving.SolvingCommand):
             help="moves for each driver, for a run that repeats exactly",
         )
         add("--encoding", choices=list(ENCODINGS), help="of the week's file, if it is not UTF-8")
+        add_columns(parser, "--column", "read a column of the week from this header, such as duty_id=Turn")
+        add_columns(parser, "--start-column", "the same for the roster that --start names")
 
     def handle(self, *args: Any, **options: Any) -> None:
         self.verbosity, out = options["verbosity"], Path(options["out"])
         try:
             rules = solving.rules_from(options["rules"], ROSTER_PRESETS)
             settings = solving.overridden(RosterSettings(), options, OVERRIDES)
-            week, warnings = read_week(*solving.load(options["file"]), encoding=options["encoding"])
+            week, warnings = read_week(
+                *solving.load(options["file"]),
+                encoding=options["encoding"],
+                mapping=mapping_of(options["column"]),
+            )
             self.warn(warnings)
-            start = read_roster(*solving.load(options["start"]), week) if options["start"] else None
+            start = None
+            if options["start"]:
+                mapping = mapping_of(options["start_column"])
+                start, warnings = read_roster_sheet(*solving.load(options["start"]), week, mapping)
+                self.warn(warnings)
             problem = RosterProblem(week, rules)
             solving.prepare(out)
             with self.compiling():

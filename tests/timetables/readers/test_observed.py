@@ -31,7 +31,9 @@ def tides(start="06:00:00", end="06:33:10", kind="In service", status="Scheduled
 def test_a_tides_table_needs_no_mapping():
     rows = read(TIDES, tides())
     assert rows.records == (ObservedTrip("T1", "7", "A", "B", "2026-08-17", 21600, 1800, 1990),)
-    assert not rows.warnings
+    assert [w.cause for w in rows.warnings] == [
+        "These columns were ignored: 'trip_id_performed', 'vehicle_id'."
+    ]
 
 
 def test_rows_that_tell_no_running_time_are_counted_and_left_out():
@@ -47,7 +49,7 @@ def test_rows_that_tell_no_running_time_are_counted_and_left_out():
         tides(end="05:50:00"),
     )
     assert [trip.actual for trip in rows.records] == [1990, 1860]
-    assert [(w.code, w.row, w.cause.split()[2]) for w in rows.warnings] == [
+    assert [(w.code, w.row, w.cause.split()[2]) for w in rows.warnings[1:]] == [
         ("repeated_row", 4, "1"),
         ("not_a_trip", 5, "2"),
         ("not_seen", 7, "1"),
@@ -103,7 +105,7 @@ def test_the_order_of_day_and_month_is_never_guessed_silently():
             (PLAIN, "2026-08-17,7,06:00,06:30,06:00,soon"),
             "seen.csv, row 2: Arrival (actual): 'soon' is not a time",
         ),
-        ((PLAIN, "2026-13-17,7,06:00,06:30,06:00,06:31"), "row 2: Date: '2026-13-17' is not a date"),
+        ((PLAIN, "2026-13-17,7,06:00,06:30,06:00,06:31"), "row 2: Date: '2026-13-17' is not a day"),
         ((PLAIN, "2026-08-17,7,06:00,06:30,06:31,06:00"), "row 2: Most running times cannot be right"),
         ((PLAIN, "2026-08-17,7,06:00,06:30,,"), "No row gives a running time: 1 row without an actual time"),
         ((PLAIN, "2026-08-10,7,2026-08-17 06:00,06:30,06:00,06:31"), "row 2: The trip leaves on 2026-08-17"),

@@ -7,9 +7,9 @@ from itertools import combinations, groupby, pairwise
 from typing import NamedTuple
 
 from ..activities import says
+from ..clocks import HALF_DAY, LONGEST_STEP, is_twelve_hour, unwind
 from ..report import Notice
 from ..tables.cells import is_error
-from ..tables.clock_order import HALF_DAY, LONGEST_STEP, is_twelve_hour, unwind
 from ..tables.headings import heading
 from ..values import DAY_SECONDS, HOUR, MINUTE, counted, format_clock, quoted
 from .directions import Station, directions_of

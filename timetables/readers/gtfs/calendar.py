@@ -7,12 +7,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..days import WEEKDAYS as DAY_NAMES
 from ..days import Days, days_label
 from ..report import refusal
 from ..values import parse_flag, quoted
 from .feed import Feed
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = tuple(map(str.lower, DAY_NAMES))
 #: A calendar that runs "until 9999" is listed this far past today. Any other date can still be asked for.
 HORIZON_DAYS = 3660
 MOST_DATES = 40_000

@@ -14,7 +14,7 @@ from ..foreign import refuse_foreign, refuse_foreign_members
 from ..limits import Limits
 from ..report import ChoiceNeeded, Report, refusal
 from ..values import quoted
-from .columns import COLUMNS
+from .columns import COLUMNS, IGNORE
 from .layout import HEAD_ROWS, Layout, find_layout
 from .workbook import Sheets, open_workbook, workbook_format
 
@@ -60,11 +60,11 @@ class Book:
             rows = (row for row in self.sheets[sheet]() if row[0] > layout.header_row)
             return ((number, cells[:width] + [""] * (width - len(cells))) for number, cells in rows)
         stream = io.StringIO(self.text, newline="")
-        skipped = layout.header_row - 1
+        skipped = layout.header_row - bool(layout.written)
         for _ in range(skipped):  # a title need not be well-formed CSV
             stream.readline()
         stream = io.StringIO("\n" * skipped + stream.read(), newline="")
-        split = islice(split_rows(stream, self.delimiter, self.file, self.report), 1, None)
+        split = islice(split_rows(stream, self.delimiter, self.file, self.report), bool(layout.written), None)
         return fit_rows(split, width, self.file, self.report)
 
 
@@ -73,7 +73,7 @@ def open_book(
 ) -> Book:
     """The columns of a `kind` of table, and those `chosen` for it, help to tell a text's separator."""
     check_size(file, len(data), limits.upload_bytes)
-    if unknown := set(chosen) - {column.key for column in COLUMNS[kind]}:
+    if unknown := set(chosen) - {IGNORE} - {column.key for column in COLUMNS[kind]}:
         cause = f"A table of {kind} has no column {quoted(min(unknown))} to map."
         raise refusal(file, cause, "bad_mapping")
     report = Report()

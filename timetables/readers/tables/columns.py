@@ -2,16 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 from ..activities import says, vocabulary
-from ..days import names_days
+from ..days import days_of, names_days
 from ..records import Column
 from ..values import fold, words_of
 from . import headers as names
 from .repeats import groups_of, repeats_of, stem
-from .staff_columns import STAFF_COLUMNS
+from .staff_columns import DAY_KEYS, STAFF_COLUMNS
 
 
 def _column(key: str, label: str, aliases: str = "", *, required: bool = False) -> Column:
@@ -181,6 +181,9 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     },
 }
 
+#: In a mapping, the key of the headers to leave unread. They are parted by `|`.
+IGNORE = "ignore"
+
 #: A required column that is absent is read from another: names serve where there are no ids.
 STAND_INS = {
     "start_stop": "start_stop_name",
@@ -253,6 +256,7 @@ def _pair(
 ) -> dict[str, str]:
     keys, ranks = {column.key for column in COLUMNS[kind]}, _ranks(kind)
     offers: list[tuple[int, int, str]] = []
+    weekdays = days_of([stem(header) for header in headers]) if kind == "roster" else {}
     for place, header in spelt.items():
         plain = _BRACKETS.sub("", header[:100])  # "Start (hh:mm)" is "Start"
         bare = fold(plain)
@@ -261,6 +265,12 @@ def _pair(
         named = named or [
             (_COMPOSED, key) for key in [_composed(plain)] if key and kind in ("trips", "duties")
         ]
+        if (
+            (days := weekdays.get(stem(header)))
+            and len(days.weekdays) == 1
+            and days.condition in ("", "week")
+        ):
+            named = [(0, DAY_KEYS[min(days.weekdays)])]
         ends = [end for end, words in names.EITHER.items() if bare in words and f"{end}_time" in keys]
         if kind == "travel" and not named and is_band(header):
             named = [(_LAST, "minutes")]
@@ -276,6 +286,8 @@ def _pair(
             )
             if is_place:
                 offers.append((_BY_CELLS, place, key.replace("time", "stop")))
+            elif key == "date":  # a log may have the calendar's date beside the service day's
+                offers.append((_LAST if not cells else rank or _WEAK, place, key))
             elif not (timed and key in ("from", "to") and ":" in cells[0]):
                 offers.append((rank, place, key))
         offers += [(_BY_CELLS, place, f"{end}_{'time' if timed else 'stop'}") for end in ends]
@@ -298,9 +310,14 @@ def _is_text(cells: Sequence[str], rows: int) -> bool:
     return 2 * len(cells) > rows and not any(cell[0].isdigit() or _TIME_LIKE.search(cell) for cell in cells)
 
 
+def ignoring(headers: Iterable[str]) -> dict[str, str]:
+    return {IGNORE: joined} if (joined := "|".join(headers)) else {}
+
+
 def complete_mapping(kind: str, guessed: Mapping[str, str], chosen: Mapping[str, str]) -> dict[str, str]:
     """Lay a planner's choices over the guess. An empty choice switches a column off."""
-    mapping = {key: header for key, header in guessed.items() if header not in chosen.values()}
+    taken = {*chosen.values(), *chosen.get(IGNORE, "").split("|")}
+    mapping = {key: header for key, header in guessed.items() if header not in taken}
     mapping |= chosen
     for key, other in STAND_INS.items():
         if not mapping.get(key) and mapping.get(other):

@@ -4,13 +4,15 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
+from ..clocks import WRITTEN_TIME
+from ..dates import DATE
 from ..delimited import Row
 from ..values import unguard_formula
 from .cells import MAX_COLUMNS, Spread
-from .columns import complete_mapping, guess_mapping, missing_columns
+from .columns import IGNORE, complete_mapping, guess_mapping, missing_columns
 
 HEAD_ROWS = 50
 NO_VALUE = ("-", "\N{EN DASH}", "n/a", "na", "null")
@@ -27,8 +29,9 @@ class Layout:
     agreement: int  # cells in the first rows that are as wide as the header
     matrix: bool = False
     titles: tuple[Row, ...] = ()  # the rows above it
-    #: The header's rows as they are written, to know them again further down.
+    #: The header's rows as they are written, to know them again further down. It may have none.
     written: tuple[tuple[str, ...], ...] = ()
+    ignored: tuple[str, ...] = ()  # the headers that the planner wants left unread
 
     @property
     def merit(self) -> tuple[bool, int, int]:
@@ -73,15 +76,19 @@ def find_layout(rows: Iterator[Row], kind: str, chosen: Mapping[str, str]) -> La
         below = [row for _, row in head[place + 1 :]]
         agreement = usual * widths[usual] if usual > 1 and sum(map(bool, cells)) >= usual else 0
         spellings = [(cells, [cells])]
-        if place and _is_two_rows(upper := head[place - 1][1], cells):
+        if kind != "travel" and sum(bool(WRITTEN_TIME.match(c) or DATE.match(c)) for c in cells) > 1:
+            number, spellings = number - 1, [([""] * len(cells), [])]  # values, with no header above them
+        elif place and _is_two_rows(upper := head[place - 1][1], cells):
             spellings.append((_joined(upper, cells), [upper, cells]))
         for names, written in spellings:
             headers = distinct(names)
-            present = {key: header for key, header in chosen.items() if header in (*headers, "")}
+            present = {
+                key: header for key, header in chosen.items() if header in (*headers, "") or key == IGNORE
+            }
             mapping = complete_mapping(kind, guess_mapping(kind, headers, below), present)
             complete = not missing_columns(kind, mapping)
             matrix = kind == "travel" and not complete and len(written) == 1 and _is_matrix(cells, below)
-            titles = tuple(head[: place + 1 - len(written)])
+            titles = tuple(head[: place + 1 - (len(written) or 1)])
             filled = tuple(tuple(filter(None, row)) for row in written)
             layout = Layout(number, headers, mapping, complete or matrix, agreement, matrix, titles, filled)
             if best is None or layout.merit > best.merit:
@@ -90,7 +97,7 @@ def find_layout(rows: Iterator[Row], kind: str, chosen: Mapping[str, str]) -> La
         goes_on = best and best.header_row == number and below and _is_two_rows(cells, below[0])
         if best and (best.matrix or (best.complete and len(best.mapping) > 2 and not goes_on)):
             break
-    return best
+    return best and replace(best, ignored=tuple(filter(None, chosen.get(IGNORE, "").split("|"))))
 
 
 def _is_two_rows(upper: list[str], lower: list[str]) -> bool:

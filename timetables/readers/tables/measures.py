@@ -1,26 +1,22 @@
 """Values whose meaning depends on the rest of their column, or on its header."""
 
-import datetime as dt
 import re
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from functools import cache, partial
 
+from ..clocks import clock_notation
+from ..dates import SERIAL_EPOCH, STAMP, closest_order, parse_date, shown_order
 from ..geometry import DISTANCE_UNITS
-from ..values import DAY_SECONDS, MINUTE, parse_amount, parse_clock, plain_degrees, quoted, words_of
+from ..values import DAY_SECONDS, parse_amount, parse_clock, plain_degrees, quoted, words_of
 from .table import Entry, Table
 
-_DATED = re.compile(
-    r"(?P<date>\d{4}-\d\d-\d\d|\d{1,2}[./-]\d{1,2}[./-]\d{4}|\d{4}/\d\d?/\d\d?)[ T,]+(?P<time>.+)"
-)
-_DECIMAL = re.compile(r"(\d{1,2})(?:[.,](\d+))?")
 _UNIT_WORDS = {
     "km": {"km", "kilometres", "kilometers"},
     "m": {"m", "metres", "meters", "meter", "metry", "metros"},
     "mi": {"mi", "mile", "miles"},
     "ft": {"ft", "feet"},
 }
-#: Spreadsheets count time from these dates, and show them when a time is formatted as a date.
-_EPOCH_DAYS = {dt.date(1899, 12, 30): 0, dt.date(1899, 12, 31): 0, dt.date(1900, 1, 1): 1}
 
 
 def clock_parser(table: Table, entries: Sequence[Entry]) -> Callable[[str], int]:
@@ -30,69 +26,36 @@ def clock_parser(table: Table, entries: Sequence[Entry]) -> Callable[[str], int]
 
 
 def times_parser(table: Table, texts: Collection[str]) -> Callable[[str], int]:
-    def note(cause: str) -> None:
-        table.report.warn(table.file, None, cause, "time_format")
-
-    if dated := [match for text in texts if (match := _DATED.fullmatch(text))]:
-        only_dates = all(match["time"] == "00:00:00" for match in dated)
-        days = {} if only_dates else _day_numbers({match["date"] for match in dated})
-        return cache(partial(_parse_dated, days=days))
-    decimals = [match for text in texts if (match := _DECIMAL.fullmatch(text))]
-    places = {len(match[2] or "") for match in decimals}
-    if max(places, default=0) > 2 and all(int(match[1]) < 2 for match in decimals):
-        note("Times are plain numbers, read as a spreadsheet's fractions of a day.")
-        return cache(_parse_day_fraction)
-    # A spreadsheet turns 5.10 into 5.1. Decimal hours look the same, so other cells must tell.
-    if min(places, default=2) < 2 and any(
-        len(match[2] or "") == 2 and match[2] not in ("25", "50", "00") for match in decimals
-    ):
-        note("Times are numbers, read as hours and minutes: 5.1 is 5:10.")
-        return cache(_parse_trimmed)
-    digits_only = all(re.fullmatch(r"\d{0,2}[0-5]\d|\d", text) for text in texts)
-    if digits_only and any(len(text) == 4 for text in texts):
-        note("Times have no separator, and were read as hours and minutes: 0507 is 5:07.")
-        return cache(lambda text: parse_clock(f"{text.zfill(4)[:2]}:{text.zfill(4)[2:]}"))
-    return cache(parse_clock)
-
-
-def _parse_day_fraction(text: str) -> int:
-    if not _DECIMAL.fullmatch(text):
-        return parse_clock(text)
-    seconds = parse_amount(text) * DAY_SECONDS
-    # Rounded to a few places, a whole minute comes out some seconds off.
-    slack = min(DAY_SECONDS * 10.0 ** -len(text[2:]) / 2, 5)
-    nearest_minute = round(seconds / MINUTE) * MINUTE
-    return nearest_minute if abs(seconds - nearest_minute) <= slack else round(seconds)
-
-
-def _parse_trimmed(text: str) -> int:
-    if (match := _DECIMAL.fullmatch(text)) and len(match[2] or "") < 2:
-        text = f"{match[1]}.{(match[2] or '').ljust(2, '0')}"
-    return parse_clock(text)
-
-
-def _day_numbers(texts: set[str]) -> dict[str, int]:
-    """Days from the earliest date, in whichever order of day and month keeps them closest."""
-    readings = []
-    for year, month, day in ((0, 1, 2), (2, 1, 0), (2, 0, 1)):
-        try:
-            parts = {text: [int(part) for part in re.split("[./-]", text)] for text in texts}
-            dates = {text: dt.date(p[year], p[month], p[day]) for text, p in parts.items()}
-        except ValueError:
-            continue
-        first = min(dates.values())
-        readings.append({t: _EPOCH_DAYS.get(d, (d - first).days) for t, d in dates.items()})
-    return min(readings, key=lambda days: max(days.values()), default={})
+    stamps = [match for text in texts if (match := STAMP.fullmatch(text))]
+    if not stamps:
+        parse, remark = clock_notation(texts)
+        if remark:
+            table.note(remark, "time_format")
+        return cache(parse)
+    has_times = any(match["time"] != "00:00:00" for match in stamps)
+    written = {match["date"] for match in stamps if has_times}
+    day_first = False not in (shown_order(written), closest_order(written))
+    days = {}
+    for text in written:
+        with suppress(ValueError):
+            days[text] = (parse_date(text, day_first) - SERIAL_EPOCH).days
+    # A spreadsheet shows the first days of its calendar when a time is formatted as a date.
+    first = min(days.values(), default=0)
+    return cache(
+        partial(_parse_dated, days={text: max(day - max(first, 1), 0) for text, day in days.items()})
+    )
 
 
 def _parse_dated(text: str, days: dict[str, int]) -> int:
-    if not (match := _DATED.fullmatch(text)):
+    if not (match := STAMP.fullmatch(text)):
         return parse_clock(text)
     if match["date"] not in days:
         raise ValueError(
             f"{quoted(match['date'])} is a date where a time should be. A spreadsheet may have "
             "turned a time such as 05.07 into it: type the time as 5:07"
         )
+    if match["zone"]:
+        raise ValueError(f"{quoted(text)} names a time zone: give the local time alone")
     seconds = days[match["date"]] * DAY_SECONDS + parse_clock(match["time"])
     if seconds > 1.5 * DAY_SECONDS:
         raise ValueError(f"{quoted(text)} is on another day: a table holds one service day")

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says_only
-from ..days import WEEK, Days, parse_days, weekdays_of
+from ..days import WEEK, Days, days_of, parse_days, weekdays_of
 from ..records import Option
 from ..report import ChoiceNeeded
 from ..values import counted, fold, parse_flag, plain_name, quoted
@@ -145,7 +145,7 @@ class _Calendar:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.counts = Counter(table.texts("day"))
-        self.days = {value: parse_days(value) for value in self.counts} | _slashed_dates(self.counts)
+        self.days = days_of(self.counts)
         if "" in self.counts:
             self.days[""] = Days(WEEK)
         self.plain = {
@@ -236,15 +236,3 @@ class _Calendar:
             if not rivals or 2 * self._rows(extra) < rivals:  # else it is a whole timetable of its own
                 found |= extra
         return found if found != {""} or len(self.counts) == 1 else set()
-
-
-def _slashed_dates(values: Collection[str]) -> dict[str, Days]:
-    """04/01/2027 is a date only where the column shows whether the day or the month comes first."""
-    readings = []
-    for form in ("%d/%m/%Y", "%m/%d/%Y"):
-        with suppress(ValueError):
-            readings.append(
-                {value: dt.datetime.strptime(value, form).date() for value in values if "/" in value}
-            )
-    dates = readings[0] if len(readings) == 1 else {}
-    return {value: Days(frozenset({date.weekday()}), str(date), date) for value, date in dates.items()}

@@ -1,15 +1,9 @@
 """The columns of the tables that rosters and named drivers come in: key, label, other headers, and whether
 the column is required."""
 
-WEEKDAYS = {
-    "mon": "Monday, mo, poniedziałek, pn, pon, montag",
-    "tue": "Tuesday, tu, tues, wtorek, wt, dienstag, di",
-    "wed": "Wednesday, we, środa, śr, mittwoch, mi",
-    "thu": "Thursday, th, thur, thurs, czwartek, cz, czw, donnerstag, do",
-    "fri": "Friday, fr, piątek, pt, freitag",
-    "sat": "Saturday, sa, sobota, sb, sob, samstag",
-    "sun": "Sunday, su, niedziela, nd, niedz, sonntag",
-}
+from ..days import WEEKDAYS
+
+DAY_KEYS = tuple(day[:3].lower() for day in WEEKDAYS)
 _DAY = "weekday, day of week, dzień, dzień tygodnia, tag, wochentag"
 _DUTY = "duty no, duty number, run, run id, run number, shift, służba, dienst"
 _STAFF_NUMBER = (
@@ -44,7 +38,7 @@ STAFF_COLUMNS = {
         ("contract", "Contract", "umowa, vertrag", False),
         ("day", "Day", _DAY, False),
         ("duty_id", "Duty", _DUTY, False),
-        *((day, names.partition(",")[0], names, False) for day, names in WEEKDAYS.items()),
+        *((key, day, "", False) for key, day in zip(DAY_KEYS, WEEKDAYS, strict=True)),
     ),
     "drivers": (
         _STAFF_NUMBER,
@@ -60,9 +54,15 @@ STAFF_COLUMNS = {
         _STAFF_NUMBER,
         ("first_day", "First day", "from, start, start date, date from, date, od, data od, von", True),
         ("last_day", "Last day", "to, until, end, end date, date to, do, data do, bis", False),
+        ("status", "Status", "state, approval, approval status, request status, decision, stan", False),
     ),
     "choices": (
         _STAFF_NUMBER,
-        ("choices", "Choices", "choice, choice 1, first choice, bids, picks, wybór, wünsche", True),
+        (
+            "choices",
+            "Choices",
+            "choice, choice 1, first choice, 1st choice, bids, picks, wybór, wünsche",
+            True,
+        ),
     ),
 }

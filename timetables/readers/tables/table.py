@@ -13,7 +13,8 @@ from ..report import ChoiceNeeded, Report, refusal, sentence
 from ..values import fold, quoted
 from .book import Book, open_book
 from .cells import is_error
-from .columns import COLUMNS, missing_columns
+from .columns import COLUMNS, IGNORE, missing_columns
+from .diagnosis import lacking
 from .headings import heading
 from .layout import NO_VALUE, Layout, distinct, list_cells
 from .repeats import groups_of, is_return
@@ -24,6 +25,7 @@ __all__ = ["NO_VALUE", "Entry", "Layout", "Table", "choose_sheet", "load_table",
 Value = TypeVar("Value")
 
 PREVIEW_ROWS = 10
+_IDS = ("trip_id", "line", "block_id", "duty_id", "staff_number", "group", "week")
 _TOTALS = {"total", "totals", "sum", "grandtotal", "razem", "suma", "summe", "gesamt", "totaal", "totaux"}
 
 
@@ -73,12 +75,8 @@ class Table:
     def entries(self) -> list["Entry"]:
         """The rows, once every required column is known."""
         layout = self.layout
-        for column in missing_columns(self.kind, layout.mapping):
-            cause = (
-                f"No column was found for '{column.label}'. Name one {column.key}, or choose "
-                f"it from: {', '.join(map(quoted, layout.headers[:20]))}."
-            )
-            self.report.problem(self.file, layout.header_row, cause, "missing_column")
+        for cause in lacking(self.kind, layout, self.rows):
+            self.report.problem(self.file, layout.header_row or None, cause, "missing_column")
         if not self.rows and not self.report.has_problems:
             self.report.problem(self.file, None, "There are no rows below the header.", "no_rows")
         if not layout.complete or not self.rows:
@@ -194,13 +192,26 @@ def choose_sheet(book: Book, kind: str, layouts: Mapping[str, Layout], *, previe
 def table_of(book: Book, sheet: str, kind: str, layout: Layout, chosen: Mapping[str, str]) -> Table:
     """A sheet's table, with one record on each row. It must have the headers that are `chosen`."""
     table = Table(book.label(sheet), kind, layout, [], book.report, book.names, sheet, book.encoding)
-    for header in sorted(set(chosen.values()) - {"", *layout.headers}):
+    wanted = {
+        header for key, header in chosen.items() for header in (layout.ignored if key == IGNORE else [header])
+    }
+    for header in sorted(wanted - {"", *layout.headers}):
         cause = f"The mapping names a column {quoted(header)}, which the table does not have."
         raise refusal(table.file, cause, "bad_mapping", layout.header_row)
     table.rows.extend(_body(book.body(sheet, layout), table, book.limits))
     if len(table.rows) > 1 and _is_total(table.rows[-1][1]):
         _pass_over(table, *table.rows.pop())
+    for place in [layout.headers.index(layout.mapping[key]) for key in _IDS if key in layout.mapping]:
+        _drop_point_zero(table.rows, place)
     return _unfold_matrix(table, book.limits) if layout.matrix else _unfold_groups(table, book.limits)
+
+
+def _drop_point_zero(rows: list[Row], place: int) -> None:
+    """A program writes the ids 1 and 2 as 1.0 and 2.0. Beside 1.5, though, 1.0 is an id of its own."""
+    dotted = [cells for _, cells in rows if "." in cells[place]]
+    if all(re.fullmatch(r"\d+\.0", cells[place]) for cells in dotted):
+        for cells in dotted:
+            cells[place] = cells[place].removesuffix(".0")
 
 
 def _body(rows: Iterator[Row], table: Table, limits: Limits) -> Iterator[Row]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..activities import says, vocabulary
 from ..checks import FASTEST_ROAD_KMH, SAME_PLACE_KM
+from ..clocks import parse_digits
 from ..geometry import DISTANCE_UNITS, km_between
 from ..records import Rows, StopRecord, TravelRecord
 from ..report import ChoiceNeeded, Report, refusal
@@ -201,7 +202,7 @@ def _holds_times(table: Table, place: int) -> bool:
 def _band_edge(text: str) -> int | None:
     """A band may also be named, or dated: the longest time is used then."""
     with suppress(ValueError):
-        return parse_clock(f"{text}:00" if len(text) < 3 else re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", text))
+        return parse_digits(f"{text}:00" if len(text) < 3 else text)
     return None
 
 

@@ -9,12 +9,12 @@ from statistics import median
 
 from ..activities import GARAGE, says_only
 from ..checks import SAME_PLACE_KM, by_block, check_trips, in_running_order, past_midnight
+from ..clocks import HALF_DAY, is_twelve_hour, unwind
 from ..geometry import km_between
 from ..modes import parse_mode
 from ..records import Call, LineRecord, Progress, StopRecord, TimetableData, TripRecord
 from ..report import refusal
 from ..values import DAY_SECONDS, HOUR, counted, format_clock, parse_amount, parse_minutes, plain_name, quoted
-from .clock_order import HALF_DAY, is_twelve_hour, unwind
 from .measures import clock_parser, km_parser, position, stated_unit
 from .table import Entry, Table
 from .travel import TIME_UNITS, stated_time_unit
