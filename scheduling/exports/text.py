@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from scheduling.engine import Result, RunningTimes, ShiftGroup
+from scheduling.engine import Problem, Result, RunningTimes, Schedule, ShiftGroup, assess, kpis
 from scheduling.exports import tables
 from scheduling.exports.publication import Publication
 from timetables.readers.templates import csv_text
@@ -108,7 +108,18 @@ def running_times_data(running: RunningTimes) -> dict[str, Any]:
     }
 
 
-def summary_json(result: Result, running: RunningTimes | None = None) -> str:
+def baseline_data(problem: Problem, schedule: Schedule) -> dict[str, Any]:
+    """The planners' own figures, under the names that `summary_json` gives ours."""
+    assessment = assess(problem, schedule)
+    return kpis(problem, schedule, assessment) | {
+        "legal": assessment.is_legal,
+        "violation_messages": [violation.message for violation in assessment.violations],
+    }
+
+
+def summary_json(
+    result: Result, running: RunningTimes | None = None, baseline: dict[str, Any] | None = None
+) -> str:
     """The figures of one solve: every KPI, the bounds, the running times, and anything left unmet."""
     summary = {
         "version": VERSION,
@@ -126,5 +137,6 @@ def summary_json(result: Result, running: RunningTimes | None = None) -> str:
         "violation_details": [_record(tables.ViolationRow.of(v)) for v in result.assessment.violations],
         "warning_messages": [warning.message for warning in result.assessment.warnings],
         "notes": result.notes,
+        **({"baseline": baseline} if baseline else {}),
     }
     return json.dumps(summary, ensure_ascii=False, indent=2) + "\n"

@@ -114,9 +114,9 @@ def test_compiling_is_announced_only_when_it_happens(monkeypatch, capsys):
 def test_ctrl_c_is_the_stop_button(monkeypatch):
     real, before = engine.solve, signal.getsignal(signal.SIGINT)
 
-    def interrupted(*arguments):
+    def interrupted(*arguments, **options):
         signal.raise_signal(signal.SIGINT)
-        return real(*arguments)
+        return real(*arguments, **options)
 
     monkeypatch.setattr(engine, "solve", interrupted)
     summary = solve("--method", "ga")

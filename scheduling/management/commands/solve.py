@@ -9,40 +9,41 @@ from django.core.management.base import CommandError
 from pydantic import ValidationError
 
 from scheduling import engine, exports
-from scheduling.engine import Network, Problem, Result, RunningTimes, Settings, SolveError
+from scheduling.engine import Problem, Result, RunningTimes, Settings, SolveError
 from scheduling.engine.inputs.running import Traffic
 from scheduling.engine.results.shifts import minutes_by_trip
 from scheduling.engine.rules.presets import PRESETS
 from scheduling.engine.validation.plausibility import doubts
-from scheduling.exports.text import shifts_csv
+from scheduling.exports.text import baseline_data, shifts_csv
 from scheduling.importing import inputs, observed
 from scheduling.management import solving
+from scheduling.management.reading import TimetableCommand
 from scheduling.management.solving import LISTED_VIOLATIONS, NOT_LEGAL, PROGRESS_EVERY
 from scheduling.scenarios.wording import bound_sentence
 from scheduling.specs.fields import causes
 from timetables import readers
-from timetables.management.options import add_timetable_arguments, column, timetable_from
+from timetables.management.options import column
 from timetables.readers.values import DayKind, day_kind_of
 
 __all__ = ["LISTED_VIOLATIONS", "NOT_LEGAL", "OVERRIDES", "PROGRESS_EVERY", "Command"]
 
 LISTED_WARNINGS = 20
+COMPARED = ("vehicles", "duties", "paid_hours", "cost")
 
 OVERRIDES = ("blocks", "method", "punctuality", "time_limit", "seed")
 
 
-class Command(solving.SolvingCommand):
+class Command(TimetableCommand):
     help = "Schedule a timetable file, and write its duties, blocks and KPIs to a folder. Needs no database."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         def choices(setting: str) -> tuple[str, ...]:
             return get_args(Settings.model_fields[setting].annotation)
 
-        add_timetable_arguments(parser)
+        super().add_arguments(parser)
         add = parser.add_argument
-        add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
-        add("--rules", default="standard", metavar="NAME_OR_FILE", help=f"{', '.join(PRESETS)}, or a file")
         add("--blocks", choices=choices("blocks"), help="keep the file's blocks (default), or build new ones")
+        add("--baseline", type=Path, metavar="FILE", help="the planners' duties, to judge and to start from")
         add("--method", choices=choices("method"), help="auto by default")
         add(
             "--time-limit",
@@ -52,9 +53,6 @@ class Command(solving.SolvingCommand):
         )
         add("--shift", type=int, metavar="MINUTES", help="build blocks, and move a few trips by up to this")
         add("--seed", type=int, metavar="N", help="0 by default")
-        add("--network", type=Path, metavar="FILE", help="depots, vehicles, chargers and stop rules, as JSON")
-        add("--travel", type=Path, metavar="FILE", help="a CSV or XLSX table of travel times")
-        add("--travel-unit", choices=list(readers.TIME_UNITS), help="of those times; inferred by default")
         add(
             "--observed",
             type=Path,
@@ -92,11 +90,14 @@ class Command(solving.SolvingCommand):
         out = Path(options["out"])
         try:
             rules, settings = solving.rules_from(options["rules"], PRESETS), _settings(options)
-            timetable = timetable_from(options)
-            self.warn(w for w in timetable.warnings if not (w.code == "no_coordinates" and options["travel"]))
-            network = self._network(options, timetable)
+            timetable = self.timetable(options)
+            network = self.network(options, timetable)
             problem = inputs.build_problem(timetable, rules, network, all_calls=settings.shift.minutes > 0)
             problem = replace(problem, running=self._running_times(options, timetable, problem))
+            baseline = None
+            if options["baseline"]:
+                own = self.own_duties(options["baseline"], options, problem, timetable)
+                problem, baseline = own.problem, own.schedule
             formats = _formats(options["export"], timetable)
             source = _source(options) if any(form.needs_source for form in formats) else None
             self.doubts = doubts(problem)
@@ -104,7 +105,7 @@ class Command(solving.SolvingCommand):
             solving.prepare(out)
             self._warm_up(build=engine.trips_to_block(problem, settings) > 0)
             with solving.stop_on_interrupt() as stop:
-                result = engine.solve(problem, settings, stop, self.show)
+                result = engine.solve(problem, settings, stop, self.show, baseline=baseline)
 
             moved = minutes_by_trip(result.shifts)
             timetable = replace(timetable, trips=inputs.shifted_trips(timetable.trips, moved))
@@ -121,7 +122,8 @@ class Command(solving.SolvingCommand):
             )
             solving.write(out / "duties.csv", exports.duties_csv(publication))
             solving.write(out / "blocks.csv", exports.blocks_csv(publication))
-            solving.write(out / "summary.json", exports.summary_json(result, problem.running))
+            theirs = baseline and baseline_data(problem, baseline)
+            solving.write(out / "summary.json", exports.summary_json(result, problem.running, theirs))
             solving.write(out / "rules-used.json", inputs.write_spec(rules))
             solving.write(out / "settings-used.json", inputs.write_spec(settings))
             if settings.shift.minutes or (out / "shifts.csv").exists():  # or an earlier run's would stay
@@ -130,32 +132,9 @@ class Command(solving.SolvingCommand):
                 solving.write(out / form.suffix, form.write(publication))
         except (readers.ReadError, SolveError, exports.ExportError) as error:
             raise CommandError(str(error)) from None
+        if theirs:
+            self._compare(theirs, result)
         self._conclude(result, problem.running, out)
-
-    def _network(self, options: Mapping[str, Any], timetable: readers.TimetableData) -> Network:
-        network = Network()
-        if options["network"]:
-            data, name = solving.load(options["network"])
-            network = inputs.read_network(data, name)
-            self.warn(inputs.unused_network_rows(network, name, timetable))
-        if options["travel"]:
-            data, name = solving.load(options["travel"])
-            depots = (readers.StopRecord(d.id, d.name or d.id, d.lat, d.lon) for d in network.depots)
-            try:
-                table = readers.read_travel_times(
-                    data,
-                    name,
-                    encoding=options["encoding"],
-                    places=readers.places_of([*timetable.stops.values(), *depots]),
-                    time_unit=options["travel_unit"],
-                )
-            except readers.ChoiceNeeded as error:
-                hint = " Use --travel-unit." if error.option == "time_unit" else ""
-                raise CommandError(f"{error}{hint}") from None
-            rows = inputs.resolve_travel_times(table.records, name, timetable, network)
-            self.warn((*table.warnings, *rows.warnings))
-            network = network.model_copy(update={"travel_times": network.travel_times + rows.records})
-        return network
 
     def _running_times(
         self, options: Mapping[str, Any], timetable: readers.TimetableData, problem: Problem
@@ -177,6 +156,13 @@ class Command(solving.SolvingCommand):
     def _warm_up(self, *, build: bool) -> None:
         with self.compiling():
             engine.warm_up(build=build)
+
+    def _compare(self, theirs: Mapping[str, Any], result: Result) -> None:
+        if faults := theirs["violation_messages"]:
+            heading = f"The baseline is not legal. summary.json lists all {len(faults):,} violation(s)."
+            self.warn([heading, *faults[:LISTED_WARNINGS]])
+        changes = ", ".join(f"{key} {theirs[key]:,.0f} to {result.kpis[key]:,.0f}" for key in COMPARED)
+        self.stdout.write(f"From the baseline: {changes}.")
 
     def _conclude(self, result: Result, running: RunningTimes, out: Path) -> None:
         self.warn(note for note in result.notes if note not in self.doubts)
