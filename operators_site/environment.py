@@ -69,6 +69,7 @@ def database(data_dir: Path) -> dict[str, Any]:
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL; "
+            "PRAGMA secure_delete=ON; "  # what is deleted is overwritten
             "PRAGMA journal_size_limit=4194304;",  # or the log would stay as large as the largest import
         }
     elif config["ENGINE"].endswith("postgresql"):

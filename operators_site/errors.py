@@ -1,9 +1,12 @@
 """Errors as a page for people, and as JSON under /api/."""
 
+import logging
+import re
 import sys
 from typing import Any
 
 from django.core import exceptions
+from django.db import IntegrityError
 from django.db.models import ProtectedError, RestrictedError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
@@ -13,6 +16,21 @@ from rest_framework.views import exception_handler
 
 from operators_site import disk
 from operators_site.limits import Refused
+
+logger = logging.getLogger(__name__)
+
+RACE = (
+    "Nothing was saved: someone else has just saved the same, or deleted something that it needs. "
+    "Look at it again before you retry."
+)
+RACE_CODES = (
+    *("23505", "23503"),  # PostgreSQL's unique_violation and foreign_key_violation
+    *("SQLITE_CONSTRAINT_UNIQUE", "SQLITE_CONSTRAINT_PRIMARYKEY", "SQLITE_CONSTRAINT_FOREIGNKEY"),
+)
+#: What `datetime` says when reckoning leaves the years 1 to 9999.
+OFF_THE_CALENDAR = re.compile(
+    r"date value out of range|year -?\d+ is out of range|year must be in 1\.\.9999.*"
+)
 
 
 def error_response(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
@@ -25,12 +43,30 @@ def error_response(request: HttpRequest, status: int, title: str, detail: str) -
     return HttpResponse(page, status=status)
 
 
-def refusal(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
-    """The answer to a limit that was reached, or to a full disk. None for any other error."""
-    if not isinstance(error, Refused):
-        if not disk.caused(error):
-            return None
-        error = Refused(507, "The disk is full", disk.FULL)
+def _as_refusal(error: BaseException | None) -> Refused | None:
+    """What any route can meet, and no route need catch."""
+    if isinstance(error, Refused):
+        return error
+    if disk.caused(error):
+        return Refused(507, "The disk is full", disk.FULL)
+    if isinstance(error, IntegrityError) and _is_a_race(error):
+        logger.warning("A request lost a race: %s", error)
+        return Refused(409, "Someone was quicker", RACE)
+    if isinstance(error, OverflowError | ValueError) and OFF_THE_CALENDAR.fullmatch(str(error)):
+        return Refused(400, "Bad request", "A date is too far in the future or in the past.")
+    return None
+
+
+def _is_a_race(error: IntegrityError) -> bool:
+    """Forms check that a row is new and that what it refers to exists, but without a lock."""
+    cause = error.__cause__
+    return getattr(cause, "sqlstate", getattr(cause, "sqlite_errorname", None)) in RACE_CODES
+
+
+def refusal(request: HttpRequest, raised: BaseException | None) -> HttpResponse | None:
+    """The answer to an error that is not the program's fault. None for any other."""
+    if (error := _as_refusal(raised)) is None:
+        return None
     response = error_response(request, error.status, error.title, str(error))
     response["Dutyline-Refusal"] = str(error)  # for the part of a page that htmx fetches
     if error.retry_after:

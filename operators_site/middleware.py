@@ -4,12 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
+from django.db import connection, transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
 from operators_site import limits
 from operators_site.accounts.authentication import secret_in
 from operators_site.errors import error_response, refusal
+from operators_site.storage.room import RoomCheck
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -62,6 +64,18 @@ class LimitStrangers(MiddlewareMixin):
         return None
 
 
+def check_room(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with connection.execute_wrapper(RoomCheck(request)):
+            return get_response(request)
+
+    return middleware
+
+
 class ExplainRefusals(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, limits.Refused) and connection.in_atomic_block:
+            transaction.set_rollback(
+                False
+            )  # no statement failed, so a transaction around the request goes on
         return refusal(request, error)

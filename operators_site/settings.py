@@ -80,6 +80,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "axes.middleware.AxesMiddleware",
+    "operators_site.middleware.check_room",
     "operators_site.middleware.ExplainRefusals",
 ]
 
@@ -197,6 +198,10 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "operators_site.schema.finish",
+    ],
     "ENUM_NAME_OVERRIDES": {"ModeEnum": "timetables.readers.MODES"},
 }
 

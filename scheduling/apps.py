@@ -1,4 +1,7 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_delete
+
+from operators_site.storage.erasing import leave_no_trace
 
 
 class SchedulingConfig(AppConfig):
@@ -11,3 +14,4 @@ class SchedulingConfig(AppConfig):
         from scheduling.scenarios import approval, uses  # noqa: F401 (approval registers its own)
 
         uses.register(for_scenarios)
+        post_delete.connect(leave_no_trace, "drivers.Driver")

@@ -7,21 +7,14 @@ from typing import Any, ClassVar
 from django.db import models, transaction
 
 from operators_site.accounts.models import Operator
-from operators_site.jobs.processes import in_job
 from operators_site.storage.models import Blob
-from operators_site.storage.usage import require_room
 
 
 @transaction.atomic
 def keep(operator: Operator, data: bytes) -> Blob:
-    """Call it in the transaction that saves the reference: its lock keeps `tidying` away until then.
-
-    Raises `Refused` if the operator has no room, except in a job, whose results are never thrown away.
-    """
+    """Call it in the transaction that saves the reference: its lock keeps `tidying` away until then."""
     blobs = Blob.objects.for_operator(operator).select_for_update(no_key=True).defer("data")
     digest = hashlib.sha256(data).hexdigest()
-    if not in_job.get():
-        require_room(operator, 0 if blobs.filter(digest=digest).exists() else len(data))
     return blobs.get_or_create({"size": len(data), "data": data}, operator=operator, digest=digest)[0]
 
 

@@ -87,14 +87,17 @@ def sizes_of(owners: models.QuerySet[Any]) -> Counter[Any]:
     return sizes
 
 
-def require_room(operator: Operator, size: int = 0) -> None:
-    """Refuse new work on a full disk, or if it and `size` more bytes would pass the operator's limit."""
+def require_room(operator: Operator, size: int = 0) -> int:
+    """Refuse new work on a full disk, or if `size` more bytes would pass the operator's limit.
+
+    Returns how many further bytes may be added without asking again.
+    """
     if disk.is_full():
         raise Refused(507, "The disk is full", disk.FULL)
     most, measured, key = settings.STORAGE_MB * MEGABYTE, caches["limits"], f"storage:{operator.pk}"
     with suppress(ValueError):  # not measured lately
         if measured.incr(key, size) + MARGIN <= most:
-            return
+            return 0
     used = sum(part.size for part in usage(operator))
     if used + size > most:
         cause = (
@@ -103,3 +106,5 @@ def require_room(operator: Operator, size: int = 0) -> None:
         )
         raise Refused(409, "No room left", cause)
     measured.set(key, used + size, MEASURED_SECONDS)
+    left = most - used - size
+    return left if left < MARGIN else 0  # further from the limit, asking is quick and keeps the count

@@ -169,6 +169,8 @@ class Action(models.TextChoices):
 class TrailEntry(models.Model):
     """Who did or said what. Entries are only ever added."""
 
+    NEEDS_ROOM = False  # so that a solve can be stopped, and a plan approved, when there is none
+
     author = models.CharField(max_length=150, help_text="A name, to outlive the account.")
     action = models.CharField(max_length=12, choices=Action.choices)
     text = models.TextField(blank=True)

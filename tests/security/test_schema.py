@@ -1,15 +1,14 @@
 """Schemathesis sends valid and invalid requests to every operation in our own schema."""
 
+import json
 import os
 
 import pytest
 import schemathesis
-from django.core import signals
 from django.core.management import call_command
-from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis.errors import Unsatisfiable
+from openapi_spec_validator import OpenAPIV30SpecValidator
 from schemathesis.core.control import SkipTest
 
 from tests.security.rollback import undone
@@ -26,19 +25,14 @@ REFERENCES = {
 
 
 def test_the_schema_is_valid_and_complete(tmp_path):
-    call_command("spectacular", "--validate", "--fail-on-warn", file=tmp_path / "schema.yml")
-    assert "/api/v1/scenarios/{id}/duties/" in (tmp_path / "schema.yml").read_text()
-
-
-@pytest.fixture
-def application():
-    """The site, called in this process and inside the test's transaction."""
-    ends = (signals.request_started, signals.request_finished)
-    for signal in ends:
-        signal.disconnect(close_old_connections)
-    yield get_wsgi_application()
-    for signal in ends:
-        signal.connect(close_old_connections)
+    call_command("spectacular", "--fail-on-warn", format="openapi-json", file=tmp_path / "schema.json")
+    schema = json.loads((tmp_path / "schema.json").read_text())
+    assert [error.message for error in OpenAPIV30SpecValidator(schema).iter_errors()] == []
+    assert "/api/v1/scenarios/{id}/duties/" in schema["paths"]
+    bodies = [
+        op["requestBody"] for path in schema["paths"].values() for op in path.values() if "requestBody" in op
+    ]
+    assert {len(body["content"]) for body in bodies} == {1}
 
 
 def real_id(path, world):

@@ -14,7 +14,6 @@ from django.utils.dateformat import format as format_date
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from operators_site.storage.staging import Saving
-from operators_site.storage.usage import require_room
 from timetables import cities, readers, store
 from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Import, Timetable, Upload
@@ -62,7 +61,6 @@ def start_import(
         created_by=user,
     )
     if _is_small_table(upload):
-        require_room(upload.operator)
         with suppress(ReadError):
             _perform(task, lambda share, step: None, transaction.atomic)
     else:
