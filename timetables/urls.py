@@ -26,6 +26,7 @@ urlpatterns = [
     path("timetables/<uuid:pk>/calls/", timetables.trip_detail, name="trip_detail"),
     path("timetables/<uuid:pk>/trip/", timetables.trip_edit, name="trip_edit"),
     path("timetables/<uuid:pk>/edit/", timetables.timetable_edit, name="timetable_edit"),
+    path("timetables/<uuid:pk>/retime/", timetables.timetable_retime, name="timetable_retime"),
     path("timetables/<uuid:pk>/distances/", timetables.timetable_distances, name="timetable_distances"),
     path("timetables/<uuid:pk>/delete/", timetables.timetable_delete, name="timetable_delete"),
     path("observed/", observed.observed_list, name="observed_list"),

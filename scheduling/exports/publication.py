@@ -42,6 +42,8 @@ class Publication:
     period: tuple[dt.date, dt.date] | None = None
     approved_kpis: Mapping[str, float] = field(default_factory=dict)  # they outrank today's
     faults_today: tuple[Violation, ...] = ()  # in a schedule that an earlier release passed for approval
+    #: Its first and last date, where another schedule comes before or after it in its period.
+    limits: tuple[dt.date, dt.date] | None = None
 
     @cached_property
     def kpis(self) -> dict[str, float]:

@@ -87,7 +87,9 @@ class Versions:
         self.governed = governed or self.days[0].dates
         #: Whether other dates keep their own blocks. Else a lone day's blocks hold on them too, as that
         #: changes no trip_id.
-        self._is_strict = bool(period or has_own_runs or publications[0].edited_trips)
+        self._is_strict = bool(
+            period or has_own_runs or publications[0].edited_trips or publications[0].limits
+        )
         self._taken = {*self.trips, *(trip for each in publications for trip in each.problem.trip_by_id)}
         wanted = defaultdict(list)
         for day in self.days:
@@ -116,7 +118,9 @@ class Versions:
         assert publication.day
         relevant, running = {self.trips[trip].service for trip in self.in_scope}, self.calendars.running
         today = running[publication.day] & relevant
-        return [date for date, services in running.items() if services & relevant == today]
+        alike = [date for date, services in running.items() if services & relevant == today]
+        first, last = publication.limits or (dt.date.min, dt.date.max)
+        return [date for date in alike if first <= date <= last] or list(publication.dates)
 
     def _wanted(self, day: Day) -> Iterator[tuple[str, Version]]:
         """Each of the day's trips in the feed, as the day needs it. A withdrawn one has no dates."""

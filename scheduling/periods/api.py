@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from django.http import Http404, HttpResponse
 from django.urls import path
-from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import status
@@ -20,8 +19,9 @@ from operators_site.accounts.models import Role
 from scheduling.exports.period import PERIOD_FORMATS
 from scheduling.periods import importing, planning, publishing
 from scheduling.periods import serializers as shapes
-from scheduling.periods.in_force import in_force_on
+from scheduling.periods.in_force import as_planned, in_force_on
 from scheduling.periods.models import ServicePeriod
+from scheduling.periods.nights import faults_of
 from scheduling.periods.totals import days_of, totals_of
 from scheduling.plans.api import AnyAcceptHeader, RefusingView
 from scheduling.plans.serializers import RefusalSerializer
@@ -69,6 +69,13 @@ class PeriodViewSet(EditViewSet[ServicePeriod], RefusingView):
         """The figures of each day's chosen scenario, or else the one in force, by week, period and year."""
         return Response(shapes.TotalSerializer(totals_of(days_of(self.get_object())), many=True).data)
 
+    @extend_schema(responses=shapes.NightFaultSerializer(many=True))
+    @action(detail=True, pagination_class=None)
+    def violations(self, request: ApiRequest, pk: str) -> Response:
+        """Of depots, batteries and chargers, between the days of `totals` that follow each other."""
+        period = self.get_object()
+        return Response(shapes.NightFaultSerializer(faults_of(period, as_planned(period)), many=True).data)
+
     @extend_schema(request=shapes.PeriodReviewSerializer, responses=MOVED)
     @action(["post"], detail=True)
     def submit(self, request: ApiRequest, pk: str) -> Response:
@@ -86,23 +93,27 @@ class PeriodViewSet(EditViewSet[ServicePeriod], RefusingView):
         return Response(self.get_serializer(self.get_object()).data)
 
     @extend_schema(
-        parameters=[OpenApiParameter("key", str, OpenApiParameter.PATH, enum=list(PERIOD_FORMATS))],
+        parameters=[
+            OpenApiParameter("key", str, OpenApiParameter.PATH, enum=list(PERIOD_FORMATS)),
+            shapes.ExportFromSerializer,
+        ],
         responses={(200, "*/*"): OpenApiTypes.BINARY, 409: RefusalSerializer},
     )
     @action(detail=True, url_path="export/<slug:key>", content_negotiation_class=AnyAcceptHeader)
     def export(self, request: ApiRequest, pk: str, key: str) -> HttpResponse:
-        """The schedules in force of all its days, as one file."""
+        """What is in force on each of its dates, as one file."""
         period = self.get_object()
         if key not in PERIOD_FORMATS:
             raise Http404
-        return publishing.export(period, PERIOD_FORMATS[key], in_force=True)
+        given = valid(shapes.ExportFromSerializer(data=request.query_params))
+        return publishing.export(period, PERIOD_FORMATS[key], in_force=True, **given)
 
 
 class InForceView(APIView):
     @extend_schema(parameters=[shapes.DateSerializer], responses=shapes.InForceOnSerializer, tags=["periods"])
     def get(self, request: ApiRequest) -> Response:
         """What is in force on a date: the service period, the kind of day and the approved scenario."""
-        date = valid(shapes.DateSerializer(data=request.query_params)).get("date") or timezone.localdate()
+        date = valid(shapes.DateSerializer(data=request.query_params)).get("date") or request.operator.today()
         return Response(
             shapes.InForceOnSerializer({"date": date, "results": in_force_on(request.operator, date)}).data
         )

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from django.contrib.auth.models import User
@@ -11,7 +12,9 @@ from django.db import transaction
 from scheduling.engine import SolveError
 from scheduling.models import Scenario
 from scheduling.periods.days import scenario_for
+from scheduling.periods.in_force import as_planned
 from scheduling.periods.models import DayKind, ServicePeriod
+from scheduling.periods.nights import new_faults
 from scheduling.plans.models import Conflict, State
 from scheduling.plans.store import free_name
 from scheduling.scenarios import approval
@@ -62,6 +65,7 @@ def editions(scenarios: Iterable[Scenario | None]) -> list[str]:
 
 
 def submit(period: ServicePeriod, user: User, comment: str = "", seen: Sequence[str] | None = None) -> int:
+    _require_sound_nights(period, None)
     return _take(period, approval.submit, [State.DRAFT], user, comment, seen)
 
 
@@ -75,8 +79,14 @@ def approve(
     """Returns how many were not in force before. `seen` are `editions`. Raises Conflict."""
     if first_day and first_day > period.last_day:
         raise Conflict(f"The period ends on {period.last_day}, before that first day.")
+    _require_sound_nights(period, first_day)
     step = partial(approval.approve, first_day=first_day)
     return _take(period, step, [State.DRAFT, State.SUBMITTED, State.SUPERSEDED], user, comment, seen)
+
+
+def _require_sound_nights(period: ServicePeriod, first_day: dt.date | None) -> None:
+    if faults := new_faults(period, replace(as_planned(period), first_day=first_day)):
+        raise Conflict(str(faults[0]))
 
 
 @transaction.atomic

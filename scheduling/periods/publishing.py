@@ -1,64 +1,85 @@
 """A whole service period in one file."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 from django.http import HttpResponse
 
 from scheduling.exports import ExportError, Format, Publication, counted_response
 from scheduling.models import Scenario
-from scheduling.periods.days import calendar_of, scenario_for, scenario_in_force
-from scheduling.periods.models import DayKind, ServicePeriod
+from scheduling.periods.days import scenario_in_force
+from scheduling.periods.in_force import as_planned, network_between
+from scheduling.periods.models import ServicePeriod
 from scheduling.scenarios import publishing
+from timetables.week import ONE_DAY, date_in_words
 
-Days = Mapping[DayKind, tuple[Scenario, tuple[dt.date, ...]]]
+
+class Day(NamedTuple):
+    name: str
+    scenario: Scenario
+    dates: tuple[dt.date, ...]
 
 
-def _days(period: ServicePeriod, in_force: bool) -> Days:
-    """The kinds of day that run. The commonest is first, as the first keeps the ids that they share."""
+def _days(period: ServicePeriod, first_day: dt.date, in_force: bool) -> tuple[dt.date, list[Day]]:
+    """The file's first date, and its schedules. The commonest is first, and keeps the ids that they share."""
     dates = defaultdict(list)
-    for date, kind in calendar_of(period).items():
-        if kind:
-            dates[kind].append(date)
+    running = network_between(period, first_day, period.last_day, None if in_force else as_planned(period))
+    for date, answers in running.items():
+        for kind, scenario in ((answer.kind, answer.scenario) for answer in answers if answer.kind):
+            if scenario and scenario.has_schedule:
+                dates[kind, scenario].append(date)
+            elif not scenario and (later := scenario_in_force(kind)) and later.first_day:
+                first_day = date + ONE_DAY  # the period was approved when it had begun
+                dates.clear()
+            else:
+                raise ExportError(
+                    f"{kind} has no schedule{' in force' * in_force}, so the file would have gaps."
+                )
     if not dates:
-        raise ExportError("Nothing runs on any date of this period.")
-    days = {}
-    for kind in sorted(dates, key=lambda kind: (-len(dates[kind]), kind.position)):
-        scenario = scenario_in_force(kind) if in_force else scenario_for(kind)
-        if scenario is None or not scenario.has_schedule:
-            raise ExportError(f"{kind} has no schedule{' in force' * in_force}, so the file would have gaps.")
-        days[kind] = scenario, tuple(dates[kind])
-    return days
+        raise ExportError("Nothing runs on any of these dates.")
+    uses = Counter(kind.name for kind, _ in dates)
+    ordered = sorted(dates.items(), key=lambda item: (-len(item[1]), item[0][0].position))
+    return first_day, [
+        Day(
+            f"{kind}, from {date_in_words(own[0])}" if uses[kind.name] > 1 else kind.name,
+            scenario,
+            tuple(own),
+        )
+        for (kind, scenario), own in ordered
+    ]
 
 
-def _publications(period: ServicePeriod, days: Days) -> list[Publication]:
+def _publications(span: tuple[dt.date, dt.date], days: list[Day]) -> list[Publication]:
     files: dict[object, bytes] = {}
     publications = []
-    for kind, (scenario, dates) in days.items():
+    for name, scenario, dates in days:
         timetable = scenario.timetable
         if timetable.upload and timetable.upload_id not in files:
             files[timetable.upload_id] = timetable.upload.read()
         publication = publishing.publication_of(scenario)
         publication = publishing.with_source(publication, timetable, files.get(timetable.upload_id))
-        span = period.first_day, period.last_day
-        publications.append(replace(publication, day_name=kind.name, dates=dates, period=span))
+        publications.append(replace(publication, day_name=name, dates=dates, period=span))
     return publications
 
 
 def export(
-    period: ServicePeriod, form: Format, *, in_force: bool = False, for_browser: bool = False
+    period: ServicePeriod,
+    form: Format,
+    *,
+    in_force: bool = False,
+    for_browser: bool = False,
+    first_day: dt.date | None = None,
 ) -> HttpResponse:
-    """Of each day's chosen scenario, unless only those `in_force` will do. Raises ExportError."""
-    days = _days(period, in_force)
+    """Each date's schedule: the chosen one, unless only those `in_force` will do. Raises ExportError."""
+    first_day, days = _days(period, max(first_day or period.first_day, period.first_day), in_force)
+    span = first_day, period.last_day
 
     def make() -> HttpResponse:
-        publications = _publications(period, days)
+        publications = _publications(span, days)
         content = form.write_apart(*publications)
         return counted_response(content, period.name, form, publications, bom=for_browser)
 
-    editions = [(kind.name, publishing.edition(scenario), dates) for kind, (scenario, dates) in days.items()]
-    return publishing.kept(
-        (period.name, period.first_day, period.last_day, editions, form.key, for_browser), make
-    )
+    editions = [(name, publishing.edition(scenario), dates) for name, scenario, dates in days]
+    return publishing.kept((period.name, span, editions, form.key, for_browser), make)

@@ -168,11 +168,23 @@ class TotalSerializer(Plain):
     key = serializers.CharField(source="kpi.key")
     title = serializers.CharField(source="kpi.label")
     unit = serializers.CharField(source="kpi.unit", allow_blank=True)
-    is_peak = serializers.BooleanField(help_text="The most on any day, and no sum.")
+    is_peak = serializers.BooleanField(help_text="The most on any day or two days running, and no sum.")
     days = serializers.ListField(child=serializers.FloatField(allow_null=True), help_text="By kind of day.")
     week = serializers.FloatField(allow_null=True, help_text="Null while one of its days has no schedule.")
     period = serializers.FloatField(allow_null=True)
     year = serializers.FloatField(allow_null=True)
+
+
+class NightFaultSerializer(Plain):
+    first = serializers.CharField(help_text="The kind of day before the night.")
+    second = serializers.CharField()
+    dates = serializers.ListField(child=serializers.DateField(), help_text="The days before those nights.")
+    rule = serializers.CharField()
+    message = serializers.CharField()
+
+
+class ExportFromSerializer(Plain):
+    first_day = serializers.DateField(default=None, help_text="Leave out the dates before it.")
 
 
 class DateSerializer(Plain):

@@ -1,14 +1,17 @@
 """A period's figures: for each kind of day, an ordinary week, its own dates, and a year like them."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from scheduling.engine.results.kpis import KPIS, Kpi
 from scheduling.models import Scenario
 from scheduling.periods.days import calendar_of, scenario_in_force
+from scheduling.periods.in_force import Proposal
 from scheduling.periods.models import DayKind, ServicePeriod
+from scheduling.periods.nights import Pair, pairs_of
 
 WEEKS_IN_A_YEAR = 365 / 7
 ADDED_UP = (
@@ -25,6 +28,9 @@ class Day:
     in_force: Scenario | None
     dates: int  # in the period
     in_a_year: float
+    earlier: tuple[
+        tuple[Scenario, int], ...
+    ] = ()  # those before the one in force, with their counts of dates
 
     @property
     def in_a_week(self) -> int:
@@ -57,28 +63,48 @@ def days_of(period: ServicePeriod) -> list[Day]:
         weekdays = [date.weekday() for date, runs in calendar.items() if runs == kind]
         a_week = sum(1 / by_weekday[day] for day in weekdays) + len(set(kind.weekdays) - set(by_weekday))
         in_force = scenario_in_force(kind)
-        days.append(Day(kind, kind.chosen or in_force, in_force, len(weekdays), a_week * WEEKS_IN_A_YEAR))
+        history = Scenario.objects.filter(lineage=kind.timetable.lineage, last_day__isnull=False)
+        own = [date for date, runs in calendar.items() if runs == kind and not kind.chosen]
+        earlier = tuple(
+            (one, n) for one in history.defer(*Scenario.BULKY) if (n := sum(map(one.is_in_force_on, own)))
+        )
+        days.append(
+            Day(kind, kind.chosen or in_force, in_force, len(weekdays), a_week * WEEKS_IN_A_YEAR, earlier)
+        )
     return days
 
 
 def totals_of(days: list[Day]) -> list[Total]:
     """Without the figures that are 0 on every day, such as the energy of a diesel fleet."""
-    totals = []
+    totals, pairs = [], _pairs(days)
+    counted = (
+        [(day.scenario, day.in_a_week) for day in days],
+        [
+            part
+            for day in days
+            for part in (*day.earlier, (day.scenario, day.dates - sum(n for _, n in day.earlier)))
+        ],
+        [(day.scenario, day.in_a_year) for day in days],
+    )
+    nights = [pair for pair in pairs if pair.is_ordinary], pairs, pairs
     for kpi in KPIS:
         if kpi.key in (*ADDED_UP, *AT_THE_PEAK) and any(figures := [day.figure(kpi.key) for day in days]):
-            week, period, year = (
-                _total(kpi.key, {index: getattr(day, count) for index, day in enumerate(days)}, figures)
-                for count in ("in_a_week", "dates", "in_a_year")
-            )
-            totals.append(Total(kpi, figures, week, period, year))
+            totals.append(Total(kpi, figures, *map(partial(_total, kpi.key), counted, nights)))
     return totals
 
 
-def _total(key: str, counts: Mapping[int, float], figures: list[float | None]) -> float | None:
-    counted = {index: count for index, count in counts.items() if count}
-    known = [(figure, count) for index, count in counted.items() if (figure := figures[index]) is not None]
-    if len(known) < len(counted):
+def _pairs(days: list[Day]) -> list[Pair]:
+    if not days or any(day.scenario and day.scenario.is_busy for day in days):
+        return []
+    chosen = [day.scenario for day in days if day.scenario and day.scenario != day.in_force]
+    return pairs_of(days[0].kind.period, Proposal(None, chosen))
+
+
+def _total(key: str, counts: Sequence[tuple[Scenario | None, float]], pairs: Sequence[Pair]) -> float | None:
+    figures = [(scenario.kpis.get(key) if scenario else None, count) for scenario, count in counts if count]
+    known = [(figure, count) for figure, count in figures if figure is not None]
+    if len(known) < len(figures):
         return None
     if key in AT_THE_PEAK:
-        return max((figure for figure, _ in known), default=0)
+        return max([0, *(figure for figure, _ in known), *(getattr(pair.night, key) for pair in pairs)])
     return sum(figure * count for figure, count in known)

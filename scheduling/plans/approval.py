@@ -91,9 +91,11 @@ def first_open_day(operator: Operator) -> dt.date | None:
     return last and last + ONE_DAY
 
 
-def first_day_to_offer(span: tuple[dt.date, dt.date] | None, *, is_first: bool) -> dt.date:
+def first_day_to_offer(
+    operator: Operator, span: tuple[dt.date, dt.date] | None, *, is_first: bool
+) -> dt.date:
     """Tomorrow, or the start of the period if that is later. The first plan of a past period is a record."""
-    tomorrow = timezone.localdate() + ONE_DAY
+    tomorrow = operator.today() + ONE_DAY
     return span[0] if span and (span[0] > tomorrow or (is_first and span[1] < tomorrow)) else tomorrow
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.urls import path
-from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers, status
@@ -206,7 +205,7 @@ class ApprovedViewSet(ScopedViewSet[Timetable]):
     def retrieve(self, request: ApiRequest, pk: str) -> Response:
         """The scenario in force today for any revision of a timetable, or else the one approved last."""
         timetable = self.get_object()
-        if scenario := approval.approved_on(timetable, timezone.localdate()) or approval.approved_of(
+        if scenario := approval.approved_on(timetable, request.operator.today()) or approval.approved_of(
             timetable
         ):
             return Response(ScenarioSerializer(with_figures(scenario)).data)

@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
-from django.conf import settings
 from django.core.cache import caches
 from django.http import HttpResponse
 from django.utils import timezone
@@ -34,7 +33,16 @@ def formats_of(scenario: Scenario) -> list[Format]:
 
 def edition(scenario: Scenario) -> tuple[object, ...]:
     """All that an export shows and that can change."""
-    return scenario.pk, scenario.revision, scenario.state, scenario.name, scenario.operator.name
+    operator = scenario.operator
+    return (
+        scenario.pk,
+        scenario.revision,
+        scenario.state,
+        scenario.last_day,
+        scenario.name,
+        operator.name,
+        operator.zone.key,
+    )
 
 
 def publication_of(scenario: Scenario) -> Publication:
@@ -53,7 +61,7 @@ def _publication(scenario: Scenario, as_of: tuple[object, ...]) -> Publication:
         operator=scenario.operator.name,
         approval=approval_of(scenario),
         timetable=load_timetable(scenario.timetable),
-        timezone=settings.TIME_ZONE,
+        timezone=scenario.operator.zone.key,
         issued=timezone.localdate(scenario.approved_at or scenario.created_at),
     )
     if not scenario.is_final or store.is_judged_by_this_release(scenario):
@@ -96,13 +104,16 @@ def export(
 ) -> HttpResponse:
     """A whole file is made once for each edition of the scenario. Raises ExportError."""
     day_name, dates = _running_days(scenario.timetable, form)
+    own = tuple(filter(scenario.is_in_force_on, dates)) if periods().span(scenario.timetable) else ()
+    limits = (own[0], own[-1]) if own and own != dates else None
+    dates = own or dates
 
     def make() -> HttpResponse:
         publication = publication_of(scenario)
         if form.needs_source:
             publication = with_source(publication, scenario.timetable)
         if form.needs_source or form.is_printable:
-            publication = replace(publication, day_name=day_name, dates=dates)
+            publication = replace(publication, day_name=day_name, dates=dates, limits=limits)
         return export_response(form, publication, for_browser=for_browser, only=only)
 
     if only and form.is_printable:

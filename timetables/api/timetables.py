@@ -1,16 +1,18 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from operators_site.accounts.api import ApiRequest, ScopedRelatedField
+from timetables.editing import InUse
 from timetables.importing.imports import measure_again
 from timetables.models import Timetable, Trip, Upload, VehicleType
+from timetables.retiming import LATEST, MOST_MINUTES, Retiming, check_retiming, retime
 from timetables.search import blocks_of, find_trips
 
-from .common import ChangedSerializer, DeleteMixin, ReadViewSet, query, valid
+from .common import ChangedSerializer, DeleteMixin, ReadViewSet, StillInUse, query, valid
 from .upload_serializers import DistanceUnitSerializer, NoticeSerializer, TimetableFileSerializer, texts
 from .uploads import IMPORT_RESPONSES, import_file, started
 
@@ -53,6 +55,27 @@ class TripTypesSerializer(serializers.Serializer[Any]):
     vehicle_types = ScopedRelatedField[VehicleType](
         queryset=VehicleType.objects.all(), many=True, help_text="Empty: whatever the line allows."
     )
+
+
+class RetimingSerializer(serializers.Serializer[Any]):
+    line = serializers.CharField(help_text="The line's code.")
+    minutes = serializers.IntegerField(
+        min_value=-MOST_MINUTES, max_value=MOST_MINUTES, help_text="Negative: earlier."
+    )
+    earliest = serializers.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=LATEST,
+        help_text="Only departures from then, in seconds of the day.",
+    )
+    latest = serializers.IntegerField(
+        required=False, min_value=0, max_value=LATEST, help_text="And until then."
+    )
+    origin = serializers.CharField(required=False, help_text="Only the trips from the stop with this code.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        check_retiming(Retiming(attrs["line"], attrs["minutes"], attrs.get("earliest"), attrs.get("latest")))
+        return attrs
 
 
 class TimetableViewSet(mixins.UpdateModelMixin, DeleteMixin, ReadViewSet[Timetable]):
@@ -107,6 +130,22 @@ class TimetableViewSet(mixins.UpdateModelMixin, DeleteMixin, ReadViewSet[Timetab
         return Response(
             {"changed": trips.update(vehicle_types=[kind.name for kind in given["vehicle_types"]])}
         )
+
+    @extend_schema(
+        request=RetimingSerializer,
+        responses={
+            201: TimetableSerializer,
+            409: OpenApiResponse(description="There are no such trips to move."),
+        },
+    )
+    @action(["post"], detail=True)
+    def retime(self, request: ApiRequest, pk: str) -> Response:
+        """Make the next revision, with a line or a range of its trips moved in time."""
+        timetable, retiming = self.get_object(), Retiming(**valid(RetimingSerializer(data=request.data)))
+        try:
+            return Response(self.get_serializer(retime(timetable, retiming, request.user)).data, 201)
+        except InUse as refusal:
+            raise StillInUse(str(refusal)) from None
 
     @extend_schema(request=DistanceUnitSerializer, responses=IMPORT_RESPONSES)
     @action(["post"], detail=True)

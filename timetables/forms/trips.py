@@ -1,19 +1,21 @@
-"""One trip, added or changed by hand."""
+"""One trip, added or changed by hand; and a line, retimed."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from django import forms
 
+from timetables.models import Timetable, Trip
 from timetables.readers import TimetableData, TripRecord
 from timetables.readers.values import format_clock, parse_clock
-
-LATEST = 72 * 3600
+from timetables.retiming import LATEST, MOST_MINUTES, Retiming, check_retiming
 
 
 class ClockField(forms.CharField):
-    def clean(self, value: Any) -> int:
+    def clean(self, value: Any) -> int | None:
+        if not self.required and not super().clean(value):
+            return None
         try:
             seconds = parse_clock(super().clean(value))
         except ValueError as error:
@@ -77,3 +79,48 @@ class TripForm(forms.Form):
 
 def _course(trip: TripRecord) -> tuple[str, str, int]:
     return trip.start_stop, trip.end_stop, trip.end - trip.start
+
+
+class RetimingForm(forms.Form):
+    line = forms.ChoiceField()
+    minutes = forms.IntegerField(
+        label="Minutes later",
+        min_value=-MOST_MINUTES,
+        max_value=MOST_MINUTES,
+        help_text="For earlier, write -5.",
+    )
+    earliest = ClockField(label="Departing from", required=False, help_text="Such as 6:00.")
+    latest = ClockField(label="Departing until", required=False, help_text="25:10 is after midnight.")
+    origin = forms.ChoiceField(label="Starting at", required=False)
+
+    def __init__(self, *args: Any, timetables: Iterable[Timetable], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        trips = Trip.objects.filter(timetable__in=timetables).order_by()
+        rows = trips.values_list("line", "line_name", "start_stop", "start_stop_name").distinct()
+        names: dict[str, str] = {}
+        origins: dict[str, dict[str, str]] = {}
+        for line, name, stop, stop_name in sorted(rows, key=lambda row: (len(row[1]), row[1], row[3])):
+            names[line] = name
+            origins.setdefault(line, {})[stop] = stop_name
+        choices: dict[str, list[Any]] = {
+            "line": [("", "Choose a line"), *names.items()],
+            "origin": [
+                ("", "Any stop"),
+                *((f"Line {names[line]}", [*own.items()]) for line, own in origins.items()),
+            ],
+        }
+        for name, options in choices.items():
+            field = self.fields[name]
+            assert isinstance(field, forms.ChoiceField)
+            field.choices = options
+
+    @property
+    def is_narrowed(self) -> bool:
+        return any(self.data.get(name) for name in ("earliest", "latest", "origin", "kinds"))
+
+    def clean(self) -> None:
+        if not self.errors:
+            check_retiming(self.retiming())
+
+    def retiming(self) -> Retiming:
+        return Retiming(**{field.name: self.cleaned_data[field.name] for field in fields(Retiming)})

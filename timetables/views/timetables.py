@@ -16,10 +16,11 @@ from operators_site.jobs.models import Status
 from timetables.cities import prefix_of
 from timetables.editing import InUse
 from timetables.forms.bulk import TripsForm
-from timetables.forms.trips import TripForm
+from timetables.forms.trips import RetimingForm, TripForm
 from timetables.forms.uploads import UNITS, DistanceUnitForm, RenameForm
 from timetables.importing.imports import measure_again
 from timetables.models import Import, Stop, Timetable, Upload, VehicleType
+from timetables.retiming import retime
 from timetables.revising import duplicate, revise
 from timetables.search import blocks_of, find_trips
 from timetables.store import load_calls, load_places, load_timetable, terminals_of
@@ -98,7 +99,11 @@ def timetable_revisions(request: OperatorRequest, pk: UUID) -> HttpResponse:
     timetable = _timetable(request, pk)
     revisions = timetable.revisions().select_related("upload", "created_by")
     counted = revisions.annotate(
-        scenario_count=Count("scenarios"), in_force=Count("scenarios", filter=Q(scenarios__state="approved"))
+        scenario_count=Count("scenarios"),
+        in_force=Count(
+            "scenarios",
+            filter=Q(scenarios__state="approved") | Q(scenarios__last_day__gte=request.operator.today()),
+        ),
     )
     return _page(request, timetable, "revisions", page=page_of(request, counted))
 
@@ -138,8 +143,7 @@ def trip_edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
     form = TripForm(request.POST or None, data, trip, terminals_of(timetable))
     withdraw = trip and "withdraw" in request.POST
     if withdraw or form.is_valid():
-        known = request.POST.get("newest", "")
-        newest = int(known) if known.isdecimal() and len(known) < 10 else None
+        newest = _newest_known(request)
         try:
             copy = revise(timetable, data, trip, None if withdraw else form.trip(), request.user, newest)
         except InUse as error:
@@ -156,6 +160,29 @@ def trip_edit(request: OperatorRequest, pk: UUID) -> HttpResponse:
         "newest": timetable.newest(),
     }
     return render(request, "timetables/trip_form.html", context)
+
+
+def _newest_known(request: OperatorRequest) -> int | None:
+    known = request.POST.get("newest", "")
+    return int(known) if known.isdecimal() and len(known) < 10 else None
+
+
+@requires(Role.PLANNER)
+def timetable_retime(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    timetable = _timetable(request, pk)
+    form = RetimingForm(
+        request.POST or None, timetables=[timetable], initial={"line": request.GET.get("line")}
+    )
+    if form.is_valid():
+        try:
+            copy = retime(timetable, form.retiming(), request.user, _newest_known(request))
+        except InUse as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, f"Saved as revision {copy.revision}. {copy.change}")
+            return redirect(copy)
+    context = {"timetable": timetable, "form": form, "newest": timetable.newest()}
+    return render(request, "timetables/retime.html", context)
 
 
 @requires(Role.PLANNER)

@@ -73,7 +73,8 @@ def effect_of(draft: Draft, edit: BlockEdit) -> Effect:
     levels = [level.kwh for block in new for level in charge_levels(draft.problem, block)]
     was_driven = {task.trip_id for name in edit.duties for task in draft.duties[name]}
     return Effect(
-        vehicles=vehicles_for([*rest, *map(draft.operation.claim_of, new)]) - draft.vehicles,
+        vehicles=vehicles_for([*rest, *map(draft.operation.claim_of, new)], draft.problem.travel)
+        - draft.vehicles,
         empty_km=round(_empty_km(new) - _empty_km(old), 1),
         lowest_kwh=round(min(levels), 1) if levels else None,
         knock_on_minutes=round(_added_knock_on(draft, old, new), 1),

@@ -129,7 +129,7 @@ class Draft:
 
     @cached_property
     def vehicles(self) -> int:
-        return vehicles_for(self.claims.values())
+        return vehicles_for(self.claims.values(), self.problem.travel)
 
     @cached_property
     def _blocks_by_duty(self) -> dict[str, set[str]]:

@@ -2,20 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..rules.agreement import Rules
-from ..rules.spec import DAY_SECONDS, MINUTE
+from ..rules.spec import DAY_SECONDS, HOUR, MINUTE
 from ..schedule import MOVES, Block, Event, Kind
 from .network import DEPOT_PREFIX, Charger, Depot, Network
-from .travel import Travel, reach_km
+from .travel import REACH_KMH, Travel
 from .trips import Trip, running_order
 
+WIDEST_KM = 300  # of a network: after the time that this takes, any vehicle can be anywhere
 LONGEST_PULL = 12 * 3600  # a longer run from or to a depot means that one of its ends is misplaced
 SPLIT_MARK = "/"  # the second part of uploaded block 12 is 12/2
 
@@ -27,6 +29,11 @@ class Claim(NamedTuple):
     vehicle_type: str
     start: int
     end: int
+    origin: str = ""
+    destination: str = ""
+
+    def later(self, seconds: int) -> "Claim":
+        return Claim(*self[:2], self.start + seconds, self.end + seconds, *self[4:])
 
 
 class Operation:
@@ -75,8 +82,7 @@ class Operation:
 
     def is_drivable(self, before: Trip, after: Trip) -> bool:
         """Whether any vehicle at all could run both, however hard it is driven."""
-        gap, travel, way = after.start - before.end, self._travel, (before.destination, after.origin)
-        return gap >= 0 and (travel.seconds(*way) <= gap or travel.straight_km(*way) <= reach_km(gap))
+        return self._travel.is_within_reach(before.destination, after.origin, after.start - before.end)
 
     def keeps_links(self, before: Trip, after: Trip) -> bool:
         """Whether one may follow the other without parting either from a linked trip."""
@@ -144,34 +150,73 @@ class Operation:
         return block.vehicle_type in self.types and self.types[block.vehicle_type].battery_kwh is not None
 
     def vehicles(self, blocks: Iterable[Block]) -> int:
-        """A built block has a vehicle of its own. Kept ones need as many as are out at once.
+        """A built block has a vehicle of its own. Kept ones share, where one can get to the next.
 
         A vehicle keeps its depot and type, so each such fleet has its own peak. An electric one is free
         again only once it is full, which may be the next morning.
         """
-        return vehicles_for(map(self.claim_of, blocks))
+        return vehicles_for(map(self.claim_of, blocks), self._travel)
 
     def claim_of(self, block: Block) -> Claim | None:
         """None if it has a vehicle of its own. An uploaded block, or a part of one, shares even if edited."""
         is_planners = block.id in self.uploaded or block.id.rpartition(SPLIT_MARK)[0] in self.uploaded
         if not is_planners or (self.is_electric(block) and not block.depot):
             return None
-        start, end = time_out(block)
-        if self.is_electric(block):
-            end = max(event.end for event in block.events)
-        return Claim(block.depot, block.vehicle_type, start, end)
+        return claim_for(block, until_full=self.is_electric(block))
 
 
-def vehicles_for(claims: Iterable[Claim | None]) -> int:
+def claim_for(block: Block, *, until_full: bool) -> Claim:
+    start, end = time_out(block)
+    if until_full:
+        end = max(event.end for event in block.events)
+    places = (block.events[0].origin, block.events[-1].destination) if block.events else ()
+    return Claim(block.depot, block.vehicle_type, start, end, *places)
+
+
+def vehicles_for(claims: Iterable[Claim | None], travel: Travel | None = None) -> int:
+    """On a day that repeats."""
     own = 0
-    fleets: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
+    fleets: dict[tuple[str, str], list[Claim]] = defaultdict(list)
     for claim in claims:
         if claim is None:
             own += 1
         else:
-            depot, kind, start, end = claim
-            fleets[depot, kind] += [(start, end), (start + DAY_SECONDS, end + DAY_SECONDS)]
-    return own + sum(most_at_once(spans)[0] for spans in fleets.values())
+            fleets[claim[:2]] += [claim, claim.later(DAY_SECONDS)]
+    return own + sum(fleet_size(fleet, travel) for fleet in fleets.values())
+
+
+def fleet_size(claims: Sequence[Claim], travel: Travel | None = None) -> int:
+    """The most that are out at once; and more, where no vehicle could get from one to the next in time."""
+    peak = most_at_once((claim.start, claim.end) for claim in claims)[0]
+    if travel is None or len({place for claim in claims for place in (claim.origin, claim.destination)}) < 2:
+        return peak
+    if _greedy_fleet(claims, travel) == peak:
+        return peak
+    # Seldom needed, so SciPy stays out of most web processes.
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    starts, ends = np.array([(claim.start, max(claim.end, claim.start + 1)) for claim in claims]).T
+    gaps = starts - ends[:, None]
+    follows = gaps >= 0
+    for a, b in np.argwhere(follows & (gaps < WIDEST_KM / REACH_KMH * HOUR)):
+        follows[a, b] = travel.is_within_reach(claims[a].destination, claims[b].origin, gaps[a, b])
+    return int((maximum_bipartite_matching(csr_array(follows)) < 0).sum())
+
+
+def _greedy_fleet(claims: Sequence[Claim], travel: Travel) -> int:
+    """A quick fleet, in which each claim takes the vehicle that has been free for the shortest time."""
+    out: list[tuple[int, str]] = []
+    free: list[tuple[int, str]] = []
+    for claim in sorted(claims, key=lambda claim: claim.start):
+        while out and out[0][0] <= claim.start:
+            free.append(heappop(out))
+        for number in reversed(range(len(free))):
+            if travel.is_within_reach(free[number][1], claim.origin, claim.start - free[number][0]):
+                del free[number]
+                break
+        heappush(out, (max(claim.end, claim.start + 1), claim.destination))
+    return len(out) + len(free)
 
 
 def uploaded_blocks(trips: Iterable[Trip]) -> dict[str, list[Trip]]:

@@ -72,6 +72,11 @@ class Travel:
         a, b = self.coordinates.get(origin), self.coordinates.get(destination)
         return straight_km(a, b) if a and b else 0.0
 
+    def is_within_reach(self, origin: str, destination: str, seconds: int) -> bool:
+        """Whether any vehicle at all could get there, however hard it is driven."""
+        way = origin, destination
+        return seconds >= 0 and (self.seconds(*way) <= seconds or self.straight_km(*way) <= reach_km(seconds))
+
     def listed_among(self, places: Sequence[str]) -> Iterator[Listed]:
         number = {place: position for position, place in enumerate(places)}
         for origin, destination in self._table:

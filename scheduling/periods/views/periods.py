@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.db.models import Prefetch
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
@@ -18,8 +17,9 @@ from scheduling.exports.period import PERIOD_FORMATS
 from scheduling.models import Scenario
 from scheduling.periods import planning, publishing
 from scheduling.periods.forms import PeriodForm, PeriodLaunchForm, candidates
-from scheduling.periods.in_force import rivals_of
+from scheduling.periods.in_force import as_planned, rivals_of
 from scheduling.periods.models import DayKind, ServicePeriod
+from scheduling.periods.nights import faults_of
 from scheduling.periods.totals import days_of, totals_of
 from scheduling.plans.approval import first_day_to_offer
 from scheduling.plans.forms import ReviewForm
@@ -41,7 +41,9 @@ def period_list(request: OperatorRequest) -> HttpResponse:
     approved = Scenario.objects.for_operator(request.operator).filter(state=State.APPROVED)
     in_force = set(approved.values_list("lineage", flat=True))
     rows = [(period, sum(k.timetable.lineage in in_force for k in period.kinds.all())) for period in page]
-    return render(request, "periods/list.html", {"page": page, "rows": rows, "today": timezone.localdate()})
+    return render(
+        request, "periods/list.html", {"page": page, "rows": rows, "today": request.operator.today()}
+    )
 
 
 @requires(Role.VIEWER)
@@ -51,6 +53,7 @@ def detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
     days = days_of(period)
     scenarios = [day.scenario for day in days if day.scenario]
     totals = totals_of(days)
+    busy = any(scenario.is_busy for scenario in scenarios)
     is_ready = (
         bool(days) and len(scenarios) == len(days) and all(s.is_legal and not s.is_busy for s in scenarios)
     )
@@ -68,13 +71,16 @@ def detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         ],
         "totals": totals,
         "headline": {total.kpi.key: total for total in totals},
-        "busy": any(scenario.is_busy for scenario in scenarios),
+        "busy": busy,
+        "night_faults": [] if busy else faults_of(period, as_planned(period)),
         "faulty": [scenario for scenario in scenarios if scenario.has_schedule and not scenario.is_legal],
         "is_solved": bool(days) and all(day.scenario and day.scenario.has_schedule for day in days),
         "to_approve": is_ready and any(scenario.state != State.APPROVED for scenario in scenarios),
         "to_submit": is_ready and any(scenario.state == State.DRAFT for scenario in scenarios),
         "editions": planning.editions(scenarios),
-        "first_day": first_day_to_offer(period.span, is_first=not any(day.in_force for day in days)),
+        "first_day": first_day_to_offer(
+            period.operator, period.span, is_first=not any(day.in_force for day in days)
+        ),
         "rivals": rivals_of(period),
         "formats": PERIOD_FORMATS.values(),
         "tab": "totals",
@@ -169,7 +175,11 @@ def export(request: OperatorRequest, pk: UUID, key: str) -> HttpResponse:
     if key not in PERIOD_FORMATS:
         raise Http404
     try:
-        return publishing.export(period, PERIOD_FORMATS[key], for_browser=True)
+        # From a date, it is what other systems are to run, so no chosen draft stands in.
+        since = form.cleaned_data["first_day"] if (form := ReviewForm(request.GET)).is_valid() else None
+        return publishing.export(
+            period, PERIOD_FORMATS[key], in_force=bool(since), for_browser=True, first_day=since
+        )
     except ExportError as error:
         messages.error(request, str(error))
         return redirect(period)

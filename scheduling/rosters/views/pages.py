@@ -86,7 +86,7 @@ def review(request: OperatorRequest, pk: UUID) -> HttpResponse:
     roster = roster_or_404(request, pk)
     current = roster.in_force().first()
     first_day = approval.first_day_to_offer(
-        roster.period.span if roster.period else None, is_first=not current
+        request.operator, roster.period.span if roster.period else None, is_first=not current
     )
     return render_tab(
         request,

@@ -20,7 +20,7 @@ def review(request: OperatorRequest, pk: UUID) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
     current = next(iter(scenario.rivals()), None)
     span = periods().span(scenario.timetable_replaced() or scenario.timetable)
-    first_day = first_day_to_offer(span, is_first=current is None)
+    first_day = first_day_to_offer(request.operator, span, is_first=current is None)
     return render_tab(
         request,
         scenario,

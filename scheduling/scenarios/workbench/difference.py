@@ -56,6 +56,16 @@ class Difference:
         self.pairs = difference(_outlines(self._before, moved), _outlines(self._after, {}))
         self.counts = Counter(pair.fate for pair in self.pairs)
 
+    def heirs(self) -> dict[str, str]:
+        """The pairs that share work, and not only a name."""
+        return {
+            old: new
+            for _, old, new in self.pairs
+            if old
+            and new
+            and any(self._moved.get(run, run) in self._after[new].runs for run in self._before[old].runs)
+        }
+
     def showing(self, fate: str = "") -> list[Pair]:
         """Those of one fate, or all that differ."""
         return [pair for pair in self.pairs if (pair.fate == fate if fate else pair.fate != Fate.SAME)]
@@ -71,8 +81,7 @@ class Difference:
 
 @lru_cache(maxsize=64)
 def _heirs(before: Scenario, after: Scenario, revisions: tuple[int, int]) -> Mapping[str, str]:
-    pairs = Difference(before, after, "duties").pairs
-    return {pair.before: pair.after for pair in pairs if pair.before and pair.after}
+    return Difference(before, after, "duties").heirs()
 
 
 def heirs(before: Scenario, after: Scenario) -> Mapping[str, str]:

@@ -57,16 +57,16 @@ def charge_levels(problem: Problem, block: Block) -> list[Level]:
 
 def charger_occupancy(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[Load]]:
     """Each charger's load from 00:00 to 24:00. The day repeats, so 25:00 is counted at 01:00."""
-    uses = _uses(problem, blocks)
+    uses = charger_uses(problem, blocks)
     return {charger.id: _loads(uses[charger.id]) for charger in problem.network.chargers}
 
 
 def total_load(problem: Problem, blocks: Sequence[Block]) -> list[Load]:
     """All chargers together."""
-    return _loads(use for uses in _uses(problem, blocks).values() for use in uses)
+    return _loads(use for uses in charger_uses(problem, blocks).values() for use in uses)
 
 
-def _uses(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[Use]]:
+def charger_uses(problem: Problem, blocks: Sequence[Block]) -> dict[str, list[Use]]:
     """By charger. Set-up takes a point, but draws no power."""
     operation = problem.operation
     uses: dict[str, list[Use]] = defaultdict(list)
