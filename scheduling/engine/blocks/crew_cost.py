@@ -14,9 +14,11 @@ import numpy as np
 from ..compiled.arrays import Array, Record
 from ..compiled.jit import helper, inline
 from ..compiled.roads import Roads, road_seconds
+from ..inputs.network import DEPOT_PREFIX
 from ..inputs.travel import UNKNOWN
 from ..problem import Problem
 from ..rules.spec import MINUTE
+from ..validation.measures import shortest_split
 from .tables import NONE, Model
 
 IMPOSSIBLE = 600 * MINUTE  # the size of a breach that has none
@@ -53,6 +55,7 @@ PLACE = np.dtype(
         ("relief", "?"),
         ("rest", "?"),
         ("unattended", "?"),
+        ("ends_piece", "?"),  # a depot, under rules that say so
     ],
     align=True,
 )
@@ -70,6 +73,7 @@ class CrewRules(NamedTuple):
     max_driving: int
     max_gap: int
     min_split: int
+    min_split_on_board: int
     max_split: int
     max_splits: int
     max_changes: int
@@ -119,7 +123,8 @@ def crew_rules(model: Model) -> CrewRules:
         max_work=min(_seconds(limits.max_work), _seconds(limits.max_paid)),
         max_driving=_seconds(limits.max_driving),
         max_gap=_seconds(limits.max_gap),
-        min_split=_seconds(splits.min_gap if splits else None),
+        min_split=shortest_split(rules, leaves_vehicle=True),
+        min_split_on_board=shortest_split(rules, leaves_vehicle=False),
         max_split=_seconds(splits.max_gap if splits else None),
         max_splits=UNKNOWN if splits is None or splits.max_splits is None else splits.max_splits,
         max_changes=UNKNOWN if rules.changes.max_changes is None else rules.changes.max_changes,
@@ -162,6 +167,7 @@ def _place(problem: Problem, place: str, numbers: dict[str, int]) -> tuple[int, 
         numbers.get(way_in.place, numbers[place]),
         problem.sign_off(way_in.place),
         *(at.relief, at.break_facilities, at.unattended),
+        problem.rules.changes.depot_ends_piece and place.startswith(DEPOT_PREFIX),
     )
 
 
@@ -181,7 +187,7 @@ def duty_cost(
     for position in range(1, length):
         a, b = tasks[duty[position]], tasks[duty[position + 1]]
         gap = idle = b["start"] - a["end"]
-        stays = a["after"] == duty[position + 1]
+        stays = a["after"] == duty[position + 1] and not places[a["destination"]]["ends_piece"]
         if not stays:
             travel = road_seconds(roads, a["destination"], b["origin"])
             idle -= travel + rules.changeover
@@ -192,7 +198,7 @@ def duty_cost(
                 breach += IMPOSSIBLE
             breach += _no_relief(places, a["after"], a["destination"])
             breach += _no_relief(places, b["before"], b["origin"])
-        is_split = idle >= rules.min_split
+        is_split = idle >= (rules.min_split_on_board if stays else rules.min_split)
         if is_split:
             splits, split_time = splits + 1, split_time + idle
             breach += max(0, idle - rules.max_split)

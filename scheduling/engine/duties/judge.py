@@ -145,12 +145,36 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
     new.over_cap = new.over_cap_unpaused = new.continuous > rules.continuous.cap
     new.on_long_route = task.on_long_route
     new.long_over_cap = rules.has_long_routes and new.continuous > rules.long_route_continuous.cap
-    return task.relief_before and _can_go_on(rules, new, task)
+    fits_a_stretch = task.end + task.margin - new.start <= rules.max_stretch
+    return task.relief_before and fits_a_stretch and _can_go_on(rules, new, task)
+
+
+@hot_step
+def has_room(rules: Record, old: Record, gap: Link, task: Record) -> bool:
+    """The limits that need no new state, so that pricing can ask before it makes one."""
+    if old.changes + gap.is_change > rules.max_changes or old.splits + gap.is_split > rules.max_splits:
+        return False
+    if old.line_count == rules.max_lines and not has_line(old, as_int(task.line)):
+        return False
+    ended, begun = _stretch_across(rules, old, gap, task)
+    return bool(max(ended - old.stretch_start, task.end + task.margin - begun) <= rules.max_stretch)
+
+
+@hot_step
+def _stretch_across(rules: Record, old: Record, gap: Link, task: Record) -> tuple[int, int]:
+    """When the gap ends the old stretch and when the next begins; without a break, twice the old start."""
+    if not (gap.safe_rest or gap.is_split):
+        return as_int(old.stretch_start), as_int(old.stretch_start)
+    if rules.stretch_includes_travel:
+        return gap.idle_start, gap.idle_start + gap.idle
+    return task.start - gap.length, as_int(task.start)
 
 
 @step
 def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> bool:
     """Write `old` plus `task` into `new`, whose `parent` the caller sets. False if no duty can begin so."""
+    if not has_room(rules, old, gap, task):
+        return False
     new.start, new.home, new.home_sign_off = old.start, old.home, old.home_sign_off
     new.changes, new.line_changes = old.changes + gap.is_change, old.line_changes + gap.is_line_change
     new.trips = old.trips + (gap.leaves or not task.continues_trip)
@@ -169,14 +193,7 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     new.safe_breaks, new.safe_longest = old.safe_breaks + gap.safe_rest, max(old.safe_longest, gap.safe_rest)
     on_duty = gap.idle_start - old.start - old.split_time
     new.in_window = old.in_window or (gap.is_break and rules.window_from <= on_duty <= rules.window_to)
-    new.stretch_start = old.stretch_start
-    if gap.safe_rest or gap.is_split:
-        rests_from, rested = task.start - gap.length, as_int(task.start)
-        if rules.stretch_includes_travel:
-            rests_from, rested = gap.idle_start, gap.idle_start + gap.idle
-        if rests_from - old.stretch_start > rules.max_stretch:
-            return False
-        new.stretch_start = rested
+    new.stretch_start = _stretch_across(rules, old, gap, task)[1]
 
     driving = task.driving + gap.length * waits_at_the_wheel(rules, gap)
     new.driving = old.driving + driving
@@ -202,8 +219,6 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
     for number in range(old.line_count):
         new.lines[number] = old.lines[number]
     if old.line_count and not has_line(old, as_int(task.line)):
-        if old.line_count == rules.max_lines:
-            return False
         new.lines[old.line_count], new.line_count = task.line, old.line_count + 1
     return _can_go_on(rules, new, task)
 
@@ -259,7 +274,7 @@ def _most_work(rules: Record, state: Record, spread: int) -> int:
 
 @step
 def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
-    """The limits that more work can only make worse."""
+    """The other limits that more work can only make worse."""
     spread = task.end - state.start
     most_unpaid = min(state.may_be_unpaid, max(rules.unpaid_cap, rules.centred_cap))
     if (rules.has_long_routes and state.on_long_route) and (
@@ -269,10 +284,7 @@ def _can_go_on(rules: Record, state: Record, task: Record) -> bool:
     return bool(
         (spread <= rules.max_spread)
         & (spread - state.split_time - most_unpaid <= min(_most_work(rules, state, spread), rules.max_paid))
-        & (state.changes <= rules.max_changes)
-        & (state.splits <= rules.max_splits)
         & (state.driving <= rules.max_driving)
-        & (task.end + task.margin - state.stretch_start <= rules.max_stretch)
         & (not state.over_cap or (rules.ratio_suffices and not state.over_cap_unpaused))
     )
 

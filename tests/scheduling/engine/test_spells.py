@@ -29,7 +29,7 @@ def city(preset):
 
 
 def resets(preset, pauses, most_sets=8):
-    table, parts = spell_rule_of(rule_table(PRESETS[preset])[0], most_sets).next_parts, 0
+    table, parts = spell_rule_of(rule_table(PRESETS[preset])[0], most_sets).next_progress, 0
     for pause in pauses:
         parts = table[min(pause, len(table) - 1), parts]
         if parts == RESET:

@@ -13,7 +13,7 @@ from ...compiled.jit import Array
 from ..instance import Instance
 from ..rule_table import possible_types
 from .loosening import for_dominance, without_idle_limits
-from .pricing import Exhausted, Pricer
+from .pricing import Duals, Exhausted, Pricer
 from .relaxation import Relaxation
 from .resolutions import bounds_for_proof
 
@@ -43,8 +43,8 @@ class Prover:
         """A rough pass comes first: it is quick, stands if time runs out, and tells what a full one takes."""
         self._tighten(relaxation, 1, control)
         instance, began = for_dominance(relaxation.instance), control.elapsed
-        found = Pricer(instance).feasible_duals(relaxation.duals, SKETCH_BEAM, control)
-        if found is None or self._is_close(self._raise(instance, found), relaxation):
+        found = relaxation.pricer.reused_for(instance).feasible_duals(relaxation.duals, SKETCH_BEAM, control)
+        if found is None or self._is_close(self._raise(instance, relaxation.duals, found), relaxation):
             return
         is_hurried = control.remaining < HURRIED * (control.elapsed - began)
         held_back = np.zeros(instance.size)
@@ -62,11 +62,14 @@ class Prover:
         """What a crowded beam takes off the duals is better held back first, for completion bounds to see."""
         instance, beam, last = relaxation.instance, FIRST_BEAM, -np.inf
         for _ in range(PASSES):
-            began, duals = control.elapsed, relaxation.duals
-            found = pricer.feasible_duals(duals._replace(tasks=duals.tasks - held_back), beam, control)
+            began, duals = (
+                control.elapsed,
+                relaxation.duals._replace(tasks=relaxation.duals.tasks - held_back),
+            )
+            found = pricer.feasible_duals(duals, beam, control)
             if found is None:
                 return
-            bound, lost = self._raise(instance, found), found.lost_to_beam.sum()
+            bound, lost = self._raise(instance, duals, found), found.lost_to_beam.sum()
             self.value, seconds = min(self.value, relaxation.value), max(control.elapsed - began, 1e-3)
             is_stuck = bound < last if beam == WIDEST_BEAM else abs(bound - last) < self._close * bound / 2
             if self._is_close(bound, relaxation) or is_stuck or control.remaining < 0.7 * seconds:
@@ -85,9 +88,9 @@ class Prover:
     def _is_close(self, bound: float, relaxation: Relaxation) -> bool:
         return bound >= (1 - self._close) * relaxation.value
 
-    def _raise(self, instance: Instance, found: Exhausted) -> float:
+    def _raise(self, instance: Instance, priced: Duals, found: Exhausted) -> float:
         value, grain = found.duals.value(instance), cost_grain(instance)
-        size = max(instance.scale, found.largest)
+        size = max(instance.scale, np.abs(priced.tasks).max())  # which decides what sums may have lost
         value -= _most_duties(instance, self._known_value) * ROUNDING * size
         value = np.ceil(value / grain - 1e-9) * grain if grain else value
         bound = float(np.clip(value, 0, self._known_value))

@@ -71,7 +71,7 @@ def _steps(relaxation: Relaxation, pace: float, noise: float, control: Control) 
         if hurry or not chosen.size or not left.any():
             yield Step(chosen, left, None, np.inf if left.any() else chosen.cost.sum())
             return
-        rest = relaxation.part(left, chosen.tally, relaxation.random)
+        rest = relaxation.part(left, chosen.tally)
         for number in range(1, MOST_ROUNDS + 1):
             rest.round(control)
             unsettled = rest.shortfall > UNSETTLED * abs(rest.value) + 0.01 * rest.scale

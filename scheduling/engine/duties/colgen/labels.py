@@ -10,13 +10,13 @@ import numpy as np
 from ...compiled.jit import Array, Record, as_int, hot_step, lean_kernel, step
 from ...compiled.roads import Roads
 from ..graph import Graph
-from ..judge import STATE, begin, extend, finish, has_line, link, pattern_progress
+from ..judge import STATE, begin, extend, finish, has_room, link, pattern_progress
 from ..records import INT, SINGLE, record_type
 from ..tables import Work
 from .completion import Bounds, Consumed, bucket_of, completion_bound, least_by_deadline
 from .dominance import RESOURCES, Dominance, describe, dominates, doubt_unpaid
 from .screening import SHARED, SUMMARY, best_of, empty_shared, likeness_of, place_of, summarise
-from .spells import first_node, node_after, surely_resets
+from .spells import NO_NODE, first_node, node_after, surely_resets
 from .state_space import StateSpace
 from .vectors import ROW, any_sum_below
 
@@ -156,7 +156,7 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
             if deadline < 0 or estimate + best_bounds[deadlines + deadline] >= -space.least_price:
                 continue
             if arc.split and summary.has_split and not space.has_many_splits:
-                continue
+                continue  # spares the look at its state, which is seldom in the cache
             if is_screened:
                 likeness = likeness_of(bounds, summary, arc, first_bucket)
                 shared = scratch.shared[place_of(bounds, likeness)]
@@ -171,15 +171,11 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
         gap = link(rules, work.travel, tasks[arc.tail], task)
         for parent in scratch.hopeful[:count]:
             summary, old = labels.summaries[parent], labels.states[parent]
-            if arc.split and old.splits == rules.max_splits:
-                continue
-            if old.line_count == rules.max_lines and not has_line(old, as_int(task.line)):
-                continue
-            if not (gap.is_break or gap.is_split) and task.end - old.stretch_start > rules.max_stretch:
+            if not has_room(rules, old, gap, task):
                 continue
             parts = pattern_progress(rules.continuous, as_int(old.pattern_parts), gap)
             node = node_after(rules, bounds.spells, j, old, gap, task, parts)
-            if node < 0:
+            if node == NO_NODE:
                 continue
             consumed = Consumed(
                 node,

@@ -55,7 +55,6 @@ class Exhausted(NamedTuple):
     duties: Paths  # that had one
     lost_to_beam: Array  # of each task's dual, for labels that were dropped
     labels: int  # that were kept
-    largest: float  # of the duals as they were given, which decides what sums may have lost
 
 
 class Pricer:
@@ -67,6 +66,10 @@ class Pricer:
             limited * max(0, CHANGE_PENALTY * instance.scale - rules["change_price"])
         )
         self._bounds = bounds or bounds_for_search(instance)
+
+    def reused_for(self, instance: Instance) -> "Pricer":
+        """For other tasks or rules, in the same memory: the two must not price at once."""
+        return Pricer(instance, bounds_for_search(instance)._replace(cells=self._bounds.cells))
 
     def new_duties(
         self, duals: Duals, width: Width, keys: Array, known: Array, seed: int, control: Control
@@ -116,7 +119,7 @@ class Pricer:
         lost = labels.lowered + np.minimum(labels.ending_costs[:, 0], 0)
         duties = _best_duties(labels, np.zeros(size, np.int64), np.zeros(0, np.int64))
         lower = duals._replace(tasks=duals.tasks - labels.lowered)
-        return Exhausted(lower, duties, lost, int(labels.used[0]), float(np.abs(duals.tasks).max()))
+        return Exhausted(lower, duties, lost, int(labels.used[0]))
 
     def _prepare(
         self, graph: Graph, duals: Duals, width: Width, control: Control, *, exhaustive: bool

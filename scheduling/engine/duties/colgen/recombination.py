@@ -41,7 +41,8 @@ def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) 
         row_lower=np.repeat([1, -np.inf], [instance.size, rows]),
         row_upper=np.concatenate([np.ones(instance.size), quotas.limits]),
         upper=np.repeat([1, np.inf], [pool.size, rows]),
-        is_integer=np.repeat([True, False], [pool.size, rows]),
+        # A share that is missed by part of a duty breaks a hard quota all the same.
+        is_integer=np.concatenate([np.ones(pool.size, bool), quotas.hard]),
     )
     answer = minimise(
         programme,

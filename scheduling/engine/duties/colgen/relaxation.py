@@ -34,11 +34,12 @@ class Relaxation:
         duals: Duals,
         random: np.random.Generator,
         width: Width = WIDTHS[0],
+        pricer: Pricer | None = None,
     ) -> None:
         self.instance, self.pool, self.duals, self.random = instance, pool, duals, random
         self.shortfall = np.inf  # how much the duties last priced could still lower the value, at a guess
         self.width, self.weight = width, WEIGHT
-        self._pricer, self.scale = Pricer(instance), instance.scale
+        self.pricer, self.scale = pricer or Pricer(instance), instance.scale
         self._keys = task_keys(instance.work.tasks)
 
     @classmethod
@@ -94,15 +95,25 @@ class Relaxation:
         """The duties that the fractional solution uses."""
         return self.pool.only(self.pool.is_duty & (self.pool.share > FAINT))
 
-    def part(self, chosen: Array, other_tallies: Array, random: np.random.Generator) -> "Relaxation":
-        """The relaxation on the tasks in the mask, warm from this one."""
+    def part(
+        self, chosen: Array, other_tallies: Array, random: np.random.Generator | None = None
+    ) -> "Relaxation":
+        """The relaxation on the tasks in the mask, warm from this one.
+
+        It shares this one's generator and memory for pricing, unless it gets a generator for another thread.
+        """
         instance = self.instance.only(np.flatnonzero(chosen), other_tallies)
         duals = Duals(self.duals.tasks[chosen], self.duals.quotas)
-        return Relaxation(instance, self.pool.within(chosen), duals, random, self.width)
+        pricer = None if random else self.pricer.reused_for(instance)
+        return Relaxation(
+            instance, self.pool.within(chosen), duals, random or self.random, self.width, pricer
+        )
 
     def under(self, looser: Instance) -> "Relaxation":
         """Under rules that allow more duties, and price none differently."""
-        return Relaxation(looser, self.pool, self.duals, self.random, self.width)
+        return Relaxation(
+            looser, self.pool, self.duals, self.random, self.width, self.pricer.reused_for(looser)
+        )
 
     def apart(self) -> "Relaxation":
         """A copy that shares nothing that changes, for another thread."""
@@ -164,7 +175,7 @@ class Relaxation:
 
     def _price(self, duals: Duals, control: Control) -> Pool:
         seed = int(self.random.integers(2**62))
-        paths, best = self._pricer.new_duties(duals, self.width, self._keys, self.pool.key, seed, control)
+        paths, best = self.pricer.new_duties(duals, self.width, self._keys, self.pool.key, seed, control)
         duties = max(1, round(self.instance.size / (paths.lengths.mean() if paths.size else 1)))
         self.shortfall = -float(np.sort(np.minimum(best, 0))[:duties].sum())
         return self.columns(paths)

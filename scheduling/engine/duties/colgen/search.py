@@ -41,6 +41,7 @@ WIDE_DIVE = 2500  # narrow rounds that must fit in the time left, for the dive t
 WIDE_DIVE_TASKS = 1000  # or, where iterations are the limit, the most tasks
 QUICK_DIVE = 8  # whole problems that its steps add up to; below this, a second dive beats neighbourhoods
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
+MENDING = 6  # batches of neighbourhoods, at most, to bring a dive within the quotas
 LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
 WORTHWHILE = 0.001  # with less than this share of the cost left to gain, patience shrinks in proportion
 
@@ -48,7 +49,8 @@ WORTHWHILE = 0.001  # with less than this share of the cost left to gain, patien
 class ColumnGeneration:
     def __init__(self, instance: Instance, first: Solution, settings: Settings, control: Control) -> None:
         self._instance, self._settings, self._control = instance, settings, control
-        self.best = first
+        self.best = first  # by value, in which a broken quota is only dear
+        self._best_legal = first if first.is_legal else None
         self.root = Relaxation.around(instance, first, np.random.default_rng(settings.seed))
         self._prover = Prover(first.value, settings.gap)
         self._settled_value: float | None = None
@@ -60,6 +62,13 @@ class ColumnGeneration:
             if self._is_over():
                 break
             phase()
+        self.best = self._best_legal or self.best
+
+    def _offer(self, found: Solution) -> None:
+        if found.is_legal and (self._best_legal is None or found.value <= self._best_legal.value):
+            self._best_legal = found
+        if found.value <= self.best.value:
+            self.best = found
 
     @property
     def bound(self) -> float | None:
@@ -90,8 +99,8 @@ class ColumnGeneration:
         if (duties := every_duty(self._instance)) is not None and duties.size:
             pool = self.root.pool.plus(self.root.columns(duties))
             paths, least, _ = recombine(self._instance, pool, np.inf, self._phase(RELAXING))
-            if paths is not None and (found := self._instance.solution(paths)).value < self.best.value:
-                self.best = found
+            if paths is not None:
+                self._offer(self._instance.solution(paths))
             if self.best.is_legal:
                 self._prover.bound = least
 
@@ -144,10 +153,20 @@ class ColumnGeneration:
             self._report("Choosing duties")
 
         found = dive(start, self._phase(DIVING), tries=TRIES, on_step=on_step)
-        if found and found.value < self.best.value:
-            self.best = found
+        if found:
+            self._offer(self._within_quotas(found, start))
         self._dives_are_quick = sum(duties_left) < QUICK_DIVE * self.best.paths.size
         self._report("Improving")
+
+    def _within_quotas(self, found: Solution, relaxation: Relaxation) -> Solution:
+        """Rounding often leaves a dive a duty over a hard quota, for which it would be thrown away."""
+        if found.is_legal or len(found.paths.tasks) < self._instance.size or found.cost >= self.best.value:
+            return found
+        search = NeighbourhoodSearch(relaxation)
+        for _ in range(MENDING):
+            if not (found.is_legal or self._control.should_stop()):
+                found = search.improve(found, self._control)
+        return found
 
     def _refine(self, control: Control) -> None:
         """Pricing widens for as long as that lowers the value."""
@@ -174,7 +193,7 @@ class ColumnGeneration:
                 if batches == self._settings.iterations or self._is_over():
                     return
                 before, batches = self.best, batches + 1
-                self.best = search.improve(before, self._control)
+                self._offer(search.improve(before, self._control))
                 if self.best.value < before.value - 1e-6:
                     last_gain = batches
                 self._report("Improving")

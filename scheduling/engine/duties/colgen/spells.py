@@ -1,8 +1,17 @@
 """Continuous driving as completion bounds follow it: a few states for each task.
 
-A spell is the driving since the last reset. Where that has no firm limit, it is the time since the last
-break. Its length is rounded down to a mark: the length that it would have, had it begun with an earlier task
-of the same vehicle. So nothing is lost while a driver stays on board.
+spell     The driving since pauses last reset the limit on continuous driving. Where that limit is absent or
+          can be excused, it is the stretch instead: the time on duty since the last break.
+progress  How many pauses of each pattern a spell has had. Each combination has a number, from 0 for none.
+mark      A length that a spell is rounded down to. A task's marks are 0, and the lengths that a spell has at
+          its end if it began with certain earlier tasks of the same vehicle. So rounding loses nothing more
+          while a driver stays on board.
+state     A progress and a mark, numbered `progress * marks + mark`.
+node      A state that some duty can reach at a task. Each has a table of completion bounds. A task's own
+          number is a node too, for the ways on that are open to all its states.
+move      What an arc does: it leads from a node of its tail to a state of its head.
+
+The bound is valid because no spell is ever taken for longer, or for further from a reset, than it is.
 """
 
 from typing import NamedTuple
@@ -16,108 +25,134 @@ from ..judge import PART_BITS, Link, link, parts_after, waits_at_the_wheel
 from ..records import INT, NO_LIMIT, record_type
 from ..tables import Work, follows
 
-RESET = -1
-MOVE = record_type(node=INT, state=INT)  # along an arc, from a node of its tail to a state of its head
+RESET = -1  # in place of a progress: a new spell begins
+NO_NODE = TOO_LONG = -1
+MOVE = record_type(node=INT, state=INT)
 
 
 class SpellRule(NamedTuple):
-    cap: int  # NO_LIMIT if spells are not followed
+    cap: int  # on a spell; NO_LIMIT if spells are not followed
     is_stretch: bool
     sure_reset: int  # a pause that ends any spell
-    next_parts: Array  # minutes of pause x set of pattern parts taken -> the set after it, or RESET
-    set_of: Array  # a label's parts -> their set
+    next_progress: Array  # by minutes of pause and progress. A stretch has two rows: no break, and a break
+    progress_of: Array  # by the `pattern_parts` of a label
 
 
 class Spells(NamedTuple):
-    """A state is a set of parts and a mark. Each that a duty can reach at a task is a node, and has bounds.
-
-    A task's own number is a node too, for the ways on that are open to all its states.
-    """
-
     rule: SpellRule
-    may_lose_parts: bool  # to a pattern that is complete only without the margins for lateness
+    may_lose_progress: bool  # to a pattern that is complete only without the margins for lateness
     own: Array  # per task, what it adds to a spell
-    marks: Array  # per task, ascending from 0
-    nodes: Array  # per task and state: its node, or else that of the nearest shorter spell, or else -1
+    marks: Array  # per task, ascending from 0; NO_LIMIT fills a short row
+    nodes: Array  # per task and state: its node, or else that of the nearest shorter spell, or else NO_NODE
     firsts: Array  # per task, the first of those nodes
-    moves: Array  # these two are scratch
-    reached: Array
+    moves: Array  # scratch: those of one arc
+    reached: Array  # scratch: for each mark of that arc's tail, the mark of its head
 
 
-def spell_rule_of(rules: Record, most_sets: int) -> SpellRule:
-    """With more than `most_sets`, the last part of any pattern is taken for a reset. With 0, anything is."""
-    limit, set_of = rules["continuous"], np.zeros(1 << PART_BITS, np.int8)
+def spell_rule_of(rules: Record, most_progresses: int) -> SpellRule:
+    """With no room for any progress, spells are not followed."""
+    limit = rules["continuous"]
+    if most_progresses and limit["pattern_count"] and not rules["ratio_suffices"]:
+        return _driving_rule(limit, most_progresses)
+    cap, sure_reset = NO_LIMIT, -NO_LIMIT
+    if most_progresses and rules["max_stretch"] < rules["max_spread"]:
+        cap, sure_reset = int(rules["max_stretch"]), int(rules["min_break"])
+    return SpellRule(cap, True, sure_reset, np.array([[0], [RESET]], np.int8), _numbered([0]))
+
+
+def _driving_rule(limit: Record, most_progresses: int) -> SpellRule:
     patterns = limit["patterns"][: limit["pattern_count"]]
-    if not (most_sets and len(patterns)) or rules["ratio_suffices"]:
-        cap = int(rules["max_stretch"]) if most_sets and rules["max_stretch"] < rules["max_spread"] else 0
-        reset = int(rules["min_break"]) if cap else -NO_LIMIT
-        return SpellRule(cap or NO_LIMIT, True, reset, np.array([[0], [RESET]], np.int8), set_of)
+    pauses = np.union1d(0, patterns)  # the lengths at which a pause begins to do more
+    parts, by_pause = _progress_table(limit, pauses)
+    if len(parts) > most_progresses:  # too many to follow, so any pause that could end a pattern does
+        shortest_ending = min(pattern[pattern > 0][-1] for pattern in patterns)
+        parts, by_pause = [0], np.where(pauses >= shortest_ending, RESET, 0)[:, None]
+    always_resets = (by_pause == RESET).all(axis=1)
+    every_minute = np.arange(0, pauses[-1] + 1, MINUTE)
+    by_minute = by_pause[np.searchsorted(pauses, every_minute, side="right") - 1]
+    return SpellRule(
+        cap=int(limit["cap"]),
+        is_stretch=False,
+        sure_reset=int(pauses[always_resets].min(initial=NO_LIMIT)),
+        next_progress=np.ascontiguousarray(by_minute, np.int8),
+        progress_of=_numbered(parts),
+    )
 
-    pauses, sets, columns = np.union1d(0, patterns), [0], []
-    for parts in sets:
+
+def _progress_table(limit: Record, pauses: Array) -> tuple[list[int], Array]:
+    """Every progress that pauses can lead to, as a label's parts, and the next one by pause and progress."""
+    found, numbers, columns = [0], {0: 0}, []
+    for parts in found:  # which grows meanwhile
         after = [int(parts_after(limit, parts, pause)) for pause in pauses]
-        sets += [new for new in dict.fromkeys(after) if new >= 0 and new not in sets]
-        columns.append([sets.index(new) if new >= 0 else RESET for new in after])
-        if len(sets) > most_sets:
-            last = min(pattern[pattern > 0][-1] for pattern in patterns)
-            sets, columns = [0], [[RESET if pause >= last else 0 for pause in pauses]]
-            break
-    set_of[sets] = range(len(sets))
-    by_minute = np.searchsorted(pauses, MINUTE * np.arange(pauses[-1] // MINUTE + 1), side="right") - 1
-    table = np.array(columns, np.int8).T
-    sure_reset = pauses[(table == RESET).all(axis=1)].min(initial=NO_LIMIT)
-    return SpellRule(int(limit["cap"]), False, int(sure_reset), table[by_minute], set_of)
+        for new in after:
+            if new != RESET and new not in numbers:
+                numbers[new] = len(found)
+                found.append(new)
+        columns.append([numbers.get(new, RESET) for new in after])
+    return found, np.array(columns).T
+
+
+def _numbered(parts: list[int]) -> Array:
+    progress_of = np.zeros(1 << PART_BITS, np.int8)
+    progress_of[parts] = range(len(parts))
+    return progress_of
 
 
 def spells_of(work: Work, rule: SpellRule, most_marks: int) -> Spells:
-    tasks, rules, size = work.tasks, work.rules[0], len(work.tasks)
+    tasks, progresses = work.tasks, rule.next_progress.shape[1]
     own = tasks["end"] - tasks["start"] if rule.is_stretch else tasks["driving"] + tasks["overrun"]
-    marks = np.zeros((size, 1), np.int64)
+    marks = np.zeros((len(tasks), 1), np.int64)
     if rule.cap < NO_LIMIT:
-        waits = follows(tasks) * (tasks["start"] - np.roll(tasks["end"], 1))
-        waits *= (waits < rules["min_break"]) & (rule.is_stretch or rules["layover_is_driving"])
-        ends = np.cumsum(own + waits, dtype=np.int64)
-        starts = (ends - own)[np.unique((ends - own) // (rule.cap // (most_marks - 2) + 1), True)[1]]
-        earlier = np.searchsorted(starts, ends)[:, None] - np.arange(1, most_marks)
-        lengths = np.where(earlier >= 0, ends[:, None] - starts[np.maximum(0, earlier)], NO_LIMIT)
-        marks = np.hstack([marks, np.where(lengths <= rule.cap, lengths, NO_LIMIT)])
-    states, numbers = marks.shape[1] * rule.next_parts.shape[1], np.arange(size, dtype=np.int32)
+        marks = np.hstack([marks, _marks_above_zero(work, rule, own, most_marks - 1)])
+    states, own_nodes = progresses * marks.shape[1], np.arange(len(tasks), dtype=np.int32)
     return Spells(
         rule=rule,
-        may_lose_parts=bool(rule.next_parts.shape[1] > 1 and tasks["margin"].any()),
+        may_lose_progress=bool(progresses > 1 and tasks["margin"].any()),
         own=own.astype(np.int32),
         marks=marks.astype(np.int32),
-        nodes=np.repeat(numbers[:, None], states, axis=1),
-        firsts=numbers,
+        nodes=np.repeat(own_nodes[:, None], states, axis=1),
+        firsts=own_nodes,
         moves=np.zeros(2 * states, MOVE),
         reached=np.zeros(marks.shape[1], np.int64),
     )
 
 
+def _marks_above_zero(work: Work, rule: SpellRule, own: Array, count: int) -> Array:
+    """Any marks would be valid. These lose least, and are spaced so that `count` of them span the cap."""
+    tasks, rules = work.tasks, work.rules[0]
+    layovers = np.where(follows(tasks), tasks["start"] - np.roll(tasks["end"], 1), 0)
+    lengthens = (layovers < rules["min_break"]) & (rule.is_stretch or rules["layover_is_driving"])
+
+    # One clock runs through all tasks in their order, for as long as a spell would.
+    ends = np.cumsum(own + np.where(lengthens, layovers, 0), dtype=np.int64)
+    starts, spacing = ends - own, rule.cap // (count - 1) + 1
+    _, first_in_interval = np.unique(starts // spacing, return_index=True)
+    beginnings = starts[first_in_interval]
+
+    latest_first = np.searchsorted(beginnings, ends)[:, None] - np.arange(1, count + 1)
+    lengths = ends[:, None] - beginnings[np.maximum(0, latest_first)]
+    return np.where((latest_first >= 0) & (lengths <= rule.cap), lengths, NO_LIMIT)
+
+
 def most_nodes(spells: Spells) -> int:
-    reachable = (spells.marks < NO_LIMIT).sum() * spells.rule.next_parts.shape[1]
-    return len(spells.own) + int(reachable) * (spells.rule.cap < NO_LIMIT)
+    tasks = len(spells.own)
+    if spells.rule.cap == NO_LIMIT:
+        return tasks
+    return tasks + int((spells.marks < NO_LIMIT).sum()) * spells.rule.next_progress.shape[1]
 
 
 @lean_kernel
 def number_nodes(work: Work, graph: Graph, order: Array, spells: Spells) -> int:
-    """Give a node to each state that the graph's arcs can reach. Returns their count."""
-    if spells.rule.cap == NO_LIMIT:
-        return len(order)
+    """Give a node to each state that the graph's arcs can reach. Returns the count of all nodes."""
     count, marks = len(order), spells.marks.shape[1]
+    if spells.rule.cap == NO_LIMIT:
+        return count
     for position in range(len(order)):
         j = as_int(order[position])
-        nodes = spells.nodes[j]
-        for state in range(len(nodes)):
-            nodes[state] = 0
-        nodes[mark_of(spells, j, as_int(spells.own[j]))] = 1
-        for number in range(graph.offsets[j], graph.offsets[j + 1]):
-            if not surely_resets(work, spells, graph.arcs[number]):
-                for move in range(list_moves(work, spells, as_int(graph.arcs[number].tail), j)):
-                    nodes[spells.moves[move].state] = 1
-        spells.firsts[j] = count
-        for shortest in range(0, len(nodes), marks):
-            node = -1
+        _flag_reachable(work, graph, spells, j)
+        nodes, spells.firsts[j] = spells.nodes[j], count
+        for shortest in range(0, len(nodes), marks):  # the first state of each progress
+            node = NO_NODE
             for state in range(shortest, shortest + marks):
                 if nodes[state]:
                     node, count = count, count + 1
@@ -126,64 +161,102 @@ def number_nodes(work: Work, graph: Graph, order: Array, spells: Spells) -> int:
 
 
 @hot_step
+def _flag_reachable(work: Work, graph: Graph, spells: Spells, j: int) -> None:
+    """In the task's row of `nodes`: 1 for a state that a duty can be in there, and 0 for the others."""
+    flags = spells.nodes[j]
+    for state in range(len(flags)):
+        flags[state] = 0
+    flags[_fresh_mark(spells, j)] = 1
+    for number in range(graph.offsets[j], graph.offsets[j + 1]):
+        if not surely_resets(work, spells, graph.arcs[number]):
+            for move in range(list_moves(work, spells, as_int(graph.arcs[number].tail), j)):
+                flags[spells.moves[move].state] = 1
+
+
+@hot_step
 def surely_resets(work: Work, spells: Spells, arc: Record) -> bool:
     return bool(max(arc.rest, arc.split) - work.tasks[arc.tail].margin >= spells.rule.sure_reset)
 
 
 @hot_step
-def mark_of(spells: Spells, j: int, length: int) -> int:
+def _mark_of(spells: Spells, j: int, length: int) -> int:
+    """The last mark of task `j` that is not above `length`. Counting them needs no branch."""
     mark = 0
     for number in range(1, spells.marks.shape[1]):
         mark += spells.marks[j, number] <= length
     return mark
 
 
+@hot_step
+def _fresh_mark(spells: Spells, j: int) -> int:
+    """Of a spell that begins with task `j`. With no progress, it is that spell's state too."""
+    return _mark_of(spells, j, as_int(spells.own[j]))
+
+
 @step
 def list_moves(work: Work, spells: Spells, tail: int, j: int) -> int:
-    """Write the moves along an arc, and return their count. Of those that end alike, the longest spell's."""
+    """Write the moves along the arc from `tail` to `j`, and return their count.
+
+    Of nodes that lead to the same state only the longest spell's gets a move, as `completion` passes what is
+    open to that down to the shorter ones.
+    """
     rules, rule, marks, count = work.rules[0], spells.rule, spells.marks.shape[1], 0
     gap = link(rules, work.travel, work.tasks[tail], work.tasks[j])
     pause = gap.length if rules.continuous.travel_is_pause else gap.pause
-    minutes = min(max(0, pause - gap.margin) // MINUTE, len(rule.next_parts) - 1)
     if rule.is_stretch:
-        minutes = as_int(gap.safe_rest > 0 or gap.is_split)
-    added = spells.own[j] + gap.length * (rule.is_stretch or waits_at_the_wheel(rules, gap))
-    may_lose = spells.may_lose_parts and pause >= rules.continuous.shortest
-    fresh, reached = mark_of(spells, j, as_int(spells.own[j])), spells.reached
+        row, added = as_int(gap.safe_rest > 0 or gap.is_split), spells.own[j] + gap.length
+    else:
+        row = min(max(0, pause - gap.margin) // MINUTE, len(rule.next_progress) - 1)
+        added = spells.own[j] + (gap.length if waits_at_the_wheel(rules, gap) else 0)
     for mark in range(marks):
         length = spells.marks[tail, mark] + added
-        reached[mark] = mark_of(spells, j, length) if length <= rule.cap else -1
-    for parts in range(rule.next_parts.shape[1]):
-        after, nodes, last = as_int(rule.next_parts[minutes, parts]), spells.nodes[tail, parts * marks :], -1
+        spells.reached[mark] = _mark_of(spells, j, length) if length <= rule.cap else TOO_LONG
+
+    fresh = _fresh_mark(spells, j)
+    may_lose = spells.may_lose_progress and pause >= rules.continuous.shortest
+    for progress in range(rule.next_progress.shape[1]):
+        after, nodes = as_int(rule.next_progress[row, progress]), spells.nodes[tail, progress * marks :]
+        listed = TOO_LONG  # the mark that the last move led to; one too long is never listed
         for mark in range(marks - 1, -1, -1):
-            new = fresh if after == RESET else reached[mark]
-            if nodes[mark] < 0 or (mark and nodes[mark - 1] == nodes[mark]) or new == last:
+            new = fresh if after == RESET else spells.reached[mark]
+            has_own_node = nodes[mark] != NO_NODE and (mark == 0 or nodes[mark - 1] != nodes[mark])
+            if not has_own_node or new == listed:
                 continue
-            last = new
-            for lost in range(1 + (may_lose and after > 0)):
-                spells.moves[count].node = nodes[mark]
-                spells.moves[count].state = max(0, after) * (1 - lost) * marks + new
-                count += 1
+            listed = new
+            count = _add_move(spells, count, as_int(nodes[mark]), max(0, after) * marks + new)
+            if may_lose and after > 0:
+                count = _add_move(spells, count, as_int(nodes[mark]), new)
     return count
+
+
+@hot_step
+def _add_move(spells: Spells, count: int, node: int, state: int) -> int:
+    spells.moves[count].node, spells.moves[count].state = node, state
+    return count + 1
 
 
 @hot_step
 def node_after(
     rules: Record, spells: Spells, j: int, old: Record, gap: Link, task: Record, parts: int
 ) -> int:
-    """Of a label's extension, which leaves it `parts` of the patterns. -1 if the spell grows too long."""
+    """Of label `old` extended to task `j`; NO_NODE if the spell grows too long.
+
+    `parts` is what `pattern_progress` makes of the gap.
+    """
     length = as_int(spells.own[j])
     if spells.rule.is_stretch:
-        length = length if gap.safe_rest or gap.is_split else as_int(task.end - old.stretch_start)
-    elif parts >= 0:
-        length += old.continuous + gap.length * waits_at_the_wheel(rules, gap)
+        if not (gap.safe_rest or gap.is_split):
+            length = as_int(task.end - old.stretch_start)
+    elif parts != RESET:
+        length += old.continuous + (gap.length if waits_at_the_wheel(rules, gap) else 0)
     if length > spells.rule.cap:
-        return -1
-    taken = spells.rule.set_of[max(0, parts) >> PART_BITS]
-    return as_int(spells.nodes[j, taken * spells.marks.shape[1] + mark_of(spells, j, length)])
+        return NO_NODE
+    safe_parts = max(0, parts) >> PART_BITS  # those left after the margins for lateness
+    state = spells.rule.progress_of[safe_parts] * spells.marks.shape[1] + _mark_of(spells, j, length)
+    return as_int(spells.nodes[j, state])
 
 
 @hot_step
 def first_node(spells: Spells, j: int) -> int:
     """Of a spell that begins with task `j`."""
-    return as_int(spells.nodes[j, mark_of(spells, j, as_int(spells.own[j]))])
+    return as_int(spells.nodes[j, _fresh_mark(spells, j)])

@@ -31,7 +31,7 @@ BUSY = 0.85  # of its time on duty, which few duties drive more than
 class Resolution(NamedTuple):
     rows: int  # of deadlines
     step: int  # minutes between the levels of break still owed; 0 for just five levels
-    sets: int = 0  # of pattern parts, at most; 0 not to follow spells
+    sets: int = 0  # progresses through the patterns of pauses, at most; 0 not to follow spells
     marks: int = 8  # of a spell's length
     homes: int = 1  # groups of them, at most
 
