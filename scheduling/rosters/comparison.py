@@ -12,8 +12,17 @@ from scheduling.rosters.models import Roster
 from scheduling.rulesets.titles import titled
 from scheduling.specs.text import differences
 
+MORE_IS_BETTER = ("weekends_off", "mean_weekends_off", "worst_weekends_off", "repeating_lines")
 #: Work at the plain rate grows as overtime falls.
-NEUTRAL = ("driver_bound", "paid_bound", "work_hours", "duties", "standby_days")
+NEUTRAL = (
+    *MORE_IS_BETTER,
+    "mean_week_work",
+    "driver_bound",
+    "paid_bound",
+    "work_hours",
+    "duties",
+    "standby_days",
+)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from django.db import transaction
 from scheduling.engine import rosters as engine
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.rosters import OFF, Cell, Group
+from scheduling.engine.rosters.roster import Leaning
 from scheduling.models import Origin
 from scheduling.plans.journal import Journal
 from scheduling.plans.models import Conflict, Kind, Standing
@@ -24,21 +25,27 @@ class Change(NamedTuple):
     groups: Sequence[Sequence[Mapping[str, Any]]] = ()  # all of them before and after, for a re-optimisation
     locked: Sequence[Sequence[Any]] = ()
     unlocked: Sequence[Sequence[Any]] = ()
+    leanings: Sequence[Sequence[Any]] = ()  # a group, then its leaning before and after
 
     def reversed(self) -> "Change":
         cells = [(*cell, after, before) for *cell, before, after in self.cells]
-        return Change(cells, self.groups[::-1], self.unlocked, self.locked)
+        leanings = [(group, after, before) for group, before, after in self.leanings]
+        return Change(cells, self.groups[::-1], self.unlocked, self.locked, leanings)
 
     @property
     def touched(self) -> list[str]:
-        named = {cell[0] for cell in (*self.cells, *self.locked, *self.unlocked)}
+        named = {cell[0] for cell in (*self.cells, *self.locked, *self.unlocked, *self.leanings)}
         return sorted(named | {group["id"] for side in self.groups for group in side})
 
     def applied(self, sheet: store.Sheet) -> store.Sheet:
         weeks = sheet.roster.with_cells({Cell(*cell): after for *cell, _, after in self.cells})
         if self.groups:
-            groups = (Group(g["id"], tuple(map(tuple, g["weeks"])), g["contract"]) for g in self.groups[1])
-            weeks = engine.Roster(tuple(groups))
+            stored = (dict(group, weeks=tuple(map(tuple, group["weeks"]))) for group in self.groups[1])
+            weeks = engine.Roster(tuple(Group(**group) for group in stored))
+        for name, _, leaning in self.leanings:
+            weeks = engine.Roster(
+                tuple(replace(g, leaning=leaning) if g.id == name else g for g in weeks.groups)
+            )
         locks = sheet.locked.union(map(Cell._make, self.locked)).difference(map(Cell._make, self.unlocked))
         return replace(sheet.after(weeks), locked=locks)
 
@@ -83,6 +90,17 @@ class RosterEditor(Journal[Roster]):
         what = f"{days} of {f'{weeks:,} weeks' if weeks > 1 else cell_name(self.sheet, first)}"
         change = Change(locked=changing) if locked else Change(unlocked=changing)
         self._push(Kind.LOCK, f"{'Locked' if locked else 'Unlocked'} {what}.", change)
+
+    def set_leaning(self, name: str, leaning: Leaning) -> None:
+        """It moves no duty: re-optimising does."""
+        self.require_unchanged([name])
+        if (group := next((group for group in self.sheet.roster.groups if group.id == name), None)) is None:
+            raise EditError("The roster has no such group.")
+        what = f"{'group' if len(group.weeks) > 1 else 'line'} {name}"
+        if group.leaning == leaning:
+            raise EditError(f"Nothing would change for {what}.")
+        text = f"Made {what} {leaning or 'neither early nor late'} on purpose."
+        self._push(Kind.EDIT, text, Change(leanings=[(name, group.leaning, leaning)]))
 
     def replace_all(self, text: str, weeks: engine.Roster) -> None:
         self.require_unchanged()

@@ -7,8 +7,10 @@ from typing import Any
 
 from django.http import HttpResponse
 
-from scheduling.engine.rosters import ROSTER_FIGURES, Cell, GroupReport
+from scheduling.engine.rosters import ROSTER_FIGURES, Cell, DayDuty, GroupReport
 from scheduling.engine.rosters.rules import HOUR
+from scheduling.engine.rosters.staff import Place, place_names
+from scheduling.engine.rosters.week import burdens_of
 from scheduling.exports import CSV, XLSX, Format, file_response
 from scheduling.exports.formats import HTML
 from scheduling.exports.printing import printed
@@ -43,6 +45,10 @@ def week_places(sheet: store.Sheet) -> list[tuple[GroupReport, int]]:
     return [(report, week) for report in sheet.assessment.groups for week in range(len(report.weeks))]
 
 
+def _is_split(sheet: store.Sheet, duty: DayDuty | None) -> bool:
+    return duty is not None and burdens_of(duty, sheet.problem.rules.hard_duties).split
+
+
 def week_data(sheet: store.Sheet, report: GroupReport, week: int) -> dict[str, Any]:
     group, measured, problem = report.group, report.weeks[week], sheet.problem
     days = [
@@ -52,6 +58,8 @@ def week_data(sheet: store.Sheet, report: GroupReport, week: int) -> dict[str, A
             "kind": duty and problem.kind_of(duty),
             "sign_on": duty and format_clock(duty.start),
             "sign_off": duty and format_clock(duty.end),
+            "routes": list(duty.routes) if duty else [],
+            "split": _is_split(sheet, duty),
             "locked": Cell(group.id, week, day) in sheet.locked,
         }
         for day, duty in enumerate(measured.duties)
@@ -118,6 +126,26 @@ def roster_html(publication: RosterPublication, *, standalone: bool = True) -> s
     return printed("exports/roster.html", publication, standalone, days=grid.days, rows=rows)
 
 
+def bid_sheet_html(publication: RosterPublication, *, standalone: bool = True) -> str:
+    sheet = publication.sheet
+    days, names, rows = sheet.problem.week.day_names, place_names(sheet.roster), []
+    for report, number in week_places(sheet):
+        week, leaning = report.weeks[number], report.group.leaning
+        splits = [_is_split(sheet, duty) for duty in week.duties]
+        about = (str(report.pool or ""), report.contract.name, leaning and f"{leaning} duties")
+        rows.append(
+            {
+                "name": names[Place(report.group.id, number)],
+                "about": ", ".join(filter(None, about)),
+                "days": list(zip(week.duties, splits, strict=True)),
+                "days_off": [day for day, duty in zip(days, week.duties, strict=True) if not duty],
+                "splits": sum(splits),
+                "week": week,
+            }
+        )
+    return printed("exports/bid_sheet.html", publication, standalone, days=days, rows=rows)
+
+
 FORMATS = {
     form.key: form
     for form in (
@@ -125,6 +153,7 @@ FORMATS = {
         Format("json", "Weeks (JSON)", "roster.json", "application/json", roster_json),
         Format("xlsx", "Workbook (XLSX)", "roster.xlsx", XLSX, roster_xlsx),
         Format("sheet", "Sheet for the notice board", "roster.html", HTML, roster_html),
+        Format("bids", "Bid sheet", "bid-sheet.html", HTML, bid_sheet_html),
     )
 }
 

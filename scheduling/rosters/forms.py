@@ -19,6 +19,7 @@ from scheduling.specs.forms import SpecForm
 
 MAIN_DAYS = {"weekdays": "Monday to Friday", "sat": "Saturday", "sun": "Sunday"}
 WEEKDAYS = {"mon": "Monday", "tue": "Tuesday", "wed": "Wednesday", "thu": "Thursday", "fri": "Friday"}
+LEANINGS = [("", "Neither"), ("early", "Early"), ("late", "Late")]
 
 
 class ScenarioField(forms.ModelChoiceField[Scenario]):
@@ -100,3 +101,9 @@ class ImportForm(DutiesForm):
         """Raises ReadError too."""
         file: UploadedFile[bytes] = self.cleaned_data["file"]
         return launching.import_roster(file=file, **self.inputs(user))
+
+
+class LeaningForm(forms.Form):
+    group = forms.CharField(strip=False)
+    leaning = forms.ChoiceField(choices=LEANINGS, required=False)
+    revision = forms.IntegerField(min_value=0, max_value=2**31 - 1)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from scheduling.charts.style import BLUE, Figure, axis, layout_of
 from scheduling.engine.rosters import Pool
+from scheduling.engine.rosters.amendments import ROSTER_EDITIONS
 from scheduling.engine.rosters.bounds import driver_bound
 from scheduling.engine.rosters.rules import HOUR
 from scheduling.models import Scenario
@@ -73,6 +74,11 @@ def hours_chart(sheet: Sheet) -> Figure | None:
     across = axis("Hours of work in the week", range=span, tickformat="d", showgrid=False)
     layout = layout_of(height=220, xaxis=across, yaxis=axis("Weeks"), margin=dict.fromkeys("lrtb", 8))
     return {"data": [bars], "layout": layout}
+
+
+def outdated(roster: Roster) -> str:
+    note = ROSTER_EDITIONS.outdated_note(roster.rules)
+    return note and f"{note} Clone the roster under today's rules."
 
 
 def sources_of(roster: Roster) -> list[dict[str, Any]]:

@@ -2,13 +2,15 @@ from django.urls import include, path
 
 from scheduling.plans.urls import plan_routes
 from scheduling.rosters.models import Roster
-from scheduling.rosters.views import comparing, editing, launching, pages
+from scheduling.rosters.views import comparing, editing, fairness, launching, pages
 
 one_roster = [
     path("", pages.overview, name="roster_detail"),
     path("weeks/", editing.grid, name="roster_weeks"),
     path("weeks/rows/", editing.rows, name="roster_rows"),
     path("weeks/act/", editing.act, name="roster_act"),
+    path("fairness/", fairness.page, name="roster_fairness"),
+    path("fairness/lean/", fairness.lean, name="roster_lean"),
     path("copy/", editing.copy, name="roster_copy"),
     path("history/", editing.history, name="roster_history"),
     path("violations/", pages.violations, name="roster_violations"),

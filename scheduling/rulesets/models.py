@@ -7,8 +7,8 @@ from django.urls import reverse
 from operators_site.accounts.models import OperatorOwned
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterRules
 from scheduling.engine.rules.agreement import Rules
-from scheduling.engine.rules.amendments import outdated_note
 from scheduling.engine.rules.presets import PRESETS
+from scheduling.rulesets.titles import editions_of
 
 FORMAT = 1
 
@@ -40,7 +40,7 @@ class StoredRules(OperatorOwned):
     def outdated(self) -> str:
         """What it lacks of the rules that its preset has gained since it was copied."""
         rules = self.rules
-        return outdated_note(rules) if isinstance(rules, Rules) else ""
+        return editions_of(rules).outdated_note(rules)
 
     def get_absolute_url(self) -> str:
         return reverse(f"{self.routes}:detail", args=[self.pk])

@@ -59,6 +59,7 @@ def _roster_highlights(rules: RosterRules) -> list[str]:
         "limits on driving": rules.totals.week_driving or rules.totals.fortnight_driving,
         "some Sundays off": rules.sundays.min_share_off or rules.sundays.max_in_a_row,
         "standby days": rules.standby,
+        "cover as overtime": rules.overtime,
     }
     return [*phrases, *filter(extras.get, extras)]
 

@@ -8,13 +8,11 @@ from django.views.decorators.http import require_POST
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
-from scheduling.engine.rules.agreement import Rules
-from scheduling.engine.rules.amendments import amended
 from scheduling.importing.inputs import write_spec
 from scheduling.rulesets.forms import RuleFileForm, RuleSetForm, free_name
 from scheduling.rulesets.models import RuleSet, StoredRules
 from scheduling.rulesets.summary import highlights, summarise
-from scheduling.rulesets.titles import AnyRules, title_of
+from scheduling.rulesets.titles import AnyRules, editions_of, title_of
 from timetables.views.common import delete_and_return, download, page_of
 
 Family = type[StoredRules]
@@ -81,8 +79,8 @@ def edit(request: OperatorRequest, pk: UUID, model: Family = RuleSet) -> HttpRes
     """With `?update`, the form begins with what the rule set's preset has gained."""
     rule_set = get_owned_or_404(request, model, pk=pk)
     rules = rule_set.rules
-    if "update" in request.GET and isinstance(rules, Rules):
-        rules = amended(rules)
+    if "update" in request.GET:
+        rules = editions_of(rules).amended(rules)
     return _editor(request, rule_set, rules)
 
 

@@ -1,19 +1,21 @@
 """What counting alone says about the drivers and the pay that a pool of duties needs."""
 
-from collections import Counter
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from math import ceil, floor, inf
 
+from ..rules.spec import DAY_SECONDS
 from .rules import Contract, RosterRules, seconds
-from .week import SUNDAY, DayDuty, RosterProblem
+from .week import DayDuty, RosterProblem
 
 
 def driver_bound(problem: RosterProblem, duties: Sequence[DayDuty]) -> int:
     """No legal roster of one pool's duties has fewer drivers."""
-    rules, totals, per_day = problem.rules, problem.rules.totals, Counter(duty.day for duty in duties)
+    rules, totals = problem.rules, problem.rules.totals
     work, driving = sum(duty.work for duty in duties), sum(duty.at_the_wheel for duty in duties)
-    needs: list[float] = [max(per_day.values(), default=0)]
+    needs: list[float] = [_drivers_at_once(rules, duties)]
     for amount, limit in (
+        (work, totals.week_work),
         (work, totals.average_work),
         (2 * work, totals.fortnight_work),
         (driving, totals.week_driving),
@@ -21,7 +23,7 @@ def driver_bound(problem: RosterProblem, duties: Sequence[DayDuty]) -> int:
     ):
         if limit and seconds(limit):
             needs.append(amount / seconds(limit))
-    sundays = per_day[problem.week.day_of(SUNDAY)]
+    sundays = _drivers_at_once(rules, [duty for duty in duties if problem.days_to_sunday(duty) is not None])
     needs.append(sundays / (1 - rules.sundays.min_share_off))
     if in_a_row := rules.sundays.max_in_a_row:
         needs.append(sundays * (in_a_row + 1) / in_a_row)
@@ -34,6 +36,20 @@ def driver_bound(problem: RosterProblem, duties: Sequence[DayDuty]) -> int:
     ):
         drivers += 1
     return drivers
+
+
+def _drivers_at_once(rules: RosterRules, duties: Sequence[DayDuty]) -> int:
+    """The most duties of two days in a row of which no driver can work two.
+
+    At any moment, those are the first day's whose rest is not over, and the second day's that have begun.
+    """
+    rest, most = rules.daily_rest.least + rules.daily_rest.margin * 60, 0
+    for day in range(7):
+        rested = sorted(duty.end + rest - DAY_SECONDS for duty in duties if duty.day == day)
+        starts = sorted(duty.start for duty in duties if duty.day == (day + 1) % 7)
+        for begun, moment in enumerate(starts, 1):
+            most = max(most, begun + len(rested) - bisect_right(rested, moment))
+    return most
 
 
 def _capacity(rules: RosterRules, drivers: int, of: Callable[[Contract], int]) -> int:

@@ -4,13 +4,13 @@ The days are whole weeks, and the last is followed by the first.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, groupby
 from math import ceil, inf
 from typing import NamedTuple, TypeVar
 
 from ..rules.spec import DAY_SECONDS
-from .rules import HOUR, Contract, RosterRules, WeeklyRest, seconds
-from .week import DayDuty
+from .rules import HOUR, Contract, DailyRest, RosterRules, WeeklyRest, seconds
+from .week import DayDuty, burdens_of
 
 Days = Sequence[DayDuty | None]
 Value = TypeVar("Value")
@@ -47,6 +47,7 @@ class Turn(NamedTuple):
     on: int
     off: int
     rest: int  # before it
+    last_spread: int  # of the duty before that rest
 
 
 def in_hours(time: int) -> str:
@@ -65,14 +66,12 @@ def rest_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
     ]
     if not worked:
         return
-    ends = [worked[-1][2] - len(days) * DAY_SECONDS, *(off for _, _, off in worked)]
-    turns = [Turn(n, on, off, on - ended) for (n, on, off), ended in zip(worked, ends, strict=False)]
+    turns = [
+        Turn(n, on, off, on - ended + len(days) * DAY_SECONDS * (last >= n), ended - began)
+        for (last, began, ended), (n, on, off) in zip(worked[-1:] + worked, worked, strict=False)
+    ]
     daily, weekly = rules.daily_rest, rules.weekly_rest
-    full = seconds(daily.length)
-    least = full if daily.reduced is None else seconds(daily.reduced)
-    for turn in turns:
-        if turn.rest < least:
-            yield _timed("daily_rest", "rest before the duty", turn.rest, least, *divmod(turn.day, 7))
+    yield from _daily_rest_faults(turns, daily)
 
     stretches = _stretches(turns, seconds(weekly.length), len(days) * DAY_SECONDS) if weekly else []
     if weekly and not stretches:
@@ -85,11 +84,35 @@ def rest_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
 
     if weekly is None or daily.counted == "in_week":
         stretches = [list(week) for _, week in groupby(turns, lambda turn: turn.day // 7)]
-    for stretch in stretches:
-        reduced = [turn for turn in stretch if least <= turn.rest < full]
+    for stretch in stretches if daily.reduced is not None else ():
+        reduced = [turn for turn in stretch if _is_reduced(turn, rules)]
         if len(reduced) > daily.reductions:
             place = divmod(reduced[daily.reductions].day, 7)
             yield Fault("reduced_rests", "reduced daily rests", len(reduced), daily.reductions, "", *place)
+
+
+def _daily_rest_faults(turns: list[Turn], rule: DailyRest) -> Iterator[Fault]:
+    least, with_margin = rule.least, rule.least + rule.margin * 60
+    for turn in turns:
+        if turn.rest < least:
+            yield _timed("daily_rest", "rest before the duty", turn.rest, least, *divmod(turn.day, 7))
+        elif turn.rest < with_margin:
+            measure = "rest before the duty, which needs a margin for lateness"
+            yield _timed("rest_margin", measure, turn.rest, with_margin, *divmod(turn.day, 7))
+        if rule.within_day and (left := DAY_SECONDS - (turn.off - turn.on)) < least:
+            yield _timed(
+                "rest_within_day", "rest within 24 h of the sign-on", left, least, *divmod(turn.day, 7)
+            )
+
+
+def _is_reduced(turn: Turn, rules: RosterRules) -> bool:
+    """The rest before it, unless that grows into a weekly rest or, without those, a whole day."""
+    daily = rules.daily_rest
+    counted = turn.rest - daily.margin * 60
+    if daily.within_day:
+        counted = min(counted, DAY_SECONDS - turn.last_spread)
+    long_rest = seconds(rules.weekly_rest.length) if rules.weekly_rest else DAY_SECONDS
+    return daily.least <= counted < seconds(daily.length) and turn.rest < long_rest
 
 
 def _stretches(turns: list[Turn], weekly_rest: int, cycle: int) -> list[list[Turn]]:
@@ -134,6 +157,7 @@ def hours_faults(days: Days, rules: RosterRules, contract: Contract) -> Iterator
             yield Fault("week_duties", "duties in the week", len(week), contract.max_duties, "", n)
         for rule, measure, value, limit in (
             ("week_work", "work in the week", work[n], contract.max_work),
+            ("lawful_week_work", "work in the week, by law", work[n], totals.week_work),
             ("week_driving", "driving in the week", driving[n], totals.week_driving),
             (
                 "fortnight_work",
@@ -153,23 +177,74 @@ def hours_faults(days: Days, rules: RosterRules, contract: Contract) -> Iterator
 
 
 def average_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[Fault]:
-    """What holds over a whole cycle."""
-    weeks, work = len(days) // 7, sum(duty.work for duty in days if duty)
-    if (limit := rules.totals.average_work) is not None and work > seconds(limit) * weeks:
-        yield _timed("average_work", "average work a week", ceil(work / weeks), seconds(limit), None, None)
-    off, owed = sum(not duty for duty in days[sunday::7]), ceil(rules.sundays.min_share_off * weeks - 1e-9)
-    if off < owed:
-        yield Fault("sundays_off", "Sundays off in the cycle", off, owed, "")
+    """What holds over each reference period, or else over the whole cycle. Only the worst period is named."""
+    totals, sundays = rules.totals, rules.sundays
+    if totals.average_work is not None:
+        work = [sum(duty.work for duty in days[n : n + 7] if duty) for n in range(0, len(days), 7)]
+        weeks, limit = totals.average_weeks or len(work), seconds(totals.average_work)
+        most, first = _heaviest(work, weeks)
+        if most > limit * weeks:
+            measure = "average work a week" + (
+                f" in the {weeks} weeks from it" if totals.average_weeks else ""
+            )
+            week = first if totals.average_weeks else None
+            yield _timed("average_work", measure, ceil(most / weeks), limit, week, None)
+    if sundays.min_share_off:
+        worked = sundays_worked(days, rules, sunday)
+        weeks = sundays.share_weeks or len(worked)
+        most, first = _heaviest(worked, weeks)
+        if weeks - most < (owed := sundays.owed(weeks)):
+            measure = (
+                f"Sundays off in the {weeks} weeks from it"
+                if sundays.share_weeks
+                else "Sundays off in the cycle"
+            )
+            yield Fault(
+                "sundays_off", measure, weeks - most, owed, "", first if sundays.share_weeks else None
+            )
+
+
+def _heaviest(cycle: Sequence[int], weeks: int) -> tuple[int, int]:
+    """The greatest sum of so many weeks in a row, going round as often as it takes, and its first week."""
+    laps, more = divmod(weeks, len(cycle))
+    sums = [0, *accumulate([*cycle, *cycle[:more]])]
+    first = max(range(len(cycle)), key=lambda n: sums[n + more] - sums[n])
+    return laps * sum(cycle) + sums[first + more] - sums[first], first
+
+
+def sundays_worked(days: Days, rules: RosterRules, sunday: int) -> list[bool]:
+    """For each week. Where the rules name Sunday's hours, a duty of any day that reaches into them counts."""
+    if rules.sundays.begins is None:
+        return [bool(duty) for duty in days[sunday::7]]
+    worked, opens = [False] * (len(days) // 7), sunday * DAY_SECONDS + seconds(rules.sundays.begins)
+    for n, duty in enumerate(days):
+        if duty:
+            on, off = n * DAY_SECONDS + duty.start - opens, n * DAY_SECONDS + duty.end - opens
+            week = (on - DAY_SECONDS) // (
+                7 * DAY_SECONDS
+            ) + 1  # of the first Sunday that ends after the sign-on
+            worked[week % len(worked)] |= off > week * 7 * DAY_SECONDS
+    return worked
 
 
 def sunday_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[Fault]:
     if limit := rules.sundays.max_in_a_row:
-        for works, last, length in _runs([bool(duty) for duty in days[sunday::7]]):
+        for works, last, length in _runs(sundays_worked(days, rules, sunday)):
             if works and length > limit:
                 yield Fault("sundays_in_a_row", "Sundays worked in a row", length, limit, "", last, sunday)
 
 
+def hard_run_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
+    hard = rules.hard_duties
+    for burden, most in (("early", hard.max_early_run), ("long", hard.max_long_run)):
+        marks = [bool(duty and getattr(burdens_of(duty, hard), burden)) for duty in days] if most else []
+        for is_hard, last, length in _runs(marks) if marks else ():
+            if is_hard:
+                yield from _run_faults(f"{burden}_run", f"very {burden} duties", last, length, None, most)
+
+
 def pattern_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
+    yield from hard_run_faults(days, rules)
     runs = rules.runs
     has_limits = runs.min_work or runs.max_work or runs.min_off or runs.max_off
     for works, last, length in _runs([bool(duty) for duty in days]) if has_limits else ():

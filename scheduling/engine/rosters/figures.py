@@ -7,6 +7,7 @@ from statistics import fmean
 
 from ..results.kpis import Kpi
 from .bounds import driver_bound, even_pay, paid_bound
+from .fairness import MEASURES, repeats_one_duty, spreads
 from .rules import HOUR, seconds
 from .validate import RosterAssessment
 from .week import Pool, RosterProblem
@@ -23,6 +24,12 @@ ROSTER_FIGURES = (
     Kpi("start_move_minutes", "Start moves from day to day", "min", 1),
     Kpi("single_days_off", "Single days off"),
     Kpi("weekends_off", "Weekends off"),
+    Kpi("repeating_lines", "Fixed lines that repeat one duty"),
+    *(
+        Kpi(f"{side}_{measure.key}", f"{measure.label}, {whose}", measure.unit, 1)
+        for measure in MEASURES
+        for side, whose in (("mean", "mean driver"), ("worst", "worst-off driver"))
+    ),
     Kpi("duties", "Duties"),
     Kpi("standby_days", "Standby days"),
     Kpi("uncovered", "Duties without a driver"),
@@ -70,6 +77,11 @@ def roster_figures(problem: RosterProblem, assessment: RosterAssessment) -> dict
         "start_move_minutes": fmean([move for group in groups for move in group.start_moves] or [0]) / 60,
         "single_days_off": sum(group.single_days_off for group in groups),
         "weekends_off": sum(group.weekends_off for group in groups),
+        "repeating_lines": sum(repeats_one_duty(problem, group) for group in groups),
+        **{f"{side}_{measure.key}": 0 for measure in MEASURES for side in ("mean", "worst")},
+        **{
+            f"{side}_{s.measure.key}": getattr(s, side) for s in spreads(groups) for side in ("mean", "worst")
+        },
         "duties": len(problem.duties) - standby,
         "standby_days": standby,
         "uncovered": len(assessment.uncovered),

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 OFF = ""
+Leaning = Literal["", "early", "late"]  # of a group that is so on purpose
 
 
 class Cell(NamedTuple):
@@ -20,6 +21,7 @@ class Group:
     id: str
     weeks: tuple[tuple[str, ...], ...]  # seven duty ids each, or OFF
     contract: str = ""  # blank is the rules' first
+    leaning: Leaning = ""
 
     def __post_init__(self) -> None:
         if not self.weeks or any(len(week) != 7 for week in self.weeks):

@@ -1,12 +1,13 @@
 """What a driver's weeks must obey, as data. The defaults are the `standard` roster rules."""
 
+from math import ceil
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..rules.spec import HOUR as HOUR
 from ..rules.spec import Spec, share, time_of_day
 
-HOUR = 3600
 WEEK_HOURS = 7 * 24
 
 
@@ -16,6 +17,15 @@ def hours(default: float | None, title: str, description: str = "", *, most: int
 
 def days(title: str) -> Any:
     return Field(None, ge=1, le=28, title=title)
+
+
+def _clock(default: int, title: str) -> Any:
+    return Field(default, ge=0, le=48 * 60, title=title, json_schema_extra={"unit": "clock"})
+
+
+def period(title: str) -> Any:
+    description = "Any so many weeks in a row. Empty: a group's whole cycle."
+    return Field(None, ge=1, le=104, title=f"{title} (weeks)", description=description)
 
 
 def seconds(in_hours: float) -> int:
@@ -36,6 +46,24 @@ class DailyRest(Spec):
         title="Reductions are counted",
         json_schema_extra={"labels": {"between_rests": "Between full weekly rests", "in_week": "In a week"}},
     )
+    within_day: bool = Field(
+        False,
+        title="It lies within 24 h of the sign-on",
+        description="After a duty of 14 h, only 10 h count, however long the driver is off.",
+    )
+    margin: int = Field(
+        0,
+        ge=0,
+        le=240,
+        title="Margin for lateness",
+        description="The rest still holds if a duty ends this late.",
+        json_schema_extra={"unit": "min"},
+    )
+
+    @property
+    def least(self) -> int:
+        """Seconds."""
+        return seconds(self.length if self.reduced is None else self.reduced)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -58,17 +86,31 @@ class WeeklyRest(Spec):
 
 
 class Totals(Spec):
-    """Limits for every driver. A duty counts in the week of its service day."""
+    """The law's limits, which no overtime lifts. A duty counts in the week of its service day."""
 
+    week_work: float | None = hours(None, "Most work in a week")
     fortnight_work: float | None = hours(None, "Most work in two weeks", most=2 * WEEK_HOURS)
-    average_work: float | None = hours(None, "Most work a week on average", "Over the weeks of a group.")
+    average_work: float | None = hours(None, "Most work a week on average", "Absence does not lower it.")
+    average_weeks: int | None = period("The average is taken over")
     week_driving: float | None = hours(None, "Most driving in a week")
     fortnight_driving: float | None = hours(None, "Most driving in two weeks", most=2 * WEEK_HOURS)
 
 
 class Sundays(Spec):
     min_share_off: float = Field(0, ge=0, le=0.9, title="Least share of Sundays off")
+    share_weeks: int | None = period("The share is taken over")
     max_in_a_row: int | None = Field(None, ge=1, le=12, title="Most Sundays worked in a row")
+    begins: float | None = Field(
+        None,
+        ge=-6,
+        le=12,
+        title="Sunday begins (h after midnight)",
+        description="Any work in the next 24 h takes it. Empty: only a duty of Sunday's own does.",
+    )
+
+    def owed(self, weeks: int) -> int:
+        """Sundays off, in so many weeks."""
+        return ceil(self.min_share_off * weeks - 1e-9)
 
 
 class Runs(Spec):
@@ -84,8 +126,21 @@ class Runs(Spec):
         return self
 
 
+class HardDuties(Spec):
+    """What rotating groups share out evenly, and how many may follow each other."""
+
+    early_before: int = _clock(5 * 60, "Very early: signs on before")
+    late_after: int = _clock(23 * 60, "Very late: signs off after")
+    long_over: float = hours(9.5, "Very long: more work than", most=24)
+    split_from: float = hours(
+        1.5, "Split: time off of at least", "For a duty whose own rules are not known.", most=24
+    )
+    max_early_run: int | None = days("Most very early duties in a row")
+    max_long_run: int | None = days("Most very long duties in a row")
+
+
 class Contract(Spec):
-    """A kind of week. The drivers of a group share one."""
+    """A kind of week. A group has one. A roster keeps its limits, and `Overtime` may lift them."""
 
     name: str = Field("five-day", min_length=1, max_length=50, title="Name")
     max_duties: int = Field(5, ge=1, le=7, title="Most duties in a week")
@@ -112,6 +167,20 @@ class WeeklyPay(Spec):
     overhead: float = hours(
         0, "Other cost of a driver a week", "In paid hours. It weighs one more driver against overtime."
     )
+
+
+class Overtime(Spec):
+    """Cover on real dates may go beyond a contract's duties and hours, as far as the law's limits allow."""
+
+    max_duties: int = Field(6, ge=1, le=7, title="Most duties in a week")
+    premium: float = Field(
+        0.5,
+        ge=0,
+        le=10,
+        title="Premium for a day beyond the contract",
+        description="On all of its work. 0.5 is time and a half.",
+    )
+    volunteers_only: bool = Field(False, title="Only volunteers are asked")
 
 
 class DutyKind(Spec):
@@ -155,9 +224,11 @@ class RosterRules(Spec):
         description="Five-day, four-day or part-time weeks. The first takes the remaining drivers.",
     )
     pay: WeeklyPay = Field(WeeklyPay(), title="Pay")
-    totals: Totals = Field(Totals(), title="Work and driving")
+    overtime: Overtime | None = Field(None, title="Overtime beyond a contract")
+    totals: Totals = Field(Totals(), title="The law's limits on work and driving")
     sundays: Sundays = Field(Sundays(), title="Sundays")
     runs: Runs = Field(Runs(), title="Days in a row")
+    hard_duties: HardDuties = Field(HardDuties(), title="Hard duties")
     kinds: tuple[DutyKind, ...] = Field(
         (
             DutyKind(name="early", latest_start=8 * 60),

@@ -13,11 +13,17 @@ def _weight(title: str) -> Any:
     return Field(1.0, ge=0, le=10, title=title, description="0 ignores it; 2 counts it double.")
 
 
+def _groups(title: str) -> Any:
+    return Field(0, ge=0, le=MOST_DRIVERS, title=title, description="In each depot and mode.")
+
+
 class Preferences(Spec):
     even_hours: float = _weight("Even weekly hours")
     steady_starts: float = _weight("Steady start times")
     days_off_together: float = _weight("Days off in pairs")
     weekends_off: float = _weight("Weekends off")
+    fair_shares: float = _weight("Rotating groups share weekends and hard duties")
+    same_duty: float = _weight("A fixed line repeats one duty")
 
 
 class RosterSettings(Spec):
@@ -28,6 +34,8 @@ class RosterSettings(Spec):
         title="Weeks in a group",
         description="1 gives fixed lines. Otherwise drivers rotate, and the last group may be shorter.",
     )
+    early_groups: int = _groups("Groups that are early on purpose")
+    late_groups: int = _groups("Groups that are late on purpose")
     aim: Literal["drivers", "pay"] = Field(
         "drivers",
         title="First aim",

@@ -8,7 +8,7 @@ from itertools import chain
 from .checks import Fault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
 from .roster import Group, Roster, RosterViolation
 from .rules import Contract, RosterRules, seconds
-from .week import SATURDAY, SUNDAY, DayDuty, Pool, RosterProblem
+from .week import SATURDAY, SUNDAY, Burdens, DayDuty, Pool, RosterProblem, burdens_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +32,7 @@ class GroupReport:
     single_days_off: int
     weekends_off: int
     violations: tuple[RosterViolation, ...]
+    burdens: tuple[int, ...] = (0,) * len(Burdens._fields)  # how many of its duties have each
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +83,7 @@ def review_group(problem: RosterProblem, group: Group) -> GroupReport:
     violations += _membership_violations(problem, group, pools)
     around = list(zip(days[-1:] + days[:-1], days, days[1:] + days[:1], strict=True))
     saturdays = around[problem.week.day_of(SATURDAY) :: 7]
+    burdens = [burdens_of(duty, rules.hard_duties) for duty in days if duty]
     return GroupReport(
         group=group,
         contract=contract,
@@ -91,6 +93,7 @@ def review_group(problem: RosterProblem, group: Group) -> GroupReport:
         single_days_off=sum(bool(last and following and not duty) for last, duty, following in around),
         weekends_off=sum(not duty and not following for _, duty, following in saturdays),
         violations=tuple(violations),
+        burdens=tuple(sum(each[n] for each in burdens) for n in range(len(Burdens._fields))),
     )
 
 

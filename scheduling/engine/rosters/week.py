@@ -6,9 +6,10 @@ from functools import cached_property
 from math import ceil
 from typing import Literal, NamedTuple
 
+from ..rules.spec import DAY_SECONDS
 from ..schedule import MOVES, Kind
 from ..validation.duty_report import DutyReport
-from .rules import RosterRules, seconds
+from .rules import HardDuties, RosterRules, seconds
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 SATURDAY, SUNDAY = 5, 6
@@ -43,10 +44,37 @@ class DayDuty:
     mode: str = ""
     periods: tuple[Period, ...] = ()  # from sign-on to sign-off, where known
     is_standby: bool = False
+    # These describe it, and are not known of every duty.
+    routes: tuple[str, ...] = field(default=(), compare=False)
+    splits: int | None = field(default=None, compare=False)
 
     @property
     def at_the_wheel(self) -> int:
         return self.work if self.driving is None else self.driving
+
+    @property
+    def likeness(self) -> tuple[str, int, int]:
+        """Equal for the same duty on different days."""
+        return self.id, self.start, self.end
+
+
+class Burdens(NamedTuple):
+    """What makes a duty hard."""
+
+    early: bool
+    late: bool
+    long: bool
+    split: bool
+
+
+def burdens_of(duty: DayDuty, rule: HardDuties) -> Burdens:
+    time_off = duty.end - duty.start - duty.work
+    return Burdens(
+        early=duty.start < rule.early_before * 60,
+        late=duty.end > rule.late_after * 60,
+        long=duty.work > seconds(rule.long_over),
+        split=time_off >= max(1, seconds(rule.split_from)) if duty.splits is None else duty.splits > 0,
+    )
 
 
 @dataclass(frozen=True)
@@ -68,6 +96,9 @@ class Week:
     def day_of(self, weekday: int) -> int:
         """Where a weekday, counted from Monday, falls in this week."""
         return (weekday - self.first_day) % 7
+
+    def is_weekday(self, day: int) -> bool:
+        return (self.first_day + day) % 7 < SATURDAY
 
 
 @dataclass(frozen=True)
@@ -104,6 +135,14 @@ class RosterProblem:
     def pool_of(self, duty: DayDuty) -> Pool:
         return Pool(duty.depot if self.rules.same_depot else "", duty.mode if self.rules.same_mode else "")
 
+    def days_to_sunday(self, duty: DayDuty) -> int | None:
+        """From its day to the Sunday that it takes from its driver, if it takes one."""
+        ahead, begins = (self.week.day_of(SUNDAY) - duty.day + 3) % 7 - 3, self.rules.sundays.begins
+        if begins is None:
+            return None if ahead else 0
+        opens = ahead * DAY_SECONDS + seconds(begins)
+        return ahead if duty.start < opens + DAY_SECONDS and duty.end > opens else None
+
     def kind_of(self, duty: DayDuty) -> str:
         return "standby" if duty.is_standby else self.rules.kind_of(duty.start).name
 
@@ -120,4 +159,6 @@ def day_duty(report: DutyReport, day: int) -> DayDuty:
             periods.append(Period(activity, event.start, event.end))
     first, measures = report.tasks[0], report.measures
     times = measures.start, measures.end, measures.work, measures.driving
-    return DayDuty(day, report.id, *times, first.block.depot, first.mode, tuple(periods))
+    routes = tuple(dict.fromkeys(task.line for task in report.tasks if task.line))
+    place = first.block.depot, first.mode
+    return DayDuty(day, report.id, *times, *place, tuple(periods), routes=routes, splits=measures.splits)

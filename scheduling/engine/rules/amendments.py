@@ -1,8 +1,9 @@
 """What the presets have gained since operators could copy them. A stored copy never changes by itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from hashlib import sha256
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .agreement import Rules
 from .presets import PRESETS
@@ -20,7 +21,8 @@ EARLIER_EDITIONS = {
 class Amendment(NamedTuple):
     presets: tuple[str, ...]
     lack: str  # what rules without it lack
-    apply: Callable[[Rules, Rules], Rules]  # to a copy, from today's preset, keeping its own figures
+    apply: Callable[[Any, Any], Any]  # to a copy, from today's preset, keeping its own figures
+    is_law: bool = True
 
 
 def _long_routes(rules: Rules, preset: Rules) -> Rules:
@@ -61,31 +63,46 @@ AMENDMENTS = (
 )
 
 
-def earlier_edition(rules: Rules) -> str | None:
-    """The preset of which these rules are an earlier edition, or a copy of one."""
-    return EARLIER_EDITIONS.get(sha256(rules.source.encode()).hexdigest()[:12])
+@dataclass(frozen=True)
+class Editions:
+    """Of one family of presets: the rules on duties, or those on rosters."""
+
+    presets: Mapping[str, Any]
+    earlier: Mapping[str, str]
+    amendments: Sequence[Amendment]
+    judged: str  # what its rules are about
+
+    def earlier_edition(self, rules: Any) -> str | None:
+        """The preset of which these rules are an earlier edition, or a copy of one."""
+        return self.earlier.get(sha256(rules.source.encode()).hexdigest()[:12])
+
+    def missing_amendments(self, rules: Any) -> list[Amendment]:
+        if (name := self.earlier_edition(rules)) is None:
+            return []
+        return [
+            a for a in self.amendments if name in a.presets and a.apply(rules, self.presets[name]) != rules
+        ]
+
+    def outdated_note(self, rules: Any) -> str:
+        """Empty unless the rules lack something that their preset has gained."""
+        if not (missing := self.missing_amendments(rules)):
+            return ""
+        risk = f", and may accept unlawful {self.judged}" if any(each.is_law for each in missing) else ""
+        return (
+            f"These rules come from an earlier edition of the preset {self.earlier_edition(rules)}{risk}. "
+            f"They lack {', and '.join(each.lack for each in missing)}."
+        )
+
+    def amended(self, rules: Any) -> Any:
+        """With all that their preset has gained, and its words on its source and limits."""
+        if (name := self.earlier_edition(rules)) is None:
+            return rules
+        preset = self.presets[name]
+        for amendment in self.missing_amendments(rules):
+            rules = amendment.apply(rules, preset)
+        return rules.model_copy(update={"source": preset.source, "not_covered": preset.not_covered})
 
 
-def missing_amendments(rules: Rules) -> list[Amendment]:
-    name = earlier_edition(rules)
-    return [a for a in AMENDMENTS if name and name in a.presets and a.apply(rules, PRESETS[name]) != rules]
-
-
-def outdated_note(rules: Rules) -> str:
-    """Empty unless the rules lack something that their preset has gained."""
-    if not (missing := missing_amendments(rules)):
-        return ""
-    return (
-        f"These rules come from an earlier edition of the preset {earlier_edition(rules)}, and may accept "
-        f"unlawful duties. They lack {', and '.join(amendment.lack for amendment in missing)}."
-    )
-
-
-def amended(rules: Rules) -> Rules:
-    """With all that their preset has gained, and its words on its source and limits."""
-    if (name := earlier_edition(rules)) is None:
-        return rules
-    preset = PRESETS[name]
-    for amendment in missing_amendments(rules):
-        rules = amendment.apply(rules, preset)
-    return rules.model_copy(update={"source": preset.source, "not_covered": preset.not_covered})
+EDITIONS = Editions(PRESETS, EARLIER_EDITIONS, AMENDMENTS, "duties")
+earlier_edition, missing_amendments = EDITIONS.earlier_edition, EDITIONS.missing_amendments
+outdated_note, amended = EDITIONS.outdated_note, EDITIONS.amended

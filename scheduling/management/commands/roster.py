@@ -6,6 +6,8 @@ from django.core.management.base import CommandError
 
 from scheduling.engine import SolveError, rosters
 from scheduling.engine.rosters import ROSTER_PRESETS, RosterProblem, RosterResult, RosterSettings
+from scheduling.engine.rosters.amendments import ROSTER_EDITIONS
+from scheduling.engine.rosters.settings import Preferences
 from scheduling.exports.roster_files import roster_csv, roster_summary_json
 from scheduling.importing.inputs import write_spec
 from scheduling.importing.roster_sheet import read_roster_sheet
@@ -14,7 +16,21 @@ from scheduling.management import solving
 from timetables.management.options import add_columns, mapping_of
 from timetables.readers import ENCODINGS, ReadError
 
-OVERRIDES = ("weeks_per_group", "aim", "drivers", "time_limit", "seed", "iterations")
+OVERRIDES = (
+    "weeks_per_group",
+    "early_groups",
+    "late_groups",
+    "preferences",
+    "aim",
+    "drivers",
+    "time_limit",
+    "seed",
+    "iterations",
+)
+
+
+def _weights(text: str) -> dict[str, str]:
+    return {key.strip(): weight for key, _, weight in (part.partition("=") for part in text.split(","))}
 
 
 class Command(solving.SolvingCommand):
@@ -27,6 +43,11 @@ class Command(solving.SolvingCommand):
         add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
         add("--rules", default="standard", metavar="NAME_OR_FILE", help=f"{presets}, or a file")
         add("--weeks-per-group", type=int, metavar="N", help="1 by default, which gives fixed lines")
+        for side in ("early", "late"):
+            add(f"--{side}-groups", type=int, metavar="N", help=f"groups that are {side} on purpose")
+        add(
+            "--preferences", type=_weights, metavar="KEY=WEIGHT,...", help=", ".join(Preferences.model_fields)
+        )
         add("--aim", choices=("drivers", "pay"), help="fewest drivers (default), or fewest paid hours")
         add("--drivers", type=int, metavar="N", help="use exactly this many")
         add("--start", type=Path, metavar="FILE", help="a roster to improve, such as your own")
@@ -47,6 +68,7 @@ class Command(solving.SolvingCommand):
         try:
             rules = solving.rules_from(options["rules"], ROSTER_PRESETS)
             settings = solving.overridden(RosterSettings(), options, OVERRIDES)
+            self.warn(filter(None, [ROSTER_EDITIONS.outdated_note(rules)]))
             week, warnings = read_week(
                 *solving.load(options["file"]),
                 encoding=options["encoding"],

@@ -9,6 +9,7 @@ from operators_site.accounts.api import ScopedRelatedField
 from operators_site.jobs.models import Status
 from scheduling.engine import SolveError
 from scheduling.engine.rosters import DAY_NAMES, ROSTER_FIGURES, ROSTER_PRESETS, RosterSettings
+from scheduling.engine.rosters.fairness import MEASURES
 from scheduling.models import Scenario
 from scheduling.periods.models import ServicePeriod
 from scheduling.plans.comparison import MOST_SCENARIOS
@@ -146,6 +147,8 @@ class RosterDaySerializer(serializers.Serializer):
     kind = serializers.CharField(allow_null=True)
     sign_on = serializers.CharField(allow_null=True)
     sign_off = serializers.CharField(allow_null=True)
+    routes = serializers.ListField(child=serializers.CharField())
+    split = serializers.BooleanField()
     locked = serializers.BooleanField()
 
 
@@ -158,6 +161,22 @@ class RosterWeekSerializer(serializers.Serializer):
     work_hours = serializers.FloatField()
     paid_hours = serializers.FloatField()
     days = RosterDaySerializer(many=True)
+
+
+class RosterMeasuresSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {m.key: serializers.FloatField(help_text=f"{m.label} ({m.unit})") for m in MEASURES}
+
+
+class RosterGroupSerializer(serializers.Serializer):
+    group = serializers.CharField()
+    weeks = serializers.IntegerField()
+    contract = serializers.CharField()
+    leaning = serializers.CharField(help_text="early or late, if it is so on purpose; otherwise empty.")
+    repeats_one_duty = serializers.BooleanField(help_text="Of a fixed line, from Monday to Friday.")
+    paid_hours = serializers.FloatField(help_text="In its mean week.")
+    routes = serializers.ListField(child=serializers.CharField())
+    measures = RosterMeasuresSerializer(help_text="For each of its drivers.")
 
 
 class RosterCellSerializer(serializers.Serializer):
@@ -191,6 +210,11 @@ class RosterAssignSerializer(RosterChangeSerializer):
 class RosterLockSerializer(RosterChangeSerializer):
     cells = RosterCellSerializer(many=True, allow_empty=False)
     locked = serializers.BooleanField(default=True)
+
+
+class RosterLeanSerializer(RosterChangeSerializer):
+    group = serializers.CharField(trim_whitespace=False)
+    leaning = serializers.ChoiceField(["early", "late", "neither"])
 
 
 class RosterReoptimiseSerializer(RosterChangeSerializer):

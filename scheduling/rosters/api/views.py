@@ -14,7 +14,7 @@ from scheduling.engine.rosters import DAY_NAMES, OFF, Cell
 from scheduling.models import Origin
 from scheduling.plans.api import AnyAcceptHeader, PlanViewSet, Refused, approval_schemas
 from scheduling.plans.serializers import RefusalSerializer
-from scheduling.rosters import exports, jobs, store, swaps
+from scheduling.rosters import exports, fairness, jobs, store, swaps
 from scheduling.rosters.api import serializers as shapes
 from scheduling.rosters.api.serializers import RosterSerializer
 from scheduling.rosters.comparison import RosterComparison
@@ -85,6 +85,14 @@ class RosterViewSet(PlanViewSet[Roster]):
         page = self.paginate_queryset(exports.week_places(sheet)) or []
         return self.get_paginated_response([exports.week_data(sheet, *place) for place in page])
 
+    @extend_schema(responses=_or_refused(shapes.RosterGroupSerializer(many=True)))
+    @action(detail=True)
+    def groups(self, request: ApiRequest, pk: str) -> Response:
+        """How the drivers of each group, or of each fixed line, fare."""
+        sheet = store.load_sheet(self.get_object())
+        page = self.paginate_queryset(sheet.assessment.groups) or []
+        return self.get_paginated_response([fairness.group_data(sheet, report) for report in page])
+
     @extend_schema(responses=shapes.RosterViolationSerializer(many=True))
     @action(detail=True)
     def violations(self, request: ApiRequest, pk: str) -> Response:
@@ -137,6 +145,14 @@ class RosterViewSet(PlanViewSet[Roster]):
         """Give a cell an open duty or a day off. What it held is left open."""
         editor, given = self._editor(shapes.RosterAssignSerializer)
         editor.assign(_cell(editor.sheet, given["cell"]), given["duty_id"] or OFF)
+        return Response(RosterSerializer(editor.plan).data)
+
+    @extend_schema(request=shapes.RosterLeanSerializer, responses=_or_refused(RosterSerializer))
+    @action(detail=True, methods=["post"])
+    def lean(self, request: ApiRequest, pk: str) -> Response:
+        """Make a group early or late on purpose. Re-optimising then moves the duties to suit."""
+        editor, given = self._editor(shapes.RosterLeanSerializer)
+        editor.set_leaning(given["group"], "" if given["leaning"] == "neither" else given["leaning"])
         return Response(RosterSerializer(editor.plan).data)
 
     @extend_schema(request=shapes.RosterLockSerializer, responses=_or_refused(RosterSerializer))

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
+from scheduling.engine.rosters.fairness import repeats_one_duty, spreads
 from scheduling.models import Origin
 from scheduling.periods.models import ServicePeriod
 from scheduling.plans import approval
@@ -57,7 +58,11 @@ def overview(request: OperatorRequest, pk: UUID) -> HttpResponse:
         days=sheet.problem.week.day_names,
         by_day=summary.by_day(sheet),
         hours=summary.hours_chart(sheet),
+        spreads=spreads(sheet.assessment.groups),
+        lines=sum(len(group.weeks) == 1 for group in sheet.roster.groups),
+        repeating=sum(repeats_one_duty(sheet.problem, report) for report in sheet.assessment.groups),
         cautions=summary.cautions(roster),
+        outdated=summary.outdated(roster),
     )
 
 
@@ -97,6 +102,7 @@ def review(request: OperatorRequest, pk: UUID) -> HttpResponse:
         current=current,
         trail=roster.trail.all(),
         cautions=summary.cautions(roster, for_approval=True),
+        outdated=summary.outdated(roster),
     )
 
 

@@ -36,7 +36,12 @@ def layouts_of(
         ]
         days = [unplaced.pop(key, 0) if pinned.get(key, cell) == cell else 0 for cell, key in cells]
         cycles = tuple(
-            Cycle(contracts.index(problem.rules.contract(group.contract)), len(group.weeks), group.id)
+            Cycle(
+                contracts.index(problem.rules.contract(group.contract)),
+                len(group.weeks),
+                group.id,
+                group.leaning,
+            )
             for group in groups
         )
         fixed = np.array([cell in locks for cell, _ in cells]).reshape(-1, 7)
@@ -83,5 +88,6 @@ def roster_of(parts: Iterable[tuple[Workload, Layout]], start: Roster) -> Roster
             if not cycle.id and days.any():  # a list of duties worked could not show a last week without any
                 days = np.roll(days, np.argmax(days.sum(1)[::-1] > 0), 0)
             contract = workload.rules.contracts[cycle.contract].name
-            groups.append(Group(cycle.id or next(names), tuple(map(tuple, ids[days].tolist())), contract))
+            weeks = tuple(map(tuple, ids[days].tolist()))
+            groups.append(Group(cycle.id or next(names), weeks, contract, cycle.leaning))
     return Roster(tuple(sorted(groups, key=lambda group: order.get(group.id, len(order)))))

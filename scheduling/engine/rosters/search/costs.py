@@ -1,7 +1,9 @@
 """Pay and what drivers care about, compiled."""
 
 from ...compiled.jit import Record, hot_step
-from .tables import Tables
+from .tables import SHARED, Tables
+
+FIRST_OTHER = 1  # a second duty counts so much more than a third, as the line no longer repeats one
 
 
 @hot_step
@@ -12,6 +14,34 @@ def week_cost(week: Record, contract: Record, prices: Record) -> float:
         + prices.overtime * max(0, week.work - contract.overtime_after)
         + prices.uneven * off_mean * off_mean
     )
+
+
+@hot_step
+def group_cost(t: Tables, prices: Record, number: int) -> float:
+    """Its distance from a fair share, or for a fixed line its changes of duty; and its leaning."""
+    group = t.groups[number]
+    cost = -prices.leaning * group.leaning * group.lateness
+    if group.shares:
+        for what in range(SHARED):
+            off_fair = group.held[what] - group.fair[what]
+            cost += prices.unfair * group.weight[what] * off_fair * off_fair
+    if group.is_line and prices.other_duty:
+        others = _other_duties(t, group.first_week)
+        cost += prices.other_duty * (others + FIRST_OTHER * (others > 0))
+    return cost
+
+
+@hot_step
+def _other_duties(t: Tables, week: int) -> int:
+    """How many different duties a week has from Monday to Friday, beyond one."""
+    different = 0
+    for cell in range(7 * week, 7 * week + 7):
+        pattern = t.duties[t.cells[cell].duty].pattern
+        is_new = pattern != 0
+        for earlier in range(7 * week, cell):
+            is_new &= t.duties[t.cells[earlier].duty].pattern != pattern
+        different += is_new
+    return max(0, different - 1)
 
 
 @hot_step

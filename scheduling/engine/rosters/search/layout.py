@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import ceil
 
 import numpy as np
 
 from ...compiled.jit import Array
+from ..roster import Leaning
 from ..week import DayDuty, RosterProblem
-from .tables import CELL, GROUP, WEEK, Tables, contract_table, duty_table, limit, limit_table
+from .groups import group_table
+from .tables import CELL, WEEK, Tables, contract_table, duty_table, limit_table
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Cycle:
     contract: int
     weeks: int
     id: str = ""  # blank until a new group is named
+    leaning: Leaning = ""
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Workload:
         self.problem, self.rules, self.weeks_per_group = problem, problem.rules, weeks_per_group
         self.duties = sorted(duties, key=lambda duty: (duty.day, duty.start, duty.end, duty.id))
         self.work = sum(duty.work for duty in duties)
-        self.table = duty_table(self.rules, self.duties)
+        self.table = duty_table(problem, self.duties)
         self.limits = limit_table(problem, self.duties)
         self.contracts = contract_table(self.rules)
 
@@ -75,14 +77,8 @@ class Workload:
         weeks["work"], weeks["driving"] = (duties[name][layout.days].sum(1) for name in ("work", "driving"))
         weeks["duties"], weeks["contract"] = (layout.days > 0).sum(1), layout.contracts
         weeks["group"] = np.repeat(np.arange(len(sizes)), sizes)
-        groups, share = np.zeros(len(sizes), GROUP), self.rules.sundays.min_share_off
-        groups["work"] = np.bincount(weeks["group"], weeks["work"])
-        groups["sundays"] = np.bincount(weeks["group"], layout.days[:, self.limits[0]["sunday"]] > 0)
-        groups["max_work"] = sizes * limit(self.rules.totals.average_work)
-        groups["max_sundays"] = [size - ceil(share * size - 1e-9) for size in sizes]
-        groups["first_week"], groups["weeks"] = ends // 7 - sizes, sizes
-        groups["may_reorder"] = (sizes > 2) & (np.bincount(weeks["group"], layout.locked.any(1)) == 0)
-        return Tables(duties, cells, weeks, groups, self.contracts.copy(), self.limits)
+        tables = Tables(duties, cells, weeks, np.zeros(0), self.contracts.copy(), self.limits)
+        return tables._replace(groups=group_table(self.rules, tables, [c.leaning for c in layout.cycles]))
 
     def resized(self, layout: Layout, mix: Sequence[int], rng: np.random.Generator) -> Layout:
         """With these drivers on each contract, as far as locks allow, and every duty in some free cell."""

@@ -1,11 +1,12 @@
 """The rules, compiled: whole points of penalty, which add up to 0 exactly when a roster is legal.
 
 Each point belongs to one week, and depends only on that week and on the `reach` days before each of its own.
+Only limits over a reference period belong to a whole group.
 """
 
 from ...compiled.jit import Array, Record, as_int, hot_step, step
 from ...rules.spec import DAY_SECONDS
-from .tables import MOST_DAYS_BETWEEN, NO_LIMIT
+from .tables import EARLY, LONG, MOST_DAYS_BETWEEN, NO_LIMIT, Tables
 
 FAULT = 100  # for a duty or a day too many or too few
 
@@ -17,19 +18,53 @@ def excess(time: int) -> int:
 
 
 @hot_step
-def load_penalty(week: Record, contract: Record, group: Record) -> int:
-    """What running sums tell at once. It is not part of `week_penalty`."""
-    return own_penalty(week, contract) + group_penalty(group)
-
-
-@hot_step
-def own_penalty(week: Record, contract: Record) -> int:
+def load_penalty(week: Record, contract: Record) -> int:
+    """What a week's running sums tell at once. It is not part of `week_penalty`."""
     return FAULT * max(0, week.duties - contract.max_duties) + excess(week.work - contract.max_work)
 
 
+@step
+def group_penalty(t: Tables, number: int, amounts: Array) -> int:
+    """Average work and the share of Sundays. `amounts` is room for a figure for each of its weeks."""
+    group, penalty = t.groups[number], 0
+    week = as_int(group.first_week)
+    if group.work_period:
+        for place in range(group.weeks):
+            amounts[place] = t.weeks[week].work
+            week = t.cells[7 * week + 6].after // 7
+        penalty += excess(_over_periods(amounts, group.weeks, group.work_period, group.max_work))
+    if group.sunday_period:
+        for place in range(group.weeks):
+            amounts[place] = FAULT * _works_sunday(t.duties, t.cells, t.limits[0], week)
+            week = t.cells[7 * week + 6].after // 7
+        penalty += _over_periods(amounts, group.weeks, group.sunday_period, FAULT * group.max_sundays)
+    return penalty
+
+
 @hot_step
-def group_penalty(group: Record) -> int:
-    return FAULT * max(0, group.sundays - group.max_sundays) + excess(group.work - group.max_work)
+def _over_periods(amounts: Array, weeks: int, period: int, most: int) -> int:
+    """How far the worst period of a cycle is over its limit, plus the mean, so that mending any one helps."""
+    laps, more = divmod(period, weeks)
+    held = worst = total = 0
+    for week in range(weeks):
+        held += amounts[week] * (laps + (week < more))
+    entering = more
+    for leaving in range(weeks):
+        worst, total = max(worst, held - most), total + max(0, held - most)
+        held += amounts[entering] - amounts[leaving]
+        entering = entering + 1 if entering + 1 < weeks else 0
+    return worst + total // weeks
+
+
+@hot_step
+def _works_sunday(duties: Array, cells: Array, limits: Record, week: int) -> bool:
+    """The Sunday that is over in this week."""
+    cell = 7 * week + limits.sunday_last
+    for _ in range(limits.sunday_days):
+        if duties[cells[cell].duty].takes_sunday:
+            return True
+        cell = as_int(cells[cell].before)
+    return False
 
 
 @step
@@ -44,7 +79,7 @@ def week_penalty(duties: Array, cells: Array, weeks: Array, limits: Record, numb
         penalty += _runs(duties, cells, limits, 7 * number)
     if limits.sundays_in_a_row:
         row, earlier = 0, number
-        while row <= limits.sundays_in_a_row and cells[7 * earlier + limits.sunday].duty:
+        while row <= limits.sundays_in_a_row and _works_sunday(duties, cells, limits, earlier):
             row, earlier = row + 1, cells[7 * earlier].before // 7
         penalty += FAULT * (row > limits.sundays_in_a_row)
     reductions = 0
@@ -53,9 +88,14 @@ def week_penalty(duties: Array, cells: Array, weeks: Array, limits: Record, numb
             penalty += _reduced_weekly_rest(duties, cells, limits, cell)
         if not cells[cell].duty:
             continue
-        _, rest = _rest_before(duties, cells, limits, cell)
-        penalty += excess(limits.least_rest - rest)
-        reductions += limits.least_rest <= rest < limits.full_rest
+        if limits.early_run:
+            penalty += _hard_run(duties, cells, cell, EARLY, limits.early_run)
+        if limits.long_run:
+            penalty += _hard_run(duties, cells, cell, LONG, limits.long_run)
+        last_cell, rest = _rest_before(duties, cells, limits, cell)
+        penalty += excess(limits.least_rest + limits.margin - rest)
+        penalty += excess(limits.least_rest - duties[cells[cell].duty].rest_room)
+        reductions += _is_reduced(limits, duties[cells[last_cell].duty], rest)
         if not limits.weekly_rest:
             continue
         length, reduced = _stretch(duties, cells, limits, cell)
@@ -65,6 +105,22 @@ def week_penalty(duties: Array, cells: Array, weeks: Array, limits: Record, numb
     if limits.reductions_by_week:
         penalty += FAULT * max(0, reductions - limits.reductions)
     return penalty
+
+
+@hot_step
+def _hard_run(duties: Array, cells: Array, cell: int, burden: int, most: int) -> int:
+    """For a duty with this burden that follows as many of them as may be in a row."""
+    for _ in range(most + 1):
+        if not duties[cells[cell].duty].burdens[burden]:
+            return 0
+        cell = as_int(cells[cell].before)
+    return FAULT
+
+
+@hot_step
+def _is_reduced(limits: Record, duty: Record, rest_after: int) -> bool:
+    counted = min(rest_after - limits.margin, duty.rest_room)
+    return limits.least_rest <= counted < limits.full_rest and rest_after < limits.long_rest
 
 
 @hot_step
@@ -91,7 +147,7 @@ def _stretch(duties: Array, cells: Array, limits: Record, cell: int) -> tuple[in
         if rest >= limits.weekly_rest:
             return length, reduced
         length += rest
-        reduced += limits.least_rest <= rest < limits.full_rest
+        reduced += _is_reduced(limits, duties[cells[cell].duty], rest)
 
 
 @step

@@ -1,16 +1,18 @@
 """From a week's duties to a roster: the drivers of every pool first, then pay and preferences."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from math import ceil
+from typing import cast
 
 import numpy as np
 
 from ...compiled.control import Control
 from ...problem import SolveError
-from ..roster import Cell, Roster
+from ..roster import Cell, Leaning, Roster
 from ..settings import RosterSettings
-from ..week import SUNDAY, DayDuty, RosterProblem, Week
+from ..week import DayDuty, RosterProblem, Week
 from .convert import layouts_of, roster_of
 from .layout import Layout, Workload
 from .runs import Outcome, Polish, paid_hours
@@ -49,7 +51,8 @@ def plan_roster(
         control.report("Improving pay and weeks", sum(paid.values()), bound, drivers)
 
     for pool, turn in _in_turn(pools, control, 0.98):
-        polish = Polish(pool.workload, pool.best.layout, settings.preferences, rng)
+        layout = pool.best.layout if start.groups else _with_leanings(pool, settings)
+        polish = Polish(pool.workload, layout, settings.preferences, rng)
         report(pool, polish.layout)
         # Very few drivers have few rosters to try.
         moves = (settings.iterations or EFFORT * min(pool.drivers, 10)) * pool.drivers
@@ -58,6 +61,18 @@ def plan_roster(
     if settings.drivers and drivers != settings.drivers:
         notes.append(f"The locks leave {drivers:,} drivers, and not the {settings.drivers:,} asked for.")
     return roster_of(((pool.workload, pool.best.layout) for pool in pools), start), notes
+
+
+def _with_leanings(pool: Staffing, settings: RosterSettings) -> Layout:
+    """The whole groups that happen to be earliest and latest become so on purpose."""
+    layout = pool.best.layout
+    cycles, lateness = list(layout.cycles), pool.workload.tables(layout).groups["lateness"]
+    for leaning, count, side in (("early", settings.early_groups, 1), ("late", settings.late_groups, -1)):
+        free = [n for n, cycle in enumerate(cycles) if not cycle.leaning]
+        free.sort(key=lambda n: (cycles[n].contract, -cycles[n].weeks, side * lateness[n]))
+        for n in free[:count]:
+            cycles[n] = replace(cycles[n], leaning=cast(Leaning, leaning))
+    return replace(layout, cycles=tuple(cycles))
 
 
 def _staff(pools: Sequence[Staffing], settings: RosterSettings, control: Control) -> None:
@@ -100,8 +115,10 @@ def _share_out(pools: Sequence[Staffing], drivers: int) -> dict[Staffing, int]:
 
 
 def _group_size(problem: RosterProblem, settings: RosterSettings) -> tuple[int, list[str]]:
-    rule, sunday = problem.rules.sundays, problem.week.day_of(SUNDAY)
-    rotates = (rule.max_in_a_row or rule.min_share_off) and any(day == sunday for day, _ in problem.duties)
+    rule = problem.rules.sundays
+    rotates = (rule.max_in_a_row or rule.min_share_off) and any(
+        problem.days_to_sunday(duty) is not None for duty in problem.duties.values()
+    )
     if settings.weeks_per_group > 1 or not rotates:
         return settings.weeks_per_group, []
     size = max(SUNDAY_CYCLE, ceil(1 / (1 - rule.min_share_off) - 1e-9))

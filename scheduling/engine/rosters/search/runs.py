@@ -10,6 +10,7 @@ from ...compiled.jit import Array
 from ..rules import HOUR, RosterRules
 from ..settings import Preferences
 from .anneal import anneal
+from .groups import set_fair_shares
 from .layout import Layout, Workload
 from .penalties import FAULT
 from .tables import PRICES
@@ -20,6 +21,12 @@ REPAIR_HEAT = (0.25 * FAULT, 0.08 * FAULT)
 # Costs are in minutes of start move.
 PAID_MINUTE, SINGLE_DAY, WEEKEND = 30.0, 550.0, 400.0
 UNEVEN = 50.0  # for a week that is one hour from the mean; it grows with the square
+FEW_WEEKS = 24  # a rotation this small counts it double, as the same few weeks keep coming round
+UNFAIR = 400.0  # for each driver of a group that is one duty a week from its fair share; also by the square
+LEANING = (
+    0.5  # for each minute by which a duty of an early group starts later, or one of a late group earlier
+)
+OTHER_DUTY = 200.0  # for each further duty that a fixed line has from Monday to Friday
 # The heat at these shares of a cooling: a short melt, long where starts and hours settle, and a quick freeze.
 POLISH_SHARES, POLISH_HEATS = (0, 0.1, 0.9, 1), (500.0, 150.0, 12.0, 2.0)
 PAY_SHARE = (
@@ -77,12 +84,16 @@ def repair(
 
 def prices_of(rules: RosterRules, wishes: Preferences, pay_share: float = 1) -> Array:
     prices = np.zeros(1, PRICES)
+    prices["violation"] = STRICT
     prices["guarantee"] = pay_share * PAID_MINUTE / 60
     prices["overtime"] = pay_share * PAID_MINUTE / 60 * rules.pay.overtime_premium
     prices["uneven"] = UNEVEN * wishes.even_hours / HOUR**2
     prices["start_move"] = wishes.steady_starts / 60
     prices["single_day"] = SINGLE_DAY * wishes.days_off_together
     prices["weekend"] = WEEKEND * wishes.weekends_off
+    prices["unfair"] = UNFAIR * wishes.fair_shares
+    prices["leaning"] = LEANING / 60
+    prices["other_duty"] = OTHER_DUTY * wishes.same_duty
     return prices
 
 
@@ -99,6 +110,9 @@ class Polish:
         self, workload: Workload, layout: Layout, wishes: Preferences, rng: np.random.Generator
     ) -> None:
         self.layout, self._rules, self._wishes = layout, workload.rules, wishes
+        if layout.drivers > len(layout.cycles):
+            even_hours = wishes.even_hours * (1 + (FEW_WEEKS / layout.drivers) ** 2)
+            self._wishes = wishes.model_copy(update={"even_hours": even_hours})
         self._tables, self._random = workload.tables(layout), _random(rng)
         self._score, self._violation = self._judge(), STRICT
 
@@ -136,7 +150,8 @@ class Polish:
             self._score, self.layout = score, self.layout.after(self._tables)
 
     def _judge(self) -> tuple[int, float]:
-        """At full prices. It also brings each contract's mean of work up to date."""
+        """At full prices. It also brings each contract's mean of work, and the fair shares, up to date."""
+        set_fair_shares(self._tables)
         weeks, contracts = self._tables.weeks, self._tables.contracts
         drivers = np.bincount(weeks["contract"], minlength=len(contracts))
         contracts["mean_work"] = np.bincount(weeks["contract"], weeks["work"], len(drivers)) / drivers.clip(1)

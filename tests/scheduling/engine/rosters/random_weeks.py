@@ -31,6 +31,7 @@ def random_rules(rng, chance=0.25):
     def run():
         return maybe(2, 3), maybe(3, 5, 9)
 
+    rest = rng.choice([0, 11, 14, 16])
     weekly = {
         "length": rng.choice([24, 35, 45]),
         "due_after": rng.choice([96, 144, 144, 312]),
@@ -46,10 +47,12 @@ def random_rules(rng, chance=0.25):
     return RosterRules.model_validate(
         {
             "daily_rest": {
-                "length": rng.choice([0, 11, 14, 16]),
-                "reduced": rng.choice([None, 0]),
+                "length": rest,
+                "reduced": rng.choice([None, 0, min(rest, 11)]),
                 "reductions": rng.choice([1, 2]),
                 "counted": rng.choice(["in_week", "between_rests"]),
+                "within_day": rng.random() < 0.5,
+                "margin": maybe(60, 120) or 0,
             },
             "weekly_rest": weekly if rng.random() < 0.8 else None,
             "contracts": [
@@ -58,11 +61,24 @@ def random_rules(rng, chance=0.25):
             ],
             "totals": {
                 "fortnight_work": maybe(70, 90),
+                "week_work": maybe(40, 50),
                 "average_work": maybe(35, 45),
+                "average_weeks": rng.choice([None, 2, 4, 17]),
                 "week_driving": maybe(35, 45),
                 "fortnight_driving": maybe(60, 80),
             },
-            "sundays": {"min_share_off": maybe(0.25, 0.5) or 0, "max_in_a_row": maybe(1, 3)},
+            "sundays": {
+                "min_share_off": maybe(0.25, 0.5) or 0,
+                "max_in_a_row": maybe(1, 3),
+                "share_weeks": rng.choice([None, 4, 52]),
+                "begins": rng.choice([None, -2, 0, 6]),
+            },
+            "hard_duties": {
+                "early_before": 360,
+                "long_over": 8,
+                "max_early_run": maybe(1, 3),
+                "max_long_run": maybe(1, 2),
+            },
             "runs": dict(zip(("min_work", "max_work", "min_off", "max_off"), (*run(), *run()), strict=True)),
             "kinds": kinds,
             "forbidden": [
@@ -87,5 +103,5 @@ def random_case(seed, chance=0.25):
                 hours = rng.randrange(4, 12)
                 driving = rng.choice([None, (hours - 1) * HOUR])
                 duties += [duty(day, usual + rng.randrange(-3, 6), hours, name, driving=driving)] * bool(name)
-        groups.append(Group(f"G{number}", tuple(weeks)))
+        groups.append(Group(f"G{number}", tuple(weeks), leaning=rng.choice(["", "", "early", "late"])))
     return RosterProblem(Week(tuple(duties), rng.randrange(7)), rules), Roster(tuple(groups))

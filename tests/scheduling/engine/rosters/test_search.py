@@ -9,6 +9,7 @@ import pytest
 from scheduling.engine.rosters import Cell, RosterSettings, assess_roster, solve_roster
 from scheduling.engine.rosters.search.anneal import anneal
 from scheduling.engine.rosters.search.convert import layouts_of, roster_of
+from scheduling.engine.rosters.search.groups import set_fair_shares
 from scheduling.engine.rosters.search.layout import Workload
 from scheduling.engine.rosters.search.runs import prices_of
 from tests.scheduling.engine.rosters.random_weeks import random_case
@@ -32,7 +33,7 @@ def test_the_penalty_is_zero_exactly_when_the_validator_finds_nothing():
         legal += not broken
         alone.update(broken if len(broken) == 1 else ())
     assert legal > 100
-    assert len(alone) == 20, "each rule of a group must be the only one broken in some case"
+    assert len(alone) == 25, "each rule of a group must be the only one broken in some case"
 
 
 @pytest.mark.parametrize("price", [0.01, 1e9])
@@ -41,9 +42,12 @@ def test_the_running_penalty_and_cost_match_a_recount(price):
         problem, roster = random_case(seed)
         workload, layout, tables, prices, state = compiled(problem, roster)
         prices["violation"] = price
+        set_fair_shares(tables)
         running = anneal(tables, prices, state, 500, 1000.0, -1)
         after = layout.after(tables)
-        assert running == pytest.approx(anneal(workload.tables(after), prices, state, 0, 0.0, -1)), seed
+        fresh = workload.tables(after)
+        fresh.groups["fair"] = tables.groups["fair"]
+        assert running == pytest.approx(anneal(fresh, prices, state, 0, 0.0, -1)), seed
         found = assess_roster(problem, roster_of([(workload, after)], roster))
         assert not found.uncovered
         assert (running[0] == 0) == found.is_legal, seed

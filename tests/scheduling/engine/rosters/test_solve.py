@@ -7,6 +7,7 @@ from benchmarks.rotating_workforce import Instance, is_solution, problem_of
 from scheduling.engine import SolveError
 from scheduling.engine import rosters as engine
 from scheduling.engine.rosters import ROSTER_PRESETS, Cell, RosterProblem, RosterRules, RosterSettings, Week
+from scheduling.engine.rosters.fairness import duties_in, spreads
 from tests.scheduling.engine.rosters.random_weeks import duty, plain_week
 
 WEEK = plain_week()
@@ -64,12 +65,52 @@ def test_more_drivers_are_offered_and_taken_only_where_they_cost_less_than_overt
     assert solve(plain_week((12,) * 5, hours=(9, 9)), aim="pay").roster.drivers == 12
 
 
-def test_it_adds_the_drivers_that_rests_need_and_counting_does_not():
-    result = solve(Week((duty(0, 16), duty(1, 4))))
-    assert result.assessment.is_legal and (result.figures["drivers"], result.figures["driver_bound"]) == (
-        2,
-        1,
+def test_it_adds_the_drivers_that_rules_need_and_counting_does_not():
+    result = solve(Week((duty(0), duty(1))), {"runs": {"max_work": 1}})
+    assert result.assessment.is_legal and (result.roster.drivers, result.figures["driver_bound"]) == (2, 1)
+
+
+def test_the_bound_sees_daily_rest_and_sundays_by_the_clock():
+    assert solve(Week((duty(0, 16), duty(1, 4)))).figures["driver_bound"] == 2
+    night = Week((duty(1), duty(2), duty(5, 22), duty(6, 8)))  # nobody can work both of the last two
+    bounds = [
+        solve(night, {"sundays": {"min_share_off": 0.5, "begins": begins}}, weeks_per_group=2)
+        for begins in (None, 0)
+    ]
+    assert [(r.roster.drivers, r.figures["driver_bound"]) for r in bounds] == [(2, 2), (4, 4)]
+    assert all(result.assessment.is_legal for result in bounds)
+
+
+def spread(result, key):
+    return next(each for each in spreads(result.assessment.groups) if each.measure.key == key)
+
+
+def test_rotating_groups_share_weekends_and_early_starts_unless_that_is_turned_off():
+    week, rules = plain_week((26,) * 5 + (15, 15)), {"hard_duties": {"early_before": 7 * 60}}
+    fair, unfair = (
+        solve(week, rules, weeks_per_group=8, iterations=6000, preferences={"fair_shares": w}) for w in (1, 0)
     )
+    for key, most in (("weekends_off", 1), ("early_starts", 3)):
+        apart = [abs(spread(r, key).worst - spread(r, key).best) * 8 / 52 for r in (fair, unfair)]
+        assert apart[0] <= most < apart[1]
+        assert fair.figures[f"worst_{key}"] == spread(fair, key).worst
+
+
+def test_a_group_is_early_or_late_on_purpose_and_stays_so():
+    result = solve(plain_week((16,) * 5), weeks_per_group=4, early_groups=1, late_groups=1)
+    groups = sorted(result.assessment.groups, key=lambda g: sum(duty.start for duty in duties_in(g)))
+    assert [report.group.leaning for report in groups] == ["early", "", "", "late"]
+    assert len(spread(result, "early_starts").values) == 2 and len(spread(result, "weekends_off").values) == 4
+    again = solve(plain_week((16,) * 5), weeks_per_group=4, start=result.roster).roster
+    assert [group.leaning for group in again.groups] == [group.leaning for group in result.roster.groups]
+
+
+def test_fixed_lines_repeat_one_duty_where_that_costs_no_pay():
+    monday = plain_week((10,), hours=(7, 8)).duties
+    week = Week(tuple(replace(each, day=day) for day in range(5) for each in monday))
+    repeating, mixed = (solve(week, preferences={"same_duty": weight}).figures for weight in (1, 0))
+    assert repeating["repeating_lines"] == 10 > mixed["repeating_lines"]
+    assert repeating["paid_hours"] == mixed["paid_hours"]
 
 
 def test_an_impossible_duty_is_shown_and_costs_no_further_drivers():

@@ -21,8 +21,20 @@ from scheduling.engine.rosters import (
 )
 from tests.scheduling.engine.rosters.random_weeks import duty
 
-TIMES = {"E": (5, 8), "M": (9, 8), "N": (10, 8), "L": (14, 8), "X": (8, 10), "s": (9, 4), "a": (7, 8)}
+TIMES = {
+    "E": (5, 8),
+    "M": (9, 8),
+    "N": (10, 8),
+    "L": (14, 8),
+    "X": (8, 10),
+    "s": (9, 4),
+    "a": (7, 8),
+    "n": (18, 8.5),
+    "W": (5, 14),
+    "V": (5, 16),
+}
 ANY_WEEK = {"contracts": [{"max_duties": 7, "max_work": 99}]}
+WITHIN_DAY = {"reduced": 9, "within_day": True}
 EU = ANY_WEEK | {"weekly_rest": {"length": 45, "reduced": 24}}
 
 
@@ -66,6 +78,31 @@ def found(*groups, **rules):
             ("sundays_in_a_row", 2, 1),
         ),
         ("......M M......", "......M", {"sundays": {"min_share_off": 0.5}}, ("sundays_off", 0, 1)),
+        ("a......", "E......", {"sundays": {"max_in_a_row": 3, "begins": 6}}, ("sundays_in_a_row", 9999, 3)),
+        (".....L.", ".....n.", {"sundays": {"min_share_off": 0.3, "begins": 0}}, ("sundays_off", 0, 1)),
+        (
+            "......M M...... ......M M......",
+            "......M ......M M...... M......",
+            {"sundays": {"min_share_off": 0.5, "share_weeks": 2}},
+            ("sundays_off", 0, 1),
+        ),
+        (
+            "MMMMM.. MMM.... MMMMM.. MMM....",
+            "MMMMM.. MMMMM.. MMM.... MMM....",
+            {"totals": {"average_work": 32, "average_weeks": 2}},
+            ("average_work", 40, 32),
+        ),
+        ("W......", "V......", {"daily_rest": WITHIN_DAY}, ("rest_within_day", 8, 9)),
+        ("WaWWW..", "WWWWW..", ANY_WEEK | {"daily_rest": WITHIN_DAY}, ("reduced_rests", 4, 3)),
+        ("LN.....", "LM.....", {"daily_rest": {"margin": 30}}, ("rest_margin", 11, 11.5)),
+        ("MMMMM..", "XMMMM..", {"totals": {"week_work": 40}}, ("lawful_week_work", 42, 40)),
+        (
+            "EEaEE..",
+            "EEEaE..",
+            {"hard_duties": {"early_before": 360, "max_early_run": 2}},
+            ("max_early_run", 3, 2),
+        ),
+        ("XMX....", "X.....X", {"hard_duties": {"max_long_run": 1}}, ("max_long_run", 2, 1)),
         (".MMMMM.", "MM.MM..", {"runs": {"min_off": 2}}, ("min_off_run", 1, 2)),
         ("M....MM", "MM...MM", {"runs": {"max_work": 3}}, ("max_work_run", 4, 3)),
         (
@@ -161,7 +198,17 @@ def test_every_country_with_duty_rules_has_roster_rules():
     assert {"standard", "poland", "eu-561", "gb-domestic", "germany", "austria", "north-america"} <= (
         set(ROSTER_PRESETS) & set(PRESETS)
     )
-    assert ROSTER_PRESETS["standard"].model_copy(update={"source": "", "not_covered": ""}) == RosterRules()
+    added = {"source", "not_covered", "overtime", "totals"}  # which bind only cover on real dates
+    assert ROSTER_PRESETS["standard"].model_dump(exclude=added) == RosterRules().model_dump(exclude=added)
+
+
+def test_a_rest_of_11_h_is_reduced_if_only_10_h_of_it_lie_within_the_day():
+    week = Week(tuple(duty(day, 5 + day, 14) for day in range(5)))
+    roster = Roster((Group("1", (("D0", "D1", "D2", "D3", "D4", "", ""),)),))
+    for within_day, faults in ((False, []), (True, [("reduced_rests", 4)])):
+        rules = RosterRules(**ANY_WEEK, daily_rest={"reduced": 9, "within_day": within_day})
+        violations = engine.assess_roster(RosterProblem(week, rules), roster).violations
+        assert [(v.rule, v.value) for v in violations] == faults
 
 
 def test_importing_it_does_not_load_the_compiler():
