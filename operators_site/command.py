@@ -1,5 +1,6 @@
 """The `dutyline` command: Django's management commands, under a help page of our own."""
 
+import atexit
 import os
 import sys
 
@@ -8,7 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 from operators_site import __version__
-from operators_site.jobs.processes import collect_seldom
+from scheduling.collector import collect_no_more, collect_seldom
 
 HELP = """\
 usage: dutyline COMMAND [options]
@@ -36,6 +37,7 @@ def main() -> None:
         print(f"dutyline {__version__}")
         return
     collect_seldom()
+    atexit.register(collect_no_more)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "operators_site.settings")
     try:
         settings.INSTALLED_APPS  # noqa: B018 - Django would hide a bad setting behind "Unknown command"

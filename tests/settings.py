@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 
-from operators_site.jobs.processes import collect_seldom
+from scheduling.collector import collect_seldom
 
 collect_seldom()
 _folder = tempfile.mkdtemp(prefix="dutyline-test-")

@@ -14,6 +14,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import psutil
 
 from operators_site.jobs import processes
+from scheduling.collector import collect_seldom
 from timetables.readers.limits import MEGABYTE
 from timetables.readers.report import ReadError, refusal
 
@@ -140,7 +141,7 @@ def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     processes.die_with_parent()
     processes.be_killed_first()
-    processes.collect_seldom()
+    collect_seldom()
     with suppress(EOFError, BrokenPipeError):
         while True:
             _answer(pipe, *pipe.recv())

@@ -1,6 +1,5 @@
 """Starting our own commands as child processes that cannot outlive their parent."""
 
-import gc
 import os
 import signal
 import subprocess
@@ -59,11 +58,6 @@ def be_killed_first() -> None:
     """When Linux runs out of memory, it should kill this process, and not the server or the database."""
     with suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")
-
-
-def collect_seldom() -> None:
-    """At Python's usual rate, the garbage collector takes a fifth of a start or of a large import."""
-    gc.set_threshold(20_000)
 
 
 def die() -> None:

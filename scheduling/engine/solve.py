@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from .compiled.control import Control, Progress, collecting_seldom
+from ..collector import collecting_seldom
+from .compiled.control import Control, Progress
 from .compiled.control import StopReason as StopReason
 from .problem import Problem, SolveError
 from .results.kpis import kpis

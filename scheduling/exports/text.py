@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
 from itertools import chain
+from operator import call
 from typing import Any, NamedTuple
 
 from scheduling.engine import Problem, Result, RunningTimes, Schedule, ShiftGroup, assess, kpis
@@ -25,7 +27,9 @@ def spreadsheet_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]], *, ex
             return guard_formula(value)
         return int(value) if isinstance(value, bool) else value
 
-    return csv_text([guard_formula(column) for column in columns], (map(cell, columns, row) for row in rows))
+    # Most values of a column repeat.
+    writers = [lru_cache(None, typed=True)(partial(cell, column)) for column in columns]
+    return csv_text([guard_formula(column) for column in columns], (map(call, writers, row) for row in rows))
 
 
 def duties_csv(publication: Publication, *, exact_ids: bool = True, uncovered: bool = False) -> str:

@@ -1,4 +1,3 @@
-import gc
 from argparse import ArgumentParser
 from importlib import import_module
 from typing import Any
@@ -11,18 +10,15 @@ from django.db import connection
 from django.urls import reverse
 
 from operators_site.jobs.processes import die_with_parent
+from scheduling.collector import loading_to_keep
 from timetables.readers import LIMITS
 
-OBJECTS_A_COLLECTION = 50_000  # a large page makes about as many, and frees them itself
 
-
+@loading_to_keep()
 def _load_ahead() -> None:
-    """What the first pages would otherwise wait for. It stays for good, so no collection need walk it."""
+    """What the first pages would otherwise wait for."""
     reverse("health")  # imports every view, and indexes the routes
     import_module("scipy.special")  # for replays
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(OBJECTS_A_COLLECTION)
 
 
 class Command(BaseCommand):

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ..compiled.arrays import Array
 from ..compiled.jit import kernel
@@ -26,6 +25,8 @@ def layers_of(trips: Array) -> Iterator[slice]:
 
 def chain_layers(model: Model, *, greedy: bool) -> list[Chain]:
     """Each layer goes to the vehicles already out, by Hungarian assignment or cheapest link first."""
+    from scipy.optimize import linear_sum_assignment  # slow to import, and needed only here
+
     tables, count = model.tables, len(model.trips)
     allowed = model.allowed[tables.trips["need"]]
     chains: list[Chain] = []
@@ -53,10 +54,8 @@ def _link_costs(tables: Tables, last: Array, trips: Array) -> Array:
     costs = np.full((len(trips), len(last)), NO_LINK)
     for row, b in enumerate(trips):
         for column, a in enumerate(last):
-            first, second = tables.trips[a], tables.trips[b]
-            # Most vehicles are still busy, which is far quicker to see than how long the way is.
-            is_given = first["uploaded_next"] == b or first["linked_next"] == b
-            if (is_given or first["ready"] <= second["start"]) and can_follow(tables, a, b):
+            if can_follow(tables, a, b):
+                first, second = tables.trips[a], tables.trips[b]
                 waiting = WAITING_KM_PER_HOUR * max(0, second["start"] - first["end"]) / 3600
                 costs[row, column] = (
                     road_km(tables.roads, first["destination"], second["origin"])

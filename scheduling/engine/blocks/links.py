@@ -40,7 +40,8 @@ def can_follow(tables: Tables, a: int, b: int) -> bool:
     if a == NONE or b == NONE:
         return True
     first, second = tables.trips[a], tables.trips[b]
-    in_time = (
+    # That the vehicle is still busy is far quicker to see than how long the way is.
+    in_time = first["ready"] <= second["start"] and (
         first["ready"] + road_seconds(tables.roads, first["destination"], second["origin"]) <= second["start"]
     )
     return (

@@ -1,6 +1,5 @@
 """The clock, the stop button and progress reports of one solve."""
 
-import gc
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -14,19 +13,7 @@ StopReason = Literal["finished", "gap", "time_limit", "stopped"]
 
 REPORT_EVERY = 0.25  # seconds
 THREADS = 2  # fixed, so that a seed gives the same result on every machine
-YOUNG_OBJECTS = 50_000  # between two runs of the garbage collector
 Outcome = TypeVar("Outcome")
-
-
-@contextmanager
-def collecting_seldom() -> Iterator[None]:
-    """A solve makes many objects and few cycles. Each full collection would stall it, past any deadline."""
-    usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], YOUNG_OBJECTS))
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,6 +19,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 ENGINE = f"{__name__.rsplit('.', 2)[0]}."
@@ -33,7 +34,8 @@ class KernelCache(caching.NullCache):
         self.function, self.options = function, options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # numba would refresh the context, which imports all that compiling needs: a third of a second.
+        rtsys.initialize(context)
         found = self._load(signature, context)
         if found is None and self.on_miss and self.on_miss(self.function):
             return self._load(signature, context)
@@ -44,7 +46,7 @@ class KernelCache(caching.NullCache):
             with suppress(OSError):
                 files = self._files(folder, signature)
                 try:
-                    if found := files.load_overload(signature, context):
+                    if found := files._load_overload(signature, context):
                         return found
                 except (EOFError, UnpicklingError):  # cut short by a crash or a full disk
                     files.flush()  # or saving would trip over the same index

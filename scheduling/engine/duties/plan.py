@@ -58,16 +58,19 @@ def plan_duties(
     *,
     keep_ids: bool = False,
     baseline: Sequence[Duty] = (),
+    only: Collection[TaskId] | None = None,
 ) -> DutyPlan:
     """Only legal duties are planned: work that fits in none is left out, and the notes say why.
 
     Without a `start`, the search begins from the `baseline`. If that is legal on these blocks, the result is
     legal too and no dearer. The cut without changes is a yardstick, so it may be dearer.
+    With `only`, the blocks' other tasks are left to others, though their lateness is still felt.
     """
     refuse_without_signing_places(problem)
     every_task = tasks_of(problem, blocks)
     kept = [duty for duty in start if duty.id in locked]
-    plan = _plan(problem, every_task, settings, control, start or baseline, kept, start if keep_ids else kept)
+    named = start if keep_ids else kept
+    plan = _plan(problem, every_task, settings, control, start or baseline, kept, named, only)
     known = _legal_cost(problem, every_task, baseline) if baseline and set(kept) <= set(baseline) else None
     if known is None:
         return plan
@@ -102,11 +105,12 @@ def _plan(
     start: Sequence[Duty],
     kept: Sequence[Duty],
     named: Sequence[Duty],
+    only: Collection[TaskId] | None = None,
 ) -> DutyPlan:
     """`kept` come back as they are, and a duty that is among `named` keeps its id."""
     all_tasks = list(every_task.values())
-    taken = {task for duty in kept for task in duty.tasks}
-    free = [number for number, task in enumerate(all_tasks) if task.id not in taken]
+    wanted = set(every_task if only is None else only) - {task for duty in kept for task in duty.tasks}
+    free = [number for number, task in enumerate(all_tasks) if task.id in wanted]
     tasks = [all_tasks[number] for number in free]
     # The cut without changes stands for manual planning, and the exact model has no terms for lateness.
     price = 0.0 if settings.method in ("no_changes", "exact") else minute_price(problem.rules, settings)

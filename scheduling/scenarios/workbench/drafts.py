@@ -1,13 +1,11 @@
 """Making a draft, and loading it for the engine."""
 
-import gc
 import json
 from collections import OrderedDict
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import lru_cache
-from itertools import count, starmap
+from itertools import starmap
 from threading import Lock
 from uuid import UUID
 
@@ -15,18 +13,17 @@ from django.contrib.auth.models import User
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
+from scheduling.collector import loading_to_keep
 from scheduling.engine import Duty, Schedule, TaskId
 from scheduling.engine.editing.draft import Draft
 from scheduling.models import Origin, Scenario
 from scheduling.scenarios import store
 
 QUICK_TO_LOAD = 2_000  # trips
-LOADS_A_THAW = 10
 MOST_CACHED_TASKS = 60_000  # five large cities; the latest draft stays whatever its size
 
 _cached: OrderedDict[UUID, tuple[list[int], Draft]] = OrderedDict()
 _cache_lock = Lock()
-_loads = count(1)
 
 
 def create_draft(source: Scenario, user: User) -> Scenario:
@@ -58,7 +55,7 @@ def load_draft(scenario: Scenario) -> Draft:
     duties = {code: _tasks_in(text) for code, text, _ in rows}
     block_rows, (cached_rows, draft) = _block_rows(scenario), _cached.get(scenario.pk, ([], None))
     if draft is None or cached_rows != block_rows:
-        with _collector_spared() if scenario.kpis["trips"] > QUICK_TO_LOAD else nullcontext():
+        with loading_to_keep() if scenario.kpis["trips"] > QUICK_TO_LOAD else nullcontext():
             schedule = Schedule(store.load_blocks(scenario), tuple(starmap(Duty, duties.items())))
             draft = Draft.of(store.load_problem(scenario), schedule).with_replay()
     if changes := draft.changes_to(duties):
@@ -78,24 +75,6 @@ def _block_rows(scenario: Scenario) -> list[int]:
 @lru_cache(maxsize=MOST_CACHED_TASKS // 5)
 def _tasks_in(text: str) -> tuple[TaskId, ...]:
     return tuple(map(TaskId._make, json.loads(text)))
-
-
-@contextmanager
-def _collector_spared() -> Iterator[None]:
-    """Collections would walk all of a large draft again and again, while it is loaded and ever after.
-
-    A draft has no cycles, so it is freed when it leaves the cache, frozen or not. Whatever else is frozen
-    with it is looked at again after a few loads.
-    """
-    if next(_loads) % LOADS_A_THAW == 0:
-        gc.unfreeze()
-    gc.collect()
-    gc.disable()
-    try:
-        yield
-        gc.freeze()
-    finally:
-        gc.enable()
 
 
 def remember(scenario: Scenario, draft: Draft, block_rows: list[int] | None = None) -> Draft:

@@ -26,8 +26,10 @@ from ..limits import LIMITS, Limits
 from ..report import Report, refusal, sentence
 from ..values import parse_count
 from .supplements import DELETE, KEYS, TRIP_TYPE, overlay, supplement_of
+from .tidy import is_tidy, tidy_chunks
 
 CHUNK_ROWS = 50_000
+MANY_ROWS = 5_000  # from here on, it pays to see whether a file is tidy
 BLOCK_BYTES = 1 << 20
 REQUIRED_FILES = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
 
@@ -109,15 +111,25 @@ class Feed:
     @contextmanager
     def rows(self, name: str) -> Iterator[tuple[list[str], Iterator[Row]]]:
         """A file's header, and its rows at the header's width."""
+        delimiter = self._delimiter(name)
+        with self.text(name) as text:
+            rows = split_rows(text, delimiter, name, self.report)
+            header = [cell.strip() for cell in next(rows, (0, []))[1]]
+            yield header, fit_rows(rows, len(header), name, self.report)
+
+    def _delimiter(self, name: str) -> str:
         with self.text(name) as text:
             first_line = text.readline(BLOCK_BYTES)
         delimiter = max(",;\t", key=first_line.count)
         if f"{delimiter} " in first_line:
             self._note_spaces(name)
+        return delimiter
+
+    def _is_large_and_tidy(self, name: str, width: int) -> bool:
+        if self.survey(name)[1] < MANY_ROWS or not width:
+            return False
         with self.text(name) as text:
-            rows = split_rows(text, delimiter, name, self.report)
-            header = [cell.strip() for cell in next(rows, (0, []))[1]]
-            yield header, fit_rows(rows, len(header), name, self.report)
+            return is_tidy(text, self._delimiter(name), width)
 
     def _note_spaces(self, name: str) -> None:
         if not any((n.file, n.code) == (name, "spaces") for n in self.report.warnings):
@@ -172,6 +184,9 @@ class Feed:
                 cause = f"A required column is missing: {', '.join(missing)}."
                 raise refusal(name, cause, "missing_column", 1)
             places = [header.index(column) if column in header else -1 for column in wanted]
+            if self._is_large_and_tidy(name, len(header)):
+                yield from self._tidy_chunks(name, dict(zip(columns, places, strict=True)), keep)
+                return
             pick, key = itemgetter(*places, -1), places[0]
             numbers: list[int] = []
             picked: list[tuple[str, ...]] = []
@@ -185,17 +200,38 @@ class Feed:
                         numbers, picked = [], []
             yield self._frame(name, numbers, picked, columns)
 
+    def _tidy_chunks(
+        self, name: str, places: dict[str, int], keep: Collection[str] | None
+    ) -> Iterator[pd.DataFrame]:
+        """As the rest of `_chunks` would give them. `places` has -1 for a column that the file lacks."""
+        key, present = next(iter(places.values())), sorted(set(places.values()) - {-1})
+        with self.text(name) as text:
+            for chunk in tidy_chunks(text, self._delimiter(name), present, CHUNK_ROWS):
+                if keep is not None:
+                    codes, values = pd.factorize(chunk[key].to_numpy())
+                    chunk = chunk[np.array([value.strip() in keep for value in values], bool)[codes]]
+                cells = {
+                    column: chunk[place].to_numpy() if place >= 0 else None
+                    for column, place in places.items()
+                }
+                yield self._trimmed(name, chunk.index, cells)
+
     def _frame(
         self, name: str, numbers: list[int], rows: list[tuple[str, ...]], columns: list[str]
     ) -> pd.DataFrame:
         cells = np.array(rows, dtype=object).reshape(len(rows), len(columns) + 1)
-        trimmed = {}
-        for place, column in enumerate(columns):
-            codes, values = pd.factorize(cells[:, place])
-            bare = np.array([value.strip() for value in values], dtype=object)
-            if column.endswith("_id") and (bare != values).any():
-                self._note_spaces(name)
-            trimmed[column] = bare[codes]
+        return self._trimmed(name, numbers, dict(zip(columns, cells.T, strict=False)))
+
+    def _trimmed(self, name: str, numbers: Any, cells: dict[str, Any]) -> pd.DataFrame:
+        """`cells` has each column's texts, or None for blanks."""
+        trimmed = {column: np.full(len(numbers), "", object) for column in cells}
+        for column, texts in cells.items():
+            if texts is not None:
+                codes, values = pd.factorize(texts)
+                bare = np.array([value.strip() for value in values], dtype=object)
+                if column.endswith("_id") and (bare != values).any():
+                    self._note_spaces(name)
+                trimmed[column] = bare[codes]
         return pd.DataFrame(trimmed, index=np.array(numbers, dtype=np.int64), dtype=object)
 
     def table(

@@ -32,7 +32,6 @@ TRIAL_SHARE = 0.4  # of the time that is left, since a saving takes further sear
 THINNINGS = 4  # tries at the same saving with fewer shifts
 MOST_MOVERS = 6  # trips that one wish may move
 PATIENCE = 12  # attempts without a saving
-OTHERS = ""  # the id of a locked duty that stands for all work outside a part
 
 
 class DutyShifts(NamedTuple):
@@ -180,17 +179,15 @@ class DutyShiftSearch:
             self._part(duties, units).after(self._group(units)),
             {task.id for duty in duties for task in duty.tasks},
         )
-        blocks = {block.id for block in part.schedule.blocks}
-        rest = (t.id for t in self._assessment.tasks.values() if t.block.id in blocks and t.id not in free)
-        start = [*(Duty(duty.id, work_of(duty)) for duty in duties), Duty(OTHERS, tuple(rest))]
+        start = [Duty(duty.id, work_of(duty)) for duty in duties]
         seconds = (
             control.remaining if self._settings.iterations else SECONDS_A_DUTY * max(len(duties), SIZES[0])
         )
         settings = self._settings.model_copy(update={"method": "auto"})
         plan = plan_duties(
-            part.problem, part.schedule.blocks, settings, control.aside(seconds), start, [OTHERS]
+            part.problem, part.schedule.blocks, settings, control.aside(seconds), start, only=free
         )
-        planned = [duty.tasks for duty in plan.duties if duty.id != OTHERS]
+        planned = [duty.tasks for duty in plan.duties]
         return planned if set().union(*planned) == free else list(map(work_of, duties))
 
     def _thinned(
