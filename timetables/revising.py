@@ -92,16 +92,15 @@ def duplicate(timetable: Timetable, data: TimetableData, name: str, user: User) 
 
 def is_another_day(changed: Timetable, earlier: Timetable) -> bool:
     """Whether it is plain that `changed` runs beside `earlier`, and not in its place."""
-    if changed.revisions().filter(day_kinds__isnull=False).exists():  # a service period gives it its dates
-        return True
-    if (
-        changed.day
-        and earlier.day
-        and max(changed.day.weekday(), FRIDAY) != max(earlier.day.weekday(), FRIDAY)
-    ):
-        return True
-    is_elsewhere = changed.options.get("city") != earlier.options.get("city")
-    return is_elsewhere or set(changed.modes).isdisjoint(earlier.modes)
+    has_own_dates = changed.revisions().filter(day_kinds__isnull=False).exists()  # from a service period
+    return has_own_dates or not runs_alike(changed, earlier)
+
+
+def runs_alike(one: Timetable, other: Timetable) -> bool:
+    """Whether both could be for the same weekdays, city and modes."""
+    if one.day and other.day and max(one.day.weekday(), FRIDAY) != max(other.day.weekday(), FRIDAY):
+        return False
+    return one.options.get("city") == other.options.get("city") and not set(one.modes).isdisjoint(other.modes)
 
 
 def append_revisions(earlier: Timetable, changed: Timetable) -> None:

@@ -7,12 +7,13 @@ from dataclasses import replace
 from itertools import count, pairwise
 
 from ..blocks.plan import BlockPlan, kept_blocks
-from ..inputs.operation import SPLIT_MARK, Operation, listed
+from ..inputs.operation import SPLIT_MARK, Operation, listed, most_at_once
 from ..inputs.trips import Trip, running_order
 from ..problem import Problem
 from ..schedule import Block, Kind, Schedule
 from ..settings.blocks import BlockSettings
 from ..validation.vehicles.checks import block_violations, runs_as_timetabled
+from .relinking import relinked
 
 MOST_CHECKS = 100  # of all blocks, while old ones are put back
 
@@ -55,10 +56,18 @@ def carried_blocks(
     else:
         chains = {block.id: _carried(block.trip_ids, matched) for block in schedule.blocks}
         _fit_in_new_trips(schedule, problem, matched, chains)
-        names = _split(problem, chains, problem.operation.uploaded_next.items())
+        before = {name: [trip.id for trip in chain] for name, chain in chains.items()}
+        names = _split(
+            problem, _relinked(schedule, problem, matched, chains), problem.operation.uploaded_next.items()
+        )
         plan = kept_blocks(problem, names, vehicles=vehicles)
         if parts := sorted(set(names.values()) - chains.keys()):
             note = f"Blocks whose trips no longer connect were split, which adds {listed(parts)}."
+            plan = replace(plan, notes=(note, *plan.notes))
+        if traded := [
+            name for name, trips in before.items() if any(names[t] in chains.keys() - {name} for t in trips)
+        ]:
+            note = f"Blocks {listed(traded)} trade trips, where their own no longer connect."
             plan = replace(plan, notes=(note, *plan.notes))
     return replace(plan, blocks=_restored(schedule.blocks, plan.blocks, problem, matched))
 
@@ -73,6 +82,35 @@ def _connects(problem: Problem, operation: Operation, a: Trip, b: Trip) -> bool:
     if b.start < a.end or a.mode != b.mode or operation.is_forbidden(a, b):
         return False
     return a.end + problem.travel.seconds(a.destination, b.origin) + operation.layover(a) <= b.start
+
+
+def _relinked(
+    schedule: Schedule, problem: Problem, matched: Mapping[str, Trip], chains: dict[str, list[Trip]]
+) -> dict[str, list[Trip]]:
+    """Each fleet without batteries on its own, so that a trip keeps its depot and type."""
+    operation, fleets = problem.operation, defaultdict(list)
+    for block in schedule.blocks:
+        if chains[block.id] and not operation.is_electric(block):
+            fleets[block.depot, block.vehicle_type, chains[block.id][0].mode].append(block.id)
+    worked = ([matched[t.trip_id].id for t in duty.tasks if t.trip_id in matched] for duty in schedule.duties)
+    stays_on = {pair for trips in worked for pair in pairwise(trips)}
+
+    def connects(a: Trip, b: Trip) -> bool:
+        return operation.uploaded_next.get(a.id) == b.id or _connects(problem, operation, a, b)
+
+    def peak(own: Mapping[str, Sequence[Trip]]) -> int:
+        parts = defaultdict(list)
+        for trip, name in _split(problem, own, operation.uploaded_next.items()).items():
+            parts[name].append(problem.trip_by_id[trip])
+        return most_at_once((trips[0].start, trips[-1].end) for trips in parts.values())[0]
+
+    for names in fleets.values():
+        own = {name: chains[name] for name in names}
+        new = relinked(problem, own, connects, stays_on, chains)
+        # The planners' blocks share vehicles, so a split may cost none, and it keeps more of their work.
+        if new != own and (operation.uploaded.keys().isdisjoint(names) or peak(new) < peak(own)):
+            chains = {name: chain for name, chain in chains.items() if name not in own} | new
+    return chains
 
 
 def _split(

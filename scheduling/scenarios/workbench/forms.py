@@ -5,12 +5,12 @@ from django.contrib.auth.models import User
 
 from operators_site.accounts.forms import ScopedForm
 from operators_site.accounts.models import Operator
-from scheduling.models import Origin, Scenario
+from scheduling.models import Scenario
 from scheduling.rulesets.forms import RulesOnOffer
 from scheduling.rulesets.models import RuleSet
-from scheduling.scenarios.workbench.jobs import start_rejudging
+from scheduling.scenarios.workbench.jobs import follows_upload, start_rejudging
 from timetables.models import Timetable
-from timetables.revising import is_another_day
+from timetables.revising import is_another_day, runs_alike
 
 MOST_TRIED = 20
 
@@ -25,10 +25,15 @@ def likely_successor(timetable: Timetable) -> Timetable | None:
 
     own = terminals(timetable)
     others = Timetable.objects.for_operator(timetable.operator).exclude(lineage=timetable.lineage)
-    for other in others.filter(created_at__gt=timetable.created_at)[:MOST_TRIED]:
-        if not is_another_day(other, timetable) and 2 * len(own & terminals(other)) >= len(own):
-            return other
-    return None
+    others = others.exclude(day_kinds__period__kinds__timetable__lineage=timetable.lineage)
+    later = others.filter(created_at__gt=timetable.created_at)[:MOST_TRIED]
+    alike = (
+        other
+        for other in later
+        if runs_alike(other, timetable) and 2 * len(own & terminals(other)) >= len(own)
+    )
+    # One that came with a period of its own is the last resort, as it cannot take this one's place.
+    return min(alike, key=lambda other: is_another_day(other, timetable), default=None)
 
 
 class RejudgeForm(forms.Form):
@@ -66,8 +71,7 @@ class RepairForm(ScopedForm):
     def __init__(self, *args: Any, source: Scenario, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.newest = likely_successor(source.timetable)
-        follows_upload = source.settings.blocks == "keep" and source.origin != Origin.IMPORTED
-        as_uploaded = follows_upload and self.newest is not None and self.newest.has_blocks
+        as_uploaded = self.newest is not None and follows_upload(source) and self.newest.has_blocks
         self.initial = {
             "timetable": self.newest or source.timetable,
             "blocks": "upload" if as_uploaded else "carry",

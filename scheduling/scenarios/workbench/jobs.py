@@ -10,11 +10,10 @@ from operators_site.jobs.models import Queue
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from operators_site.storage.blobs import keep
-from scheduling.engine import Assessment, Problem, Rules, Schedule, Settings, SolveError, assess, replay
+from scheduling.engine import Assessment, Problem, Rules, Settings, SolveError, assess, replay
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.editing.naming import renamed_after
 from scheduling.engine.results import storage
-from scheduling.engine.schedule import Duty
 from scheduling.engine.validation.rule_notes import refuse_without_signing_places
 from scheduling.models import FrozenInput, Origin, Scenario
 from scheduling.plans.jobs import DUTIES_A_SECOND as DUTIES_A_SECOND
@@ -123,6 +122,11 @@ def rejudge(run: JobRun) -> None:
         )
 
 
+def follows_upload(source: Scenario) -> bool:
+    """Whether its blocks are its timetable's, so that those of a changed timetable count too."""
+    return source.settings.blocks == "keep" and source.origin != Origin.IMPORTED
+
+
 def start_repair(
     source: Scenario,
     timetable: Timetable,
@@ -153,7 +157,9 @@ def start_repair(
 
 
 def repair(run: JobRun) -> None:
-    from scheduling.engine.editing.repair import carry_over  # loads numba, which the web process never needs
+    from scheduling.engine.editing import (
+        repair as repairing,
+    )  # loads numba, which the web process never needs
 
     scenario = jobs.scenario_of(run)
     source, problem, settings = scenario.parent, jobs.problem_of(run, scenario), scenario.settings
@@ -161,7 +167,7 @@ def repair(run: JobRun) -> None:
         raise JobError("The scenario that was to be repaired has been deleted.")
     run.report(phase="Finding the duties that still work")
     try:
-        carried = carry_over(
+        carried = repairing.carry_over(
             store.load_problem(source),
             store.load_schedule(source),
             problem,
@@ -169,19 +175,16 @@ def repair(run: JobRun) -> None:
             vehicles=settings.vehicles,
         )
         problem = carried.problem
-        result = jobs.run_solver(run, problem, settings, carried.start, carried.kept)
-        earlier = {duty.id: duty.tasks for duty in carried.start.duties}
-        named = renamed_after(earlier, {duty.id: duty.tasks for duty in result.schedule.duties})
-        duties = tuple(Duty(code, named[code]) for code in earlier | named if code in named)
-        schedule = Schedule(result.schedule.blocks, duties)
-        assessment = assess(problem, schedule)
+        locked = carried.kept & store.locked_duties(source)
+        with jobs.watched(
+            run, settings.time_limit, repairing.warm_up, "Mending the other duties"
+        ) as callbacks:
+            result = repairing.repair(carried, settings, *callbacks, locked=locked)
+        schedule, assessment = result.schedule, result.assessment
         if names := numbers_for_new(scenario, schedule, assessment, store.load_schedule(source)):
             schedule = names.applied_to(schedule)
             assessment = assess(problem, schedule)
-        locked, notes = (
-            carried.kept & store.locked_duties(source),
-            names.in_notes([*carried.notes, *result.notes]),
-        )
+        notes = names.in_notes(result.notes)
         price = price_of_lateness(problem, assessment, settings)
         with run.finishing():
             FrozenInput.objects.filter(pk=scenario.pk).update(

@@ -4,6 +4,7 @@ import pytest
 
 from scheduling.models import Scenario
 from scheduling.scenarios import approval, store
+from tests.scheduling.periods.helpers import make_period
 from tests.scheduling.workbench.helpers import (
     DUTIES,
     STARTS,
@@ -13,6 +14,7 @@ from tests.scheduling.workbench.helpers import (
     make_timetable,
     url,
 )
+from timetables.retiming import Retiming, retime
 
 
 def test_reoptimising_leaves_locked_duties_identical_and_can_be_undone(desk, draft, run_jobs):
@@ -136,3 +138,18 @@ def test_the_difference_of_a_draft_from_its_source(desk, draft, viewer_client):
     assert (removed.fate, removed.before.code) == ("removed", "D2")
     assert len(viewer_client.get(address, {"show": "same"}).context["lines"]) == 2
     assert "The blocks are the same" in viewer_client.get(address, {"of": "blocks"}).text
+
+
+def test_the_repair_form_begins_with_the_changed_timetable(operator, admin, planner_client):
+    def offered():
+        return planner_client.get(url("repair", source)).context["form"]["timetable"].value()
+
+    source = make_source(operator, admin)
+    own, later = (make_period(operator, {name: [0]}) for name in ("Holidays", "Spring"))
+    own.kinds.create(operator=operator, name="Weekday", timetable=source.timetable)
+    assert offered() == later.kinds.get().timetable_id  # it came with a whole feed
+    changed = make_timetable(operator, "Changed")
+    make_period(operator, {"Summer": [0]})
+    assert offered() == changed.pk
+    revised = retime(source.timetable, Retiming("1", 7), admin)
+    assert offered() == revised.pk

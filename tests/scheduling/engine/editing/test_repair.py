@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 from functools import cache
+from random import Random
 
 import pytest
 
 from scheduling.demo.generator import generate_city, made_up_network
 from scheduling.engine import Settings, SolveError, assess, solve
 from scheduling.engine.editing.matching import match_trips
-from scheduling.engine.editing.repair import carry_over
+from scheduling.engine.editing.repair import carry_over, repair
+from scheduling.engine.editing.settling import FAR
 from tests.scheduling.engine.builders import problem_of, schedule_of, shuttle, trip
 
 TRIPS = [*shuttle((360, 420), (430, 490), block="1"), *shuttle((530, 590), (600, 660), block="2")]
@@ -134,3 +136,44 @@ def test_untouched_blocks_keep_their_depots_types_and_charging(withdrawn):
     assert [without_ids(now[block.id]) for block in untouched] == list(map(without_ids, untouched))
     safe = {trip_id for block in untouched for trip_id in block.trip_ids}
     assert carried.kept >= {d.id for d in schedule.duties if all(task.trip_id in safe for task in d.tasks)}
+
+
+def test_vehicles_trade_the_rest_of_their_days_before_one_is_added():
+    trips = [*shuttle((360, 420), (425, 485), block="1"), *shuttle((355, 415), (435, 495), block="2")]
+    old = problem_of(trips)
+    carried = carry_over(
+        old, schedule_of(old, "1a 1b", "2a 2b"), problem_of([shifted(trips[0], 7), *trips[1:]])
+    )
+    assert outline(carried) == {"1": "1a 2b", "2": "2a 1b"}
+    result = repair(carried, Settings(iterations=2))
+    assert result.assessment.is_legal and "1 sign-on(s) moved, by 7 min at most." in result.notes
+    assert {duty.id: [task.trip_id for task in duty.tasks] for duty in result.schedule.duties} == {
+        "D1": ["1a", "2b"],
+        "D2": ["2a", "1b"],
+    }
+
+
+@pytest.mark.parametrize(
+    ("locked", "expected"), [((), {"D1": 1, "D2": 3}), (["D2"], {"D1": 1, "D2": 2, "D0003": 1})]
+)
+def test_a_duty_that_still_works_helps_a_broken_one_unless_it_is_locked(locked, expected):
+    trips = [*shuttle((360, 420), (620, 680), block="1"), *shuttle((480, 540), (550, 600), block="2")]
+    old = problem_of(trips, limits={"max_spread": 325, "max_gap": 240})
+    new = replace(old, trips=(trips[0], shifted(trips[1], 9), *trips[2:]))
+    schedule = schedule_of(old, "1a 1b", "2a 2b")
+    assert assess(old, schedule).is_legal
+    result = repair(carry_over(old, schedule, new), Settings(iterations=2), locked=locked)
+    assert result.assessment.is_legal
+    assert {duty.id: len(duty.tasks) for duty in result.schedule.duties} == expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_retimed_line_is_repaired_legally_with_every_duty_near_its_old_sign_on(seed):
+    (city, schedule), chance = solved_city(), Random(seed)
+    line, minutes = chance.choice(city.trips).line, chance.choice([-6, 4, 7, 12])
+    new = replace(city, trips=tuple(shifted(run, minutes * (run.line == line)) for run in city.trips))
+    carried = carry_over(city, schedule, new)
+    result = repair(carried, Settings(iterations=2, seed=seed))
+    assert result.assessment.is_legal
+    starts = {duty.id: duty.measures.start for duty in result.assessment.duties}
+    assert max(abs(starts[duty.id] - duty.measures.start) for duty in assess(city, schedule).duties) <= FAR
