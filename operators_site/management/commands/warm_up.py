@@ -5,6 +5,7 @@ from django.core.management.base import BaseCommand
 
 from operators_site.jobs.processes import die_with_parent
 from scheduling import engine
+from scheduling.engine.editing import repair
 from scheduling.engine.rosters import warm_up_rosters
 
 
@@ -19,5 +20,6 @@ class Command(BaseCommand):
         if options["supervised"]:
             die_with_parent()
         engine.warm_up()
-        warm_up_rosters()  # last, as a schedule is solved before its roster
+        warm_up_rosters()  # in the order in which they are first needed
+        repair.warm_up()
         self.stdout.write("The engine is compiled.")

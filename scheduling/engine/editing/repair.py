@@ -15,10 +15,11 @@ from ..solve import warm_up as warm_up_solver
 from ..validation.duty_report import review_duty
 from ..validation.tasks import tasks_of
 from ..validation.validate import Assessment, assess
+from .anchors import Anchor, Leeway
 from .carry_blocks import carried_blocks, with_old_links
 from .matching import match_trips
 from .naming import renamed_after
-from .settling import Anchor, settle
+from .settling import settle
 from .settling import warm_up as warm_up_settling
 
 SETTLING_SHARE = 0.7  # of the time limit, at most
@@ -70,7 +71,9 @@ def carry_over(
         duties.append(Duty(duty.id, own))
         if own:
             was = review_duty(old, "", (old_tasks[task] for task in duty.tasks if task in old_tasks)).measures
-            anchors[duty.id] = Anchor(was.start, was.end, len(own) / len(duty.tasks))
+            anchors[duty.id] = Anchor(
+                was.start, was.end, was.spread - was.split_time, len(own) / len(duty.tasks)
+            )
         if (
             own
             and len(own) == len(duty.tasks)
@@ -92,13 +95,17 @@ def repair(
     on_progress: Callable[[Progress], None] | None = None,
     *,
     locked: Collection[str] = (),
+    leeway: Mapping[str, Leeway] | None = None,
 ) -> Result:
     """Duties stay as near to their old times as they can, and keep their names. The solver plans the rest.
 
     Those of `locked` that still work come back as they are.
     """
     problem, blocks, control = carried.problem, carried.start.blocks, Control(settings.time_limit, stop)
-    anchors = {name: anchor._replace(is_locked=name in locked) for name, anchor in carried.anchors.items()}
+    anchors = {
+        name: anchor._replace(is_locked=name in locked, leeway=(leeway or {}).get(name, Leeway()))
+        for name, anchor in carried.anchors.items()
+    }
     settled = settle(
         problem, carried.start, anchors, settings, control.within(SETTLING_SHARE * control.remaining)
     )

@@ -31,11 +31,13 @@ from ..rules.spec import HOUR
 from ..schedule import Block, Duty, Event, Kind, Schedule, TaskId
 from ..settings import Settings
 from ..validation.tasks import tasks_of
+from .anchors import Anchor
 
 FAR = HOUR  # a sign-on that moves further is another day's work to its driver
 # Prices, in typical duties.
 SIGN_ON, SIGN_OFF = 0.3, 0.06  # of a move by an hour; they grow faster than the move
 MOVED_FAR = 3.0
+CRAMPED = 0.8  # of going beyond its leeway at all; and as much again for each hour
 DISTURBED = 0.04  # of changing a duty that still worked
 STRANGE_TASK = 0.004  # of each task that its driver did not have
 ADDED = 1.0  # of a duty that no roster has a driver for, on top of its cost
@@ -52,21 +54,15 @@ SLOT = record_type(
     is_intact=FLAG,  # it has all its trips, and is still legal
     start=INT,
     end=INT,
+    earliest=INT,  # these three are its leeway
+    latest=INT,
+    longest=INT,  # without split time
     own=INT,  # its tasks that still exist
     least_cost=REAL,  # an intact duty gains nothing by getting cheaper, so it changes only to help another
     disturbance=REAL,  # the price of changing it
     vacancy=REAL,  # its price when it is empty
 )
 HOLDING = record_type(count=INT, tally=INT, value=REAL, is_untouched=FLAG, is_legal=FLAG)
-
-
-class Anchor(NamedTuple):
-    """An old duty, as its driver knew it."""
-
-    start: int
-    end: int
-    share: float  # of its work that still exists
-    is_locked: bool = False
 
 
 class Slots(NamedTuple):
@@ -134,13 +130,11 @@ def _first_holdings(instance: Instance, given: Paths, anchors: Sequence[Anchor])
 
     size, old = len(held) + len(spare) + SPARE_SLOTS, slice(len(held))
     rows, owner = np.zeros(size, SLOT), np.full(instance.size, -1, np.int32)
-    starts, ends, shares, locked = np.array(anchors).reshape(-1, 4).T
-    rows["is_old"][old], rows["start"][old], rows["end"][old], rows["own"][old] = (
-        True,
-        starts,
-        ends,
-        given.lengths,
-    )
+    figures_by_anchor = np.array([(*anchor[:-1], *anchor.leeway) for anchor in anchors]).reshape(-1, 8)
+    starts, ends, lengths, shares, locked, earlier, later, longer = figures_by_anchor.T
+    rows["is_old"][old], rows["own"][old] = True, given.lengths
+    rows["start"][old], rows["earliest"][old] = starts, starts - earlier
+    rows["end"][old], rows["latest"][old], rows["longest"][old] = ends, ends + later, lengths + longer
     rows["is_intact"][old] = figures["legal"] & (shares == 1)
     rows["least_cost"][old] = figures["cost"] * rows["is_intact"][old]
     rows["disturbance"][old] = rows["is_intact"][old] * np.where(locked, LOCKED, DISTURBED)
@@ -206,10 +200,13 @@ def _appraise(work: Work, slots: Slots, slot: int, path: Array, states: Array, h
         start, strange = states[count - 1].start, 0
         for position in range(count):
             strange += slots.owner[path[position]] != slot
-        held.is_untouched = row.is_intact and strange == 0 and count == row.own
+        is_as_before = row.is_intact and strange == 0 and count == row.own
+        length = verdict.spread - states[count - 1].split_time
+        beyond = max(0, row.earliest - start, start + verdict.spread - row.latest, length - row.longest)
+        held.is_untouched = is_as_before and not beyond
         price = SIGN_ON * _moved(as_int(start - row.start)) + MOVED_FAR * (abs(start - row.start) > FAR)
         price += SIGN_OFF * _moved(as_int(start + verdict.spread - row.end)) + STRANGE_TASK * strange
-        price += row.disturbance * (not held.is_untouched)
+        price += row.disturbance * (not is_as_before) + CRAMPED * ((beyond > 0) + beyond / HOUR)
     else:  # steepest when it is nearly empty, which draws the search to empty it
         price = ADDED * (1 + math.sqrt(verdict.spread / min(rules.max_spread, rules.max_work))) / 2
     held.value = max(verdict.cost, row.least_cost) + slots.unit * price
@@ -328,4 +325,4 @@ def warm_up() -> None:
     problem = Problem((Trip("1", "1", "bus", 0, HOUR, "a", "a"),))
     block = Block("1", (Event(Kind.TRIP, 0, HOUR, "a", "a", "1"),))
     start = Schedule((block,), (Duty("1", (TaskId("1"),)),))
-    settle(problem, start, {"1": Anchor(0, HOUR, 1.0)}, Settings(iterations=1), Control(HOUR))
+    settle(problem, start, {"1": Anchor(0, HOUR, HOUR, 1.0)}, Settings(iterations=1), Control(HOUR))

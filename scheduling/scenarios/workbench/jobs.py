@@ -1,5 +1,6 @@
 """Re-optimising a draft, and judging again or repairing a scenario, in the background."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
 from operators_site.storage.blobs import keep
 from scheduling.engine import Assessment, Problem, Rules, Settings, SolveError, assess, replay
+from scheduling.engine.editing.anchors import Leeway
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.editing.naming import renamed_after
 from scheduling.engine.results import storage
@@ -127,6 +129,10 @@ def follows_upload(source: Scenario) -> bool:
     return source.settings.blocks == "keep" and source.origin != Origin.IMPORTED
 
 
+def _queue_repair(scenario: Scenario) -> None:
+    jobs.queue(scenario, f"{__name__}.{repair.__name__}")
+
+
 def start_repair(
     source: Scenario,
     timetable: Timetable,
@@ -136,6 +142,7 @@ def start_repair(
     as_uploaded: bool,
     seconds: int,
     apart: bool = False,
+    queue: Callable[[Scenario], None] = _queue_repair,
 ) -> Scenario:
     """A new scenario on `timetable`, under the source's rules. Raises SolveError.
 
@@ -152,11 +159,11 @@ def start_repair(
         fields["replaces"] = source.timetable_replaced() or source.timetable
     with transaction.atomic():
         scenario = store.create_scenario(timetable, problem, settings, name=name, user=user, **fields)
-        jobs.queue(scenario, f"{__name__}.{repair.__name__}")
+        queue(scenario)
     return scenario
 
 
-def repair(run: JobRun) -> None:
+def repair(run: JobRun, leeway: Mapping[str, Leeway] | None = None) -> None:
     from scheduling.engine.editing import (
         repair as repairing,
     )  # loads numba, which the web process never needs
@@ -179,7 +186,7 @@ def repair(run: JobRun) -> None:
         with jobs.watched(
             run, settings.time_limit, repairing.warm_up, "Mending the other duties"
         ) as callbacks:
-            result = repairing.repair(carried, settings, *callbacks, locked=locked)
+            result = repairing.repair(carried, settings, *callbacks, locked=locked, leeway=leeway)
         schedule, assessment = result.schedule, result.assessment
         if names := numbers_for_new(scenario, schedule, assessment, store.load_schedule(source)):
             schedule = names.applied_to(schedule)

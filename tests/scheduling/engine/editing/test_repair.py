@@ -8,6 +8,7 @@ import pytest
 
 from scheduling.demo.generator import generate_city, made_up_network
 from scheduling.engine import Settings, SolveError, assess, solve
+from scheduling.engine.editing.anchors import Leeway
 from scheduling.engine.editing.matching import match_trips
 from scheduling.engine.editing.repair import carry_over, repair
 from scheduling.engine.editing.settling import FAR
@@ -154,11 +155,11 @@ def test_vehicles_trade_the_rest_of_their_days_before_one_is_added():
 
 
 @pytest.mark.parametrize(
-    ("locked", "expected"), [((), {"D1": 1, "D2": 3}), (["D2"], {"D1": 1, "D2": 2, "D0003": 1})]
+    ("locked", "expected"), [((), {"D1": 2, "D2": 2}), (["D2"], {"D1": 1, "D2": 2, "D0003": 1})]
 )
 def test_a_duty_that_still_works_helps_a_broken_one_unless_it_is_locked(locked, expected):
     trips = [*shuttle((360, 420), (620, 680), block="1"), *shuttle((480, 540), (550, 600), block="2")]
-    old = problem_of(trips, limits={"max_spread": 325, "max_gap": 240})
+    old = problem_of(trips, limits={"max_spread": 335, "max_gap": 240})
     new = replace(old, trips=(trips[0], shifted(trips[1], 9), *trips[2:]))
     schedule = schedule_of(old, "1a 1b", "2a 2b")
     assert assess(old, schedule).is_legal
@@ -177,3 +178,13 @@ def test_a_retimed_line_is_repaired_legally_with_every_duty_near_its_old_sign_on
     assert result.assessment.is_legal
     starts = {duty.id: duty.measures.start for duty in result.assessment.duties}
     assert max(abs(starts[duty.id] - duty.measures.start) for duty in assess(city, schedule).duties) <= FAR
+
+
+@pytest.mark.parametrize(("later", "last_trip"), [(3600, "1b"), (300, "2b")])
+def test_a_driver_who_could_not_stay_later_swaps_the_end_of_the_day(later, last_trip):
+    trips = [*shuttle((360, 420), (460, 520), block="1"), *shuttle((365, 425), (462, 518), block="2")]
+    old = problem_of(trips)
+    new = replace(old, trips=(trips[0], shifted(trips[1], 9), *trips[2:]))
+    carried = carry_over(old, schedule_of(old, "1a 1b", "2a 2b"), new)
+    result = repair(carried, Settings(iterations=2), leeway={"D1": Leeway(later=later)})
+    assert result.schedule.duties[0].tasks[-1].trip_id == last_trip
