@@ -8,8 +8,8 @@ from typing import Any
 from django.http import HttpResponse
 from django.utils import timezone
 
-from scheduling.drivers.months import ACTIVITIES, Day, Month, month_of
-from scheduling.drivers.store import Book
+from scheduling.drivers.months import ACTIVITIES, Day, Month
+from scheduling.engine.rosters.clocks import by_the_clock
 from scheduling.exports import CSV, XLSX, ExportError, file_response
 from scheduling.exports.text import spreadsheet_csv
 from scheduling.exports.workbook import new_workbook
@@ -17,7 +17,7 @@ from scheduling.exports.workbook import new_workbook
 FORMATS = {"csv": "CSV", "xlsx": "Excel workbook", "ics": "iCalendar"}
 COLUMNS = (
     *("staff_number", "name", "date", "status", "duty", "base", "sign_on", "sign_off", "work_minutes"),
-    *("driving", "other_work", "breaks", "availability", "remark"),
+    *("driving", "other_work", "breaks", "availability", "remark", "version", "issued", "changed"),
 )
 LONGEST_LINE = 75  # bytes, by RFC 5545
 
@@ -32,13 +32,16 @@ def _rows(months: Iterable[Month]) -> Iterator[Sequence[Any]]:
                 *(day.duty.id if day.duty else "", day.base, *times),
                 round(day.duty.work / 60) if day.duty else 0,
                 *(" ".join(spans).replace("–", "-") for spans in day.spans),
-                day.remark,
+                *(day.remark, month.version or "", "yes" if month.is_issued else "no", day.change),
             )
 
 
 def _workbook(months: Sequence[Month]) -> bytes:
     first = months[0]
-    facts = [("Employer", first.operator), ("Roster", first.roster), ("Status", first.standing)]
+    facts = [("Employer", first.operator)]
+    facts += dict.fromkeys(
+        f for month in months for f in (("Roster", month.roster), ("Status", month.standing))
+    )
     problems = [(month.driver.staff_number, text) for month in months for text in month.problems]
     with new_workbook(buffer := io.BytesIO()) as sheets:
         sheets.add(f"{first.first_day:%Y-%m}", COLUMNS, _rows(months))
@@ -47,31 +50,44 @@ def _workbook(months: Sequence[Month]) -> bytes:
     return buffer.getvalue()
 
 
-def _calendar(month: Month) -> str:
+def _calendar(month: Month, zone: dt.tzinfo) -> str:
     """Times are local, without a zone. An event keeps its id, so a new import updates that date."""
     stamp = f"{timezone.now():%Y%m%dT%H%M%SZ}"
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Dutyline//Roster//EN"]
     for day in month.days:
         if day.standing != "unplanned":
             uid = f"UID:{day.date:%Y%m%d}-{month.driver.pk}@dutyline"
-            lines += ["BEGIN:VEVENT", uid, f"DTSTAMP:{stamp}", *_event(month, day), "END:VEVENT"]
+            sequence = f"SEQUENCE:{month.version or 0}"
+            lines += [
+                "BEGIN:VEVENT",
+                uid,
+                f"DTSTAMP:{stamp}",
+                sequence,
+                *_event(month, day, zone),
+                "END:VEVENT",
+            ]
     return "".join(_folded(line) for line in [*lines, "END:VCALENDAR"])
 
 
-def _event(month: Month, day: Day) -> Iterator[str]:
+def _event(month: Month, day: Day, zone: dt.tzinfo) -> Iterator[str]:
     yield f"SUMMARY:{_text(day.title)}"
     if not day.duty:
         yield from (f"DTSTART;VALUE=DATE:{day.date:%Y%m%d}", "TRANSP:TRANSPARENT")
         return
-    midnight = dt.datetime.combine(day.date, dt.time())
     for key, seconds in (("DTSTART", day.duty.start), ("DTEND", day.duty.end)):
-        yield f"{key}:{midnight + dt.timedelta(seconds=seconds):%Y%m%dT%H%M%S}"
+        time = by_the_clock(day.date, seconds, zone)
+        # A local time cannot name the hour that comes again when the clocks go back.
+        yield (
+            f"{key}:{time.astimezone(dt.UTC):%Y%m%dT%H%M%SZ}" if time.fold else f"{key}:{time:%Y%m%dT%H%M%S}"
+        )
     if day.base:
         yield f"LOCATION:{_text(day.base)}"
     activities = zip(ACTIVITIES, day.spans, strict=True)
     told = [f"{name.capitalize()}: {', '.join(spans)}" for name, spans in activities if spans]
     yield "DESCRIPTION:" + _text(
-        "\n".join(filter(None, [day.remark, *told, month.standing, *month.problems]))
+        "\n".join(
+            filter(None, [day.remark, day.change, *told, month.standing, month.edition, *month.problems])
+        )
     )
 
 
@@ -91,21 +107,21 @@ def _folded(line: str) -> str:
     return "".join(parts) + "\r\n"
 
 
-def export_months(book: Book, key: str, first: dt.date, number: str, *, bom: bool = False) -> HttpResponse:
-    """One driver's month, or without `number` that of all who work. Raises ExportError."""
-    if key == "ics" and not number:
-        raise ExportError("A calendar is for one driver: name a staff number.")
-    months = [month_of(book, each, first) for each in ([number] if number else book.working)]
+def export_months(months: Sequence[Month], key: str, name: str, *, bom: bool = False) -> HttpResponse:
+    """`name` is the file's. Raises ExportError."""
     if not months:
         raise ExportError("No driver has a week yet.")
+    if key == "ics" and months[1:]:
+        raise ExportError("A calendar is for one driver: name a staff number.")
+    first = months[0].first_day
     content: str | bytes
     if key == "xlsx":
         content, kind = _workbook(months), XLSX
     elif key == "csv":
         content, kind = spreadsheet_csv(COLUMNS, _rows(months)), CSV
     else:
-        content, kind = _calendar(months[0]), "text/calendar; charset=utf-8"
+        content, kind = _calendar(months[0], months[0].driver.operator.zone), "text/calendar; charset=utf-8"
     # A table has no place for violations, so the file's name counts them.
     faults = len({(month.driver.pk, text) for month in months for text in month.problems})
     suffix = f"{first:%Y-%m}{f'-{faults}-violations' if faults else ''}.{key}"
-    return file_response(content, number or book.sign_up.roster.name, suffix, kind, bom=bom)
+    return file_response(content, name, suffix, kind, bom=bom)

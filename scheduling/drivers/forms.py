@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from scheduling.drivers.models import Absence, Driver, SignUp
+from scheduling.drivers.models import PLAUSIBLE, Absence, Driver, SignUp
 from timetables.readers import MODES
 
 
@@ -11,6 +11,10 @@ class DayInput(forms.DateInput):
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__(attrs, "%Y-%m-%d")
+
+
+class TimeInput(forms.TimeInput):
+    input_type = "time"
 
 
 class DriverForm(forms.ModelForm):
@@ -23,8 +27,18 @@ class DriverForm(forms.ModelForm):
 
     class Meta:
         model = Driver
-        fields = ["staff_number", "name", "depot", "contract_hours", "seniority", "leaves_on", "modes"]
-        widgets = {"leaves_on": DayInput, "depot": forms.TextInput({"list": "depots"})}
+        fields = [
+            "staff_number",
+            "name",
+            "depot",
+            "contract_hours",
+            "seniority",
+            "first_day",
+            "leaves_on",
+            "volunteers",
+            "modes",
+        ]
+        widgets = {"first_day": DayInput, "leaves_on": DayInput, "depot": forms.TextInput({"list": "depots"})}
 
     def clean_staff_number(self) -> str:
         number = self.cleaned_data["staff_number"]
@@ -37,8 +51,13 @@ class DriverForm(forms.ModelForm):
 class AbsenceForm(forms.ModelForm):
     class Meta:
         model = Absence
-        fields = ["first_day", "last_day"]
-        widgets = {"first_day": DayInput, "last_day": DayInput}
+        fields = ["first_day", "last_day", "from_time", "until_time"]
+        widgets = {
+            "first_day": DayInput,
+            "last_day": DayInput,
+            "from_time": TimeInput,
+            "until_time": TimeInput,
+        }
 
 
 class SignUpForm(forms.ModelForm):
@@ -61,7 +80,18 @@ class ChoicesForm(forms.Form):
     )
 
 
-class PlaceForm(forms.Form):
+class FromForm(forms.Form):
+    first_day = forms.DateField(
+        label="From",
+        required=False,
+        widget=DayInput,
+        validators=PLAUSIBLE,
+        help_text="Earlier dates stay as they are.",
+    )
+
+
+class PlaceForm(FromForm):
+    field_order = ["week"]
     week = forms.CharField(
         label="Begins in week",
         required=False,
@@ -74,3 +104,4 @@ class CoverForm(forms.Form):
     date = forms.DateField()
     duty = forms.CharField(required=False, strip=False)
     driver = forms.CharField(required=False)
+    overtime = forms.BooleanField(required=False)

@@ -1,9 +1,12 @@
 """Drivers, and the sign-up that puts them on a roster. Erasing a driver's row erases all that names them."""
 
+import datetime as dt
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
 from scheduling.importing.staff import FIRST_DATE, LAST_DATE, LONGEST
@@ -26,9 +29,13 @@ class Driver(OperatorOwned):
         validators=[MaxValueValidator(10**9)],
         help_text="A rank: 1 chooses first. Empty chooses last.",
     )
+    first_day = models.DateField(
+        "first day of employment", null=True, blank=True, validators=PLAUSIBLE, help_text="For a new driver."
+    )
     leaves_on = models.DateField(
         "last day of employment", null=True, blank=True, validators=PLAUSIBLE, help_text="If it is known."
     )
+    volunteers = models.BooleanField("volunteers for overtime", default=False)
 
     class Meta:
         ordering = [models.F("seniority").asc(nulls_last=True), "staff_number"]
@@ -41,6 +48,10 @@ class Driver(OperatorOwned):
 
     def get_absolute_url(self) -> str:
         return reverse("drivers:detail", args=[self.pk])
+
+    def clean(self) -> None:
+        if self.first_day and self.leaves_on and self.leaves_on < self.first_day:
+            raise ValidationError({"leaves_on": "The last day of employment is before the first."})
 
 
 class Dated(OperatorOwned):
@@ -59,18 +70,36 @@ class Absence(Dated):
     """It has no field for a reason, which could be data on health."""
 
     driver = models.ForeignKey(Driver, models.CASCADE, related_name="absences")
+    from_time = models.TimeField(
+        "from", null=True, blank=True, help_text="On the first day. Empty: all of it."
+    )
+    until_time = models.TimeField(
+        "until", null=True, blank=True, help_text="On the last day. Empty: all of it."
+    )
 
     class Meta:
         ordering = ["-first_day", "id"]
+
+    def clean(self) -> None:
+        super().clean()
+        is_one_day = self.first_day == self.last_day
+        if is_one_day and self.until_time and self.until_time <= (self.from_time or dt.time()):
+            raise ValidationError({"until_time": "The absence ends before it begins."})
 
 
 class SignUp(Dated):
     """A roster's weeks given to drivers, and rolled out over these dates."""
 
     roster = models.OneToOneField("rosters.Roster", models.CASCADE, related_name="sign_up")
+    is_from_before = models.BooleanField(
+        default=False, editable=False, help_text="Its months may differ from what an earlier release showed."
+    )
 
     class Meta:
         ordering = ["-first_day", "id"]
+
+    def __str__(self) -> str:
+        return f"the sign-up of “{self.roster}”, {self.first_day:%d %b %Y} to {self.last_day:%d %b %Y}"
 
     def get_absolute_url(self) -> str:
         return reverse("drivers:sign_up", args=[self.pk])
@@ -88,13 +117,14 @@ class SignUp(Dated):
 
 
 class Entry(models.Model):
-    """One driver at a sign-up: what they asked for, and the week in which they begin."""
+    """One driver at a sign-up: what they asked for, and the week that they hold until its end."""
 
     sign_up = models.ForeignKey(SignUp, models.CASCADE, related_name="entries")
     driver = models.ForeignKey(Driver, models.CASCADE, related_name="entries")
     choices = models.JSONField(default=list, help_text="Names of lines, groups or weeks, the best first.")
     group = models.TextField(blank=True)
     week = models.PositiveIntegerField(null=True, help_text="From 0. None for a spare driver.")
+    first_day = models.DateField(null=True, help_text="Of that week. None: the sign-up's.")
     by_hand = models.BooleanField(default=False, help_text="Giving weeks by seniority leaves it alone.")
 
     class Meta:
@@ -105,16 +135,69 @@ class Entry(models.Model):
         ]
 
 
-class Cover(models.Model):
-    """An open duty that a driver takes on one date."""
+class PastWeek(models.Model):
+    """A week that a driver held for a part of a sign-up, before it or they moved on."""
+
+    sign_up = models.ForeignKey(SignUp, models.CASCADE, related_name="past_weeks")
+    driver = models.ForeignKey(Driver, models.CASCADE, related_name="past_weeks")
+    group = models.TextField()
+    week = models.PositiveIntegerField()
+    first_day = models.DateField(null=True)
+    last_day = models.DateField()
+
+
+class DayChange(models.Model):
+    """What is decided for one driver on one date."""
+
+    date = models.DateField()
+    made_by = models.CharField(max_length=150, blank=True, help_text="A name, to outlive the account.")
+    made_at = models.DateTimeField(null=True, default=timezone.now, help_text="None: by an earlier release.")
+
+    class Meta:
+        abstract = True
+
+
+class Cover(DayChange):
+    """An open duty that a driver takes."""
 
     sign_up = models.ForeignKey(SignUp, models.CASCADE, related_name="covers")
     driver = models.ForeignKey(Driver, models.CASCADE, related_name="covers")
-    date = models.DateField()
     duty_id = models.TextField()
+    lineup = models.TextField(
+        blank=True, help_text="The key of the duties that named it. Blank: the roster's."
+    )
 
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["sign_up", "date", "duty_id"], name="one_cover_per_duty"),
             models.UniqueConstraint(fields=["sign_up", "date", "driver"], name="one_cover_per_driver"),
+        ]
+
+
+class Excusal(DayChange):
+    """A driver is taken off their own duty, which becomes open. They may take another."""
+
+    driver = models.ForeignKey(Driver, models.CASCADE, related_name="excusals")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["date", "driver"], name="one_excusal_per_driver")]
+
+
+class IssuedMonth(OperatorOwned):
+    """A driver's month as it was handed out. It never changes: a later one is the next version."""
+
+    driver = models.ForeignKey(Driver, models.CASCADE, related_name="issued_months")
+    month = models.DateField(help_text="Its first day.")
+    version = models.PositiveIntegerField()
+    last_day = models.DateField(help_text="The last that it plans.")
+    days = models.BinaryField(help_text="In the format of `months.dump_days`.")
+    roster = models.TextField()
+    standing = models.TextField()
+    issued_by = models.CharField(max_length=150, help_text="A name, to outlive the account.")
+    issued_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-month", "driver__staff_number", "-version"]
+        constraints = [
+            models.UniqueConstraint(fields=["driver", "month", "version"], name="one_month_per_version")
         ]

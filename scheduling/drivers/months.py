@@ -1,24 +1,28 @@
-"""One driver's calendar month, with what art. 31e of the Polish act on drivers' working time asks for."""
+"""A driver's one month, with what art. 31e of the Polish act on drivers' working time asks for."""
 
 import datetime as dt
+import json
+import zlib
 from calendar import monthrange
-from collections import Counter
-from dataclasses import dataclass
-from typing import get_args
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, get_args
 
-from django.utils import timezone
-
-from scheduling.drivers.models import Driver, SignUp
+from scheduling.drivers.models import Driver, IssuedMonth, SignUp
 from scheduling.drivers.store import Book
 from scheduling.engine import clock
-from scheduling.engine.rosters import DayDuty, Period
-from scheduling.engine.rosters.cover import violations_of
-from scheduling.engine.rosters.rollout import Standing, dates
+from scheduling.engine.rosters import DayDuty, Period, dated
+from scheduling.engine.rosters.calendar import Standing, Workday
+from scheduling.engine.rosters.clocks import by_the_clock, is_shifted
+from scheduling.engine.rosters.rollout import dates
 from scheduling.engine.rosters.week import Activity
 
 ACTIVITIES: tuple[Activity, ...] = get_args(Activity)
 LAYOVER = 15 * 60  # seconds
 WITHOUT_DUTY = {"off": "Day off", "absent": "Absent", "unplanned": "Not planned"}
+DRAFT = "Draft: not approved"
 
 
 @dataclass(frozen=True)
@@ -28,11 +32,14 @@ class Day:
     duty: DayDuty | None
     base: str  # where the vehicle is kept
     remark: str
+    is_employed: bool = True
+    was: "Day | None" = None  # in the version before, if it differs
 
     @property
     def title(self) -> str:
         if not self.duty:
-            return WITHOUT_DUTY[self.standing]
+            is_outside = self.standing == "absent" and not self.is_employed
+            return "Not employed" if is_outside else WITHOUT_DUTY[self.standing]
         return (
             ("" if self.duty.is_standby else "Duty ") + self.duty.id + " (cover)" * (self.standing == "cover")
         )
@@ -44,6 +51,18 @@ class Day:
     @property
     def hours(self) -> str:
         return _span(self.duty.start, self.duty.end) if self.duty else ""
+
+    @property
+    def change(self) -> str:
+        """What it replaces."""
+        return " ".join(filter(None, ["Was:", self.was.title, self.was.hours])) if self.was else ""
+
+    @property
+    def terms(self) -> tuple[Any, ...]:
+        """What it asks of the driver. A remark is no part of that."""
+        duty = self.duty
+        work = duty and (duty.id, duty.start, duty.end, duty.work, duty.is_standby, duty.periods)
+        return self.standing, self.base, work
 
     @property
     def spans(self) -> list[list[str]]:
@@ -70,7 +89,32 @@ class Month:
     problems: list[str]  # broken rules, and dates whose duties are not known
     operator: str
     roster: str
-    standing: str  # of the roster: approved, or not
+    standing: str  # of the rosters and schedules behind it: approved, or not
+    issued: IssuedMonth | None = None  # its latest version
+    is_issued: bool = False  # whether that version has these very days
+    notes: Sequence[str] = ()  # what a planner should know, though it breaks no rule
+
+    @property
+    def is_draft(self) -> bool:
+        return self.standing == DRAFT
+
+    @property
+    def version(self) -> int | None:
+        """That which it is, or which issuing it would make."""
+        return self.issued and self.issued.version + (not self.is_issued)
+
+    @property
+    def edition(self) -> str:
+        if not self.issued:
+            return "Not issued"
+        if not self.is_issued:
+            return f"Changed since version {self.issued.version}, and not issued again"
+        day = self.issued.issued_at.astimezone(self.issued.operator.zone)
+        return f"Version {self.issued.version}, issued by {self.issued.issued_by} on {day:%d %b %Y}"
+
+    @property
+    def changed(self) -> list[dt.date]:
+        return [day.date for day in self.days if day.was]
 
     @property
     def work(self) -> int:
@@ -84,15 +128,19 @@ class Month:
 
     @property
     def counts(self) -> Counter[str]:
-        return Counter("worked" if day.duty else day.standing for day in self.days)
+        return Counter("worked" if day.duty else day.standing for day in self.days if day.is_employed)
 
 
 def months_in(sign_up: SignUp) -> list[dt.date]:
     return sorted({date.replace(day=1) for date in dates(sign_up.first_day, sign_up.last_day)})
 
 
+def end_of(first: dt.date) -> dt.date:
+    return first.replace(day=monthrange(first.year, first.month)[1])
+
+
 def nearest_date(sign_up: SignUp) -> dt.date:
-    return min(max(timezone.localdate(), sign_up.first_day), sign_up.last_day)
+    return min(max(sign_up.operator.today(), sign_up.first_day), sign_up.last_day)
 
 
 def month_named(sign_up: SignUp, text: str) -> dt.date | None:
@@ -101,25 +149,131 @@ def month_named(sign_up: SignUp, text: str) -> dt.date | None:
     return next((month for month in months_in(sign_up) if f"{month:%Y-%m}" == wanted), None)
 
 
+def dump_days(days: Sequence[Day]) -> bytes:
+    return zlib.compress(json.dumps([[*day.terms, day.remark, day.is_employed] for day in days]).encode())
+
+
+def load_days(issued: IssuedMonth) -> list[Day]:
+    days = []
+    for number, (standing, base, work, *notes) in enumerate(json.loads(zlib.decompress(issued.days)), 1):
+        duty = None
+        if work:
+            *figures, is_standby, periods = work
+            duty = DayDuty(0, *figures, periods=tuple(map(Period._make, periods)), is_standby=is_standby)
+        days.append(Day(issued.month.replace(day=number), standing, duty, base, *notes))
+    return days
+
+
+def _marked(days: Sequence[Day], before: Sequence[Day]) -> list[Day]:
+    pairs = zip(days, before, strict=True)
+    return [day if day.terms == was.terms else replace(day, was=was) for day, was in pairs]
+
+
+def as_issued(issued: IssuedMonth) -> Month:
+    """With the days marked in which it differs from the version before."""
+    before = issued.driver.issued_months.filter(month=issued.month, version=issued.version - 1).first()
+    days = _marked(load_days(issued), load_days(before)) if before else load_days(issued)
+    heading = issued.operator.name, issued.roster, issued.standing
+    return Month(issued.driver, issued.month, days, [], *heading, issued, is_issued=True)
+
+
+def months_of(book: Book, numbers: Sequence[str], first: dt.date) -> list[Month]:
+    """As the calendar has them now, each compared with what was issued."""
+    maker, last, versions = _Months(book, first), end_of(first), defaultdict(list)
+    rows = IssuedMonth.objects.for_operator(book.operator).filter(month=first).order_by("-version")
+    for row in rows.filter(driver=book.drivers[numbers[0]]) if len(numbers) == 1 else rows:
+        row.operator = book.operator
+        versions[row.driver_id].append(row)
+    broken = defaultdict(list)
+    for found in dated.violations(book.calendar, list(book.sign_ups), first, last, set(numbers)):
+        broken[found.driver].append(found.message)
+    months = (maker.month(number, broken[number]) for number in numbers)
+    return [_against(month, versions[month.driver.pk]) for month in months]
+
+
 def month_of(book: Book, number: str, first: dt.date) -> Month:
-    driver, roster = book.drivers[number], book.sign_up.roster
-    last = first.replace(day=monthrange(first.year, first.month)[1])
-    days = [
-        Day(
+    return months_of(book, [number], first)[0]
+
+
+def _against(month: Month, versions: Sequence[IssuedMonth]) -> Month:
+    """`versions` are the latest first."""
+    if not versions:
+        return month
+    days = _marked(month.days, load_days(versions[0]))
+    if any(day.was for day in days):
+        return replace(month, days=days, issued=versions[0])
+    days = _marked(month.days, load_days(versions[1])) if versions[1:] else days
+    return replace(month, days=days, issued=versions[0], is_issued=True)
+
+
+class _Months:
+    def __init__(self, book: Book, first: dt.date) -> None:
+        self.book, self.first, self.last = book, first, end_of(first)
+        self.running = {
+            date: [sign_up for sign_up in book.rollouts if book.running(sign_up, date)]
+            for date in dates(first, self.last)
+        }
+        self.present = list(dict.fromkeys(sign_up for own in self.running.values() for sign_up in own))
+        self._concerning = cache(self._sign_ups_concerning)
+
+    def _sign_ups_concerning(self, homes: tuple[SignUp, ...]) -> list[SignUp | None]:
+        """For each date, the sign-up of the network in which a driver has weeks. A spare one has any."""
+        are_one = self.book.staffing.networks.are_one
+        near = [each for each in self.present if not homes or any(are_one(each, home) for home in homes)]
+        return [next((each for each in own if each in near), None) for own in self.running.values()]
+
+    def month(self, number: str, broken: list[str]) -> Month:
+        book, driver = self.book, self.book.drivers[number]
+        homes = tuple(each for each in self.present if number in book.rollouts[each].tenures_of)
+        workdays = book.calendar.workdays(number, self.first, self.last)
+        behind = [
+            book.sign_ups[day.rollout] if day.rollout else home
+            for day, home in zip(workdays, self._concerning(homes), strict=True)
+        ]
+        running = [s and book.running(s, day.date) for day, s in zip(workdays, behind, strict=True)]
+        days = [
+            self._day(driver, day, today.remark if today else "", is_known=bool(today and not today.problem))
+            for day, today in zip(workdays, running, strict=True)
+        ]
+        problems = broken + [today.problem for today in running if today and today.problem]
+        rosters = [sign_up.roster for sign_up in dict.fromkeys(behind) if sign_up]
+        for count in filter(None, (len(roster.violations) for roster in rosters)):
+            problems.append(f"The roster itself has {count:,} violation{'s' * (count != 1)}.")
+        standing = DRAFT
+        is_in_force = all(today.is_approved or today.problem for today in running if today)
+        if rosters and is_in_force and all(roster.is_final for roster in rosters):
+            newest = max(rosters, key=lambda roster: roster.approved_at or roster.created_at)
+            when = (newest.approved_at or newest.created_at).astimezone(book.operator.zone)
+            standing = f"Approved by {newest.approved_by} on {when:%d %b %Y}"
+            standing += "" if newest.has_dates else ", and since replaced"
+        heading = book.operator.name, ", ".join(roster.name for roster in rosters), standing
+        return Month(driver, self.first, days, problems, *heading, notes=list(self._overtime(driver, days)))
+
+    def _day(self, driver: Driver, day: Workday, remark: str, *, is_known: bool) -> Day:
+        date, duty, zone = day.date, day.duty, self.book.operator.zone
+        if duty and (is_shifted(date, duty.start, zone) or is_shifted(date, duty.end, zone)):
+            on, off = (f"{by_the_clock(date, time, zone):%H:%M %Z}" for time in (duty.start, duty.end))
+            remark = ". ".join(filter(None, [remark, f"The clocks change: by them, from {on} to {off}"]))
+        standing = day.standing if is_known else "unplanned"
+        base = (duty.depot or driver.depot) if duty else ""
+        return Day(
             date,
-            "unplanned" if date in book.unplanned and standing == "off" else standing,
+            standing,
             duty,
-            (duty.depot or driver.depot) if duty else "",
-            book.remarks.get(date, ""),
+            base,
+            remark,
+            self.book.calendar.drivers[driver.staff_number].is_employed(date),
         )
-        for date, standing, duty in book.rollout.workdays(number, first, last)
-    ]
-    problems = [found.message for found in violations_of(book.rollout, number, first, last)]
-    problems += [text for date, text in sorted(book.unplanned.items()) if first <= date <= last]
-    if count := len(roster.violations):
-        problems.append(f"The roster itself has {count:,} violation{'s' * (count != 1)}.")
-    standing = "Draft: not approved"
-    if roster.approved_at:
-        standing = f"Approved by {roster.approved_by} on {timezone.localdate(roster.approved_at):%d %b %Y}"
-        standing += "" if roster.state == "approved" else ", and since replaced"
-    return Month(driver, first, days, problems, book.sign_up.operator.name, roster.name, standing)
+
+    def _overtime(self, driver: Driver, days: Sequence[Day]) -> Iterator[str]:
+        """The weeks in which cover takes a driver past both their contract hours and their roster's."""
+        calendar, number = self.book.calendar, driver.staff_number
+        covered = (calendar.workday(number, day.date) for day in days if day.standing == "cover")
+        for start in sorted({day.rollout.week_start(day.date) for day in covered if day.rollout}):
+            row, week = calendar.rows[number], calendar.columns(start, start + dt.timedelta(6))
+            work, planned = (
+                calendar.duties.work[g[row, week]].sum() for g in (calendar.cells, calendar.rostered)
+            )
+            if work > max(planned, driver.contract_hours * 3600):
+                hours = f"{work / 3600:.1f} h of work, on a contract of {driver.contract_hours:g} h"
+                yield f"Week from {dated.in_words(start)}: {hours}."

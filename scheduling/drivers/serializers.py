@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from operators_site.accounts.api import ScopedRelatedField, ScopedSerializer
-from scheduling.drivers.models import Absence, Dated, Driver, SignUp
+from scheduling.drivers.models import PLAUSIBLE, Absence, Driver, SignUp
 from scheduling.importing.staff import MOST_CHOICES
 from scheduling.rosters.models import Roster
 from timetables.readers import MODES
@@ -15,14 +15,28 @@ from timetables.readers import MODES
 Plain = serializers.Serializer[Any]
 
 
-class DriverSerializer(ScopedSerializer[Driver]):
+class DatedSerializer(ScopedSerializer[Any]):
+    Meta: Any
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        row = copy(self.instance) if self.instance else self.Meta.model()
+        for name, value in attrs.items():
+            setattr(row, name, value)
+        row.clean()
+        return attrs
+
+
+class DriverSerializer(DatedSerializer):
     modes = serializers.ListField(
         child=serializers.ChoiceField(MODES), required=False, max_length=len(MODES), help_text="Empty: all."
     )
 
     class Meta:
         model = Driver
-        fields = ["id", "staff_number", "name", "depot", "modes", "contract_hours", "seniority", "leaves_on"]
+        fields = [
+            *("id", "staff_number", "name", "depot", "modes", "contract_hours", "seniority"),
+            *("first_day", "leaves_on", "volunteers"),
+        ]
 
 
 class StaffNumberField(serializers.SlugRelatedField[Driver]):
@@ -33,23 +47,12 @@ class StaffNumberField(serializers.SlugRelatedField[Driver]):
         return super().to_internal_value(serializers.CharField().run_validation(data))
 
 
-class DatedSerializer(ScopedSerializer[Any]):
-    Meta: Any
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        row: Dated = copy(self.instance) if self.instance else self.Meta.model()
-        for name, value in attrs.items():
-            setattr(row, name, value)
-        row.clean()
-        return attrs
-
-
 class AbsenceSerializer(DatedSerializer):
     staff_number = StaffNumberField("staff_number", source="driver")
 
     class Meta:
         model = Absence
-        fields = ["id", "staff_number", "first_day", "last_day"]
+        fields = ["id", "staff_number", "first_day", "last_day", "from_time", "until_time"]
 
 
 class SignUpSerializer(DatedSerializer):
@@ -84,6 +87,20 @@ class CountSerializer(Plain):
     count = serializers.IntegerField()
 
 
+class FilledSerializer(Plain):
+    count = serializers.IntegerField(source="covered")
+    left_open = serializers.IntegerField()
+
+
+class FromDaySerializer(Plain):
+    first_day = serializers.DateField(
+        default=None,
+        allow_null=True,
+        validators=PLAUSIBLE,
+        help_text="Earlier dates stay as they are. Left out: every date after those that have been issued.",
+    )
+
+
 class DriverChoicesSerializer(Plain):
     staff_number = serializers.CharField()
     choices = serializers.ListField(
@@ -98,8 +115,21 @@ class DriverWeekSerializer(Plain):
     week = serializers.CharField(allow_blank=True, help_text="Such as 12 or 3/2. Empty for a spare driver.")
 
 
+class PlacingSerializer(DriverWeekSerializer, FromDaySerializer):
+    pass
+
+
+class HeldWeekSerializer(Plain):
+    week = serializers.CharField()
+    first_day = serializers.DateField()
+    last_day = serializers.DateField()
+
+
 class SignUpEntrySerializer(DriverChoicesSerializer, DriverWeekSerializer):
     by_hand = serializers.BooleanField()
+    held = HeldWeekSerializer(
+        many=True, help_text="Every week that they hold, with its dates. `week` is the last."
+    )
 
 
 class OnDateSerializer(Plain):
@@ -112,6 +142,41 @@ class DutyOnDateSerializer(OnDateSerializer):
 
 class CoverSerializer(DutyOnDateSerializer):
     staff_number = serializers.CharField(allow_blank=True, help_text="Empty opens the duty again.")
+    overtime = serializers.BooleanField(default=True, help_text="False refuses to pass their contract hours.")
+
+
+class FillSerializer(OnDateSerializer):
+    last_day = serializers.DateField(
+        default=None, allow_null=True, help_text="To fill all dates up to this one."
+    )
+    absent = serializers.CharField(default="", allow_blank=True, help_text="Only this staff number's duties.")
+    overtime = serializers.BooleanField(
+        default=False, help_text="Lifts contract hours, and lets a holiday take a driver's day off."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs["last_day"] and attrs["last_day"] < attrs["date"]:
+            raise serializers.ValidationError({"last_day": "The last day is before the first."})
+        return attrs
+
+
+class ExcusalSerializer(OnDateSerializer):
+    staff_number = serializers.CharField()
+    undo = serializers.BooleanField(default=False, help_text="Gives the driver their own duty back.")
+
+
+class CalendarQuerySerializer(Plain):
+    date = serializers.DateField(default=None, validators=PLAUSIBLE, help_text="Left out: today.")
+
+
+class PostingSerializer(Plain):
+    sign_up = serializers.UUIDField(allow_null=True, help_text="Null where no sign-up staffs its period.")
+    duty = serializers.CharField()
+    sign_on = serializers.DateTimeField()
+    sign_off = serializers.DateTimeField()
+    depot = serializers.CharField(allow_blank=True)
+    staff_number = serializers.CharField(allow_null=True, help_text="Who works it. Null: it is open.")
+    holder = serializers.CharField(allow_null=True, help_text="Whose duty it is by the roster.")
 
 
 class OpenDutySerializer(Plain):
@@ -127,6 +192,7 @@ class TakerSerializer(Plain):
     extra_paid_minutes = serializers.FloatField()
     week_work_minutes = serializers.FloatField(help_text="With this duty.")
     on_standby = serializers.BooleanField()
+    over_contract_minutes = serializers.FloatField(help_text="Above 0, `fill` passes this driver over.")
 
 
 class DatedViolationSerializer(Plain):
@@ -145,6 +211,23 @@ class MonthQuerySerializer(Plain):
     staff_number = serializers.CharField(default="", help_text="For a table, empty means all who work.")
 
 
+class VersionQuerySerializer(MonthQuerySerializer):
+    version = serializers.IntegerField(
+        default=None, min_value=1, max_value=10**6, help_text="Of one driver's month, as it was issued."
+    )
+
+
+class IssuingSerializer(MonthQuerySerializer):
+    with_open_duties = serializers.BooleanField(default=False, help_text="Issue it though duties are open.")
+
+
+class MonthStateSerializer(Plain):
+    staff_number = serializers.CharField(source="driver.staff_number")
+    version = serializers.IntegerField(allow_null=True, help_text="Null until the month is first issued.")
+    is_issued = serializers.BooleanField(help_text="False: `version` is the one that issuing would make.")
+    changed = serializers.ListField(child=serializers.DateField(), help_text="Since the version before.")
+
+
 class DayPeriodSerializer(Plain):
     activity = serializers.CharField(help_text="driving, other work, break or availability.")
     start = serializers.IntegerField(help_text="Seconds from the start of the service day.")
@@ -158,10 +241,12 @@ class DriverDaySerializer(Plain):
     base = serializers.CharField()
     periods = DayPeriodSerializer(many=True)
     remark = serializers.CharField()
+    changed = serializers.CharField(source="change", help_text="What the version before had, if it differs.")
 
 
-class DriverMonthSerializer(Plain):
+class DriverMonthSerializer(MonthStateSerializer):
     driver = DriverSerializer()
-    standing = serializers.CharField(help_text="Whether the roster is approved.")
+    standing = serializers.CharField(help_text="Whether its rosters and schedules are approved.")
     days = DriverDaySerializer(many=True)
     problems = serializers.ListField(child=serializers.CharField())
+    notes = serializers.ListField(child=serializers.CharField(), help_text="Weeks over contract hours.")

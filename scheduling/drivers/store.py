@@ -1,117 +1,222 @@
-"""A sign-up's rows as the engine's rollout, in which a driver's id is the staff number."""
+"""An operator's rows as the engine's calendar, in which a driver's id is the staff number."""
 
 import datetime as dt
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
 
-from django.utils import timezone
+from django.db.models import Q
 
-from scheduling.drivers.models import Absence, Driver, Entry, SignUp
-from scheduling.engine.rosters import DayDuty, RosterProblem, RosterRules
-from scheduling.engine.rosters.cover import DatedViolation, violations_of
-from scheduling.engine.rosters.rollout import ONE_DAY, Rollout
-from scheduling.engine.rosters.staff import Employee, Place, place_names
-from scheduling.models import Scenario
-from scheduling.periods.days import scenario_for
-from scheduling.rosters.launching import duties_of_days
-from scheduling.rosters.store import load_sheet
+from operators_site.accounts.models import Operator
+from scheduling.drivers.lineups import Lineup, scheduled
+from scheduling.drivers.models import Absence, Cover, Driver, Entry, Excusal, PastWeek, SignUp
+from scheduling.drivers.staffing import Running, Staffing
+from scheduling.engine import rosters as engine
+from scheduling.engine.rosters import dated
+from scheduling.engine.rosters.calendar import Calendar, Posting
+from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, Rollout, Service, dates
+from scheduling.engine.rosters.staff import Away, Employee, Place, Tenure, place_names
+from scheduling.periods.in_force import Proposal
+from scheduling.rosters.models import Roster
+from scheduling.rosters.store import load_problem, load_sheet
 
-NEAR = dt.timedelta(weeks=13)  # an approved roster this close to a sign-up bears on its rests and months
+SPILL = 3 * ONE_DAY  # a duty ends within this of its date
 
 
 @dataclass(frozen=True)
 class Book:
-    """All that is known of one sign-up."""
+    """The operator's calendar over some dates, with the rows that it was made from."""
 
-    sign_up: SignUp
-    rollout: Rollout
+    operator: Operator
+    calendar: Calendar
     drivers: dict[str, Driver]  # the most senior first
-    entries: dict[str, Entry]
-    remarks: dict[dt.date, str]  # on dates that do not run as their weekday
-    unplanned: dict[dt.date, str]  # such dates for which no duties are known, and why
+    rollouts: dict[SignUp, Rollout]
+    staffing: Staffing
 
     @cached_property
-    def names(self) -> dict[Place, str]:
-        return place_names(self.rollout.roster)
+    def sign_ups(self) -> dict[Rollout, SignUp]:
+        return {rollout: sign_up for sign_up, rollout in self.rollouts.items()}
 
-    def week_of(self, driver: str) -> str:
-        """The name of the week in which a driver begins; blank for a spare driver."""
-        place = self.rollout.places.get(driver)
-        return self.names[place] if place else ""
+    def running(self, sign_up: SignUp, date: dt.date) -> Running | None:
+        return self.staffing.running[sign_up].get(date)
 
-    @cached_property
-    def working(self) -> list[str]:
-        """The drivers with a week or with cover."""
-        covering = {driver for driver, _ in self.rollout.covers}
-        return [driver for driver in self.drivers if driver in self.rollout.places or driver in covering]
+    def staffed_by(self, sign_up: SignUp, date: dt.date) -> SignUp:
+        """The sign-up that staffs this one's network on a date: itself, unless another prevails."""
+        if self.running(sign_up, date):
+            return sign_up
+        return self.staffing.stand_ins.get((sign_up, date), sign_up)
 
-    def violations(self) -> list[DatedViolation]:
-        return [found for driver in self.working for found in violations_of(self.rollout, driver)]
+    def network(self, sign_up: SignUp) -> list[Rollout]:
+        """Its rollout, and those that prevail over it on some date."""
+        others = (best for (other, _), best in self.staffing.stand_ins.items() if other == sign_up)
+        return [self.rollouts[each] for each in dict.fromkeys([sign_up, *others])]
+
+    def vacancies(self, sign_up: SignUp, date: dt.date) -> list[Posting]:
+        """The duties of its network that lack their own driver."""
+        return self.calendar.postings(self.rollouts[self.staffed_by(sign_up, date)], date, vacant=True)
+
+    def open_counts(self, sign_up: SignUp, first: dt.date, last: dt.date) -> dict[dt.date, int]:
+        counts = (
+            (day, sum(not each.cover for each in self.vacancies(sign_up, day))) for day in dates(first, last)
+        )
+        return {date: count for date, count in counts if count}
+
+    def working(self, sign_up: SignUp) -> list[str]:
+        """The drivers with a week or with cover in its network."""
+        rollouts = self.network(sign_up)
+        covers = Cover.objects.filter(sign_up__in=[self.sign_ups[rollout] for rollout in rollouts])
+        found = {
+            *self.calendar.working(rollouts),
+            *covers.values_list("driver__staff_number", flat=True).distinct(),
+        }
+        return [number for number in self.drivers if number in found]
+
+    def violations(self, sign_up: SignUp) -> list[dated.DatedViolation]:
+        last = sign_up.last_day + ONE_WEEK
+        return dated.violations(self.calendar, self.network(sign_up), sign_up.first_day, last)
 
 
-def load_book(sign_up: SignUp) -> Book:
-    operator = sign_up.operator
+def load_book(
+    sign_up: SignUp, first: dt.date | None = None, last: dt.date | None = None, *, for_rules: bool = True
+) -> Book:
+    """The calendar over a sign-up's dates, or some of them. A draft is shown as if it were approved."""
+    first, last = first or sign_up.first_day, last or first or sign_up.last_day
+    first, last = (
+        min(max(date, sign_up.first_day - 31 * ONE_DAY), sign_up.last_day + 31 * ONE_DAY)
+        for date in (first, last)
+    )
+    return load_calendar(sign_up.operator, first, last, viewing=sign_up, for_rules=for_rules)
+
+
+def load_calendar(
+    operator: Operator,
+    first: dt.date,
+    last: dt.date,
+    *,
+    viewing: SignUp | None = None,
+    proposal: Proposal | None = None,
+    for_rules: bool = True,
+) -> Book:
+    """From the sign-ups of approved rosters. `for_rules` adds the dates around that the rules look at."""
+    wanted = Q(roster__approved_at__isnull=False) | Q(pk__in=[viewing.pk] if viewing else [])
+    rows = (
+        SignUp.objects.for_operator(operator)
+        .filter(wanted)
+        .select_related("roster__period", "roster__operator")
+    )
+    sign_ups = list(rows.order_by("roster__approved_at", "pk"))
+    if for_rules:
+        first, last = _within_reach(sign_ups, first, last)
+    sign_ups = [s for s in sign_ups if s == viewing or (s.first_day <= last and s.last_day >= first)]
+    sign_ups.sort(key=lambda sign_up: not sign_up.roster.is_final)
+
     drivers = {driver.staff_number: driver for driver in Driver.objects.for_operator(operator)}
-    first, last, absences = sign_up.first_day - NEAR, sign_up.last_day + NEAR, defaultdict(list)
-    near = {"last_day__gte": first, "first_day__lte": last}
-    for absence in Absence.objects.for_operator(operator).filter(**near):
-        absences[absence.driver_id].append((absence.first_day, absence.last_day))
-    employees = {number: _employee(driver, absences[driver.pk]) for number, driver in drivers.items()}
-    book = _book(sign_up, drivers, employees)
-    others = SignUp.objects.for_operator(operator).filter(roster__approved_at__isnull=False, **near)
-    others = others.exclude(pk=sign_up.pk).select_related("roster__period").order_by("-roster__approved_at")
-    beyond = others.exclude(first_day__gte=sign_up.first_day, last_day__lte=sign_up.last_day)
-    neighbours = [_book(other, drivers, employees) for other in beyond]
-    for other in neighbours:
-        for own, theirs in ((book.remarks, other.remarks), (book.unplanned, other.unplanned)):
-            own |= {date: text for date, text in theirs.items() if date not in book.rollout}
-    return replace(book, rollout=replace(book.rollout, neighbours=[other.rollout for other in neighbours]))
+    tenures = {s: [tenure for tenure in tenures_of(s) if tenure.driver in drivers] for s in sign_ups}
+    since = {s: min((tenure.first for tenure in own), default=dt.date.max) for s, own in tenures.items()}
+    favoured = next((s for s in sign_ups if s == viewing and not (s.roster.is_final and tenures[s])), None)
+    staffing = Staffing(operator, since, (first, last), favoured, proposal)
+    rollouts = {s: _rollout(s, tenures[s], staffing, drivers, first, last) for s in sign_ups}
+
+    excused = defaultdict(list)
+    excusals = Excusal.objects.filter(driver__operator=operator, date__range=(first, last))
+    for date, number in excusals.values_list("date", "driver__staff_number"):
+        excused[date] += [number] * (number in drivers)
+    employees = _employees(operator, drivers.values(), first, last)
+    calendar = Calendar(employees, list(rollouts.values()), first, last, operator.zone, excused)
+    return Book(operator, calendar, drivers, rollouts, staffing)
 
 
-def _employee(driver: Driver, absences: list[tuple[dt.date, dt.date]]) -> Employee:
-    gone = [(driver.leaves_on + ONE_DAY, dt.date.max)] if driver.leaves_on else []
-    terms = driver.depot, frozenset(driver.modes), driver.contract_hours
-    return Employee(driver.staff_number, *terms, (*absences, *gone))
+def duties_on(operator: Operator, date: dt.date) -> list[tuple[SignUp | None, Posting]]:
+    """Who does what on a date. A period that no sign-up staffs has all its duties open."""
+    book = load_calendar(operator, date, date, for_rules=False)
+    found: list[tuple[SignUp | None, Posting]] = [
+        (sign_up, posting)
+        for sign_up, rollout in book.rollouts.items()
+        for posting in book.calendar.postings(rollout, date)
+    ]
+    for scenario in filter(None, (answer.scenario for answer in book.staffing.unstaffed[date])):
+        found += [(None, Posting(duty, None, True, None)) for duty in scheduled(scenario, scenario.revision)]
+    return sorted(found, key=lambda pair: (pair[1].duty.start, pair[1].duty.id))
 
 
-def _book(sign_up: SignUp, drivers: dict[str, Driver], employees: dict[str, Employee]) -> Book:
-    sheet, numbers = load_sheet(sign_up.roster), {driver.pk: number for number, driver in drivers.items()}
-    entries = {numbers[row.driver_id]: row for row in sign_up.entries.all() if row.driver_id in numbers}
-    sizes = {group.id: len(group.weeks) for group in sheet.roster.groups}
-    places = {  # a draft may have lost a week since it was given
-        number: Place(entry.group, entry.week)
-        for number, entry in entries.items()
-        if entry.week is not None and entry.week < sizes.get(entry.group, 0)
-    }
-    rows = sign_up.covers.values_list("driver", "date", "duty_id")
-    covers = {(numbers[driver], date): duty_id for driver, date, duty_id in rows if driver in numbers}
-    dates, zone = (sign_up.first_day, sign_up.last_day), timezone.get_default_timezone()
-    rollout = Rollout(sheet.problem, sheet.roster, *dates, employees, places, covers=covers, zone=zone)
-    return _with_special_dates(Book(sign_up, rollout, drivers, entries, {}, {}))
+def _within_reach(sign_ups: Iterable[SignUp], first: dt.date, last: dt.date) -> tuple[dt.date, dt.date]:
+    edges = [first, last]
+    for sign_up in sign_ups:
+        if sign_up.first_day <= last and sign_up.last_day + ONE_WEEK >= first:
+            edges += dated.span_of(sign_up.roster.rules, (sign_up.first_day, sign_up.last_day), first, last)
+    return min(edges), max(edges)
 
 
-def _with_special_dates(book: Book) -> Book:
-    """A date that runs as another weekday has that day's duties; any other kind has those of its schedule."""
-    period, rollout = book.sign_up.roster.period, book.rollout
-    rows = period.special_dates.select_related("kind__chosen", "kind__timetable") if period else ()
-    special: dict[dt.date, dict[str, DayDuty]] = {}
-    for row in rows:
-        date, kind = row.date, row.kind
-        if date not in rollout or (kind and date.weekday() in kind.weekdays):
+def _employees(
+    operator: Operator, drivers: Iterable[Driver], first: dt.date, last: dt.date
+) -> list[Employee]:
+    near = Absence.objects.for_operator(operator).filter(
+        last_day__gte=first - SPILL, first_day__lte=last + SPILL
+    )
+    absences = defaultdict(list)
+    columns = "driver__staff_number", "first_day", "last_day", "from_time", "until_time"
+    for number, *away in near.order_by().values_list(*columns):
+        absences[number].append(Away(*away))
+    return [employee_of(driver, absences[driver.staff_number]) for driver in drivers]
+
+
+def employee_of(driver: Driver, absences: Iterable[Away] = ()) -> Employee:
+    terms = driver.depot, frozenset(driver.modes), driver.contract_hours, tuple(absences)
+    return Employee(driver.staff_number, *terms, driver.first_day, driver.leaves_on, driver.volunteers)
+
+
+@lru_cache(maxsize=16)
+def _weeks(roster: Roster, revision: int) -> engine.Roster:
+    return load_sheet(roster).roster
+
+
+def weeks_of(sign_up: SignUp) -> engine.Roster:
+    return _weeks(sign_up.roster, sign_up.roster.revision)
+
+
+def tenures_of(sign_up: SignUp) -> list[Tenure]:
+    columns, places = ("driver__staff_number", "group", "week", "first_day"), place_names(weeks_of(sign_up))
+    past = PastWeek.objects.filter(sign_up=sign_up).values_list(*columns, "last_day")
+    held = [(*row, dt.date.max) for row in Entry.objects.filter(sign_up=sign_up).values_list(*columns)]
+    return [
+        Tenure(number, Place(group, week), first or dt.date.min, last)
+        for number, group, week, first, last in (*past, *held)
+        if (group, week) in places  # a draft may have lost a week since it was given
+    ]
+
+
+def _rollout(
+    sign_up: SignUp,
+    tenures: list[Tenure],
+    staffing: Staffing,
+    drivers: Collection[str],
+    first: dt.date,
+    last: dt.date,
+) -> Rollout:
+    running, lineups = staffing.running[sign_up], staffing.networks.lineups(sign_up)
+    service = cache(lineups.service)
+    services: dict[dt.date, Service | None] = dict.fromkeys(dates(sign_up.first_day, sign_up.last_day))
+    for date, today in running.items():
+        services[date] = service(date.weekday(), today.lineup, is_special=today.is_special)
+
+    stored: dict[tuple[dt.date, str], dict[str, str]] = defaultdict(dict)
+    rows = Cover.objects.filter(sign_up=sign_up, date__range=(first, last))
+    for date, key, duty, number in rows.values_list("date", "lineup", "duty_id", "driver__staff_number"):
+        stored[date, key][duty] = number
+    # An earlier release began a special date with every duty open. One that was filled so stays so.
+    for date in set(rows.filter(made_at=None).values_list("date", flat=True)) & set(running):
+        if running[date].is_special:
+            services[date] = Service(lineups.duties(running[date].lineup), {}, is_special=True)
+    covers: dict[dt.date, dict[str, str]] = {}
+    for (date, key), taken in stored.items():
+        if date not in running:
             continue
-        book.remarks[date] = ": ".join(filter(None, (row.name, f"Runs as {kind}" if kind else "No service")))
-        special[date] = {}
-        if kind and kind.weekdays:
-            special[date] = rollout.weekdays[rollout.problem.week.day_of(kind.weekdays[0])]
-        elif kind and (scenario := scenario_for(kind)) and scenario.is_legal and not scenario.is_busy:
-            special[date] = _duties_of(scenario, scenario.revision, rollout.problem.rules)
-        elif kind:
-            book.unplanned[date] = f"{date:%d %b %Y} runs as “{kind}”, which has no legal schedule yet."
-    return replace(book, rollout=replace(rollout, special=special))
-
-
-@lru_cache(maxsize=8)
-def _duties_of(scenario: Scenario, revision: int, rules: RosterRules) -> dict[str, DayDuty]:
-    problem = RosterProblem(duties_of_days([scenario]).week, rules)
-    return {duty.id: duty for duty in problem.duties.values()}
+        now = running[date].lineup
+        named = lineups.named(key) if key else now if now.weekday is None else Lineup(now.weekday)
+        # Cover follows a duty through a repair, but not to another kind of day.
+        heirs = lineups.heirs(named, now, exact=named.weekday != now.weekday)
+        followed = {heirs[duty]: name for duty, name in taken.items() if duty in heirs and name in drivers}
+        covers.setdefault(date, {}).update(followed)
+    dates_of = sign_up.first_day, sign_up.last_day
+    return Rollout(load_problem(sign_up.roster), weeks_of(sign_up), *dates_of, tenures, services, covers)

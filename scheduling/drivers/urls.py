@@ -1,14 +1,17 @@
 from django.urls import include, path
 
-from scheduling.drivers.views import months, people, sign_ups
+from scheduling.drivers.views import cover, months, people, sign_ups
 
 one_sign_up = [
     path("", sign_ups.weeks, name="sign_up"),
     path("give/", sign_ups.give_weeks, name="give_weeks"),
     path("choices/", sign_ups.import_choices, name="import_choices"),
-    path("open/", sign_ups.open_duties, name="open"),
-    path("cover/", sign_ups.cover, name="cover"),
-    path("check/", sign_ups.check, name="check"),
+    path("open/", cover.open_duties, name="open"),
+    path("cover/", cover.cover, name="cover"),
+    path("excuse/", cover.excuse, name="excuse"),
+    path("check/", cover.check, name="check"),
+    path("issue/", months.issue, name="issue"),
+    path("upgrade/", sign_ups.upgrade, name="upgrade"),
     path("dates/", sign_ups.change_dates, name="dates"),
     path("delete/", sign_ups.delete, name="delete_sign_up"),
     path("drivers/<uuid:driver>/", months.month, name="month"),
@@ -26,6 +29,7 @@ urlpatterns = [
     path("drivers/<uuid:pk>/erase/", people.erase, name="erase"),
     path("absences/import/", people.import_file, {"kind": "absences"}, name="import_absences"),
     path("absences/<uuid:pk>/delete/", people.delete_absence, name="delete_absence"),
+    path("absences/<uuid:pk>/cover/", people.cover_absence, name="cover_absence"),
     path("rosters/<uuid:pk>/sign-up/", sign_ups.begin, name="begin"),
     path("sign-ups/<uuid:pk>/", include(one_sign_up)),
 ]

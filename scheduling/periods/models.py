@@ -1,10 +1,11 @@
 """A service period: its dates, its kinds of day, and the dates that do not run as their weekday does."""
 
 import datetime as dt
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
 
@@ -49,6 +50,11 @@ class ServicePeriod(OperatorOwned):
     @property
     def span(self) -> tuple[dt.date, dt.date]:
         return self.first_day, self.last_day
+
+    @transaction.atomic
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        """It is refused while drivers' months rest on it, which leaves the caller's transaction whole."""
+        return super().delete(*args, **kwargs)
 
     @property
     def length(self) -> int:

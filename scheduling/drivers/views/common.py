@@ -11,9 +11,10 @@ from django.views.decorators.cache import never_cache
 
 from operators_site.accounts.access import OperatorRequest, View, get_owned_or_404, requires
 from operators_site.accounts.models import Role
-from scheduling.drivers.actions import Imported
+from scheduling.drivers.covering import Filled
 from scheduling.drivers.forms import FileForm
 from scheduling.drivers.models import SignUp
+from scheduling.drivers.people import Imported
 from scheduling.plans.models import Conflict
 from timetables.readers import ReadError, template_csv
 
@@ -41,6 +42,13 @@ def explaining(request: OperatorRequest) -> Iterator[None]:
         yield
     except Conflict as refusal:
         messages.error(request, str(refusal))
+
+
+def tell_filled(request: OperatorRequest, filled: Filled, overtime: bool) -> None:
+    messages.success(request, f"Found a driver for {filled.covered:,} of the open duties.")
+    if filled.left_open:
+        limit = "the rules on rest and hours" if overtime else "the rules and their contract hours"
+        messages.warning(request, f"{filled.left_open:,} still open: nobody is free within {limit}.")
 
 
 def upload(request: OperatorRequest, load: Callable[[Any], Imported]) -> tuple[forms.Form, int | None]:

@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
-from scheduling.drivers import actions
+from scheduling.drivers import covering, people
 from scheduling.drivers.forms import AbsenceForm, DriverForm
 from scheduling.drivers.models import Absence, Driver, SignUp
-from scheduling.drivers.views.common import personal, posted, render_upload, upload
+from scheduling.drivers.views.common import explaining, personal, posted, render_upload, tell_filled, upload
 from timetables.models import Depot
 from timetables.readers.values import counted
 from timetables.views.common import page_of
@@ -65,17 +65,33 @@ def delete_absence(request: OperatorRequest, pk: UUID) -> HttpResponse:
     return redirect(absence.driver)
 
 
+@personal
+@require_POST
+def cover_absence(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    """In one step, in each sign-up that gives the driver a week."""
+    absence = get_owned_or_404(request, Absence, pk=pk)
+    with explaining(request):
+        overtime = "overtime" in request.POST
+        tell_filled(
+            request, covering.cover_absence(absence, request.user.get_username(), overtime=overtime), overtime
+        )
+    return redirect(absence.driver)
+
+
 @requires(Role.ADMIN)
 @require_POST
 def erase(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    get_owned_or_404(request, Driver, pk=pk).delete()
-    messages.success(request, "Erased the driver, with their absences, choices, weeks and cover.")
-    return redirect("drivers:list")
+    driver = get_owned_or_404(request, Driver, pk=pk)
+    with explaining(request):
+        people.erase(driver)
+        messages.success(request, "Erased the driver, with their absences, choices, weeks, cover and months.")
+        return redirect("drivers:list")
+    return redirect(driver)
 
 
 @personal
 def import_file(request: OperatorRequest, kind: str) -> HttpResponse:
-    load = actions.import_drivers if kind == "drivers" else actions.import_absences
+    load = people.import_drivers if kind == "drivers" else people.import_absences
     form, count = upload(request, partial(load, request.operator))
     if count is None:
         return render_upload(request, form, kind)

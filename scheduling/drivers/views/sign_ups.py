@@ -1,24 +1,23 @@
-"""A sign-up: its dates, who has which week, open duties, and the check of the real dates."""
+"""A sign-up: its dates, and who has which week."""
 
-import datetime as dt
 from functools import partial
 from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from operators_site.accounts.access import OperatorRequest
-from scheduling.drivers import actions
+from scheduling.drivers import weeks as giving
+from scheduling.drivers.effects import Moved, since_upgrade
 from scheduling.drivers.exports import FORMATS
-from scheduling.drivers.forms import CoverForm, SignUpForm
+from scheduling.drivers.forms import FromForm, SignUpForm
 from scheduling.drivers.models import LONGEST_SIGN_UP, SignUp
-from scheduling.drivers.months import month_named, months_in, nearest_date
-from scheduling.drivers.store import Book, load_book
+from scheduling.drivers.months import end_of, month_named, months_in
+from scheduling.drivers.store import load_book
 from scheduling.drivers.views.common import (
     explaining,
     personal,
@@ -28,14 +27,11 @@ from scheduling.drivers.views.common import (
     sign_up_or_404,
     upload,
 )
-from scheduling.engine.rosters.cover import Candidates
-from scheduling.engine.rosters.rollout import ONE_DAY, Rollout, dates
+from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views.common import with_weeks
 from timetables.readers.values import counted
 from timetables.views.common import page_of
-
-DAYS_SHOWN = 28
 
 
 @personal
@@ -43,9 +39,9 @@ DAYS_SHOWN = 28
 def begin(request: OperatorRequest, roster: Roster) -> HttpResponse:
     if existing := SignUp.objects.filter(roster=roster).first():
         return redirect(existing)
-    first, last = timezone.localdate(), timezone.localdate() + ONE_DAY * 90
+    first, last = request.operator.today(), request.operator.today() + ONE_DAY * 90
     if period := roster.period:
-        first = period.first_day
+        first = min(max(period.first_day, roster.first_day or period.first_day), period.last_day)
         last = min(period.last_day, first + ONE_DAY * (LONGEST_SIGN_UP - 1))
     form = SignUpForm(posted(request), instance=SignUp(roster=roster, first_day=first, last_day=last))
     if form.is_valid():
@@ -58,8 +54,10 @@ def begin(request: OperatorRequest, roster: Roster) -> HttpResponse:
 def change_dates(request: OperatorRequest, pk: UUID) -> HttpResponse:
     form = SignUpForm(posted(request), instance=sign_up_or_404(request, pk))
     if form.is_valid():
-        messages.success(request, "Saved the dates.")
-        return redirect(form.save())
+        with explaining(request):
+            saved = form.save()
+            messages.success(request, "Saved the dates.")
+            return redirect(saved)
     return render_tab(request, sign_up_or_404(request, pk), "dates", form=form)
 
 
@@ -67,131 +65,94 @@ def change_dates(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def delete(request: OperatorRequest, pk: UUID) -> HttpResponse:
     sign_up = sign_up_or_404(request, pk)
-    sign_up.delete()
-    messages.success(request, "Deleted the sign-up. The roster and the drivers stay.")
-    return redirect(sign_up.roster)
+    with explaining(request), transaction.atomic():
+        sign_up.delete()
+        messages.success(request, "Deleted the sign-up. The roster and the drivers stay.")
+        return redirect(sign_up.roster)
+    return redirect("drivers:dates", pk)
 
 
-def _row(book: Book, number: str) -> dict[str, Any]:
-    entry, week, place = book.entries.get(number), book.week_of(number), book.rollout.places.get(number)
+def _row(held: giving.Weeks, number: str) -> dict[str, Any]:
+    entry, week, place = held.entries.get(number), held.week_of(number), held.places.get(number)
     choices = entry.choices if entry else []
     rank = next((n for n, name in enumerate(choices, 1) if place and name in (week, place.group)), None)
-    return {"driver": book.drivers[number], "entry": entry, "week": week, "rank": rank}
+    return {
+        "driver": held.drivers[number],
+        "entry": entry,
+        "week": week,
+        "rank": rank,
+        "held": held.history(number),
+    }
 
 
-def _unfilled(rollout: Rollout, date: dt.date) -> int:
-    return sum(not cover for _, cover in rollout.to_cover(date))
+def _changed_by_upgrade(sign_up: SignUp) -> list[Moved]:
+    moved = since_upgrade(sign_up) if sign_up.is_from_before else []
+    if sign_up.is_from_before and not moved:
+        SignUp.objects.filter(pk=sign_up.pk).update(is_from_before=False)
+    return moved
 
 
 @personal
 def weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    book, text = (
-        load_book(sign_up := sign_up_or_404(request, pk)),
-        request.GET.get("q", "").strip().casefold(),
-    )
-    rows = [_row(book, number) for number in book.drivers]
+    held = giving.Weeks(sign_up := sign_up_or_404(request, pk))
+    rows, text = [_row(held, number) for number in held.drivers], request.GET.get("q", "").strip().casefold()
     found = [row for row in rows if text in str(row["driver"]).casefold() or text == row["week"].casefold()]
-    taken = set(book.rollout.places.values())
     month = month_named(sign_up, request.GET.get("month", "")) or sign_up.first_day.replace(day=1)
-    days = (day for day in dates(month, month + 30 * ONE_DAY) if day.month == month.month)
-    unfilled = {day: count for day in days if (count := _unfilled(book.rollout, day))} if taken else {}
+    book = load_book(sign_up, month, end_of(month), for_rules=False)
+    unfilled = book.open_counts(sign_up, month, end_of(month)) if held.tenures else {}
     return render_tab(
         request,
         sign_up,
         "weeks",
         page=page_of(request, found),
         drivers=len(rows),
-        weeks=len(book.names),
-        placed=len(taken),
-        spare=len(rows) - len(taken),
-        free=[name for place, name in book.names.items() if place not in taken],
+        weeks=len(held.names),
+        placed=len(held.places),
+        spare=len(rows) - len(held.places),
+        free=held.free,
         first_choices=sum(row["rank"] == 1 for row in rows),
-        choosers=sum(bool(entry.choices) for entry in book.entries.values()),
+        choosers=sum(bool(entry.choices) for entry in held.entries.values()),
+        from_day=FromForm(initial={"first_day": held.first_day_to_offer}),
         months=months_in(sign_up),
         first_day=month,
         unfilled=sum(unfilled.values()),
         first_unfilled=min(unfilled, default=None),
+        prevailing=[book.sign_ups[rollout] for rollout in book.network(sign_up)[1:]],
+        upgraded=len(_changed_by_upgrade(sign_up)),
         formats={key: label for key, label in FORMATS.items() if key != "ics"},
     )
 
 
 @personal
+def upgrade(request: OperatorRequest, pk: UUID) -> HttpResponse:
+    """The days that an earlier release showed otherwise, until a planner has taken note of them."""
+    sign_up = sign_up_or_404(request, pk)
+    if request.method == "POST":
+        SignUp.objects.filter(pk=pk).update(is_from_before=False)
+        return redirect(sign_up)
+    return render_tab(request, sign_up, "upgrade", page=page_of(request, _changed_by_upgrade(sign_up)))
+
+
+@personal
 @require_POST
 def give_weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    placed = actions.give_weeks(sign_up := sign_up_or_404(request, pk))
-    messages.success(request, f"{counted(placed, 'week')} now {'has' if placed == 1 else 'have'} a driver.")
+    sign_up, form = sign_up_or_404(request, pk), FromForm(request.POST)
+    if not form.is_valid():
+        messages.error(request, f"No week was given. {form.errors['first_day'][0]}")
+        return redirect(sign_up)
+    with explaining(request):
+        placed, first, elsewhere = giving.give_weeks(sign_up, form.cleaned_data["first_day"])
+        have = f"{counted(placed, 'week')} now {'has' if placed == 1 else 'have'} a driver"
+        messages.success(request, have + (f", from {first:%d %b %Y}." if first > sign_up.first_day else "."))
+        if elsewhere:
+            messages.info(request, f"Left out {counted(elsewhere, 'driver')} with a week in another network.")
     return redirect(sign_up)
 
 
 @personal
 def import_choices(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    form, count = upload(request, partial(actions.import_choices, sign_up := sign_up_or_404(request, pk)))
+    form, count = upload(request, partial(giving.import_choices, sign_up := sign_up_or_404(request, pk)))
     if count is None:
         return render_upload(request, form, "choices", sign_up=sign_up)
     messages.success(request, f"Saved the choices of {counted(count, 'driver')}. Now give out the weeks.")
     return redirect(sign_up)
-
-
-def _asked(sign_up: SignUp, data: Any) -> tuple[dt.date, str, str]:
-    """The date, brought within the sign-up; and the duty and the driver, if they are named."""
-    form = CoverForm(data)
-    form.is_valid()
-    date = min(max(form.cleaned_data.get("date", nearest_date(sign_up)), sign_up.first_day), sign_up.last_day)
-    return date, form.cleaned_data.get("duty", ""), form.cleaned_data.get("driver", "")
-
-
-@personal
-def open_duties(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    book = load_book(sign_up := sign_up_or_404(request, pk))
-    rollout, (date, duty_id, _) = book.rollout, _asked(sign_up, request.GET)
-    if duty_id and rollout.needs_cover(date, duty_id):
-        duty = rollout.duties_on(date)[duty_id]
-        takers = [(book.drivers[each.driver], each) for each in Candidates(rollout, date).takers(duty)]
-        return render_tab(request, sign_up, "takers", date=date, duty=duty, page=page_of(request, takers))
-    rows = [
-        (duty, book.drivers.get(rollout.holder(date, duty.id) or ""), book.drivers.get(cover or ""))
-        for duty, cover in rollout.to_cover(date)
-    ]
-    first = rollout.week_start(date)
-    days = [
-        (day, _unfilled(rollout, day) if day in rollout else None)
-        for day in dates(first, first + ONE_DAY * (DAYS_SHOWN - 1))
-    ]
-    return render_tab(
-        request,
-        sign_up,
-        "open",
-        date=date,
-        remark=book.remarks.get(date),
-        unplanned=book.unplanned,
-        page=page_of(request, rows),
-        unfilled=sum(not cover for _, _, cover in rows),
-        calendar=days,
-        problem=book.unplanned.get(date),
-    )
-
-
-@personal
-@require_POST
-def cover(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    """Without a duty, it is for every open duty of the date."""
-    sign_up = sign_up_or_404(request, pk)
-    date, duty_id, number = _asked(sign_up, request.POST)
-    with explaining(request):
-        if request.POST.get("date") != date.isoformat():
-            messages.error(request, "That date is not in this sign-up.")
-        elif duty_id:
-            actions.set_cover(sign_up, date, duty_id, number)
-            messages.success(request, f"{duty_id} is {'covered' if number else 'open again'}.")
-        else:
-            messages.success(
-                request, f"Found a driver for {actions.fill(sign_up, date):,} of the open duties."
-            )
-    return redirect(f"{reverse('drivers:open', args=[pk])}?date={date}")
-
-
-@personal
-def check(request: OperatorRequest, pk: UUID) -> HttpResponse:
-    book = load_book(sign_up := sign_up_or_404(request, pk))
-    rows = [(book.drivers[found.driver], found) for found in book.violations()]
-    return render_tab(request, sign_up, "check", page=page_of(request, rows), checked=len(book.working))

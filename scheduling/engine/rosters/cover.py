@@ -1,35 +1,25 @@
-"""Rest and hours on real dates, by the validator's own checks, and who may take an open duty."""
+"""Who may take an open duty, and who should take all those of a date or of many."""
 
 import datetime as dt
-from collections import deque
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from functools import cache, lru_cache
-from itertools import chain
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from ..rules.spec import DAY_SECONDS
-from .bounds import even_pay
-from .checks import Fault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
-from .rollout import ONE_DAY, Rollout
-from .rules import HOUR, Contract, seconds
-from .staff import need_of
-from .week import SUNDAY, DayDuty
+import numpy as np
+from numpy.typing import NDArray
 
-ONE_WEEK = 7 * ONE_DAY
-NEAR_WEEKS = 5  # no rule on rest or hours looks further than this, but for Sundays and averages
-AVERAGE_WEEKS = 17  # four months, the usual period for an average; over less it would prove nothing
+from .calendar import ABSENT, COVER, Calendar, Numbers, Posting
+from .clocks import day_origin
+from .dated import Check, contract_of
+from .rollout import ONE_DAY, Rollout, dates
+from .rules import HOUR, seconds
+from .staff import HOURS_APART, need_of
+from .week import DayDuty
 
-
-class DatedViolation(NamedTuple):
-    driver: str
-    date: dt.date  # the first day of its week or period, if it is not about one day
-    rule: str
-    message: str
-    measure: str
-    value: float
-    limit: float
-    unit: str
+Mask = NDArray[np.bool_]
+FEW_DUTIES = 12  # as many are judged one by one for a driver who may not take their first offer
+# What a fill weighs, in seconds of pay. Each outweighs all that follows it.
+A_DUTY, A_STANDBY, NOT_DUE_TO_WORK, SAME_DRIVER_AGAIN, ON_STANDBY = 1e11, 1e8, 1e6, 900, 0.5
 
 
 class Taker(NamedTuple):
@@ -37,212 +27,228 @@ class Taker(NamedTuple):
     cost: float  # seconds of pay that it adds
     week_work: int  # with this duty
     is_on_standby: bool
+    over_contract: int  # seconds by which it takes the week past the driver's contract hours
 
 
-def contract_of(rollout: Rollout, driver: str) -> Contract:
-    """That of the driver's group, or for a spare driver the one nearest to their hours."""
-    rules, hours = rollout.problem.rules, rollout.drivers[driver].hours
-    if place := rollout.places.get(driver):
-        return rules.contract(rollout.groups[place.group].contract)
-    return min(rules.contracts, key=lambda contract: abs(contract.guarantee - hours))
-
-
-def violations_of(
-    rollout: Rollout, driver: str, first: dt.date | None = None, last: dt.date | None = None
-) -> list[DatedViolation]:
-    """Rest, hours, Sundays, days in a row, depot and mode. Absences spoil the other patterns harmlessly.
-
-    By default over all its dates, and the week after them, whose rest and fortnight they bear on.
-    """
-    first, last = first or rollout.first_day, last or rollout.last_day + ONE_WEEK
-    found = [
-        each
-        for each in _violations(rollout, driver, first, last, {})
-        if rollout.week_start(first) <= each.date <= last or each.rule in ("average_work", "sundays_off")
-    ]
-    for date, _, duty in rollout.workdays(driver, first, last):
-        if duty and (objection := rollout.drivers[driver].objection(*need_of(rollout.problem, duty))):
-            message = f"{_in_words(date)}: the driver {objection}."
-            found.append(DatedViolation(driver, date, "not_qualified", message, "such duties", 1, 0, ""))
-    return sorted(found)
-
-
-def _violations(
-    rollout: Rollout, driver: str, first: dt.date, last: dt.date, instead: dict[dt.date, DayDuty]
-) -> Iterator[DatedViolation]:
-    """Around these dates, if the driver worked `instead`."""
-    rules, sunday = rollout.problem.rules, rollout.problem.week.day_of(SUNDAY)
-
-    def days(start: dt.date, end: dt.date) -> list[DayDuty | None]:
-        worked = ((date, instead.get(date, duty)) for date, _, duty in rollout.workdays(driver, start, end))
-        return [duty and _in_real_time(duty, date, rollout.zone) for date, duty in worked]
-
-    margin = ONE_WEEK * max(NEAR_WEEKS, (rules.sundays.max_in_a_row or 0) + 1)
-    start = rollout.week_start(first) - margin
-    # The checks take a cycle. A week off between its ends keeps them apart.
-    cycle = days(start, rollout.week_start(last) + margin + 6 * ONE_DAY) + [None] * 7
-    runs = pattern_faults(cycle, rules) if rules.runs.max_work else ()
-    for fault in chain(
-        rest_faults(cycle, rules),
-        hours_faults(cycle, rules, contract_of(rollout, driver)),
-        sunday_faults(cycle, rules, sunday),
-        (fault for fault in runs if fault.rule == "max_work_run"),
-    ):
-        date = start + ONE_DAY * (7 * (fault.week or 0) + (fault.day or 0))
-        # Wholly under another roster, a week may be on another contract.
-        if (
-            not fault.rule.startswith("week_")
-            or rollout.week_start(rollout.first_day) <= date <= rollout.last_day
-        ):
-            yield _dated(driver, date, "Week from " if fault.day is None else "", fault)
-
-    start, end = (
-        rollout.week_start(rollout.first_day + 6 * ONE_DAY),
-        rollout.week_start(rollout.last_day + ONE_DAY),
-    )
-    has_averages = rules.totals.average_work is not None or rules.sundays.min_share_off
-    if has_averages and end - start >= AVERAGE_WEEKS * ONE_WEEK:
-        for fault in average_faults(days(start, end - ONE_DAY), rules, sunday):
-            yield _dated(driver, start, "All weeks from ", fault)
-
-
-def _dated(driver: str, date: dt.date, opening: str, fault: Fault) -> DatedViolation:
-    message = f"{opening}{_in_words(date)}: {fault.text}."
-    return DatedViolation(
-        driver, date, fault.rule, message, fault.measure, fault.value, fault.limit, fault.unit
-    )
-
-
-def _in_words(date: dt.date) -> str:
-    return f"{date:%a} {date.day} {date:%b %Y}"
-
-
-def _in_real_time(duty: DayDuty, date: dt.date, zone: dt.tzinfo) -> DayDuty:
-    """The night on which clocks go forward is an hour shorter, and so is the rest in it."""
-    ahead = _summer_time(date, zone)
-    return replace(duty, start=duty.start - ahead, end=duty.end - ahead) if ahead else duty
-
-
-@lru_cache(maxsize=2048)
-def _summer_time(date: dt.date, zone: dt.tzinfo) -> int:
-    """At noon, from which a service day's times are counted back."""
-    ahead = dt.datetime.combine(date, dt.time(12), zone).dst()
-    return round(ahead.total_seconds()) if ahead else 0
-
-
-def objections(rollout: Rollout, driver: str, date: dt.date, duty: DayDuty) -> list[str]:
+def objections(calendar: Calendar, rollout: Rollout, driver: str, date: dt.date, duty: DayDuty) -> list[str]:
     """Why this driver may not take an open duty: sentences, or none."""
-    today = rollout.workday(driver, date)
-    if today.standing == "absent":
+    row, today = calendar.rows[driver], calendar.workday(driver, date)
+    near, since, until = calendar.absences_near(date)
+    if calendar.is_away[row, calendar.column(date)]:
         return ["The driver is absent."]
-    if not _is_free(today.standing, today.duty, duty):
+    if ((near == row) & (duty.start < until) & (duty.end > since)).any():
+        return ["The driver is absent for part of it."]
+    if today.duty and (today.standing == "cover" or not today.duty.is_standby or duty.is_standby):
         return ["The driver already works that day."]
-    if objection := rollout.drivers[driver].objection(*need_of(rollout.problem, duty)):
+    if objection := calendar.drivers[driver].objection(*need_of(rollout.problem, duty)):
         return [f"The driver {objection}."]
-    after = list(_violations(rollout, driver, date, date, {date: duty}))
-    before = set(_violations(rollout, driver, date, date, {})) if after else set()
-    return [violation.message for violation in after if violation not in before]
+    number = calendar.number_of(rollout, date, duty)
+    return _broken_rules(calendar, rollout, date, np.array([row]), np.array([number]))[0]
 
 
-def _is_free(standing: str, own: DayDuty | None, wanted: DayDuty) -> bool:
-    return standing == "off" or (
-        standing == "duty" and bool(own and own.is_standby and not wanted.is_standby)
-    )
-
-
-class _Free(NamedTuple):
-    """A driver's week without one date, on which they are off or on standby."""
-
-    standby: DayDuty | None
-    contract: Contract
-    duties: int
-    work: int
-    credited: int  # with the days of absence, which are paid too, and so use up the guarantee
-    ended: int  # the day before's sign-off and the day after's sign-on, on this date's clock
-    resumes: int
+def _broken_rules(
+    calendar: Calendar, rollout: Rollout, date: dt.date, rows: Numbers, duties: Numbers
+) -> list[list[str]]:
+    """By the duty's rules, and by those of any other sign-up in which the driver holds a week."""
+    found = Check(calendar, rollout, date, date).objections(rows, duties)
+    for other in calendar.rollouts:
+        if other is not rollout and other.service_on(date):
+            lent = [n for n, row in enumerate(rows) if other.place_of(calendar.names[row], date)]
+            for n, more in zip(
+                lent, Check(calendar, other, date, date).objections(rows[lent], duties[lent]), strict=True
+            ):
+                found[n] += [text for text in more if text not in found[n]]
+    return found
 
 
 class Candidates:
-    """The drivers who could take a duty on one date."""
+    """The drivers who are off or on standby on one date. Arrays have a row for each, and duties across."""
 
-    def __init__(self, rollout: Rollout, date: dt.date) -> None:
-        self.rollout, self.date, first = rollout, date, rollout.week_start(date)
-        self._offers, self._may_take = cache(self._likely_takers), cache(self._is_legal)
-        self._free: dict[str, _Free] = {}
-        for driver in rollout.drivers:
-            before, today, after = rollout.workdays(driver, date - ONE_DAY, date + ONE_DAY)
-            if today.standing == "off" or (today.standing == "duty" and today.duty and today.duty.is_standby):
-                week = rollout.workdays(driver, first, first + 6 * ONE_DAY)
-                works = [day.duty.work for day in week if day.duty and day.date != date]
-                missed = (rollout.rostered(driver, day.date) for day in week if day.standing == "absent")
-                self._free[driver] = _Free(
-                    standby=today.duty,
-                    contract=contract_of(rollout, driver),
-                    duties=len(works),
-                    work=sum(works),
-                    credited=sum(works) + sum(duty.work for duty in missed if duty),
-                    ended=before.duty.end - DAY_SECONDS if before.duty else -3 * DAY_SECONDS,
-                    resumes=after.duty.start + DAY_SECONDS if after.duty else 5 * DAY_SECONDS,
-                )
+    def __init__(self, calendar: Calendar, rollout: Rollout, date: dt.date) -> None:
+        self.calendar, self.rollout, self.date = calendar, rollout, date
+        column, table, first = calendar.column(date), calendar.duties, rollout.week_start(date)
+        today = calendar.cells[:, column]
+        is_free = ((today == 0) | table.is_standby[today]) & (calendar.standings[:, column] != COVER)
+        self.rows = np.flatnonzero(is_free & ~calendar.is_away[:, column])
+        self.drivers = [calendar.drivers[calendar.names[row]] for row in self.rows]
+        self.standby = today[self.rows, None]
+        self.usual = calendar.rostered[self.rows, column, None]  # what the roster gives them that day
 
-    def takers(self, duty: DayDuty) -> Iterator[Taker]:
-        """Those who may legally take it, cheapest first; then standby, the lighter week, and seniority."""
-        return (offer for offer in self._offers(duty) if self._may_take(offer.driver, duty))
+        grids = calendar.cells, calendar.rostered, calendar.standings
+        week, rostered, standings = (calendar.window(g, self.rows, first, first + 6 * ONE_DAY) for g in grids)
+        week[:, (date - first).days] = standings[:, (date - first).days] = 0
 
-    def _is_legal(self, driver: str, duty: DayDuty) -> bool:
-        return not objections(self.rollout, driver, self.date, duty)
+        def total(cells: NDArray[Any]) -> Numbers:
+            return table.work[cells].sum(1, keepdims=True)
 
-    def _likely_takers(self, duty: DayDuty) -> list[Taker]:
-        daily = self.rollout.problem.rules.daily_rest
-        rest = seconds(daily.length if daily.reduced is None else daily.reduced)
-        days = (self.date - ONE_DAY, self.date + ONE_DAY)
-        rest -= HOUR * (len({_summer_time(day, self.rollout.zone) for day in days}) - 1)
-        offers = [
-            Taker(driver, self._cost(driver, free, duty), free.work + duty.work, bool(free.standby))
-            for driver, free in self._free.items()
-            # The plainest refusals first, as a holiday has hundreds of open duties and of free drivers.
-            if free.ended + rest <= duty.start
-            and duty.end + rest <= free.resumes
-            and free.duties < free.contract.max_duties
-            and free.work + duty.work <= seconds(free.contract.max_work)
+        self.duties, self.work = (week > 0).sum(1, keepdims=True), total(week)
+        # Days of absence are paid too, and so use up the contract's hours.
+        self.credited = self.work + total(np.where(standings == ABSENT, rostered, 0))
+        self.planned = total(rostered)
+        self.ahead = self.work - total(
+            np.where(week > 0, rostered, 0)
+        )  # of the roster, on the days they work
+        contracts = [contract_of(calendar, rollout, driver.id, date) for driver in self.drivers]
+        terms = [
+            (seconds(driver.hours), seconds(each.overtime_after), each.max_duties, seconds(each.max_work))
+            for driver, each in zip(self.drivers, contracts, strict=True)
         ]
-        return sorted(offers, key=lambda taker: (taker.cost, not taker.is_on_standby, taker.week_work))
+        self.hours, after, self.most_duties, self.most_work = (
+            np.array(terms, np.int64).reshape(-1, 4).T[..., None]
+        )
+        self.overtime_after = np.maximum(self.hours, after)
 
-    def _cost(self, driver: str, free: _Free, duty: DayDuty) -> float:
-        hours = self.rollout.drivers[driver].hours
-        terms = seconds(hours), seconds(max(hours, free.contract.overtime_after))
-        rules, anyway = self.rollout.problem.rules, free.standby.work if free.standby else 0
-        pay = even_pay(rules, free.credited + duty.work, *terms)
-        return max(0, pay - even_pay(rules, free.credited + anyway, *terms))
+    @cached_property
+    def _check(self) -> Check:
+        return Check(self.calendar, self.rollout, self.date, self.date)
 
-    def fill(self) -> dict[str, str]:
-        """As many open duties as can be covered, each in turn and standby last: duty ids by driver."""
-        taken: dict[str, DayDuty] = {}
-        stuck: set[str] = set()
-        unfilled = [duty for duty, driver in self.rollout.to_cover(self.date) if not driver]
-        for duty in sorted(unfilled, key=lambda duty: duty.is_standby):
-            tried = set(stuck)
-            if handed_on := self._augmenting_path(duty, taken, tried):
-                taken |= handed_on
-            else:
-                stuck = tried  # no later duty can free these drivers either
-        return {driver: duty.id for driver, duty in taken.items()}
+    def _numbers(self, duties: Sequence[DayDuty]) -> Numbers:
+        return np.array([self.calendar.number_of(self.rollout, self.date, duty) for duty in duties], np.int64)
 
-    def _augmenting_path(
-        self, duty: DayDuty, taken: Mapping[str, DayDuty], tried: set[str]
-    ) -> dict[str, DayDuty]:
-        """Its cheapest free driver, or else the shortest chain of drivers who each hand their duty on."""
-        paths: deque[tuple[tuple[str, DayDuty], ...]] = deque([()])
-        while paths:
-            path, left = paths.popleft(), duty
-            if path:
-                driver, wanted = path[-1]
-                if driver in tried or not self._may_take(driver, wanted):
-                    continue
-                tried.add(driver)
-                left = taken[driver]
-            drivers = [offer.driver for offer in self._offers(left) if offer.driver not in tried]
-            if free := next((d for d in drivers if d not in taken and self._may_take(d, left)), None):
-                return dict([*path, (free, left)])
-            paths.extend((*path, (driver, left)) for driver in drivers if driver in taken)
-        return {}
+    def _likely(self, numbers: Numbers) -> Mask:
+        """Without the plainest refusals, as a holiday has hundreds of open duties and of free drivers."""
+        calendar, table, daily = self.calendar, self.calendar.duties, self.rollout.problem.rules.daily_rest
+        start, end, work = table.start[numbers], table.end[numbers], table.work[numbers]
+        rest = daily.least + 60 * daily.margin
+        days = self.date - ONE_DAY, self.date + ONE_DAY
+        before, _, after = calendar.window(calendar.cells, self.rows, *days).T[..., None]
+        eve, morrow = (day_origin(day, calendar.zone) - day_origin(self.date, calendar.zone) for day in days)
+        likely = (self.duties < self.most_duties) & (self.work + work <= self.most_work)
+        likely &= (before == 0) | (eve + table.end[before] + rest <= start)
+        likely &= (after == 0) | (end + rest <= morrow + table.start[after])
+        likely &= (self.standby == 0) | ~table.is_standby[numbers]
+
+        near, since, until = calendar.absences_near(self.date)
+        for n in np.flatnonzero(np.isin(near, self.rows)):
+            likely[np.searchsorted(self.rows, near[n])] &= (start >= until[n]) | (end <= since[n])
+        needs = [need_of(self.rollout.problem, duty) for duty in table.objects[numbers]]
+        for need in set(needs):
+            unfit = np.array([bool(driver.objection(*need)) for driver in self.drivers], bool)
+            likely[np.ix_(unfit, np.array([each == need for each in needs]))] = False
+        return likely
+
+    def _extra_pay(self, numbers: Numbers) -> NDArray[np.float64]:
+        work, premium = self.calendar.duties.work, self.rollout.problem.rules.pay.overtime_premium
+
+        def pay(week: Numbers) -> NDArray[np.float64]:
+            return np.maximum(week, self.hours) + premium * np.maximum(0, week - self.overtime_after)
+
+        return np.maximum(0, pay(self.credited + work[numbers]) - pay(self.credited + work[self.standby]))
+
+    def _over_contract(self, numbers: Numbers) -> Numbers:
+        """One who was to work that day anyway has the leeway that weeks are given out with."""
+        limit = np.where(
+            self.usual > 0, np.maximum(self.planned, self.hours + HOURS_APART * HOUR), self.hours
+        )
+        week = self.credited + self.calendar.duties.work[numbers]
+        return np.where(week > limit, week - self.hours, 0)
+
+    def is_overtime(self, driver: str, duty: DayDuty) -> bool:
+        place = np.searchsorted(self.rows, self.calendar.rows[driver])
+        return bool(self._over_contract(self._numbers([duty]))[place, 0])
+
+    def _is_legal(self, places: Numbers, numbers: Numbers) -> Mask:
+        found = _broken_rules(self.calendar, self.rollout, self.date, self.rows[places], numbers)
+        return np.array([not messages for messages in found], bool)
+
+    def takers(self, duty: DayDuty) -> list[Taker]:
+        """Those who may legally take it, cheapest first; then standby, the lighter week, and seniority."""
+        numbers = self._numbers([duty])
+        likely = np.flatnonzero(self._likely(numbers))
+        pay, over, week = self._extra_pay(numbers), self._over_contract(numbers), self.work + duty.work
+        found = [
+            Taker(self.drivers[n].id, pay.item(n), week.item(n), self.standby.item(n) > 0, over.item(n))
+            for n in likely[self._is_legal(likely, numbers.repeat(len(likely)))]
+        ]
+        return sorted(found, key=lambda taker: (taker.cost, not taker.is_on_standby, taker.week_work))
+
+    def fill(
+        self,
+        postings: Sequence[Posting],
+        *,
+        overtime: bool = False,
+        deputies: Mapping[str, str] | None = None,
+    ) -> dict[str, str]:
+        """Drivers by duty, for as many of these open duties as can be covered, and standby last.
+
+        `overtime` lifts contract hours, and lets a holiday take days off. `deputies` last stood in for whom.
+        """
+        from scipy.optimize import linear_sum_assignment  # large, so the web process loads it only for this
+
+        numbers = self._numbers([posting.duty for posting in postings])
+        allowed = self._likely(numbers)
+        if not overtime:
+            allowed &= (self._over_contract(numbers) == 0) & ~self._takes_a_day_off(postings)
+        costs = self._costs(postings, numbers, deputies or {})
+        is_judged, refusals = np.zeros_like(allowed), np.zeros(len(self.rows), int)
+        while True:
+            able = np.flatnonzero(allowed.any(1))
+            chosen, duties = linear_sum_assignment(np.where(allowed[able], costs[able], 0))
+            drivers = able[chosen]
+            drivers, duties = (side[allowed[drivers, duties]] for side in (drivers, duties))
+            new = ~is_judged[drivers, duties]
+            is_judged[drivers, duties] = True
+            refused = ~self._is_legal(drivers[new], numbers[duties[new]])
+            if not refused.any():
+                return {postings[d].duty.id: self.drivers[n].id for n, d in zip(drivers, duties, strict=True)}
+            for n, duty in zip(drivers[new][refused], duties[new][refused], strict=True):
+                allowed[n, duty] = False
+                refusals[n] += 1
+                left = np.flatnonzero(allowed[n])
+                if len(left) <= FEW_DUTIES:
+                    allowed[n, left] = self._is_legal(np.full(len(left), n), numbers[left])
+                    is_judged[n] = True
+                else:  # after a second refusal the cause is the day, such as one Sunday too many
+                    allowed[n, left] = refusals[n] == 1 and self._check.is_plainly_legal(
+                        self.rows[n], numbers[left]
+                    )
+
+    def _takes_a_day_off(self, postings: Sequence[Posting]) -> Mask:
+        """On a date that does not run as its weekday, for the duties that are nobody's own."""
+        service = self.rollout.service_on(self.date)
+        if not (service and service.is_special):
+            return np.zeros((1, 1), bool)
+        running = [rollout for rollout in self.calendar.rollouts if rollout.service_on(self.date)]
+        placed = {driver for rollout in running for driver in rollout.places_on(self.date)}
+        has_week = np.array([driver.id in placed for driver in self.drivers], bool)[:, None]
+        return has_week & (self.usual == 0) & np.array([not posting.holder for posting in postings], bool)
+
+    def _costs(
+        self, postings: Sequence[Posting], numbers: Numbers, deputies: Mapping[str, str]
+    ) -> NDArray[np.float64]:
+        """Who has lost their own duty comes first, and gets the nearest. The others go by their price."""
+        table = self.calendar.duties
+        moves = (table.start[numbers] - table.start[self.usual]) ** 2.0
+        moves += (table.end[numbers] - table.end[self.usual]) ** 2.0 / 4
+        moves += (table.work[numbers] + self.ahead - table.work[self.usual]) ** 2.0 / 2
+        ties = self.work / 1e6 + self.rows[:, None] / 1e8 - ON_STANDBY * (self.standby > 0)
+        priced = NOT_DUE_TO_WORK + self._extra_pay(numbers) + ties
+        places = {driver.id: n for n, driver in enumerate(self.drivers)}
+        for column, posting in enumerate(postings):
+            if (deputy := deputies.get(posting.holder or "")) in places:
+                priced[places[deputy], column] -= SAME_DRIVER_AGAIN
+        is_displaced = (self.usual > 0) & (self.standby == 0)
+        costs = np.where(is_displaced, np.minimum(moves / HOUR, NOT_DUE_TO_WORK / 2), priced)
+        return costs - np.where(table.is_standby[numbers], A_STANDBY, A_DUTY)
+
+
+def fill(
+    calendar: Calendar,
+    rollout: Rollout,
+    first: dt.date,
+    last: dt.date,
+    *,
+    overtime: bool = False,
+    holder: str | None = None,
+) -> Iterator[tuple[dt.date, dict[str, str]]]:
+    """Covers each date in turn, in the calendar too: all open duties, or those of one absent `holder`."""
+    deputies: dict[str, str] = {}
+    for date in dates(first, last):
+        vacant = calendar.postings(rollout, date, vacant=True)
+        if wanted := [each for each in vacant if not each.cover and holder in (None, each.holder)]:
+            taken = Candidates(calendar, rollout, date).fill(wanted, overtime=overtime, deputies=deputies)
+            calendar.give(rollout, date, taken)
+            deputies |= {
+                each.holder: taken[each.duty.id] for each in wanted if each.holder and each.duty.id in taken
+            }
+            yield date, taken

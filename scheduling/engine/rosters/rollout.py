@@ -1,60 +1,55 @@
-"""A roster over real dates: who works what on each, with holidays, absences and cover."""
+"""One sign-up: a roster over real dates, who holds its weeks, and what it must staff on each date."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
 
 from .roster import Group, Roster
-from .staff import Employee, Place
+from .staff import Place, Tenure
 from .week import DayDuty, RosterProblem
 
 ONE_DAY = dt.timedelta(1)
-Standing = Literal["duty", "cover", "off", "absent", "unplanned"]
+ONE_WEEK = 7 * ONE_DAY
 
 
-class Workday(NamedTuple):
-    date: dt.date
-    standing: Standing
-    duty: DayDuty | None = None
+@dataclass(frozen=True, eq=False)
+class Service:
+    """The duties that run on a date. Dates that run alike share one."""
+
+    duties: Mapping[str, DayDuty]
+    heirs: Mapping[str, str]  # what each of the roster's duties of that weekday has become, if anything
+    is_special: bool = False  # the date does not run as its weekday
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rollout:
     problem: RosterProblem
     roster: Roster
     first_day: dt.date  # in its week, every driver is in their own place
     last_day: dt.date
-    drivers: Mapping[str, Employee]  # the most senior first
-    places: Mapping[str, Place]
-    #: Dates that do not run as their weekday, with the duties that run instead. They all begin open.
-    special: Mapping[dt.date, Mapping[str, DayDuty]] = field(default_factory=dict)
-    #: The duty that a driver takes on a date. It lapses if the duty's own driver is back.
-    covers: Mapping[tuple[str, dt.date], str] = field(default_factory=dict)
-    #: What the same drivers work before and after, so that rest is checked across a change of roster.
-    neighbours: Sequence["Rollout"] = ()
-    zone: dt.tzinfo = dt.UTC
+    tenures: Sequence[Tenure] = ()
+    #: Dates that differ from the roster's own copy of its duties. On one with None, it staffs nothing.
+    services: Mapping[dt.date, Service | None] = field(default_factory=dict)
+    #: By date and duty, who takes it. Cover lapses if the duty's own driver is back.
+    covers: dict[dt.date, dict[str, str]] = field(default_factory=dict)
 
     @cached_property
     def groups(self) -> dict[str, Group]:
         return {group.id: group for group in self.roster.groups}
 
     @cached_property
-    def weekdays(self) -> list[dict[str, DayDuty]]:
-        days: list[dict[str, DayDuty]] = [{} for _ in range(7)]
-        for duty in self.problem.duties.values():
-            days[duty.day][duty.id] = duty
-        return days
+    def as_rostered(self) -> list[Service]:
+        """The roster's own duties on each day of its week."""
+        return [Service(day, {name: name for name in day}) for day in duties_by_day(self.problem)]
 
     @cached_property
-    def _homes(self) -> dict[tuple[int, str], Place]:
-        weeks = ((Place(g.id, n), week) for g in self.roster.groups for n, week in enumerate(g.weeks))
-        return {key: place for place, week in weeks for key in enumerate(week)}
-
-    @cached_property
-    def _holders(self) -> dict[Place, str]:
-        return {place: driver for driver, place in self.places.items()}
+    def tenures_of(self) -> dict[str, list[Tenure]]:
+        found = defaultdict(list)
+        for tenure in self.tenures:
+            found[tenure.driver].append(tenure)
+        return dict(found)
 
     def __contains__(self, date: dt.date) -> bool:
         return self.first_day <= date <= self.last_day
@@ -62,57 +57,29 @@ class Rollout:
     def week_start(self, date: dt.date) -> dt.date:
         return date - dt.timedelta(self.problem.week.day_of(date.weekday()))
 
-    def _week_and_day(self, date: dt.date) -> tuple[int, int]:
-        return divmod((date - self.first_day).days + self.problem.week.day_of(self.first_day.weekday()), 7)
+    def week_and_day(self, date: dt.date) -> tuple[int, int]:
+        return divmod((date - self.week_start(self.first_day)).days, 7)
+
+    def service_on(self, date: dt.date) -> Service | None:
+        if date not in self:
+            return None
+        return self.services.get(date, self.as_rostered[self.problem.week.day_of(date.weekday())])
 
     def duties_on(self, date: dt.date) -> Mapping[str, DayDuty]:
-        if date not in self:
-            return {}
-        return self.special.get(date, self.weekdays[self._week_and_day(date)[1]])
+        return service.duties if (service := self.service_on(date)) else {}
 
-    def rostered(self, driver: str, date: dt.date) -> DayDuty | None:
-        """What the roster alone gives, whatever really happens on that date."""
-        if not (place := self.places.get(driver)):
-            return None
-        (passed, day), weeks = self._week_and_day(date), self.groups[place.group].weeks
-        return self.weekdays[day].get(weeks[(place.week + passed) % len(weeks)][day])
+    def place_of(self, driver: str, date: dt.date) -> Place | None:
+        return next((t.place for t in self.tenures_of.get(driver, ()) if t.first <= date <= t.last), None)
 
-    def holder(self, date: dt.date, duty_id: str) -> str | None:
-        """The driver whose duty it is by the roster, present or not."""
-        passed, day = self._week_and_day(date)
-        if date in self.special or not (home := self._homes.get((day, duty_id))):
-            return None
-        weeks = len(self.groups[home.group].weeks)
-        return self._holders.get(Place(home.group, (home.week - passed) % weeks))
+    def places_on(self, date: dt.date) -> dict[str, Place]:
+        return {t.driver: t.place for t in self.tenures if t.first <= date <= t.last}
 
-    def needs_cover(self, date: dt.date, duty_id: str) -> bool:
-        holder = self.holder(date, duty_id)
-        return duty_id in self.duties_on(date) and (holder is None or self.drivers[holder].is_absent(date))
 
-    def workday(self, driver: str, date: dt.date) -> Workday:
-        if date not in self:
-            other = next((each for each in self.neighbours if date in each), None)
-            return other.workday(driver, date) if other else Workday(date, "unplanned")
-        if self.drivers[driver].is_absent(date):
-            return Workday(date, "absent")
-        own = None if date in self.special else self.rostered(driver, date)
-        taken = self.covers.get((driver, date))
-        if taken and (not own or own.is_standby) and self.needs_cover(date, taken):
-            return Workday(date, "cover", self.duties_on(date)[taken])
-        return Workday(date, "duty" if own else "off", own)
-
-    def workdays(self, driver: str, first: dt.date, last: dt.date) -> list[Workday]:
-        return [self.workday(driver, date) for date in dates(first, last)]
-
-    def to_cover(self, date: dt.date) -> list[tuple[DayDuty, str | None]]:
-        """The duties that lack their own driver, early first, each with who covers it. Others are open."""
-        taken = {
-            duty_id: driver
-            for (driver, day), duty_id in self.covers.items()
-            if day == date and self.workday(driver, date).standing == "cover"
-        }
-        duties = [duty for duty in self.duties_on(date).values() if self.needs_cover(date, duty.id)]
-        return [(duty, taken.get(duty.id)) for duty in sorted(duties, key=lambda d: (d.start, d.id))]
+def duties_by_day(problem: RosterProblem) -> list[dict[str, DayDuty]]:
+    days: list[dict[str, DayDuty]] = [{} for _ in range(7)]
+    for duty in problem.duties.values():
+        days[duty.day][duty.id] = duty
+    return days
 
 
 def dates(first: dt.date, last: dt.date) -> Iterator[dt.date]:

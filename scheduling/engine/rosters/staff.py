@@ -12,16 +12,35 @@ from .week import DayDuty, RosterProblem
 HOURS_APART = 4  # a sign-up gives no driver a week that is further than this from their contract hours
 
 
+class Away(NamedTuple):
+    """By the clock: whole days, unless a time narrows the first or the last."""
+
+    first: dt.date
+    last: dt.date
+    since: dt.time | None = None
+    until: dt.time | None = None
+
+
 @dataclass(frozen=True, slots=True)
 class Employee:
     id: str
     depot: str = ""  # blank for any
     modes: frozenset[str] = frozenset()  # empty for all
     hours: float = 40
-    absences: tuple[tuple[dt.date, dt.date], ...] = ()  # first and last days
+    absences: tuple[Away, ...] = ()
+    first_day: dt.date | None = None  # of employment
+    last_day: dt.date | None = None
+    volunteers: bool = False  # for overtime
 
-    def is_absent(self, date: dt.date) -> bool:
-        return any(first <= date <= last for first, last in self.absences)
+    def is_employed(self, date: dt.date) -> bool:
+        return (self.first_day or date) <= date <= (self.last_day or date)
+
+    @property
+    def times_away(self) -> tuple[Away, ...]:
+        """With the time before and after their employment."""
+        before = [Away(dt.date.min, self.first_day - dt.timedelta(1))] if self.first_day else []
+        after = [Away(self.last_day + dt.timedelta(1), dt.date.max)] if self.last_day else []
+        return (*self.absences, *before, *after)
 
     def objection(self, depot: str, mode: str) -> str:
         """Why this driver may not work there, if so."""
@@ -35,6 +54,31 @@ class Place(NamedTuple):
 
     group: str
     week: int  # from 0
+
+
+class Tenure(NamedTuple):
+    """The dates on which a driver holds a place."""
+
+    driver: str
+    place: Place
+    first: dt.date = dt.date.min
+    last: dt.date = dt.date.max
+
+
+def handed_over(
+    tenures: Sequence[Tenure], first: dt.date, places: Mapping[str, Place | None]
+) -> list[Tenure]:
+    """From `first` on, these drivers have these places or none, and whoever had one of them loses it."""
+    wanted, kept, given = set(places.values()), [], dict(places)
+    for tenure in tenures:
+        if tenure.last < first or (tenure.driver not in places and tenure.place not in wanted):
+            kept.append(tenure)
+        elif tenure.first <= first and tenure.place == places.get(tenure.driver):
+            kept.append(tenure._replace(last=dt.date.max))
+            del given[tenure.driver]
+        elif tenure.first < first:
+            kept.append(tenure._replace(last=first - dt.timedelta(1)))
+    return kept + [Tenure(driver, place, first) for driver, place in given.items() if place]
 
 
 class Terms(NamedTuple):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -18,6 +19,7 @@ from scheduling.periods.days import calendar_of
 from scheduling.periods.forms import ChoiceForm, DatesForm, KindForm, SpecialDatesForm
 from scheduling.periods.models import DayKind, ServicePeriod, SpecialDate
 from scheduling.periods.views.periods import period_or_404
+from scheduling.plans.models import Conflict
 
 LONG_WEEKEND = dt.timedelta(3)
 COLOURS = 8
@@ -138,6 +140,10 @@ def kind_choose(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def kind_delete(request: OperatorRequest, pk: UUID) -> HttpResponse:
     kind = _kind(request, pk)
-    kind.delete()
-    messages.success(request, f"Took “{kind}” out of the period. Its timetable and scenarios are kept.")
+    try:
+        with transaction.atomic():
+            kind.delete()
+        messages.success(request, f"Took “{kind}” out of the period. Its timetable and scenarios are kept.")
+    except Conflict as refusal:
+        messages.error(request, str(refusal))
     return redirect(kind.period)

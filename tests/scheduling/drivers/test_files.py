@@ -45,6 +45,8 @@ def test_absences_keep_no_reason_and_a_bad_file_saves_nothing(planner_client, dr
         "driver_id",
         "first_day",
         "last_day",
+        "from_time",
+        "until_time",
     }
 
 

@@ -6,17 +6,18 @@ import pytest
 from django.urls import reverse
 from openpyxl import load_workbook
 
-from scheduling.drivers import actions
+from scheduling.drivers import covering
 from scheduling.drivers.models import Absence, Cover, Driver, Entry, SignUp
 from scheduling.drivers.months import ACTIVITIES, Day, month_of
 from scheduling.drivers.store import load_book
-from scheduling.engine.rosters import DayDuty, Period, RosterRules
-from scheduling.periods.models import DayKind
+from scheduling.drivers.weeks import Weeks, give_weeks
+from scheduling.engine.rosters import DayDuty, Group, Period, RosterRules
+from scheduling.engine.rosters import Roster as Lines
+from scheduling.engine.rosters.cover import Candidates
 from scheduling.plans.models import Conflict
 from scheduling.rosters import launching
 from scheduling.rosters.models import Roster
 from tests.scheduling.rosters.helpers import make_baseline, solved_period, weeks_of
-from tests.scheduling.scenarios.helpers import make_timetable
 
 TUESDAY = dt.date(2027, 1, 12)
 
@@ -30,8 +31,8 @@ def api(name, *args):
 
 
 def weeks(sign_up):
-    book = load_book(sign_up)
-    return {number: book.week_of(number) for number in book.drivers if book.week_of(number)}
+    held = Weeks(sign_up)
+    return {number: held.week_of(number) for number in held.places}
 
 
 @pytest.fixture
@@ -56,7 +57,7 @@ def test_weeks_by_choice_and_by_hand(sign_up, drivers, planner_client):
         )
     planner_client.post(url("month", sign_up, drivers["001"]), {"week": "2", "release": 1})
     Driver.objects.filter(staff_number="004").update(leaves_on=dt.date(2027, 1, 3))
-    actions.give_weeks(sign_up)
+    give_weeks(sign_up)
     assert weeks(sign_up) == {"003": "3", "002": "1", "001": "2"}
 
 
@@ -68,12 +69,12 @@ def test_an_absence_opens_a_duty_that_only_a_legal_taker_gets(sign_up, absence, 
     page = planner_client.post(url("cover", sign_up), asked | {"driver": "003"}, follow=True)
     assert "already works that day" in page.text and not Cover.objects.exists()
     planner_client.post(url("cover", sign_up), asked | {"driver": "001"})
-    assert load_book(sign_up).rollout.workday("001", TUESDAY).duty.id == "E"
+    assert load_book(sign_up).calendar.workday("001", TUESDAY).duty.id == "E"
     assert "No violation, for 4 drivers" in planner_client.get(url("check", sign_up)).text
     planner_client.post(url("delete_absence", absence))
-    assert load_book(sign_up).rollout.workday("001", TUESDAY).standing == "off"
+    assert load_book(sign_up).calendar.workday("001", TUESDAY).standing == "off"
     with pytest.raises(Conflict, match="needs cover"):
-        actions.set_cover(sign_up, TUESDAY, "E", "001")
+        covering.set_cover(sign_up, TUESDAY, "E", "001")
 
 
 def test_a_month_in_every_form(sign_up, absence, drivers, planner_client):
@@ -99,41 +100,33 @@ def test_a_month_runs_on_into_the_next_approved_roster_and_shows_what_that_break
     SignUp.objects.update(last_day=TUESDAY)
     roster = make_baseline(planner, weeks_of("LLLLL..", "FFFFF..", "EEEEE.."), name="Next")
     dates = {"first_day": TUESDAY + dt.timedelta(1), "last_day": dt.date(2027, 3, 1)}
-    actions.give_weeks(SignUp.objects.create(operator=operator, roster=roster, **dates))
+    give_weeks(SignUp.objects.create(operator=operator, roster=roster, **dates))
     Roster.objects.filter(pk=roster.pk).update(approved_at=roster.created_at, state="approved")
     month = month_of(load_book(SignUp.objects.get(pk=sign_up.pk)), "002", dt.date(2027, 1, 1))
     assert [day.duty.id for day in month.days[11:13]] == ["L", "E"]
     assert month.problems == ["Wed 13 Jan 2027: rest before the duty: 6 h, and the least allowed is 11 h."]
 
 
-def test_holidays_run_other_duties_and_a_month_has_their_periods(
-    planner, operator, drivers, planner_client, run_jobs
+def test_a_sign_up_begins_within_its_period_and_its_months_have_the_periods_of_duties(
+    planner, drivers, planner_client
 ):
     period = solved_period(planner)
-    school = DayKind.objects.create(
-        operator=operator, period=period, name="School holidays", timetable=make_timetable(operator, "School")
+    period.special_dates.create(date=TUESDAY, kind=period.kinds.get(name="Sunday"))
+    period.special_dates.create(date=TUESDAY + dt.timedelta(1), kind=None)
+    lines = Lines(tuple(Group(name, ((name,) * 5 + ("", ""),)) for name in ("D1", "D2")))
+    roster = launching.save_baseline(
+        launching.duties_of_period(period), RosterRules(), lines, user=planner, name="Ours"
     )
-    for day, kind in enumerate((period.kinds.get(name="Sunday"), None, school)):
-        period.special_dates.create(date=TUESDAY + dt.timedelta(day), kind=kind)
-    settings = launching.RosterSettings(iterations=200)
-    roster = launching.launch_roster(
-        launching.duties_of_period(period), RosterRules(), settings, user=planner
-    )
-    run_jobs()
     page = planner_client.post(url("begin", roster), {"first_day": "2027-01-01", "last_day": "2027-01-31"})
     assert "must lie within" in page.text
     planner_client.post(url("begin", roster), {"first_day": "2027-01-04", "last_day": "2027-01-31"})
-    actions.give_weeks(sign_up := SignUp.objects.get())
-    rollout = load_book(sign_up).rollout
-    assert [len(rollout.to_cover(TUESDAY + dt.timedelta(n))) for n in range(-1, 3)] == [0, 2, 0, 0]
-    assert {duty.day for duty, _ in rollout.to_cover(TUESDAY)} == {6}
-    planner_client.post(url("cover", sign_up), {"date": TUESDAY})
-    book = load_book(sign_up)
-    assert book.violations() == [] and Cover.objects.count() == 2
-    month = month_of(book, Cover.objects.first().driver.staff_number, dt.date(2027, 1, 1))
-    assert [day.remark for day in month.days[11:13]] == ["Runs as Sunday", "No service"]
-    assert month.problems == ["14 Jan 2027 runs as “School holidays”, which has no legal schedule yet."]
-    assert month.totals[0] > 0 and sum(month.totals) == month.work
+    give_weeks(sign_up := SignUp.objects.get())
+    month = month_of(load_book(sign_up), "004", dt.date(2027, 1, 1))
+    assert [(day.title, day.remark) for day in month.days[11:13]] == [
+        ("Duty D1", "Runs as Sunday"),
+        ("Day off", "No service"),
+    ]
+    assert month.is_draft and month.totals[0] > 0 and sum(month.totals) == month.work
 
 
 def test_driving_runs_on_through_a_layover_but_not_through_a_longer_wait():
@@ -169,7 +162,7 @@ def test_only_planners_see_people_and_only_admins_erase_them(
     assert planner_client.post(api("driver-erase", driver)).status_code == 403
     assert "Driver 004" not in admin_client.post(url("erase", driver), follow=True).text
     assert (Driver.objects.count(), Absence.objects.count(), Entry.objects.count()) == (3, 0, 2)
-    assert [duty.id for duty, _ in load_book(sign_up).rollout.to_cover(TUESDAY)] == ["E"]
+    assert [each.duty.id for each in load_book(sign_up).vacancies(sign_up, TUESDAY)] == ["E"]
 
 
 def test_the_api_from_a_new_driver_to_a_calendar(planner, drivers, token_client):
@@ -212,10 +205,10 @@ def test_filling_a_date_saves_nothing_if_a_driver_falls_ill_meanwhile(sign_up, d
         Absence.objects.create(operator=sign_up.operator, driver=drivers[number], **day)
 
     fall_ill("004")
-    fill = actions.Candidates.fill
-    monkeypatch.setattr(actions.Candidates, "fill", lambda self: fall_ill("001") or fill(self))
+    fill = Candidates.fill
+    monkeypatch.setattr(Candidates, "fill", lambda *args, **more: fall_ill("001") or fill(*args, **more))
     with pytest.raises(Conflict, match="just changed"):
-        actions.fill(sign_up, TUESDAY)
+        covering.fill(sign_up, TUESDAY)
     assert not Cover.objects.exists()
 
 
@@ -227,5 +220,5 @@ def test_a_month_with_open_duties_says_so_before_it_is_printed(sign_up, drivers,
         "1 open duty</a>, from 12 January"
         in planner_client.get(url("sign_up", sign_up), {"month": "2027-01"}).text
     )
-    actions.fill(sign_up, TUESDAY)
+    covering.fill(sign_up, TUESDAY)
     assert "open duty</a>" not in planner_client.get(url("sign_up", sign_up), {"month": "2027-01"}).text

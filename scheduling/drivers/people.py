@@ -1,0 +1,74 @@
+"""Drivers and absences from files."""
+
+import datetime as dt
+from typing import Any, NamedTuple
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+
+from operators_site.accounts.models import Operator
+from scheduling.drivers.covering import drop_lapsed_cover, lock
+from scheduling.drivers.models import Absence, Driver
+from scheduling.importing import staff
+from timetables.isolation import read_apart
+from timetables.readers.report import refusal
+
+LARGEST_FILE = 10 * 2**20
+
+
+class Imported(NamedTuple):
+    rows: int
+    warnings: list[str]
+
+
+def read_file(read: Any, file: UploadedFile, *arguments: Any) -> tuple[Any, list[str]]:
+    """The file is never stored, as it may hold more about people than the columns that are read."""
+    if (file.size or 0) > LARGEST_FILE:
+        raise refusal(str(file.name), "The file is over 10 MB.", "limit")
+    rows = read_apart(read, file.read(), str(file.name), *arguments)
+    return rows.records, [str(warning) for warning in rows.warnings]
+
+
+def by_number(operator: Operator) -> dict[str, Driver]:
+    return {driver.staff_number: driver for driver in Driver.objects.for_operator(operator)}
+
+
+def import_drivers(operator: Operator, file: UploadedFile) -> Imported:
+    """Add new staff numbers and update known ones. No one is removed. Raises ReadError."""
+    records, warnings = read_file(staff.read_drivers, file)
+    with transaction.atomic():
+        lock(operator)
+        if {"first_day", "leaves_on"} & set(records[0]):
+            drop_lapsed_cover(operator, dt.date.min, dt.date.max)
+        Driver.objects.bulk_create(
+            [Driver(operator=operator, **fields) for fields in records],
+            update_conflicts=True,
+            unique_fields=["operator", "staff_number"],
+            update_fields=[key for key in records[0] if key != "staff_number"],
+        )
+    return Imported(len(records), warnings)
+
+
+def import_absences(operator: Operator, file: UploadedFile) -> Imported:
+    """Counts those that were new. Raises ReadError."""
+    records, warnings = read_file(staff.read_absences, file, set(by_number(operator)))
+    with transaction.atomic():
+        lock(operator)
+        drivers = by_number(operator)
+        stored = Absence.objects.for_operator(operator).filter(from_time=None, until_time=None)
+        new = set(records) - set(stored.values_list("driver__staff_number", "first_day", "last_day"))
+        rows = [
+            Absence(operator=operator, driver=drivers[number], first_day=first, last_day=last)
+            for number, first, last in new
+            if number in drivers
+        ]
+        if rows:
+            drop_lapsed_cover(operator, min(row.first_day for row in rows), max(row.last_day for row in rows))
+        return Imported(len(Absence.objects.bulk_create(rows)), warnings)
+
+
+@transaction.atomic
+def erase(driver: Driver) -> None:
+    """With all that names them. Raises Conflict while months rest on them."""
+    lock(driver.operator)
+    driver.delete()
