@@ -54,6 +54,13 @@ class Scenario(Plan):
     )
     rule_set = models.ForeignKey("rulesets.RuleSet", models.SET_NULL, null=True, related_name="+")
     parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
+    baseline = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        related_name="+",
+        help_text="The imported duties that it began from.",
+    )
     origin = models.CharField(max_length=10, choices=Origin.choices, default=Origin.SOLVED)
     sweep = models.UUIDField(null=True, db_index=True, help_text="Shared by the points of one sweep.")
     sweep_of = models.CharField(max_length=12, choices=Sweep.choices, default=Sweep.CHANGES)

@@ -5,6 +5,7 @@ from django.urls import include, path, register_converter
 from scheduling.home import home
 from scheduling.models import Scenario
 from scheduling.plans.urls import plan_routes
+from scheduling.scenarios.learning import views as learning
 from scheduling.scenarios.punctuality import views as punctuality
 from scheduling.scenarios.shifting import views as shifting
 from scheduling.scenarios.views import comparing, files, network, review, scenarios, schedule, storage
@@ -45,6 +46,7 @@ one_scenario = [
     path("settings/", schedule.settings, name="scenario_settings"),
     path("export/<slug:key>/", files.scenario_export, name="scenario_export"),
     path("clone/", scenarios.scenario_clone, name="scenario_clone"),
+    path("learn/", learning.learn, name="learn_rules"),
     path("sweep/", comparing.sweep_launch, name="sweep_launch"),
     path("approval/", review.review, name="scenario_review"),
     *plan_routes(Scenario),
@@ -61,6 +63,7 @@ urlpatterns = [
     path("scenarios/import/template/", files.duty_template, name="duty_template"),
     path("scenarios/<uuid:pk>/", include(one_scenario)),
     path("timetables/<uuid:pk>/running-times/", punctuality.running_times, name="running_times"),
+    path("rules/learn/", learning.choose, name="learning"),
     path("storage/", storage.storage, name="storage"),
     path("storage/delete/", storage.delete_drafts, name="delete_drafts"),
     path("network/import/", network.network_import, name="network_import"),

@@ -17,6 +17,19 @@ def trips_file(name=str):
     return text.getvalue().encode()
 
 
+def duties_file(name=str):
+    """Four duties for that day: each bus changes its driver at 11:00."""
+    text = io.StringIO()
+    rows = csv.writer(text)
+    rows.writerow(["duty_id", "trip_id"])
+    rows.writerows(
+        [name(f"{'Early' if hour < 11 else 'Late'} {bus}"), name(f"T{bus}-{hour}")]
+        for bus in (1, 2)
+        for hour in range(5, 17)
+    )
+    return text.getvalue().encode()
+
+
 def observed_file(name=str):
     """A week of that day as it ran: the first bus loses 26 minutes at 08:00, and all else runs to time."""
     text = io.StringIO()

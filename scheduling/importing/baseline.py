@@ -9,7 +9,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from scheduling.engine import Block, Call, Duty, Event, Kind, Problem, Schedule, Stop, TaskId, Trip, tasks_of
+from scheduling.engine import (
+    Block,
+    BlockSettings,
+    Call,
+    Duty,
+    Event,
+    Kind,
+    Problem,
+    Schedule,
+    Stop,
+    TaskId,
+    Trip,
+    tasks_of,
+)
 from scheduling.engine.inputs.operation import connecting_time
 from scheduling.engine.inputs.trips import running_order
 from scheduling.importing.empty_runs import with_own_runs
@@ -40,7 +53,12 @@ class Stint(NamedTuple):
     leaves: Call | None = None
 
 
-def import_baseline(problem: Problem, duties: DutyFile, timetable: TimetableData | None = None) -> Baseline:
+def import_baseline(
+    problem: Problem,
+    duties: DutyFile,
+    timetable: TimetableData | None = None,
+    vehicles: BlockSettings | None = None,
+) -> Baseline:
     """Match a duty file to a problem's trips. Raises `ReadError` if nothing in it matches.
 
     The `timetable` tells which of the file's services run, and where trips call on the way.
@@ -60,7 +78,7 @@ def import_baseline(problem: Problem, duties: DutyFile, timetable: TimetableData
     problem = _with_assumed_blocks(problem, stints, duties.name, report)
     plan = BlockPlan(_recorded_blocks(problem, duties))
     if not plan.blocks:
-        plan, driven = kept_blocks(problem), defaultdict(list)
+        plan, driven = kept_blocks(problem, vehicles=vehicles), defaultdict(list)
         for stint in stints:
             driven[stint.duty].append(stint.trip)
         plan = replace(plan, blocks=with_own_runs(problem, plan.blocks, duties, work, driven, report))

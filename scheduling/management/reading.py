@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.management.base import CommandError
 
-from scheduling.engine import Network, Problem
+from scheduling.engine import BlockSettings, Network, Problem
 from scheduling.engine.rules.presets import PRESETS
 from scheduling.importing import inputs
 from scheduling.importing.baseline import Baseline, import_baseline
@@ -66,7 +66,12 @@ class TimetableCommand(solving.SolvingCommand):
         return network
 
     def own_duties(
-        self, path: Path, options: Mapping[str, Any], problem: Problem, timetable: readers.TimetableData
+        self,
+        path: Path,
+        options: Mapping[str, Any],
+        problem: Problem,
+        timetable: readers.TimetableData,
+        vehicles: BlockSettings | None = None,
     ) -> Baseline:
         """The path may be the timetable's own feed."""
         is_own_feed = Path(path) == Path(options["file"])
@@ -83,6 +88,6 @@ class TimetableCommand(solving.SolvingCommand):
             flag = "duty-sheet" if error.option == "sheet" else error.option
             raise CommandError(f"{error} Use --{flag}.") from None
         with self.compiling():
-            baseline = import_baseline(problem, duties, timetable)
+            baseline = import_baseline(problem, duties, timetable, vehicles)
         self.warn(baseline.notes)
         return baseline

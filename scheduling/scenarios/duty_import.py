@@ -8,14 +8,11 @@ from django.contrib.auth.models import User
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
-from operators_site.jobs.run import JobError, JobRun
-from operators_site.storage.blobs import keep
-from scheduling.engine import Rules, Settings, SolveError, assess
-from scheduling.engine.results import storage
-from scheduling.importing.baseline import import_baseline
-from scheduling.models import FrozenInput, Origin, Scenario
+from operators_site.jobs.run import JobRun
+from scheduling.engine import Rules, Settings, assess
+from scheduling.models import Origin, Scenario
 from scheduling.rulesets.models import RuleSet
-from scheduling.scenarios import jobs, launching, store
+from scheduling.scenarios import baselines, jobs, launching, store
 from scheduling.scenarios.forms import InputsForm
 from scheduling.scenarios.punctuality.choice import ASSUMED, RunningChoice
 from timetables.isolation import read_apart
@@ -32,11 +29,11 @@ from timetables.readers import (
 )
 from timetables.readers.archive import check_size
 from timetables.readers.report import refusal
-from timetables.store import load_timetable
 
 QUESTIONS = {"sheet": "Sheet", "encoding": "Character encoding", "feed": "Feed"}
 COLUMN = "column_"
 KIND = "duties"
+JUDGING = f"{__name__}.judge_duties"
 
 
 class DutyImport:
@@ -102,9 +99,7 @@ class DutyImport:
                 rule_set=rule_set,
                 running_data=running_data,
             )
-            FrozenInput.objects.filter(pk=scenario.pk).update(
-                duty_file=self.content, duty_options={"name": self.filename, **self.options}
-            )
+            baselines.attach(scenario, self.content, self.filename, **self.options)
             if self.preview and "mapping" in self.options:
                 ColumnMapping.objects.update_or_create(
                     operator=scenario.operator,
@@ -112,7 +107,7 @@ class DutyImport:
                     signature=self.preview.signature,
                     defaults={"mapping": self.options["mapping"]},
                 )
-            jobs.queue(scenario, "scheduling.scenarios.duty_import.judge_duties")
+            jobs.queue(scenario, JUDGING)
         return scenario
 
 
@@ -179,13 +174,7 @@ class DutyImportForm(InputsForm):
 
 def judge_duties(run: JobRun) -> None:
     scenario = jobs.scenario_of(run)
-    problem, frozen = jobs.problem_of(run, scenario), scenario.frozen
-    run.report(phase="Matching the duties to the timetable")
-    try:
-        duties = read_duties(bytes(frozen.duty_file or b""), **frozen.duty_options)
-        baseline = import_baseline(problem, duties, load_timetable(scenario.timetable))
-    except (ReadError, SolveError) as error:
-        raise JobError(str(error)) from error
+    baseline = jobs.own_duties(run, scenario, jobs.problem_of(run, scenario))
     assessment = assess(baseline.problem, baseline.schedule)
     notes = list(baseline.notes)
     caution = notes.pop(0) if baseline.repeats_blocks else ""
@@ -193,7 +182,4 @@ def judge_duties(run: JobRun) -> None:
         store.save_schedule(
             scenario, baseline.problem, baseline.schedule, assessment, notes=notes, caution=caution
         )
-        # The file's own blocks and relief points are part of what its duties are judged against.
-        FrozenInput.objects.filter(pk=scenario.pk).update(
-            blob=keep(run.operator, storage.dump_problem(baseline.problem)), duty_file=None
-        )
+        baselines.absorb(scenario, baseline.problem)

@@ -11,13 +11,13 @@ from operators_site.accounts.forms import ScopedForm
 from operators_site.accounts.models import Operator
 from scheduling.engine import Rules, Settings, ShiftSettings
 from scheduling.engine.rules.agreement import Prices, Signing
-from scheduling.models import Scenario
+from scheduling.models import Origin, Scenario
 from scheduling.plans.forms import LONGEST_COMMENT as LONGEST_COMMENT
 from scheduling.plans.forms import RenameForm as RenameForm
 from scheduling.plans.forms import ReviewForm as ReviewForm
 from scheduling.rulesets.forms import RulesOnOffer
 from scheduling.rulesets.models import RuleSet
-from scheduling.scenarios import launching
+from scheduling.scenarios import baselines, launching
 from scheduling.scenarios.punctuality.choice import ASSUMED, RunningChoice, choices_for
 from scheduling.specs.fields import causes, settings_of
 from scheduling.specs.forms import SpecForm
@@ -26,6 +26,7 @@ from timetables.models import Charger, Depot, Timetable, VehicleType
 from timetables.plausibility import far_depots
 
 AS_BEFORE = RulesOnOffer.AS_BEFORE
+LATEST = "latest"
 FLEET_MODELS: dict[str, Any] = {"depots": Depot, "vehicle_types": VehicleType, "chargers": Charger}
 CHOICES = {setting.name: setting.choices for setting in settings_of(Settings) if setting.kind == "choice"}
 
@@ -143,11 +144,40 @@ class LaunchForm(InputsForm):
                 min_value=0,
                 max_value=launching.HIGHEST_PRICE,
             )
+        self._offer_baselines(kwargs["operator"])
         self.limit = SpecForm(Settings, data, initial=settings, prefix="settings", only=["time_limit"])
         self.shifting = SpecForm(Settings, data, initial=settings, prefix="settings", only=["shift"])
         self.shifts_trips = settings.shift.minutes > 0
         elsewhere = [*self.MAIN_CHOICES, "time_limit", "shift"]
         self.expert = SpecForm(Settings, data, initial=settings, prefix="settings", exclude=elsewhere)
+
+    def _offer_baselines(self, operator: Operator) -> None:
+        """Where the timetable has imported duties, the search starts from them, and under their rule set."""
+        known = baselines.imported(Scenario.objects.for_operator(operator))
+        timetable = self.initial.get("timetable")
+        self._baselines = {str(row.pk): row for row in known.filter(timetable=timetable)}
+        if not known.exists():
+            return
+        choices = {LATEST: "The timetable's latest imported duties, if it has any"}
+        choices |= {key: row.name for key, row in self._baselines.items()} | {"": "Nothing"}
+        self.fields["baseline"] = forms.ChoiceField(
+            label="Start from",
+            choices=choices,
+            initial=LATEST,
+            required=False,
+            help_text="If those duties keep the rules, the result does too, and is no dearer.",
+        )
+        if self.parent and self.parent.origin == Origin.IMPORTED:
+            self.initial["baseline"] = str(self.parent.pk)
+        elif self.parent:
+            self.initial["baseline"] = str(self.parent.baseline_id or "")
+        elif timetable and (latest := baselines.latest(timetable)) and latest.rule_set_id:
+            self.initial.setdefault("rules", str(latest.rule_set_id))
+
+    @property
+    def chosen_baseline(self) -> Scenario | None:
+        key = self.cleaned_data.get("baseline", "")
+        return baselines.latest(self.cleaned_data["timetable"]) if key == LATEST else self._baselines.get(key)
 
     def main_prices(self) -> list[forms.BoundField]:
         return [*(self[f"price_{key}"] for key in self.MAIN_PRICES), self["max_drivers"]]
@@ -225,4 +255,5 @@ class LaunchForm(InputsForm):
             running=self.chosen_running,
             rule_set=self.rule_set,
             parent=self.parent,
+            baseline=self.chosen_baseline,
         )

@@ -14,7 +14,7 @@ from scheduling.engine.validation.rule_notes import refuse_without_signing_place
 from scheduling.importing.inputs import build_problem
 from scheduling.models import Origin, Scenario
 from scheduling.plans.store import free_name as free_name
-from scheduling.scenarios import jobs, store
+from scheduling.scenarios import baselines, jobs, store
 from scheduling.scenarios.punctuality.choice import ASSUMED, RunningChoice
 from scheduling.specs.fields import explain
 from timetables.cities import network_for
@@ -108,6 +108,7 @@ def prepare_scenario(
     name: str = "",
     fleet: Fleet | None = None,
     running: RunningChoice = ASSUMED,
+    baseline: Scenario | None = None,
     **fields: Any,
 ) -> Callable[[], Scenario]:
     """Do the slow part of a launch, which writes nothing, and return the rest. Raises SolveError."""
@@ -116,12 +117,16 @@ def prepare_scenario(
     problem, fields["running_data"] = running.apply(timetable, problem, later=True)
     origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
     name = name or default_name(timetable, settings)
+    fields["baseline"] = baseline = baseline if origin == Origin.SOLVED else None
+    duties = baselines.duty_table(baseline, timetable) if baseline else None
 
     @transaction.atomic
     def save() -> Scenario:
         scenario = store.create_scenario(
             timetable, problem, settings, name=name, user=user, origin=origin, **fields
         )
+        if duties:
+            baselines.attach(scenario, duties)
         jobs.launch(scenario)
         return scenario
 

@@ -68,7 +68,7 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
     class Meta:
         model = Scenario
         fields = (
-            *("id", "name", "timetable", "parent", "origin", "sweep", "created_at", "revision"),
+            *("id", "name", "timetable", "parent", "baseline", "origin", "sweep", "created_at", "revision"),
             *("status", "progress", "error", "stop_reason", "seconds", "notes", "caution"),
             *("legal", "kpis", "lower_bound", "gap", "vehicle_bound", "rules", "prices", "settings"),
             *("running_times", "lateness_price", "objective_bound", "sweep_of"),
@@ -142,6 +142,12 @@ class InputsSerializer(serializers.Serializer):
 class LaunchSerializer(InputsSerializer):
     """A scenario to solve."""
 
+    baseline = ScopedRelatedField[Scenario](
+        queryset=Scenario.objects.defer(*Scenario.BULKY),
+        required=False,
+        allow_null=True,
+        help_text="Imported duties of this timetable, to start from. If legal, the result is no dearer.",
+    )
     prices = PricesField(required=False, help_text="Those given override the rules' own.")
     max_drivers = serializers.IntegerField(min_value=1, max_value=10**6, required=False)
     signing = SigningField(required=False, help_text="Where drivers sign on and off, in place of the rules'.")
@@ -159,7 +165,9 @@ class LaunchSerializer(InputsSerializer):
         settings = data.get("settings", Settings())
         if data.get("observed") and "punctuality" not in settings.model_fields_set:
             settings = settings.model_copy(update={"punctuality": "balanced"})
-        return launching.prepare_scenario(data["timetable"], rules, settings, **inputs)
+        return launching.prepare_scenario(
+            data["timetable"], rules, settings, baseline=data.get("baseline"), **inputs
+        )
 
 
 class DutyImportSerializer(InputsSerializer, TableOptions, PreviewOptionsSerializer):

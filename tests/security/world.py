@@ -9,7 +9,7 @@ from operators_site.jobs.queue import request_stop
 from scheduling.models import Scenario
 from scheduling.periods.models import DayKind
 from scheduling.scenarios.workbench.drafts import create_draft
-from tests.sample_day import observed_file, trips_file
+from tests.sample_day import duties_file, observed_file, trips_file
 from tests.timetables.readers.samples import feed
 from timetables.models import Line, Stop
 
@@ -81,7 +81,10 @@ class World:
         for word in ("approved", "scenarios"):
             body = {"timetable": self.ids["timetables"], "rule_set": self.ids["rules"], "settings": QUICK}
             self.ids[word] = self.post("scenario-list", body | {"name": self.name(word)})["id"]
-        assert [job.error for job in run_jobs()] == ["", ""]
+        file = SimpleUploadedFile(f"{self.mark}.csv", duties_file(self.name))
+        body = {"timetable": self.ids["timetables"], "file": file, "name": self.name("Own")}
+        self.ids["own-duties"] = self.post("scenario-import", body, format="multipart")["id"]
+        assert [job.error for job in run_jobs()] == ["", "", ""]
         self.post("scenario-approve", {"comment": self.name("Fine")}, self.ids["approved"])
         point = self.post("scenario-sweep", None, self.ids["scenarios"])[0]["id"]
         for queued in Scenario.objects.filter(sweep__isnull=False, operator=self.operator):

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ..inputs.network import TravelTime
 from ..problem import Problem, SolveError
 from ..rules.agreement import BreakOwed, Quota, Rules, Splits
 from ..rules.amendments import amended
@@ -52,6 +53,10 @@ class Learnt:
         return self.problem.rules
 
     @property
+    def new_travel_times(self) -> tuple[TravelTime, ...]:
+        return runs.new_travel_times(self.ways)
+
+    @property
     def beyond_statute(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.loosens_statute]
 
@@ -60,8 +65,6 @@ def learn_rules(problem: Problem, schedule: Schedule, choices: Choices | None = 
     """The problem's rules supply what duties cannot show, such as pay and the law. Raises SolveError."""
     choices, base = choices or Choices(), amended(problem.rules)
     refuse_without_signing_places(problem)
-    if unknown := sorted(choices.values.keys() - TERMS.keys()):
-        raise SolveError(f"{unknown[0]} is not learnt. These are: {', '.join(TERMS)}.")
 
     blocks = runs.with_own_runs_marked(problem, schedule.blocks)
     ways = runs.ways_of(problem, blocks)
@@ -86,6 +89,9 @@ def learn_rules(problem: Problem, schedule: Schedule, choices: Choices | None = 
         for term in TERMS.values()
         if _applies(term, problem.rules)
     ]
+    keys = [finding.key for finding in findings]
+    if unknown := sorted(choices.values.keys() - set(keys)):
+        raise SolveError(f"{unknown[0]} is not learnt here. These are: {', '.join(keys)}.")
     rules = _changed(problem.rules, _updates(findings, seen, choices))
     problem = replace(problem, rules=rules)
     assessment = assess(problem, schedule)
@@ -233,7 +239,8 @@ def _notes(base: Rules, problem: Problem, assessment: Assessment) -> Iterator[st
             f"{row.measure}, so that rule was dropped."
         )
     for quota in (quota for quota in base.quotas if quota not in rules.quotas):
-        yield f"The quota on {quota.subject} was dropped, in favour of what your duties show."
+        subject = f"duties of the type {quota.duty_type}" if quota.duty_type else quota.subject
+        yield f"The quota on {subject} was dropped, in favour of what your duties show."
     for was, now, sentence in (
         (base.changes.same_mode, rules.changes.same_mode, "Your drivers change between modes"),
         (base.changes.same_depot, rules.changes.same_depot, "Your drivers take vehicles of several depots"),

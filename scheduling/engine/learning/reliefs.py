@@ -6,10 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..inputs.network import DEPOT_PREFIX, Network
-from ..problem import Problem
+from ..problem import Problem, SolveError
 from ..schedule import Kind
 from ..validation.duty_report import DutyReport
 from ..validation.validate import Assessment
+from .evidence import FIRM_FROM
 
 
 class ReliefPlace(NamedTuple):
@@ -21,6 +22,10 @@ class ReliefPlace(NamedTuple):
     proposed: bool
     allowed: bool  # as proposed, unless the planner changed it
     before: bool
+
+    @property
+    def is_guess(self) -> bool:
+        return 0 < self.reliefs < FIRM_FROM
 
 
 class DutyEnd(NamedTuple):
@@ -35,6 +40,8 @@ def relief_places(
 ) -> tuple[ReliefPlace, ...]:
     seen = _handovers(assessment)
     terminals = {stop for trip in problem.trips for stop in (trip.origin, trip.destination)}
+    if unknown := sorted(set(chosen or ()) - terminals):
+        raise SolveError(f"No trip begins or ends at the relief place {unknown[0]}.")
     places = []
     for stop in sorted(terminals):
         reliefs = sum(count for ends, count in seen.items() if any(is_near(problem, stop, e) for e in ends))

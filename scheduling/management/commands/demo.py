@@ -11,20 +11,23 @@ from operators_site.accounts.models import Membership, Operator, Role
 from operators_site.startup import open_database
 from scheduling import engine
 from scheduling.demo import week
+from scheduling.demo.duties import own_duties
 from scheduling.demo.generator import DEMO_CITY, WEEKEND, demo_city, demo_weekend
 from scheduling.demo.observed import observed_weeks
 from scheduling.engine import Problem, Settings, SolveError
 from scheduling.engine.rules.presets import PRESETS
 from scheduling.engine.settings.blocks import BlockSettings
+from scheduling.importing.baseline import import_baseline
 from scheduling.models import Origin
 from scheduling.periods.models import ServicePeriod
 from scheduling.rulesets.models import RuleSet
-from scheduling.scenarios import jobs, launching, store
+from scheduling.scenarios import baselines, jobs, launching, store
+from scheduling.scenarios.duty_import import JUDGING
 from scheduling.scenarios.punctuality.choice import RunningChoice
 from timetables.importing.network_file import save_network
 from timetables.models import ObservedSet, Timetable
 from timetables.observed import save_observed
-from timetables.readers import Call, LineRecord, Rows, StopRecord, TimetableData, TripRecord
+from timetables.readers import Call, LineRecord, Rows, StopRecord, TimetableData, TripRecord, read_duties
 from timetables.store import load_timetable, save_timetable
 
 SLUG = USERNAME = "demo"
@@ -37,6 +40,8 @@ SCENARIOS = {
     "New blocks, diesel": Settings(blocks="build", punctuality="balanced", vehicles=DIESEL),
     "New blocks, electric": Settings(blocks="build", punctuality="balanced"),
 }
+OWN_DUTIES = "Our own duties (fictional)"
+OWN_RULES = "poland"  # a statute for learning to begin from
 ROSTERED = "Kept blocks, diesel"
 
 Wanted = list[tuple[Timetable, str, Settings]]
@@ -75,7 +80,7 @@ def missing_scenarios(weekday: Timetable, weekend: list[Timetable], time_limit: 
 
 class Command(BaseCommand):
     help = (
-        "Load a fictional city with solved scenarios and a roster, and print a login. "
+        "Load a fictional city with its own duties, solved scenarios and a roster, and print a login. "
         "Run again, it keeps the data and gives the login a new password."
     )
     requires_system_checks = []  # they import every page, which only the web server needs
@@ -100,6 +105,8 @@ class Command(BaseCommand):
                 save_observed(operator, OBSERVED, Rows(observed_weeks(load_timetable(timetable).trips)), user)
         self.say = self.stdout.write if verbosity else lambda text: None
         background = options.get("background", False)
+        if not timetable.scenarios.filter(name=OWN_DUTIES).exists():
+            self._own_duties(timetable, user, background=background)
         self._scenarios(
             period, missing_scenarios(timetable, weekend, time_limit), user, background=background
         )
@@ -148,6 +155,20 @@ class Command(BaseCommand):
             )
             for day, city in demo_weekend().items()
         ]
+
+    def _own_duties(self, timetable: Timetable, user: User, *, background: bool) -> None:
+        problem, duties = launching.problem_for(timetable, PRESETS[OWN_RULES]), own_duties(demo_city())
+        own = None if background else import_baseline(problem, read_duties(duties, "duties.csv"))
+        with transaction.atomic():
+            scenario = store.create_scenario(
+                timetable, problem, Settings(), name=OWN_DUTIES, user=user, origin=Origin.IMPORTED
+            )
+            if own is None:
+                baselines.attach(scenario, duties, "duties.csv")
+                jobs.queue(scenario, JUDGING)
+            else:
+                store.save_schedule(scenario, own.problem, own.schedule)
+                baselines.absorb(scenario, own.problem)
 
     def _scenarios(self, period: ServicePeriod, wanted: Wanted, user: User, *, background: bool) -> None:
         """Unless `background`, they are solved here, so that the first page already has something to show."""

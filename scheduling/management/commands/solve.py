@@ -96,7 +96,7 @@ class Command(TimetableCommand):
             problem = replace(problem, running=self._running_times(options, timetable, problem))
             baseline = None
             if options["baseline"]:
-                own = self.own_duties(options["baseline"], options, problem, timetable)
+                own = self.own_duties(options["baseline"], options, problem, timetable, settings.vehicles)
                 problem, baseline = own.problem, own.schedule
             formats = _formats(options["export"], timetable)
             source = _source(options) if any(form.needs_source for form in formats) else None

@@ -27,7 +27,7 @@ def test_the_demo_is_solved_once_and_prints_a_working_login(db):
     assert first != second and User.objects.get().check_password(second)
     assert all(scenario.is_legal and "fictional" in scenario.operator.name for scenario in made)
     electric = [scenario.name for scenario in made if scenario.kpis["energy_kwh"]]
-    assert (len(made), electric) == (6, ["New blocks, electric"])
+    assert (len(made), electric) == (7, ["New blocks, electric", "Our own duties (fictional)"])
     roster = Roster.objects.get()
     assert roster.is_legal and [len(source["days"]) for source in roster.sources] == [5, 1, 1]
 
@@ -36,9 +36,9 @@ def test_in_the_background_the_login_comes_first_and_the_roster_last(client, db)
     run_demo(background=True)
     run_demo(background=True)
     client.force_login(User.objects.get(), backend="django.contrib.auth.backends.ModelBackend")
-    assert client.get("/").text.count("Waiting its turn") == Scenario.objects.count() == 6
+    assert client.get("/").text.count("Waiting its turn") == Scenario.objects.count() == 7
     *solves, last = Job.objects.order_by("created_at")
-    assert len(solves) == 6
+    assert len(solves) == 7
 
     for job in solves:
         request_stop(job)

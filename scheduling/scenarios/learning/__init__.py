@@ -1,0 +1,1 @@
+"""Learning rules from imported duties: the pages, the API, and saving the result."""
