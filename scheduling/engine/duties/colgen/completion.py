@@ -1,6 +1,6 @@
 """Completion bounds: the least that finishing a duty can still cost, by which pricing discards most labels.
 
-A backward pass fills a table for each node of `spells`, by home, split to come, break still owed and bucket
+A backward pass fills a table for each node of `spells`, by home, splits to come, break still owed and bucket
 of ending. It keeps only the rules of the relaxed state space, and rounds in the duty's favour. A limit on
 driving comes in through a Lagrangian multiplier, on a second copy of each table.
 """
@@ -35,6 +35,7 @@ class Bounds(NamedTuple):
     node_size: int
     cells: Array  # a spare row, the nodes, and a spare row
     unit: float  # the cost of 1 in a cell
+    first_split: int  # its price in those units, where the cells cannot hold it as a duty may have more
     curves: Array  # the surcharges in those units
     masks: Array  # a row of the lowest cell, between two of the highest
     scratch: Array  # two rows
@@ -46,6 +47,7 @@ class Consumed(NamedTuple):
     node: int
     home_group: int
     start: int
+    splits: int
     split_time: int
     breaks: int
     longest: int
@@ -65,6 +67,7 @@ def empty_bounds(work: Work, resolution: Resolution) -> Bounds:
         node_size=copy_size * (2 if space.multiplier else 1),
         cells=np.empty(0, np.int16),
         unit=1.0,
+        first_split=0,
         curves=np.empty(0, np.int16),
         masks=np.repeat(np.array([HIGHEST, LOWEST, HIGHEST], np.int16), space.deadlines),
         scratch=np.empty(2 * ROW, np.int16),
@@ -78,8 +81,9 @@ def most_cells(bounds: Bounds) -> int:
 def filled(
     bounds: Bounds, work: Work, graph: Graph, order: Array, duals: Array, split_price: float, control: Control
 ) -> Bounds:
-    """Left unfinished, and so of no use, once `control` says stop."""
+    """`split_price` is for a first split. Left unfinished, and so of no use, once `control` says stop."""
     space, cells = bounds.space, bounds.cells
+    first_split, split_price = (split_price, 0.0) if space.has_many_splits else (0.0, split_price)
     opened = number_nodes(work, graph, order, bounds.spells) * bounds.node_size + space.deadlines
     size = opened + space.deadlines
     if len(cells) < size:
@@ -89,7 +93,8 @@ def filled(
     gain = _most_gain(graph, order, duals, split_price, space.refund, np.zeros(len(order)))
     unit = max(gain - space.least_price, 2 * typical_cost(work.rules[0])) / UNITS
     curves = np.minimum(np.floor(space.surcharges.ravel() / unit), HIGHEST).astype(np.int16)
-    bounds, backwards = bounds._replace(cells=cells, unit=unit, curves=curves), order[::-1].copy()
+    bounds = bounds._replace(cells=cells, unit=unit, first_split=int(first_split / unit), curves=curves)
+    backwards = order[::-1].copy()
     for first in range(0, len(order), CHUNK):
         if not control.should_stop():
             heads = backwards[first : first + CHUNK]
@@ -273,8 +278,10 @@ def completion_bound(bounds: Bounds, first_bucket: int, consumed: Consumed, roug
     first = _first_cell(bounds, consumed.node) + consumed.home_group * space.tables * table_size
     lacks_long = consumed.longest < space.long_break
     lanes = min(space.deadlines, bucket_of(space.tiers[0].longest - length, per_bucket) + 1)
-    for table in range(space.tables if consumed.split_time == 0 else 1):
-        curves = (2 * rough + (table or space.has_many_splits)) * (1 + len(space.tiers)) * curve_size
+    for table in range(max(1, space.tables - consumed.splits)):
+        may_split = table > 0 or (space.tables == 1 and space.has_many_splits)
+        curves = (2 * rough + may_split) * (1 + len(space.tiers)) * curve_size
+        split_price = bounds.first_split if table and not consumed.splits else 0
         for part in range(0, lanes, ROW):
             fill_row(row, 0, HIGHEST)
             for number in range(len(space.tiers)):
@@ -292,7 +299,7 @@ def completion_bound(bounds: Bounds, first_bucket: int, consumed: Consumed, roug
                     lower_to_sum(row, 0, row, ROW, bounds.curves, curve, LOWEST)
                 else:
                     lower_to_sum(row, 0, cells, at, bounds.curves, curve, LOWEST)
-            least = min(least, least_sum(row, 0, bounds.curves, curves + by_spread + part))
+            least = min(least, least_sum(row, 0, bounds.curves, curves + by_spread + part) + split_price)
     return least * bounds.unit
 
 

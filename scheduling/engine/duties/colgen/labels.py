@@ -127,7 +127,7 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
 
     none, start = as_int(0), task.start - task.sign_on
     node, home = first_node(bounds.spells, j), as_int(bounds.homes.group_of[task.home])
-    fresh = Consumed(node, home, start, none, none, none, none, as_int(task.driving))
+    fresh = Consumed(node, home, start, none, none, none, none, none, as_int(task.driving))
     rank = _opening(rules, search, task, duals[j]) + _bound(bounds, first_bucket, fresh)
     if rank < 0 and task.relief_before:
         heap[0].rank, heap[0].parent, heap[0].arc, heap[0].group = rank, -1, -1, GROUPS - 1
@@ -181,6 +181,7 @@ def _gather_candidates(subproblem: Subproblem, j: int, labels: Labels, scratch: 
                 node,
                 as_int(summary.home_group),
                 as_int(old.start),
+                old.splits + as_int(gap.is_split),
                 old.split_time + arc.split,
                 old.breaks + arc.rest,
                 as_int(max(old.longest, arc.rest)),

@@ -127,10 +127,8 @@ class Pricer:
         rules = with_quota_prices(self._instance.work.rules, duals.quotas @ self._instance.quotas.weights)
         work, size, space = self._instance.work._replace(rules=rules), self._instance.size, self._bounds.space
         least_price, split_price = least_prices(rules[0])
-        # Only where a duty has one split at most can completion bounds charge for it on the way.
-        on_arcs = 0.0 if space.has_many_splits else split_price
         bounds = self._bounds._replace(space=repriced(space, rules[0]))
-        self._bounds = filled(bounds, work, graph, self._order, duals.tasks, on_arcs, control)
+        self._bounds = filled(bounds, work, graph, self._order, duals.tasks, split_price, control)
         search = Search(
             start_cost=float(rules[0]["duty_price"] + least_price),
             split_price=split_price,

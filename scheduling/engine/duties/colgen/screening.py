@@ -81,4 +81,4 @@ def best_of(bounds: Bounds, likeness: Likeness, node: int, first_bucket: int) ->
     start = (first_bucket - likeness.age + 1) * space.bucket - 1 - split
     breaks = as_int(NO_LIMIT) if space.least_price < 0 else rest
     longest = space.long_break * likeness.has_long_break
-    return Consumed(node, likeness.home_group, start, split, breaks, longest, rest, as_int(0))
+    return Consumed(node, likeness.home_group, start, split, split, breaks, longest, rest, as_int(0))

@@ -1,4 +1,4 @@
-"""A state-space relaxation of the rules, small enough to tabulate: a deadline, breaks owed, and a split."""
+"""A state-space relaxation of the rules, small enough to tabulate: a deadline, breaks owed, and splits."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -25,6 +25,7 @@ TIER = record_type(
     driving=INT,
     needs_long=FLAG,  # one of the breaks is a long one
 )
+COUNTED_SPLITS = 2  # in a duty, up to which each number of them has a table
 BUSY = 0.85  # of its time on duty, which few duties drive more than
 
 
@@ -50,7 +51,7 @@ class StateSpace(NamedTuple):
     max_spread: int
     most_delay: int  # by which a split pushes a deadline back; 0 if length is the spread
     homes: int
-    tables: int  # 2 where a duty may have just one split: a table with none to come, and one with it
+    tables: int  # one for each number of splits to come, where few are allowed; or else one for all
     multiplier: float  # Lagrangian, per second of driving; 0 without a limit that is likely to bite
     row_of: Array  # long break owed x minutes owed -> level
     harder: (
@@ -93,7 +94,7 @@ def _state_space(rule_bytes: bytes, resolution: Resolution) -> StateSpace:
     tiers = np.array(sorted(kept, key=lambda tier: (-tier.longest, tier)), TIER)
     most, one_break = int(tiers["breaks"].max()) // MINUTE, int(rules["min_break"]) // MINUTE
     row_of, harder, after = _levels(most, one_break, long_break // MINUTE, resolution.step)
-    tables, levels = 2 if rules["max_splits"] == 1 else 1, len(harder)
+    tables, levels = 1 + int(rules["max_splits"]) if rules["max_splits"] <= COUNTED_SPLITS else 1, len(harder)
     steps, step_counts = _steps(after, harder, resolution.homes, tables)
     pairs = np.stack([np.arange(levels), harder], axis=1)[:-1][::-1]
 
@@ -152,11 +153,12 @@ def _steps(after: Array, harder: Array, homes: int, tables: int) -> tuple[Array,
     before = np.argsort(~is_needed, axis=1, kind="stable")
     pairs = np.stack([before, np.take_along_axis(after, before, axis=1)], axis=2)
     steps = np.stack([_in_tables(pairs, levels * np.arange(homes * tables))] * 2)
-    # A split leads from the table with one to come into the table without.
-    steps[1, :, : homes * levels] = _in_tables(pairs, levels * tables * np.arange(homes))
-    steps[1, :, :, 0] += levels * (tables - 1)
+    # A split leads into the table with one fewer to come, or stays in the only table.
+    after_split = (tables * np.arange(homes)[:, None] + np.arange(max(1, tables - 1))).ravel()
+    steps[1, :, : len(after_split) * levels] = _in_tables(pairs, levels * after_split)
+    steps[1, :, :, 0] += levels * (tables > 1)
     counts = np.stack([is_needed.sum(axis=1), np.full(len(after), levels)], axis=1)
-    return steps, np.stack([counts * homes * tables, counts * homes])
+    return steps, np.stack([counts * homes * tables, counts * len(after_split)])
 
 
 def _in_tables(pairs: Array, firsts: Array) -> Array:

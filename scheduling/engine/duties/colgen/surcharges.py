@@ -58,4 +58,5 @@ def _curves(
         by_tier += np.minimum(overtime + premium(least), premium(least + most_delay))
     else:
         by_spread, by_tier = settled[0], by_tier + up_to(longest)
+        by_tier += np.minimum(overtime, premium(least + most_delay) - premium(least))
     return np.array([settled, [by_spread, *by_tier]])
