@@ -25,7 +25,7 @@ from scheduling.engine import (
 )
 from scheduling.engine.inputs.operation import connecting_time
 from scheduling.engine.inputs.trips import running_order
-from scheduling.importing.empty_runs import with_own_runs
+from scheduling.importing.empty_runs import marked, with_own_runs
 from timetables.readers import DutyFile, TimetableData, WorkRecord
 from timetables.readers.activities import is_driving
 from timetables.readers.days import parse_days, weekdays_of
@@ -328,7 +328,7 @@ def _recorded_blocks(problem: Problem, duties: DutyFile) -> tuple[Block, ...]:
         if record.charger:
             event = event._replace(connecting=connecting_time(chargers[record.charger], event))
         events[record.block].append(event)
-    blocks = tuple(Block(name, tuple(events[name]), *vehicles[name]) for name in vehicles)
+    blocks = tuple(marked(problem, Block(name, tuple(events[name]), *vehicles[name])) for name in vehicles)
     chains = {tuple(block.trip_ids) for block in blocks}
     return blocks if set(map(frozenset, chains)) == _block_sets(problem) else ()
 

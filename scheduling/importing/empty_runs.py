@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from scheduling.engine import Block, Event, Kind, Problem, Trip
 from scheduling.engine.blocks.given import Link, link_between, links_of, with_runs
@@ -118,9 +118,8 @@ def _fitted(
     trips = [after for _, _, after in links if after]
     by_link: dict[int, dict[Event, Event]] = defaultdict(dict)
     for run in runs:
-        for number, moved in _positions(trips, run):
+        for number, moved in islice(_positions(trips, run), 1):
             by_link[number][moved] = run
-            break
     fitted, used = {}, set[Event]()
     for number, (before, ours, after) in enumerate(links):
         own = sorted(by_link[number], key=lambda run: (run.start, run.end, run.kind != Kind.PULL_IN))
@@ -145,39 +144,63 @@ def _joined(
     problem: Problem, block: Block, before: Event | None, runs: Sequence[Event], after: Event | None
 ) -> list[Event] | None:
     """The runs as one unbroken way from a trip or the depot to the next. None if they are no such way."""
-    home = DEPOT_PREFIX + block.depot
-    if not ((before and after) or block.depot) or any(a.end > b.start for a, b in pairwise(runs)):
+    if not runs:
+        return _without_a_run(problem, before, after) if before and after else None
+    if any(a.end > b.start for a, b in pairwise(runs)):
         return None
+    home, joined = DEPOT_PREFIX + block.depot, []
     here, goal = before.destination if before else home, after.origin if after else home
-    if before and after and not runs:  # the planners need no run between two stops of one terminal
-        if not _is_same_place(problem, here, goal) or not {here, goal} <= problem.travel.coordinates.keys():
-            return [] if here == goal else None
-        runs = [Event(Kind.DEADHEAD, before.end, before.end, here, goal)] * bool(
-            problem.travel.seconds(here, goal)
-        )
-        if not runs:
-            return []
-    joined = []
     for number, run in enumerate(runs, 1):
-        is_last, stand_in = number == len(runs), goal if after else here
-        there = run.destination if run.destination in problem.places else stand_in
-        there = goal if is_last else home if run.kind == Kind.PULL_IN else there
+        if number == len(runs):
+            there = goal
+        elif run.kind == Kind.PULL_IN:
+            there = home
+        else:  # a stop that no trip calls at is unknown, so the nearest trip's stands in
+            there = run.destination if run.destination in problem.places else goal if after else here
         kind = Kind.PULL_OUT if here == home else Kind.PULL_IN if there == home else Kind.DEADHEAD
-        ends_fit = _is_same_place(problem, run.origin, here) and _is_same_place(
-            problem, run.destination, there
-        )
-        if (
-            not ends_fit
-            or run.kind not in (kind, Kind.DEADHEAD)
-            or (kind != Kind.DEADHEAD and not block.depot)
-        ):
+        if run.kind not in (kind, Kind.DEADHEAD) or (kind != Kind.DEADHEAD and not block.depot):
             return None
-        km = problem.travel.km(here, there) if 0 < problem.travel.seconds(here, there) < UNKNOWN else 0.0
+        if not (_may_be(problem, run.origin, here) and _may_be(problem, run.destination, there)):
+            return None
+        km = problem.travel.km(here, there) if problem.travel.seconds(here, there) else 0.0
         joined.append(Event(kind, run.start, run.end, here, there, km=km, is_given=True))
         here = there
-    return joined or None
+    return joined
 
 
-def _is_same_place(problem: Problem, one: str, other: str) -> bool:
-    """A place that the network lacks, or has no position for, may be any."""
+def _without_a_run(problem: Problem, before: Event, after: Event) -> list[Event] | None:
+    """The planners need none between two stops of one terminal, even where the travel table has a time."""
+    here, there = before.destination, after.origin
+    seconds = problem.travel.seconds(here, there)
+    if not seconds:
+        return []
+    if {here, there} <= problem.travel.coordinates.keys() and _may_be(problem, here, there):
+        return [Event(Kind.DEADHEAD, before.end, before.end, here, there, is_given=True)]
+    return None
+
+
+def _may_be(problem: Problem, one: str, other: str) -> bool:
+    """Whether two places may be the same. One without a position may be any."""
     return problem.travel.straight_km(one, other) * 1000 <= problem.rules.travel.free_metres
+
+
+def marked(problem: Problem, block: Block) -> Block:
+    """A block that Dutyline exported, in which the runs that we would have timed otherwise are given ones."""
+    if problem.operation.is_electric(block):
+        return block
+    own: dict[Link, Sequence[Event]] = {}
+    for before, between, after in links_of(block):
+        if not all(_is_as_estimated(problem, before, run, after) for run in between):
+            own[link_between(before, after)] = [run._replace(is_given=True) for run in between]
+    return with_runs(problem, block, own)
+
+
+def _is_as_estimated(problem: Problem, before: Event | None, run: Event, after: Event | None) -> bool:
+    """Ours leave at once, but for a pull-out, which arrives just in time. A tight link cuts one short."""
+    seconds = problem.travel.seconds(run.origin, run.destination)
+    if run.kind == Kind.PULL_OUT:
+        return after is not None and (run.start, run.end) == (after.start - seconds, after.start)
+    if before is None:
+        return False
+    due = after.start if after and run.kind == Kind.DEADHEAD else UNKNOWN
+    return (run.start, run.end) == (before.end, min(before.end + seconds, due))

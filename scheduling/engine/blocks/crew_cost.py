@@ -2,8 +2,8 @@
 
 The duty solver's compiled rules only say yes or no, and annealing needs the size of a breach. So this is a
 model of its own, which only steers the shaping of blocks: the duty solver and the validator apply the whole
-rule set afterwards. It leaves out duty types, the break window, long routes, night work and where an unpaid
-break lies. A test holds it to the validator under every preset.
+rule set afterwards. One test lists the rules that it leaves out, and another holds it to the validator under
+every preset.
 """
 
 import math

@@ -62,8 +62,10 @@ def baseline_blocks(
     problem: Problem, blocks: Sequence[Block], settings: Settings, control: Control
 ) -> BlockPlan:
     """A baseline's blocks if they are legal; or else the uploaded ones, with what fits of its empty runs."""
-    if next(block_violations(problem, blocks), None):
+    if faults := list(block_violations(problem, blocks)):
         plan = plan_blocks(problem, settings, control)
+        too_fast = {fault.block_id for fault in faults if fault.rule == "out_of_reach"}
+        blocks = [block for block in blocks if block.id not in too_fast]
         note = "The baseline's blocks break a rule, so the timetable's own are used."
         return replace(plan, blocks=with_given_runs(problem, plan.blocks, blocks), notes=(note, *plan.notes))
     return BlockPlan(tuple(blocks), _trips_at_once(problem.trips), tuple(doubts(problem)))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, pairwise
 from typing import NamedTuple
 
+from ..blocks.given import with_given_runs
 from ..inputs.network import Depot, Network
 from ..inputs.operation import SPLIT_MARK
 from ..inputs.trips import Stop, Trip, running_order
@@ -118,6 +119,7 @@ def _edit(
         blocks = lay_out(problem, settings, outlines, (b for b in draft.blocks if b.id not in trips))
     except SolveError as error:
         raise EditError(str(error)) from error
+    blocks = list(with_given_runs(problem, blocks, [b for b in draft.blocks if b.id in trips]))
     known = {fault.trip_ids for fault in draft.block_faults}
     for fault in (fault for block in blocks for fault in link_violations(problem, draft.operation, block)):
         if fault.trip_ids not in known:

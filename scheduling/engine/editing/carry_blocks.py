@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, pairwise
 
+from ..blocks.given import with_given_runs
 from ..blocks.plan import BlockPlan, kept_blocks
 from ..inputs.operation import SPLIT_MARK, Operation, listed, most_at_once
 from ..inputs.trips import Trip, running_order
@@ -69,7 +70,14 @@ def carried_blocks(
         ]:
             note = f"Blocks {listed(traded)} trade trips, where their own no longer connect."
             plan = replace(plan, notes=(note, *plan.notes))
-    return replace(plan, blocks=_restored(schedule.blocks, plan.blocks, problem, matched))
+    blocks = with_given_runs(problem, plan.blocks, [_renamed(block, matched) for block in schedule.blocks])
+    return replace(plan, blocks=_restored(schedule.blocks, blocks, problem, matched))
+
+
+def _renamed(block: Block, matched: Mapping[str, Trip]) -> Block:
+    """Under its trips' new ids, at their old times."""
+    events = (e._replace(trip_id=matched[e.trip_id].id) if e.trip_id in matched else e for e in block.events)
+    return replace(block, events=tuple(events))
 
 
 def _carried(trip_ids: Iterable[str], matched: Mapping[str, Trip]) -> list[Trip]:

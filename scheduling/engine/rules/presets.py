@@ -3,6 +3,7 @@
 from .agreement import (
     BreakOwed,
     Breaks,
+    Changes,
     ContinuousDriving,
     DutyType,
     Limits,
@@ -28,6 +29,10 @@ _EXAMPLES = (
 _LONG_ROUTES = (
     " A duty with a trip over 50 km also keeps Regulation 561/2006: 9 h of driving, a spread of 13 h, and "
     "45 min, or 15 min and then 30 min, after 4.5 h of driving."
+)
+_PIECES = (
+    " Time with a vehicle is work: only a gap between two pieces can be a split, and a piece ends where the "
+    "driver leaves the vehicle or takes it into the depot."
 )
 _NOT_ON_LONG_ROUTES = " On routes over 50 km, the working-time rules of Directive 2002/15 are not added."
 
@@ -60,7 +65,7 @@ _POLAND = Rules(
         "10 h of driving. Art. 31b: 30 min of breaks for 6 to 8 h of driving and 45 min above, in parts of "
         "15 min or more, counted as work. Art. 6(3): 15 min from 6 h of work. Art. 16: one split of up to "
         "5 h, taken here as half paid. The 13 h spread leaves 11 h of daily rest (art. 31c). The 10 h of "
-        "work lie between the 8 h of art. 11 and the 12 h of art. 15." + _LONG_ROUTES + _EXAMPLES
+        "work lie between the 8 h of art. 11 and the 12 h of art. 15." + _LONG_ROUTES + _PIECES + _EXAMPLES
     ),
     not_covered=(
         "Driving of 60 h a week and 90 h a fortnight, average working time, yearly overtime, daily and "
@@ -80,7 +85,8 @@ _POLAND = Rules(
         )
     ),
     long_routes=LongRoutes(),
-    splits=Splits(max_gap=5 * HOUR_MINUTES, paid_share=0.5, counts_as_break=False),
+    changes=Changes(depot_ends_piece=True),
+    splits=Splits(max_gap=5 * HOUR_MINUTES, paid_share=0.5, counts_as_break=False, between_pieces_only=True),
     prices=_PAID_TIME,
     duty_types=_DUTY_TYPES,
     quotas=(Quota(duty_type="split", max_share=0.25),),
@@ -122,7 +128,7 @@ _GB_DOMESTIC = Rules(
         "a secondary summary: 30 min after 5.5 h of driving, 10 h of driving and a spreadover of 16 h. "
         "Time at the controls with the engine running is driving, so every layover under 30 min counts as "
         "driving here, and so does standing with a vehicle that may not be left. The 10 h of work and the "
-        "unpaid hour of breaks are not law." + _LONG_ROUTES + _EXAMPLES
+        "unpaid hour of breaks are not law." + _LONG_ROUTES + _PIECES + _EXAMPLES
     ),
     not_covered=(
         "The 10 h between working days and the day off each fortnight need more than one day; a spreadover "
@@ -140,7 +146,8 @@ _GB_DOMESTIC = Rules(
     breaks=Breaks(min_break=30, owed=(), unpaid=UnpaidBreaks(cap=HOUR_MINUTES)),
     continuous_driving=ContinuousDriving(cap=330, patterns=((30,),)),
     long_routes=LongRoutes(),
-    splits=Splits(max_gap=5 * HOUR_MINUTES),
+    changes=Changes(depot_ends_piece=True),
+    splits=Splits(max_gap=5 * HOUR_MINUTES, between_pieces_only=True),
     prices=_PAID_TIME,
     duty_types=_DUTY_TYPES,
     quotas=(Quota(duty_type="split", max_share=0.2, price=120),),
@@ -156,6 +163,7 @@ _GERMANY = Rules(
         "breaks above 6 h and 45 min above 9 h, in parts of 15 min or more, and never 6 h without one. "
         "The 13 h spread leaves 11 h of rest. Splits and the 30 unpaid minutes are not law."
         + _LONG_ROUTES
+        + _PIECES
         + _EXAMPLES
     ),
     not_covered=(
@@ -177,7 +185,8 @@ _GERMANY = Rules(
     continuous_driving=ContinuousDriving(cap=270, patterns=((45,), (15, 30))),
     pause_ratio=PauseRatio(divisor=6, min_pause=10, instead_of_patterns=True, pause_at_cap=45),
     long_routes=LongRoutes(),
-    splits=Splits(max_gap=4 * HOUR_MINUTES),
+    changes=Changes(depot_ends_piece=True),
+    splits=Splits(max_gap=4 * HOUR_MINUTES, between_pieces_only=True),
     prices=_PAID_TIME,
     duty_types=_DUTY_TYPES,
 )
@@ -189,7 +198,10 @@ _AUSTRIA = Rules(
         "model it in the TU Wien benchmark; see also Arbeitszeitgesetz, sections 13c and 15a. A spread of "
         "14 h, 9 h of driving and 10 h of work. After 4 h of driving, 30, 2 x 20 or 3 x 15 min. From 6 h of "
         "work, a 30 min break and one that starts in the first 6 h; 45 min above 9 h. Up to 60 or 90 min of "
-        "breaks are unpaid, as is a split of 3 h or more; 6.5 h are always paid." + _LONG_ROUTES + _EXAMPLES
+        "breaks are unpaid, as is a split of 3 h or more; 6.5 h are always paid."
+        + _LONG_ROUTES
+        + _PIECES
+        + _EXAMPLES
     ),
     not_covered=(
         "Daily and weekly rest and weekly limits need more than one day. The figures come from the "
@@ -211,7 +223,8 @@ _AUSTRIA = Rules(
     ),
     continuous_driving=ContinuousDriving(cap=4 * HOUR_MINUTES, patterns=((30,), (20, 20), (15, 15, 15))),
     long_routes=LongRoutes(),
-    splits=Splits(min_gap=3 * HOUR_MINUTES, counts_as_break=False),
+    changes=Changes(depot_ends_piece=True),
+    splits=Splits(min_gap=3 * HOUR_MINUTES, counts_as_break=False, between_pieces_only=True),
     pay=Pay(guarantee=390),
     prices=_PAID_TIME,
 )
@@ -222,7 +235,7 @@ _NORTH_AMERICA = Rules(
         "An example put together from terms common in transit labour contracts, and no agency's own: 10 min "
         "to report and 5 to turn in, an 8 h guarantee, time and a half beyond 8 h of work, a spread of "
         "13 h, an unpaid split from 1 h, and paid travel back to where the run began. The wage, the 10 h of "
-        "work and the spread premium are made up." + _EXAMPLES
+        "work and the spread premium are made up." + _PIECES + _EXAMPLES
     ),
     not_covered=(
         "Rest between days, weekly guarantees and overtime, the extra board, and federal, state or "
@@ -236,7 +249,8 @@ _NORTH_AMERICA = Rules(
         return_to_start=True,
     ),
     breaks=Breaks(owed=()),
-    splits=Splits(min_gap=HOUR_MINUTES, max_gap=5 * HOUR_MINUTES),
+    changes=Changes(depot_ends_piece=True),
+    splits=Splits(min_gap=HOUR_MINUTES, max_gap=5 * HOUR_MINUTES, between_pieces_only=True),
     pay=Pay(
         guarantee=8 * HOUR_MINUTES,
         overtime_premium=0.5,

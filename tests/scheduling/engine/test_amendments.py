@@ -1,5 +1,6 @@
 """Copies of the presets that were stored before those gained a rule."""
 
+import re
 from hashlib import sha256
 
 import pytest
@@ -24,6 +25,7 @@ FIRST_GERMANY = (
 def stored_germany(**changes):
     data = PRESETS["germany"].model_dump() | {"source": FIRST_GERMANY} | changes
     del data["long_routes"], data["pause_ratio"]["pause_at_cap"]
+    del data["splits"]["between_pieces_only"], data["changes"]["depot_ends_piece"]
     return Rules(**data)
 
 
@@ -43,14 +45,24 @@ def test_what_the_operator_has_mended_is_not_named():
     assert "50 km" not in outdated_note(mended)
 
 
-@pytest.mark.parametrize("name", sorted(EARLIER_EDITIONS.values()))
+@pytest.mark.parametrize("name", sorted(set(EARLIER_EDITIONS.values())))
 def test_bare_rules_under_any_old_source_are_outdated_until_amended(name, monkeypatch):
     monkeypatch.setitem(EARLIER_EDITIONS, sha256(b"old").hexdigest()[:12], name)
-    old = Rules(source="old", breaks={"owed": []})
+    old = Rules(source="old", breaks={"owed": []}, splits={})
     new = amended(old)
     assert outdated_note(old)
     assert not outdated_note(new.model_copy(update={"source": "old"}))
     assert (new.long_routes, new.night_work) == (PRESETS[name].long_routes, PRESETS[name].night_work)
+
+
+@pytest.mark.parametrize("name", [name for name, preset in PRESETS.items() if preset.splits])
+def test_a_copy_of_the_last_release_lacks_only_that_time_with_the_vehicle_is_work(name):
+    data = PRESETS[name].model_dump() | {"long_routes": None}  # which the operator dropped on purpose
+    data["source"] = re.sub(" Time with a vehicle is work.*into the depot.", "", data["source"])
+    del data["splits"]["between_pieces_only"], data["changes"]["depot_ends_piece"]
+    note = outdated_note(Rules(**data))
+    assert "only a gap between pieces is a split" in note and "50 km" not in note
+    assert amended(Rules(**data)) == PRESETS[name].model_copy(update={"long_routes": None})
 
 
 def test_no_preset_is_outdated_and_a_copy_may_drop_a_rule():

@@ -17,8 +17,8 @@ from .builders import problem_of, tasks_in
 from .random_problems import random_problem
 
 
-def check_compiled_rules(problem):
-    tasks = tasks_in(problem)
+def check_compiled_rules(problem, tasks=None):
+    tasks = tasks or tasks_in(problem)
     number = {task.id: position for position, task in enumerate(tasks)}
     reports = list(possible_duties(problem, tasks))
     figures = figures_of(work_of(problem, tasks), Paths.of([number[t.id] for t in r.tasks] for r in reports))

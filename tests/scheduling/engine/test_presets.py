@@ -36,7 +36,7 @@ def test_a_preset_states_its_source_and_limits(name):
         ("poland", (180, 15, 179), (180, 15, 180), "breaks"),
         ("poland", (240, 30, 240), (240, 30, 241), "breaks"),
         ("poland", (170, 15, 170), (170, 14, 170), "breaks"),
-        ("poland", (100, 300, 100), (100, 301, 100), "max_split"),
+        ("poland", (100, 390, 100), (100, 391, 100), "max_work"),
         ("eu-561", (270, 45, 270), (270, 44, 270), "continuous_driving"),
         ("eu-561", (135, 15, 135, 30, 60), (135, 30, 135, 15, 60), "continuous_driving"),
         ("eu-561", (180, 45, 180, 45, 180), (180, 45, 180, 45, 181), "max_driving"),
@@ -55,6 +55,19 @@ def test_a_preset_states_its_source_and_limits(name):
 def test_a_rule_of_the_source(name, legal, illegal, rule):
     assert not broken(name, *legal)
     assert rule in broken(name, *illegal)
+
+
+def test_a_polish_split_lasts_up_to_five_hours_and_needs_another_vehicle():
+    def after(minutes):
+        return [*shuttle((360, 460)), *shuttle((465 + minutes, 565 + minutes), block="2")]
+
+    assert not faults("poland", after(300))
+    assert faults("poland", after(301)) == {"max_split"}
+
+
+@pytest.mark.parametrize("name", [name for name, preset in PRESETS.items() if preset.splits])
+def test_time_beside_a_parked_vehicle_is_no_split(name):
+    assert duty_of(driving(60, 240, 60), **dict(PRESETS[name])).measures.splits == 0
 
 
 def test_germany_accepts_layovers_of_a_sixth():
@@ -102,7 +115,9 @@ def test_north_american_pay():
 
     assert wages(120) == 8 * 30
     assert wages(525) == 9.5 * 30
-    assert wages(225, 240, 240) == 8.5 * 30
+    assert wages(225, 60, 240) == 9.5 * 30
+    split = [*shuttle((360, 585)), *shuttle((830, 1065), block="2")]
+    assert duty_of(split, **dict(PRESETS["north-america"])).measures.wages == 8.5 * 30
 
 
 @pytest.mark.parametrize("method", ["auto", "ga"])

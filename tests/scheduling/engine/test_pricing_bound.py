@@ -32,8 +32,8 @@ def pricer_at(instance, resolution):
     return Pricer(looser, empty_bounds(looser.work, resolution))
 
 
-def check_pricing(problem, seed, rounds=4):
-    tasks, random = tasks_in(problem), np.random.default_rng(seed)
+def check_pricing(problem, seed, rounds=4, tasks=None):
+    tasks, random = tasks or tasks_in(problem), np.random.default_rng(seed)
     number = {task.id: position for position, task in enumerate(tasks)}
     legal = [duty for duty in possible_duties(problem, tasks) if not duty.violations]
     paths = Paths.of([number[task.id] for task in duty.tasks] for duty in legal)
