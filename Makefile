@@ -55,9 +55,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 $(READY): requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --disable-pip-version-check --quiet -r requirements.txt
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet $(PIP_FLAGS) -r requirements.txt
 	@touch $@
 
 $(DEV_READY): requirements-dev.txt $(READY)
-	$(BIN)/python -m pip install --disable-pip-version-check --quiet -r requirements-dev.txt
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet $(PIP_FLAGS) -r requirements-dev.txt
 	@touch $@

@@ -1,25 +1,52 @@
 """Two operators, a user and a client for each role, API clients, inline jobs and the optional real data."""
 
 import gc
+import math
 import os
+import random
+import time
 from pathlib import Path
 
 import pytest
 from django.contrib.auth.models import User
+from django.core.cache import caches
 from django.test import Client
+from numba.core import event
 from rest_framework.test import APIClient
 
+from operators_site import disk
 from operators_site.accounts.models import ApiToken, Membership, Operator, Role
 from operators_site.jobs.models import Queue
 from operators_site.jobs.queue import claim
 from operators_site.jobs.run import execute
+from scheduling.engine.compiled import control
 
 PASSWORD = "correct-horse-battery"
 TESTS = Path(__file__).parent
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--shuffle", type=int, metavar="SEED", help="run the files, and each one's tests, in any order"
+    )
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if (seed := config.getoption("shuffle")) is not None:
+        terminalreporter.write_line(f"To repeat this order: --shuffle {seed}")
+
+
+def place_in_shuffle(item, seed):
+    """A file's tests stay together, for its fixtures. Any selection of tests keeps its order under a seed."""
+    return [
+        random.Random(f"{seed} {name}").random() for name in (item.nodeid.partition("::")[0], item.nodeid)
+    ]
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    if (seed := config.getoption("shuffle")) is not None:
+        items.sort(key=lambda item: place_in_shuffle(item, seed))
     for item in items:
         if item.path.is_relative_to(TESTS / "browser"):
             item.add_marker("browser")
@@ -33,6 +60,38 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     gc.freeze()  # or every full collection would walk all that was imported
+
+
+class ClockWithoutCompiling(event.Listener):
+    """Or whichever test first needs a kernel would spend its time limit on compiling it."""
+
+    depth, lost, stopped_at = 0, 0.0, 0.0
+
+    def on_start(self, _):
+        if not self.depth:
+            self.stopped_at = time.monotonic()
+        self.depth += 1
+
+    def on_end(self, _):
+        if self.depth == 1:
+            self.lost += time.monotonic() - self.stopped_at
+        self.depth -= 1
+
+    def __call__(self):
+        return (self.stopped_at if self.depth else time.monotonic()) - self.lost
+
+
+def pytest_sessionstart():
+    control.monotonic = ClockWithoutCompiling()
+    event.register("numba:compile", control.monotonic)
+
+
+@pytest.fixture(autouse=True)
+def nothing_remembered(monkeypatch):
+    """What a process keeps between requests must not pass from one test to the next."""
+    for cache in caches.all(initialized_only=True):
+        cache.clear()
+    monkeypatch.setattr(disk, "_unexplained_at", -math.inf)
 
 
 @pytest.fixture(scope="session")

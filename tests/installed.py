@@ -13,6 +13,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
 import requests
@@ -21,14 +22,28 @@ from tests.sample_day import trips_file
 from tests.services import ROOT, free_port, health, submit, wait_for
 
 
-def install(folder, source, python, newest):
+def lend_dependencies(venv):
+    """Link the pinned packages of this environment, and no others: pip then only checks them."""
+    [packages] = venv.glob("lib/*/site-packages")
+    for name in re.findall(r"^([\w.-]+)==", (ROOT / "requirements.txt").read_text(), re.MULTILINE):
+        installed = metadata.distribution(name)
+        for top in {file.parts[0] for file in installed.files} - {"..", "__pycache__"}:
+            if not (packages / top).exists():
+                (packages / top).symlink_to(installed.locate_file(top))
+
+
+def install(folder, source, python, newest, borrow):
     if not source:
         subprocess.run(
             [sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL
         )
         [source] = folder.glob("*.whl")
-    subprocess.run([python, "-m", "venv", folder / "venv"], check=True)
-    pip = [folder / "venv/bin/pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    subprocess.run([python, "-m", "venv", *["--without-pip"] * borrow, folder / "venv"], check=True)
+    pip = [folder / "venv/bin/pip"]
+    if borrow:
+        lend_dependencies(folder / "venv")
+        pip = [sys.executable, "-m", "pip", "--python", folder / "venv/bin/python"]
+    pip += ["install", "--quiet", "--disable-pip-version-check", "--no-compile"]
     pins = [] if newest else ["--constraint", ROOT / "requirements.txt"]
     subprocess.run([*pip, *pins, source], check=True)
     return folder / "venv/bin/dutyline"
@@ -69,10 +84,10 @@ def trip_ids(table):
     )
 
 
-def main(source, seed, python, newest):
+def main(source, seed, python, newest, borrow):
     with tempfile.TemporaryDirectory(prefix="dutyline-installed-") as name:
         folder = Path(name)
-        dutyline = install(folder, source, python, newest)
+        dutyline = install(folder, source, python, newest, borrow)
         if seed:
             [engine] = folder.glob("venv/lib/*/site-packages/scheduling/engine/compiled")
             shutil.copytree(seed, engine / "__pycache__" / "kernels")
@@ -120,4 +135,7 @@ if __name__ == "__main__":
     )
     parser.add_argument("--python", default=sys.executable, help="the interpreter to install it for")
     parser.add_argument("--newest", action="store_true", help="the newest dependencies, not the pinned ones")
+    parser.add_argument(
+        "--borrow", action="store_true", help="link the pinned dependencies, to save installing them"
+    )
     main(**vars(parser.parse_args()))

@@ -18,11 +18,6 @@ from operators_site.jobs.queue import claim, enqueue, retry_or_fail
 MB = 2**20
 
 
-@pytest.fixture(autouse=True)
-def forget_failures(monkeypatch):
-    monkeypatch.setattr(disk, "_unexplained_at", disk._unexplained_at)
-
-
 @pytest.fixture
 def room(monkeypatch, tmp_path):
     """Set `room.free`. The disk's reserve is 1 MB."""

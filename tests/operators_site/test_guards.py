@@ -6,7 +6,6 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from django.core.cache import caches
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, connection
 from django.db.models.signals import pre_save
@@ -70,7 +69,6 @@ def test_an_import_that_would_pass_the_limit_saves_none_of_its_rows(settings, to
         file = table("staff_number,name", *(f"{number},{'x' * 90}" for number in range(drivers)))
         return token_client.post(reverse("api:driver-import"), {"file": file}, format="multipart").status_code
 
-    caches["limits"].clear()
     settings.STORAGE_MB = 0.05
     assert (send(600), Driver.objects.count()) == (409, 0)
     assert (send(100), Driver.objects.count()) == (200, 100)

@@ -5,7 +5,6 @@ from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from .profile import OUTCOMES, typical_overruns
 from .running import RunningTimes
@@ -22,11 +21,18 @@ def sample_days(trips: Sequence[Trip], running: RunningTimes) -> NDArray[np.int3
         if own := running.overruns.get(trip.id):
             outcomes[number] = own if len(own) == OUTCOMES else _stretched(own)
     luck = (
-        np.sqrt(WHOLE_DAY) * ndtri((np.arange(OUTCOMES) + 0.5) / OUTCOMES)
+        np.sqrt(WHOLE_DAY) * _quantiles((np.arange(OUTCOMES) + 0.5) / OUTCOMES)
         + np.sqrt(WHOLE_LINE) * _normal(f"line {trip.line}" for trip in trips)
         + np.sqrt(1 - WHOLE_DAY - WHOLE_LINE) * _normal(trip.id for trip in trips)
     )
     return np.take_along_axis(outcomes, luck.argsort().argsort(), axis=1)
+
+
+def _quantiles(shares: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Of the standard normal distribution."""
+    from scipy.special import ndtri  # slow to import, and most processes never replay
+
+    return np.asarray(ndtri(shares))
 
 
 def _stretched(outcomes: Sequence[int]) -> list[int]:
@@ -39,4 +45,4 @@ def _normal(names: Iterable[str]) -> NDArray[np.float64]:
     bits = seeds[:, None] + np.arange(1, OUTCOMES + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
-    return np.asarray(ndtri(((bits >> np.uint64(32)) + 0.5) / 2**32))
+    return _quantiles(((bits >> np.uint64(32)) + 0.5) / 2**32)
