@@ -26,6 +26,8 @@ def navigation(request: HttpRequest) -> dict[str, str]:
         return {"section": "network"}
     if request.path.startswith("/storage/"):  # it is in the account menu
         return {"section": ""}
+    if request.resolver_match and request.resolver_match.app_name == "costs":  # a tab of what it costs
+        return {"section": request.path.split("/")[1].replace("prices", "rules")}
     sections = {
         "scheduling": "scenarios",
         "workbench": "scenarios",

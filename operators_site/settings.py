@@ -60,6 +60,7 @@ INSTALLED_APPS = [
     "scheduling.scenarios.numbering",
     "scheduling.drivers",
     "scheduling.periods",
+    "scheduling.prices",
     "scheduling.rosters",
     "scheduling.rulesets",
     "scheduling.scenarios.workbench",

@@ -13,6 +13,7 @@ api_v1: list[URLPattern | URLResolver] = [
     path("", include("scheduling.rosters.api")),
     path("", include("scheduling.drivers.api")),
     path("", include("scheduling.rulesets.api")),
+    path("", include("scheduling.costs.api")),
 ]
 
 urlpatterns = [
@@ -29,6 +30,7 @@ urlpatterns = [
     path("", include("scheduling.drivers.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include(roster_rules)),
+    path("", include("scheduling.costs.urls")),
     path("", include("scheduling.scenarios.workbench.urls")),
 ]
 

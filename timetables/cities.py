@@ -48,6 +48,7 @@ def network_for(network: dict[str, Any], city: str | None) -> dict[str, Any]:
         "stops": own(network["stops"], "id"),
         "lines": own(network["lines"], "id"),
         "chargers": own(network["chargers"], "place"),
+        "sites": own(network.get("sites", ()), "place"),
         "line_changes": own(network["line_changes"], "from_line", "to_line"),
         "travel_times": own(network["travel_times"], "origin", "destination"),
     }

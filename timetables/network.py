@@ -6,7 +6,7 @@ from django.db.models import Model, Q
 
 from operators_site.accounts.models import Operator
 
-from .models import Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
+from .models import Charger, Depot, Line, LineChange, Site, Stop, TravelTime, VehicleType
 
 FILE_VERSION = 1
 PLACE_DEFAULTS = {
@@ -19,8 +19,9 @@ PLACE_DEFAULTS = {
 STOP_DEFAULTS = PLACE_DEFAULTS | {"mid_trip_relief": False, "min_layover": None}
 STOP_HAS_SETTINGS = ~Q(**STOP_DEFAULTS)
 
-TYPE_FIELDS = ("mode", "battery_kwh", "reserve_kwh", "kwh_per_km")
+TYPE_FIELDS = ("mode", "battery_kwh", "reserve_kwh", "kwh_per_km", "charging_curve")
 CHARGER_FIELDS = ("place", "kind", "power_kw", "setup", "points")
+SITE_FIELDS = ("place", "max_kw", "price_per_kw_month", "tariff")
 DEPOT_FIELDS = ("lat", "lon", "capacity", "modes")
 
 
@@ -51,6 +52,7 @@ def network_of(operator: Operator) -> dict[str, Any]:
         ],
         "vehicle_types": [_named(kind, TYPE_FIELDS) for kind in VehicleType.objects.for_operator(operator)],
         "chargers": [_named(charger, CHARGER_FIELDS) for charger in Charger.objects.for_operator(operator)],
+        "sites": list(Site.objects.for_operator(operator).values(*SITE_FIELDS)),
         "line_changes": [{"from_line": a, "to_line": b, "kind": kind} for a, b, kind in changes],
         "travel_times": list(
             TravelTime.objects.for_operator(operator).values("origin", "destination", "minutes", "km")

@@ -46,6 +46,7 @@ urlpatterns = [
     *_part("depots", network.DEPOTS),
     *_part("vehicle-types", network.VEHICLE_TYPES),
     *_part("chargers", network.CHARGERS),
+    *_part("sites", network.SITES),
     *_part("stops", network.STOPS),
     *_part("lines", network.LINES),
     *_part("travel-times", network.TRAVEL_TIMES),

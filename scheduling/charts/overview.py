@@ -18,7 +18,7 @@ def convergence(history: Sequence[Mapping[str, Any]], *, with_lateness: bool = F
     """Cost and bound over time, with the genetic algorithm's score on an axis of its own."""
     traces = []
     for key, name, colour, dash, y_axis in (
-        ("cost", "Cost of the best schedule", style.BLUE, "solid", "y"),
+        ("cost", "Score of the best schedule", style.BLUE, "solid", "y"),
         ("lower_bound", "Proven lower bound", style.ORANGE, "dash", "y"),
         ("fitness", "Genetic score", style.GREY, "dot", "y2"),
     ):
@@ -49,7 +49,7 @@ def convergence(history: Sequence[Mapping[str, Any]], *, with_lateness: bool = F
         showlegend=True,
         hovermode="x unified",
         xaxis=style.axis("Seconds", rangemode="tozero"),
-        yaxis=style.axis("Cost with lateness" if with_lateness else "Cost", tickformat=",.0f", **limits),
+        yaxis=style.axis("Score with lateness" if with_lateness else "Score", tickformat=",.0f", **limits),
         yaxis2=style.axis("Genetic score", overlaying="y", side="right", showgrid=False, tickmode="auto"),
     )
 

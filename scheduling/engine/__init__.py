@@ -20,6 +20,7 @@ from .rules.presets import PRESETS
 from .schedule import Block, Duty, Event, Kind, Schedule, TaskId, Violation, clock
 from .settings import GaSettings, Settings
 from .settings.blocks import BlockSettings
+from .settings.prices import PriceList
 from .settings.shifts import ShiftSettings
 from .solve import Result, solve, trips_to_block, warm_up
 from .validation.duty_report import DutyReport, review_duty
@@ -48,6 +49,7 @@ __all__ = [
     "LineRules",
     "Network",
     "Observation",
+    "PriceList",
     "Problem",
     "Progress",
     "Replay",

@@ -9,6 +9,7 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from scheduling.exports.feed import gtfs_zip
+from scheduling.exports.power import power_csv
 from scheduling.exports.printing import duty_cards_html, relief_lists_html, yard_lists_html
 from scheduling.exports.publication import ExportError, Publication
 from scheduling.exports.text import blocks_csv, duties_csv, schedule_json
@@ -64,6 +65,14 @@ FORMATS = {
         Format("cards", "Duty cards", "duty-cards.html", HTML, duty_cards_html),
         Format("reliefs", "Relief lists", "relief-lists.html", HTML, relief_lists_html),
         Format("yard", "Yard charging lists", "yard-lists.html", HTML, yard_lists_html),
+        Format("power", "Charging power (CSV)", "power.csv", CSV, partial(power_csv, exact_ids=False)),
+        Format(
+            "cold-power",
+            "Charging power on a cold day (CSV)",
+            "power-cold-day.csv",
+            CSV,
+            partial(power_csv, exact_ids=False, cold=True),
+        ),
     )
 }
 

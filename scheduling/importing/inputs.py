@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from scheduling.engine import Call, Network, Problem, Rules, Settings, Stop, Trip
+from scheduling.engine import Call, Network, PriceList, Problem, Rules, Settings, Stop, Trip
 from scheduling.engine.inputs.network import TravelTime
 from scheduling.engine.rules.spec import LONGEST_DAY, MINUTE, Spec
 from scheduling.specs.fields import causes
@@ -85,6 +85,10 @@ def read_network(data: bytes, name: str) -> Network:
 
 def read_settings(data: bytes, name: str) -> Settings:
     return _validated(Settings, _document(data, name), name)
+
+
+def read_prices(data: bytes, name: str) -> PriceList:
+    return _validated(PriceList, _document(data, name), name)
 
 
 def write_spec(spec: Spec) -> str:
@@ -183,6 +187,7 @@ def unused_network_rows(network: Network, name: str, data: TimetableData) -> tup
     for section, known, listed in (
         ("stops", places, [stop.id for stop in network.stops]),
         ("chargers", places, [charger.place for charger in network.chargers]),
+        ("sites", places, [site.place for site in network.sites]),
         ("travel_times", places, [end for t in network.travel_times for end in (t.origin, t.destination)]),
         ("lines", data.lines, [line.id for line in network.lines]),
         ("line_changes", data.lines, [end for c in network.line_changes for end in (c.from_line, c.to_line)]),
@@ -190,4 +195,10 @@ def unused_network_rows(network: Network, name: str, data: TimetableData) -> tup
         for key in dict.fromkeys(listed):
             if key not in known:
                 report.warn(name, None, f"{section}: {quoted(key)} is not in this timetable.", section)
+    for place in sorted(
+        ({site.place for site in network.sites} & places) - {c.place for c in network.chargers}
+    ):
+        report.warn(
+            name, None, f"sites: No charger is at {quoted(place)}, so its site has no effect.", "sites"
+        )
     return report.warnings

@@ -7,13 +7,13 @@ from functools import partial
 from typing import NamedTuple
 
 from scheduling.engine.results.kpis import KPIS, Kpi
+from scheduling.engine.results.money import WEEKS_IN_A_YEAR as WEEKS_IN_A_YEAR
 from scheduling.models import Scenario
 from scheduling.periods.days import calendar_of, scenario_in_force
 from scheduling.periods.in_force import Proposal
 from scheduling.periods.models import DayKind, ServicePeriod
 from scheduling.periods.nights import Pair, pairs_of
 
-WEEKS_IN_A_YEAR = 365 / 7
 ADDED_UP = (
     *("trips", "duties", "changes", "driving_hours", "work_hours", "paid_hours"),
     *("wages", "empty_km", "energy_kwh", "cost"),
@@ -89,7 +89,7 @@ def totals_of(days: list[Day]) -> list[Total]:
     nights = [pair for pair in pairs if pair.is_ordinary], pairs, pairs
     for kpi in KPIS:
         if kpi.key in (*ADDED_UP, *AT_THE_PEAK) and any(figures := [day.figure(kpi.key) for day in days]):
-            totals.append(Total(kpi, figures, *map(partial(_total, kpi.key), counted, nights)))
+            totals.append(Total(kpi.on_pages, figures, *map(partial(_total, kpi.key), counted, nights)))
     return totals
 
 

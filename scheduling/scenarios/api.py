@@ -36,6 +36,7 @@ from scheduling.scenarios.serializers import (
 )
 from scheduling.scenarios.shifting import proposals
 from scheduling.scenarios.shifting.serializers import AcceptShiftsSerializer, ShiftsSerializer
+from scheduling.scenarios.sites import SitePowerSerializer, sites_of
 from timetables.api.common import valid
 from timetables.api.upload_serializers import FileRefusalSerializer
 from timetables.api.uploads import refused
@@ -146,6 +147,13 @@ class ScenarioViewSet(PlanViewSet[Scenario]):
             scenario, cold.validated_data.get("extra", scenario.settings.vehicles.cold_day_extra)
         )
         return self.get_paginated_response(BatterySerializer(self.paginate_queryset(days), many=True).data)
+
+    @extend_schema(responses=SitePowerSerializer(many=True))
+    @action(detail=True)
+    def sites(self, request: ApiRequest, pk: str) -> Response:
+        """Each site's power and bill, beside those of charging at once, and the least connection."""
+        page = self.paginate_queryset(sites_of(self.get_object()))
+        return self.get_paginated_response(SitePowerSerializer(page, many=True).data)
 
     @extend_schema(responses=ShiftsSerializer)
     @action(detail=True)

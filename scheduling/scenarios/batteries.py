@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scheduling.engine import Charger
+from scheduling.engine import Charger, VehicleType
 from scheduling.engine.validation.vehicles.cold import SLACK_KWH, lowest_when_cold
 from scheduling.models import Block, Scenario
 
@@ -27,9 +27,11 @@ def on_a_cold_day(scenario: Scenario, extra: float) -> list[ColdDay]:
         stored["id"]: Charger(**{name: stored[name] for name in Charger.model_fields if name in stored})
         for stored in scenario.details.get("chargers", ())
     }
+    batteries = scenario.details.get("batteries", {})
+    kinds = {name: VehicleType(**battery["type"]) for name, battery in batteries.items() if "type" in battery}
     days = []
     for block in scenario.blocks.exclude(lowest_kwh=None).defer("tags"):
         events, levels = (step.event for step in block.steps), [kwh for _, kwh in block.charge]
-        reserve = scenario.details["batteries"][block.vehicle_type]["reserve"]
-        days.append(ColdDay(block, reserve, round(lowest_when_cold(events, levels, chargers, extra), 2)))
+        lowest = lowest_when_cold(events, levels, chargers, extra, kinds.get(block.vehicle_type))
+        days.append(ColdDay(block, batteries[block.vehicle_type]["reserve"], round(lowest, 2)))
     return sorted(days, key=lambda day: day.margin)

@@ -24,7 +24,7 @@ ALWAYS_SHOWN = ("violations", "short_duties", "late_percent", "short_of_breaks_p
 def relevant_kpis(scenarios: Sequence[Scenario]) -> list[Kpi]:
     """Without those that are 0 in all, such as the energy of a diesel fleet, or that an old one lacks."""
     return [
-        kpi
+        kpi.on_pages
         for kpi in KPIS
         if all(kpi.key in s.kpis for s in scenarios)
         and (kpi.in_paper or kpi.key in ALWAYS_SHOWN or any(s.kpis[kpi.key] for s in scenarios))
@@ -96,7 +96,7 @@ class Comparison:
         if len({scenario.timetable_id for scenario in self.scenarios}) > 1:
             yield "These scenarios are for different timetables."
         if len({scenario.rules.prices for scenario in self.scenarios}) > 1:
-            yield "Their prices differ, so costs are not on one scale. Compare duties, hours and changes."
+            yield "Their prices differ, so scores are not on one scale. Compare duties, hours and changes."
         if len({scenario.running.identity for scenario in self.scenarios}) > 1:
             yield (
                 "They were replayed under different running times, so their late departures, knock-on delay "

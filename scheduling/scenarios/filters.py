@@ -17,7 +17,7 @@ DUTY_COLUMNS = {
     "breaks": "Breaks",
     "paid": "Paid",
     "changes": "Changes",
-    "cost": "Cost",
+    "cost": "Score",
 }
 BLOCK_COLUMNS = {"number": "Block", **SHARED_COLUMNS, "km": "Total km", "empty_km": "Empty km"}
 DUTY_FLAGS = {

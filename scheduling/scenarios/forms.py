@@ -92,7 +92,7 @@ class LaunchForm(InputsForm):
     """Prices and the cap on drivers override the rules' own where they are filled in."""
 
     MAIN_PRICES = ("duty", "minute", "change")
-    MAIN_CHOICES = ("blocks", "method", "punctuality")
+    MAIN_CHOICES = ("blocks", "method", "punctuality", "aim")
     signing: Signing | None = None  # in place of the rules' own
 
     blocks = forms.ChoiceField(
@@ -109,6 +109,11 @@ class LaunchForm(InputsForm):
             "balanced": "Balanced: margins where lateness is likely",
             "punctual": "Punctual: wider margins, at a higher cost",
         },
+        widget=forms.RadioSelect,
+        required=False,
+    )
+    aim = forms.ChoiceField(
+        choices={"score": "The lowest score, at the prices below", "money": "Least money, at your prices"},
         widget=forms.RadioSelect,
         required=False,
     )
@@ -131,6 +136,7 @@ class LaunchForm(InputsForm):
         self._start = settings
         punctuality = settings.punctuality if self.parent else "balanced"
         self.initial.update(blocks=settings.blocks, method=settings.method, punctuality=punctuality)
+        self.initial.update(aim=settings.aim)
         if settings.lateness_price is not None:
             self.fields["punctuality"].help_text = (
                 f"The original prices a minute of lateness at {settings.lateness_price:g}. "
@@ -198,6 +204,9 @@ class LaunchForm(InputsForm):
             raise forms.ValidationError("Nothing was launched. Please correct the marked settings.")
         if self.shifting.spec.shift.minutes and self.cleaned_data.get("blocks") == "keep":
             self.add_error("blocks", "Trips are shifted only when blocks are built.")
+        given = [key for key in Prices.model_fields if self.cleaned_data.get(f"price_{key}") is not None]
+        if given and self.cleaned_data.get("aim") == "money":
+            self.add_error(f"price_{given[0]}", launching.DERIVED)
         self.signing, self.shift = self._signing(), self._shift()
         return self.cleaned_data
 

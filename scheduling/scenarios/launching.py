@@ -10,10 +10,12 @@ from django.db import transaction
 from pydantic import ValidationError
 
 from scheduling.engine import Network, Problem, Rules, Settings, SolveError
+from scheduling.engine.results.money import for_least_money
 from scheduling.engine.validation.rule_notes import refuse_without_signing_places
 from scheduling.importing.inputs import build_problem
 from scheduling.models import Origin, Scenario
 from scheduling.plans.store import free_name as free_name
+from scheduling.prices.models import NO_PRICES, prices_of
 from scheduling.scenarios import baselines, jobs, store
 from scheduling.scenarios.punctuality.choice import ASSUMED, RunningChoice
 from scheduling.specs.fields import explain
@@ -26,6 +28,7 @@ from timetables.store import load_timetable
 Fleet = Mapping[str, Collection[str]]
 
 SWEEP_SHARES = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 2)  # prices of a change, as shares of a duty's
+DERIVED = "Least money derives these prices from yours. Leave them out, or aim at the score."
 HIGHEST_PRICE = 1_000_000
 
 
@@ -67,6 +70,7 @@ def restrict(problem: Problem, fleet: Fleet) -> Problem:
         ),
         "vehicle_types": tuple(kind for kind in network.vehicle_types if kind.id not in types),
         "chargers": tuple(c for c in network.chargers if c.id not in chargers and c.place not in closed),
+        "sites": tuple(site for site in network.sites if site.place not in closed),
         "lines": tuple(
             line.model_copy(update={"vehicle_types": allowed(line.vehicle_types)}) for line in network.lines
         ),
@@ -89,6 +93,7 @@ def default_name(timetable: Timetable, settings: Settings) -> str:
     blocks = "kept blocks" if settings.blocks == "keep" else "new blocks"
     methods = {"auto": "Optimised", "ga": "Genetic algorithm", "exact": "Exact", "no_changes": "No changes"}
     name = f"{methods[settings.method]}, {blocks}"
+    name += ", least money" * (settings.aim == "money")
     if settings.punctuality != "cheapest" and settings.method != "no_changes":
         name += f", {settings.punctuality}"
     return free_name(name, timetable.scenarios.all())
@@ -114,6 +119,10 @@ def prepare_scenario(
     """Do the slow part of a launch, which writes nothing, and return the rest. Raises SolveError."""
     problem = problem_for(timetable, rules, fleet, all_calls=settings.shift.minutes > 0)
     refuse_without_signing_places(problem)
+    if settings.aim == "money":
+        if not (prices := prices_of(timetable.operator)):
+            raise SolveError(NO_PRICES)
+        problem, settings = for_least_money(problem, settings, prices)
     problem, fields["running_data"] = running.apply(timetable, problem, later=True)
     origin = Origin.COMPUTED if settings.method == "no_changes" else Origin.SOLVED
     name = name or default_name(timetable, settings)

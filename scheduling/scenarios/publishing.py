@@ -28,7 +28,10 @@ LARGEST_KEPT = 16 * 2**20  # bytes; settings.CACHES says how many files are kept
 
 def formats_of(scenario: Scenario) -> list[Format]:
     timetable = scenario.timetable
-    return formats_for(from_feed=timetable.source == Timetable.Source.GTFS and bool(timetable.upload_id))
+    formats = formats_for(from_feed=timetable.source == Timetable.Source.GTFS and bool(timetable.upload_id))
+    is_cold = scenario.details.get("sites") and scenario.settings.vehicles.plan_for_cold_day
+    has_rows = {"power": scenario.kpis.get("energy_kwh"), "cold-power": is_cold}
+    return [form for form in formats if has_rows.get(form.key, True)]
 
 
 def edition(scenario: Scenario) -> tuple[object, ...]:

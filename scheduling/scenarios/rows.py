@@ -10,6 +10,7 @@ import numpy as np
 from scheduling import engine
 from scheduling.engine import Assessment, DutyReport, Event, Kind, Problem, Violation
 from scheduling.engine.inputs.operation import time_out
+from scheduling.engine.results.money import fleet_use
 from scheduling.engine.schedule import MOVES
 from scheduling.engine.validation.vehicles.figures import charge_levels, charger_occupancy, total_load
 from scheduling.models import Block, Duty, Scenario, tag
@@ -166,7 +167,7 @@ def vehicle_details(problem: Problem, blocks: Sequence[engine.Block]) -> dict[st
     return {
         "places": names,
         "batteries": {
-            kind.id: {"size": kind.battery_kwh, "reserve": kind.reserve_kwh}
+            kind.id: {"size": kind.battery_kwh, "reserve": kind.reserve_kwh, "type": kind.model_dump()}
             for kind in problem.network.vehicle_types
             if kind.battery_kwh
         },
@@ -176,6 +177,8 @@ def vehicle_details(problem: Problem, blocks: Sequence[engine.Block]) -> dict[st
             for charger in problem.network.chargers
         ],
         "power": [[load.time, load.kw] for load in total_load(problem, blocks)],
+        "sites": list(problem.operation.sites),
+        "fleet_use": fleet_use(problem, blocks).model_dump(mode="json"),
         "vehicles_out": profile(span for block in blocks for span in _spans_in_service(block)),
     }
 

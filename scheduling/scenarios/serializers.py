@@ -163,6 +163,8 @@ class LaunchSerializer(InputsSerializer):
         rules = launching.with_prices(rules, prices, data.get("max_drivers"))
         rules = rules.model_copy(update={"signing": data.get("signing", rules.signing)})
         settings = data.get("settings", Settings())
+        if prices and settings.aim == "money":
+            raise serializers.ValidationError({"prices": [launching.DERIVED]})
         if data.get("observed") and "punctuality" not in settings.model_fields_set:
             settings = settings.model_copy(update={"punctuality": "balanced"})
         return launching.prepare_scenario(

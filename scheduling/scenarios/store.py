@@ -36,6 +36,12 @@ def fleet_of(network: Network) -> dict[str, dict[str, str]]:
     return {part: {item.id: item.name or item.id for item in getattr(network, part)} for part in parts}
 
 
+def _digest(network: Network) -> str:
+    """Without the lists that earlier releases lacked, while they are empty: it is still the same network."""
+    text = network.model_dump_json().replace(',"charging_curve":[]', "").replace(',"sites":[]', "")
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
 def create_scenario(
     timetable: Timetable, problem: Problem, settings: Settings, *, name: str, user: User, **fields: Any
 ) -> Scenario:
@@ -54,7 +60,7 @@ def create_scenario(
             settings_data=settings.model_dump(mode="json"),
             rules_data=problem.rules.model_dump(mode="json"),
             fleet=fleet_of(problem.network),
-            network_digest=hashlib.sha256(problem.network.model_dump_json().encode()).hexdigest(),
+            network_digest=_digest(problem.network),
             **fields,
         )
         FrozenInput.objects.create(scenario=scenario, blob=keep(scenario.operator, frozen))

@@ -1,6 +1,7 @@
 import html
 import json
 import re
+from collections.abc import Iterable
 
 from django import template
 from django.utils.html import format_html
@@ -8,7 +9,9 @@ from django.utils.safestring import SafeString, mark_safe
 
 from scheduling.charts.style import Figure
 from scheduling.engine import Kind
+from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.engine.schedule import clock
+from scheduling.engine.validation.vehicles.flows import Flow
 from scheduling.models import Scenario
 from scheduling.plans.routes import route
 from scheduling.rulesets.titles import title_of
@@ -50,6 +53,19 @@ def folded(note: str) -> SafeString:
         return format_html("{}", note)
     return format_html(
         '{}. <details class="small"><summary>Which ones</summary>{}</details>', *match.groups()
+    )
+
+
+@register.filter
+def power_steps(flows: Iterable[Flow]) -> str:
+    """Each with its times and kW. Steps that round to the same kW are joined."""
+    steps: list[Flow] = []
+    for flow in (flow._replace(kw=round(flow.kw, 1)) for flow in flows):
+        goes_on = steps and (steps[-1].end, steps[-1].kw) == (flow.start, flow.kw)
+        steps.append(flow._replace(start=steps.pop().start) if goes_on else flow)
+    return " · ".join(
+        f"{clock(start % DAY_SECONDS)}–{clock(end % DAY_SECONDS)}\N{NO-BREAK SPACE}{kw:g}\N{NO-BREAK SPACE}kW"
+        for start, end, kw in steps
     )
 
 

@@ -104,6 +104,10 @@ def crawl(client, world):
     pending.append(f"{reverse('scheduling:compare')}?{compared}")
     compared = urlencode({"roster": [world.ids["rosters"], world.ids["baseline"]]}, doseq=True)
     pending.append(f"{reverse('rosters:compare')}?{compared}")
+    compared = urlencode(
+        {"before": f"roster:{world.ids['baseline']}", "after": f"period:{world.ids['periods']}"}
+    )
+    pending.appendleft(f"{reverse('costs:compare')}?{compared}")
     seen, responses, pages = set(), {}, []
     while pending:
         url = pending.popleft()

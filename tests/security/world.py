@@ -68,12 +68,20 @@ class World:
                 "power_kw": 150,
                 "points": 4,
             },
+            "sites": {
+                "place": f"depot:{self.name('Depot')}",
+                "max_kw": 400,
+                "tariff": [{"from": 0, "price": 1}],
+            },
             "line-changes": {"from_line": lines[0], "to_line": lines[1], "kind": "preferred"},
             "travel-times": {"origin": north.code, "destination": south.code, "minutes": 12},
             "rule-sets": {"name": self.name("Agreement"), "preset": "standard"},
             "roster-rule-sets": {"name": self.name("Rest"), "preset": "north-america"},
         }.items():
             self.ids[word] = self.post(f"{word[:-1]}-list", body)["id"]
+        by_type = [{"id": self.name("Electric"), "km": 1}]
+        prices = {"currency": MARKUP, "paid_hour": 30, "vehicle_year": 1, "vehicle_types": by_type}
+        assert self.api.put(reverse("api:prices"), {"prices": prices}, format="json").status_code == 200
         self.ids["rules"] = self.ids["rule-sets"]
         self.ids["roster-rules"] = self.ids["roster-rule-sets"]
 

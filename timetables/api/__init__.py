@@ -16,6 +16,7 @@ router.register("line-changes", network.LineChangeViewSet, "line-change")
 router.register("depots", network.DepotViewSet)
 router.register("vehicle-types", network.VehicleTypeViewSet, "vehicle-type")
 router.register("chargers", network.ChargerViewSet)
+router.register("sites", network.SiteViewSet)
 router.register("travel-times", network.TravelTimeViewSet, "travel-time")
 
 urlpatterns = [path("network/", network.NetworkView.as_view(), name="network"), *router.urls]

@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 from operators_site.accounts.api import ApiRequest
 from operators_site.parsers import JSONParser
 from timetables import editing
-from timetables.models import Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
+from timetables.models import Charger, Depot, Line, LineChange, Site, Stop, TravelTime, VehicleType
 from timetables.network import network_document
 from timetables.search import STOP_FILTERS, find_lines, find_stops
 
@@ -56,6 +56,13 @@ class ChargerViewSet(NetworkViewSet[Charger]):
     queryset = Charger.objects.all()
     serializer_class = rows.ChargerSerializer
     upload = table_upload("chargers")
+
+
+class SiteViewSet(NetworkViewSet[Site]):
+    """Connections to the grid: a limit, a tariff and a price on the peak for the chargers at one place."""
+
+    queryset = Site.objects.all()
+    serializer_class = rows.SiteSerializer
 
 
 class TravelTimeViewSet(NetworkViewSet[TravelTime]):

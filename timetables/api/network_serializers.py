@@ -10,7 +10,17 @@ from rest_framework import serializers
 from operators_site.accounts.api import ScopedRelatedField, ScopedSerializer
 from operators_site.accounts.models import OperatorOwned
 from timetables.forms.network import RELIEF_FIELDS
-from timetables.models import Charger, Depot, DepotCapacity, Line, LineChange, Stop, TravelTime, VehicleType
+from timetables.models import (
+    Charger,
+    Depot,
+    DepotCapacity,
+    Line,
+    LineChange,
+    Site,
+    Stop,
+    TravelTime,
+    VehicleType,
+)
 from timetables.network import STOP_DEFAULTS
 from timetables.places import place_names
 from timetables.plausibility import network_doubts
@@ -58,12 +68,29 @@ class DoubtedSerializer(NetworkSerializer[Owned]):
         return network_doubts(row.operator, row) if hasattr(self, "initial_data") else []
 
 
+class CurvePointSerializer(serializers.Serializer[Any]):
+    soc = serializers.FloatField(help_text="The state of charge: 0.8 is 80% full.")
+    kw = serializers.FloatField(help_text="The most that the battery takes there.")
+
+
+class TariffStepSerializer(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {
+            "from": serializers.IntegerField(help_text="Minutes after midnight. The first step has 0."),
+            "to": serializers.IntegerField(required=False, help_text="If given, where the next step begins."),
+            "price": serializers.FloatField(help_text="Of a kWh."),
+        }
+
+
 class VehicleTypeSerializer(NetworkSerializer[VehicleType]):
     mode = serializers.ChoiceField(MODES, required=False)
+    charging_curve = serializers.ListField(
+        child=CurvePointSerializer(), required=False, help_text="From empty to full. Empty: constant power."
+    )
 
     class Meta:
         model = VehicleType
-        fields = ["id", "name", "mode", "battery_kwh", "reserve_kwh", "kwh_per_km"]
+        fields = ["id", "name", "mode", "battery_kwh", "reserve_kwh", "kwh_per_km", "charging_curve"]
 
 
 class DepotCapacitySerializer(ScopedSerializer[DepotCapacity]):
@@ -117,6 +144,17 @@ class ChargerSerializer(NetworkSerializer[Charger]):
     class Meta:
         model = Charger
         fields = ["id", "name", "place", "kind", "power_kw", "setup", "points"]
+
+
+class SiteSerializer(NetworkSerializer[Site]):
+    places = ("place",)
+    tariff = serializers.ListField(
+        child=TariffStepSerializer(), required=False, help_text="Each step holds until the next, or midnight."
+    )
+
+    class Meta:
+        model = Site
+        fields = ["id", "place", "max_kw", "price_per_kw_month", "tariff"]
 
 
 class StopSerializer(DoubtedSerializer[Stop]):

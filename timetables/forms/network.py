@@ -7,7 +7,8 @@ from django.db import transaction
 
 from operators_site.accounts.forms import ScopedModelForm
 from operators_site.accounts.models import OperatorOwned
-from timetables.models import Charger, Depot, Line, Stop, TravelTime, VehicleType
+from timetables.forms.electricity import CurveField, LinesField, TariffField
+from timetables.models import Charger, Depot, Line, Site, Stop, TravelTime, VehicleType
 from timetables.models.network import MOST_VEHICLES
 from timetables.places import place_choices
 from timetables.readers import MODES
@@ -30,7 +31,8 @@ class NetworkForm(ScopedModelForm[Owned]):
             for name in self.places:
                 self.fields[name] = forms.ChoiceField(choices=[("", "Choose a place"), *choices])
         for field in self.fields.values():
-            if isinstance(field.widget, forms.Textarea):  # ids and names are of any length, but one line
+            # Ids and names are of any length, but one line.
+            if isinstance(field.widget, forms.Textarea) and not isinstance(field, LinesField):
                 field.widget = forms.TextInput()
         if "code" in self.fields and not self.instance._state.adding:
             self.fields["code"].disabled = True
@@ -102,11 +104,15 @@ class DepotForm(NetworkForm[Depot]):
 
 
 class VehicleTypeForm(NetworkForm[VehicleType]):
-    groups = {"": ["name", "mode"], "Battery": ["battery_kwh", "reserve_kwh", "kwh_per_km"]}
+    groups = {"": ["name", "mode"], "Battery": ["battery_kwh", "reserve_kwh", "kwh_per_km", "charging_curve"]}
+    charging_curve = CurveField(
+        help_text="The most kW that it takes as it fills, a point to a line: “80% 150”, then “100% 30”. "
+        "Empty: a charger's full power until it is full."
+    )
 
     class Meta:
         model = VehicleType
-        fields = ["name", "mode", "battery_kwh", "reserve_kwh", "kwh_per_km"]
+        fields = ["name", "mode", "battery_kwh", "reserve_kwh", "kwh_per_km", "charging_curve"]
 
 
 class ChargerForm(NetworkForm[Charger]):
@@ -115,6 +121,19 @@ class ChargerForm(NetworkForm[Charger]):
     class Meta:
         model = Charger
         fields = ["name", "place", "kind", "power_kw", "setup", "points"]
+
+
+class SiteForm(NetworkForm[Site]):
+    places = ("place",)
+    groups = {"": ["place", "max_kw"], "The bill": ["tariff", "price_per_kw_month"]}
+    tariff = TariffField(
+        help_text="The price of a kWh, a line for each time at which it changes: “00:00 0.157”, then "
+        "“16:00 0.37”. Ranges such as “21:00-09:00 0.157” will do too. Empty: no tariff."
+    )
+
+    class Meta:
+        model = Site
+        fields = ["place", "max_kw", "tariff", "price_per_kw_month"]
 
 
 class StopForm(NetworkForm[Stop]):

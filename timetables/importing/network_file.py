@@ -8,9 +8,26 @@ from django.db import transaction
 
 from operators_site.accounts.models import Operator
 from operators_site.storage.staging import Staged
-from timetables.models import DEPOT_PREFIX, Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
+from timetables.models import (
+    DEPOT_PREFIX,
+    Charger,
+    Depot,
+    Line,
+    LineChange,
+    Site,
+    Stop,
+    TravelTime,
+    VehicleType,
+)
 from timetables.models.network import MOST_KM, MOST_VEHICLES
-from timetables.network import CHARGER_FIELDS, DEPOT_FIELDS, PLACE_DEFAULTS, STOP_DEFAULTS, TYPE_FIELDS
+from timetables.network import (
+    CHARGER_FIELDS,
+    DEPOT_FIELDS,
+    PLACE_DEFAULTS,
+    SITE_FIELDS,
+    STOP_DEFAULTS,
+    TYPE_FIELDS,
+)
 from timetables.readers.report import Report
 from timetables.readers.values import quoted
 
@@ -44,6 +61,13 @@ class _Draft:
         for charger in self.chargers.values():
             charger.place = self._place(charger.place)
 
+        sites = {site.place: site for site in Site.objects.for_operator(operator)}
+        rows = {self._place(row["place"]): row for row in network.get("sites", ())}
+        self.sites = {
+            place: _fill(sites.get(place) or Site(operator=operator), row | {"place": place}, SITE_FIELDS)
+            for place, row in rows.items()
+        }
+
         self.stops = []
         for row in network["stops"]:
             if depot := self.depots.get(row["id"]):
@@ -63,7 +87,7 @@ class _Draft:
 
     def check(self) -> None:
         report = Report()
-        for rows in (self.types, self.depots, self.chargers, self.lines):
+        for rows in (self.types, self.depots, self.chargers, self.sites, self.lines):
             for row in rows.values():
                 is_valid(row, report, self.file)
         for stop in self.stops:
@@ -119,7 +143,7 @@ class _Draft:
             (Staged.of(TravelTime, in_index_order(times, journey)), journey, ["minutes", "km"]),
         ]
         with transaction.atomic():
-            for rows in (types, self.depots, self.chargers):
+            for rows in (types, self.depots, self.chargers, self.sites):
                 for model in rows.values():
                     model.save()
             for staged, key, fields in large:

@@ -1,8 +1,9 @@
 """What an operator has besides its trips. It outlives any timetable, and all of it is optional.
 
-Chargers and travel times name a *place*: a stop's code, or `depot:` and a depot's name.
+Chargers, sites and travel times name a *place*: a stop's code, or `depot:` and a depot's name.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -10,8 +11,12 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models, transaction
 from django.db.models import ProtectedError, Q
 from django.db.models.functions import Length
+from django.utils.text import capfirst
+from pydantic import TypeAdapter
+from pydantic import ValidationError as SpecError
 
 from operators_site.accounts.models import OperatorOwned
+from scheduling.engine.inputs import electricity
 
 from .timetable import Trip
 
@@ -35,6 +40,20 @@ def unique(*fields: str, name: str, message: str) -> models.UniqueConstraint:
     return models.UniqueConstraint(
         fields=["operator", *fields], name=name, violation_error_message=message, violation_error_code="taken"
     )
+
+
+def check_rows(field: str, rows: Any, spec: Any, most: int, check: Callable[[Any], None]) -> None:
+    """Hold a list that is stored as JSON to the engine's own checks."""
+    try:
+        check(parsed := TypeAdapter(list[spec]).validate_python(rows))
+    except SpecError as error:
+        fault = error.errors()[0]
+        place = ", ".join(f"Entry {part + 1}" if isinstance(part, int) else part for part in fault["loc"])
+        raise ValidationError({field: f"{place}: {fault['msg']}."}) from None
+    except ValueError as error:
+        raise ValidationError({field: f"{capfirst(str(error))}."}) from None
+    if len(parsed) > most:
+        raise ValidationError({field: f"Give at most {most} entries."})
 
 
 class Place(OperatorOwned):
@@ -67,6 +86,7 @@ class Place(OperatorOwned):
         with transaction.atomic():
             here = Q(origin=self.place) | Q(destination=self.place)
             TravelTime.objects.for_operator(self.operator).filter(here).delete()
+            Site.objects.for_operator(self.operator).filter(place=self.place).delete()
             return super().delete(*args, **kwargs)
 
 
@@ -117,6 +137,9 @@ class VehicleType(OperatorOwned):
         help_text="The charge never falls below it.",
     )
     kwh_per_km = models.FloatField("use (kWh per km)", default=0, validators=between(0, 100))
+    charging_curve = models.JSONField(
+        default=list, blank=True, help_text="The most kW that the battery takes at some states of charge."
+    )
 
     class Meta:
         ordering = ["name"]
@@ -144,7 +167,13 @@ class VehicleType(OperatorOwned):
         return super().delete(*args, **kwargs)
 
     def clean(self) -> None:
+        curve, most = self.charging_curve, electricity.MOST_CURVE_POINTS
+        check_rows("charging_curve", curve, electricity.CurvePoint, most, electricity.check_curve)
         if self.battery_kwh is None:
+            if curve:
+                raise ValidationError(
+                    {"charging_curve": "Only a vehicle with a battery has a charging curve."}
+                )
             return
         if self.reserve_kwh >= self.battery_kwh:
             raise ValidationError({"reserve_kwh": "The reserve must be less than the battery."})
@@ -180,7 +209,8 @@ class Depot(Place):
         with transaction.atomic():
             old = Depot.objects.filter(pk=self.pk).first()
             if old and old.place != self.place:
-                Charger.objects.for_operator(self.operator).filter(place=old.place).update(place=self.place)
+                for rows in (Charger.objects, Site.objects):
+                    rows.for_operator(self.operator).filter(place=old.place).update(place=self.place)
                 times = TravelTime.objects.for_operator(self.operator)
                 times.filter(origin=old.place).update(origin=self.place)
                 times.filter(destination=old.place).update(destination=self.place)
@@ -238,6 +268,34 @@ class Charger(OperatorOwned):
     def clean(self) -> None:
         if self.place and self.kind == self.Kind.DEPOT and not self.place.startswith(DEPOT_PREFIX):
             raise ValidationError({"kind": "A depot charger must stand at a depot."})
+
+
+class Site(OperatorOwned):
+    """A connection to the grid, which all the chargers at its place share."""
+
+    place = models.TextField(help_text="A stop's code, or “depot:” and a depot's name.")
+    max_kw = models.FloatField(
+        "limit (kW)",
+        null=True,
+        blank=True,
+        validators=between(1, electricity.MOST_KW),
+        help_text="On all its chargers together. Empty: no limit.",
+    )
+    price_per_kw_month = models.FloatField(
+        "price of the peak", default=0, validators=between(0, 1_000_000), help_text="For each kW, a month."
+    )
+    tariff = models.JSONField(default=list, blank=True, help_text="The price of a kWh by time of day.")
+
+    class Meta:
+        ordering = ["place"]
+        constraints = [unique("place", name="one_site_per_place", message="This place has a site already.")]
+
+    def __str__(self) -> str:
+        return self.place.removeprefix(DEPOT_PREFIX)
+
+    def clean(self) -> None:
+        most = electricity.MOST_TARIFF_STEPS
+        check_rows("tariff", self.tariff, electricity.TariffStep, most, electricity.check_tariff)
 
 
 class Line(OperatorOwned):

@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -15,7 +15,7 @@ from operators_site.accounts.access import OperatorRequest, get_owned_or_404, re
 from operators_site.accounts.models import Role
 from timetables.forms import bulk
 from timetables.forms import network as forms
-from timetables.models import Charger, Depot, Line, LineChange, Stop, TravelTime, VehicleType
+from timetables.models import Charger, Depot, Line, LineChange, Site, Stop, TravelTime, VehicleType
 from timetables.network import STOP_HAS_SETTINGS, network_document
 from timetables.places import place_names
 from timetables.search import STOP_FILTERS, find_lines, find_stops, matching
@@ -51,6 +51,7 @@ class Part:
 DEPOTS = Part("depot", forms.DepotForm, "depots")
 VEHICLE_TYPES = Part("vehicle_type", forms.VehicleTypeForm)
 CHARGERS = Part("charger", forms.ChargerForm, "chargers")
+SITES = Part("site", forms.SiteForm)
 STOPS = Part("stop", forms.StopForm, "stops")
 LINES = Part("line", forms.LineForm)
 TRAVEL_TIMES = Part("travel_time", forms.TravelTimeForm, "travel")
@@ -68,6 +69,7 @@ def overview(request: OperatorRequest) -> HttpResponse:
         "vehicle_types": rows(VehicleType),
         "electric_types": rows(VehicleType).exclude(battery_kwh=None),
         "chargers": rows(Charger),
+        "sites": rows(Site),
         "stops": rows(Stop),
         "set_stops": rows(Stop).filter(STOP_HAS_SETTINGS),
         "lines": rows(Line),
@@ -102,6 +104,19 @@ def charger_list(request: OperatorRequest) -> HttpResponse:
     page = page_of(request, Charger.objects.for_operator(request.operator))
     names = place_names(request.operator, [charger.place for charger in page])
     return _list(request, CHARGERS, page=page, rows=[(charger, names.get(charger.place)) for charger in page])
+
+
+@requires(Role.VIEWER)
+def site_list(request: OperatorRequest) -> HttpResponse:
+    page = page_of(request, Site.objects.for_operator(request.operator))
+    names = place_names(request.operator, [site.place for site in page])
+    chargers = Charger.objects.for_operator(request.operator).order_by().values_list("place")
+    installed = dict(chargers.annotate(kw=Sum(F("power_kw") * F("points"))))
+    rows = [
+        (site, names.get(site.place), installed.get(site.place), sorted({s["price"] for s in site.tariff}))
+        for site in page
+    ]
+    return _list(request, SITES, page=page, rows=rows)
 
 
 @requires(Role.VIEWER)

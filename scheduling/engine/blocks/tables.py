@@ -161,7 +161,7 @@ def build_model(problem: Problem, settings: BlockSettings, only: Iterable[Trip] 
     tables = Tables(
         trips=np.array(rows, TRIP),
         groups=group_rows,
-        chargers=_charger_rows(operation, place_of, depot_of, len(trips), settings),
+        chargers=_charger_rows(operation, place_of, depot_of, len(problem.trips), settings),
         curves=_curves(groups),
         roads=roads_of(problem.travel, places),
         line_changes=_line_changes(operation, line_of, settings),

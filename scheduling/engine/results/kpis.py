@@ -20,6 +20,11 @@ class Kpi(NamedTuple):
     in_paper: bool = False
     is_forecast: bool = False  # rests on the problem's running times, which may be assumed
 
+    @property
+    def on_pages(self) -> "Kpi":
+        """Files keep the released name of the score, which reads as money."""
+        return self._replace(label="Score") if self.key == "cost" else self
+
     def marked(self, basis: str) -> "Kpi":
         """A forecast's label says what it rests on, such as "assumed"."""
         return self._replace(label=f"{self.label} ({basis})") if basis and self.is_forecast else self

@@ -88,6 +88,12 @@ class Settings(Spec):
         "Price of a minute of lateness passed on",
         "Empty: set by the choice above.",
     )
+    aim: Literal["score", "money"] = Field(
+        "score",
+        title="Aim",
+        description="Least money derives the optimiser's prices from the operator's, as a solve is launched.",
+        json_schema_extra={"labels": {"score": "The lowest score", "money": "Least money"}},
+    )
     time_limit: float = Field(60, gt=0, le=3600, title="Time limit (s)")
     gap: float = share(0.0005, "Stop once proven this close to the best")
     seed: int = Field(0, ge=0, lt=2**31, title="Random seed")

@@ -11,12 +11,13 @@ from pydantic import ValidationError
 from scheduling import engine, exports
 from scheduling.engine import Problem, Result, RunningTimes, Settings, SolveError
 from scheduling.engine.inputs.running import Traffic
+from scheduling.engine.results.money import for_least_money
 from scheduling.engine.results.shifts import minutes_by_trip
 from scheduling.engine.rules.presets import PRESETS
 from scheduling.engine.validation.plausibility import doubts
 from scheduling.exports.text import baseline_data, shifts_csv
 from scheduling.importing import inputs, observed
-from scheduling.management import solving
+from scheduling.management import money, solving
 from scheduling.management.reading import TimetableCommand
 from scheduling.management.solving import LISTED_VIOLATIONS, NOT_LEGAL, PROGRESS_EVERY
 from scheduling.scenarios.wording import bound_sentence
@@ -30,7 +31,7 @@ __all__ = ["LISTED_VIOLATIONS", "NOT_LEGAL", "OVERRIDES", "PROGRESS_EVERY", "Com
 LISTED_WARNINGS = 20
 COMPARED = ("vehicles", "duties", "paid_hours", "cost")
 
-OVERRIDES = ("blocks", "method", "punctuality", "time_limit", "seed")
+OVERRIDES = ("blocks", "method", "punctuality", "time_limit", "seed", "aim")
 
 
 class Command(TimetableCommand):
@@ -81,8 +82,10 @@ class Command(TimetableCommand):
             help="the running times to assume where none were observed; usual by default",
         )
         add("--punctuality", choices=choices("punctuality"), help="balanced with --observed, else cheapest")
+        add("--prices", type=Path, metavar="FILE", help="a currency and prices, as JSON, to cost the day")
+        add("--aim", choices=choices("aim"), help="money derives the optimiser's prices from --prices")
         add("--solver-settings", type=Path, metavar="FILE", help="every other setting, as JSON")
-        more = [key for key in exports.FORMATS if key not in ("csv", "blocks")]
+        more = [key for key in exports.FORMATS if key not in ("csv", "blocks", "power", "cold-power")]
         add("--export", choices=more, action="append", default=[], help="also write this; may be repeated")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -94,6 +97,13 @@ class Command(TimetableCommand):
             network = self.network(options, timetable)
             problem = inputs.build_problem(timetable, rules, network, all_calls=settings.shift.minutes > 0)
             problem = replace(problem, running=self._running_times(options, timetable, problem))
+            prices = inputs.read_prices(*solving.load(options["prices"])) if options["prices"] else None
+            if prices and (unknown := {k.id for k in prices.vehicle_types} - problem.operation.types.keys()):
+                self.warn([f"--prices: vehicle type {min(unknown)} is not in the network."])
+            if settings.aim == "money":
+                if prices is None:
+                    raise CommandError("--aim money needs --prices.")
+                problem, settings = for_least_money(problem, settings, prices)
             baseline = None
             if options["baseline"]:
                 own = self.own_duties(options["baseline"], options, problem, timetable, settings.vehicles)
@@ -124,14 +134,20 @@ class Command(TimetableCommand):
             solving.write(out / "blocks.csv", exports.blocks_csv(publication))
             theirs = baseline and baseline_data(problem, baseline)
             solving.write(out / "summary.json", exports.summary_json(result, problem.running, theirs))
-            solving.write(out / "rules-used.json", inputs.write_spec(rules))
+            solving.write(out / "rules-used.json", inputs.write_spec(problem.rules))
             solving.write(out / "settings-used.json", inputs.write_spec(settings))
             if settings.shift.minutes or (out / "shifts.csv").exists():  # or an earlier run's would stay
                 solving.write(out / "shifts.csv", shifts_csv(result.shifts))
+            said = [
+                *money.write_power(out, publication, settings),
+                *money.write_cost(out, publication, prices),
+            ]
             for form in formats:
                 solving.write(out / form.suffix, form.write(publication))
         except (readers.ReadError, SolveError, exports.ExportError) as error:
             raise CommandError(str(error)) from None
+        for sentence in said:
+            self.stdout.write(sentence)
         if theirs:
             self._compare(theirs, result)
         self._conclude(result, problem.running, out)

@@ -84,7 +84,7 @@ def cost_against(
         cliponaxis=False,
         hoverinfo="text",
         hovertext=[
-            f"{name}<br>{title}: {s.kpis[key]:.1f}%<br>Crew cost {s.kpis['cost']:,.0f}<br>"
+            f"{name}<br>{title}: {s.kpis[key]:.1f}%<br>Score {s.kpis['cost']:,.0f}<br>"
             f"{s.kpis['duties']:,.0f} duties, {s.kpis['vehicles']:,.0f} vehicles"
             for name, s in shown
         ],
@@ -104,7 +104,7 @@ def cost_against(
         xaxis=style.axis(
             title + " (assumed)" * scenarios[0].running.assumed, ticksuffix="%", rangemode="tozero"
         ),
-        yaxis=style.axis("Crew cost", tickformat=",.0f"),
+        yaxis=style.axis("Score", tickformat=",.0f"),
         meta={"links": [scenario.get_absolute_url() for scenario in scenarios], "by_point": True},
     )
 

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_safe
 from operators_site.accounts.access import OperatorRequest, requires
 from operators_site.accounts.models import Role
 from scheduling.charts.overview import convergence, duty_lengths, through_the_day
+from scheduling.charts.power import site_power
 from scheduling.charts.style import Figure
 from scheduling.models import Block, Scenario, Sweep
 from scheduling.rulesets.titles import titled
@@ -22,6 +23,7 @@ from scheduling.scenarios.charts import gantt
 from scheduling.scenarios.comparison import relevant_kpis
 from scheduling.scenarios.filters import RowFilter
 from scheduling.scenarios.punctuality.replays import with_figures
+from scheduling.scenarios.sites import sites_of
 from scheduling.scenarios.views.common import render_tab, scenario_or_404, with_schedule
 from scheduling.specs.text import describe
 from timetables.views.common import page_of
@@ -188,6 +190,7 @@ def charging(request: OperatorRequest, scenario: Scenario) -> HttpResponse:
         chargers=chargers,
         unused=[c["name"] or c["id"] for c in scenario.details["chargers"] if c not in used],
         power=through_the_day([("All chargers", scenario.details["power"])], "kW"),
+        sites=[site | {"plot": site_power(site)} for site in sites_of(scenario)],
         electric=len(cold),
         tightest=scenario.blocks.exclude(lowest_kwh=None)
         .order_by("lowest_kwh", "number")

@@ -1,0 +1,1 @@
+"""What scenarios, periods and rosters cost in money, and whole periods side by side."""

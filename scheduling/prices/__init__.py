@@ -1,0 +1,1 @@
+"""An operator's currency and prices, with their page and their API."""
