@@ -1,5 +1,6 @@
 """From the planners' schedule to rules and a network under which it is legal, and little more is."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,13 +18,14 @@ from ..validation.rule_notes import refuse_without_signing_places
 from ..validation.validate import Assessment, assess
 from . import reliefs, runs
 from .evidence import Finding
+from .measuring import Seen, longest_without_break
 from .statutes import statute_of
-from .terms import SPEED, TERMS, Seen, Term, longest_without_break
+from .terms import SPEED, TERMS, Term
 
 LONG_DAY = 12 * 60  # minutes; where no duty is as long, the rules' own figure stands
 MOST_RETURN = 0.95  # of the duties: so many must end where they began for that to be taken as a rule
 QUOTAS = {"split_duties": "split", "long_duties": "long"}
-LONGEST_SOURCE = 4000
+LEARNT, LONGEST_SOURCE = "Learnt from", 4000
 
 
 @dataclass(frozen=True)
@@ -186,11 +188,11 @@ def _updates(findings: Sequence[Finding], seen: Seen, choices: Choices) -> dict[
         for key, counts in QUOTAS.items()
         if (most := values.get(key)) is not None
     ]
-    owed: list[Any] = [row for row in rules.breaks.owed if statute_of(rules) or _is_kept(row, seen.duties)]
+    owed = [row for row in rules.breaks.owed if statute_of(rules) or _is_kept(row, seen.duties)]
     if (total := values["breaks"] or 0) > rules.breaks.min_break:  # one break follows from the stretch
-        owed.append({"threshold": longest_without_break(seen), "total": total})
+        owed.append(BreakOwed(threshold=longest_without_break(seen), total=math.ceil(total)))
     return {TERMS[key].path: value for key, value in values.items() if TERMS[key].path} | {
-        "breaks.owed": owed,
+        "breaks.owed": list(dict.fromkeys(owed)),
         "quotas": [*(quota for quota in rules.quotas if _stands(quota, seen)), *quotas],
         "name": f"{rules.name[:190].removesuffix(', learnt')}, learnt",
         "source": _source(rules, findings, len(seen.duties)),
@@ -222,13 +224,14 @@ def _or_all(share: float | None) -> float:
 
 def _source(base: Rules, findings: Sequence[Finding], duties: int) -> str:
     """It keeps the base's own words, by which its statute is known."""
-    words = f"Learnt from {duties:,} of the operator's own duties."
+    words = f"{LEARNT} {duties:,} of the operator's own duties."
     if guesses := [finding.title.lower() for finding in findings if finding.is_guess]:
         words += f" These are guesses, as few duties come near them: {'; '.join(guesses)}."
     if beyond := [finding.title.lower() for finding in findings if finding.loosens_statute]:
         words += f" The planner set these beyond the statute: {'; '.join(beyond)}."
     words += f" Pay, prices and all that duties cannot show are from the rules “{base.name}”."
-    return f"{words}\n\n{base.source}".strip()[:LONGEST_SOURCE]
+    earlier = base.source.partition("\n\n")[2] if base.source.startswith(LEARNT) else base.source
+    return f"{words}\n\n{earlier}".strip()[:LONGEST_SOURCE]
 
 
 def _notes(base: Rules, problem: Problem, assessment: Assessment) -> Iterator[str]:

@@ -9,6 +9,7 @@ from ..inputs.network import DEPOT_PREFIX, Network
 from ..problem import Problem, SolveError
 from ..schedule import Kind
 from ..validation.duty_report import DutyReport
+from ..validation.tasks import pieces_of
 from ..validation.validate import Assessment
 from .evidence import FIRM_FROM
 
@@ -44,7 +45,7 @@ def relief_places(
         raise SolveError(f"No trip begins or ends at the relief place {unknown[0]}.")
     places = []
     for stop in sorted(terminals):
-        reliefs = sum(count for ends, count in seen.items() if any(is_near(problem, stop, e) for e in ends))
+        reliefs = sum(count for ends, count in seen.items() if any(_is_near(problem, stop, e) for e in ends))
         proposed = reliefs > 0 or problem.at(stop).mid_trip_relief
         allowed = proposed if chosen is None else stop in chosen
         places.append(
@@ -54,21 +55,26 @@ def relief_places(
 
 
 def _handovers(assessment: Assessment) -> Counter[tuple[str, str]]:
-    """By where one driver arrives and the next leaves. So begins and ends a block that has no depot."""
+    """By where one driver arrives and the next leaves.
+
+    With none, and no depot, each piece may be a block of its own, so the ends of pieces stand in.
+    """
     driver = {task.id: duty.id for duty in assessment.duties for task in duty.tasks}
-    seen: Counter[tuple[str, str]] = Counter()
-    for before, after in pairwise([None, *assessment.tasks.values(), None]):
-        if before and after and before.is_followed_by(after):
-            drivers = driver.get(before.id), driver.get(after.id)
-            if all(drivers) and len(set(drivers)) > 1 and before.events[-1].kind != Kind.PULL_IN:
-                seen[before.events[-1].destination, after.origin] += 1
-        else:
-            seen.update((t.destination,) * 2 for t in [before] if t and t.id in driver and not t.block.depot)
-            seen.update((t.origin,) * 2 for t in [after] if t and t.id in driver and not t.block.depot)
-    return seen
+    seen = Counter(
+        (before.events[-1].destination, after.origin)
+        for before, after in pairwise(assessment.tasks.values())
+        if before.is_followed_by(after)
+        and before.events[-1].kind != Kind.PULL_IN
+        and before.id in driver
+        and driver.get(after.id) not in (None, driver[before.id])
+    )
+    pieces = (
+        piece for duty in assessment.duties for piece in pieces_of(duty.tasks) if not piece[0].block.depot
+    )
+    return seen or Counter((end, end) for piece in pieces for end in (piece[0].origin, piece[-1].destination))
 
 
-def is_near(problem: Problem, place: str, other: str) -> bool:
+def _is_near(problem: Problem, place: str, other: str) -> bool:
     travel = problem.travel
     placed = place in travel.coordinates and other in travel.coordinates
     return place == other or (placed and 1000 * travel.straight_km(place, other) <= travel.rules.free_metres)
@@ -95,4 +101,4 @@ def duty_ends(problem: Problem, duties: Sequence[DutyReport]) -> tuple[DutyEnd, 
 
 def returning(problem: Problem, duties: Sequence[DutyReport]) -> int:
     """How many duties end where they began, leaving aside any travel to sign on or off."""
-    return sum(is_near(problem, duty.tasks[0].origin, duty.tasks[-1].destination) for duty in duties)
+    return sum(_is_near(problem, duty.tasks[0].origin, duty.tasks[-1].destination) for duty in duties)

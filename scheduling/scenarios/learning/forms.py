@@ -36,7 +36,7 @@ class LearningForm(forms.Form):
     name = forms.CharField(label="Name of the rule set", max_length=190, initial=DEFAULT_NAME)
     relief_places = forms.MultipleChoiceField(required=False)
     return_to_start = forms.BooleanField(
-        label="A duty ends where it began", required=False, help_text="Otherwise, the way back is work."
+        label="A duty ends where it began", required=False, help_text="Any way back is then work."
     )
     quotas_as_shares = forms.BooleanField(
         label="Limit split duties and long days by share, and not by number",

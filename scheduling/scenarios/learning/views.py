@@ -22,6 +22,7 @@ from scheduling.scenarios.learning import saving
 from scheduling.scenarios.learning.forms import LearningForm
 from scheduling.scenarios.learning.histograms import drawing_of
 from scheduling.scenarios.views.common import listed_scenarios, with_schedule
+from timetables.models import Depot
 from timetables.views.common import page_of
 
 LISTED = 200  # rows of a table of evidence
@@ -31,7 +32,8 @@ LISTED = 200  # rows of a table of evidence
 @require_safe
 def choose(request: OperatorRequest) -> HttpResponse:
     page = page_of(request, baselines.imported(listed_scenarios(request)))
-    return render(request, "learning/choose.html", {"page": page})
+    has_depots = Depot.objects.for_operator(request.operator).exists()
+    return render(request, "learning/choose.html", {"page": page, "has_depots": has_depots})
 
 
 @requires(Role.PLANNER)
