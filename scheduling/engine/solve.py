@@ -1,7 +1,7 @@
 """The one entry point, for the worker, the command line and the benchmarks."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from functools import cache
 
 from ..collector import collecting_seldom
@@ -9,14 +9,13 @@ from .compiled.control import Control, Progress
 from .compiled.control import StopReason as StopReason
 from .problem import Problem, SolveError
 from .results.kpis import kpis
-from .results.shifts import ShiftGroup, ShiftPlan, shifted, shifted_schedule
-from .schedule import Duty, Schedule
+from .results.shifts import ShiftGroup, ShiftPlan, shifted
+from .schedule import Schedule
 from .settings import Settings
 from .validation.validate import Assessment, assess
 
 SHIFTING_SHARE = 0.4  # of the time limit, at most
-DUTY_SHIFTING_SHARE = 0.2  # of the duties' time, and all that their search leaves
-REPLANNING_SHARE = 0.25  # of that, for the duties once those shifts are applied
+DUTY_SHIFTING_SHARE = 0.2  # of the time left then, and all that the search for duties leaves
 CLOSING_SECONDS_PER_TRIP = 1.5e-4  # of the time limit, kept for validating and measuring the schedule
 
 
@@ -69,8 +68,8 @@ def solve(
     must be cheap. Both callbacks run on the calling thread.
 
     A `baseline` is a schedule for the same trips, such as the planners' own. Kept blocks are then its blocks,
-    with their empty runs, and the search starts from its duties. If it is legal, the result is legal and no
-    dearer.
+    with their empty runs, and the search starts from its duties. Built blocks are returned only if they beat
+    those. If the baseline is legal, the result is legal and no dearer.
 
     Where the settings let trips shift, the schedule is one for `shifted(problem, result.shifts)`. Without
     `apply_shifts` it is for the problem as it is, and the shifts are only proposed.
@@ -83,44 +82,31 @@ def solve(
         raise SolveError("Locked duties need a schedule to start from.")
 
     # Imported here so that a web process, which only validates, never loads the compilers and solvers.
-    from .blocks.plan import BlockPlan, baseline_blocks, plan_blocks
-    from .blocks.shifting.plan import plan_duty_shifts
+    from .blocks.plan import BlockPlan
+    from .blocks.shifting.plan import with_duty_shifts
+    from .blocks.together import Planned, plan_schedule
     from .duties.plan import plan_duties
 
     closing = min(CLOSING_SECONDS_PER_TRIP * len(problem.trips), control.remaining / 3)
     search = control.within(control.remaining - closing)
-    timetabled = problem
     shifts_duties = start is None and settings.method == "auto" and _may_shift(problem, settings)
     shifts = _shifts(problem, settings, search) if start is None else ShiftPlan()
-    if apply_shifts:
-        problem = shifted(problem, shifts.groups)
-    known: Sequence[Duty] = ()
-    if start is not None:
-        blocks = BlockPlan(start.blocks)
-    elif baseline is not None and settings.blocks == "keep" and not shifts_duties:
-        blocks, known = baseline_blocks(problem, baseline.blocks, settings, search), baseline.duties
-    else:
-        blocks = plan_blocks(problem, settings, search)
-    first = blocks.duties if start is None else start.duties
     phase = search.within((1 - DUTY_SHIFTING_SHARE) * search.remaining) if shifts_duties else search
-    duties = plan_duties(
-        problem, blocks.blocks, settings, phase, first, locked, keep_ids=start is not None, baseline=known
-    )
+    if start is not None:
+        duties = plan_duties(problem, start.blocks, settings, phase, start.duties, locked, keep_ids=True)
+        planned = Planned(problem, BlockPlan(start.blocks), duties)
+    elif apply_shifts and shifts.groups:
+        planned = plan_schedule(shifted(problem, shifts.groups), settings, phase, None)
+        if baseline and not planned.assessment.is_legal and assess(problem, baseline).is_legal:
+            shifts = ShiftPlan(note="No legal schedule was found for shifted trips, so none is moved.")
+            planned, shifts_duties = plan_schedule(problem, settings, search, baseline), False
+    else:
+        planned = plan_schedule(problem, settings, phase, baseline)
     was_cut_short = phase.remaining == 0
-    schedule = Schedule(blocks.blocks, duties.duties)
     if shifts_duties:
-        phase = search.within((1 - REPLANNING_SHARE * apply_shifts) * search.remaining)
-        more, found = plan_duty_shifts(timetabled, problem, schedule, settings, shifts, phase)
-        shifts = ShiftPlan((*shifts.groups, *more.groups), f"{shifts.note} {more.note}")
-        schedule = Schedule(blocks.blocks, found)
-        if apply_shifts and more.groups:  # other blocks need another bound
-            problem, schedule = shifted(problem, more.groups), shifted_schedule(schedule, more.groups)
-            duties = plan_duties(problem, schedule.blocks, settings, search, schedule.duties)
-        elif found != duties.duties:  # with all of them locked, they are only priced
-            priced = plan_duties(problem, schedule.blocks, settings, search, found, [d.id for d in found])
-            duties = replace(duties, duties=found, lateness_price=priced.lateness_price)
-        schedule = Schedule(schedule.blocks, duties.duties)
-    assessment = assess(problem, schedule)
+        planned, shifts = with_duty_shifts(problem, planned, shifts, settings, search, apply=apply_shifts)
+    problem, blocks, duties = planned.problem, planned.blocks, planned.duties
+    schedule, assessment = planned.schedule, planned.assessment
     bound = duties.lower_bound if assessment.is_legal else None
     objective = assessment.cost + duties.lateness_price
 
@@ -173,6 +159,7 @@ def warm_up(*, build: bool = True) -> None:
 
     Without `build`, only those for blocks that are kept.
     """
+    from .blocks.outings.search import warm_up as warm_up_outings
     from .blocks.plan import warm_up as warm_up_blocks
     from .blocks.shifting.plan import warm_up as warm_up_shifts
     from .compiled.roads import warm_up as warm_up_roads
@@ -185,3 +172,4 @@ def warm_up(*, build: bool = True) -> None:
         warming.warm_up()
     if build:
         warm_up_shifts()
+        warm_up_outings()

@@ -7,6 +7,7 @@ import numpy as np
 from ..compiled.arrays import Array
 from ..compiled.jit import lean_kernel
 from ..punctuality.pricing import Risk, full_duty_cost, minute_price, risk_of
+from ..rules.agreement import Rules
 from ..settings import Settings
 from .links import slack_between
 from .tables import NONE, Model, Tables
@@ -19,12 +20,17 @@ def km_price(settings: Settings) -> float:
     return max(float(settings.vehicles.empty_km_price), CHEAPEST_KM)  # an int would compile shaping again
 
 
+def vehicle_price(rules: Rules, settings: Settings) -> float:
+    price = settings.vehicles.vehicle_price
+    return VEHICLE_SHARE * full_duty_cost(rules) if price is None else float(price)
+
+
 def with_lateness(model: Model, settings: Settings) -> Model:
     """Links cost the lateness that they pass on, and vehicles have a price; unless lateness has none."""
-    rules, price = model.problem.rules, settings.vehicles.vehicle_price
+    rules = model.problem.rules
     if not minute_price(rules, settings):
         return model
-    vehicle = VEHICLE_SHARE * full_duty_cost(rules) if price is None else price
+    vehicle = vehicle_price(rules, settings)
     tables = model.tables._replace(trips=model.tables.trips.copy(), vehicle_km=vehicle / km_price(settings))
     priced = replace(model, tables=tables)
     reprice(priced, settings, np.full(len(model.trips), NONE, np.int32))

@@ -9,6 +9,8 @@ from ..settings.blocks import BlockSettings
 from ..validation.vehicles.cold import cold_day_notes
 from .tables import Chain, Model
 
+ADDED_VEHICLES = "Vehicles are added"
+
 
 def plan_notes(model: Model, blocks: Sequence[Block], settings: BlockSettings) -> Iterator[str]:
     problem, operation = model.problem, model.operation
@@ -25,6 +27,13 @@ def plan_notes(model: Model, blocks: Sequence[Block], settings: BlockSettings) -
         yield f"There is no depot{which}, so a block begins at its first stop and ends at its last."
     if any(not block.depot for block in electric):
         yield "Without a depot, charging at night is not planned: each battery is taken to start full."
+
+
+def outing_notes(blocks: Sequence[Block], bound: int | None, earlier: Sequence[str]) -> Iterator[str]:
+    """The `earlier` notes were on the blocks as they were before drivers had a say."""
+    yield from (note for note in earlier if not note.startswith(ADDED_VEHICLES))
+    if bound is not None and len(blocks) > bound:
+        yield f"{ADDED_VEHICLES} where drivers or punctuality need them. No schedule has fewer than {bound}."
 
 
 def kept_notes(model: Model, given: Mapping[str, str], chains: Mapping[str, Chain]) -> Iterator[str]:

@@ -24,7 +24,7 @@ from .given import with_given_runs
 from .kept import equip, named_chains
 from .lateness import with_lateness
 from .layers import chain_layers
-from .notes import kept_notes, plan_notes
+from .notes import ADDED_VEHICLES, kept_notes, plan_notes
 from .power.plan import PowerPlan, first_within_limits, plan_power
 from .search import FleetSearch, faults_of, first_fleet
 from .shaping import duties_of, shape
@@ -128,7 +128,7 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
         causes.check_routes(model, map(fleet.chain, fleet.used))
         raise causes.no_legal_blocks(model, blocks)
     if model.tables.vehicle_km and settings.vehicles.method == "best" and len(blocks) > bound:
-        notes.append(f"Vehicles are added where they pay in punctuality. No schedule has fewer than {bound}.")
+        notes.append(f"{ADDED_VEHICLES} where they pay in punctuality. No schedule has fewer than {bound}.")
     blocks, _, on_power = plan_power(model.problem, blocks, settings.vehicles)
     notes += [*on_power, *plan_notes(model, blocks, settings.vehicles)]
     return BlockPlan(blocks, bound, tuple(notes), duties_of(model, blocks, crews) if crews else ())

@@ -15,7 +15,7 @@ from ..problem import Problem
 from ..punctuality.pricing import TaskRisk, lateness_price, minute_price, task_risk
 from ..results.duty_names import new_names
 from ..results.fitness import drivers_available
-from ..schedule import Block, Duty, TaskId
+from ..schedule import Block, Duty, Schedule, TaskId
 from ..settings import GaSettings, Settings
 from ..validation.duty_report import review_duty
 from ..validation.quotas import Tally
@@ -75,8 +75,8 @@ def plan_duties(
     if known is None:
         return plan
     lateness, found = 0.0, _legal_cost(problem, every_task, plan.duties)
-    if plan.is_priced:  # with all of them locked, they are only priced
-        lateness = _plan(problem, every_task, settings, control, baseline, baseline, ()).lateness_price
+    if plan.is_priced:
+        lateness = price_of_lateness(problem, Schedule(tuple(blocks), tuple(baseline)), settings)
     if found is None:
         note = "The search found no legal duties, so these are the baseline's."
         return DutyPlan(tuple(baseline), None, (note,), lateness, plan.is_priced)
@@ -86,6 +86,20 @@ def plan_duties(
     # The baseline may lack the margins on breaks that a bound with lateness assumes.
     bound = None if plan.is_priced else plan.lower_bound
     return DutyPlan(tuple(baseline), bound, notes, lateness, plan.is_priced)
+
+
+def price_of_lateness(problem: Problem, schedule: Schedule, settings: Settings) -> float:
+    """As `plan_duties` would give it for these duties."""
+    if not (price := _minute_price(problem, settings)):
+        return 0.0
+    tasks = tasks_of(problem, schedule.blocks)
+    duties = ([tasks[task] for task in duty.tasks] for duty in schedule.duties)
+    return lateness_price(problem, task_risk(problem, [*tasks.values()], price), [*tasks.values()], duties)
+
+
+def _minute_price(problem: Problem, settings: Settings) -> float:
+    """The cut without changes stands for manual planning, and the exact model has no terms for lateness."""
+    return 0.0 if settings.method in ("no_changes", "exact") else minute_price(problem.rules, settings)
 
 
 def _legal_cost(problem: Problem, tasks: dict[TaskId, Task], duties: Sequence[Duty]) -> float | None:
@@ -112,8 +126,7 @@ def _plan(
     wanted = set(every_task if only is None else only) - {task for duty in kept for task in duty.tasks}
     free = [number for number, task in enumerate(all_tasks) if task.id in wanted]
     tasks = [all_tasks[number] for number in free]
-    # The cut without changes stands for manual planning, and the exact model has no terms for lateness.
-    price = 0.0 if settings.method in ("no_changes", "exact") else minute_price(problem.rules, settings)
+    price = _minute_price(problem, settings)
     risk = task_risk(problem, all_tasks, price) if price else None
 
     def lateness_of(duties: Iterable[Sequence[Task]]) -> float:

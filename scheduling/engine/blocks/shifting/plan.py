@@ -1,10 +1,13 @@
 """The shifts that would let fewer vehicles, or fewer drivers, run a timetable."""
 
+from dataclasses import replace
+
 from ...compiled.control import Control
+from ...duties.plan import plan_duties, price_of_lateness
 from ...inputs.operation import listed
 from ...inputs.trips import Stop, Trip
 from ...problem import Problem, SolveError
-from ...results.shifts import ShiftPlan, shifted
+from ...results.shifts import ShiftPlan, shifted, shifted_schedule
 from ...schedule import Duty, Schedule
 from ...settings import Settings
 from ...settings.shifts import ShiftSettings
@@ -12,10 +15,12 @@ from .. import causes
 from ..flow import minimum_fleet
 from ..lateness import with_lateness
 from ..tables import build_model
+from ..together import Planned
 from .duty_search import DutyShiftSearch
 from .search import PHASE, ShiftSearch
 
 SETUP_SECONDS_PER_TRIP = 3e-4  # with less left, setting up the search for duties would take it all
+REPLANNING_SHARE = 0.25  # of the time for shifting duties: for planning them again afterwards
 SEARCH_SHARE = 0.7  # of the time that is left once the fewest vehicles are known
 
 
@@ -56,6 +61,30 @@ def plan_shifts(problem: Problem, settings: Settings, control: Control) -> Shift
     if after >= before:
         return ShiftPlan(note=f"{note} With lateness priced it saves none, so no trip is moved.")
     return plan._replace(note=f"{note} With lateness priced, it saves {before - after}.")
+
+
+def with_duty_shifts(
+    timetabled: Problem,
+    planned: Planned,
+    shifts: ShiftPlan,
+    settings: Settings,
+    control: Control,
+    *,
+    apply: bool,
+) -> tuple[Planned, ShiftPlan]:
+    """Add the shifts that save duties. Unless they are to be applied, they are only proposed."""
+    problem, blocks = planned.problem, planned.blocks
+    phase = control.within((1 - REPLANNING_SHARE * apply) * control.remaining)
+    more, found = plan_duty_shifts(timetabled, problem, planned.schedule, settings, shifts, phase)
+    schedule = Schedule(blocks.blocks, found)
+    if apply and more.groups:  # other blocks need another bound
+        problem, schedule = shifted(problem, more.groups), shifted_schedule(schedule, more.groups)
+        duties = plan_duties(problem, schedule.blocks, settings, control, schedule.duties)
+        planned = Planned(problem, replace(blocks, blocks=schedule.blocks), duties)
+    elif found != planned.duties.duties:
+        lateness = price_of_lateness(problem, schedule, settings)
+        planned = replace(planned, duties=replace(planned.duties, duties=found, lateness_price=lateness))
+    return planned, ShiftPlan((*shifts.groups, *more.groups), f"{shifts.note} {more.note}")
 
 
 def plan_duty_shifts(
