@@ -1,7 +1,8 @@
-"""An upgrade as an operator makes it: today's `serve` on a database that release deb5e0c wrote.
+"""An upgrade as an operator makes it: today's `serve` on a database that an earlier release wrote.
 
-It holds the fictional city with an approved scenario, an edited draft, a queued solve and a token. All is
-asked through the API and the pages, so the tables may change.
+That of 0.1.0 (deb5e0c) holds the fictional city with an approved scenario, an edited draft, a queued solve
+and a token. That of 0.2.0 (f188ed2) has one of everything, up to drivers' months. All is asked through the
+API and the pages, so the tables may change.
 """
 
 import csv
@@ -20,6 +21,7 @@ import pytest
 import requests
 from django.db import connection
 
+from tests.conftest import PASSWORD
 from tests.sample_day import trips_file
 from tests.services import ROOT, Running, database_url, free_port, health, real_settings, submit, wait_for
 
@@ -40,10 +42,14 @@ LISTS = {
 }
 
 
-def released_file(folder):
-    """The fixture has no uploads, so some are added, in the release's tables."""
+def unpacked(release, folder):
     file = folder / "dutyline.sqlite3"
-    file.write_bytes(lzma.decompress((RELEASE / "dutyline.sqlite3.xz").read_bytes()))
+    file.write_bytes(lzma.decompress((release / "dutyline.sqlite3.xz").read_bytes()))
+    return file
+
+
+def with_uploads(file):
+    """The fixture of 0.1.0 has none, so some are added, in that release's tables."""
     with closing(sqlite3.connect(file)) as database, database:
         for key, data in UPLOADS.items():
             database.execute(
@@ -58,8 +64,7 @@ def released_file(folder):
 
 
 @contextmanager
-def released_database(folder):
-    file = released_file(folder)
+def released_database(file):
     if connection.vendor == "sqlite":
         yield f"sqlite:///{file}"
         return
@@ -87,18 +92,28 @@ def assert_holds(found, expected, where="answer"):
         assert found == expected, where
 
 
-class Site:
-    def __init__(self, url):
-        self.url, self.browser = url, requests.Session()
-        submit(self.browser, f"{url}/accounts/login/", username="demo", password="example")
+def rows_of(table):
+    return list(csv.DictReader(io.StringIO(table)))
 
-    def api(self, path):
-        answer = requests.get(f"{self.url}/api/v1/{path}", headers={"Authorization": "Bearer dl_example"})
+
+class Site:
+    def __init__(self, url, username, password):
+        self.url, self.browser = url, requests.Session()
+        submit(self.browser, f"{url}/accounts/login/", username=username, password=password)
+
+    def api(self, path, method="get"):
+        answer = requests.request(
+            method, f"{self.url}/api/v1/{path}", headers={"Authorization": "Bearer dl_example"}
+        )
         assert answer.status_code == 200, (path, answer.text)
         return answer
 
     def scenario(self, key):
         return self.api(f"scenarios/{key}/").json()
+
+    def solved(self, key):
+        wait_for(lambda: self.scenario(key)["status"] not in ("queued", "running"), 600)
+        return self.scenario(key)
 
     def page(self, path):
         answer = self.browser.get(f"{self.url}/{path}", allow_redirects=False)
@@ -123,7 +138,7 @@ def check_what_was_stored(site):
         assert_holds(site.scenario(scenario["id"]), scenario)
         for tab in ("", "duties/", "blocks/", "violations/", "settings/", "approval/"):
             site.page(f"scenarios/{scenario['id']}/{tab}")
-        events = list(csv.DictReader(io.StringIO(site.page(f"scenarios/{scenario['id']}/export/csv/"))))
+        events = rows_of(site.page(f"scenarios/{scenario['id']}/export/csv/"))
         assert len({row["trip_id"] for row in events} - {""}) == scenario["kpis"]["trips"]
         assert len({row["block_id"] for row in events} - {""}) == scenario["kpis"]["blocks"]
     assert "Agreed." in site.page(f"scenarios/{EXPECTED['approved']['id']}/approval/")
@@ -139,16 +154,38 @@ def check_the_history(site):
     assert_holds(figures[-1], source["kpis"])
 
 
-def test_the_released_database_opens_whole(tmp_path):
+@contextmanager
+def served(file, *login):
     port = free_port()
     with (
-        released_database(tmp_path) as database,
-        Running("serve", "--port", str(port), DATABASE_URL=database, DUTYLINE_DATA_DIR=str(tmp_path)),
+        released_database(file) as database,
+        Running("serve", "--port", str(port), DATABASE_URL=database, DUTYLINE_DATA_DIR=str(file.parent)),
     ):
         wait_for(lambda: health(f"http://127.0.0.1:{port}"), 300)  # it migrates first
-        site = Site(f"http://127.0.0.1:{port}")
+        yield Site(f"http://127.0.0.1:{port}", *login)
+
+
+def test_the_released_database_opens_whole(tmp_path):
+    with served(with_uploads(unpacked(RELEASE, tmp_path)), "demo", "example") as site:
         check_what_was_stored(site)
         check_the_history(site)
         [queued] = [row for row in site.api("scenarios/").json()["results"] if row["name"] == "Still queued"]
-        wait_for(lambda: site.scenario(queued["id"])["status"] not in ("queued", "running"), 600)
-        assert_holds(site.scenario(queued["id"]), {"status": "done", "legal": True, "kpis": {"trips": 1000}})
+        assert_holds(site.solved(queued["id"]), {"status": "done", "legal": True, "kpis": {"trips": 1000}})
+
+
+def test_the_database_of_the_second_release_gives_the_answers_that_it_gave(tmp_path):
+    release = RELEASE.with_name("f188ed2")
+    expected = json.loads(lzma.decompress((release / "expected.json.xz").read_bytes()))
+    for path in ("rule-sets/", "roster-rule-sets/"):
+        del expected["answers"][path]["results"][0]["outdated"]  # not stored: it speaks of today's presets
+    with served(unpacked(release, tmp_path), "admin", PASSWORD) as site:
+        for path, answer in expected["answers"].items():
+            if isinstance(answer, str):
+                assert_holds(rows_of(site.api(path).content.decode()), rows_of(answer), path)
+            else:
+                assert_holds(site.api(path).json(), answer, path)
+        weeks = f"rosters/{expected['edited_roster']}/weeks/"
+        assert '"locked":true' in site.api(weeks).text
+        site.api(f"rosters/{expected['edited_roster']}/undo/", "post")
+        assert '"locked":true' not in site.api(weeks).text
+        assert_holds(site.solved(expected["queued"]), {"status": "done", "legal": True})
