@@ -36,7 +36,7 @@ Result = tuple[str, list[float], float | None]  # what, its times, and their tar
 class Planner(requests.Session):
     """A new operator's planner, with a token for the API and a session for the pages."""
 
-    def __init__(self, site: str) -> None:
+    def __init__(self, site: str, role: str = "planner") -> None:
         from django.conf import settings
         from django.contrib.auth.models import User
         from django.test import Client
@@ -48,7 +48,7 @@ class Planner(requests.Session):
             Operator.objects.create(slug="city", name="City"),
             User.objects.create_user("planner"),
         )
-        member = Membership.objects.create(operator=operator, user=user, role=Role.PLANNER)
+        member = Membership.objects.create(operator=operator, user=user, role=Role(role))
         self.token = ApiToken(operator=operator, membership=member, name="Benchmark", read_only=False).issue()
         client = Client()
         client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")

@@ -254,11 +254,19 @@ def measure_charts(visitor: Visitor, chromium: str) -> Iterator[Result]:
         browser.close()
 
 
+def find_chromium() -> str | None:
+    return (
+        os.environ.get("DUTYLINE_CHROMIUM")
+        or shutil.which("chromium")
+        or shutil.which("chromium-headless-shell")
+    )
+
+
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--port", type=int, default=8550)
     parser.add_argument("--solve", type=float, default=30, help="seconds for the schedule that is measured")
-    parser.add_argument("--chromium", default=os.environ.get("DUTYLINE_CHROMIUM") or shutil.which("chromium"))
+    parser.add_argument("--chromium", default=find_chromium())
     options = parser.parse_args()
     with TemporaryDirectory() as folder:
         os.environ.pop("DATABASE_URL", None)

@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "timetables",
     "scheduling",
     "scheduling.scenarios.numbering",
+    "scheduling.changes",
     "scheduling.drivers",
     "scheduling.periods",
     "scheduling.prices",

@@ -12,6 +12,7 @@ api_v1: list[URLPattern | URLResolver] = [
     path("", include("scheduling.periods.api")),
     path("", include("scheduling.rosters.api")),
     path("", include("scheduling.drivers.api")),
+    path("", include("scheduling.changes.api")),
     path("", include("scheduling.rulesets.api")),
     path("", include("scheduling.costs.api")),
 ]
@@ -28,6 +29,7 @@ urlpatterns = [
     path("", include("scheduling.scenarios.maps.urls")),
     path("", include("scheduling.rosters.urls")),
     path("", include("scheduling.drivers.urls")),
+    path("", include("scheduling.changes.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include(roster_rules)),
     path("", include("scheduling.costs.urls")),

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from operators_site.accounts.models import Operator
 from scheduling.periods.days import dates_of, kind_with
-from scheduling.periods.models import DayKind
+from scheduling.periods.models import DayKind, ServicePeriod
 from timetables.models import Timetable
 
 
@@ -21,8 +21,8 @@ def dates(timetable: Timetable) -> tuple[dt.date, ...]:
     return dates_of(kind) if (kind := kind_with(timetable)) else ()
 
 
-def span(timetable: Timetable) -> tuple[dt.date, dt.date] | None:
-    return kind.period.span if (kind := kind_with(timetable)) else None
+def period_of(timetable: Timetable) -> ServicePeriod | None:
+    return kind.period if (kind := kind_with(timetable)) else None
 
 
 def chosen(operator: Operator) -> set[UUID]:

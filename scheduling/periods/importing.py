@@ -87,7 +87,7 @@ def run_import(run: JobRun) -> None:
                     imports.read_trips(task.upload, content, task.options | {"day": kind["day"]}, progress)
                 )
             run.report(share=0.9, step="Saving")
-            saves = [_prepare(task, kind["name"], data) for kind, data in zip(kinds, days, strict=True)]
+            saves = [prepare_day(task, kind["name"], data) for kind, data in zip(kinds, days, strict=True)]
             with run.finishing():
                 _save(task, saves)
     except ReadError as error:
@@ -96,7 +96,7 @@ def run_import(run: JobRun) -> None:
         raise JobError(str(error.problems[0])) from None
 
 
-def _prepare(task: Import, kind: str, data: TimetableData) -> Callable[[], Timetable]:
+def prepare_day(task: Import, kind: str, data: TimetableData) -> Callable[[], Timetable]:
     name = f"{kind}, {task.name}"[:200]
     part = Import(operator=task.operator, upload=task.upload, name=name, created_by=task.created_by)
     return imports.prepare_trips(part, data, task.options)

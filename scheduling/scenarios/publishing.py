@@ -107,7 +107,7 @@ def export(
 ) -> HttpResponse:
     """A whole file is made once for each edition of the scenario. Raises ExportError."""
     day_name, dates = _running_days(scenario.timetable, form)
-    own = tuple(filter(scenario.is_in_force_on, dates)) if periods().span(scenario.timetable) else ()
+    own = tuple(filter(scenario.is_in_force_on, dates)) if periods().period_of(scenario.timetable) else ()
     limits = (own[0], own[-1]) if own and own != dates else None
     dates = own or dates
 

@@ -8,6 +8,13 @@ from operators_site.accounts.models import Operator
 from timetables.models import Timetable
 
 
+class Period(Protocol):
+    id: UUID
+
+    @property
+    def span(self) -> tuple[dt.date, dt.date]: ...
+
+
 class Periods(Protocol):
     def day_names(self, operator: Operator) -> set[str]:
         """Of all its kinds of day."""
@@ -18,8 +25,8 @@ class Periods(Protocol):
     def dates(self, timetable: Timetable) -> tuple[dt.date, ...]:
         """On which that kind of day runs."""
 
-    def span(self, timetable: Timetable) -> tuple[dt.date, dt.date] | None:
-        """The first and last day of its period."""
+    def period_of(self, timetable: Timetable) -> Period | None:
+        """Of several that run it, the latest."""
 
     def chosen(self, operator: Operator) -> set[UUID]:
         """The scenarios that stand in for those in force."""

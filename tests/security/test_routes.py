@@ -45,6 +45,8 @@ ADMIN_ONLY = {
     "api:driver-erase",
     "periods:approve",
     "api:period-approve",
+    "changes:approve",
+    "api:change-approve",
 }
 
 
@@ -180,7 +182,15 @@ def bodies_with_ids(own, ids):
         {"mon": ids["scenarios"]},
         {"mon": own.ids["scenarios"], "rule_set": ids["roster-rules"]},
     ]
+    changed = {"period": own.ids["periods"], "first_day": "2027-01-18"}
+    changes = [
+        changed | {"period": ids["periods"], "upload": own.ids["feed"]},
+        changed | {"upload": ids["feed"]},
+        changed | {"days": [{"kind": own.name("Day"), "scenario": ids["drafts"]}]},
+        changed | {"days": [{"kind": own.name("Day"), "timetable": ids["timetables"]}]},
+    ]
     return {
+        "change-list": changes,
         "workbench-repair": [{"timetable": ids["timetables"]}],
         "roster-list": rosters,
         "sign-up-list": [{"roster": ids["rosters"], **own.dates}],

@@ -36,6 +36,7 @@ class World:
         self.add_period()
         self.add_rosters()
         self.add_drivers()
+        self.add_change()
         self.ids = {word: str(pk) for word, pk in self.ids.items()}
 
     def name(self, text):
@@ -138,6 +139,11 @@ class World:
         self.ids["absences"] = self.post("absence-list", driver | self.dates)["id"]
         self.ids["sign-ups"] = self.post("sign-up-list", {"roster": self.ids["baseline"], **self.dates})["id"]
         self.post("sign-up-allocate", None, self.ids["sign-ups"])
+
+    def add_change(self):
+        day = {"kind": self.name("Day"), "scenario": self.ids["drafts"]}
+        body = {"period": self.ids["periods"], "first_day": "2027-01-18", "days": [day]}
+        self.ids["changes"] = self.post("change-list", body)["id"]
 
     def shows_in(self, text):
         return self.mark in text or self.ids_in(text)

@@ -81,6 +81,7 @@ def detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         "first_day": first_day_to_offer(
             period.operator, period.span, is_first=not any(day.in_force for day in days)
         ),
+        "is_in_force": bool(days) and all(day.in_force for day in days if day.dates),
         "rivals": rivals_of(period),
         "formats": PERIOD_FORMATS.values(),
         "tab": "totals",

@@ -19,8 +19,10 @@ from scheduling.scenarios.views.common import render_tab, scenario_or_404
 def review(request: OperatorRequest, pk: UUID) -> HttpResponse:
     scenario = scenario_or_404(request, pk)
     current = next(iter(scenario.rivals()), None)
-    span = periods().span(scenario.timetable_replaced() or scenario.timetable)
-    first_day = first_day_to_offer(request.operator, span, is_first=current is None)
+    period = periods().period_of(scenario.timetable_replaced() or scenario.timetable)
+    first_day = first_day_to_offer(
+        request.operator, period.span if period else None, is_first=current is None
+    )
     return render_tab(
         request,
         scenario,
@@ -28,5 +30,6 @@ def review(request: OperatorRequest, pk: UUID) -> HttpResponse:
         form=ReviewForm(initial={"revision": scenario.revision, "first_day": first_day}),
         obstacle=approval.obstacle(scenario),
         current=current,
+        period=period,
         trail=scenario.trail.all(),
     )
