@@ -171,9 +171,9 @@ def bodies_with_ids(own, ids):
     launch = {"timetable": own.ids["timetables"], "settings": QUICK}
     duties = f"duty_id,trip_id\n1,{own.name('T1-5')}\n".encode()
     series = [{"depot": ids["depots"], "day": "sunday"}, {"vehicle_type": types[0], "day": "sunday"}]
-    day = {"name": "Day", "timetable": own.ids["timetables"], "weekdays": [0]}
+    day = {"name": own.name("Day"), "timetable": own.ids["timetables"], "weekdays": list(range(7))}
     periods = [
-        {"name": "Spring", "first_day": "2027-03-01", "last_day": "2027-05-31", "kinds": [day | reference]}
+        {"name": "Spring", "first_day": "2027-01-04", "last_day": "2027-05-31", "kinds": [day | reference]}
         for reference in ({"timetable": ids["timetables"]}, {"chosen": ids["scenarios"]})
     ]
     rosters = [
