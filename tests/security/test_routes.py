@@ -191,6 +191,7 @@ def bodies_with_ids(own, ids):
     ]
     return {
         "change-list": changes,
+        "learning-learn": [{"rule_set": ids["rules"]}],
         "workbench-repair": [{"timetable": ids["timetables"]}],
         "roster-list": rosters,
         "sign-up-list": [{"roster": ids["rosters"], **own.dates}],
@@ -212,6 +213,7 @@ def bodies_with_ids(own, ids):
         "scenario-list": [
             launch | {"timetable": ids["timetables"]},
             launch | {"rule_set": ids["rules"]},
+            launch | {"baseline": ids["own-duties"]},
             launch | {"observed": [ids["observed"]]},
         ],
         "import-list": [
@@ -255,6 +257,7 @@ def operations_taking_ids():
 def test_the_api_refuses_foreign_ids_in_request_bodies(world, foreign_world):
     client = APIClient(HTTP_AUTHORIZATION=f"Bearer {world.secret}")
     urls = {route.name: route.url(world) for route in routes()}
+    urls["api:learning-learn"] = reverse("api:learning-learn", args=[world.ids["own-duties"]])
     own, foreign = bodies_with_ids(world, world.ids), bodies_with_ids(world, foreign_world.ids)
     operations = list(operations_taking_ids())
     assert {name.removeprefix("api:") for name, _ in operations} == set(own)
