@@ -42,13 +42,14 @@ MEGABYTES, ABOVE_BOUND = 1000, 0.005
 
 
 def run_command(week: Path, *options: object) -> dict[str, Any]:
-    """The checker's verdict, with the seconds of solving and the process's peak of memory."""
+    """The checker's verdict, with the roster's rows, the seconds of solving and the peak of memory."""
     with TemporaryDirectory() as out:
         command = [sys.executable, MANAGE, "roster", week, "--out", out, "-v0", *options]
         process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         return check("roster", week, Path(out, "roster.csv")) | {
+            "rows": list(csv.DictReader(Path(out, "roster.csv").read_text().splitlines())),
             "seconds": json.loads(Path(out, "summary.json").read_text())["seconds"],
             "megabytes": round(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)),
         }
@@ -61,7 +62,10 @@ def real_weeks(options: Any) -> bool:
     met = True
     for name, (size, targets) in ANNEALER.items():
         week = data_file(options.reference, "weeks", f"{name}.csv")
-        found = run_command(week, "--weeks-per-group", size, "--time-limit", 20, "--seed", options.seed)
+        # The annealer did not try to make fixed lines repeat a duty, which costs some evenness.
+        found = run_command(
+            week, "--weeks-per-group", size, "--preferences", "same_duty=0", "--seed", options.seed
+        )
         goals = dict(zip(MEASURES, targets, strict=True))
         misses = [
             MEASURES[key]
