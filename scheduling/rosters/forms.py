@@ -9,6 +9,7 @@ from django.core.files.uploadedfile import UploadedFile
 from operators_site.accounts.forms import ScopedForm
 from operators_site.accounts.models import Operator
 from scheduling.engine.rosters import RosterSettings
+from scheduling.engine.rosters.mix import by_hours
 from scheduling.models import Scenario
 from scheduling.periods.models import ServicePeriod
 from scheduling.rosters import launching
@@ -79,6 +80,13 @@ class LaunchForm(DutiesForm):
         given: dict[str, Any] = {"initial": settings, "prefix": "settings"}
         self.main = SpecForm(RosterSettings, data, exclude=self.EXPERT, **given)
         self.expert = SpecForm(RosterSettings, data, only=self.EXPERT, **given)
+        if groups := by_hours(launching.staff_of(kwargs["operator"])):
+            mix = ", ".join(f"{len(drivers):,} at about {hours:g} h" for hours, drivers in groups.items())
+            self.fields["for_staff"] = forms.BooleanField(
+                label="Make it for our drivers' contracts",
+                required=False,
+                help_text=f"You have {mix}. These replace the mix of contracts in the roster rules.",
+            )
 
     def clean(self) -> dict[str, Any]:
         if not all([self.main.is_valid(), self.expert.is_valid()]):
@@ -87,7 +95,10 @@ class LaunchForm(DutiesForm):
 
     def save(self, user: User) -> Roster:
         expert = {name: getattr(self.expert.spec, name) for name in self.EXPERT}
-        return launching.launch_roster(settings=self.main.spec.model_copy(update=expert), **self.inputs(user))
+        inputs = self.inputs(user)
+        if self.cleaned_data.get("for_staff"):
+            inputs["rules"] = launching.rules_for_staff(inputs["duties"], inputs["rules"])
+        return launching.launch_roster(settings=self.main.spec.model_copy(update=expert), **inputs)
 
 
 class ImportForm(DutiesForm):

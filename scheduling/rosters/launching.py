@@ -1,7 +1,7 @@
 """From a scenario for each weekday to a queued or an imported roster. Pages and the API share it."""
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,9 +9,12 @@ from django.contrib.auth.models import User
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
+from operators_site.accounts.models import Operator
 from scheduling.engine import SolveError, assess
 from scheduling.engine import rosters as engine
 from scheduling.engine.rosters import DAY_NAMES, RosterProblem, RosterRules, RosterSettings, Week
+from scheduling.engine.rosters.mix import for_staff
+from scheduling.engine.rosters.staff import Employee
 from scheduling.importing.roster_sheet import read_roster
 from scheduling.models import Origin, Scenario
 from scheduling.periods.days import scenarios_by_weekday
@@ -90,6 +93,21 @@ def duties_of_roster(parent: Roster) -> Duties:
     """Its own copy, so that the two differ only by their rules and settings."""
     kept = {name: getattr(parent, name) for name in ("operator", "period", "lineage", "sources")}
     return Duties(store.load_problem(parent).week, kept | {"parent": parent})
+
+
+#: An operator's drivers. They lie a layer above, and so register here.
+staff_sources: list[Callable[[Operator], list[Employee]]] = []
+
+
+def staff_of(operator: Operator) -> list[Employee]:
+    return [driver for source in staff_sources for driver in source(operator)]
+
+
+def rules_for_staff(duties: Duties, rules: RosterRules) -> RosterRules:
+    """With the contracts of the operator's drivers. Raises SolveError."""
+    if not (drivers := staff_of(duties.fields["operator"])):
+        raise SolveError("There are no drivers whose contracts could be used. Add or import them first.")
+    return for_staff(RosterProblem(duties.week, rules), drivers)
 
 
 def default_name(duties: Duties, settings: RosterSettings) -> str:

@@ -6,7 +6,7 @@ from math import ceil, floor, inf
 
 from ..rules.spec import DAY_SECONDS
 from .rules import Contract, RosterRules, seconds
-from .week import DayDuty, RosterProblem
+from .week import DayDuty, Pool, RosterProblem
 
 
 def driver_bound(problem: RosterProblem, duties: Sequence[DayDuty]) -> int:
@@ -29,10 +29,11 @@ def driver_bound(problem: RosterProblem, duties: Sequence[DayDuty]) -> int:
         needs.append(sundays * (in_a_row + 1) / in_a_row)
     if run := rules.runs.max_work:
         needs.append(len(duties) * (run + (rules.runs.min_off or 1)) / run / 7)
-    drivers = min(ceil(max(needs) - 1e-9), len(duties))
+    pool = problem.pool_of(duties[0]) if duties else Pool("", "")
+    drivers = max(min(ceil(max(needs) - 1e-9), len(duties)), sum(least for least, _ in rules.quotas(0, pool)))
     while drivers < len(duties) and (
-        _capacity(rules, drivers, lambda contract: contract.max_duties) < len(duties)
-        or _capacity(rules, drivers, lambda contract: seconds(contract.max_work)) < work
+        _capacity(rules, pool, drivers, lambda contract: contract.max_duties) < len(duties)
+        or _capacity(rules, pool, drivers, lambda contract: seconds(contract.max_work)) < work
     ):
         drivers += 1
     return drivers
@@ -52,12 +53,12 @@ def _drivers_at_once(rules: RosterRules, duties: Sequence[DayDuty]) -> int:
     return most
 
 
-def _capacity(rules: RosterRules, drivers: int, of: Callable[[Contract], int]) -> int:
+def _capacity(rules: RosterRules, pool: Pool, drivers: int, of: Callable[[Contract], int]) -> int:
     """The most that these drivers can take on, under the mix of contracts that is best for it."""
-    spare = drivers - sum(contract.quota(drivers)[0] for contract in rules.contracts)
-    total = 0
+    quotas = dict(zip(rules.contracts, rules.quotas(drivers, pool), strict=True))
+    total, spare = 0, drivers - sum(least for least, _ in quotas.values())
     for contract in sorted(rules.contracts, key=of, reverse=True):
-        least, most = contract.quota(drivers)
+        least, most = quotas[contract]
         extra = min(spare, most - least)
         total, spare = total + (least + extra) * of(contract), spare - extra
     return total

@@ -4,6 +4,7 @@ from .rules import Contract, DailyRest, Overtime, RosterRules, Runs, Sundays, To
 
 _EXAMPLES = " The contracts, the pay, the overtime and the kinds of duty are examples."
 _CAUTION = (
+    " A duty counts towards the hours of the week of its service day, even if it ends in the next."
     " This preset is a starting point, not legal advice. Check it against the law in force and your "
     "collective agreement."
 )

@@ -9,6 +9,7 @@ from ..rules.spec import HOUR as HOUR
 from ..rules.spec import Spec, share, time_of_day
 
 WEEK_HOURS = 7 * 24
+MOST_CONTRACTS, MOST_STANDBY = 8, 1000
 
 
 def hours(default: float | None, title: str, description: str = "", *, most: int = WEEK_HOURS) -> Any:
@@ -156,8 +157,22 @@ class Contract(Spec):
         _check_order(self.min_share, self.max_share, f"the least share of {self.name} is above its greatest")
         return self
 
+    @property
+    def weekly_hours(self) -> float:
+        """The contract hours of the drivers whom it suits."""
+        return self.guarantee or min(self.overtime_after, self.max_work)
+
     def quota(self, drivers: int) -> tuple[int, int]:
         return int(self.min_share * drivers + 1e-9), int(self.max_share * drivers + 1e-9)
+
+
+class Headcount(Spec):
+    """So many weeks on a contract, whatever its shares say."""
+
+    contract: str = Field(min_length=1, max_length=50, title="Contract")
+    depot: str = Field("", max_length=200, title="Depot")
+    mode: str = Field("", max_length=200, title="Mode")
+    drivers: int = Field(ge=0, le=100_000, title="Drivers")
 
 
 class WeeklyPay(Spec):
@@ -208,6 +223,9 @@ class Standby(Spec):
     length: float = Field(8, ge=1, le=16, title="Length (h)")
     per_duty: float = share(0.05, "Drivers for each duty of the day", "By depot and mode, rounded up.")
     least: int = Field(0, ge=0, le=1000, title="At least (drivers)")
+    day: Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"] | None = Field(None, title="Only on")
+    depot: str = Field("", max_length=200, title="Only at the depot")
+    mode: str = Field("", max_length=200, title="Only for the mode")
 
 
 class RosterRules(Spec):
@@ -219,9 +237,15 @@ class RosterRules(Spec):
     contracts: tuple[Contract, ...] = Field(
         (Contract(),),
         min_length=1,
-        max_length=8,
+        max_length=MOST_CONTRACTS,
         title="Contracts",
         description="Five-day, four-day or part-time weeks. The first takes the remaining drivers.",
+    )
+    staff: tuple[Headcount, ...] = Field(
+        (),
+        max_length=1000,
+        title="Exact numbers on a contract",
+        description="By depot and mode, in place of its shares. A roster made for your drivers fills them in.",
     )
     pay: WeeklyPay = Field(WeeklyPay(), title="Pay")
     overtime: Overtime | None = Field(None, title="Overtime beyond a contract")
@@ -241,7 +265,7 @@ class RosterRules(Spec):
         description="A duty has the first kind that it fits. The last takes the rest, so has no time.",
     )
     forbidden: tuple[Succession, ...] = Field((), max_length=64, title="Forbidden successions")
-    standby: tuple[Standby, ...] = Field((), max_length=8, title="Standby")
+    standby: tuple[Standby, ...] = Field((), max_length=MOST_STANDBY, title="Standby")
     same_depot: bool = Field(True, title="A driver keeps one depot")
     same_mode: bool = Field(True, title="A driver keeps one mode")
 
@@ -263,7 +287,16 @@ class RosterRules(Spec):
             raise ValueError("the first contract takes the remaining drivers, so its shares are 0 and 1")
         if sum(each.min_share for each in self.contracts) > 1 + 1e-9:
             raise ValueError("the least shares of the contracts add up to more than all drivers")
+        for row in self.staff:
+            if row.contract not in [each.name for each in self.contracts[1:]]:
+                raise ValueError(f"an exact number names {row.contract}, which is not a further contract")
         return self
+
+    def quotas(self, drivers: int, pool: tuple[str, str]) -> list[tuple[int, int]]:
+        """The fewest and the most of one depot's and mode's drivers on each contract."""
+        exact = {row.contract: (row.drivers,) * 2 for row in self.staff if (row.depot, row.mode) == pool}
+        shared = max(0, drivers - sum(count for count, _ in exact.values()))
+        return [exact.get(contract.name) or contract.quota(shared) for contract in self.contracts]
 
     def contract(self, name: str) -> Contract:
         """The first one stands in for a name that is blank or unknown."""

@@ -140,9 +140,11 @@ def _share_violations(rules: RosterRules, groups: tuple[GroupReport, ...]) -> It
         if report.pool is not None:
             pools.setdefault(report.pool, Counter())[report.contract.name] += len(report.weeks)
     for pool, counts in pools.items():
-        for contract in rules.contracts:
-            count, (least, most) = counts[contract.name], contract.quota(counts.total())
-            if not least <= count <= most:
+        # The first takes the remaining drivers, however many.
+        for contract, (least, most) in list(
+            zip(rules.contracts, rules.quotas(counts.total(), pool), strict=True)
+        )[1:]:
+            if not least <= (count := counts[contract.name]) <= most:
                 measure = f"drivers on {contract.name} weeks" + (f" ({pool})" if str(pool) else "")
                 fault = Fault("contract_share", measure, count, least if count < least else most, "")
                 message = f"D{fault.text[1:]}."

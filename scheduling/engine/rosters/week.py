@@ -114,6 +114,12 @@ class RosterProblem:
         numbers = [0] * 7
         for (day, pool), count in sorted(counts.items()):
             for standby in self.rules.standby:
+                asked = standby.day, standby.depot, standby.mode
+                if any(
+                    one and one != own
+                    for one, own in zip(asked, (self.week.day_names[day], *pool), strict=True)
+                ):
+                    continue
                 start, length = standby.start * 60, seconds(standby.length)
                 periods = (Period("availability", start, start + length),)
                 for _ in range(max(standby.least, ceil(standby.per_duty * count - 1e-9))):

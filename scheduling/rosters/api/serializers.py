@@ -106,13 +106,14 @@ class RosterInputsSerializer(serializers.Serializer):
 
     def create(self, validated_data: dict[str, Any]) -> Roster:
         data, rule_set = validated_data, validated_data.get("rule_set")
+        rules = rule_set.rules if rule_set else ROSTER_PRESETS[data.get("preset", "standard")]
         try:
             duties = launching.duties_of(
                 data.get("same_duties_as"), data.get("period"), [*map(data.get, DAYS)]
             )
+            rules = launching.rules_for_staff(duties, rules) if data.get("for_staff") else rules
         except SolveError as error:
             raise serializers.ValidationError({"non_field_errors": [str(error)]}) from None
-        rules = rule_set.rules if rule_set else ROSTER_PRESETS[data.get("preset", "standard")]
         given = {"user": self.context["request"].user, "name": data["name"], "rule_set": rule_set}
         if "file" in data:
             return launching.import_roster(duties, rules, data["file"], **given)
@@ -121,6 +122,9 @@ class RosterInputsSerializer(serializers.Serializer):
 
 class RosterLaunchSerializer(RosterInputsSerializer):
     settings = RosterSettingsField(required=False)
+    for_staff = serializers.BooleanField(
+        default=False, help_text="Take the mix of contracts from the drivers, and not from the rules."
+    )
 
 
 class RosterImportSerializer(RosterInputsSerializer):

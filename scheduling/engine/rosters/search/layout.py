@@ -59,6 +59,9 @@ class Workload:
         self.limits = limit_table(problem, self.duties)
         self.contracts = contract_table(self.rules)
 
+    def quotas(self, drivers: int) -> list[tuple[int, int]]:
+        return self.rules.quotas(drivers, self.problem.pool_of(self.duties[0]))
+
     def mix_of(self, layout: Layout) -> list[int]:
         """Drivers on each contract."""
         return np.bincount(layout.contracts, minlength=len(self.contracts)).tolist()

@@ -34,8 +34,9 @@ class Staffing:
         return self.best.layout.drivers
 
     def _outside_quotas(self, mix: Sequence[int]) -> int:
-        quotas = [contract.quota(sum(mix)) for contract in self.workload.rules.contracts]
-        return sum(max(0, least - n, n - most) for n, (least, most) in zip(mix, quotas, strict=True))
+        quotas = self.workload.quotas(sum(mix))
+        further = zip(mix[1:], quotas[1:], strict=True)  # the first takes the remaining drivers
+        return max(0, -mix[0]) + sum(max(0, least - n, n - most) for n, (least, most) in further)
 
     def _try(self, layout: Layout, mix: Sequence[int], goal: int, control: Control | None) -> Outcome:
         layout = self.workload.resized(layout, mix, self.rng)
@@ -124,7 +125,7 @@ class Staffing:
 
     def roomy_mix(self, drivers: int) -> list[int]:
         """Each contract's least share, and more of it only where the first contract lacks the room."""
-        mix = [contract.quota(drivers)[0] for contract in self.workload.rules.contracts]
+        mix = [least for least, _ in self.workload.quotas(drivers)]
         mix[0] = drivers - sum(mix[1:])
         while (better := min(self._one_moved(mix), key=self._lack, default=None)) and (
             self._lack(better) < self._lack(mix)
