@@ -12,6 +12,7 @@ Prints the verdict as JSON, and exits 1 if a rule is broken.
 
 import json
 import sys
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
@@ -67,9 +68,10 @@ class Life:
         return [week not in taken for week in range(EDGE, self.weeks - EDGE)]
 
     def fortnights(self) -> Iterator[list[Rest]]:
-        """The part of each rest that reaches into two weeks in a row, for all such weeks."""
+        """The rests that reach into two weeks in a row, for all such weeks."""
+        begins, ends = [rest.begins for rest in self.rests], [rest.ends for rest in self.rests]
         for week in range(EDGE, self.weeks - EDGE):
-            yield [r for r in self.rests if r.begins < (week + 2) * WEEK and r.ends > week * WEEK]
+            yield self.rests[bisect_right(ends, week * WEEK) : bisect_left(begins, (week + 2) * WEEK)]
 
 
 def most(life: Life, amount: str, hours: float, weeks: int = 1) -> Faults:
@@ -113,7 +115,7 @@ def eu_weekly_rests(life: Life) -> tuple[list[Rest], list[str]]:
         count = sum((rest.length >= 24 * HOUR) + (rest.length >= 69 * HOUR) for rest in rests)
         if count < 2 or all(rest.length < 45 * HOUR for rest in rests):
             faults.append("two weeks without a regular weekly rest and another")
-    spare = {rest: rest.length - (45 if rest in regular else 9) * HOUR for rest in life.rests}
+    spare = {rest: rest.length - (45 if rest.length >= 45 * HOUR else 9) * HOUR for rest in life.rests}
     for rest in reduced:
         spare[rest] = 0
     for rest in reduced:

@@ -153,6 +153,7 @@ class SignUpViewSet(mixins.DestroyModelMixin, PersonalViewSet[SignUp]):
         for number in held.drivers:
             entry = held.entries.get(number)
             asked = {"choices": entry.choices if entry else [], "by_hand": bool(entry and entry.by_hand)}
+            asked["refusals"] = held.refusals(number)
             rows.append(
                 {"staff_number": number, "week": held.week_of(number), "held": held.history(number), **asked}
             )
@@ -202,14 +203,15 @@ class SignUpViewSet(mixins.DestroyModelMixin, PersonalViewSet[SignUp]):
     @extend_schema(parameters=[shapes.DutyOnDateSerializer], responses=shapes.TakerSerializer(many=True))
     @action(["get"], True)
     def takers(self, request: ApiRequest, pk: str) -> Response:
-        """The drivers who may legally take an open duty, the cheapest first."""
+        """The drivers who may legally take an open duty: the cheapest first, and for overtime volunteers."""
         sign_up, given = self.get_object(), valid(shapes.DutyOnDateSerializer(data=request.query_params))
         book = load_book(sign_up, date := given["date"])
         rollout, duty = covering.open_duty(book, sign_up, date, given["duty"])
         rows = [
             {"staff_number": taker.driver, "on_standby": taker.is_on_standby}
             | {"extra_paid_minutes": taker.cost / 60, "week_work_minutes": taker.week_work / 60}
-            | {"over_contract_minutes": taker.over_contract / 60}
+            | {"over_contract_minutes": taker.over_contract / 60, "volunteers": taker.volunteers}
+            | {"beyond_contract": taker.is_beyond_contract, "extra_day": taker.is_extra_day}
             for taker in Candidates(book.calendar, rollout, date).takers(duty)
         ]
         return self.listed(shapes.TakerSerializer, rows)

@@ -56,7 +56,9 @@ def set_cover(
                 and not overtime
                 and cover.Candidates(calendar, rollout, date).is_overtime(number, duty)
             ):
-                found = [f"It takes the week past their {driver.contract_hours:g} contract hours."]
+                found = [
+                    f"It takes the week past their {driver.contract_hours:g} contract hours, or its duties."
+                ]
             if found:
                 raise Conflict(f"{driver.name} may not take {duty_id}. {' '.join(found)}")
             calendar.give(rollout, date, {duty_id: number})

@@ -125,8 +125,14 @@ class HeldWeekSerializer(Plain):
     last_day = serializers.DateField()
 
 
+class RefusedChoiceSerializer(Plain):
+    choice = serializers.CharField()
+    reason = serializers.CharField()
+
+
 class SignUpEntrySerializer(DriverChoicesSerializer, DriverWeekSerializer):
     by_hand = serializers.BooleanField()
+    refusals = RefusedChoiceSerializer(many=True, help_text="The choices above the one that they got.")
     held = HeldWeekSerializer(
         many=True, help_text="Every week that they hold, with its dates. `week` is the last."
     )
@@ -193,6 +199,9 @@ class TakerSerializer(Plain):
     week_work_minutes = serializers.FloatField(help_text="With this duty.")
     on_standby = serializers.BooleanField()
     over_contract_minutes = serializers.FloatField(help_text="Above 0, `fill` passes this driver over.")
+    beyond_contract = serializers.BooleanField(help_text="It is overtime past the contract's duties or work.")
+    extra_day = serializers.BooleanField(help_text="It is one duty more than the contract's.")
+    volunteers = serializers.BooleanField()
 
 
 class DatedViolationSerializer(Plain):

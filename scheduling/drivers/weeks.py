@@ -3,18 +3,22 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
+from operators_site.accounts.models import Operator
 from scheduling.drivers.covering import drop_lapsed_cover, lock, named_driver
 from scheduling.drivers.models import Entry, PastWeek, SignUp
 from scheduling.drivers.people import Imported, by_number, read_file
 from scheduling.drivers.staffing import Networks
 from scheduling.drivers.store import employee_of, tenures_of, weeks_of
 from scheduling.engine.rosters.staff import (
+    Employee,
     Place,
+    Refusals,
     Tenure,
     allocate,
     choices_on_offer,
@@ -32,6 +36,12 @@ class Given(NamedTuple):
     weeks: int  # with a driver
     first_day: dt.date
     elsewhere: int  # drivers who were left out, as they have a week in another network
+
+
+def staff_of(operator: Operator) -> list[Employee]:
+    """The drivers whom a new roster can count on: all who have not left."""
+    today = operator.today()
+    return [employee_of(row) for row in by_number(operator).values() if (row.leaves_on or today) >= today]
 
 
 class Weeks:
@@ -65,6 +75,37 @@ class Weeks:
             for each in self._tenures_of.get(driver, ())
             if each.first <= last and each.last >= first
         ]
+
+    def refusals(self, number: str) -> list[dict[str, str]]:
+        """Why a driver does not have each of the choices that they put above their week."""
+        if not (self.tenures and (entry := self.entries.get(number)) and entry.choices):
+            return []
+        driver, obstacle = employee_of(self.drivers[number]), ""
+        if number not in self.places and number in self._elsewhere:
+            obstacle = "The driver has a week in another network."
+        elif not driver.is_employed(self._last_given):
+            obstacle = "The driver is not employed on the day from which the weeks were given."
+        found = self._refusals.of(driver, entry.choices, obstacle)
+        return [{"choice": choice, "reason": reason} for choice, reason in found]
+
+    @cached_property
+    def _last_given(self) -> dt.date:
+        """The first day of the latest weeks that were given by seniority."""
+        given = (each.first for each in self.tenures if each.driver not in self._by_hand)
+        return max([self.sign_up.first_day, *given])
+
+    @cached_property
+    def _by_hand(self) -> set[str]:
+        return {number for number, entry in self.entries.items() if entry.by_hand}
+
+    @cached_property
+    def _elsewhere(self) -> dict[str, SignUp]:
+        return self.elsewhere(self._last_given)
+
+    @cached_property
+    def _refusals(self) -> Refusals:
+        problem, drivers = load_problem(self.sign_up.roster), list(map(employee_of, self.drivers.values()))
+        return Refusals(problem, self.roster, drivers, self.places, self._by_hand)
 
     @property
     def free(self) -> list[str]:

@@ -39,7 +39,7 @@ def start_reoptimising(editor: RosterEditor, seconds: int | None = None) -> None
     _queue(editor.plan, reoptimise.__name__, Queue.SHORT if seconds <= SHORT_SEARCH else Queue.LONG, seconds)
 
 
-def _roster_of(run: JobRun) -> Roster:
+def roster_of(run: JobRun) -> Roster:
     if roster := Roster.objects.for_operator(run.operator).filter(pk=run.object_id).first():
         return roster
     raise JobError("The roster was deleted.")
@@ -62,7 +62,7 @@ def save_result(roster: Roster, problem: RosterProblem, result: RosterResult) ->
 
 
 def solve(run: JobRun) -> None:
-    roster = _roster_of(run)
+    roster = roster_of(run)
     problem = store.load_problem(roster)
     result = _search(run, problem, roster.settings)
     with run.finishing():
@@ -77,7 +77,7 @@ def _is_worse(was: dict[str, float], now: dict[str, float]) -> bool:
 
 
 def reoptimise(run: JobRun) -> None:
-    roster = _roster_of(run)
+    roster = roster_of(run)
     request = roster.edits.filter(kind=Kind.REQUEST)[0]
     try:
         editor = RosterEditor(roster, request.author, request.revision, in_job=True)

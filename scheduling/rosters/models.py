@@ -1,13 +1,15 @@
 """Rosters. Each keeps its own copy of its duties and rules, so no later change to a scenario reaches it."""
 
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 
 from operators_site.accounts.models import Operator
+from operators_site.jobs.models import Job, Status
 from scheduling.engine.rosters import RosterRules, RosterSettings
+from scheduling.engine.rosters.absences import StaffingSettings
 from scheduling.models import FORMAT, Origin
 from scheduling.plans.models import HistoryEntry, Plan, State, TrailEntry
 
@@ -47,6 +49,12 @@ class Roster(Plan):
         is_imported = self.origin == Origin.IMPORTED
         return "An imported roster is kept as the baseline. Edit a copy of it." if is_imported else ""
 
+    @transaction.atomic
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        """A running simulation ends with it."""
+        Job.objects.filter(pk__in=StaffingStudy.objects.filter(roster=self).values("job")).delete()
+        return super().delete(*args, **kwargs)
+
     def lock_rivals(self) -> list[Self]:
         Operator.objects.select_for_update(no_key=True).get(pk=self.operator_id)
         return list(self.in_force())
@@ -75,6 +83,35 @@ class RosterContent(models.Model):
     problem = models.BinaryField(help_text="The week's duties and the rules. It never changes.")
     groups = models.BinaryField(null=True)
     locked = models.JSONField(default=list, help_text="Cells: a group, a week and a day each.")
+
+
+class StaffingStudy(models.Model):
+    """The last simulation of how many drivers a roster needs employed."""
+
+    roster = models.OneToOneField(Roster, models.CASCADE, primary_key=True, related_name="staffing")
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    revision = models.PositiveIntegerField(help_text="Of the roster.")
+    settings_data = models.JSONField(default=dict)
+    result = models.JSONField(null=True)
+
+    class Meta:
+        verbose_name_plural = "staffing studies"
+
+    @cached_property
+    def settings(self) -> StaffingSettings:
+        return StaffingSettings.model_validate(self.settings_data)
+
+    @property
+    def status(self) -> str:
+        return self.job.status if self.job else Status.DONE if self.result else Status.CANCELLED
+
+    @property
+    def is_busy(self) -> bool:
+        return self.job is not None and self.job.is_active
+
+    @property
+    def done(self) -> float:
+        return 1 if self.result else self.job.progress.get("done", 0) if self.job else 0
 
 
 class RosterAuditEntry(TrailEntry):

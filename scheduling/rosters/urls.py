@@ -2,7 +2,7 @@ from django.urls import include, path
 
 from scheduling.plans.urls import plan_routes
 from scheduling.rosters.models import Roster
-from scheduling.rosters.views import comparing, editing, fairness, launching, pages
+from scheduling.rosters.views import comparing, editing, fairness, launching, pages, staffing
 
 one_roster = [
     path("", pages.overview, name="roster_detail"),
@@ -11,6 +11,11 @@ one_roster = [
     path("weeks/act/", editing.act, name="roster_act"),
     path("fairness/", fairness.page, name="roster_fairness"),
     path("fairness/lean/", fairness.lean, name="roster_lean"),
+    path("staffing/", staffing.page, name="roster_staffing"),
+    path("staffing/simulate/", staffing.simulate, name="roster_simulate"),
+    path("staffing/progress/", staffing.progress, name="roster_staffing_progress"),
+    path("staffing/stop/", staffing.stop, name="roster_staffing_stop"),
+    path("staffing/standby/", staffing.with_standby, name="roster_with_standby"),
     path("copy/", editing.copy, name="roster_copy"),
     path("history/", editing.history, name="roster_history"),
     path("violations/", pages.violations, name="roster_violations"),

@@ -82,6 +82,7 @@ def _row(held: giving.Weeks, number: str) -> dict[str, Any]:
         "week": week,
         "rank": rank,
         "held": held.history(number),
+        "refusals": partial(held.refusals, number),  # only for the rows that are shown
     }
 
 

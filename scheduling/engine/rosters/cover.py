@@ -1,7 +1,7 @@
 """Who may take an open duty, and who should take all those of a date or of many."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,14 +12,21 @@ from .calendar import ABSENT, COVER, Calendar, Numbers, Posting
 from .clocks import day_origin
 from .dated import Check, contract_of
 from .rollout import ONE_DAY, Rollout, dates
-from .rules import HOUR, seconds
+from .rules import HOUR, WEEK_HOURS, seconds
 from .staff import HOURS_APART, need_of
 from .week import DayDuty
 
 Mask = NDArray[np.bool_]
 FEW_DUTIES = 12  # as many are judged one by one for a driver who may not take their first offer
 # What a fill weighs, in seconds of pay. Each outweighs all that follows it.
-A_DUTY, A_STANDBY, NOT_DUE_TO_WORK, SAME_DRIVER_AGAIN, ON_STANDBY = 1e11, 1e8, 1e6, 900, 0.5
+A_DUTY, A_STANDBY, NOT_DUE_TO_WORK, NO_VOLUNTEER, SAME_DRIVER_AGAIN, ON_STANDBY = (
+    1e11,
+    1e8,
+    1e6,
+    3e5,
+    900,
+    0.5,
+)
 
 
 class Taker(NamedTuple):
@@ -28,6 +35,9 @@ class Taker(NamedTuple):
     week_work: int  # with this duty
     is_on_standby: bool
     over_contract: int  # seconds by which it takes the week past the driver's contract hours
+    is_beyond_contract: bool = False  # the week has more duties or work than its contract allows
+    is_extra_day: bool = False  # it has more duties
+    volunteers: bool = False
 
 
 def objections(calendar: Calendar, rollout: Rollout, driver: str, date: dt.date, duty: DayDuty) -> list[str]:
@@ -42,6 +52,9 @@ def objections(calendar: Calendar, rollout: Rollout, driver: str, date: dt.date,
         return ["The driver already works that day."]
     if objection := calendar.drivers[driver].objection(*need_of(rollout.problem, duty)):
         return [f"The driver {objection}."]
+    terms = rollout.problem.rules.overtime
+    if terms and terms.volunteers_only and Candidates(calendar, rollout, date).is_unwilling(driver, duty):
+        return ["It is beyond the driver's contract, and they have not volunteered for overtime."]
     number = calendar.number_of(rollout, date, duty)
     return _broken_rules(calendar, rollout, date, np.array([row]), np.array([number]))[0]
 
@@ -97,6 +110,25 @@ class Candidates:
             np.array(terms, np.int64).reshape(-1, 4).T[..., None]
         )
         self.overtime_after = np.maximum(self.hours, after)
+        self.is_extra_day = self.duties >= self.most_duties
+        self.volunteers = np.array([driver.volunteers for driver in self.drivers], bool)[:, None]
+
+    def _beyond_contract(self, numbers: Numbers) -> Mask:
+        return self.is_extra_day | (self.work + self.calendar.duties.work[numbers] > self.most_work)
+
+    def _unwilling(self, numbers: Numbers) -> Mask:
+        return self._beyond_contract(numbers) & ~self.volunteers
+
+    def _within_limits(self, numbers: Numbers) -> Mask:
+        """Those of the contract or, where the rules have overtime, those of the law."""
+        rules, within = self.rollout.problem.rules, ~self._beyond_contract(numbers)
+        if not (terms := rules.overtime):
+            return within
+        lawful = self.work + self.calendar.duties.work[numbers] <= seconds(
+            rules.totals.week_work or WEEK_HOURS
+        )
+        is_asked = self.volunteers | (not terms.volunteers_only)
+        return within | (lawful & is_asked & (self.duties < np.maximum(self.most_duties, terms.max_duties)))
 
     @cached_property
     def _check(self) -> Check:
@@ -108,12 +140,12 @@ class Candidates:
     def _likely(self, numbers: Numbers) -> Mask:
         """Without the plainest refusals, as a holiday has hundreds of open duties and of free drivers."""
         calendar, table, daily = self.calendar, self.calendar.duties, self.rollout.problem.rules.daily_rest
-        start, end, work = table.start[numbers], table.end[numbers], table.work[numbers]
+        start, end = table.start[numbers], table.end[numbers]
         rest = daily.least + 60 * daily.margin
         days = self.date - ONE_DAY, self.date + ONE_DAY
         before, _, after = calendar.window(calendar.cells, self.rows, *days).T[..., None]
         eve, morrow = (day_origin(day, calendar.zone) - day_origin(self.date, calendar.zone) for day in days)
-        likely = (self.duties < self.most_duties) & (self.work + work <= self.most_work)
+        likely = self._within_limits(numbers)
         likely &= (before == 0) | (eve + table.end[before] + rest <= start)
         likely &= (after == 0) | (end + rest <= morrow + table.start[after])
         likely &= (self.standby == 0) | ~table.is_standby[numbers]
@@ -128,12 +160,15 @@ class Candidates:
         return likely
 
     def _extra_pay(self, numbers: Numbers) -> NDArray[np.float64]:
-        work, premium = self.calendar.duties.work, self.rollout.problem.rules.pay.overtime_premium
+        rules, work = self.rollout.problem.rules, self.calendar.duties.work
 
         def pay(week: Numbers) -> NDArray[np.float64]:
-            return np.maximum(week, self.hours) + premium * np.maximum(0, week - self.overtime_after)
+            return np.maximum(week, self.hours) + rules.pay.overtime_premium * np.maximum(
+                0, week - self.overtime_after
+            )
 
-        return np.maximum(0, pay(self.credited + work[numbers]) - pay(self.credited + work[self.standby]))
+        by_hours = pay(self.credited + work[numbers]) - pay(self.credited + work[self.standby])
+        return np.maximum(by_hours, self.is_extra_day * work[numbers] * (1 + rules.extra_day_premium))
 
     def _over_contract(self, numbers: Numbers) -> Numbers:
         """One who was to work that day anyway has the leeway that weeks are given out with."""
@@ -143,24 +178,52 @@ class Candidates:
         week = self.credited + self.calendar.duties.work[numbers]
         return np.where(week > limit, week - self.hours, 0)
 
+    def _overtime(self, numbers: Numbers) -> Mask:
+        return (self._over_contract(numbers) > 0) | self._beyond_contract(numbers)
+
+    def _of_one(self, test: Callable[[Numbers], Mask], driver: str, duty: DayDuty) -> bool:
+        return bool(test(self._numbers([duty]))[np.searchsorted(self.rows, self.calendar.rows[driver]), 0])
+
     def is_overtime(self, driver: str, duty: DayDuty) -> bool:
-        place = np.searchsorted(self.rows, self.calendar.rows[driver])
-        return bool(self._over_contract(self._numbers([duty]))[place, 0])
+        return self._of_one(self._overtime, driver, duty)
+
+    def is_unwilling(self, driver: str, duty: DayDuty) -> bool:
+        return self._of_one(self._unwilling, driver, duty)
 
     def _is_legal(self, places: Numbers, numbers: Numbers) -> Mask:
         found = _broken_rules(self.calendar, self.rollout, self.date, self.rows[places], numbers)
         return np.array([not messages for messages in found], bool)
 
     def takers(self, duty: DayDuty) -> list[Taker]:
-        """Those who may legally take it, cheapest first; then standby, the lighter week, and seniority."""
+        """Those who may legally take it, cheapest first; then standby, the lighter week, and seniority.
+
+        Those whom it would take beyond their contract come last, unless they have volunteered.
+        """
         numbers = self._numbers([duty])
         likely = np.flatnonzero(self._likely(numbers))
         pay, over, week = self._extra_pay(numbers), self._over_contract(numbers), self.work + duty.work
+        columns = (
+            pay,
+            week,
+            self.standby > 0,
+            over,
+            self._beyond_contract(numbers),
+            self.is_extra_day,
+            self.volunteers,
+        )
         found = [
-            Taker(self.drivers[n].id, pay.item(n), week.item(n), self.standby.item(n) > 0, over.item(n))
+            Taker(self.drivers[n].id, *(column.item(n) for column in columns))
             for n in likely[self._is_legal(likely, numbers.repeat(len(likely)))]
         ]
-        return sorted(found, key=lambda taker: (taker.cost, not taker.is_on_standby, taker.week_work))
+        return sorted(
+            found,
+            key=lambda t: (
+                t.is_beyond_contract and not t.volunteers,
+                t.cost,
+                not t.is_on_standby,
+                t.week_work,
+            ),
+        )
 
     def fill(
         self,
@@ -171,14 +234,16 @@ class Candidates:
     ) -> dict[str, str]:
         """Drivers by duty, for as many of these open duties as can be covered, and standby last.
 
-        `overtime` lifts contract hours, and lets a holiday take days off. `deputies` last stood in for whom.
+        `overtime` lifts the contract, and lets a holiday take days off. `deputies` last stood in for whom.
         """
         from scipy.optimize import linear_sum_assignment  # large, so the web process loads it only for this
 
         numbers = self._numbers([posting.duty for posting in postings])
         allowed = self._likely(numbers)
-        if not overtime:
-            allowed &= (self._over_contract(numbers) == 0) & ~self._takes_a_day_off(postings)
+        if overtime:  # but not merely to stand by
+            allowed &= ~(self._overtime(numbers) & self.calendar.duties.is_standby[numbers])
+        else:
+            allowed &= ~self._overtime(numbers) & ~self._takes_a_day_off(postings)
         costs = self._costs(postings, numbers, deputies or {})
         is_judged, refusals = np.zeros_like(allowed), np.zeros(len(self.rows), int)
         while True:
@@ -222,7 +287,7 @@ class Candidates:
         moves += (table.end[numbers] - table.end[self.usual]) ** 2.0 / 4
         moves += (table.work[numbers] + self.ahead - table.work[self.usual]) ** 2.0 / 2
         ties = self.work / 1e6 + self.rows[:, None] / 1e8 - ON_STANDBY * (self.standby > 0)
-        priced = NOT_DUE_TO_WORK + self._extra_pay(numbers) + ties
+        priced = NOT_DUE_TO_WORK + NO_VOLUNTEER * self._unwilling(numbers) + self._extra_pay(numbers) + ties
         places = {driver.id: n for n, driver in enumerate(self.drivers)}
         for column, posting in enumerate(postings):
             if (deputy := deputies.get(posting.holder or "")) in places:

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from math import ceil
 from typing import Any, NamedTuple
@@ -13,15 +13,15 @@ from numpy.typing import NDArray
 
 from ..rules.spec import DAY_SECONDS
 from .calendar import Calendar, Numbers
-from .checks import Days, Fault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
+from .checks import Days, Fault, hard_run_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
 from .clocks import day_origin
+from .periods import Periods, periods_of, sundays_taken
 from .rollout import ONE_DAY, ONE_WEEK, Rollout, dates
 from .rules import WEEK_HOURS, Contract, RosterRules
-from .screen import suspects
+from .screen import sunday_suspects, suspects
 from .staff import need_of
 from .week import SUNDAY, DayDuty
 
-AVERAGE_WEEKS = 17  # four months, the usual period for an average; over less it would prove nothing
 ROWS_AT_ONCE = 250  # so that the screen's arrays stay small
 WEEK_OFF: list[DayDuty | None] = [None] * 7  # the checks take a cycle, and this keeps its ends apart
 
@@ -40,21 +40,20 @@ class DatedViolation(NamedTuple):
 def reach_of(rules: RosterRules) -> dt.timedelta:
     """How far from its own week a duty bears on rest, hours and Sundays in a row."""
     rest = ceil(2 * rules.weekly_rest.due_after / WEEK_HOURS) + 1 if rules.weekly_rest else 1
-    return ONE_WEEK * max(rest, ceil((rules.runs.max_work or 0) / 7), (rules.sundays.max_in_a_row or 0) + 1)
-
-
-def has_averages(rules: RosterRules) -> bool:
-    """Whether a duty bears on all of its sign-up."""
-    return rules.totals.average_work is not None or bool(rules.sundays.min_share_off)
+    runs = rules.runs.max_work, rules.hard_duties.max_early_run, rules.hard_duties.max_long_run
+    return ONE_WEEK * max(
+        rest, ceil(max(days or 0 for days in runs) / 7), (rules.sundays.max_in_a_row or 0) + 1
+    )
 
 
 def span_of(
     rules: RosterRules, sign_up: tuple[dt.date, dt.date], first: dt.date, last: dt.date
 ) -> tuple[dt.date, dt.date]:
     """The dates that a calendar needs, to check these in a sign-up that has those."""
-    margin = reach_of(rules) + ONE_WEEK
+    periods = periods_of(rules)
+    margin = max([reach_of(rules), *(ONE_WEEK * (weeks + 1) for weeks in periods if weeks)]) + ONE_WEEK
     start, end = first - margin, last + margin
-    return (min(start, sign_up[0]), max(end, sign_up[1])) if has_averages(rules) else (start, end)
+    return (min(start, sign_up[0]), max(end, sign_up[1])) if None in periods else (start, end)
 
 
 def contract_of(calendar: Calendar, rollout: Rollout, driver: str, date: dt.date) -> Contract:
@@ -90,6 +89,7 @@ class Check:
         self.calendar, self.rollout, self.first, self.last = calendar, rollout, first, last
         self.rules, self.sunday = rollout.problem.rules, rollout.problem.week.day_of(SUNDAY)
         self.reach = reach_of(self.rules)
+        self._lifted = {each.name: self.rules.with_overtime(each) for each in self.rules.contracts}
         self.start = rollout.week_start(first) - self.reach
         self.end = rollout.week_start(last) + self.reach + 6 * ONE_DAY
         self.origins = np.array([day_origin(date, calendar.zone) for date in dates(self.start, self.end)])
@@ -137,18 +137,14 @@ class Check:
         for n in np.flatnonzero(marks.any(1)):
             for first, last in self._around(marks[n]):
                 found[n] += self._rest_and_hours(drivers[n], cells[n], first, last)
-        if self.rules.sundays.max_in_a_row:
-            for own, driver, days in zip(found, drivers, objects[cells].tolist(), strict=True):
-                faults = sunday_faults(days + WEEK_OFF, self.rules, self.sunday)
-                own += [_dated(driver, self.start, fault) for fault in faults]
-        start = self.rollout.week_start(self.rollout.first_day + 6 * ONE_DAY)
-        end = self.rollout.week_start(self.rollout.last_day + ONE_DAY)
-        if has_averages(self.rules) and end - start >= AVERAGE_WEEKS * ONE_WEEK:
-            weeks = objects[self._cells(rows, start, end - ONE_DAY, instead)].tolist()
-            for own, driver, days in zip(found, drivers, weeks, strict=True):
-                own += [
-                    _dated(driver, start, fault) for fault in average_faults(days, self.rules, self.sunday)
-                ]
+        if most := self.rules.sundays.max_in_a_row:
+            taken = sundays_taken(cells, self.calendar.duties, self.rules, self.sunday)
+            for n in np.flatnonzero(sunday_suspects(taken, most)):
+                faults = sunday_faults(objects[cells[n]].tolist() + WEEK_OFF, self.rules, self.sunday)
+                found[n] += [_dated(drivers[n], self.start, fault) for fault in faults]
+        periods = Periods(self.calendar, self.rollout, self.first, self.last)
+        for n, start, *figures in periods.breaches(rows, partial(self._cells, rows, instead=instead)):
+            found[n].append(_dated(drivers[n], start, Fault(*figures, week=0)))
         return found
 
     def _around(self, marks: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
@@ -162,12 +158,16 @@ class Check:
     ) -> Iterator[DatedViolation]:
         start, cells = self.start + ONE_DAY * first, row[first:last]
         days = self.calendar.duties.objects[cells].tolist() + WEEK_OFF
-        runs = pattern_faults(days, self.rules) if self.rules.runs.max_work else ()
+        runs = (
+            pattern_faults(days, self.rules)
+            if self.rules.runs.max_work
+            else hard_run_faults(days, self.rules)
+        )
         rests = rest_faults(_in_real_time(days, self.origins[first:last]), self.rules)
-        for fault in chain(rests, (fault for fault in runs if fault.rule == "max_work_run")):
+        for fault in chain(rests, (fault for fault in runs if fault.rule in _RUNS)):
             yield _dated(driver, start, fault)
         for contract in self._contracts(driver):
-            for fault in hours_faults(days, self.rules, contract):
+            for fault in hours_faults(days, self.rules, self._lifted[contract.name]):
                 week = fault.week or 0
                 own = np.flatnonzero(self._is_own[cells[7 * week : 7 * week + 7]])
                 # Wholly under another roster, a week may be on another contract.
@@ -192,7 +192,7 @@ class Check:
         return list({contract.name: contract for contract in found}.values())
 
     def _strictest(self, driver: str) -> Contract:
-        first, *others = contracts = self._contracts(driver)
+        first, *others = contracts = [self._lifted[each.name] for each in self._contracts(driver)]
         if not others:
             return first
         least = {key: min(getattr(each, key) for each in contracts) for key in ("max_duties", "max_work")}
@@ -228,12 +228,13 @@ class Check:
                     yield _plain(driver, date, "two_places", text)
 
 
+_RUNS = ("max_work_run", "max_early_run", "max_long_run")
 _AVERAGES = ("average_work", "sundays_off")
 
 
 def _dated(driver: str, start: dt.date, fault: Fault) -> DatedViolation:
     date = start + ONE_DAY * (7 * (fault.week or 0) + (fault.day or 0))
-    opening = "All weeks from " if fault.week is None else "Week from " if fault.day is None else ""
+    opening = "Week from " if fault.day is None else ""
     message = f"{opening}{in_words(date)}: {fault.text}."
     return DatedViolation(
         driver, date, fault.rule, message, fault.measure, fault.value, fault.limit, fault.unit

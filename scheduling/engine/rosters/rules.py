@@ -245,7 +245,7 @@ class RosterRules(Spec):
         (),
         max_length=1000,
         title="Exact numbers on a contract",
-        description="By depot and mode, in place of its shares. A roster made for your drivers fills them in.",
+        description="By depot and mode, in place of shares. A roster made for your drivers fills them in.",
     )
     pay: WeeklyPay = Field(WeeklyPay(), title="Pay")
     overtime: Overtime | None = Field(None, title="Overtime beyond a contract")
@@ -289,7 +289,7 @@ class RosterRules(Spec):
             raise ValueError("the least shares of the contracts add up to more than all drivers")
         for row in self.staff:
             if row.contract not in [each.name for each in self.contracts[1:]]:
-                raise ValueError(f"an exact number names {row.contract}, which is not a further contract")
+                raise ValueError(f"an exact number names {row.contract}, which is no further contract")
         return self
 
     def quotas(self, drivers: int, pool: tuple[str, str]) -> list[tuple[int, int]]:
@@ -297,6 +297,17 @@ class RosterRules(Spec):
         exact = {row.contract: (row.drivers,) * 2 for row in self.staff if (row.depot, row.mode) == pool}
         shared = max(0, drivers - sum(count for count, _ in exact.values()))
         return [exact.get(contract.name) or contract.quota(shared) for contract in self.contracts]
+
+    def with_overtime(self, contract: Contract) -> Contract:
+        """The most that cover may make of a week. The law's limits still hold."""
+        if not self.overtime:
+            return contract
+        duties = max(contract.max_duties, self.overtime.max_duties)
+        return contract.model_copy(update={"max_duties": duties, "max_work": WEEK_HOURS})
+
+    @property
+    def extra_day_premium(self) -> float:
+        return self.overtime.premium if self.overtime else self.pay.overtime_premium
 
     def contract(self, name: str) -> Contract:
         """The first one stands in for a name that is blank or unknown."""

@@ -1,6 +1,6 @@
 """A quick look at many drivers' days at once, to spare most of them the validator's slower checks.
 
-It never judges. It marks each day on which `rest_faults`, `hours_faults` or the most working days in a row
+It never judges. It marks each day on which `rest_faults`, `hours_faults` or the most days in a row
 might find something, and a property test holds it to that.
 """
 
@@ -27,6 +27,11 @@ def suspects(
     marks = _rest(works, origins + duties.start[cells], origins + duties.end[cells], rules)
     if most := rules.runs.max_work:
         marks |= _in_last(works, most + 1) > most
+    hard = rules.hard_duties
+    if most := hard.max_early_run:
+        marks |= _in_last(works & (duties.start[cells] < hard.early_before * 60), most + 1) > most
+    if most := hard.max_long_run:
+        marks |= _in_last(duties.work[cells] > seconds(hard.long_over), most + 1) > most
 
     def weekly(values: NDArray[Any]) -> Numbers:
         return values.reshape(len(cells), -1, 7).sum(2)
@@ -43,6 +48,11 @@ def suspects(
         if limit is not None:
             over |= values > seconds(limit)
     return marks | over.repeat(7, axis=1)
+
+
+def sunday_suspects(taken: Marks, most: int) -> Marks:
+    """The rows with more Sundays in a row than they may work."""
+    return (_in_last(taken, most + 1) > most).any(1)
 
 
 def _rest(works: Marks, on: Numbers, off: Numbers, rules: RosterRules) -> Marks:

@@ -2,8 +2,9 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from .roster import Group, Roster
@@ -101,8 +102,7 @@ def need_of(problem: RosterProblem, duty: DayDuty) -> tuple[str, str]:
 
 def terms_of(problem: RosterProblem, group: Group) -> Terms:
     keys = (key for week in group.weeks for key in enumerate(week) if key in problem.duties)
-    contract = problem.rules.contract(group.contract)
-    hours = contract.guarantee or min(contract.overtime_after, contract.max_work)
+    hours = problem.rules.contract(group.contract).weekly_hours
     return Terms(tuple(sorted({need_of(problem, problem.duties[key]) for key in keys})), hours)
 
 
@@ -152,3 +152,47 @@ def allocate(
             places[driver_id] = free[min(options, key=lambda each: demand[each] / len(free[each]))].pop()
         demand.subtract(suitable)
     return places
+
+
+class Refusals:
+    """Why drivers do not have the weeks that they put first. `drivers` come the most senior first."""
+
+    def __init__(
+        self,
+        problem: RosterProblem,
+        roster: Roster,
+        drivers: Sequence[Employee],
+        places: Mapping[str, Place],
+        by_hand: Container[str],
+    ) -> None:
+        self._terms = {group.id: terms_of(problem, group) for group in roster.groups}
+        self._offers, self._places, self._by_hand = choices_on_offer(roster), places, by_hand
+        self._holders = {place: driver for driver, place in places.items()}
+        self._ranks = {driver.id: rank for rank, driver in enumerate(drivers)}
+
+    def of(self, driver: Employee, choices: Sequence[str], obstacle: str = "") -> list[tuple[str, str]]:
+        """Each choice above the one that was met, with a reason. `obstacle` is a reason for them all."""
+        own = self._places.get(driver.id)
+        unmet = takewhile(lambda name: own not in self._offers.get(name, ()), choices)
+        if driver.id in self._by_hand:
+            obstacle = "The driver was placed by hand."
+        return [(name, obstacle or self._reason(driver, name)) for name in unmet]
+
+    def _reason(self, driver: Employee, name: str) -> str:
+        if not (places := self._offers.get(name)):
+            return "The roster no longer has it."
+        terms, holders = self._terms[places[0].group], [self._holders.get(place) for place in places]
+        if objection := terms.objection(driver):
+            return f"The driver {objection}."
+        if not terms.suits(driver):
+            return f"It is a week of {terms.hours:g} h, and the driver's contract is for {driver.hours:g} h."
+        chosen = [holder for holder in holders if holder not in self._by_hand]
+        if not chosen:
+            return "It was given to another driver by hand."
+        if all(holder and self._ranks[holder] < self._ranks[driver.id] for holder in chosen):
+            return (
+                "More senior drivers have all its weeks."
+                if len(places) > 1
+                else "A more senior driver has it."
+            )
+        return "It is free, or a junior driver has it: give out the weeks again."

@@ -11,12 +11,14 @@ from rest_framework.response import Response
 
 from operators_site.accounts.api import ApiRequest
 from scheduling.engine.rosters import DAY_NAMES, OFF, Cell
+from scheduling.engine.rosters.absences import StaffingSettings
 from scheduling.models import Origin
 from scheduling.plans.api import AnyAcceptHeader, PlanViewSet, Refused, approval_schemas
 from scheduling.plans.serializers import RefusalSerializer
-from scheduling.rosters import exports, fairness, jobs, store, swaps
+from scheduling.rosters import exports, fairness, jobs, store, studies, swaps
 from scheduling.rosters.api import serializers as shapes
 from scheduling.rosters.api.serializers import RosterSerializer
+from scheduling.rosters.api.staffing import StaffingLaunchSerializer, StaffingSerializer
 from scheduling.rosters.comparison import RosterComparison
 from scheduling.rosters.editing import RosterEditor
 from scheduling.rosters.models import Roster
@@ -186,6 +188,39 @@ class RosterViewSet(PlanViewSet[Roster]):
         editor, given = self._editor(shapes.RosterReoptimiseSerializer)
         jobs.start_reoptimising(editor, given.get("seconds"))
         return Response(RosterSerializer(editor.plan).data)
+
+    def _study(self, roster: Roster, code: int = status.HTTP_200_OK) -> Response:
+        if study := studies.study_of(roster):
+            return Response(StaffingSerializer(study).data, code)
+        raise Refused("No year of this roster has been simulated.")
+
+    @extend_schema(responses=_or_refused(StaffingSerializer))
+    @action(detail=True)
+    def staffing(self, request: ApiRequest, pk: str) -> Response:
+        """The last simulation: its progress, and then how many drivers to employ."""
+        return self._study(self.get_object())
+
+    @extend_schema(request=StaffingLaunchSerializer, responses=_or_refused(StaffingSerializer, 202))
+    @action(detail=True, methods=["post"], url_path="staffing/simulate")
+    def simulate(self, request: ApiRequest, pk: str) -> Response:
+        """Queue simulated years of leave, training and sickness. They replace the last ones."""
+        roster, given = self.get_object(), valid(StaffingLaunchSerializer(data=request.data))
+        studies.start_study(roster, given.get("settings", StaffingSettings()))
+        return self._study(roster, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=None, responses=_or_refused(StaffingSerializer))
+    @action(detail=True, methods=["post"], url_path="staffing/stop")
+    def stop_simulating(self, request: ApiRequest, pk: str) -> Response:
+        """End the simulation with the years that are complete."""
+        studies.stop_study(roster := self.get_object())
+        return self._study(roster)
+
+    @extend_schema(request=None, responses=_or_refused(RosterSerializer, 201))
+    @action(detail=True, methods=["post"], url_path="staffing/standby")
+    def with_standby(self, request: ApiRequest, pk: str) -> Response:
+        """Queue a clone of the roster with the standby days that the simulation found."""
+        clone = studies.roster_with_standby(self.get_object(), request.user)
+        return Response(RosterSerializer(clone).data, status.HTTP_201_CREATED)
 
     @extend_schema(
         parameters=[shapes.RosterCompareSerializer], responses=_or_refused(shapes.RosterComparisonSerializer)
