@@ -164,7 +164,7 @@ class LaunchForm(InputsForm):
         self._baselines = {str(row.pk): row for row in known.filter(timetable=timetable)}
         if not known.exists():
             return
-        choices = {LATEST: "The timetable's latest imported duties, if it has any"}
+        choices = {LATEST: "The latest imported duties, if any"}
         choices |= {key: row.name for key, row in self._baselines.items()} | {"": "Nothing"}
         self.fields["baseline"] = forms.ChoiceField(
             label="Start from",

@@ -173,8 +173,17 @@ def _finding(term: Term, seen: Seen, base: Rules, choices: Choices) -> Finding:
         "unbroken": longest_without_break(seen) if term.key == "breaks" else 0,
     }
     return Finding(
-        *(term.key, term.title, term.about.format(**{name: f"{n} min" for name, n in figures.items()})),
-        *(term.unit, term.sense, term.noun, samples, proposed, value, before, statute),
+        key=term.key,
+        title=term.title,
+        about=term.about.format(**{name: f"{n} min" for name, n in figures.items()}),
+        unit=term.unit,
+        sense=term.sense,
+        noun=term.noun,
+        samples=samples,
+        proposed=proposed,
+        value=value,
+        before=before,
+        statute=statute,
         counted_above={"long_duties": figures["long"], "split_duties": 0}.get(term.key),
     )
 

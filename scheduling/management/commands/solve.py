@@ -132,7 +132,7 @@ class Command(TimetableCommand):
             )
             solving.write(out / "duties.csv", exports.duties_csv(publication))
             solving.write(out / "blocks.csv", exports.blocks_csv(publication))
-            theirs = baseline and baseline_data(problem, baseline)
+            theirs = baseline_data(problem, baseline) if baseline else None
             solving.write(out / "summary.json", exports.summary_json(result, problem.running, theirs))
             solving.write(out / "rules-used.json", inputs.write_spec(problem.rules))
             solving.write(out / "settings-used.json", inputs.write_spec(settings))

@@ -14,7 +14,7 @@ from scheduling.engine.learning import Choices, Learnt, learn_rules
 from scheduling.models import Origin, Scenario
 from scheduling.rulesets.forms import free_name
 from scheduling.rulesets.models import RuleSet
-from scheduling.rulesets.titles import titled
+from scheduling.rulesets.titles import title_of
 from scheduling.scenarios import baselines, jobs, store
 from scheduling.scenarios.duty_import import JUDGING
 from timetables.cities import prefix_of
@@ -28,7 +28,7 @@ def learner(source: Scenario, base: Rules) -> Callable[[Choices], Learnt]:
     """Loads the scenario once, for any number of tries. Both raise SolveError."""
     if source.origin != Origin.IMPORTED or not source.has_schedule:
         raise SolveError("Rules are learnt from imported duties, and this scenario has none.")
-    problem = replace(store.load_problem(source), rules=titled(base))
+    problem = replace(store.load_problem(source), rules=base.model_copy(update={"name": title_of(base)}))
     return partial(learn_rules, problem, store.load_schedule(source))
 
 

@@ -3,18 +3,23 @@
 import pytest
 from django.urls import reverse
 
-from scheduling.engine import Settings
+from scheduling.demo.generator import generate_city
+from scheduling.engine import Rules, Settings
+from scheduling.engine.learning import Choices
 from scheduling.importing.inputs import read_network, read_rules
+from scheduling.management.commands.demo import timetable_data
 from scheduling.models import FrozenInput, Origin, Scenario
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import baselines, jobs, launching, store
 from scheduling.scenarios.duty_import import JUDGING
+from scheduling.scenarios.learning import saving
 from tests import sample_depot
 from tests.scheduling.scenarios.helpers import launch_data, make_timetable, url
 from tests.timetables.helpers import form_values
 from timetables.importing.network_file import save_network
 from timetables.models import Stop, TravelTime
 from timetables.readers import read_timetable
+from timetables.readers.values import format_clock
 from timetables.store import save_timetable
 
 QUICK = {"iterations": 2}
@@ -24,11 +29,16 @@ QUICK = {"iterations": 2}
 def own(operator, planner, run_jobs):
     timetable = save_timetable(operator, "Weekday", read_timetable(sample_depot.trips_file(), "trips.csv"))
     save_network(operator, read_network(sample_depot.NETWORK, "network.json").model_dump(mode="json"))
-    problem = launching.problem_for(timetable, read_rules(sample_depot.PAY, "pay.json"))
+    rules = read_rules(sample_depot.PAY, "pay.json")
+    return imported(timetable, planner, rules, sample_depot.duties_file(), run_jobs)
+
+
+def imported(timetable, user, rules, duties, run_jobs):
+    problem = launching.problem_for(timetable, rules)
     scenario = store.create_scenario(
-        timetable, problem, Settings(), name="Ours", user=planner, origin=Origin.IMPORTED
+        timetable, problem, Settings(), name="Ours", user=user, origin=Origin.IMPORTED
     )
-    baselines.attach(scenario, sample_depot.duties_file())
+    baselines.attach(scenario, duties)
     jobs.queue(scenario, JUDGING)
     run_jobs()
     return Scenario.objects.get(pk=scenario.pk)
@@ -127,3 +137,22 @@ def test_the_api_shows_tries_and_saves(token_client, api_client_for, viewer, own
     launched = token_client.post(reverse("api:scenario-list"), body | {"settings": QUICK}, "json").json()
     run_jobs()
     assert launched["baseline"] == saved["baseline"] and Scenario.objects.get(pk=launched["id"]).is_legal
+
+
+def test_a_relief_on_the_way_survives_as_a_baseline_and_reaches_the_network(operator, planner, run_jobs):
+    city = generate_city(8, seed=1)
+    timetable = save_timetable(operator, "Weekday", timetable_data(city))
+    shared, *others = city.trips
+    (stop, time), start, end = shared.calls[0], format_clock(shared.start), format_clock(shared.end)
+    rows = [
+        "duty_id,trip_id,start_time,end_time,start_stop,end_stop",
+        f"First,{shared.id},{start},{format_clock(time)},{shared.origin},{stop}",
+        f"Second,{shared.id},{format_clock(time)},{end},{stop},{shared.destination}",
+        *(f"{trip.id},{trip.id},,,," for trip in others),
+    ]
+    own = imported(timetable, planner, Rules(), "\n".join(rows).encode(), run_jobs)
+    judged = saving.save(own, saving.learner(own, own.rules)(Choices()), "", planner, beyond_statute=False)
+    run_jobs()
+    assert store.load_duties(judged) == store.load_duties(own)
+    assert judged.duties.get(code="Second").tasks == [[shared.id, 1]]
+    assert Stop.objects.get(code=stop).mid_trip_relief
