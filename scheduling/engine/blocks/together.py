@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
+from statistics import fmean
 
 from ..compiled.control import Control
 from ..duties.plan import DutyPlan, plan_duties, price_of_lateness
@@ -18,7 +20,8 @@ from .plan import BlockPlan, baseline_blocks, plan_blocks
 # Shares of the time that is left when each phase begins.
 KEPT_SHARE = 0.1
 BLOCKS_SHARE = 0.4
-OUTINGS_SHARE = 0.85
+DUTIES_SHARE = 0.15  # for the duty solver, after outings
+POLISHING = 2  # or, if that is less, so many times what it took on the kept blocks
 CLEAR_LEAD = 0.98  # of the kept blocks' objective: built blocks that cost more must beat them fairly
 
 
@@ -58,14 +61,21 @@ def plan_schedule(
     if baseline and settings.blocks == "keep":
         return _kept(problem, baseline, settings, control)
     if not baseline:
-        return _built(problem, None, settings, control).improved(settings, control)
+        return _built(problem, settings, control, DUTIES_SHARE * control.remaining).improved(
+            settings, control
+        )
 
     control.report("Starting from the baseline")
+    began = control.elapsed
     try:
         kept = _kept(problem, baseline, settings, control.aside(KEPT_SHARE * control.remaining))
     except SolveError:  # built blocks may fit a depot or a charger that the planners' own do not
         return plan_schedule(problem, settings, control, None)
-    built = _built(problem, kept.schedule, settings, control)
+    for_duties = min(DUTIES_SHARE * control.remaining, POLISHING * (control.elapsed - began))
+    most_lines = _mean_lines(problem, baseline) + (
+        inf if (more := settings.vehicles.more_lines) is None else more
+    )
+    built = _built(problem, settings, control, for_duties, kept.schedule, most_lines)
     if not kept.assessment.is_legal:
         return built.improved(settings, control)
     if built.assessment.is_legal and built.objective < CLEAR_LEAD * kept.objective:
@@ -97,8 +107,21 @@ def _is_dearer(built: Planned, kept: Planned, settings: Settings) -> bool:
     return built.objective + more * vehicle_price(built.problem.rules, settings) > kept.objective + 1e-6
 
 
-def _built(problem: Problem, kept: Schedule | None, settings: Settings, control: Control) -> Planned:
-    """With the duties that came with the blocks, if any did."""
+def _mean_lines(problem: Problem, schedule: Schedule) -> float:
+    trips = problem.trip_by_id
+    lines = [{trips[t.trip_id].line for t in duty.tasks if t.trip_id in trips} for duty in schedule.duties]
+    return fmean(map(len, lines)) if lines else inf
+
+
+def _built(
+    problem: Problem,
+    settings: Settings,
+    control: Control,
+    for_duties: float,
+    kept: Schedule | None = None,
+    most_lines: float = inf,
+) -> Planned:
+    """With the duties that came with the blocks, if any did. It leaves at least `for_duties` seconds."""
     vehicles = settings.vehicles
     is_shaped = settings.blocks == "build" and vehicles.method == "best" and vehicles.shape_for_drivers
     if not (is_shaped and reliefs_or_quotas_bind(problem)):
@@ -114,7 +137,7 @@ def _built(problem: Problem, kept: Schedule | None, settings: Settings, control:
     )
     blocks = plan_blocks(problem, first, control.within(BLOCKS_SHARE * control.remaining))
     start = start or Schedule(blocks.blocks, blocks.duties)
-    found = plan_outings(problem, start, settings, control.within(OUTINGS_SHARE * control.remaining))
+    found = plan_outings(problem, start, settings, control.within(control.remaining - for_duties), most_lines)
     if any(block_violations(problem, found.blocks)):  # a depot has no room for the vehicles that it added
         return Planned(problem, blocks, DutyPlan(blocks.duties))
     notes = tuple(outing_notes(found.blocks, blocks.vehicle_bound, blocks.notes))

@@ -89,6 +89,13 @@ class BlockSettings(Spec):
         title="Empty running worth avoiding a line change (km)",
         description="Preferred changes are free, and so are those between lines that the planners interline.",
     )
+    more_lines: float | None = Field(
+        0.7,
+        ge=0,
+        le=100,
+        title="Lines in a duty above the baseline's, on average",
+        description="Blocks and duties that are planned together aim to stay within this. Empty: no aim.",
+    )
 
     @model_validator(mode="before")
     @classmethod

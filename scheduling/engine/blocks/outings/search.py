@@ -1,6 +1,7 @@
 """Cooling the board, while the prices of broken quotas and of extra vehicles find their level."""
 
 from functools import partial
+from math import inf
 
 import numpy as np
 
@@ -31,18 +32,24 @@ HOTTEST, COLDEST = 0.04, 0.0015  # of a full duty's cost
 SHORTEST = 0.05  # the share of the duties that are pressed to dissolve
 TAPER, TAPER_ENDS = 0.6, 0.8  # its first power, and the share of the search by which that has fallen to 0
 RISE, FALL = 1.03, 0.98  # of a price in a step, while its limit is broken and while it is kept
+LINE_STEP = 1e-4  # of a full duty's cost: by how much a step moves the extra price of changing lines
 GIVES_UP = 6  # from this round on, a fleet that a whole round did not reach is let grow
 LAST_SHARE = 0.98  # from here on the search only descends
 
 
-def plan_outings(problem: Problem, start: Schedule, settings: Settings, control: Control) -> Schedule:
-    """The best schedule found from `start`. If no legal one is, some of its duties are illegal."""
+def plan_outings(
+    problem: Problem, start: Schedule, settings: Settings, control: Control, most_lines: float = inf
+) -> Schedule:
+    """The best schedule found from `start`. If no legal one is, some of its duties are illegal.
+
+    Changing lines is made dearer for as long as duties have more than `most_lines` on average.
+    """
     vehicles = settings.vehicles
     if problem.rules.prices.line_change:  # a driver who stays with the vehicle would pay twice
         vehicles = vehicles.model_copy(update={"line_change_km": 0.0})
     layout = lay_out(with_lateness(build_model(problem, vehicles), settings), start, settings)
     fleets, nearest = _least_fleets(layout, settings, control), layout.nearest
-    runs = [_Run(layout, settings, nearest, fleets, thread) for thread in range(THREADS)]
+    runs = [_Run(layout, settings, nearest, fleets, most_lines, thread) for thread in range(THREADS)]
     steps = max(1, MOVES_PER_LEG * len(layout.tasks) // STEP // ROUNDS)
     steps = min(steps, settings.iterations or steps)
     for number in range(ROUNDS):
@@ -74,7 +81,13 @@ class _Run:
     """One thread's board and prices, and the best that the board has been."""
 
     def __init__(
-        self, layout: Layout, settings: Settings, nearest: Array, fleets: Array, thread: int
+        self,
+        layout: Layout,
+        settings: Settings,
+        nearest: Array,
+        fleets: Array,
+        most_lines: float,
+        thread: int,
     ) -> None:
         self._tables, self._settings, self._nearest = layout.model.tables, settings, nearest
         self._board = board = copy_of(layout.board)
@@ -84,12 +97,21 @@ class _Run:
         self._vehicle = vehicle_price(layout.model.problem.rules, settings)
         self._quota_prices = np.where(board.quotas.hard, 0.1 * self._duty, board.quotas.prices)
         self._fleets, self._over_fleet = fleets, 0.001 * self._vehicle
+        self._most_lines, self._line_change = most_lines, 0.0
         self.best, self.best_rank = layout.board.legs, self.rank()
         self._fleets = np.where(fleets > 0, np.minimum(fleets, self._peaks), self._peaks)
 
     @property
     def _peaks(self) -> Array:
         return np.asarray(self._board.vehicles_out.max(axis=1))
+
+    @property
+    def _lines_over(self) -> float:
+        if self._most_lines == inf:
+            return 0.0
+        legs, lines = self._board.legs, self._board.work.tasks["line"]
+        driven = np.unique(legs["first"].astype(np.int64) * (int(lines.max()) + 1) + lines)
+        return max(0.0, len(driven) / int((legs["previous"] == NONE).sum()) - self._most_lines)
 
     def cool(self, number: int, steps: int, control: Control) -> None:
         """Through round `number`."""
@@ -110,13 +132,14 @@ class _Run:
     def follow(self, leader: "_Run") -> None:
         self._board.legs[:], self._over_fleet = leader._board.legs, leader._over_fleet
         self._fleets, self._quota_prices = leader._fleets, leader._quota_prices
+        self._line_change = leader._line_change
 
-    def rank(self, is_strict: bool = True) -> tuple[int, float, float]:
-        """The legs in illegal duties, the duties over hard quotas, and the cost with that of the vehicles.
+    def rank(self, is_strict: bool = True) -> tuple[int, float, float, float]:
+        """Legs in illegal duties, duties over hard quotas, lines too many, and the cost with the vehicles'.
 
         Early in a search the quotas and the peak come and go, so unless it is strict, they are only priced.
         """
-        board, weights = self._board, self._weights(1.0)
+        board, weights = self._board, self._weights(1.0)._replace(line_change=0.0)
         weigh_all(self._tables, board, self._scratch, weights)
         legs, quotas = board.legs, board.quotas
         illegal = int((legs["tally"][legs["first"]] == NO_DUTY).sum())
@@ -124,9 +147,10 @@ class _Run:
         cost = legs["value"][legs["previous"] == NONE].sum() + weights.km * legs["km"].sum()
         cost += weights.quotas @ over
         if is_strict:
-            return illegal, float(over[quotas.hard].sum()), float(cost + self._vehicle * self._peaks.sum())
+            cost += self._vehicle * self._peaks.sum()
+            return illegal, float(over[quotas.hard].sum()), self._lines_over, float(cost)
         beyond = np.maximum(0, board.vehicles_out - self._fleets[:, None]).sum()
-        return illegal, 0.0, float(cost + weights.over_fleet * beyond)
+        return illegal, 0.0, 0.0, float(cost + weights.over_fleet * beyond)
 
     def _weights(self, share: float) -> Weights:
         legs, taper = self._board.legs, TAPER * max(0.0, 1 - share / TAPER_ENDS)
@@ -137,6 +161,7 @@ class _Run:
         return Weights(
             temperature=self._duty * between(HOTTEST, COLDEST, share) * (0.2 if share > LAST_SHARE else 1),
             km=km_price(self._settings),
+            line_change=self._line_change,
             full_duty=self._duty,
             short=short,
             taper=taper,
@@ -151,5 +176,7 @@ class _Run:
         fall = FALL if share < 0.9 else 1.0
         prices = self._quota_prices * np.where(self._board.totals > quotas.limits + 1e-9, RISE, fall)
         self._quota_prices = np.where(quotas.hard, np.clip(prices, 0.01 * duty, 3 * duty), quotas.prices)
+        more = LINE_STEP * duty * (1 if self._lines_over else -1 if share < 0.9 else 0)
+        self._line_change = float(np.clip(self._line_change + more, 0, 0.1 * duty))
         price = self._over_fleet * (RISE if (self._peaks > self._fleets).any() else fall)
         self._over_fleet = float(np.clip(price, 1e-4 * vehicle, vehicle * between(0.002, 0.1, share)))

@@ -14,6 +14,7 @@ LEFT_OUT = 4.0  # the price of an illegal duty for each of its legs, in full dut
 class Weights(NamedTuple):
     temperature: float
     km: float
+    line_change: float  # beyond the rules' own price
     full_duty: float
     short: float  # a duty with fewer seconds in service than this pays a part of its cost, so it can dissolve
     taper: float  # that part is its share of those seconds, to this power
@@ -42,7 +43,8 @@ def judge(board: Board, states: Array, weights: Weights, first: int) -> tuple[fl
         verdict = finish(rules, roads, states, states[count - 1], tasks[a])
         if verdict.legal:
             share = 1.0 if in_service >= weights.short else (in_service / weights.short) ** weights.taper
-            return share * verdict.cost + weights.duty, as_int(verdict.tally)
+            extra = weights.duty + weights.line_change * states[count - 1].line_changes
+            return share * verdict.cost + extra, as_int(verdict.tally)
     return LEFT_OUT * weights.full_duty * count + weights.duty, NO_DUTY
 
 

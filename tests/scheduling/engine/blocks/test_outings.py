@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from statistics import mean
 
 import pytest
 
@@ -68,6 +69,17 @@ def test_blocks_are_built_within_a_quota():
     assert splits(built(2)) <= 2
 
 
+def test_duties_keep_to_about_as_few_lines_as_they_are_asked():
+    def lines(schedule):
+        return mean(duty.measures.lines for duty in assess(depot(), schedule).duties)
+
+    free, held = (
+        lines(plan_outings(depot(), built().schedule, Settings(iterations=20), Control(3600), most))
+        for most in (99, 1.2)
+    )
+    assert held <= 1.2 < free
+
+
 def test_a_seed_repeats():
     assert solve(depot(), BUILD).schedule == built().schedule
 
@@ -119,7 +131,7 @@ def test_the_board_keeps_its_books_and_they_are_the_validators():
     layout = lay_out(build_model(problem, BUILD.vehicles), built().schedule, BUILD)
     board, tables = layout.board, layout.model.tables
     scratch, fleets = new_scratch(board, STATE), board.vehicles_out.max(axis=1)
-    weights = Weights(30.0, 2.0, 600.0, 0.0, 0.0, 0.0, board.quotas.prices / 100, fleets, 0.1)
+    weights = Weights(30.0, 2.0, 0.0, 600.0, 0.0, 0.0, 0.0, board.quotas.prices / 100, fleets, 0.1)
     weigh_all(tables, board, scratch, weights)
     before = board.legs["next"].copy()
     anneal(tables, board, scratch, layout.nearest, random_state(1), weights, 50_000)
