@@ -25,7 +25,7 @@ TIER = record_type(
     driving=INT,
     needs_long=FLAG,  # one of the breaks is a long one
 )
-COUNTED_SPLITS = 2  # in a duty, up to which each number of them has a table
+COUNTED_SPLITS = 3  # in a duty, up to which each number of them has a table
 BUSY = 0.85  # of its time on duty, which few duties drive more than
 
 
