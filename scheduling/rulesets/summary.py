@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from scheduling.engine.rosters import RosterRules
 from scheduling.engine.rosters.rules import DailyRest, WeeklyRest
-from scheduling.engine.rules.agreement import BreakOwed, Rules
+from scheduling.engine.rules.agreement import BreakOwed, Quota, Rules
 from scheduling.engine.rules.spec import Spec
 from scheduling.rulesets.titles import AnyRules
 from scheduling.specs.fields import Setting, settings_of
@@ -95,6 +95,8 @@ def _rows(setting: Setting, rows: tuple[Spec, ...]) -> Card:
     for row in rows:
         if isinstance(row, BreakOwed):
             card.sentences.append(break_sentence(row))
+        elif isinstance(row, Quota):
+            card.parts.append(_card(row.duty_type or f"All {row.subject}", row, ("duty_type", "counts")))
         else:
             card.parts.append(_card(value_text(first, getattr(row, first.name)), row, (first.name,)))
     return card

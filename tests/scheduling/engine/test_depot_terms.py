@@ -146,7 +146,7 @@ def random_depot(seed):
     rules = problem.rules.model_dump()
     rules["limits"] |= {"max_spread": 600, "max_work": dice.pick(240, 300, 420)}
     rules["changes"] |= {"depot_ends_piece": dice.chance(0.8), "max_changes": dice.pick(None, 2)}
-    rules["splits"] = {"min_gap": dice.pick(20, 45), "max_splits": dice.pick(1, 2, 2, 3)}
+    rules["splits"] = {"min_gap": dice.pick(20, 45), "max_splits": dice.pick(1, 2, 2, 3, None)}
     rules["splits"] |= {"between_pieces_only": dice.chance(0.7), "paid_share": dice.pick(0, 0, 0.5)}
     rules["prices"] |= {"paid_minute": 1}
     rules["lengths"] |= {"long_spread": dice.pick(200, 300)}
@@ -154,6 +154,20 @@ def random_depot(seed):
         {"counts": counts, dice.pick("max_count", "max_count", "min_count"): 1, "price": dice.pick(None, 90)}
         for counts in ("split", "long")
     ]
+    if dice.chance(0.4):  # the same by types, of which a duty has only one
+        long = {
+            "name": "long",
+            "min_spread": rules["lengths"]["long_spread"],
+            "hourly_rate": dice.maybe(0.2, 40),
+        }
+        rules["duty_types"] = [
+            long,
+            {"name": "split", "split": "yes"},
+            {"name": "early", "latest_start": 420},
+        ]
+        rules["quotas"] = [
+            quota | {"counts": "type", "duty_type": quota["counts"]} for quota in rules["quotas"]
+        ]
     pulls = (TravelTime(origin=YARD, destination=place, minutes=dice.pick(0, 5, 10)) for place in PLACES)
     network = problem.network.model_copy(
         update={

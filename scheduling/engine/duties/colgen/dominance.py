@@ -73,7 +73,7 @@ def dominance_of(work: Work) -> Dominance:
         anchors.append(rules["centre_margin"] * (rules["centred_cap"] != rules["unpaid_cap"]))
         anchors.append(NO_LIMIT * bool(minds_paid and rules["split_paid"]))
     others = ("spread_premium", "long_price", "night_length", "has_long_routes")
-    minds_spread = minds_paid or types.spread or SPREAD in owed["measure"] or any(rules[n] for n in others)
+    minds_spread = minds_paid or types.length or SPREAD in owed["measure"] or any(rules[n] for n in others)
     return Dominance(
         anchored_until=int(max(anchors)),
         only_limits_spread=not minds_spread,

@@ -13,6 +13,7 @@ from ..records import FLAG, INT, NO_LIMIT, REAL, record_type
 from ..rule_table import DRIVING, RULES, SPREAD, WORK
 from .spells import SpellRule, spell_rule_of
 from .surcharges import PHASES, surcharges_of
+from .type_prices import prices_by_spread
 from .vectors import ROW
 
 # Every legal duty fits some tier: it has no more length or driving, and no less break or price.
@@ -63,7 +64,7 @@ class StateSpace(NamedTuple):
     least_price: float  # of any tier
     has_many_splits: bool  # a duty may have more than one
     surcharges: Array
-    long_price: float  # that they include
+    prices_by_spread: Array  # that they include
     spell_rule: SpellRule
 
 
@@ -73,11 +74,12 @@ def state_space_of(rules: Array, resolution: Resolution) -> StateSpace:
 
 
 def repriced(space: StateSpace, rules: Record) -> StateSpace:
-    """Under rules that differ in the price of a long duty, which a quota's dual changes."""
-    if rules["long_price"] == space.long_price:
+    """Under rules that differ in the prices of types and long duties, which the quotas' duals change."""
+    by_spread = prices_by_spread(rules)
+    if np.array_equal(by_spread, space.prices_by_spread):
         return space
     curves = surcharges_of(rules, space.tiers, space.bucket, space.deadlines, space.most_delay)
-    return space._replace(surcharges=curves, long_price=float(rules["long_price"]))
+    return space._replace(surcharges=curves, prices_by_spread=by_spread)
 
 
 @lru_cache(256)
@@ -126,7 +128,7 @@ def _state_space(rule_bytes: bytes, resolution: Resolution) -> StateSpace:
         least_price=float(tiers["price"].min()),
         has_many_splits=bool(rules["max_splits"] > 1),
         surcharges=surcharges_of(rules, tiers, bucket, deadlines, most_delay),
-        long_price=float(rules["long_price"]),
+        prices_by_spread=prices_by_spread(rules),
         spell_rule=spell_rule_of(rules, resolution.sets),
     )
 

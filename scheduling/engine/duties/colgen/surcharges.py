@@ -8,6 +8,7 @@ import numpy as np
 
 from ...compiled.jit import Array, Record
 from ..records import NO_LIMIT
+from .type_prices import prices_by_spread
 
 PHASES = 4  # of a bucket
 
@@ -46,7 +47,8 @@ def _curves(
 
     over = np.maximum(0, least - unpaid - rules["overtime_after"])
     overtime = knows_work * rate * rules["overtime_premium"] * over
-    by_spread = up_to(rules["max_spread"]) + max(0, rules["long_price"]) * (least > rules["long_spread"])
+    edges, steps = prices_by_spread(rules).T
+    by_spread = up_to(rules["max_spread"]) + (least[..., None] >= edges) @ steps
     settled = [by_spread + premium(least), *(price + up_to(longest) + guarantee(1) + overtime)]
 
     # A split to come is taken off in whole buckets. If it is taken off in full, the length is work; else it
