@@ -54,6 +54,7 @@ def _unmodelled(rules: Rules, has_long_trip: bool) -> Iterator[str]:
     breaks, types = rules.breaks, rules.duty_types
     for name, is_set in (
         ("most paid time", rules.limits.max_paid is not None),
+        ("shortest piece", rules.changes.min_piece),
         ("breaks owed on work", any(owed.measure == "work" for owed in breaks.owed)),
         ("breaks owed on driving", any(owed.measure == "driving" for owed in breaks.owed)),
         ("when a break must start", breaks.earliest_start or breaks.latest_start is not None),

@@ -26,6 +26,7 @@ STATE = record_type(
     trips=SMALL,
     changes=SMALL,  # of vehicle
     line_changes=SMALL,
+    piece_start=INT,  # of the piece that its last task is in
     travel=INT,  # as a passenger
     splits=SMALL,
     split_time=INT,
@@ -133,7 +134,7 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
     """Start a duty in `new`. False if no duty can start so."""
     new.parent = -1
     new.start = new.stretch_start = task.start - task.sign_on
-    new.home, new.home_sign_off = task.home, task.home_sign_off
+    new.home, new.home_sign_off, new.piece_start = task.home, task.home_sign_off, task.start
     new.driving = task.driving
     new.continuous = new.long_continuous = new.since_pause = task.driving + task.overrun
     new.lateness = new.safe_breaks = new.safe_longest = 0
@@ -153,6 +154,8 @@ def begin(rules: Record, new: Record, task: Record) -> bool:
 def has_room(rules: Record, old: Record, gap: Link, task: Record) -> bool:
     """The limits that need no new state, so that pricing can ask before it makes one."""
     if old.changes + gap.is_change > rules.max_changes or old.splits + gap.is_split > rules.max_splits:
+        return False
+    if gap.leaves and task.start - gap.length - old.piece_start < rules.min_piece:
         return False
     if old.line_count == rules.max_lines and not has_line(old, as_int(task.line)):
         return False
@@ -177,6 +180,7 @@ def extend(rules: Record, old: Record, new: Record, gap: Link, task: Record) -> 
         return False
     new.start, new.home, new.home_sign_off = old.start, old.home, old.home_sign_off
     new.changes, new.line_changes = old.changes + gap.is_change, old.line_changes + gap.is_line_change
+    new.piece_start = task.start if gap.leaves else old.piece_start
     new.trips = old.trips + (gap.leaves or not task.continues_trip)
     new.travel, new.lateness = old.travel + gap.travel, old.lateness + gap.lateness
     new.splits = old.splits + gap.is_split
@@ -310,6 +314,7 @@ def finish(rules: Record, travel: Roads, states: Array, state: Record, task: Rec
     legal &= not (rules.has_long_routes and state.on_long_route) or spread <= rules.long_route_spread
     legal &= (paid <= rules.max_paid + 1e-6) & (end - state.stretch_start <= rules.max_stretch)
     legal &= rules.allow_short or not is_short
+    legal &= task.end - state.piece_start >= rules.min_piece
 
     for number in range(rules.owed_count):
         owed = rules.owed[number]

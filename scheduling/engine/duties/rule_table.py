@@ -62,6 +62,7 @@ _CHANGES = record_type(
     same_depot=FLAG,
     max_lines=INT,
     min_gap=INT,  # between two pieces
+    min_piece=INT,
 )
 _BREAKS = record_type(
     min_break=INT,
@@ -159,7 +160,7 @@ def _limits(row: Record, rules: Rules) -> None:
     limits, changes, lengths, splits = rules.limits, rules.changes, rules.lengths, rules.splits
     _copy_minutes(row, limits, "max_spread", "min_spread", "max_driving", "max_work", "max_paid", "max_gap")
     _set(row, layover_is_driving=limits.layover_is_driving, return_to_start=limits.return_to_start)
-    _copy_minutes(row, changes, "changeover", "max_transfer", "min_gap")
+    _copy_minutes(row, changes, "changeover", "max_transfer", "min_gap", "min_piece")
     _copy(row, changes, "max_changes", "max_lines", "same_mode", "same_depot", "rejoining_is_change")
     _copy(row, changes, "changeover_after_travel", "changeover_is_break")
     _set_minutes(row, short_spread=lengths.short_spread, long_spread=lengths.long_spread, split_from=None)

@@ -91,6 +91,7 @@ class Changes(Spec):
     same_depot: bool = Field(False, title="A driver keeps to the vehicles of one depot")
     max_lines: int | None = Field(None, ge=1, le=MOST_LINES, title="Most lines in a duty")
     min_gap: int = minutes(0, "Least gap between two pieces", "Travel included.")
+    min_piece: int = minutes(0, "Shortest piece")
     depot_ends_piece: bool = Field(
         False,
         title="Taking a vehicle into the depot ends a piece",

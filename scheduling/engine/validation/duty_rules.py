@@ -10,7 +10,7 @@ from ..rules.spec import DAY_SECONDS, MINUTE
 from ..schedule import clock, in_minutes
 from .faults import Fault, Faults
 from .measures import Gap, Measures, driving_of, longest_stretch
-from .tasks import Task
+from .tasks import Task, pieces_of
 
 # What cannot be done at all comes before what is only forbidden.
 MOST_BASIC = ("overlap", "no_route", "changeover")
@@ -22,6 +22,7 @@ def duty_faults(problem: Problem, tasks: Sequence[Task], gaps: Sequence[Gap], me
     faults = [
         *_ends(problem, tasks[0], tasks[-1], measures),
         *(fault for gap in gaps for fault in gap_faults(problem, gap)),
+        *_pieces(rules, tasks),
         *_totals(rules, measures),
         *_counts(rules, measures),
         *_breaks(rules, gaps, measures),
@@ -107,6 +108,16 @@ def _ends(problem: Problem, first: Task, last: Task, duty: Measures) -> Faults:
             yield Fault("no_route", f"must get back from {ended} to {home}, {unknown}")
     elif problem.signing.way_out(last.destination).travel == UNKNOWN:
         yield Fault("no_route", f"must get from {ended} to a place of sign-off, {unknown}")
+
+
+def _pieces(rules: Rules, tasks: Sequence[Task]) -> Faults:
+    least = rules.changes.min_piece
+    for piece in pieces_of(tasks) if least else ():
+        if (length := piece[-1].end - piece[0].start) < least * MINUTE:
+            text = (
+                f"has a piece of {in_minutes(length)} from {clock(piece[0].start)}; the least is {least} min"
+            )
+            yield _timed("min_piece", text, "piece", length, least)
 
 
 def _totals(rules: Rules, duty: Measures) -> Faults:

@@ -105,6 +105,7 @@ def random_rules(seed, *, plain=False):
             "same_mode": dice.chance(0.7),
             "same_depot": dice.chance(0.2),
             "min_gap": later.maybe(0.25, 15, 30, otherwise=0),
+            "min_piece": Dice(seed + 2).maybe(rich, 30, 45, 75, otherwise=0),
             "depot_ends_piece": later.chance(0.5),
             "relief_on_arrival": later.chance(0.3),
         },

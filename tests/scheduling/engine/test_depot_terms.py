@@ -50,6 +50,13 @@ def test_the_least_gap_between_pieces_includes_travel_and_spares_layovers():
     assert not faults(duty_of(driving(60, 5, 60), **rules))
 
 
+def test_every_piece_has_a_least_length():
+    trips = [*shuttle((360, 390), (395, 420)), trip("2a", 430, 489, block="2")]
+    assert not faults(duty_of(trips, changes={"min_piece": 59}))
+    (violation,) = duty_of(trips, changes={"min_piece": 60}).violations
+    assert violation.message == "Duty D has a piece of 59 min from 07:10; the least is 60 min."
+
+
 def by_way_of_the_depot(**changes):
     trips = shuttle((360, 420), (500, 560))
     problem = problem_of(trips, stops={YARD: {"relief": False}}, splits=PIECES, changes=changes)
@@ -148,6 +155,7 @@ def random_depot(seed):
     rules["changes"] |= {"depot_ends_piece": dice.chance(0.8), "max_changes": dice.pick(None, 2)}
     rules["splits"] = {"min_gap": dice.pick(20, 45), "max_splits": dice.pick(1, 2, 2, 3, None)}
     rules["splits"] |= {"between_pieces_only": dice.chance(0.7), "paid_share": dice.pick(0, 0, 0.5)}
+    rules["changes"] |= {"min_piece": Dice(-seed).pick(0, 0, 30, 70)}
     rules["prices"] |= {"paid_minute": 1}
     rules["lengths"] |= {"long_spread": dice.pick(200, 300)}
     rules["quotas"] = [

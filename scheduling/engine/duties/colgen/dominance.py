@@ -32,6 +32,7 @@ RESOURCES = record_type(
     longest_short=SINGLE,
     not_in_window=SINGLE,
     not_central=SINGLE,  # no break lies where it raises the cap on unpaid time
+    piece_short=SINGLE,  # of the shortest piece
     changes=SINGLE,
     splits=SINGLE,
     driving=SINGLE,
@@ -104,6 +105,7 @@ def describe(
     offer.longest_short = max(0, dominance.enough_longest - state.safe_longest)
     offer.not_in_window = not state.in_window and (rules.has_window or rules.unpaid_needs > 0)
     offer.not_central = not state.may_be_central
+    offer.piece_short = max(0, rules.min_piece - (now - state.piece_start))
     offer.changes, offer.splits = state.changes if rules.max_changes < NO_LIMIT else 0, state.splits
     offer.driving, offer.stretch = state.driving, now - state.stretch_start
     offer.continuous = ANY if state.over_cap else state.continuous if rules.continuous.pattern_count else 0
