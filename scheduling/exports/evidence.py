@@ -86,6 +86,7 @@ def evidence_data(learnt: Learnt) -> dict[str, Any]:
         "notes": list(learnt.notes),
         "findings": findings,
         "relief_places": _records(learnt.relief_places),
+        "break_places": _records(learnt.break_places),
         "duty_ends": _records(learnt.duty_ends),
         "returning": learnt.returning,
         "empty_runs": _records(learnt.ways),

@@ -1,6 +1,5 @@
 """From the planners' own duties, through learning their rules, to a cheaper schedule."""
 
-import re
 from dataclasses import replace
 
 from playwright.sync_api import expect
@@ -56,6 +55,5 @@ def test_from_uploaded_duties_to_a_cheaper_schedule(log_in, operator, planner, r
 
     ours = Scenario.objects.get(baseline__isnull=False)
     assert ours.is_legal and ours.kpis["cost"] < ours.baseline.kpis["cost"]
-    costs = page.get_by_role("row").filter(has=page.get_by_role("rowheader", name=re.compile(r"^Cost\b")))
-    expect(costs.first).to_contain_text(f"{ours.kpis['cost']:,.0f}")
-    expect(costs.first).to_contain_text(f"{ours.baseline.kpis['cost']:,.0f}")
+    row = page.get_by_role("row").filter(has_text=f"{ours.baseline.kpis['cost']:,.0f}")
+    expect(row).to_contain_text(f"{ours.kpis['cost']:,.0f}")

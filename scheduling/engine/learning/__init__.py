@@ -2,7 +2,7 @@
 
 from .evidence import Finding, Sample
 from .learn import Choices, Learnt, learn_rules
-from .reliefs import DutyEnd, ReliefPlace
+from .places import DutyEnd, Place
 from .runs import Way
 
-__all__ = ["Choices", "DutyEnd", "Finding", "Learnt", "ReliefPlace", "Sample", "Way", "learn_rules"]
+__all__ = ["Choices", "DutyEnd", "Finding", "Learnt", "Place", "Sample", "Way", "learn_rules"]

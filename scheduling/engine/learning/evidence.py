@@ -10,6 +10,7 @@ Unit = Literal["min", "count", "price", "share", "km/h"]
 Sense = Literal["most", "least", "typical"]
 
 FIRM_FROM = 3  # samples at the edge; a lone extreme shows no limit
+MANY = 20  # samples from which the lack of something says anything
 MOST_UNUSUAL = 0.02  # of the samples
 EDGE_MINUTES, EDGE_SHARE = 5, 0.025  # the edge is as wide as the larger
 EDGES = {"count": 0.0, "price": 0.0, "share": 0.03, "km/h": 3.0}

@@ -16,7 +16,7 @@ from ..schedule import Schedule
 from ..validation.duty_report import DutyReport
 from ..validation.rule_notes import refuse_without_signing_places
 from ..validation.validate import Assessment, assess
-from . import reliefs, runs
+from . import places, runs
 from .evidence import Finding
 from .measuring import Seen, longest_without_break
 from .statutes import statute_of
@@ -34,6 +34,7 @@ class Choices:
 
     values: Mapping[str, float | None] = field(default_factory=dict)  # by a finding's key; None: no limit
     relief_places: Collection[str] | None = None
+    break_places: Collection[str] | None = None
     return_to_start: bool | None = None
     quotas_as_shares: bool = False  # for timetables of another size; a count holds this one to the planners'
 
@@ -44,8 +45,9 @@ class Learnt:
     schedule: Schedule  # the planners', with any estimated runs as they are estimated now
     assessment: Assessment  # its violations are the exceptions
     findings: tuple[Finding, ...]
-    relief_places: tuple[reliefs.ReliefPlace, ...]
-    duty_ends: tuple[reliefs.DutyEnd, ...]
+    relief_places: tuple[places.Place, ...]
+    break_places: tuple[places.Place, ...]
+    duty_ends: tuple[places.DutyEnd, ...]
     returning: int  # duties that end where they began
     ways: tuple[runs.Way, ...]
     notes: tuple[str, ...]
@@ -79,10 +81,11 @@ def learn_rules(problem: Problem, schedule: Schedule, choices: Choices | None = 
     first = assess(problem, schedule)
     if not first.duties:
         raise SolveError("There are no duties to learn from.")
-    places = reliefs.relief_places(problem, first, choices.relief_places)
-    returning = reliefs.returning(problem, first.duties)
+    for_reliefs = places.relief_places(problem, first, choices.relief_places)
+    for_breaks = places.break_places(problem, first, choices.break_places)
+    returning = places.returning(problem, first.duties)
     habits = _habits(base, first.duties, returning, choices)
-    network = reliefs.with_reliefs(problem, places)
+    network = places.with_places(problem, for_reliefs, for_breaks)
     problem = replace(problem, rules=_changed(problem.rules, habits), network=network)
 
     seen = Seen(problem, assess(problem, schedule).duties, list(runs.links_of(problem, schedule.blocks)))
@@ -98,8 +101,10 @@ def learn_rules(problem: Problem, schedule: Schedule, choices: Choices | None = 
     problem = replace(problem, rules=rules)
     assessment = assess(problem, schedule)
     notes = tuple(_notes(base, problem, assessment))
-    ends = reliefs.duty_ends(problem, assessment.duties)
-    return Learnt(problem, schedule, assessment, tuple(findings), places, ends, returning, ways, notes)
+    ends = places.duty_ends(problem, assessment.duties)
+    return Learnt(
+        problem, schedule, assessment, tuple(findings), for_reliefs, for_breaks, ends, returning, ways, notes
+    )
 
 
 def _changed(rules: Rules, updates: Mapping[str, Any]) -> Rules:
@@ -170,7 +175,7 @@ def _finding(term: Term, seen: Seen, base: Rules, choices: Choices) -> Finding:
         "long": rules.lengths.long_spread,
         "min_break": rules.breaks.min_break,
         "split": rules.splits.min_gap if rules.splits else 0,
-        "unbroken": longest_without_break(seen) if term.key == "breaks" else 0,
+        "unbroken": longest_without_break(seen) if "{unbroken}" in term.about else 0,
     }
     return Finding(
         key=term.key,
@@ -198,8 +203,9 @@ def _updates(findings: Sequence[Finding], seen: Seen, choices: Choices) -> dict[
         if (most := values.get(key)) is not None
     ]
     owed = [row for row in rules.breaks.owed if statute_of(rules) or _is_kept(row, seen.duties)]
-    if (total := values["breaks"] or 0) > rules.breaks.min_break:  # one break follows from the stretch
-        owed.append(BreakOwed(threshold=longest_without_break(seen), total=math.ceil(total)))
+    total, meal = (math.ceil(values[key] or 0) for key in ("breaks", "meal"))
+    if max(total, meal) > rules.breaks.min_break:  # one shortest break follows from the stretch
+        owed.append(BreakOwed(threshold=longest_without_break(seen), total=max(total, meal), longest=meal))
     return {TERMS[key].path: value for key, value in values.items() if TERMS[key].path} | {
         "breaks.owed": list(dict.fromkeys(owed)),
         "quotas": [*(quota for quota in rules.quotas if _stands(quota, seen)), *quotas],

@@ -9,6 +9,7 @@ from ..problem import Problem
 from ..rules.spec import MINUTE
 from ..validation.duty_report import DutyReport
 from ..validation.measures import longest_stretch
+from ..validation.tasks import pieces_of
 from .evidence import Sample
 from .runs import Link
 
@@ -40,9 +41,18 @@ def longest_without_break(seen: Seen) -> int:
     return math.ceil(max([*spreads, *(sample.value for sample in stretches(seen))], default=0))
 
 
-def breaks(seen: Seen) -> Iterable[Sample]:
-    above = longest_without_break(seen) * MINUTE
-    return each(lambda duty: duty.measures.breaks if duty.measures.spread > above else None)(seen)
+def each_with_breaks(figure: Callable[[DutyReport], float]) -> Measure:
+    """Of the duties that are so long that all have a break."""
+
+    def samples(seen: Seen) -> Iterable[Sample]:
+        above = longest_without_break(seen) * MINUTE
+        return each(lambda duty: figure(duty) if duty.measures.spread > above else None)(seen)
+
+    return samples
+
+
+def shortest_piece(duty: DutyReport) -> float:
+    return min(piece[-1].end - piece[0].start for piece in pieces_of(duty.tasks))
 
 
 def between_pieces(duty: DutyReport) -> float | None:

@@ -5,13 +5,12 @@ from statistics import mean
 from typing import Any
 
 from ..rules.agreement import MOST_LINES, Rules
-from .evidence import FIRM_FROM
+from .evidence import FIRM_FROM, MANY
 
-MANY = 20
-BREAK_STEP = 15  # minutes; agreements grant breaks in such parts
+BREAK_STEP, MEAL_STEP = 15, 5  # minutes; agreements grant breaks in such parts
 # More recovery than this is taken for what a headway leaves over, unless the links show a sharp edge.
 USUAL_RECOVERY, USUAL_LAYOVER = 0.1, 5  # of the running time; minutes
-LINE_CHANGE_MINUTES = 10  # of work: the price where the planners change line once in a duty
+LINE_CHANGE_MINUTES = 5  # of work: the price where the planners change line once in a duty
 
 
 def largest(values: list[float], before: Any, rules: Rules) -> Any:
@@ -35,6 +34,11 @@ def total_breaks(values: list[float], before: Any, rules: Rules) -> Any:
     least = int(values[0] // BREAK_STEP * BREAK_STEP) if values else 0
     is_shown = len(values) >= MANY and values[FIRM_FROM - 1] < least + BREAK_STEP
     return least if is_shown else min(least, rules.breaks.min_break)
+
+
+def meal(values: list[float], before: Any, rules: Rules) -> Any:
+    least = int(values[0] // MEAL_STEP * MEAL_STEP) if values else 0
+    return least if len(values) >= MANY else min(least, rules.breaks.min_break)
 
 
 def _kept_by(values: list[float], share: float) -> float:

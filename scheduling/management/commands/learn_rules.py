@@ -69,8 +69,9 @@ class Command(TimetableCommand):
             write(f"{finding.title} ({finding.key}): {figure}. {evidence.support(finding)}")
             for caution in evidence.cautions(finding):
                 write(f"    {caution}")
-        places = [place.name for place in learnt.relief_places if place.allowed]
-        write(f"Drivers change at {listed(places, 30) or 'no stop'}.")
+        for verb, places in (("change", learnt.relief_places), ("take breaks", learnt.break_places)):
+            names = dict.fromkeys(place.name for place in places if place.allowed)
+            write(f"Drivers {verb} at {listed(names, 30) or 'no stop'}.")
         self.warn(learnt.notes)
         duties, exceptions = len(learnt.assessment.duties), learnt.assessment.violations
         if not exceptions:

@@ -36,6 +36,11 @@ class LearningBaseSerializer(serializers.Serializer[Any]):
         return attrs
 
 
+def _terminals(help_text: str) -> serializers.ListField:
+    child = serializers.CharField(trim_whitespace=False)
+    return serializers.ListField(child=child, allow_null=True, default=None, help_text=help_text)
+
+
 class LearningSerializer(LearningBaseSerializer):
     """Whatever is left out is as proposed."""
 
@@ -45,12 +50,8 @@ class LearningSerializer(LearningBaseSerializer):
         default=dict,
         help_text="Figures by a finding's key. Null: no limit.",
     )
-    relief_places = serializers.ListField(
-        child=serializers.CharField(trim_whitespace=False),
-        allow_null=True,
-        default=None,
-        help_text="The ids of all the terminals at which drivers may change.",
-    )
+    relief_places = _terminals("The ids of all the terminals at which drivers may change.")
+    break_places = _terminals("The ids of all those at which a pause may count as a break.")
     return_to_start = serializers.BooleanField(allow_null=True, default=None)
     quotas_as_shares = serializers.BooleanField(default=False)
     beyond_statute = serializers.BooleanField(default=False, help_text="Allows values beyond the statute.")
@@ -96,7 +97,8 @@ class LearntSerializer(serializers.Serializer[Any]):
     exceptions = _rows("Each has rule, duty and message.")
     notes = serializers.ListField(child=serializers.CharField())
     findings = FindingSerializer(many=True)
-    relief_places = _rows("Each terminal has id, name, reliefs, proposed, allowed and before.")
+    relief_places = _rows("Each terminal has id, name, seen, proposed, allowed and before.")
+    break_places = _rows("Likewise.")
     duty_ends = _rows("Each place has id, name, and the duties that begin and end there.")
     returning = serializers.IntegerField(help_text="Duties that end where they began.")
     empty_runs = _rows("Each has origin, destination, runs, and minutes: shortest, median, longest, listed.")
@@ -132,11 +134,12 @@ class LearningViewSet(ScopedViewSet[Scenario]):
     )
     @learn.mapping.post
     def save_learnt(self, request: ApiRequest, pk: str) -> Response:
-        """Save them as a rule set, and put their relief places and travel times into the network."""
+        """Save them as a rule set, and put their places and travel times into the network."""
         source = self.get_object()
         given = valid(LearningSerializer(data=request.data, context=self.get_serializer_context()))
-        names = "values", "relief_places", "return_to_start", "quotas_as_shares"
-        learnt = _learn(source, given, Choices(**{name: given[name] for name in names}))
+        learnt = _learn(
+            source, given, Choices(given["values"], **{name: given[name] for name in saving.CHOSEN})
+        )
         if given["dry_run"]:
             return _answer(learnt)
         confirmed = given["beyond_statute"]

@@ -6,7 +6,7 @@ from django import forms
 
 from scheduling.engine.learning import Choices, Finding, Learnt
 from scheduling.engine.learning.terms import TERMS
-from scheduling.scenarios.learning.saving import DEFAULT_NAME
+from scheduling.scenarios.learning.saving import CHOSEN, DEFAULT_NAME
 from scheduling.specs.inputs import DurationField, ShareField
 
 
@@ -35,6 +35,7 @@ class LearningForm(forms.Form):
 
     name = forms.CharField(label="Name of the rule set", max_length=190, initial=DEFAULT_NAME)
     relief_places = forms.MultipleChoiceField(required=False)
+    break_places = forms.MultipleChoiceField(required=False)
     return_to_start = forms.BooleanField(
         label="A duty ends where it began", required=False, help_text="Any way back is then work."
     )
@@ -51,13 +52,14 @@ class LearningForm(forms.Form):
         super().__init__(data)
         self._keys = [finding.key for finding in proposal.findings]
         self.fields.update({finding.key: _input(finding) for finding in proposal.findings})
-        places: Any = self.fields["relief_places"]
-        places.choices = [(place.id, place.name) for place in proposal.relief_places]
-        places.initial = [place.id for place in proposal.relief_places if place.proposed]
+        for name in ("relief_places", "break_places"):
+            field: Any = self.fields[name]
+            field.choices = [(place.id, place.name) for place in getattr(proposal, name)]
+            field.initial = [place.id for place in getattr(proposal, name) if place.proposed]
         self.initial["return_to_start"] = proposal.rules.limits.return_to_start
 
     @property
     def choices(self) -> Choices:
         given = self.cleaned_data
         values = {key: given[key] for key in self._keys}
-        return Choices(values, given["relief_places"], given["return_to_start"], given["quotas_as_shares"])
+        return Choices(values, **{name: given[name] for name in CHOSEN})

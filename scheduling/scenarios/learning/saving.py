@@ -22,6 +22,7 @@ from timetables.models import Depot, Stop, TravelTime
 
 BATCH = 500
 DEFAULT_NAME = "Our agreement"
+CHOSEN = ("relief_places", "break_places", "return_to_start", "quotas_as_shares")  # besides the figures
 
 
 def learner(source: Scenario, base: Rules) -> Callable[[Choices], Learnt]:
@@ -62,7 +63,7 @@ def save(source: Scenario, learnt: Learnt, name: str, user: User, *, beyond_stat
 
 
 def _update_network(source: Scenario, learnt: Learnt) -> None:
-    """Only who may change where, and the travel times that the network lacks."""
+    """Only where drivers may change and take breaks, and the travel times that the network lacks."""
     operator, problem = source.operator, learnt.problem
     prefix = prefix_of(source.timetable.options.get("city"))
 
@@ -71,14 +72,16 @@ def _update_network(source: Scenario, learnt: Learnt) -> None:
 
     on_the_way = {stop.id for stop in problem.network.stops if stop.mid_trip_relief}
     allowed = {place.id: place.allowed for place in learnt.relief_places} | dict.fromkeys(on_the_way, True)
+    for_breaks = {place.id: place.allowed for place in learnt.break_places}
     known = {stop.code: stop for stop in Stop.objects.for_operator(operator)}
     for place, relief in allowed.items():
         stop = known.get(code(place)) or Stop(
             operator=operator, code=code(place), name=problem.name_of(place)
         )
         mid_trip = relief and (stop.mid_trip_relief or place in on_the_way)
-        if (stop.relief, stop.mid_trip_relief) != (relief, mid_trip):
-            stop.relief, stop.mid_trip_relief = relief, mid_trip
+        wanted = relief, mid_trip, for_breaks.get(place, stop.break_facilities)
+        if (stop.relief, stop.mid_trip_relief, stop.break_facilities) != wanted:
+            stop.relief, stop.mid_trip_relief, stop.break_facilities = wanted
             stop.save()
 
     depots = {depot.place for depot in Depot.objects.for_operator(operator)}

@@ -89,6 +89,7 @@ def _evidence(learnt: Learnt, form: LearningForm) -> dict[str, Any]:
         },
         "guesses": sum(finding.is_guess for finding in learnt.findings),
         "exceptions": learnt.assessment.violations[:LISTED],
-        "ticked": set(form["relief_places"].value()),
+        "relief_ticks": set(form["relief_places"].value()),
+        "break_ticks": set(form["break_places"].value()),
         "ways": [(name_of(way.origin), name_of(way.destination), way) for way in ways],
     }

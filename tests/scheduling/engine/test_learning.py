@@ -11,6 +11,7 @@ from scheduling.engine import PRESETS, Network, SolveError, TravelTime, assess
 from scheduling.engine.learning import Choices, Finding, Sample, learn_rules
 from scheduling.engine.learning.statutes import STATUTES
 from scheduling.engine.learning.terms import TERMS
+from scheduling.engine.rules import Signing
 from scheduling.importing.baseline import import_baseline
 from scheduling.importing.inputs import build_problem, read_network, read_rules
 from tests import sample_depot
@@ -56,7 +57,7 @@ def test_each_limit_is_tight(depot, learnt):
 
 
 def test_drivers_change_only_where_the_planners_do(depot, learnt):
-    assert {place.id: place.reliefs for place in learnt.relief_places if place.allowed} == {
+    assert {place.id: place.seen for place in learnt.relief_places if place.allowed} == {
         "Hub": 2,
         "Bay": 2,
     }
@@ -65,6 +66,33 @@ def test_drivers_change_only_where_the_planners_do(depot, learnt):
     assert {violation.rule for violation in refused.assessment.violations} == {"relief_point"}
     with pytest.raises(SolveError, match="Nowhere"):
         learn_rules(*depot, Choices(relief_places=["Nowhere"]))
+
+
+def test_the_meal_its_places_and_the_shortest_piece_are_learnt():
+    city = generate_city(500, seed=2)
+    own = import_baseline(
+        replace(city, rules=PAY.model_copy(update={"signing": Signing()})),
+        read_duties(own_duties(city), "duties.csv"),
+    )
+    learnt = learn_rules(own.problem, own.schedule)
+    (owed,) = learnt.rules.breaks.owed
+    assert learnt.assessment.is_legal and owed.longest >= 40
+    assert {place.allowed == (place.seen > 0) for place in learnt.break_places} == {True}
+    tighter = {"meal": owed.longest + 5, "min_piece": learnt.rules.changes.min_piece + 1}
+    for choices, rules in (
+        (Choices(tighter), {"longest_break", "min_piece"}),
+        (Choices({"max_stretch": learnt.rules.breaks.max_stretch}, break_places=[]), {"max_stretch"}),
+    ):
+        assert {
+            v.rule for v in learn_rules(own.problem, own.schedule, choices).assessment.violations
+        } >= rules
+
+
+def test_a_terminal_loses_its_breaks_only_if_enough_are_seen_elsewhere(depot, learnt, monkeypatch):
+    assert all(place.allowed and place.is_guess for place in learnt.break_places)
+    monkeypatch.setattr("scheduling.engine.learning.places.MANY", 2)  # the splits, at the depot
+    strict = learn_rules(*depot)
+    assert strict.assessment.is_legal and not strict.problem.at("Hill").break_facilities
 
 
 def test_empty_runs_become_travel_times_and_a_speed(learnt):
