@@ -122,6 +122,7 @@ def _school(user: Any, client: Any, feed: Path, preset: str, seconds: int, folde
         timetable = save_copy(weekday.timetable, load_timetable(weekday.timetable), name=name)
         return period.kinds.create(operator=period.operator, name=name, timetable=timetable)
 
+    post(client, f"{route}fill/", date=first, last_day=days[-1])  # the feed's own holiday
     before, same, other = month(), new_kind("The same duties"), new_kind("Other duties")
     problem, schedule = store.load_problem(usual), store.load_schedule(usual)
     renamed = tuple(replace(duty, id=f"S{n}") for n, duty in enumerate(reversed(schedule.duties)))
@@ -137,8 +138,8 @@ def _school(user: Any, client: Any, feed: Path, preset: str, seconds: int, folde
             same,
             [d for d in days[7:12] if d.weekday() in weekday.weekdays],
         ),
-        "A school week, solved on other blocks": (other, days[14:19]),
-        "A holiday that runs as Sunday": (sunday, days[23:24]),
+        "A school week, solved on other blocks": (other, days[21:26]),
+        "A holiday that runs as Sunday": (sunday, days[16:17]),
     }
     print_header(
         [
@@ -165,7 +166,7 @@ def _school(user: Any, client: Any, feed: Path, preset: str, seconds: int, folde
             [name, len(rows) + left, kept, left, on_days_off, round(statistics.mean(moves)), max(moves)]
         )
         met &= not on_days_off and (kind != same or (kept == len(rows) and not left))
-        if kind == other:  # these run the feed's own trips, which the holiday does not
+        if kind == other:  # so far the feed's own trips run, and on the made-up holiday they do not
             write_months(client, route.split("/")[1], days, folder, ["1", "2"])
     broken = fetch(client, f"{route}violations/")["count"]
     command = [sys.executable, CHECKS / "check_months.py", feed, folder, "--zone", "America/New_York"]
@@ -248,9 +249,18 @@ def given_schedule(user: Any, starts: dict[str, int], name: str, revises: Any = 
     from timetables.readers import LineRecord, StopRecord, TimetableData, TripRecord
     from timetables.store import save_copy, save_timetable
 
+    length = 65 if name == "Weekend" else 70  # so that no driver's own duty runs on a holiday
     trips = [
         TripRecord(
-            f"{duty}:{n}", duty.split("-")[0], "bus", duty, 60 * leaves, 60 * (leaves + 70), "M", "M", 20.0
+            f"{duty}:{n}",
+            duty.split("-")[0],
+            "bus",
+            duty,
+            60 * leaves,
+            60 * (leaves + length),
+            "M",
+            "M",
+            20.0,
         )
         for duty, start in starts.items()
         for n, leaves in enumerate(start + minutes for minutes in (0, 75, 150, 265, 340, 415))

@@ -1,16 +1,17 @@
 """Changes of the day: cover for open duties, and taking a driver off their own."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Max, Min, Q
 
 from operators_site.accounts.models import Operator
 from scheduling.drivers.models import Absence, Cover, Driver, Excusal, SignUp
-from scheduling.drivers.store import SPILL, Book, load_book
+from scheduling.drivers.store import SPILL, Book, load_book, load_calendar
 from scheduling.engine.rosters import DayDuty, cover
+from scheduling.engine.rosters.dated import reach_of
 from scheduling.engine.rosters.rollout import Rollout, dates
 from scheduling.importing.staff import FIRST_DATE, LAST_DATE
 from scheduling.plans.models import Conflict
@@ -85,7 +86,8 @@ def fill(
     if first > last:
         return Filled(0, 0)
     book, days = load_book(sign_up, first, last), list(dates(first, last))
-    holder, seen = named_driver(book.drivers, absent).staff_number if absent else None, state_of(book)
+    holder = named_driver(book.drivers, absent).staff_number if absent else None
+    is_unchanged = watching(book, sign_up, first, last)
     for date in days:
         _forget_lapsed(book, date)
     rollouts = [book.rollouts[sign_up]] if only_own else book.network(sign_up)
@@ -96,7 +98,7 @@ def fill(
     )
     with transaction.atomic():
         lock(sign_up.operator)
-        if state_of(load_book(sign_up, first, last)) != seen:
+        if not is_unchanged():
             raise Conflict("The drivers, their absences or their cover have just changed. Try again.")
         _save(book, days, author)
     left = (each for r in rollouts for date in days for each in book.calendar.postings(r, date, vacant=True))
@@ -120,10 +122,19 @@ def cover_absence(absence: Absence, author: str, *, overtime: bool = False) -> F
     return Filled(sum(each.covered for each in done), sum(each.left_open for each in done))
 
 
-def state_of(book: Book) -> tuple[Any, ...]:
-    calendar = book.calendar
-    grids = (grid.tobytes() for grid in (calendar.cells, calendar.own, calendar.standings))
-    return calendar.drivers, calendar.duties.objects.tolist(), *grids
+def watching(book: Book, sign_up: SignUp, first: dt.date, last: dt.date) -> Callable[[], bool]:
+    """For work too slow for the lock: tells later whether these dates and the weeks around still hold."""
+    reach = reach_of(sign_up.roster.rules)
+    span = max(first - reach, book.calendar.first), min(last + reach, book.calendar.last)
+    seen = book.calendar.state(*span)
+
+    def is_unchanged() -> bool:
+        return (
+            load_calendar(book.operator, *span, viewing=sign_up, for_rules=False).calendar.state(*span)
+            == seen
+        )
+
+    return is_unchanged
 
 
 def excuse(sign_up: SignUp, date: dt.date, number: str, *, author: str = "", undo: bool = False) -> None:

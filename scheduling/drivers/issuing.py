@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Max
 
 from operators_site.accounts.models import Operator
-from scheduling.drivers.covering import lock, named_driver, state_of
+from scheduling.drivers.covering import lock, named_driver, watching
 from scheduling.drivers.models import IssuedMonth, SignUp
 from scheduling.drivers.months import Month, as_issued, dump_days, end_of, months_of
 from scheduling.drivers.store import Book, load_book
@@ -81,12 +81,13 @@ def issue(sign_up: SignUp, first: dt.date, author: str, number: str = "", *, wit
         count = sum(unfilled.values())
         duties = f"{count:,} open dut{'y' if count == 1 else 'ies'}, from {min(unfilled):%d %b}"
         raise Conflict(f"{first:%B %Y} has {duties}. Cover them, or say that they may stay open.")
+    is_unchanged = watching(book, sign_up, first, end_of(first))
     rows = [_record(month, author) for month in due]  # slow for a large city, so not under the lock
     with transaction.atomic():
         lock(book.operator)
         stored = IssuedMonth.objects.for_operator(book.operator).filter(month=first)
         taken = {(row.driver_id, row.version) for row in rows} & set(stored.values_list("driver", "version"))
-        if taken or state_of(load_month(sign_up, first)) != state_of(book):
+        if taken or not is_unchanged():
             raise Conflict("The month has just been changed or issued by someone else. Look at it again.")
         return len(IssuedMonth.objects.bulk_create(rows))
 

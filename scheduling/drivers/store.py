@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
-from django.db.models import Q
+from django.db.models import CharField, Q
+from django.db.models.functions import Cast
 
 from operators_site.accounts.models import Operator
 from scheduling.drivers.lineups import Lineup, scheduled
@@ -18,10 +19,16 @@ from scheduling.engine.rosters.calendar import Calendar, Posting
 from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, Rollout, Service, dates
 from scheduling.engine.rosters.staff import Away, Employee, Place, Tenure, place_names
 from scheduling.periods.in_force import Proposal
-from scheduling.rosters.models import Roster
-from scheduling.rosters.store import load_problem, load_sheet
+from scheduling.rosters.models import Roster, RosterContent
+from scheduling.rosters.store import load_problem
 
 SPILL = 3 * ONE_DAY  # a duty ends within this of its date
+_date = lru_cache(maxsize=2048)(dt.date.fromisoformat)
+
+
+def _as_text(column: str) -> Cast:
+    """A year has tens of thousands of rows on a few hundred dates, so each date is parsed once."""
+    return Cast(column, CharField())
 
 
 @dataclass(frozen=True)
@@ -155,9 +162,9 @@ def _employees(
         last_day__gte=first - SPILL, first_day__lte=last + SPILL
     )
     absences = defaultdict(list)
-    columns = "driver__staff_number", "first_day", "last_day", "from_time", "until_time"
-    for number, *away in near.order_by().values_list(*columns):
-        absences[number].append(Away(*away))
+    columns = "driver__staff_number", _as_text("first_day"), _as_text("last_day"), "from_time", "until_time"
+    for number, began, ended, since, until in near.order_by().values_list(*columns):
+        absences[number].append(Away(_date(began), _date(ended), since, until))
     return [employee_of(driver, absences[driver.staff_number]) for driver in drivers]
 
 
@@ -168,7 +175,7 @@ def employee_of(driver: Driver, absences: Iterable[Away] = ()) -> Employee:
 
 @lru_cache(maxsize=16)
 def _weeks(roster: Roster, revision: int) -> engine.Roster:
-    return load_sheet(roster).roster
+    return engine.load_roster(bytes(RosterContent.objects.values_list("groups").get(pk=roster.pk)[0]))
 
 
 def weeks_of(sign_up: SignUp) -> engine.Roster:
@@ -202,8 +209,10 @@ def _rollout(
 
     stored: dict[tuple[dt.date, str], dict[str, str]] = defaultdict(dict)
     rows = Cover.objects.filter(sign_up=sign_up, date__range=(first, last))
-    for date, key, duty, number in rows.values_list("date", "lineup", "duty_id", "driver__staff_number"):
-        stored[date, key][duty] = number
+    for date, key, duty, number in rows.values_list(
+        _as_text("date"), "lineup", "duty_id", "driver__staff_number"
+    ):
+        stored[_date(date), key][duty] = number
     # An earlier release began a special date with every duty open. One that was filled so stays so.
     for date in set(rows.filter(made_at=None).values_list("date", flat=True)) & set(running):
         if running[date].is_special:

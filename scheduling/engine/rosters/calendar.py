@@ -4,7 +4,8 @@ It is a grid with a row for each driver and a column for each date. A cell is th
 """
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -227,6 +228,24 @@ class Calendar:
             kept = {duty: name for duty, name in each.covers.get(date, {}).items() if name not in busy}
             each.covers[date] = kept | dict(covers) if each is rollout else kept
         self._lay_out(date)
+
+    def state(self, first: dt.date, last: dt.date) -> Hashable:
+        """Equal for two calendars that say the same of these dates, whatever others they have."""
+        table, columns = self.duties, self.columns(first, last)
+        times = [
+            each[grid[:, columns]] for grid in (self.cells, self.own) for each in (table.start, table.end)
+        ]
+        rows, since, until = self._absences
+        span = self.origins[columns][[0, -1]] + (0, DAY_SECONDS)
+        near = (since < span[1]) & (until > span[0])
+        away = zip(
+            rows[near].tolist(),
+            since[near].clip(*span).tolist(),
+            until[near].clip(*span).tolist(),
+            strict=True,
+        )
+        terms = tuple(replace(driver, absences=()) for driver in self.drivers.values())
+        return terms, frozenset(away), *(each.tobytes() for each in (*times, self.standings[:, columns]))
 
     def workdays(self, driver: str, first: dt.date, last: dt.date) -> list[Workday]:
         row, table = np.array([self.rows[driver]]), self.duties

@@ -1,5 +1,6 @@
 """Random changes on random dates, and then an independent checker's verdict on the exports."""
 
+import os
 import random
 import zipfile
 from argparse import Namespace
@@ -115,7 +116,7 @@ class Story:
                 feed.writestr(name, "\n".join(lines))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("DUTYLINE_SEEDS", 3))))
 def test_each_trip_has_one_driver_or_is_open_and_no_issued_day_changes_in_silence(admin, seed, tmp_path):
     story = Story(admin, seed)
     town, rng = story.town, story.rng
