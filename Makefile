@@ -7,7 +7,7 @@ DEV_READY := .venv/.installed-dev
 # Or each of the many processes would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test test-browser test-faults lint wheel requirements data
+.PHONY: demo serve test test-browser test-faults lint wheel requirements data screenshots
 
 # A fictional city, a login, and the server with its workers. Ctrl-C stops them.
 demo: $(READY)
@@ -41,6 +41,10 @@ lint: $(DEV_READY)
 # The public data of the benchmarks, into reference/.
 data: $(READY)
 	$(BIN)/python -m benchmarks.fetch
+
+# The pictures of docs/tutorial.md, by following it.
+screenshots: $(DEV_READY)
+	$(BIN)/python -m tests.screenshots
 
 wheel: $(DEV_READY)
 	$(BIN)/python -m build --wheel

@@ -52,9 +52,9 @@ class Running:
     def __init__(self, *arguments, within=(), **environment):
         """`within` is a command that ends by running its further arguments, such as `unshare`."""
         command = [*within, sys.executable, str(ROOT / "manage.py"), *arguments, "--no-warm-up"]
-        self.process = subprocess.Popen(
-            command, env=real_settings(**{"DATABASE_URL": database_url()} | environment)
-        )
+        if "DATABASE_URL" not in environment:
+            environment["DATABASE_URL"] = database_url()
+        self.process = subprocess.Popen(command, env=real_settings(**environment))
 
     def descendants(self, command=""):
         found = []

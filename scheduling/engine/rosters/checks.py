@@ -4,11 +4,13 @@ The days are whole weeks, and the last is followed by the first.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import accumulate, groupby
 from math import ceil, inf
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 from ..rules.spec import DAY_SECONDS
+from ..validation import faults
 from .rules import HOUR, Contract, DailyRest, RosterRules, WeeklyRest, seconds
 from .week import DayDuty, burdens_of
 
@@ -16,28 +18,39 @@ Days = Sequence[DayDuty | None]
 Value = TypeVar("Value")
 
 
-class Fault(NamedTuple):
-    rule: str
-    measure: str
-    value: float
-    limit: float
-    unit: str
+ENDLESS = 9999  # a run that goes all the way round its cycle; a number, so that it can be stored
+
+
+@dataclass(frozen=True, slots=True)
+class RosterFault(faults.Fault):
+    """It always has figures, and may have a place among the days."""
+
+    value: float = 0
+    limit: float = 0
     week: int | None = None
     day: int | None = None
 
-    @property
-    def text(self) -> str:
-        if self.rule == "succession":
-            return f"{self.measure} is not allowed"
-        side = "least" if self.value < self.limit else "most"
-        value = "endless" if self.value == ENDLESS else self._amount(self.value)
-        return f"{self.measure}: {value}, and the {side} allowed is {self._amount(self.limit)}"
+    @classmethod
+    def of(
+        cls,
+        rule: str,
+        measure: str,
+        value: float,
+        limit: float,
+        unit: str,
+        week: int | None = None,
+        day: int | None = None,
+    ) -> Self:
+        """With a text that is made from its figures."""
 
-    def _amount(self, figure: float) -> str:
-        return in_hours(seconds(figure)) if self.unit == "h" else f"{figure:g}"
+        def amount(figure: float) -> str:
+            return in_hours(seconds(figure)) if unit == "h" else f"{figure:g}"
 
-
-ENDLESS = 9999  # a run that goes all the way round its cycle; a number, so that it can be stored
+        found, side = "endless" if value == ENDLESS else amount(value), "least" if value < limit else "most"
+        text = f"{measure}: {found}, and the {side} allowed is {amount(limit)}"
+        if rule == "succession":
+            text = f"{measure} is not allowed"
+        return cls(rule, text, measure, value, limit, unit, week, day)
 
 
 class Turn(NamedTuple):
@@ -56,11 +69,13 @@ def in_hours(time: int) -> str:
     return f"{'-' if time < 0 else ''}{whole} h" + (f" {round(rest / 60, 2):g} min" if rest else "")
 
 
-def _timed(rule: str, measure: str, value: float, limit: int, week: int | None, day: int | None) -> Fault:
-    return Fault(rule, measure, value / HOUR, limit / HOUR, "h", week, day)
+def _timed(
+    rule: str, measure: str, value: float, limit: int, week: int | None, day: int | None
+) -> RosterFault:
+    return RosterFault.of(rule, measure, value / HOUR, limit / HOUR, "h", week, day)
 
 
-def rest_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
+def rest_faults(days: Days, rules: RosterRules) -> Iterator[RosterFault]:
     worked = [
         (n, n * DAY_SECONDS + duty.start, n * DAY_SECONDS + duty.end) for n, duty in enumerate(days) if duty
     ]
@@ -88,10 +103,12 @@ def rest_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
         reduced = [turn for turn in stretch if _is_reduced(turn, rules)]
         if len(reduced) > daily.reductions:
             place = divmod(reduced[daily.reductions].day, 7)
-            yield Fault("reduced_rests", "reduced daily rests", len(reduced), daily.reductions, "", *place)
+            yield RosterFault.of(
+                "reduced_rests", "reduced daily rests", len(reduced), daily.reductions, "", *place
+            )
 
 
-def _daily_rest_faults(turns: list[Turn], rule: DailyRest) -> Iterator[Fault]:
+def _daily_rest_faults(turns: list[Turn], rule: DailyRest) -> Iterator[RosterFault]:
     least, with_margin = rule.least, rule.least + rule.margin * 60
     for turn in turns:
         if turn.rest < least:
@@ -129,7 +146,7 @@ def _stretches(turns: list[Turn], weekly_rest: int, cycle: int) -> list[list[Tur
     return stretches
 
 
-def _weekly_rest_faults(stretch: list[Turn], following: Turn, rule: WeeklyRest) -> Iterator[Fault]:
+def _weekly_rest_faults(stretch: list[Turn], following: Turn, rule: WeeklyRest) -> Iterator[RosterFault]:
     due, began, ended = seconds(rule.due_after), stretch[0].on, stretch[-1].off
     if ended - began <= due:
         return
@@ -147,14 +164,14 @@ def _weekly_rest_faults(stretch: list[Turn], following: Turn, rule: WeeklyRest) 
         yield _timed("weekly_rest_repaid", measure, following.rest, owed, *divmod(following.day, 7))
 
 
-def hours_faults(days: Days, rules: RosterRules, contract: Contract) -> Iterator[Fault]:
+def hours_faults(days: Days, rules: RosterRules, contract: Contract) -> Iterator[RosterFault]:
     weeks = [[duty for duty in days[first : first + 7] if duty] for first in range(0, len(days), 7)]
     work = [sum(duty.work for duty in week) for week in weeks]
     driving = [sum(duty.at_the_wheel for duty in week) for week in weeks]
     totals = rules.totals
     for n, week in enumerate(weeks):
         if len(week) > contract.max_duties:
-            yield Fault("week_duties", "duties in the week", len(week), contract.max_duties, "", n)
+            yield RosterFault.of("week_duties", "duties in the week", len(week), contract.max_duties, "", n)
         for rule, measure, value, limit in (
             ("week_work", "work in the week", work[n], contract.max_work),
             ("lawful_week_work", "work in the week, by law", work[n], totals.week_work),
@@ -176,7 +193,7 @@ def hours_faults(days: Days, rules: RosterRules, contract: Contract) -> Iterator
                 yield _timed(rule, measure, value, seconds(limit), n, None)
 
 
-def average_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[Fault]:
+def average_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[RosterFault]:
     """What holds over each reference period, or else over the whole cycle. Only the worst period is named."""
     totals, sundays = rules.totals, rules.sundays
     if totals.average_work is not None:
@@ -199,7 +216,7 @@ def average_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[Faul
                 if sundays.share_weeks
                 else "Sundays off in the cycle"
             )
-            yield Fault(
+            yield RosterFault.of(
                 "sundays_off", measure, weeks - most, owed, "", first if sundays.share_weeks else None
             )
 
@@ -227,14 +244,16 @@ def sundays_worked(days: Days, rules: RosterRules, sunday: int) -> list[bool]:
     return worked
 
 
-def sunday_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[Fault]:
+def sunday_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[RosterFault]:
     if limit := rules.sundays.max_in_a_row:
         for works, last, length in _runs(sundays_worked(days, rules, sunday)):
             if works and length > limit:
-                yield Fault("sundays_in_a_row", "Sundays worked in a row", length, limit, "", last, sunday)
+                yield RosterFault.of(
+                    "sundays_in_a_row", "Sundays worked in a row", length, limit, "", last, sunday
+                )
 
 
-def hard_run_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
+def hard_run_faults(days: Days, rules: RosterRules) -> Iterator[RosterFault]:
     hard = rules.hard_duties
     for burden, most in (("early", hard.max_early_run), ("long", hard.max_long_run)):
         marks = [bool(duty and getattr(burdens_of(duty, hard), burden)) for duty in days] if most else []
@@ -243,7 +262,7 @@ def hard_run_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
                 yield from _run_faults(f"{burden}_run", f"very {burden} duties", last, length, None, most)
 
 
-def pattern_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
+def pattern_faults(days: Days, rules: RosterRules) -> Iterator[RosterFault]:
     yield from hard_run_faults(days, rules)
     runs = rules.runs
     has_limits = runs.min_work or runs.max_work or runs.min_off or runs.max_off
@@ -266,16 +285,16 @@ def pattern_faults(days: Days, rules: RosterRules) -> Iterator[Fault]:
         off = (n - earlier - 1) % len(days)
         if (first, then, off) in forbidden:
             between = f" and {off} day{'s' * (off > 1)} off" if off else ""
-            yield Fault("succession", f"{then} after {first}{between}", 1, 0, "", *divmod(n, 7))
+            yield RosterFault.of("succession", f"{then} after {first}{between}", 1, 0, "", *divmod(n, 7))
 
 
 def _run_faults(
     rule: str, what: str, last: int, length: int, least: int | None, most: int | None
-) -> Iterator[Fault]:
+) -> Iterator[RosterFault]:
     if least and length < least:
-        yield Fault(f"min_{rule}", f"{what} in a row", length, least, "", *divmod(last, 7))
+        yield RosterFault.of(f"min_{rule}", f"{what} in a row", length, least, "", *divmod(last, 7))
     if most and length > most:
-        yield Fault(f"max_{rule}", f"{what} in a row", length, most, "", *divmod(last, 7))
+        yield RosterFault.of(f"max_{rule}", f"{what} in a row", length, most, "", *divmod(last, 7))
 
 
 def _runs(cycle: Sequence[Value]) -> Iterator[tuple[Value, int, int]]:

@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 
 from ..rules.spec import DAY_SECONDS
 from .calendar import Calendar, Numbers
-from .checks import Days, Fault, hard_run_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
+from .checks import (
+    Days,
+    RosterFault,
+    hard_run_faults,
+    hours_faults,
+    pattern_faults,
+    rest_faults,
+    sunday_faults,
+)
 from .clocks import day_origin
 from .periods import Periods, periods_of, sundays_taken
 from .rollout import ONE_DAY, ONE_WEEK, Rollout, dates
@@ -144,7 +152,7 @@ class Check:
                 found[n] += [_dated(drivers[n], self.start, fault) for fault in faults]
         periods = Periods(self.calendar, self.rollout, self.first, self.last)
         for n, start, *figures in periods.breaches(rows, partial(self._cells, rows, instead=instead)):
-            found[n].append(_dated(drivers[n], start, Fault(*figures, week=0)))
+            found[n].append(_dated(drivers[n], start, RosterFault.of(*figures, week=0)))
         return found
 
     def _around(self, marks: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
@@ -232,7 +240,7 @@ _RUNS = ("max_work_run", "max_early_run", "max_long_run")
 _AVERAGES = ("average_work", "sundays_off")
 
 
-def _dated(driver: str, start: dt.date, fault: Fault) -> DatedViolation:
+def _dated(driver: str, start: dt.date, fault: RosterFault) -> DatedViolation:
     date = start + ONE_DAY * (7 * (fault.week or 0) + (fault.day or 0))
     opening = "Week from " if fault.day is None else ""
     message = f"{opening}{in_words(date)}: {fault.text}."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from .checks import Fault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
+from .checks import RosterFault, average_faults, hours_faults, pattern_faults, rest_faults, sunday_faults
 from .roster import Group, Roster, RosterViolation
 from .rules import Contract, RosterRules, seconds
 from .week import SATURDAY, SUNDAY, Burdens, DayDuty, Pool, RosterProblem, burdens_of
@@ -105,7 +105,7 @@ def review_week(days: list[DayDuty | None], rules: RosterRules, contract: Contra
     return WeekReport(tuple(days), work, guarantee, overtime, paid)
 
 
-def _violation(problem: RosterProblem, group: Group, fault: Fault, text: str) -> RosterViolation:
+def _violation(problem: RosterProblem, group: Group, fault: RosterFault, text: str) -> RosterViolation:
     place, duty_id = [f"Group {group.id}" if len(group.weeks) > 1 else f"Line {group.id}"], ""
     if fault.week is not None and len(group.weeks) > 1:
         place.append(f"week {fault.week + 1}")
@@ -122,15 +122,15 @@ def _membership_violations(
 ) -> Iterator[RosterViolation]:
     for part in Pool._fields:
         if len(names := sorted({getattr(pool, part) or "none" for pool in pools})) > 1:
-            fault = Fault(f"same_{part}", f"{part}s", len(names), 1, "")
+            fault = RosterFault.of(f"same_{part}", f"{part}s", len(names), 1, "")
             yield _violation(problem, group, fault, f"it mixes the {part}s {' and '.join(names)}")
     if group.contract and problem.rules.contract(group.contract).name != group.contract:
-        fault = Fault("unknown_contract", "unknown contracts", 1, 0, "")
+        fault = RosterFault.of("unknown_contract", "unknown contracts", 1, 0, "")
         yield _violation(problem, group, fault, f"the rules have no contract called {group.contract}")
     for number, week in enumerate(group.weeks):
         for day, duty_id in enumerate(week):
             if duty_id and (day, duty_id) not in problem.duties:
-                fault = Fault("unknown_duty", "unknown duties", 1, 0, "", number, day)
+                fault = RosterFault.of("unknown_duty", "unknown duties", 1, 0, "", number, day)
                 yield _violation(problem, group, fault, f"that day has no duty {duty_id}")
 
 
@@ -146,6 +146,6 @@ def _share_violations(rules: RosterRules, groups: tuple[GroupReport, ...]) -> It
         )[1:]:
             if not least <= (count := counts[contract.name]) <= most:
                 measure = f"drivers on {contract.name} weeks" + (f" ({pool})" if str(pool) else "")
-                fault = Fault("contract_share", measure, count, least if count < least else most, "")
+                fault = RosterFault.of("contract_share", measure, count, least if count < least else most, "")
                 message = f"D{fault.text[1:]}."
                 yield RosterViolation(fault.rule, message, measure, count, fault.limit, "")

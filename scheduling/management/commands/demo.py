@@ -1,17 +1,20 @@
 """A fictional operator to try Dutyline on."""
 
 import secrets
+from pathlib import Path
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import transaction
+from django.utils import timezone
 
 from operators_site.accounts.models import Membership, Operator, Role
 from operators_site.startup import open_database
 from scheduling import engine
 from scheduling.demo import week
 from scheduling.demo.duties import own_duties
+from scheduling.demo.files import demo_files
 from scheduling.demo.generator import DEMO_CITY, WEEKEND, demo_city, demo_weekend
 from scheduling.demo.observed import observed_weeks
 from scheduling.engine import Problem, Settings, SolveError
@@ -90,8 +93,14 @@ class Command(BaseCommand):
         parser.add_argument(
             "--background", action="store_true", help="only queue the solves, for the server's workers"
         )
+        parser.add_argument(
+            "--files", type=Path, metavar="DIR", help="only write the city's files, for the tutorial"
+        )
 
     def handle(self, *args: Any, time_limit: float, verbosity: int, **options: Any) -> None:
+        if folder := options.get("files"):
+            self._write_files(Path(folder))
+            return
         if not 0 < time_limit <= 3600:
             raise CommandError("The time limit must be above 0 and at most 3600 seconds.")
         open_database(migrate=True)
@@ -118,6 +127,15 @@ class Command(BaseCommand):
         self.stdout.write(f"\nLog in to {operator} with\n  username: {USERNAME}\n  password: {password}\n")
         if verbosity:
             self.stdout.write("Start it with: dutyline serve")
+
+    def _write_files(self, folder: Path) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            for name, content in demo_files(timezone.localdate()).items():
+                (folder / name).write_bytes(content)
+                self.stdout.write(str(folder / name))
+        except OSError as error:
+            raise CommandError(f"--files: cannot write to the folder {folder}: {error.strerror}.") from None
 
     def _operator(self) -> Operator:
         operator, _ = Operator.objects.get_or_create(slug=SLUG, defaults={"name": DEMO_CITY})
