@@ -110,7 +110,7 @@ def year_of_scenario(scenario: Scenario, times: float | None = None) -> Year:
 def year_of_period(period: ServicePeriod, version: str = "period") -> Year:
     def scenario_of(day: totals.Day) -> Scenario | None:
         if version == "baseline":
-            return _baseline(day.kind)
+            return (day.scenario and day.scenario.baseline) or _baseline(day.kind)
         return day.in_force if version == "in-force" else day.scenario
 
     chosen = [(day, scenario_of(day)) for day in totals.days_of(period)]

@@ -17,12 +17,14 @@ from scheduling.demo.duties import own_duties
 from scheduling.demo.files import demo_files
 from scheduling.demo.generator import DEMO_CITY, WEEKEND, demo_city, demo_weekend
 from scheduling.demo.observed import observed_weeks
+from scheduling.demo.prices import PRICES, with_sites
 from scheduling.engine import Problem, Settings, SolveError
 from scheduling.engine.rules.presets import PRESETS
 from scheduling.engine.settings.blocks import BlockSettings
 from scheduling.importing.baseline import import_baseline
 from scheduling.models import Origin
 from scheduling.periods.models import ServicePeriod
+from scheduling.prices.models import set_prices
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import baselines, jobs, launching, store
 from scheduling.scenarios.duty_import import JUDGING
@@ -157,7 +159,8 @@ class Command(BaseCommand):
             return timetable
         city = demo_city()
         timetable = save_timetable(operator, TIMETABLE, timetable_data(city), created_by=user)
-        save_network(operator, city.network.model_dump(mode="json"))
+        save_network(operator, with_sites(city.network).model_dump(mode="json"))
+        set_prices(operator, PRICES)
         if not RuleSet.objects.for_operator(operator).exists():
             rule_set = RuleSet(operator=operator)
             rule_set.rules = PRESETS["standard"]
