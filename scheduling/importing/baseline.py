@@ -25,7 +25,7 @@ from scheduling.engine import (
 )
 from scheduling.engine.inputs.operation import connecting_time
 from scheduling.engine.inputs.trips import running_order
-from scheduling.importing.empty_runs import marked, with_own_runs
+from scheduling.importing.empty_runs import is_empty_run, marked, with_own_runs
 from timetables.readers import DutyFile, TimetableData, WorkRecord
 from timetables.readers.activities import is_driving
 from timetables.readers.days import parse_days, weekdays_of
@@ -234,8 +234,9 @@ class _Matcher:
             trips = [t for t in block if (low < t.end and t.start < high) or low <= t.start == t.end < high]
             if trips:
                 return trips
-        cause = f"Duty {record.duty} works block {quoted(record.block)}, which has no trip at that time."
-        self.report.warn(self.duties.name, record.row, cause, "unknown_trip")
+        if not is_empty_run(record, self.duties):
+            cause = f"Duty {record.duty} works block {quoted(record.block)}, which has no trip at that time."
+            self.report.warn(self.duties.name, record.row, cause, "unknown_trip")
         return []
 
     def _relief(self, trip: Trip, stop: str, time: int | None, terminal: str) -> Call | None:

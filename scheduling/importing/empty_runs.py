@@ -120,7 +120,7 @@ def _fitted(
     for run in runs:
         for number, moved in islice(_positions(trips, run), 1):
             by_link[number][moved] = run
-    fitted, used = {}, set[Event]()
+    fitted, used = dict[Link, Sequence[Event]](), set[Event]()
     for number, (before, ours, after) in enumerate(links):
         own = sorted(by_link[number], key=lambda run: (run.start, run.end, run.kind != Kind.PULL_IN))
         if (joined := _joined(problem, block, before, own, after)) is not None:

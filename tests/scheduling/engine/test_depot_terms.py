@@ -3,19 +3,23 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 from pydantic import ValidationError
 
 from scheduling.engine import Kind, Rules, Settings, assess, pieces_of, review_duty, solve, tasks_of
 from scheduling.engine.blocks.plan import kept_blocks
 from scheduling.engine.compiled.control import Control
+from scheduling.engine.duties.colgen import search
+from scheduling.engine.duties.instance import Instance
+from scheduling.engine.duties.paths import Paths
 from scheduling.engine.duties.plan import plan_duties
 from scheduling.engine.inputs.network import Depot, StopRules, TravelTime
 from scheduling.engine.schedule import Schedule
 from scheduling.engine.settings.blocks import BlockSettings
 
 from .brute_force import brute_force
-from .builders import block_of, driving, duty_of, problem_of, schedule_of, shuttle, trip
+from .builders import block_of, driving, duty_of, problem_of, schedule_of, shuttle, tasks_in, trip
 from .random_problems import PLACES, Dice, random_problem
 from .test_compiled_twins import check_compiled_rules
 from .test_pricing_bound import check_pricing
@@ -136,6 +140,25 @@ def test_a_duty_counts_as_split_and_as_long_at_once():
         "1 of 2 duties are long; the quota is at most 25%.",
     ]
     assert len(solve(problem, Settings(iterations=2)).schedule.duties) == 3
+
+
+def test_a_legal_schedule_is_never_given_up_for_a_far_cheaper_one_over_a_quota(monkeypatch):
+    """Every dive here ends with one split too many, and with more duties saved than that is charged for."""
+    trips = [one for n in range(60) for one in shuttle((360, 420), (430 + 60 * (n == 0), 550), block=f"{n}-")]
+    problem = problem_of(trips, splits={"min_gap": 60}, quotas=[{"counts": "split", "max_count": 0}])
+    instance = Instance.of(problem, tasks_in(problem), [])
+    alone, paired = (instance.solution(Paths.of(np.arange(120).reshape(-1, size))) for size in (1, 2))
+    assert alone.is_legal and not paired.is_legal and paired.value < alone.value
+    monkeypatch.setattr(search, "dive", lambda *_, **__: paired)
+
+    def best():
+        generation = search.ColumnGeneration(instance, alone, Settings(iterations=1), Control(3600))
+        generation.run()
+        return generation.best
+
+    assert best().is_legal and best().paths.size <= 61
+    monkeypatch.setattr(search.NeighbourhoodSearch, "improve", lambda _, found, control: found)
+    assert best() is alone
 
 
 @pytest.mark.parametrize(

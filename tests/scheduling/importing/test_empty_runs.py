@@ -74,6 +74,7 @@ def given(blocks):
         [],
         [("-00:02", "23:58")],
         [(",b,", ",,")],
+        [(f"trip,{number},", "drive,,") for number in "123"],
         [("depot:near", "North"), ("pull_out", "Wyjazd"), ("pull_in", "Zjazd")],
         [("depot:near", "Garage"), ("pull_out", "Empty run"), ("pull_in", "Empty run")],
         [("depot:near", ""), ("pull_out", "Pull-Out"), ("01:55,B,A", "01:55,B,stand 7")],

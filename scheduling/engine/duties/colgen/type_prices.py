@@ -60,14 +60,9 @@ def prices_by_spread(rules: Record) -> Array:
     rows = [(rules["long_spread"] + 1, rules["long_price"])]
     if any(len(_prices(rules, has_split=has_split)) > 1 for has_split in (False, True)):
         edges = _edges(rules)
-        extra = np.min(
-            [
-                [min(_prices(rules, has_split=has_split, spread=edge)).once for edge in edges]
-                - np.float64(_least(rules, has_split=has_split))
-                for has_split in (False, True)
-            ],
-            axis=0,
-        )
+        extra = [
+            min(_extra(rules, edge, has_split=has_split) for has_split in (False, True)) for edge in edges
+        ]
         from_there_on = np.minimum.accumulate(np.minimum(extra, NO_LIMIT)[::-1])[::-1]
         rows += zip(edges, np.diff(from_there_on, prepend=0), strict=True)
     return np.array([row for row in rows if row[1] > 0], float).reshape(-1, 2)
@@ -112,6 +107,10 @@ def _prices(rules: Record, *, has_split: bool, spread: int | None = None) -> set
 def _least(rules: Record, *, has_split: bool) -> float:
     least = min(_prices(rules, has_split=has_split)).once
     return least if least < inf else 0.0
+
+
+def _extra(rules: Record, spread: int, *, has_split: bool) -> float:
+    return min(_prices(rules, has_split=has_split, spread=spread)).once - _least(rules, has_split=has_split)
 
 
 def _holds(window: Record, value: int) -> bool:
