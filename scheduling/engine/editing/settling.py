@@ -35,17 +35,19 @@ from .anchors import Anchor
 
 FAR = HOUR  # a sign-on that moves further is another day's work to its driver
 # Prices, in typical duties.
-SIGN_ON, SIGN_OFF = 0.3, 0.06  # of a move by an hour; they grow faster than the move
-MOVED_FAR = 3.0
-CRAMPED = 0.8  # of going beyond its leeway at all; and as much again for each hour
+SIGN_ON, SIGN_OFF = 0.3, 0.1  # of a move by an hour; they grow faster than the move
+MOVED_FAR = 6.0
+CRAMPED = 1.5  # of going beyond its leeway at all; and as much again for each hour
 DISTURBED = 0.04  # of changing a duty that still worked
 STRANGE_TASK = 0.004  # of each task that its driver did not have
-ADDED = 1.0  # of a duty that no roster has a driver for, on top of its cost
-DROPPED = 5.0  # of giving up a duty whose trips all still run; less where fewer do
+ADDED = 1.5  # of a duty that no roster has a driver for, on top of its cost
+DROPPED = 8.0  # of giving up a duty whose trips all still run; less where fewer do
 ILLEGAL_TASK, LOCKED = 40.0, 1e6
 
-HOT, COLD = 0.12, 0.002
-ROUNDS, STAGES = 12, 20  # each round cools once, from the best so far
+HOT, COLD = 0.22, 0.003
+ROUNDS, STAGES = 14, 20  # each round cools once, from the best so far
+SHORT_ROUNDS = 4  # the first ones, each twice as long as the last, so that a search without time has a result
+PATIENCE = 4  # full rounds that find nothing better
 EFFORT = 500  # moves for each task in a stage
 SPARE_SLOTS = 8
 
@@ -138,7 +140,7 @@ def _first_holdings(instance: Instance, given: Paths, anchors: Sequence[Anchor])
     rows["is_intact"][old] = figures["legal"] & (shares == 1)
     rows["least_cost"][old] = figures["cost"] * rows["is_intact"][old]
     rows["disturbance"][old] = rows["is_intact"][old] * np.where(locked, LOCKED, DISTURBED)
-    rows["vacancy"][old] = instance.scale * (DROPPED * shares**4 + rows["disturbance"][old])
+    rows["vacancy"][old] = instance.scale * (DROPPED * shares**5 + rows["disturbance"][old])
     owner[given.tasks] = given.owners()
 
     longest = 2 * max(map(len, (*held, *spare))) + 8
@@ -166,16 +168,17 @@ def _improved(
     least, moves = anneal(best, 0, 0.0), EFFORT * instance.size
     if (best.rows["is_untouched"] | (best.rows["count"] == 0)).all():
         return best
+    found = SHORT_ROUNDS
     for turn in range(settings.iterations or ROUNDS):
         now = best.copy()
-        # The first round is short and cold, so that a search without time still mends what is easy.
-        heats = np.geomspace(HOT, COLD, STAGES) if turn else np.full(2, COLD)
-        for heat in heats:
-            value = anneal(now, moves, float(heat))
-            if value < least - 1e-6:
-                least, best = value, now.copy()
+        for heat in np.geomspace(HOT if turn else COLD, COLD, STAGES):
+            value = anneal(now, moves >> max(0, SHORT_ROUNDS - turn), float(heat))
+            if value < least - COLD * slots.unit:
+                least, best, found = value, now.copy(), max(found, turn)
             if control.should_stop():
                 return best
+        if turn - found >= PATIENCE:
+            break
     return best
 
 
@@ -205,6 +208,7 @@ def _appraise(work: Work, slots: Slots, slot: int, path: Array, states: Array, h
         beyond = max(0, row.earliest - start, start + verdict.spread - row.latest, length - row.longest)
         held.is_untouched = is_as_before and not beyond
         price = SIGN_ON * _moved(as_int(start - row.start)) + MOVED_FAR * (abs(start - row.start) > FAR)
+        price += MOVED_FAR * (strange == count)  # a driver follows a duty by its work
         price += SIGN_OFF * _moved(as_int(start + verdict.spread - row.end)) + STRANGE_TASK * strange
         price += row.disturbance * (not is_as_before) + CRAMPED * ((beyond > 0) + beyond / HOUR)
     else:  # steepest when it is nearly empty, which draws the search to empty it
