@@ -29,8 +29,8 @@ class Shift(NamedTuple):
     day: int
     on: int
     off: int
-    work: int
-    driving: int
+    work: float
+    driving: float
 
 
 class Rest(NamedTuple):
@@ -226,11 +226,11 @@ def life_of(
     laps, shifts = 2 + 104 // cycle, []
     for row in rows:
         duty = duties[row["day"], row["duty_id"]]
-        on, off, work = minutes(duty["sign_on"]), minutes(duty["sign_off"]), int(duty["work_minutes"])
+        on, off, work = minutes(duty["sign_on"]), minutes(duty["sign_off"]), float(duty["work_minutes"])
         off += DAY * (off < on)
         day = 7 * (int(row["week"]) - 1) + first_day + (DAYS.index(row["day"]) - first_day) % 7
         for date in range(day, day + 7 * cycle * laps, 7 * cycle):
-            driving = int(duty.get("driving_minutes") or work)
+            driving = float(duty.get("driving_minutes") or work)
             shifts.append(Shift(date, date * DAY + on, date * DAY + off, work, driving))
     return Life(sorted(shifts), cycle * laps)
 

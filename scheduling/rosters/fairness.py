@@ -11,6 +11,7 @@ from scheduling.engine.rules.spec import HOUR
 from scheduling.rosters.store import Sheet
 
 MOST_BARS = 20
+UNITS = {"a year": "In a year", "min": "Minutes", "h": "Hours"}
 NAMED = 5  # groups, when a bar is pointed at
 
 
@@ -40,7 +41,7 @@ def spread_chart(spread: Spread) -> Figure:
     mean = {"type": "line", "x0": spread.mean, "x1": spread.mean, "y0": 0, "y1": 1, "yref": "paper"}
     layout = layout_of(
         height=170,
-        xaxis=axis(spread.measure.unit.capitalize(), range=[-end / 30, end], showgrid=False),
+        xaxis=axis(UNITS[spread.measure.unit], range=[-end / 30, end], showgrid=False),
         yaxis=axis("Drivers"),
         margin=dict.fromkeys("lrtb", 8),
         shapes=[mean | {"line": {"color": INK, "width": 1, "dash": "dot"}}],

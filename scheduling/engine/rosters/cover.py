@@ -110,6 +110,8 @@ class Candidates:
             np.array(terms, np.int64).reshape(-1, 4).T[..., None]
         )
         self.overtime_after = np.maximum(self.hours, after)
+        absent_days = (standings == ABSENT).sum(1, keepdims=True)
+        self.credited += np.where(self.planned > 0, 0, self.hours * absent_days // 7)  # of a spare driver
         self.is_extra_day = self.duties >= self.most_duties
         self.volunteers = np.array([driver.volunteers for driver in self.drivers], bool)[:, None]
 

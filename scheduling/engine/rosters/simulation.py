@@ -1,15 +1,14 @@
 """A year of a roster with made-up drivers and absences, covered day by day as a dispatcher would."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from .absences import DAYS, WEEKS, StaffingSettings, planned_absences, sick_spells
-from .calendar import COVER, Calendar
+from .calendar import ABSENT, COVER, Calendar
 from .cover import fill
 from .rollout import ONE_DAY, Rollout, dates
 from .roster import Roster
@@ -19,7 +18,6 @@ from .validate import RosterAssessment
 from .week import DayDuty, Pool, RosterProblem
 
 A_MONDAY = dt.date(2029, 1, 1)
-Key = TypeVar("Key")
 
 
 class Stopped(Exception):
@@ -78,7 +76,12 @@ class Simulation:
         return {pool: len(places) for pool, places in self._places.items()}
 
     def share_out(self, spares: int) -> dict[Pool, int]:
-        return apportioned(spares, self.lines)
+        """By size, in Sainte-Laguë's way, under which a greater number never gives any pool fewer."""
+        lines = self.lines
+        counts = dict.fromkeys(lines, 0)
+        for _ in range(spares):
+            counts[max(lines, key=lambda pool: lines[pool] / (2 * counts[pool] + 1))] += 1
+        return counts
 
     def hire(self, spares: int) -> list[Hire]:
         hires = []
@@ -144,6 +147,9 @@ class Simulation:
         ]
         hours, after, most_duties = np.array(terms).T[..., None]
 
+        absent_days = (calendar.standings == ABSENT).reshape(-1, WEEKS, 7).sum(2)
+        planned = np.where(planned > 0, planned, hours * absent_days // 7)
+
         def pay(week: np.ndarray) -> np.ndarray:
             return np.maximum(week, hours) + rules.pay.overtime_premium * np.maximum(0, week - after)
 
@@ -165,11 +171,3 @@ class Simulation:
                 if is_news and duty and not duty.is_standby:
                     found[date].append(duty)
         return found
-
-
-def apportioned(total: int, weights: Mapping[Key, int]) -> dict[Key, int]:
-    """In proportion, by Sainte-Laguë's method, under which a greater total never gives anyone less."""
-    counts: Counter[Key] = Counter(dict.fromkeys(weights, 0))
-    for _ in range(total):
-        counts[max(weights, key=lambda key: weights[key] / (2 * counts[key] + 1))] += 1
-    return dict(counts)

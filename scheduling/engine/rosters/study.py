@@ -1,19 +1,17 @@
 """How many drivers to employ: simulated years with more and fewer spare drivers, and standby for the best."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from math import ceil
 
-import numpy as np
-
 from .absences import DAYS, StaffingSettings
 from .rules import MOST_STANDBY, Standby
-from .simulation import Simulation, Stopped, Year, apportioned
+from .simulation import Simulation, Stopped, Year
 from .validate import RosterAssessment
-from .week import DAY_NAMES, DayDuty, Pool, RosterProblem
+from .week import DayDuty, Pool, RosterProblem
 
 # Spare drivers, as multiples of those who would just make up for all absence. The likeliest answers come
 # first, so that a study that is stopped has them.
@@ -106,35 +104,24 @@ def _to_try(simulation: Simulation, years: dict[int, Year]) -> Iterator[int]:
 
 
 def _standby(simulation: Simulation) -> Iterator[Standby]:
-    """For drivers who fall ill on the morning: only someone who is waiting can take over on time."""
+    """For drivers who fall ill on the day: only someone who is waiting can take over on time."""
     problem = simulation.problem
-    for pool in problem.pools:
-        sudden = {
-            date: [duty for duty in duties if problem.pool_of(duty) == pool]
-            for date, duties in simulation.sudden.items()
-        }
-        # One year has few Mondays, so days with the same number of duties are counted together.
-        sizes = Counter(duty.day for duty in problem.pools[pool] if not duty.is_standby)
-        for day, size in sorted(sizes.items()):
-            alike = [
-                len(own) for date, own in sudden.items() if sizes[problem.week.day_of(date.weekday())] == size
-            ]
-            needed = sorted(alike)[ceil(STANDBY_SUFFICES * len(alike)) - 1]
-            duties = [duty for duty in problem.pools[pool] if duty.day == day and not duty.is_standby]
-            yield from _by_kind(problem, pool, duties, needed)
 
+    def shift_of(duty: DayDuty) -> tuple[Pool, str]:
+        return problem.pool_of(duty), problem.kind_of(duty)
 
-def _by_kind(problem: RosterProblem, pool: Pool, duties: list[DayDuty], drivers: int) -> Iterator[Standby]:
-    """A day's standby drivers, shared among its kinds of duty."""
-    kinds = Counter(map(problem.kind_of, sorted(duties, key=lambda duty: duty.start)))
-    for kind, count in apportioned(drivers, kinds).items():
-        own = [duty for duty in duties if problem.kind_of(duty) == kind]
-        start = int(np.quantile([duty.start for duty in own], EARLIEST)) // HALF_HOUR * HALF_HOUR
-        if count:
-            yield Standby(
-                start=min(max(0, start // 60), 24 * 60),
-                per_duty=0,
-                least=min(count, 1000),
-                day=DAY_NAMES[(problem.week.first_day + own[0].day) % 7],
-                **pool._asdict(),
-            )
+    starts: dict[tuple[Pool, str], list[list[int]]] = defaultdict(lambda: [[] for _ in range(7)])
+    for duty in sorted(problem.week.duties, key=lambda duty: duty.start):
+        if not duty.is_standby:
+            starts[shift_of(duty)][duty.day].append(duty.start)
+    calls = [Counter(map(shift_of, duties)) for duties in simulation.sudden.values()]
+    for shift, days in starts.items():
+        for day, own in enumerate(days):
+            # One year has few Mondays, so days with as many such duties are counted together.
+            alike = sorted(ill[shift] for n, ill in enumerate(calls) if len(days[n % 7]) == len(own))
+            if needed := alike[ceil(STANDBY_SUFFICES * len(alike)) - 1]:
+                start = own[int(EARLIEST * len(own))] // HALF_HOUR * HALF_HOUR // 60
+                yield Standby.model_validate(
+                    {"start": min(max(0, start), 24 * 60), "per_duty": 0, "least": min(needed, 1000)}
+                    | {"day": problem.week.day_names[day], **shift[0]._asdict()}
+                )

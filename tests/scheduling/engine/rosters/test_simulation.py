@@ -87,6 +87,6 @@ def test_standby_is_placed_on_the_days_and_at_the_times_of_the_duties():
     problem, roster = case(*["EE....."] * 8, *["L......"] * 8)
     settings = StaffingSettings(sickness=0.1, sick_spell=1, spares=4)
     standby = study.study_staffing(*judged(problem, roster), settings).standby
-    assert [(row.day, row.start // 60) for row in standby] == [("Mon", 5), ("Mon", 14), ("Tue", 5)]
+    assert [(row.day, row.start // 60) for row in standby] == [("Mon", 5), ("Tue", 5), ("Mon", 14)]
     planned = replace(problem, rules=problem.rules.model_copy(update={"standby": standby}))
     assert 4 <= sum(duty.is_standby for duty in planned.duties.values()) <= 7
