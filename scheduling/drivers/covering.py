@@ -184,7 +184,8 @@ def _save(book: Book, days: Iterable[dt.date], author: str) -> None:
             if not (running := book.running(sign_up, date)):
                 continue
             stored = Cover.objects.filter(sign_up=sign_up, date=date)
-            made = {row.pop("driver"): row for row in stored.values("driver", "made_by", "made_at")}
+            authors = stored.values_list("driver", "made_by", "made_at")
+            made = {driver: {"made_by": name, "made_at": time} for driver, name, time in authors}
             stored.delete()
             drivers = {duty: book.drivers[number] for duty, number in rollout.covers.get(date, {}).items()}
             where = {"sign_up": sign_up, "date": date, "lineup": running.lineup.key}

@@ -101,7 +101,7 @@ class Month:
     @property
     def version(self) -> int | None:
         """That which it is, or which issuing it would make."""
-        return self.issued and self.issued.version + (not self.is_issued)
+        return self.issued.version + (not self.is_issued) if self.issued else None
 
     @property
     def edition(self) -> str:
@@ -158,8 +158,10 @@ def load_days(issued: IssuedMonth) -> list[Day]:
     for number, (standing, base, work, *notes) in enumerate(json.loads(zlib.decompress(issued.days)), 1):
         duty = None
         if work:
-            *figures, is_standby, periods = work
-            duty = DayDuty(0, *figures, periods=tuple(map(Period._make, periods)), is_standby=is_standby)
+            name, start, end, time, is_standby, periods = work
+            duty = DayDuty(
+                0, name, start, end, time, periods=tuple(map(Period._make, periods)), is_standby=is_standby
+            )
         days.append(Day(issued.month.replace(day=number), standing, duty, base, *notes))
     return days
 
@@ -230,7 +232,7 @@ class _Months:
             book.sign_ups[day.rollout] if day.rollout else home
             for day, home in zip(workdays, self._concerning(homes), strict=True)
         ]
-        running = [s and book.running(s, day.date) for day, s in zip(workdays, behind, strict=True)]
+        running = [book.running(s, day.date) if s else None for day, s in zip(workdays, behind, strict=True)]
         days = [
             self._day(driver, day, today.remark if today else "", is_known=bool(today and not today.problem))
             for day, today in zip(workdays, running, strict=True)

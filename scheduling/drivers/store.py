@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
+from typing import Any
 
 from django.db.models import CharField, Q
 from django.db.models.functions import Cast
@@ -19,6 +20,7 @@ from scheduling.engine.rosters.calendar import Calendar, Posting
 from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, Rollout, Service, dates
 from scheduling.engine.rosters.staff import Away, Employee, Place, Tenure, place_names
 from scheduling.periods.in_force import Proposal
+from scheduling.plans.models import Conflict
 from scheduling.rosters.models import Roster, RosterContent
 from scheduling.rosters.store import load_problem
 
@@ -125,7 +127,7 @@ def load_calendar(
     staffing = Staffing(operator, since, (first, last), favoured, proposal)
     rollouts = {s: _rollout(s, tenures[s], staffing, drivers, first, last) for s in sign_ups}
 
-    excused = defaultdict(list)
+    excused: dict[dt.date, list[str]] = defaultdict(list)
     excusals = Excusal.objects.filter(driver__operator=operator, date__range=(first, last))
     for date, number in excusals.values_list("date", "driver__staff_number"):
         excused[date] += [number] * (number in drivers)
@@ -175,7 +177,10 @@ def employee_of(driver: Driver, absences: Iterable[Away] = ()) -> Employee:
 
 @lru_cache(maxsize=16)
 def _weeks(roster: Roster, revision: int) -> engine.Roster:
-    return engine.load_roster(bytes(RosterContent.objects.values_list("groups").get(pk=roster.pk)[0]))
+    groups = RosterContent.objects.values_list("groups", flat=True).get(pk=roster.pk)
+    if groups is None:
+        raise Conflict("This roster has no weeks yet.")
+    return engine.load_roster(bytes(groups))
 
 
 def weeks_of(sign_up: SignUp) -> engine.Roster:
@@ -185,7 +190,9 @@ def weeks_of(sign_up: SignUp) -> engine.Roster:
 def tenures_of(sign_up: SignUp) -> list[Tenure]:
     columns, places = ("driver__staff_number", "group", "week", "first_day"), place_names(weeks_of(sign_up))
     past = PastWeek.objects.filter(sign_up=sign_up).values_list(*columns, "last_day")
-    held = [(*row, dt.date.max) for row in Entry.objects.filter(sign_up=sign_up).values_list(*columns)]
+    held: list[tuple[Any, ...]] = [
+        (*row, dt.date.max) for row in Entry.objects.filter(sign_up=sign_up).values_list(*columns)
+    ]
     return [
         Tenure(number, Place(group, week), first or dt.date.min, last)
         for number, group, week, first, last in (*past, *held)
