@@ -119,7 +119,7 @@ def lay_out(model: Model, start: Schedule, settings: Settings) -> Layout:
         for one, other in pairwise(sorted(numbers.pop(task) for task in duty.tasks if task in numbers)):
             legs["next"][one], legs["previous"][other] = other, one
 
-    _send_stranded_home(model, legs)
+    send_stranded_home(model, legs)
 
     work = work_of(problem, [*tasks, *(tasks[0]._replace(origin=p, destination=p) for p in model.places)])
     table = work.tasks[: len(tasks)].copy()
@@ -176,13 +176,25 @@ def _legs(model: Model, tasks: Sequence[Task], trip_numbers: dict[str, int]) -> 
     return legs
 
 
-def _send_stranded_home(model: Model, legs: Array) -> None:
+def send_stranded_home(model: Model, legs: Array) -> None:
     """Each vehicle that its driver leaves where nobody may take it over, if it has a depot to go to."""
     after, may_relieve = legs["after"].copy(), _places(model)["relief"][legs["origin"]] | ~legs["begins_trip"]
     is_left = (after != NONE) & (after != legs["next"]) & ~may_relieve[after] & (legs["group"] != NONE)
     is_left &= model.tables.trips["linked_next"][legs["trip"]] == NONE
     is_left &= model.tables.groups["depot"][legs["group"]] != NONE
     legs["before"][after[is_left]] = legs["after"][is_left] = NONE
+
+
+def halve_dearest(model: Model, legs: Array, count: int) -> None:
+    """Give the later part of each of the dearest duties a driver of its own: from a new piece, if any."""
+    firsts = np.flatnonzero(legs["previous"] == NONE)
+    for first in firsts[np.argsort(-legs["value"][firsts], kind="stable")[:count]]:
+        own = np.flatnonzero(legs["first"] == first)
+        cuts = own[1:][legs["before"][own[1:]] != own[:-1]].tolist() or own[1:].tolist()
+        if cuts:
+            cut = cuts[len(cuts) // 2]
+            legs["next"][legs["previous"][cut]], legs["previous"][cut] = NONE, NONE
+    send_stranded_home(model, legs)
 
 
 def _places(model: Model) -> Array:

@@ -1,7 +1,8 @@
 """Cooling the board, while the prices of broken quotas and of extra vehicles find their level."""
 
 from functools import partial
-from math import inf
+from math import ceil, inf
+from statistics import fmean
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ..pacing import between, progress
 from ..plan import kept_blocks
 from ..tables import NONE, build_model
 from .board import copy_of, new_scratch
-from .layout import Layout, lay_out, trips_by_group
+from .layout import Layout, halve_dearest, lay_out, trips_by_group
 from .moves import anneal
 from .weighing import Weights, weigh_all
 
@@ -33,8 +34,11 @@ SHORTEST = 0.05  # the share of the duties that are pressed to dissolve
 TAPER, TAPER_ENDS = 0.6, 0.8  # its first power, and the share of the search by which that has fallen to 0
 RISE, FALL = 1.03, 0.98  # of a price in a step, while its limit is broken and while it is kept
 LINE_STEP = 1e-4  # of a full duty's cost: by how much a step moves the extra price of changing lines
-GIVES_UP = 6  # from this round on, a fleet that a whole round did not reach is let grow
+HIRED = 0.025  # the share of duties that a round tries to add
+SETTLED = 6  # from this round on, none does, and a fleet that a whole round did not reach is let grow
 LAST_SHARE = 0.98  # from here on the search only descends
+
+Rank = tuple[int, float, float, float]  # the least is best: see `_Run.rank`
 
 
 def plan_outings(
@@ -55,8 +59,12 @@ def plan_outings(
     for number in range(ROUNDS):
         control.report(PHASE)
         phase = control.within(control.remaining / (ROUNDS - number))
-        control.together(partial(run.cool, number, steps, phase) for run in runs)
-        leader = min(runs, key=lambda run: run.rank(number + 1 >= GIVES_UP))
+        # No single move pays for a new duty, so one thread tries more duties while the other tries fewer.
+        tries = [thread > 0 and 0 < number < SETTLED for thread in range(THREADS)]
+        ranks = control.together(
+            partial(run.cool, number, steps, phase, hires) for run, hires in zip(runs, tries, strict=True)
+        )
+        leader = runs[ranks.index(min(ranks))]
         for run in runs:
             run.follow(leader)
     return layout.schedule(min(runs, key=lambda run: run.best_rank).best)
@@ -90,6 +98,7 @@ class _Run:
         thread: int,
     ) -> None:
         self._tables, self._settings, self._nearest = layout.model.tables, settings, nearest
+        self._model = layout.model
         self._board = board = copy_of(layout.board)
         self._scratch = new_scratch(board, STATE)
         self._random = random_state(THREADS * settings.seed + thread)
@@ -113,28 +122,35 @@ class _Run:
         driven = np.unique(legs["first"].astype(np.int64) * (int(lines.max()) + 1) + lines)
         return max(0.0, len(driven) / int((legs["previous"] == NONE).sum()) - self._most_lines)
 
-    def cool(self, number: int, steps: int, control: Control) -> None:
-        """Through round `number`."""
-        board, scratch, peaks = self._board, self._scratch, []
+    def cool(self, number: int, steps: int, control: Control, hires: bool) -> Rank:
+        """Through round `number`. While the board is hot, the rank returned has a mean of its last costs."""
+        board, scratch, peaks, costs = self._board, self._scratch, [], []
+        if hires:
+            halve_dearest(self._model, board.legs, ceil(HIRED * (board.legs["previous"] == NONE).sum()))
+            self.rank()
         moves = min(STEP, 100 * len(board.legs))
         for done in progress(control, steps, repeatable=self._settings.iterations is not None):
             share = (number + done) / ROUNDS
-            weights = self._weights(share)
+            weights = self._weights(share, tapers=not hires)
             weigh_all(self._tables, board, scratch, weights)
             anneal(self._tables, board, scratch, self._nearest, self._random, weights, moves)
+            costs.append(self.rank(is_strict=False)[-1])
             if (rank := self.rank()) < self.best_rank:
                 self.best, self.best_rank = board.legs.copy(), rank
             self._reprice(share)
             peaks.append(self._peaks)
-        if peaks and number >= GIVES_UP:
+        if peaks and number >= SETTLED:
             self._fleets = np.maximum(self._fleets, np.min(peaks, axis=0))
+        if number >= SETTLED or not costs:
+            return self.rank()
+        return self.rank()[0], 0.0, 0.0, fmean(costs[-len(costs) // 3 :])
 
     def follow(self, leader: "_Run") -> None:
         self._board.legs[:], self._over_fleet = leader._board.legs, leader._over_fleet
         self._fleets, self._quota_prices = leader._fleets, leader._quota_prices
         self._line_change = leader._line_change
 
-    def rank(self, is_strict: bool = True) -> tuple[int, float, float, float]:
+    def rank(self, is_strict: bool = True) -> Rank:
         """Legs in illegal duties, duties over hard quotas, lines too many, and the cost with the vehicles'.
 
         Early in a search the quotas and the peak come and go, so unless it is strict, they are only priced.
@@ -152,8 +168,8 @@ class _Run:
         beyond = np.maximum(0, board.vehicles_out - self._fleets[:, None]).sum()
         return illegal, 0.0, 0.0, float(cost + weights.over_fleet * beyond)
 
-    def _weights(self, share: float) -> Weights:
-        legs, taper = self._board.legs, TAPER * max(0.0, 1 - share / TAPER_ENDS)
+    def _weights(self, share: float, *, tapers: bool = True) -> Weights:
+        legs, taper = self._board.legs, tapers * TAPER * max(0.0, 1 - share / TAPER_ENDS)
         short = 0.0
         if taper:
             in_service = np.bincount(legs["first"], legs["end"] - legs["start"], len(legs))
