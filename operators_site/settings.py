@@ -87,6 +87,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "operators_site.urls"
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # learning rules has two ticks for each terminal
 CSRF_FAILURE_VIEW = "operators_site.errors.stale_form"
 WSGI_APPLICATION = "operators_site.wsgi.application"
 
