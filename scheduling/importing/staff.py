@@ -8,11 +8,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from timetables.readers import MODES, Rows
-from timetables.readers.activities import says, says_only
+from timetables.readers.activities import says
 from timetables.readers.dates import DATE, date_part, parse_date, shown_order
 from timetables.readers.report import refusal
 from timetables.readers.tables.table import Entry, Table, load_table
-from timetables.readers.tables.unread import IN_FORCE, WITHDRAWN, account_for_columns, ask_about
+from timetables.readers.tables.unread import WITHDRAWN, account_for_columns, ask_about, is_in_force
 from timetables.readers.values import (
     HOUR,
     counted,
@@ -135,10 +135,8 @@ def _without_withdrawn(table: Table) -> Table:
     """Leave that was rejected or cancelled is no absence. Any other status but a yes is a question."""
     statuses, header = table.texts("status"), table.header("status")
     rows = [row for row, status in zip(table.rows, statuses, strict=True) if not says(WITHDRAWN, status)]
-    unknown = {
-        status for status in statuses if not says(WITHDRAWN, status) and not says_only(IN_FORCE, status)
-    }
-    if unknown and (any(unknown) or any(says_only(IN_FORCE, status) for status in statuses)):
+    unknown = {status for status in statuses if not says(WITHDRAWN, status) and not is_in_force(status)}
+    if unknown and (any(unknown) or any(is_in_force(status) for status in statuses)):
         listed = ", ".join(quoted(status or "(empty)") for status in sorted(unknown)[:4])
         ask_about(table, header, f"has statuses that are neither approved nor rejected ({listed})")
     if count := len(table.rows) - len(rows):

@@ -35,7 +35,7 @@ def test_kinds_of_row_and_the_day_column_are_asked_for_and_remembered(planner_cl
 
 def test_a_grid_shows_its_cells_and_imports_the_day_that_is_chosen(planner_client):
     address = upload(planner_client, GRID, "line.csv")
-    assert 'title="Quay-0700">7:12<' in planner_client.get(address).text
+    assert 'title="Quay-0700 Mon-Fri">7:12<' in planner_client.get(address).text
     assert "gives 1 trip on" in submit(planner_client, address, HTMX, days="Sun").text
     submit(planner_client, address, days="Sun")
     timetable = Timetable.objects.get()

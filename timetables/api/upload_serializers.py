@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -10,9 +11,11 @@ from operators_site.accounts.api import ScopedRelatedField
 from timetables.cities import LONGEST_NAME, NAME_RULE
 from timetables.models import Import, Upload
 from timetables.readers import DISTANCE_UNITS, ENCODINGS, LAYOUTS, MODES, TIME_UNITS, ReadError, TablePreview
+from timetables.readers.marks import ROLES, parse_marks
 from timetables.readers.modes import chosen_modes
 
 Plain = serializers.Serializer[Any]
+LARGEST_MARKS = 2_000_000  # bytes
 
 
 def texts(**options: Any) -> serializers.ListField:
@@ -31,6 +34,25 @@ class MappingField(serializers.Field):
         key = serializers.CharField(max_length=100)
         headers = serializers.DictField(child=serializers.CharField(allow_blank=True)).run_validation(mapping)
         return {key.run_validation(name): header for name, header in headers.items()}
+
+
+class MarkSerializer(Plain):
+    role = serializers.CharField(help_text=f"One of: {', '.join(ROLES)}.")
+    cells = serializers.CharField(help_text="Such as B3:F20, G:G or 4:4.")
+    sheet = serializers.CharField(required=False, allow_blank=True, help_text="Every sheet if left out.")
+    value = serializers.CharField(required=False, allow_blank=True, help_text="In place of the cells' own.")
+
+
+@extend_schema_field(MarkSerializer(many=True))
+class MarksField(serializers.Field):
+    """A list, which a multipart request gives as JSON text or as a file."""
+
+    def to_internal_value(self, data: Any) -> list[dict[str, str]]:
+        try:
+            given = data.read(LARGEST_MARKS) if isinstance(data, UploadedFile) else data
+            return [mark.as_json() for mark in parse_marks(given, "")]
+        except ReadError as error:
+            raise serializers.ValidationError(str(error)) from None
 
 
 @extend_schema_field({"type": "array", "items": {"type": "string", "enum": list(MODES)}})
@@ -75,7 +97,8 @@ class TableOptions(SheetOptions):
     mapping = MappingField(
         required=False,
         help_text="A column's key to its header, where the guess is wrong; an empty header leaves a column "
-        "out. It is remembered for files with the same headers.",
+        "out, and the key `ignore` lists headers, parted by `|`, that need not be read. "
+        "It is remembered for files with the same headers.",
     )
 
 
@@ -109,6 +132,11 @@ class TripOptions(DistanceUnitSerializer, CityOption):
         list(LAYOUTS),
         required=False,
         help_text="A row for each trip, or a timetable grid. Detected if left out.",
+    )
+    marks = MarksField(
+        required=False,
+        help_text="What cells of a sheet hold, and the answers to its questions. They are remembered for "
+        "sheets of the same shape; an empty list uses none.",
     )
     kinds = texts(
         required=False,
@@ -222,6 +250,14 @@ class ColumnSerializer(Plain):
     needed = serializers.BooleanField(source="required")
 
 
+class DoubtSerializer(Plain):
+    sheet = serializers.CharField(allow_blank=True)
+    code = serializers.CharField()
+    cause = serializers.CharField()
+    cells = texts()
+    answer = MarkSerializer(many=True, help_text="The marks that leave the reading as it is.")
+
+
 class TablePreviewSerializer(Plain):
     headers = texts()
     rows = serializers.ListField(child=texts())
@@ -239,6 +275,7 @@ class TablePreviewSerializer(Plain):
     agencies = ReadingOptionSerializer(many=True)
     record_count = serializers.IntegerField(allow_null=True, help_text="What a trial of the import gave.")
     problems = NoticeSerializer(many=True, help_text="Those that the trial met.")
+    questions = DoubtSerializer(many=True, help_text="The import is refused until `marks` answer them.")
     units = serializers.DictField(child=serializers.CharField(), help_text="Of a table of travel times.")
     warnings = NoticeSerializer(many=True)
 
@@ -265,3 +302,4 @@ class PreviewSerializer(Plain):
     table = TablePreviewSerializer(allow_null=True)
     question = QuestionSerializer(allow_null=True)
     problems = NoticeSerializer(many=True)
+    marks = MarkSerializer(many=True, help_text="Those that were given, or else remembered.")

@@ -92,7 +92,7 @@ class UploadViewSet(DeleteMixin, ReadViewSet[Upload]):
             options["running_times"] = times.pk
         found = inspect(upload, upload.read(), options)
         shown: dict[str, Any] = {"feed": found.summary, "table": found.preview, "question": found.question}
-        shown |= {"clashes": clashes_of(upload, found, options.get("city"))}
+        shown |= {"clashes": clashes_of(upload, found, options.get("city")), "marks": found.marks}
         return Response(
             shapes.PreviewSerializer(shown | {"problems": list(map(asdict, found.problems))}).data
         )

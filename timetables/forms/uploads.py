@@ -12,8 +12,9 @@ from timetables.cities import LONGEST_NAME, NAME_RULE
 from timetables.importing.uploads import Inspection
 from timetables.models import Timetable
 from timetables.readers import ALL_SHEETS, ENCODINGS, LAYOUTS, LIMITS, Column, Option, TablePreview
-from timetables.readers.days import parse_days
+from timetables.readers.days import days_of
 from timetables.readers.limits import MEGABYTE
+from timetables.readers.tables.columns import IGNORE, ignoring
 from timetables.readers.values import counted, day_kind_of
 
 UNITS = {"km": "Kilometres", "m": "Metres", "mi": "Miles", "ft": "Feet"}
@@ -75,9 +76,10 @@ def posted_options(data: Mapping[str, Any]) -> dict[str, Any]:
         # Values ticked for another column or sheet mean nothing now.
         if data.get(f"{key}_of") == _picked_from(options["sheet"], data.get(COLUMN + column, "")):
             options[key] = data.getlist(key) if isinstance(data, QueryDict) else data.get(key)
-    return options | {
-        "mapping": {key.removeprefix(COLUMN): data[key] for key in data if key.startswith(COLUMN)}
-    }
+    mapping = {key.removeprefix(COLUMN): data[key] for key in data if key.startswith(COLUMN)}
+    if isinstance(data, QueryDict):
+        mapping |= ignoring(data.getlist(COLUMN + IGNORE))
+    return options | {"mapping": mapping}
 
 
 def _picked_from(sheet: str, header: str) -> str:
@@ -97,7 +99,7 @@ def city_input() -> forms.CharField:
 
 def _are_apart(days: Sequence[Option]) -> bool:
     """Whether no two of these days could run together."""
-    parsed = [found for day in days if (found := parse_days(day.value))]
+    parsed = list(filter(None, days_of([day.value for day in days]).values()))
     if len(parsed) < len(days):
         return False
     weekdays = [weekday for found in parsed for weekday in found.weekdays]
@@ -196,6 +198,14 @@ class OptionsForm(forms.Form):
             blank = {"": "Choose a column" if column in preview.missing else "Not in this file"}
             self._choice(COLUMN + column.key, column.label, blank | {h: h for h in preview.headers})
             self.initial[COLUMN + column.key] = mapping.get(column.key, "")
+        if preview.doubtful_columns:
+            self.fields[COLUMN + IGNORE] = forms.MultipleChoiceField(
+                label="Columns to ignore",
+                choices=[(header, header) for header in preview.doubtful_columns],
+                widget=forms.CheckboxSelectMultiple,
+                required=False,
+            )
+            self.initial[COLUMN + IGNORE] = self.found.corrections.get(IGNORE, "").split("|")
         for name, (key, _) in PICKS.items():
             source = _picked_from(preview.sheet if has_sheets else "", mapping.get(key, ""))
             self._pick(name, getattr(preview, name), source, "trip" if preview.grids else "row")
@@ -245,6 +255,8 @@ class OptionsForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         if self.found.problems:
             raise forms.ValidationError("Nothing was imported, as the file cannot be read yet.")
+        if self.found.preview and self.found.preview.questions:
+            raise forms.ValidationError("Nothing was imported yet. Answer the questions first.")
         for column in self.found.preview.missing if self.found.preview else ():
             self.add_error(COLUMN + column.key, "Choose the column that holds this.")
         return self.cleaned_data
@@ -255,4 +267,7 @@ class OptionsForm(forms.Form):
         options["running_times"] = str(given.get("running_times") or "")
         if self.found.is_feed:
             return options | {"day": given["date"] or given["day"]}
-        return options | {"mapping": self.found.corrections}
+        return options | {
+            "mapping": self.found.corrections,
+            "marks": [mark.as_json() for mark in self.found.marks],
+        }

@@ -18,17 +18,18 @@ from timetables import cities, readers, store
 from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Import, Timetable, Upload
 from timetables.observed import save_observed
-from timetables.readers import Progress, ReadError, TimetableData
+from timetables.readers import Notice, Progress, ReadError, TimetableData
 from timetables.readers.days import weekdays_of
+from timetables.readers.values import counted
 
 from .network_tables import OF_A_CITY, TABLES
-from .uploads import KINDS, holds_feed, inspect, reader_options, remember
+from .uploads import KINDS, MARKS, holds_feed, inspect, reader_options, remember
 
 SMALL_TABLE_BYTES = 100_000
 TIME_LIMIT = 1800
 FILE_OPTIONS = ("feed", "sheet", "encoding", "mapping")  # what it takes to open the file again
 #: And what it takes to read the same trips from it again, into the same part of the network.
-TRIP_OPTIONS = (*FILE_OPTIONS, "layout", "kinds", "days", "agencies", "running_times", "city")
+TRIP_OPTIONS = (*FILE_OPTIONS, "layout", "kinds", "days", "agencies", "running_times", "city", "marks")
 
 _WEEKEND = {5: "saturday", 6: "sunday"}
 
@@ -46,8 +47,12 @@ def start_import(
     name: str = "",
     timetable: Timetable | None = None,
 ) -> Import:
-    """`options`: `TRIP_OPTIONS`, `day`, `modes` and units. Without `mapping` or `kinds`, those remembered."""
-    given = {key: value for key, value in options.items() if value or (key, value) == ("mapping", {})}
+    """`options`: `TRIP_OPTIONS`, `day`, `modes` and units. Those remembered serve for any left out."""
+    given = {
+        key: value
+        for key, value in options.items()
+        if value or (key, value) in (("mapping", {}), ("marks", []))
+    }
     if "day" in given:
         given["day"] = given["day"].isoformat()
     if isinstance(times := given.get("running_times"), Upload):
@@ -105,9 +110,11 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
     upload, options, found = task.upload, dict(task.options), None
     try:
         data = upload.read()
-        remembered = ColumnMapping.objects.for_operator(task.operator).filter(kind__in=[upload.kind, KINDS])
+        remembered = ColumnMapping.objects.for_operator(task.operator).filter(
+            kind__in=[upload.kind, KINDS, MARKS]
+        )
         if (
-            (options.get("mapping") or options.get("kinds") or remembered.exists())
+            (any(map(options.get, ("mapping", "kinds", "marks"))) or remembered.exists())
             and not task.timetable
             and not holds_feed(upload, data)
         ):
@@ -115,9 +122,14 @@ def _perform(task: Import, progress: Progress, finishing: Finishing) -> None:
             if found.problems:
                 raise ReadError(found.problems)
             options |= {"mapping": found.corrections, "kinds": found.kinds}
+            options["marks"] = [mark.as_json() for mark in found.marks]
         table: dict[str, Any] = {key: options.get(key) for key in ("sheet", "encoding", "mapping")}
         if upload.kind == Upload.Kind.TRIPS:
             timetable = read_trips(upload, data, options, lambda share, step: progress(0.8 * share, step))
+            if found and found.marks_remembered:
+                cause = f"Read with {counted(len(found.marks), 'mark')} from the last sheet of its shape."
+                notice = Notice(upload.filename, None, cause, "marks_remembered")
+                timetable = replace(timetable, warnings=(notice, *timetable.warnings))
         elif upload.kind == Upload.Kind.OBSERVED:
             progress(0.1, "Reading the table")
             rows = read_apart(readers.read_observed, data, upload.filename, **table)

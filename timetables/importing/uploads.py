@@ -16,13 +16,26 @@ from operators_site.storage.blobs import keep
 from timetables import cities, readers, store
 from timetables.isolation import read_apart
 from timetables.models import ColumnMapping, Depot, Stop, Upload, UploadContent
-from timetables.readers import LIMITS, ChoiceNeeded, FeedSummary, Notice, ReadError, StopRecord, TablePreview
+from timetables.readers import (
+    LIMITS,
+    ChoiceNeeded,
+    FeedSummary,
+    Mark,
+    Notice,
+    ReadError,
+    StopRecord,
+    TablePreview,
+)
 from timetables.readers.archive import check_size
 from timetables.readers.report import refusal
+
+from .pictures import Picture, preview_with_picture
+from .shapes import Shape, carried_over, kept_form, shapes_of
 
 KEPT_FOR = timedelta(days=7)  # a file from which no timetable was read
 LOOK_SECONDS = 3600
 KINDS = "kinds"  # in place of an upload's kind, where a `ColumnMapping` holds answers about kinds of row
+MARKS = "marks"  # and where it holds the marks on a sheet of some shape
 #: What a planner may say of each kind of table, besides how to open it.
 READER_OPTIONS = {
     "trips": ("layout", "kinds", "days", "agencies", "distance_unit"),
@@ -45,6 +58,10 @@ class Inspection:
     question: ChoiceNeeded | None = None
     #: The kinds of row that are passenger trips, as the planner gave them now or for an earlier file.
     kinds: list[str] | dict[str, bool] | None = None
+    picture: Picture | None = None
+    marks: tuple[Mark, ...] = ()
+    marks_remembered: bool = False
+    shapes: dict[str, Shape] = field(default_factory=dict)  # of the sheets, if marks were made or looked for
 
 
 def receive(operator: Operator, file: "UploadedFile[bytes]", kind: str, *, check: bool = True) -> Upload:
@@ -90,6 +107,8 @@ def _look(read: Callable[..., Any], upload: Upload, data: bytes, **options: Any)
 def reader_options(upload: Upload, options: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments that only this kind of upload has, from an import's options."""
     given = {key: options[key] for key in READER_OPTIONS.get(upload.kind, ()) if options.get(key)}
+    if upload.kind == Upload.Kind.TRIPS and options.get("marks"):
+        given["marks"] = readers.parse_marks(options["marks"])
     if upload.kind == Upload.Kind.TRAVEL:
         given["places"] = _map_of(upload.operator, options.get("city"))
     elif upload.kind == Upload.Kind.TRIPS and options.get("running_times"):
@@ -126,11 +145,28 @@ def _inspect_table(upload: Upload, data: bytes, options: Mapping[str, Any]) -> I
     choices = {key: given.pop(key) for key in ("kinds", "days", "agencies") if key in given}
     given |= {key: options[key] for key in ("sheet", "encoding") if options.get(key)}
 
-    def preview(**chosen: Any) -> TablePreview:
-        made = {key: value for key, value in chosen.items() if value}
-        return _look(readers.preview_table, upload, data, kind=upload.kind, **given, **made)
+    marks = given.pop("marks", ())
 
-    guess, chosen = preview(), options.get("mapping")
+    def preview(**chosen: Any) -> tuple[TablePreview, Picture | None]:
+        made = {key: value for key, value in chosen.items() if value}
+        return _look(preview_with_picture, upload, data, kind=upload.kind, **given, **made)
+
+    guess, chosen = preview()[0], options.get("mapping")
+    shapes, kept = {}, ColumnMapping.objects.for_operator(upload.operator).filter(kind=MARKS)
+    may_be_marked = upload.kind == Upload.Kind.TRIPS and (guess.grids or guess.missing or guess.questions)
+    if marks or (may_be_marked and kept.exists()):
+        shapes = _look(shapes_of, upload, data, encoding=given.get("encoding"))
+    if marks_remembered := "marks" not in options:
+        forms = dict(
+            kept.filter(signature__in=[own.key for own in shapes.values()]).values_list(
+                "signature", "mapping"
+            )
+        )
+        marks = tuple(
+            mark
+            for sheet, shape in shapes.items()
+            for mark in (carried_over(forms[shape.key], shape, sheet) if shape.key in forms else ())
+        )
     is_stale = options.get("signature", guess.signature) != guess.signature
     remembered = chosen is None or is_stale
     if remembered:
@@ -141,9 +177,14 @@ def _inspect_table(upload: Upload, data: bytes, options: Mapping[str, Any]) -> I
     choices = {} if is_stale else choices
     if upload.kind == Upload.Kind.TRIPS and "kinds" not in choices:
         choices["kinds"] = _mappings(upload, guess.signature, KINDS).values_list("mapping", flat=True).first()
+    seen, picture = preview(mapping=corrections, marks=marks, shown=options.get("shown"), **choices)
     return Inspection(
         False,
-        preview=preview(mapping=corrections, **choices) if corrections or any(choices.values()) else guess,
+        preview=seen,
+        picture=picture,
+        marks=marks,
+        marks_remembered=marks_remembered and bool(marks),
+        shapes=shapes,
         signature=guess.signature,
         corrections=corrections,
         remembered=remembered and bool(corrections),
@@ -160,6 +201,16 @@ def clashes_of(upload: Upload, found: Inspection, city: str | None) -> list[citi
 
 
 def remember(upload: Upload, found: Inspection) -> None:
+    marked = {
+        shape.key: kept_form(shape, marks)
+        for sheet, shape in found.shapes.items()
+        if (marks := [mark for mark in found.marks if mark.sheet in ("", sheet)])
+    }
+    for shape in found.shapes.values() if not found.marks_remembered else ():
+        if shape.key in marked:
+            _keep(upload, MARKS, shape.key, marked[shape.key])
+        else:
+            _mappings(upload, shape.key, MARKS).delete()
     if found.corrections:
         _keep(upload, upload.kind, found.signature, found.corrections)
     else:

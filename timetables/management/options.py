@@ -67,6 +67,7 @@ def add_timetable_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="minutes by line and stops, for trips without an end time",
     )
+    add("--marks", type=Path, metavar="FILE", help="a JSON list of what the cells of a grid hold")
     add("--modes", help="such as bus,tram; by default bus,trolleybus of a feed, and all of a table")
     add("--feed", help="which feed to read from a zip that holds several")
     add("--sheet", help="which sheet to read from a workbook; * for all that hold trips")
@@ -77,6 +78,7 @@ def add_timetable_arguments(parser: argparse.ArgumentParser) -> None:
 
 def timetable_from(options: Mapping[str, Any]) -> readers.TimetableData:
     path, times = Path(options["file"]), options.get("running_times")
+    marks = options.get("marks")
     try:
         return readers.read_timetable(
             readers.load_path(path),
@@ -89,6 +91,7 @@ def timetable_from(options: Mapping[str, Any]) -> readers.TimetableData:
             sheet=options["sheet"],
             encoding=options["encoding"],
             running_times=(readers.load_path(Path(times)), Path(times).name) if times else None,
+            marks=readers.parse_marks(readers.load_path(Path(marks)), Path(marks).name) if marks else None,
             layout=options.get("layout"),
             kinds=options.get("kinds"),
             days=options.get("days"),

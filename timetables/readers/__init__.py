@@ -9,6 +9,7 @@ from .archive import load_path
 from .encodings import ENCODINGS
 from .geometry import DISTANCE_UNITS
 from .limits import LIMITS, Limits
+from .marks import Mark, parse_marks
 from .modes import DEFAULT_MODES, MODES
 from .observed import ObservedTrip, read_observed
 from .reading import (
@@ -66,6 +67,7 @@ __all__ = [
     "FeedSummary",
     "Limits",
     "LineRecord",
+    "Mark",
     "Notice",
     "ObservedTrip",
     "Option",
@@ -82,6 +84,7 @@ __all__ = [
     "inspect_feed",
     "is_feed",
     "load_path",
+    "parse_marks",
     "places_of",
     "preview_table",
     "read_chargers",

@@ -52,6 +52,14 @@ GARAGE = vocabulary(
     "garage* depot* yard zajezdni* betriebshof* bhof stalling* remise* cochera* deposito* garaje"
 )
 NO_PASSENGERS = vocabulary(_MOVES + _STANDS)
+#: Whole headers over lengths of time, and over times that are no calls.
+_MEASURES = (
+    "r rec rt lo km min mins minutes total cycle headway hdwy frequency interval duration ratio dwell travel "
+    "running run_time trip_time round_trip recovery layover next next_trip next_dep* pull_out pull_in "
+    "sign_on sign_off takt dauer fahrzeit wendezeit czas_przejazdu czas_jazdy rijtijd keertijd duree "
+    "intervalle temps_de_parcours battement frecuencia intervalo regulacion"
+)
+MEASURE = re.compile(rf"(?:{vocabulary(_MEASURES).pattern}(?: time)? ?)+")
 _PASSENGERS = vocabulary("""
     service in_service revenue rev trip* regular passenger* live productive
     scheduled public journey line route

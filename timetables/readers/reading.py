@@ -12,6 +12,7 @@ from .gtfs.day import read_day
 from .gtfs.feed import open_feed
 from .gtfs.services import Services
 from .limits import LIMITS, Limits
+from .marks import Mark
 from .modes import DEFAULT_MODES, chosen_modes
 from .records import (
     ChargerRecord,
@@ -25,13 +26,15 @@ from .records import (
     TimetableData,
     TravelRecord,
 )
-from .report import ReadError, refusal
+from .report import MAX_PROBLEMS, Notice, ReadError, refusal
+from .tables.diagnosis import seems_to_be
 from .tables.network import chargers_of, depots_of, stops_of
 from .tables.selection import Kinds, select
 from .tables.table import load_table
 from .tables.travel import TIME_UNITS, Places, travel_times_of
 from .tables.trip_sheets import load_trips
 from .tables.trips import read_trip_table
+from .tables.unread import account_for_columns
 from .tables.workbook import workbook_format
 from .values import quoted
 
@@ -52,6 +55,8 @@ class TripOptions(TableOptions, total=False):
     layout: str | None
     #: The bytes and name of a table of running times, for trips that have no end time.
     running_times: tuple[bytes, str] | None
+    #: What the planner has pointed at, from `parse_marks`.
+    marks: Sequence[Mark] | None
 
 
 def is_feed(data: bytes, name: str, limits: Limits = LIMITS) -> bool:
@@ -93,7 +98,7 @@ def preview_table(
     """
     limits = options.get("limits", LIMITS)
     if kind == "trips":
-        whole, grids = load_trips(data, name, previewing=True, **options)
+        whole, questions, grids = load_trips(data, name, previewing=True, **options)
         chosen = select(whole, kinds, days, None, agencies)
         table = chosen.table
         preview = replace(
@@ -102,15 +107,25 @@ def preview_table(
             kinds=chosen.kinds,
             days=chosen.days,
             agencies=chosen.agencies,
-            grids=grids.previews(table) if grids else (),
+            grids=grids,
+            questions=tuple(questions),
         )
     else:
         shared = (options.get("mapping"), options.get("sheet"), options.get("encoding"), limits)
         table = load_table(data, name, kind, *shared, previewing=True)
+        if kind == "observed" and table.layout.complete:
+            account_for_columns(table)
         preview = table.preview()
-    if preview.missing or len(table.rows) > TRIAL_ROWS:
-        return preview
+    if preview.missing:
+        cause = seems_to_be(kind, table.layout, table.rows)
+        return replace(
+            preview, problems=(Notice(table.file, None, cause, "missing_column"),) if cause else ()
+        )
     try:
+        if table.doubtful:
+            table.report.raise_problems()
+        if len(table.rows) > TRIAL_ROWS or (preview.grids and not table.rows):
+            return preview
         if kind == "trips":
             day = read_trip_table(table, (), distance_unit, limits.trips, lambda share, step: None)
             stops, lines = tuple(day.stops.values()), tuple(day.lines.values())
@@ -154,7 +169,16 @@ def read_timetable(
     if name.lower().endswith(".zip") and not is_zip(data):
         raise refusal(name, "This is not a zip file. Download or pack it again.", "bad_zip")
     progress(0.0, "Reading the table")
-    chosen = select(load_trips(data, name, **options)[0], kinds, days, day, agencies)
+    table, questions, grids = load_trips(data, name, **options)
+    asked = [
+        q.notice(f"{name}, sheet {quoted(q.sheet)}" if len(table.sheets) > 1 else name) for q in questions
+    ]
+    if grids and not table.rows:
+        cause = "This seems to be a timetable grid, but no trips were found: times under or beside two stops."
+        asked.insert(0, Notice(name, None, cause, "no_grid"))
+    if asked:
+        raise ReadError(asked[:MAX_PROBLEMS])
+    chosen = select(table, kinds, days, day, agencies)
     return replace(
         read_trip_table(chosen.table, wanted, distance_unit, limits.trips, progress), day=chosen.date
     )

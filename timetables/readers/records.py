@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic, Literal, NamedTuple, TypeVar
 
+from .marks import Question
 from .report import Notice
+from .tables.cells import Cell
 
 Record = TypeVar("Record")
 
@@ -148,13 +150,12 @@ class Column:
 
 @dataclass(frozen=True, slots=True)
 class GridPreview:
-    """Part of a sheet that holds a timetable grid."""
+    """What became of the cells of a sheet that is read as a timetable grid."""
 
     sheet: str
-    trips: int  # on the whole sheet, on the chosen day
-    letters: tuple[str, ...]  # of the columns shown
-    #: Each row's number and cells. A cell has its text, and the number and name of the trip that it became.
-    rows: tuple[tuple[int, tuple[tuple[str, int | None, str], ...]], ...]
+    trips: list[tuple[str, tuple[Cell, ...]]]  # each one's name and times
+    understood: dict[Cell, str]  # a role of marks, or a column's key
+    asides: dict[Cell, str]  # with the reason
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,6 +176,8 @@ class TablePreview:
     days: tuple[Option, ...] = ()
     agencies: tuple[Option, ...] = ()
     grids: tuple[GridPreview, ...] = ()  # empty unless the trips come from timetable grids
+    questions: tuple[Question, ...] = ()
+    doubtful_columns: tuple[str, ...] = ()  # unread ones that are asked about, or that the planner ignores
     # What a trial of the import gave. A very long table has none.
     record_count: int | None = None
     problems: tuple[Notice, ...] = ()

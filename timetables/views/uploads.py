@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core import signing
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
@@ -16,13 +16,14 @@ from operators_site.accounts.access import OperatorRequest, get_owned_or_404, re
 from operators_site.accounts.models import Role
 from operators_site.jobs.queue import request_stop
 from timetables.cities import cities_of, likely_city
+from timetables.forms import marks as marking
 from timetables.forms.uploads import PICKS, FileForm, OptionsForm, posted_options
 from timetables.importing import uploads
 from timetables.importing.imports import start_import
 from timetables.importing.network_tables import OF_A_CITY
 from timetables.importing.saving import MOST_SITES, MOST_TRAVEL_TIMES
 from timetables.models import Import, Upload
-from timetables.readers import LIMITS, Notice, ReadError, template_csv
+from timetables.readers import LIMITS, Notice, ReadError, parse_marks, template_csv
 from timetables.readers.limits import MEGABYTE
 from timetables.readers.tables.columns import COLUMNS
 
@@ -103,6 +104,7 @@ def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         last = upload.imports.first()
         options = initial = dict(last.options) if last else {}
     refused: tuple[Notice, ...] = ()
+    bad_marks = _take_marks(request.POST, options)
     if times := request.FILES.get("running_times_file"):
         try:
             second = uploads.receive(request.operator, times, Upload.Kind.TRAVEL)
@@ -115,7 +117,9 @@ def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         options["city"] = initial["city"] = likely_city(request.operator, seen.stops)
     question = (uploads.inspect(upload, data, {}) if options.get("feed") else found).question
     # Columns chosen for other headers, as after a change of sheet, are shown afresh before any import.
-    is_final = request.method == "POST" and not request.htmx and not times
+    is_final = request.method == "POST" and not (
+        request.htmx or times or bad_marks or _is_pointing(request.POST)
+    )
     importing = is_final and options["signature"] == found.signature and not _picks_are_new(found, options)
     form = OptionsForm(
         request.POST if importing else None,
@@ -135,8 +139,45 @@ def upload_detail(request: OperatorRequest, pk: UUID) -> HttpResponse:
         return redirect(start_import(upload, form.options(), request.user, form.cleaned_data.get("name", "")))
     context = {"upload": upload, "form": form, "found": found, **_shown(found), **_frame(upload.kind)}
     clashes = uploads.clashes_of(upload, found, options.get("city"))
-    context |= {"cities": known_cities, "clashes": clashes, "refused": refused}
+    context |= {"cities": known_cities, "clashes": clashes, "refused": refused, "bad_marks": bad_marks}
+    context |= _marked(found, options, request.POST.get("marks", "") if bad_marks else "")
     return render(request, "timetables/upload_detail.html", context)
+
+
+def _is_pointing(data: QueryDict) -> bool:
+    return any(name in data for name in (*marking.CHANGES, "show"))
+
+
+def _take_marks(data: QueryDict, options: dict[str, Any]) -> tuple[Notice, ...]:
+    """Into `options`. A new mark that cannot be made leaves the others as they were."""
+    options["shown"] = data.get("show") or data.get("shown", "")
+    if "marks" not in data:
+        return ()
+    if any(name in data for name in marking.CHANGES):
+        for name in PICKS:  # a mark may change the days on offer
+            options.pop(name, None)
+    try:
+        options["marks"] = []
+        options["marks"] = marking.posted_marks({"marks": data["marks"]})
+        options["marks"] = marking.posted_marks(data)
+    except ReadError as error:
+        return error.problems
+    return ()
+
+
+def _marked(found: uploads.Inspection, options: dict[str, Any], typed: str) -> dict[str, Any]:
+    """The marks are shown even if the file cannot be read with them, so that they can be removed."""
+    marks = found.marks or parse_marks(options.get("marks") or [])
+    lines = ",\n ".join(json.dumps(mark.as_json(), ensure_ascii=False) for mark in marks)
+    questions = found.preview.questions if found.preview else ()
+    return {
+        "picture": found.picture,
+        "tools": marking.TOOLS,
+        "marks": [(mark, marking.LABELS[mark.role]) for mark in marks],
+        "marks_text": typed
+        or (f"[{lines}]" if marks or (options.get("marks") == [] and found.shapes) else ""),
+        "questions": [(own, json.dumps([mark.as_json() for mark in own.answer])) for own in questions],
+    }
 
 
 def _picks_are_new(found: uploads.Inspection, options: dict[str, Any]) -> bool:

@@ -1,13 +1,13 @@
 """Timetable grids as planners in several countries keep them."""
 
 import datetime as dt
-import random
+from contextlib import suppress
 
 import pytest
 
+from tests.timetables.readers.random_grids import draw
 from tests.timetables.readers.samples import at, journeys, problems, rows_of, text, warned, workbook
-from timetables.readers import preview_table, read_timetable
-from timetables.readers.values import format_clock
+from timetables.readers import ReadError, parse_marks, preview_table, read_timetable
 
 OUT_AND_BACK = [
     "06:00 Quay>Hill 06:30",
@@ -130,7 +130,7 @@ def read(lines, **options):
 def test_every_shape_gives_the_same_trips(shape):
     day = read(SHAPES[shape])
     assert journeys(day) == OUT_AND_BACK
-    assert {notice.code for notice in day.warnings} <= {"grid", "no_blocks", "no_coordinates", "no_call"}
+    assert {notice.code for notice in day.warnings} <= {"grid", "no_blocks", "no_coordinates", "set_aside"}
 
 
 def test_calls_blocks_and_short_workings_are_kept():
@@ -212,9 +212,8 @@ def test_sheets_of_lines_are_read_together_and_the_others_named():
     assert sorted(trip.line for trip in day.trips) == ["1", "2"]
     assert warned(day, "other_sheets")[0].endswith("passed over: 'Summary'.")
     assert [trip.line for trip in read_timetable(data, "lines.xlsx", sheet="1").trips] == ["1"]
-    first = preview_table(data, "lines.xlsx").grids[0]
-    assert (first.sheet, first.letters) == ("1", ("A", "B", "C"))
-    assert first.rows[2] == (3, tuple((time, 0, "1-Quay-0600") for time in ("06:00", "06:10", "06:30")))
+    first = preview_table(data, "lines.xlsx").grids[1]
+    assert (first.sheet, first.trips) == ("1", [("1-Quay-0600 Mon-Fri", ((3, 0), (3, 1), (3, 2)))])
 
 
 @pytest.mark.parametrize(
@@ -241,31 +240,6 @@ def test_a_note_of_repeats_is_written_out(lines):
     assert [trip.start for trip in read(lines).trips] == [at("6:00"), at("6:20"), at("6:40"), at("7:00")]
 
 
-def test_repeats_that_cannot_be_worked_out_are_refused():
-    lines = (
-        "Quay,0600,then at these,00,30,1800\nMarket,0612,mins past,12,42,1812\nHill,0630,each hour,30,00,1830"
-    )
-    assert "stands for trips that cannot be worked out" in problems(read, lines)[0]
-
-
-def test_doubtful_cells_are_named():
-    day = read("""
-        Quay,Market,Park,Hill
-        6:00,#REF!,6:20,6:30
-        7:00,7:10,7:20,#N/A
-        8:00 S,8:10,8:20,8:30
-        ,9:10,,
-        10:00,10:25,10:20,10:30""")
-    cells = {"bad_call": "B2", "bad_end": "D3", "footnote": "A4", "lone_time": "B5", "time_order": "C6"}
-    assert all(f"such as {cell} " in warned(day, code)[0] for code, cell in cells.items())
-    assert len(day.trips) == 4
-
-
-def test_a_row_that_two_vehicles_share_is_two_trips():
-    day = read("Quay,Market arr,Market dep,Hill\n6:00,6:10,6:12,6:30\n20:20,20:30,20:05,20:25")
-    assert journeys(day)[1:] == ["20:05 Market>Hill 20:25", "20:20 Quay>Market 20:30"]
-
-
 def test_a_mistyped_stop_code_does_not_merge_two_stops():
     day = read("Stop,Quay,Market,Hill,Market,Quay\nStop code,1,1,3,2,1\n,6:00,6:10,6:20,6:30,6:40")
     assert [day.calls(trip)[0].stop for trip in day.trips] == ["2", "2"] and warned(day, "stop_code")
@@ -283,29 +257,91 @@ def test_a_list_with_unknown_headers_is_not_taken_for_a_grid(lines):
     assert "No column was found" in problems(read, lines)[0]
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_a_random_timetable_reads_the_same_across_and_down(seed):
-    rng = random.Random(seed)
-    stops = rng.sample(
-        ["Quay", "Market", "Hill", "Park Road", "Mill", "Łąkowa", "Friday Street"], rng.randint(3, 6)
-    )
-    rows, expected, start = [stops], [], at("5:00")
-    for count in range(rng.randint(3, 30)):
-        start += 60 * rng.randint(10, 45)
-        first, last = (0, len(stops) - 1) if count % 3 < 2 else sorted(rng.sample(range(len(stops)), 2))
-        times = [start + 240 * place for place in range(len(stops))]
-        rows.append([format_clock(t % 86_400)[:5] if first <= p <= last else "" for p, t in enumerate(times)])
-        ends = format_clock(times[first])[:5], format_clock(times[last])[:5]
-        expected.append(f"{ends[0]} {stops[first]}>{stops[last]} {ends[1]}")
-    for cells in (rows, zip(*rows, strict=True)):
-        assert sorted(journeys(read("\n".join(map(";".join, cells))))) == sorted(expected)
+@pytest.mark.parametrize("seeds", [range(first, first + 50) for first in (0, 50, 100)])
+def test_a_random_grid_is_read_exactly_or_refused_and_can_be_pointed_at(seeds):
+    def calls(day):
+        return sorted(
+            [
+                (trip.start_stop, trip.start // 60),
+                *((call.stop, (trip.start + call.arrival) // 60) for call in day.calls(trip)),
+                (trip.end_stop, trip.end // 60),
+            ]
+            for trip in day.trips
+        )
+
+    unaided = 0
+    for seed in seeds:
+        drawn = draw(seed)
+        with suppress(ReadError):
+            assert calls(read_timetable(drawn.csv(), "grid.csv")) == sorted(drawn.trips), seed
+            unaided += 1
+        days = [drawn.weekday] if drawn.weekday else None
+        pointed = read_timetable(drawn.csv(), "grid.csv", marks=parse_marks(drawn.marks), days=days)
+        assert calls(pointed) == sorted(drawn.trips), seed
+    assert unaided > len(seeds) / 3
+
+
+@pytest.mark.parametrize(
+    ("lines", "trips"),
+    [
+        pytest.param(
+            "Quay,23:30,0:10\nMarket,23:45,0:25\nHill,0:02,0:42",
+            ["23:30 Quay>Hill 24:02", "24:10 Quay>Hill 24:42"],
+            id="a stop served only after midnight",
+        ),
+        pytest.param(
+            "Quay,9:00,13:00\nPark,9:05,13:05\nWest Street,-,-\nMarket,9:15,13:15\nHill,9:30,13:30",
+            ["09:00 Quay>Hill 09:30", "13:00 Quay>Hill 13:30"],
+            id="an unserved stop named like a direction",
+        ),
+        pytest.param(
+            "Block 7\nDead run\nYard,23:20\nQuay,23:28\nLine 4\nQuay,23:30\nPark,23:50\nHill,0:05\n"
+            "Line 4\nHill,0:20\nPark,0:30\nQuay,0:45",
+            ["23:30 Quay>Hill 24:05", "24:20 Hill>Quay 24:45"],
+            id="a running board",
+        ),
+        pytest.param(
+            "Stop,1,3\nQuay,6:00,7:00\nHill,6:30,7:30\n\nPeriod,From,To\nQuiet,5:00,6:59\nBusy,7:00,8:59",
+            ["06:00 Quay>Hill 06:30", "07:00 Quay>Hill 07:30"],
+            id="a table of time bands",
+        ),
+        pytest.param(
+            "Quay,Park,Hill,Then every,Until\n6:00,6:10,6:30,0:20,6:40",
+            ["06:00 Quay>Hill 06:30", "06:20 Quay>Hill 06:50", "06:40 Quay>Hill 07:10"],
+            id="every and until",
+        ),
+        pytest.param(
+            "Buses,Quay,Park,Hill\n2,6:00,6:10,6:30", ["06:00 Quay>Hill 06:30"] * 2, id="a count of buses"
+        ),
+        pytest.param(
+            "Quay,Park,Hill,Ida,Volta\n6:00,6:10,6:30,,\n8:00,8:10,8:35,2:00,2:05\n9:10,9:20,9:40,1:10,1:05",
+            ["06:00 Quay>Hill 06:30", "08:00 Quay>Hill 08:35", "09:10 Quay>Hill 09:40"],
+            id="headways under unknown headers",
+        ),
+        pytest.param(
+            "Weekdays\nQuay,..SO,Hill\n6:00,6:10,6:30", ["06:00 Quay>Hill 06:30"], id="a code like a day"
+        ),
+    ],
+)
+def test_what_only_looks_like_a_stop_a_trip_or_a_title(lines, trips):
+    assert journeys(read(lines)) == trips
 
 
 def test_a_real_master_schedule(reference):
     data = (reference / "data" / "sheets" / "barrie-master-schedule.xlsx").read_bytes()
     days = preview_table(data, "barrie.xlsx").days
     assert [(day.value, day.rows) for day in days] == [("Mon-Fri", 539), ("Sat", 498), ("Sun", 259)]
-    day = read_timetable(data, "barrie.xlsx")
+    questions = preview_table(data, "barrie.xlsx").questions
+    assert {(own.sheet, own.code) for own in questions} == {
+        *(
+            ("8A", "unexplained"),
+            ("12", "unexplained"),
+            ("ToD", "unexplained"),
+            ("8A", "long_call"),
+            ("8B", "long_call"),
+        )
+    }
+    day = read_timetable(data, "barrie.xlsx", marks=[mark for own in questions for mark in own.answer])
     assert set(day.lines) == {"2", "7", "8A", "8B", "10", "11", "12", "100", "101", "400"}
     assert "'Hrs. Summary', 'ToD', 'ToD Budgeting'" in warned(day, "other_sheets")[0]
     express = [trip for trip in day.trips if trip.line == "400"]

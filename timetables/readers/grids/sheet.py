@@ -2,39 +2,31 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
+from ..clocks import HALF_DAY, WRITTEN_TIME, clock_notation, parse_decimal, parse_digits
+from ..dates import STAMP
 from ..delimited import Row
-from ..tables.cells import column_letters
+from ..tables.cells import Box, Cell
 from ..tables.layout import clean
-from ..values import DAY_SECONDS, HOUR, MINUTE, parse_clock
+from ..values import DAY_SECONDS, parse_clock
 
 MOST_CELLS = 2_000_000
-_MARKS = r"[^\d\s]{0,3}"  # footnotes, before or after a time
+#: Of the cells in the commonest notation. Fewer in a plainer one are taken for the times.
+PLAINER_SHARE = 1 / 4
+_FOOTNOTE = r"[^\d\s]{0,3}"
+_WITH_COLON = r"\d\d?[:hu]\d\d(?::\d\d)?(?: ?[apAP]\.? ?[mM]\.?)?(?: ?\(?\+1\)?)?"
 #: The ways to write a time. The later ones are also ways to write other things.
-_STYLES = [
-    re.compile(rf"{_MARKS} ?(?P<time>{time}) ?{_MARKS}")
-    for time in (
-        r"\d\d?[:hu]\d\d(?::\d\d)?(?: ?[apAP]\.?[mM]\.?)?(?: ?\(?\+1\)?)?|\d{3,4}(?= ?[apxAPX][mM]?$)",
-        r"\d\d?[.,]\d\d?",
-        r"\d{3,4}",
-    )
-]
-_DATE = re.compile(r"^\d{4}-\d\d-\d\d (?!00:00:00)")
-
-
-class Cell(NamedTuple):
-    """A place on the sheet itself. Rows count from 1 and columns from 0."""
-
-    row: int
-    column: int
-
-    def __str__(self) -> str:
-        return f"{column_letters(self.column)}{self.row}"
+NOTATIONS: dict[str, Callable[[str], int]] = {
+    rf"{_WITH_COLON}|\d{{3,4}}(?= ?[apxAPX][mM]?$)": parse_clock,
+    r"\d\d?[.,]\d\d?": parse_decimal,
+    r"\d{3,4}": parse_digits,
+}
 
 
 class Clock(NamedTuple):
@@ -43,86 +35,115 @@ class Clock(NamedTuple):
     has_half: bool = False  # says itself whether it is morning or afternoon
 
 
-@dataclass(frozen=True)
+ClockReader = Callable[[str], Clock | None]
+
+
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """`texts[index][place]`: a trip has an index, and a stop has a place."""
 
     texts: list[list[str]]
     numbers: list[int]  # of the sheet's rows
-    clock: Callable[[str], Clock | None]
+    clock: ClockReader
     #: For a column known to hold times, where a spreadsheet shows 6.00 as 6 and 0005 as 5.
-    lenient_clock: Callable[[str], Clock | None]
+    lenient_clock: ClockReader
     is_certain: bool  # nothing but a time is written as its times are
     is_turned: bool = False
 
     def cell(self, index: int, place: int) -> Cell:
         return Cell(self.numbers[place], index) if self.is_turned else Cell(self.numbers[index], place)
 
-    def count_times(self) -> int:
-        return (
-            sum(self.clock(text) is not None for row in self.texts for text in row) if self.is_certain else 0
-        )
+    def within(self, box: Box) -> tuple[list[int], list[int]]:
+        """The indexes and the places of a range."""
+        rows = [at for at, number in enumerate(self.numbers) if box.top <= number <= box.bottom]
+        columns = list(range(len(self.texts if self.is_turned else self.texts[0]))[box.left : box.right + 1])
+        return (columns, rows) if self.is_turned else (rows, columns)
+
+    def texts_in(self, box: Box) -> dict[Cell, str]:
+        return {self.cell(i, place): self.texts[i][place] for i, place in product(*self.within(box))}
 
     def turned(self) -> "Sheet":
-        texts = [list(column) for column in zip(*self.texts, strict=True)]
-        return Sheet(texts, self.numbers, self.clock, self.lenient_clock, self.is_certain, is_turned=True)
+        return replace(self, texts=[list(column) for column in zip(*self.texts, strict=True)], is_turned=True)
+
+    def without(self, boxes: Iterable[Box]) -> "Sheet":
+        """A dash is left in each cell, as an empty row or column would part two tables."""
+        texts = [row.copy() for row in self.texts]
+        for box in boxes:
+            for index, place in product(*self.within(box)):
+                texts[index][place] = texts[index][place] and "-"
+        return replace(self, texts=texts)
+
+    def trusting(self, texts: Collection[str]) -> "Sheet":
+        """For a range that is known to hold times: in their own notation, and with any words around them."""
+        parse = clock_notation({text for text in texts if re.fullmatch(r"[\d.,]+", text)})[0]
+        is_numeric = parse is not parse_clock and not any(map(WRITTEN_TIME.search, texts))
+        number = _reader(r"\d[\d.,]*", parse, texts) if is_numeric else self.lenient_clock
+
+        @cache
+        def read(text: str) -> Clock | None:
+            inner = WRITTEN_TIME.search(text)
+            return self.lenient_clock(text) or self.lenient_clock(inner[0]) if inner else number(text)
+
+        return replace(self, clock=read, lenient_clock=read)
 
 
-def sheet_of(rows: Iterable[Row]) -> Sheet | None:
-    """None for a sheet without times, or too large to be a grid."""
+def sheet_of(rows: Iterable[Row], *, is_text: bool) -> Sheet | None:
+    """None for a sheet that is too large to be a grid."""
     texts: list[list[str]] = []
     numbers: list[int] = []
-    width = 0
+    width = following = 0
     for number, cells in rows:
-        if numbers and number > numbers[-1] + 1:  # one empty row is kept, as it may part two tables
+        if numbers and number > following:  # one empty row is kept, as it may part two tables
             texts.append([])
             numbers.append(number - 1)
-        own = [" ".join(clean(cell).split()) if cell else "" for cell in cells]
+        following = number + 1 + is_text * "".join(cells).count("\n")
+        own = [_plain(cell) if cell else "" for cell in cells]
         while own and not own[-1]:
             own.pop()
         texts.append(own)
         numbers.append(number)
         if (width := max(width, len(own))) * len(texts) > MOST_CELLS:
             return None
-    counts = Counter(_DATE.sub("", text) for own in texts for text in own if len(text) < 25)
-    readers = [_reader(style, counts) for style in range(len(_STYLES))]
+    counts = Counter(text for own in texts for text in own if len(text) < 25)
+    readers = [_reader(pattern, parse, counts) for pattern, parse in NOTATIONS.items()]
     found = [sum(count for text, count in counts.items() if read(text)) for read in readers]
-    style = next((style for style, count in enumerate(found) if count >= max(2, max(found) / 4)), None)
-    if style is None:
-        return None
+    notation = next((at for at, count in enumerate(found) if count >= max(2, max(found) * PLAINER_SHARE)), 0)
 
     def lenient(text: str) -> Clock | None:
-        padded = (text, f"{text}.0", text.zfill(3))[style] if text.isdigit() else text
-        return readers[style](padded) or (
-            readers[1](text) if re.fullmatch(r"\d\d?\.\d\d", text) else readers[0](text)
-        )
+        padded = (text, f"{text}.0", text.zfill(3))[notation] if text.isdigit() else text
+        return readers[notation](padded) or readers[bool(re.fullmatch(r"\d\d?\.\d\d", text))](text)
 
-    return Sheet(
-        [own + [""] * (width - len(own)) for own in texts], numbers, readers[style], cache(lenient), not style
-    )
+    filled = [own + [""] * (width - len(own)) for own in texts]
+    return Sheet(filled, numbers, readers[notation], cache(lenient), not notation)
 
 
-def _reader(style: int, texts: Iterable[str]) -> Callable[[str], Clock | None]:
+def _plain(cell: str) -> str:
+    """With single spaces, and times in ASCII and without a date."""
+    text = " ".join(clean(cell).split())
+    if not text.isascii() and WRITTEN_TIME.search(
+        text := re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+    ):
+        text = re.sub("(?<=[0-9])[：時](?=[0-9])", ":", text)
+    stamp = len(text) > 12 and STAMP.fullmatch(text)
+    return (stamp["date"] if stamp["time"] == "00:00:00" else stamp["time"]) if stamp else text
+
+
+def _reader(pattern: str, parse: Callable[[str], int], texts: Iterable[str]) -> ClockReader:
+    written = re.compile(rf"({_FOOTNOTE}) ?({pattern}) ?({_FOOTNOTE})")
     # Beside 14:05, the letter of 6:05a or 6:05p is a footnote.
-    has_late_hours = any(re.match(r"(1[3-9]|2[0-3])[:h]\d\d(?!:00$)", text) for text in texts)
+    has_late_hours = any(re.match(r"(1[3-9]|2[0-3])[:h.]\d\d(?!:00$)", text) for text in texts)
 
     @cache
     def read(text: str) -> Clock | None:
-        text = _DATE.sub("", text)
-        if not (match := _STYLES[style].fullmatch(text)):
+        if not (match := written.fullmatch(text)):
             return None
-        time, mark = match["time"], (text[: match.start("time")] + text[match.end("time") :]).strip()
-        if style == 0 and re.fullmatch("(?i)[apx]m?", mark) and not has_late_hours:
-            time, mark = time + mark, ""
-        elif style == 1:
-            hours, minutes = re.split("[.,]", time)
-            time = f"{hours}:{minutes.ljust(2, '0')}"
-        elif style == 2:
-            time = f"{time[:-2]}:{time[-2:]}"
+        time, mark, read_as = match[2], match[1] + match[3], parse
+        if re.fullmatch("(?i)[apx]m?" if parse is parse_clock else "(?i)[ap]m", mark) and not has_late_hours:
+            time, mark, read_as = time + mark, "", parse_clock
         with suppress(ValueError):
-            if (seconds := parse_clock(time)) < DAY_SECONDS + 12 * HOUR - MINUTE:
+            if (seconds := read_as(time)) < DAY_SECONDS + HALF_DAY:
                 return Clock(
-                    seconds, "" if mark in ("h", "Uhr") else mark, bool(re.search("(?i)[apx]", time))
+                    seconds, "" if mark in ("h", "Uhr", "分") else mark, bool(re.search("(?i)[apx]", time))
                 )
         return None
 

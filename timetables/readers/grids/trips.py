@@ -1,24 +1,29 @@
-"""The trips of one sheet of grids."""
+"""The trips of one sheet, and what became of each of its cells."""
 
-import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations, groupby, pairwise
+from functools import cached_property
+from itertools import groupby, product, takewhile
 from typing import NamedTuple
 
-from ..activities import says
+from ..checks import LONGEST_TRIP
 from ..clocks import HALF_DAY, LONGEST_STEP, is_twelve_hour, unwind
-from ..report import Notice
-from ..tables.cells import is_error
-from ..tables.headings import heading
-from ..values import DAY_SECONDS, HOUR, MINUTE, counted, format_clock, quoted
-from .directions import Station, directions_of
-from .sections import REPEATS, Column, Section, naming, sections_of, stop_and_role
-from .sheet import Cell, Clock, Sheet
+from ..marks import LABELS, WAYS, Mark
+from ..tables.cells import WHOLE_SHEET, Box, Cell
+from ..tables.headers import EITHER
+from ..tables.table import TOTALS
+from ..values import DAY_SECONDS, MINUTE, fold
+from .captions import captions_of
+from .courses import Course, Station, courses_of
+from .repeats import is_repeat_note, shifts_of
+from .sections import FIGURES, HEAD_ROWS, STOPS, is_activity, is_labelled, section_at, sections_of, variety
+from .sheet import Clock, Sheet
 
-MOST_REPEATS = 600  # every two minutes, all day
-#: A stop this long is a layover between two trips, and may be a change of vehicle.
+#: A stop this long may be a layover between two trips.
 LONGEST_CALL = 30 * MINUTE
+#: Reading a sheet the other way is a question from this share of the merit, if that makes the runs shorter.
+RIVAL_MERIT = 0.6
 
 
 class Visit(NamedTuple):
@@ -26,6 +31,7 @@ class Visit(NamedTuple):
     code: str
     arrival: int
     departure: int
+    cell: Cell
 
 
 @dataclass(frozen=True)
@@ -33,11 +39,17 @@ class GridTrip:
     visits: tuple[Visit, ...]
     cells: tuple[Cell, ...]
     about: dict[str, str]  # by the keys of a table of trips
-    is_in_order: bool = True
+    course: Course
+    index: int
+    is_repeat: bool = False  # a note or a count stands for it
 
     @property
     def start(self) -> int:
         return self.visits[0].departure
+
+    @property
+    def end(self) -> int:
+        return self.visits[-1].arrival
 
     def later(self, seconds: int) -> "GridTrip":
         visits = (
@@ -48,297 +60,207 @@ class GridTrip:
 
 @dataclass
 class Grid:
-    """Its notices name no file. They count only if the sheet is read this way."""
-
+    sheet: Sheet
+    courses: list[Course]
     trips: list[GridTrip] = field(default_factory=list)
-    warnings: list[Notice] = field(default_factory=list)
-    problems: list[Notice] = field(default_factory=list)
-    merit: float = 0
+    understood: dict[Cell, str] = field(default_factory=dict)  # a stop, or the key of a label
+    asides: dict[Cell, str] = field(default_factory=dict)  # with the reason
+    #: Cells by the code of a warning or a question.
+    noted: dict[str, list[Cell]] = field(default_factory=lambda: defaultdict(list))
+    twelve_hour: bool = False
+
+    @cached_property
+    def texts(self) -> dict[Cell, str]:
+        return {cell: text for cell, text in self.sheet.texts_in(WHOLE_SHEET).items() if text}
+
+    def used(self) -> set[Cell]:
+        return {cell for trip in self.trips for cell in trip.cells}
+
+    def merit(self) -> float:
+        """How many times it makes sense of, and how much its headers look like stops."""
+        cells = {
+            cell for trip in self.trips if 0 < trip.end - trip.start <= LONGEST_TRIP for cell in trip.cells
+        }
+        if not cells:
+            return 0
+        section, names = self.courses[0].section, {own[0].same for own in self.courses[0].stations}
+        has_label = variety(names) > 1 and is_labelled(section.sheet, section.names or 0, STOPS)
+        return len(cells) * (0.5 + has_label + variety(names) / len(names))
 
 
-def grid_of(sheet: Sheet, *, may_run_down: bool = True) -> Grid | None:
-    """The better reading of a sheet, with its stops across or down, if either makes a timetable."""
-    grids = [_Reader(turned).read() for turned in ([sheet, sheet.turned()] if may_run_down else [sheet])]
-    best = max(grids, key=lambda grid: grid.merit)
-    return best if best.merit else None
+def grid_of(sheet: Sheet, marks: Sequence[Mark], ways: int = 2) -> Grid:
+    """The trips that are marked, and elsewhere the best guess among so many `ways`: across, and then down."""
+    sheet = sheet.without(mark.box for mark in marks if mark.role == "ignore")
+    bands = _time_bands(sheet)
+    views = [plain := sheet.without(bands), plain.turned()]
+    guesses = [[c for own in sections_of(view, marks) for c in courses_of(own)] for view in views[:ways]]
+    grids = [_Reader(sheet, courses, marks).read() for courses in (*guesses, [], [])]
+    grid, other, *_ = sorted(grids, key=Grid.merit, reverse=True)
+    if ranges := [mark for mark in marks if mark.role in WAYS]:
+        courses = [
+            c for c in grid.courses if not any(m.box.holds(cell) for cell in c.cells() for m in ranges)
+        ]
+        for mark in ranges:
+            section = section_at(views[mark.role in ("down", "up")], mark, marks)
+            courses += courses_of(section, backwards=mark.role in ("leftwards", "up"))
+        grid = _Reader(sheet, sorted(courses, key=lambda course: next(course.cells())), marks).read()
+    elif other.merit() > RIVAL_MERIT * grid.merit() and _pace(other) < _pace(grid):
+        grid.noted["which_way"] += grid.trips[0].cells
+    grid.asides |= {cell: "band of hours" for box in bands for cell in sheet.texts_in(box)}
+    return grid
 
 
-def looks_like_a_list(sheet: Sheet) -> bool:
-    """Whether a few columns of times stand beside two that hold the same places: from and to."""
-    rows = [row for row in sheet.texts[:200] if sum(sheet.clock(text) is not None for text in row) > 1]
-    columns = [list(filter(None, column)) for column in zip(*rows, strict=True)]
-    timed = sum(2 * sum(sheet.clock(text) is not None for text in column) > len(rows) for column in columns)
-    places = [
-        {text for text in column if len(text) > 2 or text.isupper()}
-        for column in columns[:50]
-        if len(column) == len(rows) and all(text[0].isalpha() for text in column)
-    ]
-    places = [column for column in places if not says(REPEATS, " ".join(sorted(column)[:5]))]
-    if timed <= 2 and sum(any(len(t) > 3 and stop_and_role(t)[0] for t in column) for column in places) > 1:
-        return True
-    return any(
-        a & b and (timed <= 2 or (timed <= 8 and len(a) < 0.6 * len(rows)))
-        for a, b in combinations(places, 2)
+def _pace(grid: Grid) -> float:
+    return sum(trip.end - trip.start for trip in grid.trips) / sum(
+        len(trip.visits) - 1 for trip in grid.trips
     )
 
 
+def _time_bands(sheet: Sheet) -> list[Box]:
+    """Tables of hours under "from" and "to", in which each row begins where the one before it ends."""
+    boxes = []
+    for index, row in enumerate(sheet.texts):
+        for place in [p for p in range(len(row) - 1) if row[p].lower() in EITHER["start"]]:
+            pairs = (list(map(sheet.clock, below[place : place + 2])) for below in sheet.texts[index + 1 :])
+            times = [clock.seconds for pair in takewhile(all, pairs) for clock in pair if clock]
+            steps = {after - before for before, after in zip(times[1::2], times[2::2], strict=False)}
+            if fold(row[place + 1]) in EITHER["end"] and steps == {MINUTE}:
+                boxes.append(Box(*sheet.cell(index, place), *sheet.cell(index + len(times) // 2, place + 1)))
+    return boxes
+
+
 class _Reader:
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet, self.grid = sheet, Grid()
-        #: The headings so far: the first index and place for which each holds, its cell, and what it says.
-        self.captions: list[tuple[int, int, Cell, dict[str, str]]] = []
-        self.found: dict[str, list[tuple[Cell, str]]] = {}
-        self.twelve_hour = False
-
-    def read(self) -> Grid:
-        sheet, grid = self.sheet, self.grid
-        sections = sections_of(sheet)
-        self.twelve_hour = self._is_twelve_hour(sections)
-        for section in sections:
-            self._read_captions(section)
-            directions = directions_of(sheet, section)
-            for at, stations in enumerate(directions):
-                after = directions[at - 1][-1][-1].place if at else -1
-                grid.trips += self._direction(section, stations, after)
-            self._note_unread(section)
-        for index in range(sections[0].names if sections and sheet.is_certain else 0):
-            if (
-                len(timed := [place for place, text in enumerate(sheet.texts[index]) if sheet.clock(text)])
-                > 2
-            ):
-                for place in timed:
-                    self._note("unread_times", sheet.cell(index, place), sheet.texts[index][place])
-        self._warn()
-        good = [t for t in grid.trips if t.is_in_order and 0 < t.visits[-1].arrival - t.start <= 8 * HOUR]
-        if good and 3 * len(good) >= 2 * len(grid.trips):
-            grid.merit = len({cell for trip in good for cell in trip.cells}) * (0.5 + naming(sheet, sections))
-        return grid
-
-    def _is_twelve_hour(self, sections: list[Section]) -> bool:
-        chains: list[list[Clock | None]] = []
+    def __init__(self, sheet: Sheet, courses: list[Course], marks: Sequence[Mark]) -> None:
+        self.grid = grid = Grid(sheet, courses)
+        self.shifts = [mark for mark in marks if mark.role in ("pm", "night")]
+        self.values = [mark for mark in marks if mark.role in LABELS and mark.value]
+        sections = list(dict.fromkeys(course.section for course in courses))
+        for course in courses:
+            self._account_for(course)
+        self.captions = captions_of(sheet, sections, marks, grid.understood)
+        chains = []
         for section in sections:
             places = [column.place for column in section.columns if column.stop]
-            rows = [[self.sheet.lenient_clock(self.sheet.texts[i][p]) for p in places] for i in section.body]
-            chains += [*rows, *map(list, zip(*rows, strict=True))]
-        if any(clock.has_half for chain in chains for clock in chain if clock):
-            return False
-        return is_twelve_hour([clock.seconds for clock in chain if clock] for chain in chains)
+            rows = [[self._clock(section.sheet, index, place) for place in places] for index in section.body]
+            chains += [list(filter(None, chain)) for chain in (*rows, *zip(*rows, strict=True))]
+        if not any(clock.has_half for chain in chains for clock in chain):
+            grid.twelve_hour = is_twelve_hour([clock.seconds for clock in chain] for chain in chains)
 
-    def _read_captions(self, section: Section) -> None:
-        sheet = self.sheet
-        stops = {column.place for column in section.columns if column.stop}
-        last = max(stops, default=0)
-        untimed = [i for i in section.body if not any(sheet.clock(sheet.texts[i][place]) for place in stops)]
-        for index in (*section.head, *untimed):
-            row = sheet.texts[index][: last + 1]
-            said = [
-                (place, found)
-                for place, text in enumerate(row)
-                if text
-                and not (index >= section.names and index in section.head and place in stops)
-                # "Route" and its number may have a cell each.
-                and (
-                    found := heading(text)
-                    or (heading(f"{text} {row[place + 1]}") if place < last and text.isalpha() else {})
-                )
+    def read(self) -> Grid:
+        grid, chains = self.grid, defaultdict(list)
+        for course in grid.courses:
+            trips = [
+                trip
+                for index in course.section.body[:: course.section.rows_a_trip]
+                for trip in self._trips(course, index)
             ]
-            for place, found in said:
-                # The only heading of its kind on a row may be centred over all the columns.
-                is_alone = not sheet.is_turned and all(
-                    other == found or not set(other) & set(found) for _, other in said
+            for trip in trips:  # a running board follows its vehicle, and any other table its stops
+                block = len(course.section.body) == 1 and trip.about.get("block_id")
+                chains[trip.about.get("day"), block or (course.ends, trips[0].about.get("line"))].append(trip)
+        for chain in chains.values():
+            starts = unwind([trip.start for trip in chain], twelve_hour=grid.twelve_hour)
+            for trip, start, following in zip(chain, starts, [*starts[1:], None], strict=True):
+                if start != trip.start:
+                    grid.noted["clock_wraps"].append(trip.cells[0])
+                    trip = trip.later(start - trip.start)
+                grid.trips += [trip, *self._repeats(trip, following)]
+        return grid
+
+    def _clock(self, sheet: Sheet, index: int, place: int) -> Clock | None:
+        clock = sheet.lenient_clock(sheet.texts[index][place])
+        for mark in self.shifts:
+            if clock and clock.seconds < HALF_DAY and mark.box.holds(sheet.cell(index, place)):
+                return clock._replace(
+                    seconds=clock.seconds + (HALF_DAY if mark.role == "pm" else DAY_SECONDS)
                 )
-                self.captions.append((index, 0 if is_alone else place, sheet.cell(index, place), found))
-        for column in section.columns[:last]:
-            texts = {sheet.texts[i][column.place]: i for i in reversed(section.body) if i not in untimed}
-            texts.pop("", None)
-            if not column.stop and not column.key and len(texts) == 1:
-                ((text, index),) = texts.items()
-                if found := heading(text):
-                    self.captions.append(
-                        (section.names, column.place, sheet.cell(index, column.place), found)
-                    )
-        self.captions.sort(key=lambda caption: caption[2])
+        return clock
 
-    def _direction(self, section: Section, stations: list[Station], after: int) -> list[GridTrip]:
-        """The trips down some columns. Those of the direction before it end at the place `after`."""
-        sheet, first, last = self.sheet, stations[0][0].place, stations[-1][-1].place
-        attributes = self._attributes(section, after, last)
-        captions = [(index, found) for index, place, _, found in self.captions if place <= last]
-        trips: list[GridTrip] = []
-        repeats: list[tuple[int, Cell, str]] = []
-        held: dict[str, str] = {}
-        for index in section.body:
-            row = sheet.texts[index]
-            held |= {c.key: row[c.place] for c in attributes if row[c.place] and not c.is_labelled}
-            if said := self._repeat_note(row[after + 1 : last + 1]):
-                repeats.append((len(trips), sheet.cell(index, first), said))
-                continue
-            about = {
-                key: value for since, found in captions if since <= index for key, value in found.items()
-            }
-            about |= held | {c.key: row[c.place] for c in attributes if row[c.place] and c.is_labelled}
-            trips += self._trips(index, stations, about)
-        trips = self._unwound(trips)
-        return trips + [
-            extra for at, cell, said in repeats for extra in self._repeated(trips, at, cell, said)
-        ]
-
-    def _repeat_note(self, texts: list[str]) -> str:
-        """Words such as "then every 10 minutes", in one cell or spread over many."""
-        words = [text for text in texts if text and not self.sheet.clock(text)]
-        if sum(map(bool, texts)) - len(words) > 1:
-            return ""
-        said = " ".join(dict.fromkeys(words))
-        is_timed = re.search(r"(?i)\d|hour|st[uü]nd|uur|heure|hora|godz", said)
-        return said if is_timed and says(REPEATS, said) else ""
-
-    def _attributes(self, section: Section, after: int, last: int) -> list[Column]:
-        """Of each kind, the nearest column to the left, or else the first to the right."""
-        nearest: dict[str, Column] = {}
+    def _account_for(self, course: Course) -> None:
+        section, sheet, grid = course.section, course.section.sheet, self.grid
         for column in section.columns:
-            is_own = after < column.place
-            if column.key == "km" and not is_own:
-                continue
-            if column.key and (
-                column.place < last or (column.key not in nearest and not self.sheet.is_turned)
-            ):
-                nearest[column.key] = column
-        if self.sheet.is_turned:  # tables above one another share no trips
-            is_new_table = any(not column.stop for column in section.columns[after + 1 : after + 2])
-            return [column for column in nearest.values() if column.place > after or not is_new_table]
-        return list(nearest.values())
+            if column.stop or (column.is_title and column.place in course.places):
+                grid.understood |= {sheet.cell(index, column.place): "stops" for index in column.named_in}
+            if column in course.labels or column.aside:
+                meant = grid.asides if column.aside else grid.understood
+                meant |= {
+                    sheet.cell(index, column.place): column.aside or column.key for index in section.body
+                }
+        for index in section.head[-HEAD_ROWS:]:
+            if not sheet.is_certain and is_labelled(sheet, index, FIGURES):
+                grid.asides |= {sheet.cell(index, place): "code or distance" for place in course.places}
 
-    def _trips(self, index: int, stations: list[Station], about: dict[str, str]) -> list[GridTrip]:
+    def _about(self, course: Course, index: int, cells: Sequence[Cell]) -> dict[str, str]:
+        sheet, about = course.section.sheet, dict[str, str]()
+        corner = sheet.cell(index, course.places[-1])
+        for origin, said in self.captions.items():
+            if origin.row <= corner.row and origin.column <= corner.column:
+                about |= said
+        for at in course.section.head if sheet.is_turned and course.places[0] else ():
+            if is_activity(title := sheet.texts[at][course.places[0] - 1]):
+                about["activity"] = title
+        about |= {
+            c.key: text for c in course.labels if (text := sheet.texts[index][c.place]) not in ("", "-")
+        }
+        return about | {mark.role: mark.value for mark in self.values if any(map(mark.box.holds, cells))}
+
+    def _trips(self, course: Course, index: int) -> list[GridTrip]:
         """The trip on a row; or two, where the departure from a stop does not go on from the arrival."""
+        sheet, grid = course.section.sheet, self.grid
+        if not sheet.is_turned and fold(next(filter(None, sheet.texts[index]), "")) in TOTALS:
+            grid.asides |= {sheet.cell(index, place): "total" for place in range(len(sheet.texts[index]))}
+            return []
         parts: list[list[tuple[Station, Cell, int]]] = [[]]
-        for station, cell, seconds in self._times(index, stations):
-            before = parts[-1][-1] if parts[-1] else None
-            if before and before[0] is station and not 0 <= seconds - before[2] < LONGEST_CALL:
-                parts.append([])
-            parts[-1].append((station, cell, seconds))
+        places = [(station, column.place) for station in course.stations for column in station]
+        lanes = range(index, min(index + course.section.rows_a_trip, course.section.body[-1] + 1))
+        for (station, place), lane in product(places, lanes):
+            if clock := self._clock(sheet, lane, place):
+                cell = sheet.cell(lane, place)
+                before, _, latest = parts[-1][-1] if parts[-1] else (None, cell, clock.seconds)
+                ahead = (clock.seconds - latest) % (HALF_DAY if grid.twelve_hour else DAY_SECONDS)
+                seconds = latest + ahead if ahead <= 2 * LONGEST_STEP else clock.seconds
+                if before is station and not (0 <= seconds - latest < LONGEST_CALL or course.section.places):
+                    parts.append([])
+                parts[-1].append((station, cell, seconds))
+                if clock.mark:
+                    grid.noted["footnote"].append(cell)
         trips: list[GridTrip] = []
         for part in parts:
-            visits = []
-            for _, calls in groupby(part, key=lambda call: call[0][0].place):
-                (station, _, arrival), *later = calls
-                visits.append(
-                    Visit(station[0].stop, station[0].code, arrival, later[-1][2] if later else arrival)
-                )
-            back = [(cell, now) for (_, _, then), (_, cell, now) in pairwise(part) if now < then]
-            for cell, seconds in back:
-                self._note("time_order", cell, format_clock(seconds))
+            visits, cells = [], tuple(cell for _, cell, _ in part)
+            for _, group in groupby(part, key=lambda call: call[0][0].place):
+                (station, cell, arrival), *_ = calls = list(group)
+                visits.append(Visit(station[0].stop, station[0].code, arrival, calls[-1][2], cell))
             if len(visits) > 1:
                 if trips:
-                    self._note("long_call", part[0][1], format_clock(part[0][2]))
-                own = (
-                    about
-                    if not trips
-                    else {key: value for key, value in about.items() if key not in ("trip_id", "km")}
-                )
-                trips.append(GridTrip(tuple(visits), tuple(cell for _, cell, _ in part), own, not back))
-            elif (
-                visits
-                and len(parts) == 1
-                and part[0][0] is not stations[0]
-                and part[0][0] is not stations[-1]
-            ):
-                self._note("lone_time", part[0][1], format_clock(part[0][2]))
+                    grid.noted["long_call"].append(cells[0])
+                trips.append(GridTrip(tuple(visits), cells, self._about(course, index, cells), course, index))
         return trips
 
-    def _times(self, index: int, stations: list[Station]) -> list[tuple[Station, Cell, int]]:
-        """A row's times on one clock, noting the cells that should hold one and do not."""
-        sheet, faults = self.sheet, []
-        times: list[tuple[Station, Cell, int]] = []
-        for station in stations:
-            for column in station:
-                text, cell = sheet.texts[index][column.place], sheet.cell(index, column.place)
-                if clock := sheet.lenient_clock(text):
-                    latest = times[-1][2] if times else clock.seconds
-                    ahead = (clock.seconds - latest) % (HALF_DAY if self.twelve_hour else DAY_SECONDS)
-                    times.append(
-                        (station, cell, latest + ahead if ahead <= 2 * LONGEST_STEP else clock.seconds)
-                    )
-                    if clock.mark:
-                        self._note("footnote", cell, text)
-                elif is_error(text) or re.search(r"\d[:.;h]\s?\d|^\d{3,4}$", text):
-                    faults.append((cell, text))
-        for cell, text in faults if times else ():
-            self._note("bad_call" if times[0][1] < cell < times[-1][1] else "bad_end", cell, text)
-        return times
-
-    def _unwound(self, trips: list[GridTrip]) -> list[GridTrip]:
-        starts: list[int] = []
-        for _, same_day in groupby(trips, key=lambda trip: trip.about.get("day")):
-            starts += unwind([trip.start for trip in same_day], twelve_hour=self.twelve_hour)
-        for trip, start in zip(trips, starts, strict=True):
-            if start != trip.start:
-                self._note("clock_wraps", trip.cells[0], format_clock(start))
-        return [trip.later(start - trip.start) for trip, start in zip(trips, starts, strict=True)]
-
-    def _repeated(self, trips: list[GridTrip], at: int, cell: Cell, said: str) -> Iterator[GridTrip]:
-        """ "Then every 10 minutes until" stands for copies of the trip before it."""
-        numbers = re.findall(r"\d+", said)
-        step = MINUTE * int(numbers[0][:4]) if numbers else HOUR
-        step *= (
-            60 if numbers and re.search(r"(?i)\d\s*(h\b|hour|st[uü]nd|std|uur|heure|hora|godz)", said) else 1
-        )
-        is_clear = 0 < at < len(trips) and len(numbers) < 2 and step and "past" not in said.lower()
-        shifts = range(step, trips[at].start - trips[at - 1].start, step) if is_clear else range(0)
-        if not is_clear or len(shifts) > MOST_REPEATS:
-            cause = (
-                f"Cell {cell} stands for trips that cannot be worked out: {quoted(said)}. Write each of them."
-            )
-            self.grid.problems.append(Notice("", cell.row, cause, "grid_repeats"))
+    def _repeats(self, trip: GridTrip, following: int | None) -> Iterator[GridTrip]:
+        note, about = self._note_after(trip), dict(trip.about)
+        said = " ".join(dict.fromkeys(note.values()))
+        given = [m.value for m in self.values if m.role == "every" and any(map(m.box.holds, note))]
+        cell = trip.cells[0]
+        if given or is_repeat_note(said):
+            about["every"], cell = given[-1] if given else said, min(note)
+            self.grid.understood |= dict.fromkeys(note, "every")
+        until = trip.course.section.sheet.lenient_clock(about.get("until", ""))
+        try:
+            shifts = shifts_of(about, trip.start, until, following)
+        except ValueError:
+            self.grid.noted["repeats"].append(cell)
             return
-        model = trips[at - 1]
-        about = {key: value for key, value in model.about.items() if key not in ("trip_id", "block_id")}
-        cause = (
-            f"{quoted(said)} in {cell} was read as {counted(len(shifts), 'more trip')} like the one before."
-        )
-        self.grid.warnings.append(Notice("", cell.row, cause, "grid_repeats"))
-        yield from (replace(model.later(shift), about=about, cells=(cell,)) for shift in shifts)
+        about = {key: value for key, value in about.items() if key not in ("trip_id", "block_id")}
+        for shift in shifts:
+            self.grid.noted["grid_repeats"].append(cell)
+            yield replace(trip.later(shift), about=about, cells=(cell,), is_repeat=True)
 
-    def _note_unread(self, section: Section) -> None:
-        last = max((column.place for column in section.columns if column.stop), default=0)
-        first = min((column.place for column in section.columns if column.stop), default=0)
-        for column in section.columns:
-            header = self.sheet.texts[section.names][column.place]
-            is_notes = column.place < last and not column.key and _NOTES.match(header.lower())
-            if column.is_title and first < column.place <= last + 1 and not self.sheet.is_turned:
-                self._note("unserved", self.sheet.cell(section.names, column.place), header)
-            code = "footnote" if is_notes else "no_call" if column.is_aside else "unread_times"
-            for index in section.body if column.is_unread or column.is_aside or is_notes else ():
-                text = self.sheet.texts[index][column.place]
-                if self.sheet.clock(text) or (is_notes and text):
-                    self._note(code, self.sheet.cell(index, column.place), text)
-
-    def _note(self, code: str, cell: Cell, text: str) -> None:
-        self.found.setdefault(code, []).append((cell, text))
-
-    def _warn(self) -> None:
-        for code, found in self.found.items():
-            (cell, text), count = min(found), len(set(found))
-            what, outcome = _WARNINGS[code]
-            cause = f"{what} in {counted(count, 'cell')}, such as {cell} ({quoted(text)}). {outcome}"
-            self.grid.warnings.append(Notice("", cell.row, cause, code))
-
-
-_NOTES = re.compile(r"note|codes?$|remark|uwag|hinweis|bemerk|verkehrsbeschr|opmerk|renvoi|nota")
-_WARNINGS = {
-    "time_order": ("Time goes backwards", "The first and last times of such a trip were kept."),
-    "long_call": (
-        "A long wait or a step back in time at one stop ends",
-        "One trip was read up to that stop, and another from it.",
-    ),
-    "footnote": (
-        "A footnote is marked",
-        "Such trips were read like any other: check that they run on this day.",
-    ),
-    "bad_call": ("An error or no readable time is", "Those calls were left out; their trips are whole."),
-    "bad_end": ("An error or no readable time is", "Those trips start later or end sooner than they should."),
-    "lone_time": ("A time stands alone", "One time makes no trip, so it was left out."),
-    "clock_wraps": ("The clock has started again", "Such trips were read as later than those before them."),
-    "unserved": ("A header has no times below it", "No trip calls there."),
-    "no_call": ("A garage or a connection is timed", "These times are no part of a trip."),
-    "unread_times": ("No stop is named for the times", "They were not used."),
-}
+    def _note_after(self, trip: GridTrip) -> dict[Cell, str]:
+        """The words between a trip and the next, in one cell or spread over many."""
+        sheet, places, note = trip.course.section.sheet, trip.course.places, dict[Cell, str]()
+        for index in range(trip.index + 1, trip.course.section.body[-1]):
+            row = sheet.texts[index]
+            if sum(bool(sheet.clock(row[place])) for place in places) > 1:
+                break
+            own = places if sheet.is_turned else range(places[-1] + 1)
+            note |= {sheet.cell(index, p): row[p] for p in own if row[p] and not sheet.clock(row[p])}
+        return note

@@ -2,10 +2,11 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
+from typing import Any, TypeVar
 
 from ..archive import check_size, is_zip, open_zip
 from ..delimited import Row, fit_rows, split_rows
@@ -17,6 +18,8 @@ from ..values import quoted
 from .columns import COLUMNS, IGNORE
 from .layout import HEAD_ROWS, Layout, find_layout
 from .workbook import Sheets, open_workbook, workbook_format
+
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,13 @@ class Book:
     encoding: str = ""
     text: str = ""
     delimiter: str = ""
+    #: What was worked out from it, for the next preview of the same file.
+    memo: dict[object, Any] = field(default_factory=dict)
+
+    def once(self, key: object, make: Callable[[], Made]) -> Made:
+        if key not in self.memo:
+            self.memo[key] = make()
+        return self.memo[key]
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -44,21 +54,20 @@ class Book:
         if wanted and wanted not in self.sheets:
             cause = f"There is no sheet {quoted(wanted)}. Choose one of: {', '.join(self.sheets)}."
             raise ChoiceNeeded(self.file, cause, "sheet", list(self.sheets))
-        layouts = {
-            name: layout
+        found = {
+            name: self.once((kind, name), partial(find_layout, self.sheets[name](), kind, chosen))
             for name in ([wanted] if wanted else self.sheets)
-            if (layout := find_layout(self.sheets[name](), kind, chosen))
         }
-        if not layouts:
+        if not (layouts := {name: layout for name, layout in found.items() if layout}):
             raise refusal(self.file, f"The {'sheet' if wanted else 'workbook'} is empty.", "no_rows")
         return layouts
 
     def body(self, sheet: str, layout: Layout) -> Iterator[Row]:
-        """The rows below a header, at its width."""
+        """The rows below a header, at least as wide as it."""
         width = len(layout.headers)
-        if not self.delimiter:  # cells cannot shift in a workbook: those beside the table are notes
+        if not self.delimiter:  # cells cannot shift in a workbook: those beside the table come too
             rows = (row for row in self.sheets[sheet]() if row[0] > layout.header_row)
-            return ((number, cells[:width] + [""] * (width - len(cells))) for number, cells in rows)
+            return ((number, cells + [""] * (width - len(cells))) for number, cells in rows)
         stream = io.StringIO(self.text, newline="")
         skipped = layout.header_row - bool(layout.written)
         for _ in range(skipped):  # a title need not be well-formed CSV

@@ -203,6 +203,18 @@ _BAND = vocabulary(
     "szczyt* noc* hvz nvz svz nacht* spits* dal* pointe creuse* nuit punta valle noche"
 )
 _PARTS = {word: part for part, words in names.PARTS.items() for word in words.split()}
+#: Headers of the one column of stops, in a table with a row for each call.
+_CALL_STOPS = {
+    "stop",
+    "stopid",
+    "stopname",
+    "station",
+    "przystanek",
+    "haltestelle",
+    "halte",
+    "arret",
+    "parada",
+}
 _MEASURES = ("km", "minutes", "running_time")
 #: Ranks of the headers that count only where nothing likelier is found.
 _COMPOSED, _BY_CELLS, _WEAK, _LAST = 900, 1_000, 2_000, 3_000
@@ -234,6 +246,16 @@ def is_band(header: str) -> bool:
 def guess_mapping(kind: str, headers: Sequence[str], sample: Sequence[Sequence[str]] = ()) -> dict[str, str]:
     """Pair columns with headers, closest names first, each header serving once."""
     mapping = _pair(kind, dict(enumerate(headers)), headers, sample)
+    stop = next((header for header in headers if fold(header) in _CALL_STOPS), "")
+    time = mapping.get("start_time") or mapping.get("end_time")
+    if (
+        kind == "trips"
+        and stop
+        and time
+        and "trip_id" in mapping
+        and not {"start_stop", "end_stop"} & set(mapping)
+    ):
+        return {"start_time": time, "end_time": time} | mapping | {"start_stop": stop, "end_stop": stop}
     if kind not in ("trips", "duties") or not (repeats := repeats_of(headers)):
         return mapping
     # A duty's own start comes before those of its pieces, so count the repeats from the right.

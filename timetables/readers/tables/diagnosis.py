@@ -35,18 +35,14 @@ def seems_to_be(kind: str, layout: Layout, rows: Sequence[Row]) -> str:
         return "There is no header row. Add one, or choose among 'Column 1', 'Column 2' and so on."
     if kind == "trips" and _is_by_hour([*(cells for _, cells in layout.titles), layout.headers, *sample]):
         return "These seem to be one stop's departures, in minutes past each hour. Export whole trips."
-    if (
-        kind == "trips"
-        and "start_time" in known
-        and "end_time" not in known
-        and len(layout.headers) == len(known)
-    ):
+    timed = {place for cells in sample for place, cell in enumerate(cells) if WRITTEN_TIME.search(cell)}
+    if kind == "trips" and len(timed) == 1 and not {"end_time", "running_time"} & known:
         return "These seem to be departures only: add arrivals, or running times in a column or a table."
     fits = {other: guess_mapping(other, layout.headers, sample) for other in COLUMNS if other != kind}
     other = max(fits, key=lambda other: (not missing_columns(other, fits[other])) * len(fits[other]))
     if not missing_columns(other, fits[other]) and len(fits[other]) > max(len(known), 1):
         return f"This seems to be a table of {_NOUNS.get(other, other)}, not of {_NOUNS.get(kind, kind)}."
-    if kind != "trips" or any(WRITTEN_TIME.search(cell) for cells in sample for cell in cells):
+    if kind != "trips" or timed:
         return ""
     if _FEED_FILES.intersection(map(fold, layout.headers)):
         return "This seems to be one file of a GTFS feed. Upload the whole feed as a zip."

@@ -11,12 +11,10 @@ from ..days import SEASONS, Days, days_label, names_days, parse_days
 from ..values import fold, parse_clock, parse_flag, quoted
 from .columns import key_of
 from .headers import IN_SERVICE, OUT_OF_SERVICE
-from .headings import heading
-from .repeats import groups_of, repeats_of, stem
+from .headings import LABELS, heading
 from .table import Table
 
 MOST_KINDS, MOST_DAYS = 30, 400
-LABELS = {"line": "Line", "block_id": "Block", "day": "Day"}
 _FLAG_HEADERS = set(map(fold, f"{IN_SERVICE},{OUT_OF_SERVICE}".split(",")))
 #: Headers that mean one thing here and another there. Others are judged by their cells alone.
 _VAGUE = {"service": "line", "serviceno": "line", "servicenumber": "line", "sign": "line"}
@@ -57,7 +55,6 @@ def discover(table: Table, chosen: Collection[str], about: Mapping[str, str]) ->
     names_activities = len(lines) > 1 and any(says_only(NO_PASSENGERS, line) for line in lines)
     if names_activities and "activity" not in chosen and not table.header("activity"):
         table = table.mapped("activity", table.header("line"))
-    _check_repeats(table)
     table = _with_headings(table, chosen, about)
     for key in LABELS:
         table = _filled_down(table, key)
@@ -141,21 +138,6 @@ def _is_marked(text: str) -> bool:
     with suppress(ValueError):
         return parse_flag(text)
     return text not in ("", "-", ".")
-
-
-def _check_repeats(table: Table) -> None:
-    headers, mapping = table.layout.headers, table.layout.mapping
-    repeats = repeats_of(headers)
-    read = {place for group in groups_of("trips", headers, mapping) for place in group.values()}
-    for header in dict.fromkeys(mapping.values()):
-        if (places := repeats.get(stem(header))) and not read.issuperset(places):
-            others = [headers[place] for place in places if headers[place] not in mapping.values()]
-            if others:
-                cause = (
-                    f"The header repeats: {quoted(header)} was read, and not "
-                    f"{', '.join(map(quoted, others[:5]))}."
-                )
-                table.note(cause, "repeated_header", table.layout.header_row)
 
 
 def _with_headings(table: Table, chosen: Collection[str], about: Mapping[str, str]) -> Table:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from ..activities import says_only, vocabulary
 from ..days import days_label, names_days
 
+LABELS = {"line": "Line", "block_id": "Block", "day": "Day"}
 _NUMBER = r"\s*(?:(?:no|nr|n[°º]|number|nummer)\b\.?|n[°º])?\s*[:#]?\s*"
 _LINES = "route|line|service|linia|linie|lijn|ligne|l[ií]nea|ruta"
 _BLOCKS = "block|running board|brygada|umlauf|omloop|service voiture|bloc|bloque"
@@ -18,6 +19,7 @@ _DATE = re.compile(  # with its day of the week, as in "from Monday 4 January 20
     r"|\d{4}-\d\d-\d\d|[A-Z]\w+ \d\d?, \d{4})",
     re.IGNORECASE,
 )
+_FOOTNOTE = re.compile(r"=|^[a-zA-Z](\)|:| [-\u2013] )|(?i:^(no|not|kein\w*|geen|pas|sin|brak|nie) (?!\d))")
 DIRECTION_WORDS = (
     "outbound inbound outward inward return back north south east west northbound southbound eastbound "
     "westbound nb eb wb direction clockwise tam powrot powrotny kierunek hin hinfahrt ruck ruckfahrt zuruck "
@@ -30,7 +32,7 @@ DIRECTION = vocabulary(DIRECTION_WORDS)
 def heading(text: str) -> dict[str, str]:
     """Column keys with their values: any of `line`, `block_id` and `day`."""
     found = {}
-    if "=" in text or len(text) > 200:  # a footnote
+    if _FOOTNOTE.search(text) or len(text) > 200:
         return {}
     for key, pattern in (("block_id", _BLOCK), ("line", _LINE)):
         if match := pattern.search(text):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from ..delimited import Row
-from .cells import MAX_COLUMNS, Merge, cell_text
+from .cells import MAX_COLUMNS, Box, cell_text
 
 BLOCK_BYTES = 1 << 16
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
@@ -29,7 +29,7 @@ class Stretch(NamedTuple):
 
 class OdsSheet(NamedTuple):
     stretches: list[Stretch]
-    merges: list[Merge]
+    merges: list[Box]
 
     def rows(self) -> Iterator[Row]:
         for first, count, runs in self.stretches:
@@ -117,7 +117,7 @@ class _Content:
             self._row.runs.append((place, min(self._column, MAX_COLUMNS) - place, text))
             down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if down * across > 1:
-                self._sheet.merges.append(Merge(top, place, top + down - 1, place + across - 1))
+                self._sheet.merges.append(Box(top, place, top + down - 1, place + across - 1))
 
 
 def _value(cell: dict[str, str], shown: str) -> str:

@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
+from ..clocks import WRITTEN_TIME
+from ..dates import DATE
 from ..delimited import Row
 from ..limits import LIMITS, Limits
 from ..records import Call, TablePreview
 from ..report import ChoiceNeeded, Report, refusal, sentence
 from ..values import fold, quoted
 from .book import Book, open_book
-from .cells import is_error
+from .cells import Cell, is_error
 from .columns import COLUMNS, IGNORE, missing_columns
 from .diagnosis import lacking
-from .headings import heading
+from .headings import LABELS, heading
 from .layout import NO_VALUE, Layout, distinct, list_cells
 from .repeats import groups_of, is_return
 from .staff_columns import STAFF_COLUMNS
@@ -26,7 +28,8 @@ Value = TypeVar("Value")
 
 PREVIEW_ROWS = 10
 _IDS = ("trip_id", "line", "block_id", "duty_id", "staff_number", "group", "week")
-_TOTALS = {"total", "totals", "sum", "grandtotal", "razem", "suma", "summe", "gesamt", "totaal", "totaux"}
+TOTALS = {"total", "totals", "sum", "grandtotal", "razem", "suma", "summe", "gesamt", "totaal", "totaux"}
+TOTALS |= {"servicehours", "revenuehours"}
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,9 @@ class Table:
     sheet_place: int | None = None
     #: Only of a grid: each trip's calls, by the last of its cells, which says where it was read.
     calls: dict[str, tuple[tuple[Call, str], ...]] = field(default_factory=dict)
+    #: The times that stand above, beside or between the rows.
+    strays: dict[Cell, str] = field(default_factory=dict)
+    doubtful: list[str] = field(default_factory=list)  # the unread headers that were asked about
 
     def texts(self, key: str) -> list[str]:
         """A column's cells, or blanks if the table has none for it."""
@@ -106,6 +112,7 @@ class Table:
             sheet=self.sheet,
             encoding=self.encoding,
             warnings=self.report.warnings,
+            doubtful_columns=tuple(self.doubtful),
         )
 
 
@@ -223,24 +230,39 @@ def _body(rows: Iterator[Row], table: Table, limits: Limits) -> Iterator[Row]:
         if count >= most:
             cause = f"The table has more than {most:,} rows, the limit at its width."
             raise refusal(table.file, cause, "limit")
-        cells = list_cells(raw)
+        cells = list_cells(raw[: len(layout.headers)])
+        note_strays(table, number, raw, len(cells))
         filled = [cell for cell in cells if cell]
         if not any(map(str.isalnum, text := " ".join(filled))) or tuple(filled) in layout.written:
             continue
         is_sparse = len(filled) == 1 or 2 * len(filled) <= len(cells)
         if of_trips and is_sparse and not re.search(r"\d[:.h]\d\d\b(?!\.)", text) and (said := heading(text)):
             table.headings[number] = said
-        elif (len(filled) == 1 and (of_trips or text[0] == "#")) or (
-            is_sparse and _is_total(filled) and len(cells) > 1
-        ):
+        elif len(filled) == 1 and (of_trips or text[0] == "#"):
+            note_strays(table, number, cells)
+            _pass_over(table, number, filled)
+        elif (is_sparse and _is_total(filled) and len(cells) > 1) or (of_trips and _is_footer(filled)):
             _pass_over(table, number, filled)
         else:
             yield number, cells
 
 
+def note_strays(table: Table, number: int, cells: list[str], first: int = 0) -> None:
+    for place, text in (
+        enumerate(cells[first:], first) if any(map(WRITTEN_TIME.search, set(cells[first:]))) else ()
+    ):
+        if WRITTEN_TIME.search(text) and not DATE.search(text):
+            table.strays[Cell(number, place)] = text
+
+
+def _is_footer(cells: list[str]) -> bool:
+    """Whether each figure has a label before it, as in "Trips:", 2."""
+    return all(cell.endswith(":") for cell in cells[::2])
+
+
 def _is_total(cells: list[str]) -> bool:
     """A trip may be called anything, but it has two times."""
-    return fold(next(filter(None, cells))) in _TOTALS and sum(":" in cell for cell in cells[1:]) < 2
+    return fold(next(filter(None, cells))) in TOTALS and sum(":" in cell for cell in cells[1:]) < 2
 
 
 def _pass_over(table: Table, row: int, cells: list[str]) -> None:
@@ -285,7 +307,7 @@ def _unfold_groups(table: Table, limits: Limits) -> Table:
     shares_stops = table.kind == "trips" and len(ends) == 2 and "start_stop" not in groups[0]
     # A table beside a longer one may keep its labels filled to the bottom.
     telling = [key for key in groups[0] if key.endswith(("time", "trip_id")) or table.kind == "duties"]
-    rows = []
+    rows, titles = [], []
     for number, cells in table.rows:
         used = [group for group in groups if any(cells[group[key]] not in ("", *NO_VALUE) for key in telling)]
         for group in used or groups[:1]:
@@ -295,6 +317,18 @@ def _unfold_groups(table: Table, limits: Limits) -> Table:
             if shares_stops and is_return(headers[group["start_time"]]):
                 own[ends[0]], own[ends[1]] = own[ends[1]], own[ends[0]]
             rows.append((number, own))
+            titles.append(_title_of(table, min(group.values())))
     what = "trips" if table.kind == "trips" else "pieces"
     table.note(f"The header repeats, so each row was read as up to {len(groups)} {what}.", "side_by_side")
-    return replace(table, rows=rows)
+    table = replace(table, rows=rows)
+    for key, label in LABELS.items():
+        values = [title.get(key, "") for title in titles]
+        if table.kind == "trips" and len(set(values)) > 1 and not table.header(key):
+            table = table.with_column(key, label, values)
+    return table
+
+
+def _title_of(table: Table, place: int) -> dict[str, str]:
+    """What the titles say of the records that begin in a column. The nearest on the left counts."""
+    texts = (text for _, cells in table.layout.titles for text in cells[: place + 1] if text)
+    return {key: value for text in texts for key, value in heading(text).items()}

@@ -1,29 +1,47 @@
 """All the trips of a file as one table, from lists or from grids, on one sheet or on many."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
 
-from ..grids.sheet import sheet_of
-from ..grids.table import Grids
-from ..grids.trips import grid_of, looks_like_a_list
+from ..activities import says
+from ..clocks import WRITTEN_TIME
+from ..grids.audit import audit, questions_of
+from ..grids.repeats import REPEATS
+from ..grids.sections import stop_and_role
+from ..grids.sheet import MOST_CELLS, Sheet, sheet_of
+from ..grids.table import table_of_grids
+from ..grids.trips import Grid, grid_of
 from ..limits import LIMITS, Limits
-from ..report import Report, refusal
+from ..marks import UNEXPLAINED, WAYS, Mark, Question, question
+from ..records import GridPreview
+from ..report import ChoiceNeeded, Report, refusal
 from ..values import format_clock, quoted
 from .book import Book, open_book
+from .calls import fold_calls
 from .columns import COLUMNS, missing_columns
 from .discovery import discover
 from .headings import sheet_heading
 from .layout import Layout, distinct, find_layout
 from .measures import times_parser
-from .table import Table, choose_sheet, load_table, table_of
+from .table import Table, choose_sheet, load_table, note_strays, table_of
 from .travel import running_times as running_times_of
+from .unread import account_for_columns
 
 ALL_SHEETS = "*"
 LAYOUTS = {"list": "One trip on each row", "grid": "A timetable grid"}
-MANY_TIMES = 20
+SAMPLE_ROWS = 200
 _NEEDED = {column.key for column in COLUMNS["trips"] if column.required}
+
+
+class Loaded(NamedTuple):
+    table: Table
+    questions: list[Question]
+    grids: tuple[GridPreview, ...] = ()
 
 
 def load_trips(
@@ -34,52 +52,112 @@ def load_trips(
     encoding: str | None = None,
     layout: str | None = None,
     running_times: tuple[bytes, str] | None = None,
+    marks: Sequence[Mark] | None = None,
     limits: Limits = LIMITS,
     *,
     previewing: bool = False,
-) -> tuple[Table, Grids | None]:
+) -> Loaded:
     """Grids are read together, as a workbook has one for each line. Among lists, one is chosen, or all."""
-    chosen = dict(mapping or {})
+    chosen, marks = dict(mapping or {}), marks or ()
     if layout and layout not in LAYOUTS:
-        raise refusal(
-            "", f"{quoted(layout)} is not one of the layouts {', '.join(LAYOUTS)}.", "unknown_layout"
-        )
-    book = open_book(data, file, "trips", chosen, encoding, limits)
+        cause = f"{quoted(layout)} is not one of the layouts {', '.join(LAYOUTS)}."
+        raise refusal("", cause, "unknown_layout")
+    book = trips_book(data, file, chosen, encoding, limits, previewing=previewing)
+    for name in sorted({mark.sheet for mark in marks} - {"", *book.sheets}):
+        raise refusal(file, f"A mark names the sheet {quoted(name)}, which the file lacks.", "bad_marks")
     layouts = book.layouts("trips", chosen, None if sheet == ALL_SHEETS else sheet)
-    lists = {name: found for name, found in layouts.items() if _is_list(found) and layout != "grid"}
-    is_mapped = any(chosen.get(key) for key in _NEEDED)
-    if layout == "grid" or not (layout or is_mapped):
-        grids = _grids(book, {name: found for name, found in layouts.items() if name not in lists}, layout)
+    own = {name: tuple(mark for mark in marks if mark.sheet in ("", name)) for name in layouts}
+    is_grid = layout == "grid" or (not layout and any(mark.role in WAYS for mark in marks))
+    lists = {name: found for name, found in layouts.items() if _is_list(found) and not is_grid}
+    if is_grid or not (layout or any(chosen.get(key) for key in _NEEDED)):
+        may_be = [n for n in layouts if is_grid or not (_names_ends(layouts[n]) or _has_places(book, n))]
+        grids = {
+            name: _grid(
+                book, name, own[name], 1 + (is_grid or not _heads(layouts[name], "start_time", "end_time"))
+            )
+            for name in may_be
+        }
+        read = [name for name, grid in grids.items() if grid.trips]
+        is_unread = any(
+            grid.noted[UNEXPLAINED] and "start_time" not in layouts[name].mapping
+            for name, grid in grids.items()
+        )
         # A summary beside the grids may well have columns From, To, Start and End.
-        if grids.sheets and len(grids.sheets) >= len(lists) + bool(lists):
-            _name_others(book, layouts, grids.sheets, "hold no timetable grid")
-            return grids.table(), grids
-        if layout:
-            cause = (
-                "No timetable grid was found: rows of times below the names of stops, or columns beside them."
-            )
-            raise refusal(file, cause, "no_grid")
-        for name in grids.sheets:
-            book.report.warn(
-                book.label(name), None, "This timetable grid was not read. Choose its sheet.", "other_sheets"
-            )
+        if is_grid or len(read) > len(lists) or (is_unread and not lists):
+            grids = {name: grids.get(name) or _grid(book, name, own[name], 0) for name in layouts}
+            _name_others(book, layouts, read, "hold no timetable grid")
+            table, previews = table_of_grids(book, grids)
+            return Loaded(table, questions_of(grids, own), previews)
+        if read:
+            cause = f"Both lists and grids hold trips. Choose one of: {', '.join([*lists, *read])}."
+            if not previewing:
+                raise ChoiceNeeded(file, cause, "sheet", [*lists, *read])
+            book.report.warn(file, None, cause, "several_sheets")
     fitting = {name: replace(found, complete=True) for name, found in lists.items()}
-    if sheet == ALL_SHEETS and len(fitting) > 1:
-        _name_others(book, layouts, fitting, "hold no trips")
-    else:
+    if not (sheet == ALL_SHEETS and len(fitting) > 1):
         name = choose_sheet(book, "trips", fitting or layouts, previewing=previewing)
         fitting = {name: layouts[name]}
-    tables = []
+    _name_others(book, layouts, fitting, "hold no trips, or were not chosen,")
+    tables, questions = [], []
     for name in fitting:
         table = table_of(book, name, "trips", layouts[name], {} if previewing or len(fitting) > 1 else chosen)
-        about = sheet_heading(name) if len(lists) > 1 else {}
-        tables.append(discover(table, chosen, about))
+        tables.append(_list(table, chosen, sheet_heading(name) if len(lists) > 1 else {}))
+        what = "No trip uses the times in {}, outside the table. Move them into it, or ignore them."
+        questions += question(name, UNEXPLAINED, what, table.strays, own[name])
     table = _joined(book, tables) if len(tables) > 1 else tables[0]
     if [column.key for column in missing_columns("trips", table.layout.mapping)] == ["end_time"]:
-        table = _with_running_times(
-            table, book, [name for name in book.sheets if name not in fitting], running_times
-        )
-    return table, None
+        others = [name for name in book.sheets if name not in fitting]
+        table = _with_running_times(table, book, others, running_times)
+    return Loaded(table, questions)
+
+
+def trips_book(
+    data: bytes,
+    file: str,
+    chosen: Mapping[str, str],
+    encoding: str | None,
+    limits: Limits,
+    *,
+    previewing: bool,
+) -> Book:
+    """Each mark brings another preview of the same file, so the last one stays open."""
+    book = (_open if previewing else _open.__wrapped__)(data, file, tuple(chosen.items()), encoding, limits)
+    return replace(book, report=deepcopy(book.report))
+
+
+@lru_cache(1)
+def _open(
+    data: bytes, file: str, chosen: tuple[tuple[str, str], ...], encoding: str | None, limits: Limits
+) -> Book:
+    return open_book(data, file, "trips", dict(chosen), encoding, limits)
+
+
+def whole_sheet(book: Book, name: str) -> Sheet:
+    sheet = book.once(name, lambda: sheet_of(book.sheets[name](), is_text=bool(book.delimiter)))
+    if sheet is None:
+        cause = f"No list of trips was found, and a grid may span {MOST_CELLS:,} cells. Choose the layout."
+        raise ChoiceNeeded(book.label(name), cause, "layout", list(LAYOUTS))
+    return sheet
+
+
+def _grid(book: Book, name: str, marks: tuple[Mark, ...], ways: int) -> Grid:
+    """A mark on one sheet leaves the others as they were read."""
+    asked, grid = book.memo.get(("grid", name), (None, None))
+    if asked != (marks, ways):
+        audit(grid := grid_of(whole_sheet(book, name), marks, ways))
+        book.memo["grid", name] = (marks, ways), grid
+    return grid
+
+
+def _list(table: Table, chosen: Mapping[str, str], about: Mapping[str, str]) -> Table:
+    for number, cells in table.layout.titles:
+        if sum(bool(WRITTEN_TIME.match(cell)) for cell in cells) > 1:  # one is of the title
+            note_strays(table, number, cells)
+    table = discover(table, chosen, about)
+    if table.layout.complete:
+        account_for_columns(table)
+    is_by_call = table.header("start_stop") == table.header("end_stop") and table.header("trip_id")
+    return fold_calls(table) if table.layout.complete and is_by_call else table
 
 
 def _is_list(layout: Layout) -> bool:
@@ -87,31 +165,36 @@ def _is_list(layout: Layout) -> bool:
     return _NEEDED - {"end_time"} <= set(layout.mapping) and _names_ends(layout)
 
 
-def _grids(book: Book, layouts: Mapping[str, Layout], insisted: str | None) -> Grids:
-    found = {}
-    for name, layout in layouts.items():
-        if not insisted and _names_ends(layout):
-            continue
-        sheet = sheet_of(book.sheets[name]())
-        if sheet is None:
-            continue
-        has_ends = {"start_time", "end_time"} <= set(layout.mapping) and len(layout.headers) > 2
-        may_be = insisted or not looks_like_a_list(sheet)
-        if may_be and (grid := grid_of(sheet, may_run_down=bool(insisted) or not has_ends)):
-            found[name] = sheet, grid
-        elif len(layouts) > 1 and (count := sheet.count_times()) >= MANY_TIMES:
-            cause = f"This sheet holds {count:,} times, but no trips were recognised on it."
-            book.report.warn(book.label(name), None, cause, "unread_sheet")
-    return Grids(book, found)
+def _heads(layout: Layout, *keys: str, trips_above: int = 0) -> bool:
+    """Whether a header has these columns, and is not that of a small table somewhere below a grid."""
+    above = sum(sum(bool(WRITTEN_TIME.match(cell)) for cell in cells) > 1 for _, cells in layout.titles)
+    return set(keys) <= set(layout.mapping) and above <= trips_above
 
 
 def _names_ends(layout: Layout) -> bool:
-    """Whether a header names both stops, and is not that of a small table somewhere beside a grid."""
-    above = sum(sum(bool(re.match(r"\d\d?:\d\d", cell)) for cell in cells) > 2 for _, cells in layout.titles)
-    return {"start_stop", "end_stop"} <= set(layout.mapping) and above < 3
+    return _heads(layout, "start_stop", "end_stop", trips_above=2)
 
 
-def _name_others(book: Book, layouts: Mapping[str, Layout], read: Mapping[str, object], why: str) -> None:
+def _has_places(book: Book, name: str) -> bool:
+    """Whether a few columns of times stand beside two that hold places, as in a list with unknown headers."""
+    sheet = whole_sheet(book, name)
+    rows = [row for row in sheet.texts[:SAMPLE_ROWS] if any(map(sheet.clock, row))]
+    columns = [list(filter(None, column)) for column in zip(*rows, strict=True)]
+    timed = sum(2 * sum(map(bool, map(sheet.clock, column))) > len(rows) for column in columns)
+    places = [
+        {text for text in column if (len(text) > 2 or text.isupper()) and stop_and_role(text)[0]}
+        for column in columns[:50]
+        if len(column) == len(rows) and all(text[0].isalpha() and not says(REPEATS, text) for text in column)
+    ]
+    if timed <= 2 and sum(any(len(text) > 3 for text in column) for column in places) > 1:
+        return True
+    return any(
+        a & b and (timed <= 2 or (timed <= 8 and len(a) < 0.6 * len(rows)))
+        for a, b in combinations(places, 2)
+    )
+
+
+def _name_others(book: Book, layouts: Mapping[str, Layout], read: Collection[str], why: str) -> None:
     if others := [name for name in (book.sheets if len(layouts) > 1 else ()) if name not in read]:
         cause = f"Sheets that {why} were passed over: {', '.join(map(quoted, others))}."
         book.report.warn(book.file, None, cause, "other_sheets")

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
-from itertools import islice
 from typing import Any
 
 from ..archive import check_size, is_zip, open_zip, unpacked_size
@@ -15,22 +14,20 @@ from ..delimited import Row
 from ..limits import LIMITS, MEGABYTE, Limits
 from ..report import ReadError, refusal
 from ..values import quoted
-from .cells import MAX_COLUMNS, Merge, cell_text, fill_merged
+from .cells import LAST_ROW, MAX_COLUMNS, Box, box_of, cell_text, fill_merged
 from .ods import ods_sheets
 
 __all__ = ["Sheets", "cell_text", "open_workbook", "workbook_format"]
 
 Sheets = dict[str, Callable[[], Iterator[Row]]]
 #: A sheet's rows, empty ones among them, and its merged ranges.
-_Sheet = tuple[Callable[[], Iterable[Row]], Callable[[], list[Merge]]]
+_Sheet = tuple[Callable[[], Iterable[Row]], Callable[[], list[Box]]]
 
-KEPT_ROWS = 50
-LAST_ROW = 1 << 20  # of any spreadsheet program
 LONGEST_ROW_BYTES = 4 * MEGABYTE
 #: The parts of an XLSX file that are held in memory whole.
 _WHOLE_PARTS = {"xl/sharedStrings.xml": 60 * MEGABYTE, "xl/styles.xml": 20 * MEGABYTE}
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
-_MERGE = re.compile(rb'mergeCell\s+ref=["\']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})["\']')
+_MERGE = re.compile(rb'mergeCell\s+ref=["\']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["\']')
 
 
 def workbook_format(data: bytes, file: str, limits: Limits) -> str | None:
@@ -72,25 +69,7 @@ def open_workbook(data: bytes, file: str, form: str, limits: Limits = LIMITS) ->
         else:
             found = ods_sheets(open_zip(data, file, limits))
             sheets = {name: (sheet.rows, sheet.merges.copy) for name, sheet in found.items()}
-    return {name: _Resumed(partial(_rows, sheet, name, file, limits)).rows for name, sheet in sheets.items()}
-
-
-class _Resumed:
-    """A sheet is read for its header and then for its rows. The second reading goes on from the first."""
-
-    def __init__(self, read: Callable[[], Iterator[Row]]) -> None:
-        self._read = read
-        self._head: list[Row] | None = None
-        self._rest: Iterator[Row] | None = None
-
-    def rows(self) -> Iterator[Row]:
-        if self._head is None:
-            self._rest = self._read()
-            self._head = list(islice(self._rest, KEPT_ROWS))
-        yield from self._head
-        if len(self._head) == KEPT_ROWS:
-            rest, self._rest = self._rest, None
-            yield from rest or islice(self._read(), KEPT_ROWS, None)
+    return {name: partial(_rows, sheet, name, file, limits) for name, sheet in sheets.items()}
 
 
 def _rows(sheet: _Sheet, name: str, file: str, limits: Limits) -> Iterator[Row]:
@@ -138,10 +117,8 @@ def _xlsx_rows(sheet: Any) -> Iterator[Row]:
         yield number, ["" if c.value is None else cell_text(c.value, c.number_format) for c in cells]
 
 
-def _xlsx_merges(sheet: Any) -> list[Merge]:
+def _xlsx_merges(sheet: Any) -> list[Box]:
     """openpyxl tells them only for a sheet loaded whole. It also holds each row whole, so that is checked."""
-    from openpyxl.utils import column_index_from_string as column
-
     found, tail, since_row = set(), b"", 0
     with sheet._get_source() as stream:
         while block := stream.read(1 << 18):
@@ -150,10 +127,7 @@ def _xlsx_merges(sheet: Any) -> list[Merge]:
             since_row = 0 if b"row>" in block or b"mergeCell" in block else since_row + len(block)
             if since_row > LONGEST_ROW_BYTES and b'<c r="' in block:
                 raise ValueError("A row has more cells than a sheet has columns.")
-    return [
-        Merge(int(top), column(left.decode()) - 1, int(bottom), column(right.decode()) - 1)
-        for left, top, right, bottom in sorted(found)
-    ]
+    return [box_of(cells.decode()) for cells in sorted(found)]
 
 
 def _xls_sheets(data: bytes) -> dict[str, _Sheet]:
@@ -178,7 +152,7 @@ def _xls_sheets(data: bytes) -> dict[str, _Sheet]:
     def rows(sheet: Any) -> Iterator[Row]:
         return ((number, list(map(text, row))) for number, row in enumerate(sheet.get_rows(), 1))
 
-    def merges(sheet: Any) -> list[Merge]:
-        return [Merge(top + 1, left, end, beyond - 1) for top, end, left, beyond in sheet.merged_cells]
+    def merges(sheet: Any) -> list[Box]:
+        return [Box(top + 1, left, end, beyond - 1) for top, end, left, beyond in sheet.merged_cells]
 
     return {s.name: (partial(rows, s), partial(merges, s)) for s in book.sheets() if not s.visibility}

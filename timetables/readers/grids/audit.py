@@ -1,0 +1,306 @@
+"""The doubts about a reading of a grid. They come from its cells and its trips, whatever was guessed."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, pairwise
+from statistics import median_low
+
+from ..activities import GARAGE, says, says_only, vocabulary
+from ..checks import LONGEST_TRIP
+from ..clocks import FIRST_DEPARTURE, HALF_DAY, LONGEST_STEP, LONGEST_STEP_BACK, WRITTEN_TIME
+from ..dates import DATE
+from ..days import SEASONS, names_days
+from ..marks import UNEXPLAINED, Mark, Question, question
+from ..tables.cells import Cell, is_error
+from ..tables.columns import is_band, key_of
+from ..tables.headers import EITHER
+from ..tables.headings import DIRECTION, heading, sheet_heading
+from ..values import DAY_SECONDS, HOUR, MINUTE, fold, plain_name, words_of
+from .courses import Course, is_title
+from .repeats import REPEATS, is_repeat_note
+from .sections import STOPS, UNNAMED, is_days, is_labelled, is_name, variety
+from .trips import Grid, GridTrip
+
+#: A run between two stops is odd this far beyond twice, or half, the usual. So is this long across a title.
+ODD_RUN = 20 * MINUTE
+LONGEST_WAIT = HOUR  # at a terminal, before the first trip of a row or after its last
+TITLE_ROWS = 3  # above the first time of a table
+_HEADERS = vocabulary(
+    "time times gap first last notes remarks hours stop departures arrivals am pm zeit czas"
+)
+_LAST_BUS = vocabulary("last letzte* ostatni laatste dernier ultim*")
+_FREQUENCY = vocabulary("frequency headway interval takt intervalle frecuencia intervalo")
+_PLATFORM = re.compile(
+    r"\(.*|\b(?:(?:bay|stand|platform|gate|stop|gleis|steig) \w{1,3}|[nsew]b|\w+bound|opp|adj)\b"
+)
+_EITHER = {word for words in EITHER.values() for word in words if len(word) > 1}
+_BARE_TIME = re.compile(r"([4-9](?=[.,])|[012]\d)[.,]?([0-5]\d)")
+_UNREADABLE = re.compile(r"\W*\w?\d(?:[\W\d]|[a-zA-Z](?![a-zA-Z]))*")
+_LEGEND = re.compile(r"\(?(\S{1,3}?)[\s=:)]+(.+)")
+QUESTIONS = {
+    UNEXPLAINED: "No trip uses the times in {}. Mark them as trips, or ignore them.",
+    "header_stop": "A stop has no name, or that of a header, in {}. Mark the stops, or ignore their times.",
+    "two_stops": "Only two stops head {}. Are these trips from one to the other, or departures from both?",
+    "which_way": "The trips could run across or down in {}. Mark them.",
+    "two_tables": "Trips seem to run on into the way back or another table, at {}. Mark each part.",
+    "one_table": "One trip was ended and another begun at {}. If they are the same, mark the whole table.",
+    "garage": "A garage begins or ends trips, in {}. If buses run empty there, ignore its times.",
+    "offsets": "A trip at midnight may be the minutes from the first stop, in {}. If so, ignore them.",
+    "long_call": "A long wait or a step back in time began a second trip, in {}. A marked row is one trip.",
+    "time_order": "Time goes backwards in {}. As it is, the trip keeps its first and last times.",
+    "running_time": "A running time is unlikely, or unlike the others, in {}.",
+    "bad_end": "A trip may begin or end at an error or an unreadable time, in {}.",
+    "other_day": "Trips begin again, or repeat others, in {}. If they are of another day, mark their days.",
+    "trip_note": "A note may limit the days of a trip, in {}. Mark the trip's days.",
+    "between": "Words among the trips may stand for more trips or another day, in {}. Mark what they say.",
+    "repeats": "Repeated trips cannot be worked out from {}. Mark their interval, or write each of them.",
+    "half_day": "Times may be of the afternoon, or of the night after, in {}. Mark them so.",
+}
+Doubts = Iterator[tuple[str, Cell]]
+
+
+def questions_of(grids: Mapping[str, Grid], marks: Mapping[str, Sequence[Mark]]) -> list[Question]:
+    asked, mixed = [], _days_mixed(grids)
+    for name, grid in grids.items():
+        for code, what in QUESTIONS.items():
+            cells = mixed[name] if code == "other_day" else grid.noted[code]
+            spared = [*grid.understood, *grid.used()] if code == UNEXPLAINED and cells else ()
+            asked += question(
+                name, code, what, {c: grid.texts.get(c, "") for c in cells}, marks[name], spared
+            )
+    return asked
+
+
+def audit(grid: Grid) -> None:
+    """Note the doubts that need no other sheet. The first is the invariant: every time is accounted for."""
+    used = grid.used()
+    grid.asides |= {cell: "wait at a terminal" for cell in _waits(grid) if cell not in used}
+    known = {*used, *grid.understood, *grid.asides}
+    rest = {cell: text for cell, text in grid.texts.items() if cell not in known}
+    grid.noted[UNEXPLAINED] += [cell for cell in rest if _is_time(grid, cell)]
+    grid.noted["bad_end"] += [cell for cell in used if len(WRITTEN_TIME.findall(grid.texts[cell])) > 1]
+    first = min(used, default=Cell(0, 0))
+    if 0 < len(grid.trips) <= 2 * len(grid.courses):  # the trips between the first and the last are not given
+        grid.noted["repeats"] += [cell for cell, text in rest.items() if says(_LAST_BUS, text)]
+    grid.noted["repeats"] += [cell for cell, text in rest.items() if cell > first and is_repeat_note(text)]
+    legends = {
+        found[1] for text in rest.values() if (found := _LEGEND.match(text)) and _limits_days(found[2])
+    }
+    by_course = defaultdict(list)
+    for trip in [trip for trip in grid.trips if not trip.is_repeat]:
+        by_course[trip.course].append(trip)
+    doubts = [_half_days(grid, rest)]
+    for course, trips in by_course.items():
+        doubts += [_of_stops(course, trips, grid), _of_times(trips), _of_words(course, trips, rest, legends)]
+    doubts += [_of_cut(before, after) for before, after in pairwise(by_course.values())]
+    for code, cell in chain(*doubts):
+        grid.noted[code].append(cell)
+
+
+def _is_time(grid: Grid, cell: Cell) -> bool:
+    """Without a colon, a number is a time among its like, or where numbers rise both ways as in a grid."""
+    if WRITTEN_TIME.search(text := grid.texts[cell]):
+        return not DATE.search(text)  # of printing
+    steps = (0, 1), (1, 0), (1, 1), (0, -1), (-1, 0)
+    around = [grid.texts.get(Cell(cell.row + down, cell.column + across), "") for down, across in steps]
+    if grid.trips and grid.sheet.clock(text):
+        return any(map(grid.sheet.clock, around))
+    times = [int(found[1] + found[2]) for own in (text, *around[:3]) if (found := _BARE_TIME.fullmatch(own))]
+    return len(times) == 4 and times[0] < min(times[1:3]) and max(times[1:3]) < times[3]
+
+
+def _waits(grid: Grid) -> Iterator[Cell]:
+    """A vehicle may reach its first stop on no trip, or leave its last on none."""
+    for trip in grid.trips:
+        sheet, ends = trip.course.section.sheet, {plain_name(trip.visits[at].stop) for at in (0, -1)}
+        for column in trip.course.section.columns:
+            if (
+                column.stop
+                and column.same in ends
+                and (clock := sheet.clock(sheet.texts[trip.index][column.place]))
+            ):
+                wait = min((trip.start - clock.seconds) % HALF_DAY, (clock.seconds - trip.end) % HALF_DAY)
+                yield from [sheet.cell(trip.index, column.place)] if wait <= LONGEST_WAIT else ()
+
+
+def _is_header(name: str) -> bool:
+    is_word = any(says_only(words, name) for words in (DIRECTION, REPEATS)) or fold(name) in _EITHER
+    return is_word or bool(_HEADERS.fullmatch(fold(name)) or key_of("trips", name)) or is_days(name)
+
+
+def _of_stops(course: Course, trips: Sequence[GridTrip], grid: Grid) -> Doubts:
+    section, stops = course.section, [station[0] for station in course.stations]
+    sheet, row = section.sheet, trips[0].index if section.names is None else section.names
+    for column in stops:
+        if column.stop == UNNAMED or (_is_header(column.stop) and not column.is_pointed):
+            yield "header_stop", sheet.cell(row, column.place)
+    if section.places:
+        return
+    garages = [says_only(GARAGE, column.stop) for column in (stops[0], stops[-1])]
+    for at in [at for at in (0, -1) if garages[at]]:
+        if all(garages) or 2 * sum(trip.visits[at].stop == stops[at].stop for trip in trips) <= len(trips):
+            yield "garage", sheet.cell(row, stops[at].place)
+    if (
+        variety(set(course.names)) == 1
+        and not re.match(r"(?i)\d+$|st[oa]", stops[0].stop)
+        and not is_labelled(sheet, row, STOPS)
+    ):
+        yield from (("which_way", cell) for cell in trips[0].cells)
+    sites = [" ".join(words_of(_PLATFORM.sub("", name))) for name in course.names]
+    if sites[0] == sites[-1] and any(a == b for a, b in zip(sites, sites[2:], strict=False)):
+        yield "two_tables", sheet.cell(row, stops[-1].place)
+    has_return = any(other.ends == course.ends[::-1] for other in grid.courses)
+    is_one_way = stops[1].role == "arrival" or "activity" in trips[0].about
+    if len(stops) == 2 and not (has_return or is_one_way or is_labelled(sheet, row, STOPS)):
+        yield from (("two_stops", sheet.cell(row, column.place)) for column in stops)
+    legs = list(pairwise(stops))
+    gaps = [any(column.is_empty for column in section.columns[a.place : b.place]) for a, b in legs]
+    for at, (before, after) in enumerate(legs):
+        is_again = any((a.same, b.same) == (before.same, after.same) for a, b in legs[:at])
+        is_gap = gaps[at] and 2 * sum(gaps) <= len(gaps)  # or else they only space the stops out
+        titles = [column.place for column in section.columns[before.place : after.place] if column.is_title]
+        cells = {
+            sheet.cell(t.index, after.place) for t in trips for p in titles if not sheet.texts[t.index][p]
+        }
+        runs = (
+            [b.arrival - a.departure for t in trips for a, b in pairwise(t.visits) if b.cell in cells]
+            if cells
+            else []
+        )
+        if is_again or is_gap or min(runs, default=0) >= ODD_RUN:
+            yield "two_tables", sheet.cell(row, after.place)
+
+
+def _of_cut(before: Sequence[GridTrip], after: Sequence[GridTrip]) -> Doubts:
+    """Trips that all go on at once, to stops that they have not served, may be the same trips."""
+    first, second, ends = before[0].course, after[0].course, {trip.index: trip.end for trip in before}
+    waits = [trip.start - ends[trip.index] for trip in after if trip.index in ends]
+    is_new = first.section is second.section and set(first.names).isdisjoint(second.names)
+    if is_new and waits and all(0 <= wait < ODD_RUN for wait in waits):
+        yield "one_table", after[0].cells[0]
+
+
+def _of_times(trips: Sequence[GridTrip]) -> Doubts:
+    runs, section = defaultdict(list), trips[0].course.section
+    if trips[0].start == 0 and trips[1:] and trips[1].start >= FIRST_DEPARTURE:
+        yield "offsets", trips[0].cells[0]
+    names = section.sheet.texts[section.names or 0]
+    for place in [column.place for column in section.columns if says_only(_FREQUENCY, names[column.place])]:
+        headways = [
+            (re.match(r"(?:0+:)?(\d+)", section.sheet.texts[a.index][place]), b.start - a.start)
+            for a, b in pairwise(trips)
+        ]
+        if 2 * sum(bool(said) and gap > 2 * MINUTE * int(said[1]) for said, gap in headways) > len(headways):
+            yield "repeats", section.sheet.cell(section.names or 0, place)
+    for trip in trips:
+        if not 0 < trip.end - trip.start <= LONGEST_TRIP:
+            yield "running_time", trip.visits[-1].cell
+        for before, after in pairwise(trip.visits):
+            if not before.departure <= after.arrival <= after.departure:
+                yield "time_order", after.cell
+            elif not trip.course.section.places:
+                runs[before.stop, after.stop].append((after.arrival - before.departure, after.cell))
+    for own in runs.values():
+        usual = median_low(seconds for seconds, _ in own)
+        for seconds, cell in own:
+            if not usual / 2 - ODD_RUN <= seconds <= min(2 * usual + ODD_RUN, LONGEST_STEP):
+                yield "running_time", cell
+
+
+def _of_words(
+    course: Course, trips: Sequence[GridTrip], rest: Mapping[Cell, str], legends: set[str]
+) -> Doubts:
+    """Of the footnotes on trips, and the cells among them that were not understood."""
+    sheet, stops = course.section.sheet, {column.place for station in course.stations for column in station}
+    timed = {trip.index: trip for trip in trips}
+    for index in range(min(timed), max(timed) + 1):
+        trip, row = timed.get(index), sheet.texts[index]
+        has_times = any(sheet.clock(row[place]) for place in stops)
+        for place, text in [(place, text) for place, text in enumerate(row) if text]:
+            cell, clock = sheet.cell(index, place), place in stops and sheet.clock(text)
+            if trip and ((clock.mark if clock else text) in legends or (cell in rest and _limits_days(text))):
+                yield "trip_note", cell
+            elif cell not in rest or WRITTEN_TIME.search(text):
+                continue
+            elif has_times and place in stops and (is_error(text) or _UNREADABLE.fullmatch(text)):
+                yield "bad_call" if trip and min(trip.cells) < cell < max(trip.cells) else "bad_end", cell
+            elif not has_times and (
+                place in stops or (not sheet.is_turned and not any(map(sheet.clock, row)))
+            ):
+                is_header = (
+                    text == sheet.texts[course.section.names or 0][place] or is_title(text) or is_band(text)
+                )
+                if re.search(r"\w|\.\.|…", text) and not is_header and place <= max(stops):
+                    yield "between", cell
+
+
+def _limits_days(text: str) -> bool:
+    return bool(names_days(text) or (says(SEASONS, text) and re.search(r"(?i)only|day|tag|nur|dni", text)))
+
+
+def _half_days(grid: Grid, rest: Mapping[Cell, str]) -> Doubts:
+    """Of tables that never reach noon, on a sheet whose clock may start again."""
+    times = [time for trip in grid.trips for time in (trip.start, trip.end)] or [0]
+    is_short = min(times) >= HOUR and max(times) < HALF_DAY + HOUR
+    says_pm = is_short and any(re.search(r"(?i)\bp\.? ?m\b", text) for text in rest.values())
+    late = {trip.course.ends for trip in grid.trips if trip.end >= HALF_DAY}
+    for trip in grid.trips:
+        is_early = trip.start < FIRST_DEPARTURE and (is_short or max(times) >= DAY_SECONDS)
+        if trip.course.ends not in late and (grid.twelve_hour or says_pm or is_early):
+            yield "half_day", trip.cells[0]
+
+
+def _days_mixed(grids: Mapping[str, Grid]) -> dict[str, list[Cell]]:
+    """Trips between the same stops on one day follow one another, unless they are listed by vehicle."""
+    found, latest = defaultdict(list), defaultdict(dict[str, GridTrip])
+    courses = [course for grid in grids.values() for course in grid.courses]
+    routes = {course: next(other for other in courses if _is_alike(course, other)) for course in courses}
+    titles = {course: _title(grid, course) for grid in grids.values() for course in grid.courses}
+    for name, grid in grids.items():
+        # A sheet's name that may be no line's, such as "Winter", tells no trips apart.
+        named = sheet_heading(name) if re.search(r"\d", name) or heading(name) else {}
+        for trip in [trip for trip in grid.trips if not trip.is_repeat]:
+            about = named | trip.about
+            day, by_day = about.get("day", ""), latest[routes[trip.course], about.get("line")]
+            is_half_named = any(
+                bool(own) != bool(day) and by_day[own].course is not trip.course for own in by_day
+            )
+            before = by_day.get(day)
+            is_retitled = before and not titles[trip.course] <= titles[before.course]
+            if is_half_named or is_retitled or (before and _begins_again(before, trip)):
+                found[name].append(trip.cells[0])
+            by_day[day] = trip
+    return found
+
+
+def _is_alike(course: Course, other: Course) -> bool:
+    """Whether most of the stops of one are the other's, in the same order."""
+    shared = [[name for name in a.names if name in b.names] for a, b in ((course, other), (other, course))]
+    most = min(len(course.names), len(other.names)) // 2 + 1
+    return course.ends == other.ends or (shared[0] == shared[1] and len(shared[0]) >= most)
+
+
+def _title(grid: Grid, course: Course) -> set[str]:
+    """The words above a table's corner that were not understood. They may name a day in another language."""
+    top, left = next(course.cells())
+    cells = [Cell(top - up, left - back) for up in range(1, TITLE_ROWS + 1) for back in range(3)]
+    texts = [grid.texts.get(cell, "") for cell in cells if cell not in grid.understood]
+    words = {
+        re.sub(r"\d", "", text) for text in texts if is_name(text) and not (is_band(text) or is_title(text))
+    }
+    return set() if course.section.places else words
+
+
+def _begins_again(before: GridTrip, trip: GridTrip) -> bool:
+    is_new_table = before.course is not trip.course and len(trip.course.section.body) > 1
+    if before.about.get("block_id") != trip.about.get("block_id") and not is_new_table:
+        return False
+    if before.course is not trip.course:
+        earlier = {visit.stop: visit.departure for visit in before.visits[::-1]}
+        return next(
+            (v.departure <= earlier[v.stop] for v in trip.visits if v.stop in earlier),
+            trip.start <= before.start,
+        )
+    is_twin = before.about == trip.about and [v[:4] for v in before.visits] == [v[:4] for v in trip.visits]
+    return is_twin or trip.start < before.start - LONGEST_STEP_BACK
