@@ -37,6 +37,7 @@ def navigation(request: HttpRequest) -> dict[str, str]:
         "rosters": "rosters",
         "drivers": "drivers",
         "periods": "periods",
+        "changes": "periods",
         "numbering": "rules",
     }
     return {"section": sections.get(request.resolver_match.app_name, "") if request.resolver_match else ""}
