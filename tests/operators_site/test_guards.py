@@ -1,5 +1,6 @@
 """What every route is guarded against, tried on routes that do nothing about it themselves."""
 
+import datetime as dt
 import random
 import re
 from collections import Counter
@@ -102,7 +103,18 @@ def test_the_ends_of_the_calendar_are_no_server_error(operator, planner, token_c
     sign_up = SignUp.objects.create(operator=operator, roster=make_baseline(planner), **dates)
     Driver.objects.create(operator=operator, staff_number="1", name="One")
     answer = token_client.post(reverse("api:sign-up-fill", args=[sign_up.pk]), {"date": date})
-    assert answer.status_code in (400, 409) or answer.json() == {"count": 0}
+    assert answer.status_code in (400, 409) or answer.json()["count"] == 0
+
+
+def test_reckoning_past_the_calendar_is_a_bad_request_and_other_overflows_are_bugs(rf):
+    def answer_to(reckoning):
+        with pytest.raises((OverflowError, ValueError)) as raised:
+            reckoning()
+        return refusal(rf.get("/api/"), raised.value)
+
+    assert answer_to(lambda: dt.date.max + dt.timedelta(1)).status_code == 400
+    assert answer_to(lambda: dt.date.max.replace(year=10_000)).status_code == 400
+    assert answer_to(lambda: 10.0**400) is None
 
 
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL's files are its own")
