@@ -18,6 +18,11 @@ from scheduling.rosters.models import Roster
 from scheduling.rosters.swaps import cell_name, duty_name, require_cells, swap_of
 
 
+def _group_of(stored: Mapping[str, Any]) -> Group:
+    weeks = tuple(map(tuple, stored["weeks"]))
+    return Group(stored["id"], weeks, stored["contract"], stored.get("leaning", ""))
+
+
 class Change(NamedTuple):
     """Plain data, as the history stores it."""
 
@@ -40,8 +45,7 @@ class Change(NamedTuple):
     def applied(self, sheet: store.Sheet) -> store.Sheet:
         weeks = sheet.roster.with_cells({Cell(*cell): after for *cell, _, after in self.cells})
         if self.groups:
-            stored = (dict(group, weeks=tuple(map(tuple, group["weeks"]))) for group in self.groups[1])
-            weeks = engine.Roster(tuple(Group(**group) for group in stored))
+            weeks = engine.Roster(tuple(map(_group_of, self.groups[1])))
         for name, _, leaning in self.leanings:
             weeks = engine.Roster(
                 tuple(replace(g, leaning=leaning) if g.id == name else g for g in weeks.groups)

@@ -204,17 +204,18 @@ class Candidates:
         numbers = self._numbers([duty])
         likely = np.flatnonzero(self._likely(numbers))
         pay, over, week = self._extra_pay(numbers), self._over_contract(numbers), self.work + duty.work
-        columns = (
-            pay,
-            week,
-            self.standby > 0,
-            over,
-            self._beyond_contract(numbers),
-            self.is_extra_day,
-            self.volunteers,
-        )
+        beyond = self._beyond_contract(numbers)
         found = [
-            Taker(self.drivers[n].id, *(column.item(n) for column in columns))
+            Taker(
+                driver=self.drivers[n].id,
+                cost=pay.item(n),
+                week_work=week.item(n),
+                is_on_standby=self.standby.item(n) > 0,
+                over_contract=over.item(n),
+                is_beyond_contract=beyond.item(n),
+                is_extra_day=self.is_extra_day.item(n),
+                volunteers=self.drivers[n].volunteers,
+            )
             for n in likely[self._is_legal(likely, numbers.repeat(len(likely)))]
         ]
         return sorted(

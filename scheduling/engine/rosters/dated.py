@@ -124,7 +124,8 @@ class Check:
     def is_plainly_legal(self, row: int, duties: Numbers) -> NDArray[np.bool_]:
         """For each of many duties, whether the screen alone sees that one driver keeps rest and hours."""
         cells = self._cells(np.full(len(duties), row), self.start, self.end, duties)
-        return ~self._suspects(cells, [self._strictest(self.calendar.names[row])] * len(duties)).any(1)
+        marks = self._suspects(cells, [self._strictest(self.calendar.names[row])] * len(duties))
+        return np.asarray(~marks.any(1))
 
     def _cells(self, rows: Numbers, start: dt.date, end: dt.date, instead: Numbers | None) -> NDArray[Any]:
         cells = self.calendar.window(self.calendar.cells, rows, start, end)
@@ -151,8 +152,9 @@ class Check:
                 faults = sunday_faults(objects[cells[n]].tolist() + WEEK_OFF, self.rules, self.sunday)
                 found[n] += [_dated(drivers[n], self.start, fault) for fault in faults]
         periods = Periods(self.calendar, self.rollout, self.first, self.last)
-        for n, start, *figures in periods.breaches(rows, partial(self._cells, rows, instead=instead)):
-            found[n].append(_dated(drivers[n], start, RosterFault.of(*figures, week=0)))
+        for each in periods.breaches(rows, partial(self._cells, rows, instead=instead)):
+            fault = RosterFault.of(each.rule, each.measure, each.value, each.limit, each.unit, 0)
+            found[each.place].append(_dated(drivers[each.place], each.first, fault))
         return found
 
     def _around(self, marks: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:

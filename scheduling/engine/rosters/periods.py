@@ -44,9 +44,10 @@ def sundays_taken(cells: NDArray[Any], duties: Duties, rules: RosterRules, sunda
     """For each row and whole week, whether some duty takes its Sunday."""
     if rules.sundays.begins is None:
         return cells[:, sunday::7] > 0
-    padded, taken = np.pad(cells, ((0, 0), (3, 3))), np.zeros(cells[:, ::7].shape, bool)
+    weeks, padded = cells.shape[1] // 7, np.pad(cells, ((0, 0), (3, 3)))
+    taken: NDArray[np.bool_] = np.zeros((len(cells), weeks), bool)
     for later in range(-3, 4):  # the days round it
-        theirs = padded[:, 3 + sunday + later :: 7][:, : taken.shape[1]]
+        theirs = padded[:, 3 + sunday + later :: 7][:, :weeks]
         opens = seconds(rules.sundays.begins) - later * DAY_SECONDS
         taken |= (theirs > 0) & (duties.start[theirs] < opens + DAY_SECONDS) & (duties.end[theirs] > opens)
     return taken

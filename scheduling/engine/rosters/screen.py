@@ -52,7 +52,7 @@ def suspects(
 
 def sunday_suspects(taken: Marks, most: int) -> Marks:
     """The rows with more Sundays in a row than they may work."""
-    return (_in_last(taken, most + 1) > most).any(1)
+    return np.asarray((_in_last(taken, most + 1) > most).any(1))
 
 
 def _rest(works: Marks, on: Numbers, off: Numbers, rules: RosterRules) -> Marks:

@@ -1,7 +1,9 @@
+from typing import Any
+
 from django.db import migrations
 
 
-def keep_meaning(apps, schema_editor):
+def keep_meaning(apps: Any, schema_editor: Any) -> None:
     """Rosters that were made without the two new preferences are re-optimised without them."""
     rosters = apps.get_model("rosters", "Roster").objects
     for pk, settings in list(rosters.values_list("pk", "settings_data")):

@@ -21,7 +21,7 @@ REPAIR_HEAT = (0.25 * FAULT, 0.08 * FAULT)
 # Costs are in minutes of start move.
 PAID_MINUTE, SINGLE_DAY, WEEKEND = 30.0, 550.0, 400.0
 UNEVEN = 50.0  # for a week that is one hour from the mean; it grows with the square
-FEW_WEEKS = 24  # a rotation this small counts it double, as the same few weeks keep coming round
+FEW_WEEKS = 28  # a rotation this small counts it double, as the same few weeks keep coming round
 UNFAIR = 400.0  # for each driver of a group that is one duty a week from its fair share; also by the square
 LEANING = (
     0.5  # for each minute by which a duty of an early group starts later, or one of a late group earlier
@@ -111,7 +111,7 @@ class Polish:
     ) -> None:
         self.layout, self._rules, self._wishes = layout, workload.rules, wishes
         if layout.drivers > len(layout.cycles):
-            even_hours = wishes.even_hours * (1 + (FEW_WEEKS / layout.drivers) ** 2)
+            even_hours = wishes.even_hours * (1 + (FEW_WEEKS / layout.drivers) ** 1.5)
             self._wishes = wishes.model_copy(update={"even_hours": even_hours})
         self._tables, self._random = workload.tables(layout), _random(rng)
         self._score, self._violation = self._judge(), STRICT
