@@ -76,7 +76,7 @@ class Comparison:
     def basis(self) -> str:
         year = self.before.year
         plans: list[Plan] = [scenario for _, scenario, _ in year.running]
-        if any(_first_origin(scenario) == Origin.COMPUTED for _, scenario, _ in year.running):
+        if year.is_computed:
             return COMPUTED
         if not self._is_same_service:
             return OTHER_SERVICE
@@ -166,7 +166,7 @@ class Comparison:
                 0,
                 1,
             ),
-            self._measure("short_of_breaks_percent", "Breaks cut short by lateness", short, "%", 1, -1),
+            self._measure("short_of_breaks_percent", "Drivers short of breaks", short, "%", 1, -1),
             self._measure("changes", "Vehicle changes in a duty", ratio("moves", "all", 1), "", 2, -1),
             *self._weeks(),
         ]
@@ -267,13 +267,6 @@ def compare(before: Year, after: Year, prices: PriceList | None) -> Comparison:
         remarks.append(f"“{without.name}” has no roster, so both sides are costed without one.")
         before, after = replace(before, roster=None), replace(after, roster=None)
     return Comparison(Statement(before, prices), Statement(after, prices), tuple(remarks))
-
-
-def _first_origin(scenario: Scenario) -> str:
-    """An edited or repaired baseline is still one."""
-    while scenario.origin in (Origin.EDITED, Origin.REPAIRED) and scenario.parent:
-        scenario = scenario.parent
-    return scenario.origin
 
 
 def _terms(scenario: Scenario) -> dict[str, object]:

@@ -9,6 +9,7 @@ from scheduling.costs.years import Day, Year
 from scheduling.engine import PriceList
 from scheduling.engine.inputs.operation import listed
 from scheduling.engine.results.money import DAYS_IN_A_YEAR, PARTS, Costs, Use, costs_of, use_of
+from timetables.readers.values import counted
 
 
 class Line(NamedTuple):
@@ -69,8 +70,8 @@ class Statement:
 def quantities(use: Use, length: float) -> dict[str, str]:
     years = length / DAYS_IN_A_YEAR
     return {
-        "drivers": f"{use.paid_hours:,.0f} paid hours, {use.drivers / years:,.0f} drivers",
-        "vehicles": f"{sum(use.vehicles.values()) / years:,.0f} vehicles",
+        "drivers": f"{use.paid_hours:,.0f} paid hours, {counted(round(use.drivers / years), 'driver')}",
+        "vehicles": counted(round(sum(use.vehicles.values()) / years), "vehicle"),
         "running": f"{sum(use.km.values()):,.0f} km",
         "energy": f"{use.kwh:,.0f} kWh",
     }

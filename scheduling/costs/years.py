@@ -78,6 +78,10 @@ class Year:
             return use_of([], self.length, staffing) if staffing else None
         return use_of([use for _, _, use in self.running], self.length, staffing)
 
+    @property
+    def is_computed(self) -> bool:
+        return any(_first_origin(scenario) == Origin.COMPUTED for _, scenario, _ in self.running)
+
     def total(self, key: str) -> float:
         return sum(day.times * scenario.kpis[key] for day, scenario, _ in self.running)
 
@@ -174,6 +178,13 @@ def year_of_roster(roster: Roster) -> Year:
         basis=basis,
         remarks=edited,
     )
+
+
+def _first_origin(scenario: Scenario) -> str:
+    """An edited or repaired baseline is still one."""
+    while scenario.origin in (Origin.EDITED, Origin.REPAIRED) and scenario.parent:
+        scenario = scenario.parent
+    return scenario.origin
 
 
 def _as_period(period: ServicePeriod) -> str:

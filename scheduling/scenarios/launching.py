@@ -18,6 +18,7 @@ from scheduling.plans.store import free_name as free_name
 from scheduling.prices.models import NO_PRICES, prices_of
 from scheduling.scenarios import baselines, jobs, store
 from scheduling.scenarios.punctuality.choice import ASSUMED, RunningChoice
+from scheduling.scenarios.uses import periods
 from scheduling.specs.fields import explain
 from timetables.cities import network_for
 from timetables.models import Timetable
@@ -99,6 +100,14 @@ def default_name(timetable: Timetable, settings: Settings) -> str:
     return free_name(name, timetable.scenarios.all())
 
 
+def ready_for_next_day(timetable: Timetable, problem: Problem, settings: Settings) -> Settings:
+    """A Sunday's vehicles must not wait for cheap power beyond Monday's first trips."""
+    if not problem.network.sites or settings.vehicles.ready_by is not None:
+        return settings
+    vehicles = settings.vehicles.model_copy(update={"ready_by": periods().next_start(timetable)})
+    return settings.model_copy(update={"vehicles": vehicles})
+
+
 def launch_scenario(timetable: Timetable, rules: Rules, settings: Settings, **inputs: Any) -> Scenario:
     """Freeze the inputs, which are `prepare_scenario`'s, and queue the solve. Raises SolveError."""
     return prepare_scenario(timetable, rules, settings, **inputs)()
@@ -119,6 +128,7 @@ def prepare_scenario(
     """Do the slow part of a launch, which writes nothing, and return the rest. Raises SolveError."""
     problem = problem_for(timetable, rules, fleet, all_calls=settings.shift.minutes > 0)
     refuse_without_signing_places(problem)
+    settings = ready_for_next_day(timetable, problem, settings)
     if settings.aim == "money":
         if not (prices := prices_of(timetable.operator)):
             raise SolveError(NO_PRICES)

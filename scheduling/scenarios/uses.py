@@ -28,6 +28,9 @@ class Periods(Protocol):
     def period_of(self, timetable: Timetable) -> Period | None:
         """Of several that run it, the latest."""
 
+    def next_start(self, timetable: Timetable) -> int | None:
+        """The minute of the first trip of the days that follow it, if one of those has a busier morning."""
+
     def chosen(self, operator: Operator) -> set[UUID]:
         """The scenarios that stand in for those in force."""
 

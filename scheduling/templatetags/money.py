@@ -43,4 +43,5 @@ def cost_columns(context: template.Context, plans: Sequence[Scenario | Roster]) 
     statements = [Statement(year, prices) for year in own]
     base = statements[0].a_year
     changes = [None if base is None or each.a_year is None else each.a_year - base for each in statements]
-    return {"prices": prices, "baseline": own[0], "rows": list(zip(statements, changes, strict=True))}
+    rows = list(zip(statements, changes, strict=True))
+    return {"prices": prices, "baseline": own[0], "is_computed": own[0].is_computed, "rows": rows}

@@ -30,9 +30,11 @@ def minutes(default: int | None, title: str, description: str = "", *, least: in
     )
 
 
-def time_of_day(title: str) -> Any:
+def time_of_day(title: str, description: str = "") -> Any:
     """Minutes from the start of the service day, or None for any time."""
-    return Field(None, ge=0, le=LONGEST_DAY, title=title, json_schema_extra={"unit": "clock"})
+    return Field(
+        None, ge=0, le=LONGEST_DAY, title=title, description=description, json_schema_extra={"unit": "clock"}
+    )
 
 
 def price(default: float | None, title: str, description: str = "") -> Any:

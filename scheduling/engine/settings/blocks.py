@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
-from ..rules.spec import Spec, minutes, share
+from ..rules.spec import Spec, minutes, share, time_of_day
 
 _RELEASED_FIELDS = {
     *("method", "shape_for_drivers", "electric", "midday_return"),
@@ -61,6 +61,10 @@ class BlockSettings(Spec):
         10,
         "End charging before a pull-out by",
         "In a depot that is a site, where the battery leaves the time.",
+    )
+    ready_by: int | None = time_of_day(
+        "Batteries are ready for a first trip at",
+        "On the next day, if that starts earlier. Empty: as the service period says, or as on this day.",
     )
     empty_km_price: float = Field(
         2,

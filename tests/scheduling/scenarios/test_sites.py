@@ -14,6 +14,7 @@ from scheduling.engine import Rules, Schedule, Settings
 from scheduling.engine.blocks.plan import kept_blocks
 from scheduling.scenarios import launching, store
 from tests.sample_day import trips_file
+from tests.scheduling.periods.helpers import make_period
 from tests.scheduling.scenarios.helpers import make_timetable, url
 from timetables.models import Depot, Site, VehicleType
 
@@ -134,12 +135,22 @@ def test_a_scenario_shows_and_exports_its_plan_of_power(
         7,
     )
     page = planner_client.get(url("scenario_charging", scenario)).text
-    assert all(words in page for words in ("Site: Yard", "Charging at once", "Price of a kWh", "7 kW"))
+    assert all(words in page for words in ("Site: Yard", "Charging at once", "Price of a kWh", "7&nbsp;kW"))
     rows = csv.DictReader(
         io.StringIO(planner_client.get(url("scenario_export", scenario, "power")).text.lstrip("\ufeff"))
     )
     assert next(rows)["start_time"] == "24:00:00"
     assert "00:00\N{EN DASH}" in planner_client.get(url("scenario_export", scenario, "yard")).text
+
+
+def test_a_day_before_a_busier_morning_has_its_batteries_ready_for_that(site, operator, planner):
+    weekday, _, sunday = make_period(operator).kinds.all()
+    sunday.timetable.trips.filter(code="a1").delete()
+    launched = [
+        launching.launch_scenario(kind.timetable, Rules(), Settings(), user=planner)
+        for kind in (weekday, sunday)
+    ]
+    assert [scenario.settings.vehicles.ready_by for scenario in launched] == [None, 360]
 
 
 def test_the_command_writes_power_and_money(tmp_path):

@@ -78,7 +78,7 @@ def _attempts(
     operation, extra = problem.operation, settings.cold_day_extra
     question = Question(operation.sites, site_flows(operation, others))
     for moves in (False, True):
-        yard = Yard(operation, blocks, others, settings.charge_margin)
+        yard = Yard(operation, blocks, others, settings)
         if not yard.days:
             return
         if moves:
@@ -139,5 +139,5 @@ def _margin_notes(found: _Found, settings: BlockSettings) -> Iterator[str]:
     if names := [day.block.id for day in found.yard.days if late.intersection(day.windows)]:
         yield (
             f"{len(names)} block(s) have too little time to charge and still keep the margin of "
-            f"{settings.charge_margin} min before a pull-out: {listed(names)}."
+            f"{settings.charge_margin} min before the next pull-out: {listed(names)}."
         )

@@ -28,7 +28,7 @@ def site_reports(problem: Problem, blocks: Sequence[Block], settings: BlockSetti
     operation = problem.operation
     if not operation.sites:
         return []
-    yard = Yard(operation, blocks, (), settings.charge_margin)
+    yard = Yard(operation, blocks, (), settings)
     yard.widen()
     planned, hurried = site_flows(operation, blocks), _at_once(yard)
     least = _least(yard, planned, None)

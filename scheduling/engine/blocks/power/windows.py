@@ -15,6 +15,7 @@ from ...inputs.network import Charger, VehicleType
 from ...inputs.operation import Claim, Operation, is_yard_charge, time_out, vehicles_for
 from ...rules.spec import DAY_MINUTES, DAY_SECONDS, MINUTE
 from ...schedule import MOVES, Block, Event, Kind
+from ...settings.blocks import BlockSettings
 
 GROWTH = (5, 5, 10, 10, 20, 20, 40, 80, 160, 320, 2 * DAY_MINUTES)  # by turns, so that all get a share
 
@@ -65,13 +66,15 @@ class Day:
 class Yard:
     """The days of the vehicles that can charge at a site, and the points and vehicles that are left."""
 
-    def __init__(self, operation: Operation, blocks: Sequence[Block], others: Sequence[Block], margin: int):
+    def __init__(
+        self, operation: Operation, blocks: Sequence[Block], others: Sequence[Block], settings: BlockSettings
+    ):
         self.operation = operation
         self.points = {c.id: np.full(DAY_MINUTES, c.points) for c in operation.chargers.values()}
         for event in (event for block in (*blocks, *others) for event in block.events):
             if event.kind == Kind.CHARGE and event.charger in self.points:
                 _take(self.points[event.charger], *_minutes(event.start, event.end))
-        days = (_day(operation, block, margin) for block in blocks if operation.is_electric(block))
+        days = (_day(operation, block, settings) for block in blocks if operation.is_electric(block))
         self.days = [day for day in days if any(window.is_free for window in day.windows)]
         self._count_vehicles([*blocks, *others])
 
@@ -155,15 +158,19 @@ class Yard:
                 day.held_until = _minutes(own.start, own.end)[1]
 
 
-def _day(operation: Operation, block: Block, margin: int) -> Day:
+def _day(operation: Operation, block: Block, settings: BlockSettings) -> Day:
     kind, events = operation.types[block.vehicle_type], block.events
     day = Day(block, kind, kind.battery_kwh or 0.0, 0.0)
     moves = [n for n, event in enumerate(events) if event.kind in MOVES]
+    morning, margin = time_out(block)[0], settings.charge_margin
+    if settings.ready_by is not None and moves:
+        pull_out = events[moves[0]].end - events[moves[0]].start
+        morning = min(morning, settings.ready_by * MINUTE - pull_out)
     for after, then in pairwise([*moves, len(events)]):
         move, is_last = events[after], then == len(events)
         day.km += move.km
         arrives = -(-move.end // MINUTE)
-        leaves = (time_out(block)[0] + DAY_SECONDS if is_last else events[then].start) // MINUTE
+        leaves = (morning + DAY_SECONDS if is_last else events[then].start) // MINUTE
         charges = [event for event in events[after + 1 : then] if event.charger in operation.chargers]
         for charge in charges:
             charger, (start, end) = operation.chargers[charge.charger], _minutes(charge.start, charge.end)

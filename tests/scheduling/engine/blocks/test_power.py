@@ -116,10 +116,18 @@ def test_charging_ends_a_margin_before_the_pull_out():
         assert charges(block)[-1].end == 60 * (1440 + 475 - margin)
 
 
+def test_batteries_are_ready_for_a_next_day_that_starts_earlier():
+    problem = yard(
+        1, tariff=[{"from": 0, "price": 1}, {"from": 240, "price": 0.1}, {"from": 600, "price": 2}]
+    )
+    (block,) = legal(problem, ready_by=300).blocks
+    assert charges(block)[-1].end == 60 * (1440 + 300 - 5 - 10)
+
+
 def test_a_battery_that_needs_the_margin_takes_it_with_a_note():
     trips = [run("a", 300, 600, block="K", km=76), run("b", 730, 900, block="K", km=76)]
     plan = legal(yard(1, trips=trips), charge_margin=60)
-    assert any("margin of 60 min before a pull-out: K" in note for note in plan.notes)
+    assert any("margin of 60 min before the next pull-out: K" in note for note in plan.notes)
 
 
 def test_a_stay_without_a_charge_gets_one_when_power_is_cheap():
