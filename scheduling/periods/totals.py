@@ -89,7 +89,7 @@ def totals_of(days: list[Day]) -> list[Total]:
     nights = [pair for pair in pairs if pair.is_ordinary], pairs, pairs
     for kpi in KPIS:
         if kpi.key in (*ADDED_UP, *AT_THE_PEAK) and any(figures := [day.figure(kpi.key) for day in days]):
-            totals.append(Total(kpi.on_pages, figures, *map(partial(_total, kpi.key), counted, nights)))
+            totals.append(Total(kpi, figures, *map(partial(_total, kpi.key), counted, nights)))
     return totals
 
 

@@ -20,6 +20,7 @@ from scheduling.engine import (
     assess,
     tasks_of,
 )
+from scheduling.engine.blocks import search
 from scheduling.engine.blocks.layout import Outline, lay_out
 from scheduling.engine.blocks.plan import kept_blocks
 from scheduling.engine.blocks.power import programme
@@ -38,6 +39,12 @@ YARD = "depot:north"
 TARIFF = [{"from": 0, "price": 0.1}, {"from": 360, "price": 0.2}, {"from": 960, "price": 0.4}]
 CURVE = [{"soc": 0.6, "kw": 60}, {"soc": 1, "kw": 10}]
 TAIL = [{"soc": 0.6, "kw": 60}, {"soc": 0.8, "kw": 15}, {"soc": 1, "kw": 10}]
+
+
+@pytest.fixture(autouse=True)
+def short_searches(monkeypatch):
+    """Against a limit that cannot be met, a search uses all its moves."""
+    monkeypatch.setattr(search, "STEP", 300)
 
 
 def yard(buses=2, *, trips=None, points=None, kind=ELECTRIC, chargers=(), **site):
@@ -308,7 +315,7 @@ def test_planning_power_breaks_nothing_and_changes_no_work(seed):
 def test_built_blocks_keep_the_limits_by_the_checker(seed, tmp_path):
     problem, settings = with_sites(seed)
     try:
-        blocks = legal(problem, "build", **dict(settings)).blocks
+        blocks = legal(problem, "build", **dict(settings) | {"shape_for_drivers": seed % 5 == 0}).blocks
     except SolveError:
         return
     found = verdict(problem, blocks, tmp_path)
