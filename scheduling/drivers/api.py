@@ -73,10 +73,9 @@ class PersonalViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, ReadView
     def listed(self, shape: Any, rows: list[Any]) -> Response:
         return self.get_paginated_response(shape(self.paginate_queryset(rows), many=True).data)
 
-    def load(self, read: Callable[[Any, Any], people.Imported], owner: Any) -> Response:
-        return Response(
-            read(owner, valid(shapes.StaffFileSerializer(data=self.request.data))["file"])._asdict()
-        )
+    def load(self, read: Callable[[Any, Any, str], people.Imported], owner: Any) -> Response:
+        given = valid(shapes.StaffFileSerializer(data=self.request.data))
+        return Response(read(owner, given["file"], given.get("ignore", ""))._asdict())
 
 
 @extend_schema_view(list=BY_NUMBER)

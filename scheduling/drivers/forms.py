@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from scheduling.drivers.models import PLAUSIBLE, Absence, Driver, SignUp
+from timetables.forms.uploads import ignore_input
 from timetables.readers import MODES
 
 
@@ -70,6 +71,7 @@ class SignUpForm(forms.ModelForm):
 
 class FileForm(forms.Form):
     file = forms.FileField(label="CSV or Excel file")
+    ignore = ignore_input()
 
 
 class ChoicesForm(forms.Form):

@@ -12,6 +12,7 @@ from scheduling.drivers.models import Absence, Driver
 from scheduling.importing import staff
 from timetables.isolation import read_apart
 from timetables.readers.report import refusal
+from timetables.readers.tables.columns import ignoring
 
 LARGEST_FILE = 10 * 2**20
 
@@ -21,11 +22,11 @@ class Imported(NamedTuple):
     warnings: list[str]
 
 
-def read_file(read: Any, file: UploadedFile, *arguments: Any) -> tuple[Any, list[str]]:
+def read_file(read: Any, file: UploadedFile, ignore: str, *arguments: Any) -> tuple[Any, list[str]]:
     """The file is never stored, as it may hold more about people than the columns that are read."""
     if (file.size or 0) > LARGEST_FILE:
         raise refusal(str(file.name), "The file is over 10 MB.", "limit")
-    rows = read_apart(read, file.read(), str(file.name), *arguments)
+    rows = read_apart(read, file.read(), str(file.name), *arguments, ignoring([ignore]))
     return rows.records, [str(warning) for warning in rows.warnings]
 
 
@@ -33,9 +34,9 @@ def by_number(operator: Operator) -> dict[str, Driver]:
     return {driver.staff_number: driver for driver in Driver.objects.for_operator(operator)}
 
 
-def import_drivers(operator: Operator, file: UploadedFile) -> Imported:
+def import_drivers(operator: Operator, file: UploadedFile, ignore: str = "") -> Imported:
     """Add new staff numbers and update known ones. No one is removed. Raises ReadError."""
-    records, warnings = read_file(staff.read_drivers, file)
+    records, warnings = read_file(staff.read_drivers, file, ignore)
     with transaction.atomic():
         lock(operator)
         if {"first_day", "leaves_on"} & set(records[0]):
@@ -49,9 +50,9 @@ def import_drivers(operator: Operator, file: UploadedFile) -> Imported:
     return Imported(len(records), warnings)
 
 
-def import_absences(operator: Operator, file: UploadedFile) -> Imported:
+def import_absences(operator: Operator, file: UploadedFile, ignore: str = "") -> Imported:
     """Counts those that were new. Raises ReadError."""
-    records, warnings = read_file(staff.read_absences, file, set(by_number(operator)))
+    records, warnings = read_file(staff.read_absences, file, ignore, set(by_number(operator)))
     with transaction.atomic():
         lock(operator)
         drivers = by_number(operator)

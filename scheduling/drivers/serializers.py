@@ -10,6 +10,7 @@ from operators_site.accounts.api import ScopedRelatedField, ScopedSerializer
 from scheduling.drivers.models import PLAUSIBLE, Absence, Driver, SignUp
 from scheduling.importing.staff import MOST_CHOICES
 from scheduling.rosters.models import Roster
+from timetables.forms.uploads import IGNORE_HELP
 from timetables.readers import MODES
 
 Plain = serializers.Serializer[Any]
@@ -76,6 +77,7 @@ class SignUpDatesSerializer(SignUpSerializer):
 
 class StaffFileSerializer(Plain):
     file = serializers.FileField(help_text="CSV or XLSX. It is read and not kept.")
+    ignore = serializers.CharField(required=False, allow_blank=True, max_length=2000, help_text=IGNORE_HELP)
 
 
 class StaffImportSerializer(Plain):

@@ -198,9 +198,9 @@ def set_choices(sign_up: SignUp, choices: Mapping[str, list[str]]) -> None:
         )
 
 
-def import_choices(sign_up: SignUp, file: UploadedFile) -> Imported:
+def import_choices(sign_up: SignUp, file: UploadedFile, ignore: str = "") -> Imported:
     known, offers = set(by_number(sign_up.operator)), set(choices_on_offer(weeks_of(sign_up)))
-    choices, warnings = read_file(staff.read_choices, file, known, offers)
+    choices, warnings = read_file(staff.read_choices, file, ignore, known, offers)
     set_choices(sign_up, dict(choices))
     return Imported(len(choices), warnings)
 

@@ -72,7 +72,11 @@ def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[s
     if table.layout.complete and not (table.header("name") or table.header("last_name")):
         cause = "No column was found for 'Name'. Give name, or first_name and last_name."
         raise refusal(table.file, cause, "missing_column", table.layout.header_row)
+    parse = partial(_date, day_first=shown_order(table.texts("first_day") + table.texts("leaves_on")))
     for number, entry in _entries(table, None, once=True):
+        first, last = entry.value("first_day", parse), entry.value("leaves_on", parse)
+        if first and last and last < first:
+            entry.problem("The last day is before the first.", "bad_dates")
         parts = entry.text("first_name"), entry.text("last_name") or entry.text("name", required=True)
         if table.header("name") and table.header("last_name") and not table.header("first_name"):
             parts = entry.text("name"), entry.text("last_name", required=True)
@@ -83,6 +87,8 @@ def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[s
                 "contract_hours", _hours, required=bool(table.header("contract_hours"))
             ),
             "seniority": entry.value("seniority", _seniority),
+            "first_day": first,
+            "leaves_on": last,
         }
         fields = {key: value for key, value in found.items() if table.header(key)}
         drivers.append({"staff_number": number, "name": " ".join(" ".join(parts).split()), **fields})

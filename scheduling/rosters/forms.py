@@ -17,6 +17,7 @@ from scheduling.rosters.models import Roster
 from scheduling.rulesets.forms import RulesOnOffer
 from scheduling.rulesets.models import RosterRuleSet
 from scheduling.specs.forms import SpecForm
+from timetables.forms.uploads import ignore_input
 
 MAIN_DAYS = {"weekdays": "Monday to Friday", "sat": "Saturday", "sun": "Sunday"}
 WEEKDAYS = {"mon": "Monday", "tue": "Tuesday", "wed": "Wednesday", "thu": "Thursday", "fri": "Friday"}
@@ -107,11 +108,12 @@ class ImportForm(DutiesForm):
         help_text="CSV or XLSX. Either a row for each duty worked, with group, week, day and duty_id, "
         "or a row for each line with a column for each day.",
     )
+    ignore = ignore_input()
 
     def save(self, user: User) -> Roster:
         """Raises ReadError too."""
         file: UploadedFile[bytes] = self.cleaned_data["file"]
-        return launching.import_roster(file=file, **self.inputs(user))
+        return launching.import_roster(file=file, ignore=self.cleaned_data["ignore"], **self.inputs(user))
 
 
 class LeaningForm(forms.Form):

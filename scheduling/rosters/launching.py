@@ -15,7 +15,7 @@ from scheduling.engine import rosters as engine
 from scheduling.engine.rosters import DAY_NAMES, RosterProblem, RosterRules, RosterSettings, Week
 from scheduling.engine.rosters.mix import for_staff
 from scheduling.engine.rosters.staff import Employee
-from scheduling.importing.roster_sheet import read_roster
+from scheduling.importing.roster_sheet import read_roster_sheet
 from scheduling.models import Origin, Scenario
 from scheduling.periods.days import scenarios_by_weekday
 from scheduling.periods.models import ServicePeriod
@@ -25,6 +25,7 @@ from scheduling.scenarios import store as scenarios
 from timetables.isolation import read_apart
 from timetables.readers import LIMITS
 from timetables.readers.archive import check_size
+from timetables.readers.tables.columns import ignoring
 
 
 class Source(NamedTuple):
@@ -129,12 +130,19 @@ def launch_roster(
 
 
 def import_roster(
-    duties: Duties, rules: RosterRules, file: "UploadedFile[bytes]", *, name: str = "", **fields: Any
+    duties: Duties,
+    rules: RosterRules,
+    file: "UploadedFile[bytes]",
+    *,
+    name: str = "",
+    ignore: str = "",
+    **fields: Any,
 ) -> Roster:
     """Raises ReadError."""
     filename = file.name or "roster"
     check_size(filename, file.size or 0, LIMITS.upload_bytes)
-    weeks = read_apart(read_roster, file.read(), filename, duties.week)
+    weeks, warnings = read_apart(read_roster_sheet, file.read(), filename, duties.week, ignoring([ignore]))
+    fields["notes"] = list(map(str, warnings))
     return save_baseline(duties, rules, weeks, name=name or f"Roster of {filename}", **fields)
 
 

@@ -20,6 +20,7 @@ from timetables.readers.values import counted, day_kind_of
 UNITS = {"km": "Kilometres", "m": "Metres", "mi": "Miles", "ft": "Feet"}
 TIME_UNITS = {"min": "Minutes, or mm:ss", "s": "Seconds", "h": "Hours, or h:mm"}
 COLUMN = "column_"
+IGNORE_HELP = "Only if the upload asks about a column: its header. Part several with |."
 #: The options that pick values of a column: that column, and the field's label.
 PICKS = {
     "kinds": ("activity", "Rows that are passenger trips"),
@@ -33,6 +34,10 @@ def unit_input() -> forms.ChoiceField:
     return forms.ChoiceField(
         label="Unit of the file's distances", choices=[("", "Work it out"), *UNITS.items()], required=False
     )
+
+
+def ignore_input() -> forms.CharField:
+    return forms.CharField(label="Columns to ignore", required=False, max_length=2000, help_text=IGNORE_HELP)
 
 
 class FileForm(forms.Form):

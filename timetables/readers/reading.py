@@ -117,7 +117,7 @@ def preview_table(
             account_for_columns(table)
         preview = table.preview()
     if preview.missing:
-        cause = seems_to_be(kind, table.layout, table.rows)
+        cause = seems_to_be(kind, table.layout)
         return replace(
             preview, problems=(Notice(table.file, None, cause, "missing_column"),) if cause else ()
         )

@@ -51,12 +51,12 @@ def tell_filled(request: OperatorRequest, filled: Filled, overtime: bool) -> Non
         messages.warning(request, f"{filled.left_open:,} still open: nobody is free within {limit}.")
 
 
-def upload(request: OperatorRequest, load: Callable[[Any], Imported]) -> tuple[forms.Form, int | None]:
+def upload(request: OperatorRequest, load: Callable[[Any, str], Imported]) -> tuple[forms.Form, int | None]:
     """The form, and the rows that `load` saved if its file could be read."""
     form = FileForm(posted(request), request.FILES or None)
     if form.is_valid():
         try:
-            rows, warnings = load(form.cleaned_data["file"])
+            rows, warnings = load(form.cleaned_data["file"], form.cleaned_data["ignore"])
             for warning in warnings:
                 messages.warning(request, warning)
             return form, rows

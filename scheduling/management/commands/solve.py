@@ -23,7 +23,7 @@ from scheduling.management.solving import LISTED_VIOLATIONS, NOT_LEGAL, PROGRESS
 from scheduling.scenarios.wording import bound_sentence
 from scheduling.specs.fields import causes
 from timetables import readers
-from timetables.management.options import column
+from timetables.management.options import column, mapping_of, time_zone
 from timetables.readers.values import DayKind, day_kind_of
 
 __all__ = ["LISTED_VIOLATIONS", "NOT_LEGAL", "OVERRIDES", "PROGRESS_EVERY", "Command"]
@@ -80,6 +80,11 @@ class Command(TimetableCommand):
             choices=get_args(Traffic),
             default="usual",
             help="the running times to assume where none were observed; usual by default",
+        )
+        add(
+            "--time-zone",
+            type=time_zone,
+            help="of the timetable, for times observed in UTC; by default a feed's",
         )
         add("--punctuality", choices=choices("punctuality"), help="balanced with --observed, else cheapest")
         add("--prices", type=Path, metavar="FILE", help="a currency and prices, as JSON, to cost the day")
@@ -159,11 +164,12 @@ class Command(TimetableCommand):
             return RunningTimes.assumed(options["traffic"])
         trips: list[readers.ObservedTrip] = []
         for path in dict.fromkeys(options["observed"]):
-            mapping = dict(options["observed_column"])
+            mapping = mapping_of(options["observed_column"])
             rows = readers.read_observed(*solving.load(path), mapping=mapping, encoding=options["encoding"])
             self.warn(rows.warnings)
             trips += rows.records
-        matched = observed.match(trips, timetable, options["day_kind"] or day_kind_of(timetable.day))
+        day_kind = options["day_kind"] or day_kind_of(timetable.day)
+        matched = observed.match(trips, timetable, day_kind, options["time_zone"] or "")
         running = matched.running_times(problem, options["traffic"])
         self.warn(matched.notes)
         self.say(running.description)

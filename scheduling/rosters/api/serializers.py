@@ -19,6 +19,7 @@ from scheduling.rosters import launching
 from scheduling.rosters.models import Roster, RosterEntry
 from scheduling.rulesets.models import RosterRuleSet
 from scheduling.specs.api import SpecField
+from timetables.forms.uploads import IGNORE_HELP
 
 DAYS = [name.lower() for name in DAY_NAMES]
 
@@ -116,7 +117,9 @@ class RosterInputsSerializer(serializers.Serializer):
             raise serializers.ValidationError({"non_field_errors": [str(error)]}) from None
         given = {"user": self.context["request"].user, "name": data["name"], "rule_set": rule_set}
         if "file" in data:
-            return launching.import_roster(duties, rules, data["file"], **given)
+            return launching.import_roster(
+                duties, rules, data["file"], ignore=data.get("ignore", ""), **given
+            )
         return launching.launch_roster(duties, rules, data.get("settings", RosterSettings()), **given)
 
 
@@ -129,6 +132,7 @@ class RosterLaunchSerializer(RosterInputsSerializer):
 
 class RosterImportSerializer(RosterInputsSerializer):
     file = serializers.FileField(help_text="CSV or XLSX, with group, week, day and duty_id.")
+    ignore = serializers.CharField(required=False, allow_blank=True, max_length=2000, help_text=IGNORE_HELP)
 
 
 class RosterFilterSerializer(serializers.Serializer):

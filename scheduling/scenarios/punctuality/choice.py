@@ -13,11 +13,12 @@ from scheduling.engine import Problem, RunningTimes, SolveError, Trip
 from scheduling.engine.inputs.running import Traffic
 from scheduling.engine.punctuality.summary import Running, summary_of
 from scheduling.engine.results import storage
-from scheduling.importing.observed import match
+from scheduling.importing.observed import Matched, match
 from scheduling.models import FrozenInput, Scenario
 from scheduling.scenarios import store
 from timetables.models import ObservedSet, Timetable
 from timetables.observed import load_observed, load_sample
+from timetables.readers import ObservedTrip, TimetableData
 from timetables.readers.values import HOUR
 from timetables.store import load_timetable
 
@@ -54,7 +55,7 @@ class RunningChoice:
         if is_large and (self.fitting or _samples_match(sets, timetable)):
             pending = Running(False, self.traffic, description=PENDING, sets=names, is_pending=True)
             return replace(problem, running=RunningTimes.assumed(self.traffic)), asdict(pending)
-        matched = match(load_observed(sets), load_timetable(timetable), timetable.kind_of_day)
+        matched = match_to(timetable, load_observed(sets))
         running = matched.running_times(problem, self.traffic)
         notes = list(matched.notes)
         if not (timetable.day or timetable.day_kind) and any(set(own.days) - {"weekday"} for own in sets):
@@ -65,9 +66,18 @@ class RunningChoice:
 ASSUMED = RunningChoice()
 
 
+def match_to(
+    timetable: Timetable, trips: Sequence[ObservedTrip], data: TimetableData | None = None
+) -> Matched:
+    """`data` is the timetable's, if that is loaded already."""
+    return match(
+        trips, data or load_timetable(timetable), timetable.kind_of_day, timetable.operator.time_zone
+    )
+
+
 def _samples_match(sets: Sequence[ObservedSet], timetable: Timetable) -> bool:
     samples = [trip for observed in sets for trip in load_sample(observed)]
-    return bool(match(samples, load_timetable(timetable), timetable.kind_of_day).observations)
+    return bool(match_to(timetable, samples).observations)
 
 
 def learn_pending(scenario: Scenario, problem: Problem) -> Problem:
@@ -110,7 +120,7 @@ def fitting_sets(timetable: Timetable) -> list[ObservedSet]:
     data = load_timetable(timetable)
 
     def fits(observed: ObservedSet) -> bool:
-        found = match(load_sample(observed), data, timetable.kind_of_day)
+        found = match_to(timetable, load_sample(observed), data)
         return sum(bool(seen.origin) for seen in found.observations) >= FITTING_SHARE * found.total
 
     return list(filter(fits, sets))

@@ -13,12 +13,11 @@ from django.views.decorators.http import require_safe
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, requires
 from operators_site.accounts.models import Role
-from scheduling.importing.observed import match
 from scheduling.models import Scenario
 from scheduling.scenarios import wording
 from scheduling.scenarios.charts import punctuality as charts
 from scheduling.scenarios.punctuality import adequacy, replays
-from scheduling.scenarios.punctuality.choice import fitting_sets
+from scheduling.scenarios.punctuality.choice import fitting_sets, match_to
 from scheduling.scenarios.rows import line_names
 from scheduling.scenarios.views.common import render_tab, with_schedule
 from timetables.forms.uploads import UNITS
@@ -38,9 +37,11 @@ def adequacy_of(timetable: Timetable, sets: Sequence[ObservedSet]) -> adequacy.A
 
     def measure() -> adequacy.Adequacy:
         data = load_timetable(timetable)
-        return adequacy.adequacy(data, match(load_observed(sets), data, timetable.kind_of_day))
+        return adequacy.adequacy(data, match_to(timetable, load_observed(sets), data))
 
-    key = hash((timetable.kind_of_day, *sorted(observed.pk for observed in sets)))
+    key = hash(
+        (timetable.kind_of_day, timetable.operator.time_zone, *sorted(observed.pk for observed in sets))
+    )
     found: Any = cache.get_or_set(f"adequacy:{timetable.pk}:{key}", measure, KEPT_SECONDS)
     return found
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.timetables.readers.samples import journeys, problems, rows_of, text, warned, workbook
 from timetables.readers import ChoiceNeeded, preview_table, read_timetable, trips_csv
-from timetables.readers.days import days_label, parse_days
+from timetables.readers.days import days_label, days_of, parse_days
 
 BOTH = ["06:00 Quay>Hill 06:30", "06:40 Hill>Quay 07:10"]
 
@@ -282,3 +282,72 @@ def test_linked_trips_survive_being_printed():
     day = read("Trip,Start,End,From,To,Continues as\na,6:00,6:30,A,B,b\nb,6:30,7:00,B,C,a")
     assert [trip.continues_as for trip in day.trips] == ["b", ""] and warned(day, "broken_link")
     assert read_timetable(trips_csv(day).encode(), "again.csv").trips == day.trips
+
+
+def test_a_row_for_each_call_gives_trips_with_their_calls():
+    day = read("""
+        trip_id,stop_sequence,stop_id,arrival_time,departure_time
+        a,2,Market,6:10,6:11
+        a,1,Quay,5:58,6:00
+        b,1,Hill,6:40,6:40
+        a,3,Hill,6:30,6:35
+        b,2,Quay,7:10,7:10""")
+    assert journeys(day) == BOTH and [call[:3] for call in day.calls(day.trips[0])] == [("Market", 600, 660)]
+
+
+def test_blocks_side_by_side_keep_their_titles_and_lose_their_totals():
+    day = read("""
+        Block 7,,,,,Block 8
+        From,To,Dep,Arr,,From,To,Dep,Arr
+        Quay,Hill,6:00,6:30,,Hill,Quay,6:40,7:10
+        Trips:,1,Driving:,0:30,,Trips:,1,Driving:,0:30""")
+    assert journeys(day) == BOTH and [trip.block for trip in day.trips] == ["7", "8"]
+
+
+def test_the_times_of_a_list_are_all_accounted_for():
+    lines = "Start,End,From,To,Via,Sign on,Then\n6:00,6:30,Quay,Hill,6:10,5:40,9:00"
+    (problem,) = problems(read, lines)
+    assert "'Then' holds times that no trip uses" in problem
+    assert "'Via', 'Sign on', 'Then'" in warned(read(lines, mapping={"ignore": "Then"}), "ignored_columns")[0]
+    beside = workbook(Trips=[["Start", "End", "From", "To"], ["6:00", "6:30", "Quay", "Hill", None, "7:00"]])
+    assert "no trip uses" in problems(read_timetable, beside, "trips.xlsx")[0].lower()
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        ("4;Quay;6:00;Hill;6:30\n4;Hill;6:40;Quay;7:10", "no header row"),
+        ("Origin_1,Target_2,Departure\nQuay,Hill,6:00\nQuay,Mill,7:00", "departures only"),
+        ("6,15\n7,15,45\n8,15", "minutes past each hour"),
+        ("stop_id,stop_name,stop_lat,stop_lon\n1,Quay,52.1,21.0", "a table of stops"),
+        ("route_id,service_id,trip_id\n4,week,a", "one file of a GTFS feed"),
+        ("day,duty_id,sign_on,sign_off\nMon,1,6:00,14:00", "a week's duties"),
+        ("Fruit,Colour\nPlum,Blue", "No times of day"),
+    ],
+)
+def test_a_refusal_says_what_the_file_seems_to_be(lines, cause):
+    assert cause in problems(read, lines)[0]
+
+
+def test_a_table_without_a_header_keeps_its_first_row_when_its_columns_are_chosen():
+    mapping = {
+        key: f"Column {n}" for n, key in enumerate(("start_stop", "start_time", "end_stop", "end_time"), 1)
+    }
+    assert journeys(read("Quay;6:00;Hill;6:30\nHill;6:40;Quay;7:10", mapping=mapping)) == BOTH
+
+
+@pytest.mark.parametrize(
+    ("labels", "last"),
+    [
+        (["od pn do pt"], "Mon-Fri"),
+        (["Montag, Do, Freitag"], "Mon, Thu, Fri"),
+        (["Di, Do, Feiertag"], "Tue, Thu"),
+        (["ma, di, wo"], "Mon-Wed"),
+        (["Mo-Fr", "So"], "Sun"),
+        (["pn-pt", "So"], "Sat"),
+        (["6 May 2027"], "Thu 2027-05-06"),
+        (["13/05/2027", "06/05/2027"], "Thu 2027-05-06"),
+    ],
+)
+def test_a_column_of_days_has_one_language_and_one_order_of_dates(labels, last):
+    assert days_label(days_of(labels)[labels[-1]]) == last

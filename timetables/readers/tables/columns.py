@@ -333,7 +333,7 @@ def _is_text(cells: Sequence[str], rows: int) -> bool:
 
 
 def ignoring(headers: Iterable[str]) -> dict[str, str]:
-    return {IGNORE: joined} if (joined := "|".join(headers)) else {}
+    return {IGNORE: joined} if (joined := re.sub(r"\s*\|\s*", "|", "|".join(headers))) else {}
 
 
 def complete_mapping(kind: str, guessed: Mapping[str, str], chosen: Mapping[str, str]) -> dict[str, str]:

@@ -31,6 +31,7 @@ class Layout:
     titles: tuple[Row, ...] = ()  # the rows above it
     #: The header's rows as they are written, to know them again further down. It may have none.
     written: tuple[tuple[str, ...], ...] = ()
+    sample: tuple[list[str], ...] = ()  # the sheet's first rows
     ignored: tuple[str, ...] = ()  # the headers that the planner wants left unread
 
     @property
@@ -97,7 +98,8 @@ def find_layout(rows: Iterator[Row], kind: str, chosen: Mapping[str, str]) -> La
         goes_on = best and best.header_row == number and below and _is_two_rows(cells, below[0])
         if best and (best.matrix or (best.complete and len(best.mapping) > 2 and not goes_on)):
             break
-    return best and replace(best, ignored=tuple(filter(None, chosen.get(IGNORE, "").split("|"))))
+    ignored = tuple(filter(None, chosen.get(IGNORE, "").split("|")))
+    return best and replace(best, sample=tuple(cells for _, cells in head), ignored=ignored)
 
 
 def _is_two_rows(upper: list[str], lower: list[str]) -> bool:

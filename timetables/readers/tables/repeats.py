@@ -1,5 +1,6 @@
 """Columns that a header repeats: two directions side by side, or a duty's pieces along its row."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -10,10 +11,6 @@ from .headings import DIRECTION_WORDS
 _COUNTING = {
     *DIRECTION_WORDS.split(),
     *(
-        "st",
-        "nd",
-        "rd",
-        "th",
         "second",
         "third",
         "fourth",
@@ -46,7 +43,7 @@ _RETURN |= {"retour", "vuelta", "regreso"}
 @lru_cache(8192)
 def stem(header: str) -> str:
     """A header without what tells it from its repeats, as in "Block 2", "Start (2)" or "Return start"."""
-    words = words_of(header)
+    words = words_of(re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b", "", header))
     if words[:1] == ["first"] and len(words) > 2:
         words = words[1:]
     return " ".join(word for word in words if not word.isdigit() and word not in _COUNTING)

@@ -49,6 +49,8 @@ STAFF_COLUMNS = {
         ("modes", "Modes", "mode, licences, trakcja, uprawnienia, verkehrsmittel", False),
         ("contract_hours", "Contract hours", "weekly hours, hours a week, hours, wochenstunden", False),
         ("seniority", "Seniority", "seniority rank, seniority number, rank, starszeństwo, rang", False),
+        ("first_day", "First day of employment", "", False),
+        ("leaves_on", "Last day of employment", "last day", False),
     ),
     "absences": (
         _STAFF_NUMBER,

@@ -81,7 +81,7 @@ class Table:
     def entries(self) -> list["Entry"]:
         """The rows, once every required column is known."""
         layout = self.layout
-        for cause in lacking(self.kind, layout, self.rows):
+        for cause in lacking(self.kind, layout):
             self.report.problem(self.file, layout.header_row or None, cause, "missing_column")
         if not self.rows and not self.report.has_problems:
             self.report.problem(self.file, None, "There are no rows below the header.", "no_rows")

@@ -24,6 +24,7 @@ from ..values import format_clock, quoted
 from .book import Book, open_book
 from .calls import fold_calls
 from .columns import COLUMNS, missing_columns
+from .diagnosis import other_kind
 from .discovery import discover
 from .headings import sheet_heading
 from .layout import Layout, distinct, find_layout
@@ -78,10 +79,8 @@ def load_trips(
             for name in may_be
         }
         read = [name for name, grid in grids.items() if grid.trips]
-        is_unread = any(
-            grid.noted[UNEXPLAINED] and "start_time" not in layouts[name].mapping
-            for name, grid in grids.items()
-        )
+        unread = [layouts[name] for name, grid in grids.items() if grid.noted[UNEXPLAINED]]
+        is_unread = any("start_time" not in own.mapping and not other_kind("trips", own) for own in unread)
         # A summary beside the grids may well have columns From, To, Start and End.
         if is_grid or len(read) > len(lists) or (is_unread and not lists):
             grids = {name: grids.get(name) or _grid(book, name, own[name], 0) for name in layouts}
