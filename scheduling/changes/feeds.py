@@ -60,7 +60,9 @@ def changed_days(run: JobRun, change: Change, schedules: Schedules) -> Iterator[
         if kind:
             services.setdefault(kind, service)
     names = {service: kind.name for kind, service in reversed(services.items())}
-    days = [(kind.name, kind, schedules[kind], services[kind]) for kind in schedules if kind in services]
+    days: list[tuple[str, DayKind | None, Scenario, Kind]] = [
+        (kind.name, kind, schedules[kind], services[kind]) for kind in schedules if kind in services
+    ]
     for (kind, service), _ in pairs.most_common():
         if service not in names:
             names[service] = free_name(service.name[:90], change.period.kinds.all(), " ({})")

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from typing import Any
+from uuid import UUID
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -200,7 +201,7 @@ def prepare(run: JobRun) -> None:
 
 
 def repair_day(run: JobRun) -> None:
-    part = Part.objects.filter(change__operator=run.operator, repair=run.object_id).first()
+    part = Part.objects.filter(change__operator=run.operator, repair=UUID(run.object_id)).first()
     jobs.repair(run, leeway_of(part) if part else None)
 
 

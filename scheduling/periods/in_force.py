@@ -69,7 +69,10 @@ def in_force_between(
     for period in rows:
         kinds = {kind.pk: kind for kind in period.kinds.all()}
         week = {weekday: kind for kind in kinds.values() for weekday in kind.weekdays}
-        special = {row.date: (kinds.get(row.kind_id), row.name) for row in period.special_dates.all()}
+        special = {
+            row.date: (kinds.get(row.kind_id) if row.kind_id else None, row.name)
+            for row in period.special_dates.all()
+        }
         for date in dates_between(max(first, period.first_day), min(last, period.last_day)):
             kind, occasion = special.get(date) or (week.get(date.weekday()), "")
             if proposal:

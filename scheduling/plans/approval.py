@@ -87,8 +87,8 @@ def approve(
 
 def first_open_day(operator: Operator) -> dt.date | None:
     """The day after all that is closed or issued; None if nothing is."""
-    last = max((day for _, day in settled.send(Plan, operator=operator) if day), default=None)
-    return last and last + ONE_DAY
+    days = [day for _, day in settled.send(Plan, operator=operator) if isinstance(day, dt.date)]
+    return max(days) + ONE_DAY if days else None
 
 
 def first_day_to_offer(

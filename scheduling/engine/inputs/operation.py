@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..rules.agreement import Rules
-from ..rules.spec import DAY_SECONDS, HOUR, MINUTE
+from ..rules.spec import DAY_SECONDS, MINUTE
 from ..schedule import MOVES, Block, Event, Kind
 from .network import DEPOT_PREFIX, Charger, Depot, Network
-from .travel import REACH_KMH, Travel
+from .travel import Travel, reach_km
 from .trips import Trip, running_order
 
-WIDEST_KM = 300  # of a network: after the time that this takes, any vehicle can be anywhere
 LONGEST_PULL = 12 * 3600  # a longer run from or to a depot means that one of its ends is misplaced
 SPLIT_MARK = "/"  # the second part of uploaded block 12 is 12/2
 
@@ -188,7 +187,8 @@ def vehicles_for(claims: Iterable[Claim | None], travel: Travel | None = None) -
 def fleet_size(claims: Sequence[Claim], travel: Travel | None = None) -> int:
     """The most that are out at once; and more, where no vehicle could get from one to the next in time."""
     peak = most_at_once((claim.start, claim.end) for claim in claims)[0]
-    if travel is None or len({place for claim in claims for place in (claim.origin, claim.destination)}) < 2:
+    places = {place for claim in claims for place in (claim.origin, claim.destination)}
+    if travel is None or len(places) < 2:
         return peak
     if _greedy_fleet(claims, travel) == peak:
         return peak
@@ -199,7 +199,7 @@ def fleet_size(claims: Sequence[Claim], travel: Travel | None = None) -> int:
     starts, ends = np.array([(claim.start, max(claim.end, claim.start + 1)) for claim in claims]).T
     gaps = starts - ends[:, None]
     follows = gaps >= 0
-    for a, b in np.argwhere(follows & (gaps < WIDEST_KM / REACH_KMH * HOUR)):
+    for a, b in np.argwhere(follows & (reach_km(gaps) < travel.widest_km(places))):
         follows[a, b] = travel.is_within_reach(claims[a].destination, claims[b].origin, gaps[a, b])
     return int((maximum_bipartite_matching(csr_array(follows)) < 0).sum())
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +28,8 @@ def straight_km(a: Point, b: Point) -> float:
     return 2 * EARTH_KM * math.asin(math.sqrt(min(half, 1)))
 
 
-def reach_km(seconds: float) -> float:
+def reach_km(seconds: Any) -> Any:
+    """Of one time, or of an array of them."""
     return REACH_SLACK_KM + REACH_KMH * seconds / 3600
 
 
@@ -71,6 +72,14 @@ class Travel:
         """0 where a position is missing."""
         a, b = self.coordinates.get(origin), self.coordinates.get(destination)
         return straight_km(a, b) if a and b else 0.0
+
+    def widest_km(self, places: Iterable[str]) -> float:
+        """No two of them lie further apart in a straight line."""
+        points = [self.coordinates[place] for place in places if place in self.coordinates]
+        if not points:
+            return 0.0
+        lat, lon = np.mean(points, axis=0)
+        return 2 * max(straight_km((lat, lon), point) for point in points)
 
     def is_within_reach(self, origin: str, destination: str, seconds: int) -> bool:
         """Whether any vehicle at all could get there, however hard it is driven."""

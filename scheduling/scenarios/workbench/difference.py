@@ -81,6 +81,14 @@ class Difference:
 
 @lru_cache(maxsize=64)
 def _heirs(before: Scenario, after: Scenario, revisions: tuple[int, int]) -> Mapping[str, str]:
+    ancestors, ancestor = [], after.parent
+    while ancestor and ancestor != before:
+        ancestors.append(ancestor)
+        ancestor = ancestor.parent
+    # Change upon change can leave a duty none of its first trips, so it is followed through each approval.
+    if ancestor and (between := next((one for one in ancestors if one.is_final), None)):
+        later = heirs(between, after)
+        return {old: later[name] for old, name in heirs(before, between).items() if name in later}
     return Difference(before, after, "duties").heirs()
 
 

@@ -140,3 +140,11 @@ def test_a_retimed_and_renumbered_duty_is_known_by_its_work(operator, admin):
     later = make_timetable(operator, "Later", {trip: at + 47 for trip, at in STARTS.items()}, "x")
     after = make_scenario(later, admin, ["xd1 xd2", "xc1 xc2", "xb1 xb2", "xa1 xa2"])
     assert heirs(before, after) == {"D1": "D4", "D2": "D3", "D3": "D2", "D4": "D1"}
+
+
+def test_a_duty_is_followed_through_each_approval_when_none_of_its_first_trips_is_left(operator, admin):
+    timetable, history = make_timetable(operator), [None]
+    for duties in (["a1 a2", "b1 b2"], ["a2 b1", "b2", "a1"], ["b1", "b2", "a1 a2"]):
+        history.append(make_scenario(timetable, admin, [*duties, "c1 c2", "d1 d2"], parent=history[-1]))
+        approval.approve(history[-1], admin)
+    assert heirs(history[1], history[3]) == {"D1": "D1", "D2": "D2", "D3": "D4", "D4": "D5"}
