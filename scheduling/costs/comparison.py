@@ -14,7 +14,7 @@ from scheduling.engine.inputs.operation import listed
 from scheduling.engine.results.money import DAYS_IN_A_YEAR
 from scheduling.engine.rules.spec import HOUR, MINUTE
 from scheduling.models import Origin, Scenario
-from scheduling.plans.models import Plan
+from scheduling.rosters.models import Roster
 
 LONG_DAYS = (
     10,
@@ -75,7 +75,7 @@ class Comparison:
     @cached_property
     def basis(self) -> str:
         year = self.before.year
-        plans: list[Plan] = [scenario for _, scenario, _ in year.running]
+        plans: list[Scenario | Roster] = [scenario for _, scenario, _ in year.running]
         if year.is_computed:
             return COMPUTED
         if not self._is_same_service:
