@@ -85,7 +85,7 @@ def _duties(roster: Roster, lineup: Lineup) -> Mapping[str, DayDuty]:
     if lineup.weekday is not None:
         copy = duties_by_day(problem)[problem.week.day_of(lineup.weekday)]
     if not lineup.schedules:
-        return copy
+        return _with_places(copy, roster, lineup.weekday)
     duties: dict[str, DayDuty] = {}
     for number, schedule in enumerate(lineup.schedules, 1):
         for duty in scheduled(*schedule):  # periods side by side may use one name twice
@@ -94,6 +94,16 @@ def _duties(roster: Roster, lineup: Lineup) -> Mapping[str, DayDuty]:
     if not copy:
         copy = duties_by_day(RosterProblem(Week(tuple(duties.values())), problem.rules))[0]
     return {name: duty for name, duty in copy.items() if duty.is_standby} | duties
+
+
+def _with_places(duties: Mapping[str, DayDuty], roster: Roster, weekday: int | None) -> Mapping[str, DayDuty]:
+    """An earlier release's roster did not copy where its duties sign on."""
+    if weekday is None or any(duty.place for duty in duties.values()):
+        return duties
+    source = Lineups(roster).sources.get(weekday)
+    known = scheduled(source[0], source[0].revision) if source and source[0].has_schedule else ()
+    places = {duty.likeness: duty.place for duty in known}
+    return {name: replace(duty, place=places.get(duty.likeness, "")) for name, duty in duties.items()}
 
 
 @lru_cache(maxsize=256)

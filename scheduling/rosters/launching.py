@@ -75,8 +75,9 @@ def duties_of_days(days: Sequence[Scenario | None], period: ServicePeriod | None
     duties, sources = [], []
     for scenario in chosen:
         own = [day for day, other in enumerate(days) if other == scenario]
-        assessment = assess(scenarios.load_problem(scenario), scenarios.load_schedule(scenario))
-        one_day = [engine.day_duty(report, 0) for report in assessment.duties]
+        problem = scenarios.load_problem(scenario)
+        assessment = assess(problem, scenarios.load_schedule(scenario))
+        one_day = [engine.day_duty(report, 0, problem.name_of) for report in assessment.duties]
         duties += [replace(duty, day=day) for day in own for duty in one_day]
         names, faults = [DAY_NAMES[day] for day in own], len(assessment.violations)
         sources.append(Source(names, str(scenario.pk), scenario.name, scenario.revision, faults)._asdict())

@@ -1,6 +1,7 @@
 """The duties of a week, which are what a roster covers. Times are seconds from the start of a service day."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil
@@ -47,6 +48,7 @@ class DayDuty:
     # These describe it, and are not known of every duty.
     routes: tuple[str, ...] = field(default=(), compare=False)
     splits: int | None = field(default=None, compare=False)
+    place: str = field(default="", compare=False)  # where the driver signs on, by name
 
     @property
     def at_the_wheel(self) -> int:
@@ -153,7 +155,7 @@ class RosterProblem:
         return "standby" if duty.is_standby else self.rules.kind_of(duty.start).name
 
 
-def day_duty(report: DutyReport, day: int) -> DayDuty:
+def day_duty(report: DutyReport, day: int, name_of: Callable[[str], str] = str) -> DayDuty:
     """A schedule's duty as a roster keeps it. Its depot and mode are those of its first vehicle."""
     periods: list[Period] = []
     for event in report.events:
@@ -166,5 +168,6 @@ def day_duty(report: DutyReport, day: int) -> DayDuty:
     first, measures = report.tasks[0], report.measures
     times = measures.start, measures.end, measures.work, measures.driving
     routes = tuple(dict.fromkeys(task.line for task in report.tasks if task.line))
-    place = first.block.depot, first.mode
-    return DayDuty(day, report.id, *times, *place, tuple(periods), routes=routes, splits=measures.splits)
+    pool = first.block.depot, first.mode
+    place = name_of(measures.sign_on_place if measures.way_in else first.origin)
+    return DayDuty(day, report.id, *times, *pool, tuple(periods), False, routes, measures.splits, place)
