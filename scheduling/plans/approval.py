@@ -87,7 +87,8 @@ def approve(
 
 def first_open_day(operator: Operator) -> dt.date | None:
     """The day after all that is closed or issued; None if nothing is."""
-    days = [day for _, day in settled.send(Plan, operator=operator) if isinstance(day, dt.date)]
+    answers: list[tuple[Any, Any]] = settled.send(Plan, operator=operator)
+    days: list[dt.date] = [day for _, day in answers if day]
     return max(days) + ONE_DAY if days else None
 
 

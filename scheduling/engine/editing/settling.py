@@ -140,7 +140,7 @@ def _first_holdings(instance: Instance, given: Paths, anchors: Sequence[Anchor])
     rows["is_intact"][old] = figures["legal"] & (shares == 1)
     rows["least_cost"][old] = figures["cost"] * rows["is_intact"][old]
     rows["disturbance"][old] = rows["is_intact"][old] * np.where(locked, LOCKED, DISTURBED)
-    rows["vacancy"][old] = instance.scale * (DROPPED * shares**5 + rows["disturbance"][old])
+    rows["vacancy"][old] = instance.scale * (DROPPED * shares**3 + rows["disturbance"][old])
     owner[given.tasks] = given.owners()
 
     longest = 2 * max(map(len, (*held, *spare))) + 8

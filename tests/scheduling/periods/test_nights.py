@@ -1,6 +1,7 @@
 """Buses and batteries from one day into the next."""
 
 import datetime as dt
+from dataclasses import replace
 from itertools import permutations
 from random import Random
 
@@ -54,6 +55,12 @@ def test_fridays_buses_are_still_out_when_saturdays_leave(is_kept):
     assert [v.message for v in found.violations] == ["Depot North holds 2; 4 are needed for the two days."]
     assert night(saturday, friday) == (2, 0, ())
     assert night(friday, saturday, 25 * 3600).vehicles == 2  # the clocks go back
+
+
+@pytest.mark.parametrize(("friday", "vehicles"), [(LATE, 2), (EARLY, 1)])
+def test_another_depots_bus_counts_only_if_both_are_out_at_once(friday, vehicles):
+    problem, [block] = day_of([EARLY])
+    assert night(day_of([friday]), (problem, [replace(block, depot="far")])).vehicles == vehicles
 
 
 @pytest.mark.parametrize(("leaves", "rules"), [(5 * 60, ["night_charge"]), (8 * 60 + 32, [])])

@@ -48,6 +48,15 @@ class DayOut:
         return vehicles_for((outing.claim if outing.is_shared else None for outing in outings), self.travel)
 
 
+class Turn(NamedTuple):
+    """One fleet, from the first day into the second."""
+
+    first: Sequence[Outing]
+    second: Sequence[Outing]
+    alone: tuple[int, int]  # the vehicles of each day
+    more: int  # than the larger of those, for the night
+
+
 class Night(NamedTuple):
     vehicles: int  # for both days
     peak_kw: float
@@ -56,20 +65,20 @@ class Night(NamedTuple):
 
 def night_between(first: DayOut, second: DayOut, later: int = DAY_SECONDS) -> Night:
     """The second day begins `later` seconds after the first: not 24 hours, where the clocks change."""
-    needs, violations = {}, []
+    turns, violations = {}, []
     for fleet in sorted(first.fleets.keys() | second.fleets.keys()):
-        alone = max(first.needs(fleet), second.needs(fleet))
+        alone, outings = (first.needs(fleet), second.needs(fleet)), first.fleets.get(fleet, [])
         leaving = [
             Outing(o.claim.later(later), o.back + later, o.is_shared) for o in second.fleets.get(fleet, ())
         ]
-        outings = first.fleets.get(fleet, [])
-        needs[fleet] = max(alone, _needed(outings, leaving, second.travel))
+        needed = max(*alone, _needed(outings, leaving, second.travel))
+        turns[fleet] = Turn(outings, leaving, alone, needed - max(alone))
         unplugged = [outing._replace(claim=outing.claim._replace(end=outing.back)) for outing in outings]
-        if unplugged != outings and needs[fleet] > (
-            there := max(alone, _needed(unplugged, leaving, second.travel))
+        if unplugged != outings and needed > (
+            there := max(*alone, _needed(unplugged, leaving, second.travel))
         ):
             violations.append(_not_charged(second.network, fleet, outings, leaving, there, later))
-    violations += _depot_violations(second.network, needs)
+    violations += _depot_violations(second.network, turns)
 
     uses = {
         charger.id: [
@@ -79,7 +88,7 @@ def night_between(first: DayOut, second: DayOut, later: int = DAY_SECONDS) -> Ni
         for charger in second.network.chargers
     }
     violations += _charging_violations(second.network, uses)
-    return Night(sum(needs.values()), _peak(chain(*uses.values()))[0], tuple(violations))
+    return Night(_together(list(turns.values())), _peak(chain(*uses.values()))[0], tuple(violations))
 
 
 def _charging_violations(network: Network, uses: dict[str, list[Use]]) -> Iterator[Violation]:
@@ -107,7 +116,14 @@ def _peak(uses: Iterable[Use]) -> tuple[float, int]:
     )
 
 
-def _needed(first: Sequence[Outing], second: Sequence[Outing], travel: Travel) -> int:
+def _together(turns: Sequence[Turn]) -> int:
+    """The busier day, and what the night adds. Merely using other depots or types adds nothing."""
+    busier = max(sum(turn.alone[day] for turn in turns) for day in (0, 1))
+    first, second = [o for turn in turns for o in turn.first], [o for turn in turns for o in turn.second]
+    return max(busier + sum(turn.more for turn in turns), _needed(first, second, None))
+
+
+def _needed(first: Sequence[Outing], second: Sequence[Outing], travel: Travel | None) -> int:
     """A built block has its vehicle all its day: from the first morning, or until the second night."""
     claims = [outing.claim for outing in (*first, *second)]
     dawn, dusk = min((c.start for c in claims), default=0), max((c.end for c in claims), default=0)
@@ -144,11 +160,11 @@ def _not_charged(
     )
 
 
-def _depot_violations(network: Network, needs: dict[Fleet, int]) -> Iterator[Violation]:
+def _depot_violations(network: Network, turns: dict[Fleet, Turn]) -> Iterator[Violation]:
     for depot in network.depots:
         for kind, capacity in ((None, depot.capacity), *depot.capacity_by_type.items()):
-            needed = sum(
-                count for (home, own), count in needs.items() if home == depot.id and kind in (None, own)
+            needed = _together(
+                [turn for (home, own), turn in turns.items() if home == depot.id and kind in (None, own)]
             )
             if capacity is not None and needed > capacity:
                 holds = f"Depot {depot.name or depot.id} holds {capacity}{f' of type {kind}' if kind else ''}"
