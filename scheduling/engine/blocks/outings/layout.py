@@ -171,7 +171,7 @@ def _legs(model: Model, tasks: Sequence[Task], trip_numbers: dict[str, int]) -> 
     homes, roads = model.tables.groups["home"][legs["group"]], model.tables.roads
     pulls = times_between(roads, homes, legs["origin"]), times_between(roads, legs["destination"], homes)
     far = (legs["begins_trip"] & (pulls[0] > LONGEST_PULL)) | (legs["ends_trip"] & (pulls[1] > LONGEST_PULL))
-    stuck = {tasks[leg].block.id for leg in np.flatnonzero(far)}
+    stuck = {task.block.id for task, is_far in zip(tasks, far, strict=True) if is_far}
     legs["group"][[task.block.id in stuck for task in tasks]] = NONE
     return legs
 
