@@ -115,6 +115,8 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
     return {
         "membership": memberships[0],
         "other_memberships": memberships[1:],
+        "can_view": role.includes(Role.VIEWER),
+        "can_dispatch": role.includes(Role.DISPATCHER),
         "can_edit": role.includes(Role.PLANNER),
         "is_admin": role.includes(Role.ADMIN),
     }

@@ -25,6 +25,7 @@ class ScopedViewSet(viewsets.GenericViewSet[Row]):
     """Set `queryset` and add DRF's mixins. One action can ask for more: `@action(write_role=Role.ADMIN)`."""
 
     request: ApiRequest
+    read_role = Role.VIEWER
     write_role = Role.PLANNER
 
     def get_queryset(self) -> QuerySet[Row]:

@@ -58,7 +58,7 @@ class TokenScheme(OpenApiAuthenticationExtension):
 
 
 class HasRole(BasePermission):
-    """Sets `request.operator` and `request.role`. Any member reads; writing takes the view's `write_role`."""
+    """Sets `request.operator` and `request.role`. The view names its `read_role` and `write_role`."""
 
     def has_permission(self, request: Request, view: Any) -> bool:
         if not request.user.is_authenticated:
@@ -68,6 +68,7 @@ class HasRole(BasePermission):
         if not memberships:
             raise PermissionDenied(NO_OPERATOR)
         member = act_as(request._request, memberships[0], token)
+        require_role(member, getattr(view, "read_role", Role.VIEWER))
         if request.method not in SAFE_METHODS:
             if token and token.read_only:
                 raise PermissionDenied("This token is read-only.")

@@ -17,7 +17,9 @@ Row = TypeVar("Row", bound=models.Model)
 class Role(models.TextChoices):
     """In rising order: each role may do all that the ones before it may."""
 
+    DRIVER = "driver"  # only their own work
     VIEWER = "viewer"
+    DISPATCHER = "dispatcher"  # runs the day, and cannot change plans
     PLANNER = "planner"
     ADMIN = "admin"
 
