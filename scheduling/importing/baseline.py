@@ -25,7 +25,7 @@ from scheduling.engine import (
 )
 from scheduling.engine.inputs.operation import connecting_time
 from scheduling.engine.inputs.trips import running_order
-from scheduling.importing.empty_runs import is_empty_run, marked, with_own_runs
+from scheduling.importing.empty_runs import TRIPLESS, is_empty_run, marked, with_own_runs
 from timetables.readers import DutyFile, TimetableData, WorkRecord
 from timetables.readers.activities import is_driving
 from timetables.readers.days import parse_days, weekdays_of
@@ -34,6 +34,7 @@ from timetables.readers.values import DAY_SECONDS, counted, quoted, similar_id
 
 #: The share of duties that must each be one whole block for a file to be a mere list of blocks.
 REPEATS_BLOCKS = 0.95
+ONLY_BLOCKS = "only repeats the vehicle blocks"
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Baseline:
     schedule: Schedule
     notes: tuple[str, ...]
     repeats_blocks: bool  # the file lists the vehicles' blocks, and is no real cut into duties
+    caution: str = ""  # why a saving against it may mislead; the notes say so too
 
 
 class Stint(NamedTuple):
@@ -87,13 +89,14 @@ def import_baseline(
         cause = f"Duties with no trip of this timetable are not counted: {', '.join(idle[:20])}."
         report.warn(duties.name, None, cause, "idle_duties")
     notes = [str(notice) for notice in (*duties.warnings, *report.warnings)]
+    caution = next((notice.cause for notice in report.warnings if notice.code == TRIPLESS), "")
     if repeats:
-        notes.insert(
-            0,
-            f"{duties.name} only repeats the vehicle blocks: each of its runs is one whole block. "
-            "These are probably not real duties, so do not measure savings against them.",
+        caution = (
+            f"{duties.name} {ONLY_BLOCKS}: each of its runs is one whole block. "
+            "These are probably not real duties, so do not measure savings against them."
         )
-    return Baseline(problem, schedule, (*notes, *plan.notes), repeats)
+        notes.insert(0, caution)
+    return Baseline(problem, schedule, (*notes, *plan.notes), repeats, caution)
 
 
 def _work_of_the_day(

@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 
 from scheduling.engine import Block, Event, Kind, Problem, Trip
 from scheduling.engine.blocks.given import Link, link_between, links_of, with_runs
 from scheduling.engine.inputs.network import DEPOT_PREFIX
 from scheduling.engine.inputs.travel import UNKNOWN
+from scheduling.engine.rules.spec import HOUR
 from scheduling.engine.settings.blocks import BlockSettings
 from timetables.readers import DutyFile, WorkRecord
 from timetables.readers.activities import GARAGE, carries_passengers, is_driving, says
@@ -16,6 +17,7 @@ from timetables.readers.report import Report
 from timetables.readers.values import DAY_SECONDS, counted, words_of
 
 LONGEST_WAIT = 4 * 3600  # between a block's trips and a run before or after them
+TRIPLESS = "tripless_blocks"  # the code of the warning
 
 
 def is_empty_run(record: WorkRecord, duties: DutyFile) -> bool:
@@ -42,11 +44,13 @@ def with_own_runs(
             if name := record.block or (nearest and block_of[nearest.id]):
                 runs[name].setdefault(run, record.row)
     if tripless := sorted(runs.keys() - block_of.values()):
+        hours = sum(_time_out(runs[name]) for name in tripless) / HOUR
         cause = (
-            f"Work on {counted(len(tripless), 'block')} with no trip of this timetable, such as "
-            f"{tripless[0]}, is not counted."
+            f"Your duties have {hours:,.1f} h of work on {counted(len(tripless), 'block')} with no trip of "
+            f"this timetable, such as {tripless[0]}. That is not counted, and new duties leave no time for "
+            "it, so a saving may be overstated."
         )
-        report.warn(duties.name, min(runs[tripless[0]].values()), cause, "tripless_blocks")
+        report.warn(duties.name, min(runs[tripless[0]].values()), cause, TRIPLESS)
 
     result, unused = [], list[int]()
     for block in _at_own_depots(problem, blocks, runs):
@@ -63,6 +67,13 @@ def with_own_runs(
         )
         report.warn(duties.name, min(unused), cause, "unused_runs")
     return tuple(result)
+
+
+def _time_out(runs: Iterable[Event]) -> int:
+    """The seconds on these runs, and between them away from the depot."""
+    runs = sorted(runs, key=lambda run: run.start)
+    standing = sum(b.start - a.end for a, b in pairwise(runs) if a.kind != Kind.PULL_IN)
+    return standing + sum(run.end - run.start for run in runs)
 
 
 def _run(problem: Problem, record: WorkRecord, start: int, end: int) -> Event:

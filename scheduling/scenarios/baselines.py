@@ -9,7 +9,7 @@ from scheduling.engine import Event, Kind, Problem, Schedule, SolveError, assess
 from scheduling.engine.learning.runs import with_own_runs_marked
 from scheduling.engine.results import storage
 from scheduling.engine.rules.spec import HOUR
-from scheduling.importing.baseline import Baseline
+from scheduling.importing.baseline import ONLY_BLOCKS, Baseline
 from scheduling.models import FrozenInput, Origin, Scenario
 from scheduling.scenarios import store
 from timetables.models import Timetable
@@ -26,7 +26,7 @@ def imported(scenarios: QuerySet[Scenario]) -> QuerySet[Scenario]:
 
 def latest(timetable: Timetable) -> Scenario | None:
     """Not a file that only repeats the blocks."""
-    return imported(timetable.scenarios.filter(caution="")).first()
+    return imported(timetable.scenarios.exclude(caution__contains=ONLY_BLOCKS)).first()
 
 
 def duty_table(baseline: Scenario, timetable: Timetable) -> bytes:

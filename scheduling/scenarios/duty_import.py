@@ -176,8 +176,8 @@ def judge_duties(run: JobRun) -> None:
     scenario = jobs.scenario_of(run)
     baseline = jobs.own_duties(run, scenario, jobs.problem_of(run, scenario))
     assessment = assess(baseline.problem, baseline.schedule)
-    notes = list(baseline.notes)
-    caution = notes.pop(0) if baseline.repeats_blocks else ""
+    caution = baseline.caution or scenario.caution  # a copy's file lacks what its source left out
+    notes = [note for note in baseline.notes if not (caution and note.endswith(caution))]
     with run.finishing():
         store.save_schedule(
             scenario, baseline.problem, baseline.schedule, assessment, notes=notes, caution=caution

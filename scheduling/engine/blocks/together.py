@@ -8,13 +8,14 @@ from statistics import fmean
 from ..compiled.control import Control
 from ..duties.plan import DutyPlan, plan_duties, price_of_lateness
 from ..problem import Problem, SolveError
+from ..punctuality.pricing import minute_price
 from ..schedule import Schedule
 from ..settings import Settings
 from ..validation.validate import Assessment, assess
 from ..validation.vehicles.checks import block_violations
 from .lateness import vehicle_price
 from .notes import outing_notes
-from .outings.search import plan_outings
+from .outings.search import NO_CEILINGS, Ceilings, plan_outings
 from .plan import BlockPlan, baseline_blocks, plan_blocks
 
 # Shares of the time that is left when each phase begins.
@@ -42,6 +43,10 @@ class Planned:
     @property
     def objective(self) -> float:
         return self.assessment.cost + self.duties.lateness_price
+
+    @property
+    def vehicles(self) -> int:
+        return self.problem.operation.vehicles(self.blocks.blocks)
 
     def improved(self, settings: Settings, control: Control) -> "Planned":
         """By the duty solver, on the same blocks. Only its own method is sure never to make them dearer."""
@@ -72,12 +77,13 @@ def plan_schedule(
     except SolveError:  # built blocks may fit a depot or a charger that the planners' own do not
         return plan_schedule(problem, settings, control, None)
     for_duties = min(DUTIES_SHARE * control.remaining, POLISHING * (control.elapsed - began))
-    most_lines = _mean_lines(problem, baseline) + (
-        inf if (more := settings.vehicles.more_lines) is None else more
-    )
-    built = _built(problem, settings, control, for_duties, kept.schedule, most_lines)
+    ceilings = _ceilings(kept, baseline, settings)
+    built = _built(problem, settings, control, for_duties, kept.schedule, ceilings)
     if not kept.assessment.is_legal:
         return built.improved(settings, control)
+    if built.vehicles > ceilings.vehicles:
+        note = "No new blocks were found on as few vehicles, so the baseline's blocks are kept."
+        return kept.improved(settings, control).noting(note)
     if built.assessment.is_legal and built.objective < CLEAR_LEAD * kept.objective:
         built = built.improved(settings, control)
     else:
@@ -102,9 +108,18 @@ def _kept(problem: Problem, baseline: Schedule, settings: Settings, control: Con
 
 def _is_dearer(built: Planned, kept: Planned, settings: Settings) -> bool:
     """Fewer vehicles do not excuse a dearer crew, and more must pay for themselves."""
-    count = built.problem.operation.vehicles
-    more = max(0, count(built.blocks.blocks) - count(kept.blocks.blocks))
+    more = max(0, built.vehicles - kept.vehicles)
     return built.objective + more * vehicle_price(built.problem.rules, settings) > kept.objective + 1e-6
+
+
+def _ceilings(kept: Planned, baseline: Schedule, settings: Settings) -> Ceilings:
+    """Only punctuality may buy a vehicle more than the planners need. The layered methods are yardsticks."""
+    problem, more = kept.problem, settings.vehicles.more_lines
+    may_grow = settings.vehicles.method != "best" or minute_price(problem.rules, settings)
+    return Ceilings(
+        vehicles=inf if may_grow or not kept.assessment.is_legal else kept.vehicles,
+        lines=inf if more is None else _mean_lines(problem, baseline) + more,
+    )
 
 
 def _mean_lines(problem: Problem, schedule: Schedule) -> float:
@@ -119,7 +134,7 @@ def _built(
     control: Control,
     for_duties: float,
     kept: Schedule | None = None,
-    most_lines: float = inf,
+    ceilings: Ceilings = NO_CEILINGS,
 ) -> Planned:
     """With the duties that came with the blocks, if any did. It leaves at least `for_duties` seconds."""
     vehicles = settings.vehicles
@@ -137,7 +152,7 @@ def _built(
     )
     blocks = plan_blocks(problem, first, control.within(BLOCKS_SHARE * control.remaining))
     start = start or Schedule(blocks.blocks, blocks.duties)
-    found = plan_outings(problem, start, settings, control.within(control.remaining - for_duties), most_lines)
+    found = plan_outings(problem, start, settings, control.within(control.remaining - for_duties), ceilings)
     if any(block_violations(problem, found.blocks)):  # a depot has no room for the vehicles that it added
         return Planned(problem, blocks, DutyPlan(blocks.duties))
     notes = tuple(outing_notes(found.blocks, blocks.vehicle_bound, blocks.notes))

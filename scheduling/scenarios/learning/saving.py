@@ -56,6 +56,7 @@ def save(source: Scenario, learnt: Learnt, name: str, user: User, *, beyond_stat
             origin=Origin.IMPORTED,
             parent=source,
             rule_set=rule_set,
+            caution=source.caution,
         )
         baselines.attach(judged, duties)
         jobs.queue(judged, JUDGING)

@@ -111,7 +111,7 @@ def test_without_a_depot_only_the_runs_between_trips_are_kept():
 
 def test_work_on_a_block_without_trips_is_named():
     baseline = imported((ROWS[-1], f"{ROWS[-1]}\nY,spare,pull_out,,08:00,08:05,depot:near,A"))
-    assert "row 10: Work on 1 block with no trip" in baseline.notes[0]
+    assert "row 10: Your duties have 0.1 h of work on 1 block with no trip" in baseline.notes[0]
 
 
 def test_a_run_that_no_vehicle_could_make_is_a_violation_that_a_solve_does_not_inherit():

@@ -11,6 +11,7 @@ from scheduling.management.commands.demo import timetable_data
 from scheduling.models import FrozenInput, Origin, Scenario
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import baselines, jobs, launching, store
+from scheduling.scenarios.comparison import Comparison
 from scheduling.scenarios.duty_import import JUDGING
 from scheduling.scenarios.learning import saving
 from tests import sample_depot
@@ -81,6 +82,18 @@ def test_saving_makes_a_rule_set_updates_the_network_and_judges_the_duties_again
     assert solved.is_legal and solved.kpis["cost"] <= judged.kpis["cost"]
     assert "the baseline has 6 duties" in solved.notes[-1]
     assert FrozenInput.objects.get(pk=solved.pk).duty_file is None
+
+
+def test_standby_that_is_left_out_is_named_beside_any_saving(planner_client, planner, own, run_jobs):
+    standby = (
+        b"\nE1,spare,pull_out,,11:00:00,11:12:00,depot:Yard,Bay\nE1,spare,pull_in,,13:18:00,13:30:00,Bay,"
+    )
+    source = imported(own.timetable, planner, own.rules, sample_depot.duties_file() + standby, run_jobs)
+    post(planner_client, url("learn_rules", source))
+    run_jobs()
+    judged = Scenario.objects.get(parent=source)
+    assert baselines.latest(own.timetable) == judged and not own.caution
+    assert any("2.5 h of work on 1 block" in caution for caution in Comparison([judged, own]).cautions())
 
 
 def test_checking_names_the_exceptions_and_saves_nothing(planner_client, own):

@@ -3,6 +3,7 @@
 from functools import partial
 from math import ceil, inf
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,19 +42,26 @@ LAST_SHARE = 0.98  # from here on the search only descends
 Rank = tuple[int, float, float, float]  # the least is best: see `_Run.rank`
 
 
-def plan_outings(
-    problem: Problem, start: Schedule, settings: Settings, control: Control, most_lines: float = inf
-) -> Schedule:
-    """The best schedule found from `start`. If no legal one is, some of its duties are illegal.
+class Ceilings(NamedTuple):
+    """What a schedule should stay within, whatever that costs."""
 
-    Changing lines is made dearer for as long as duties have more than `most_lines` on average.
-    """
+    vehicles: float = inf
+    lines: float = inf  # in a duty, on average
+
+
+NO_CEILINGS = Ceilings()
+
+
+def plan_outings(
+    problem: Problem, start: Schedule, settings: Settings, control: Control, ceilings: Ceilings = NO_CEILINGS
+) -> Schedule:
+    """The best schedule found from `start`. If no legal one is, some of its duties are illegal."""
     vehicles = settings.vehicles
     if problem.rules.prices.line_change:  # a driver who stays with the vehicle would pay twice
         vehicles = vehicles.model_copy(update={"line_change_km": 0.0})
     layout = lay_out(with_lateness(build_model(problem, vehicles), settings), start, settings)
     fleets, nearest = _least_fleets(layout, settings, control), layout.nearest
-    runs = [_Run(layout, settings, nearest, fleets, most_lines, thread) for thread in range(THREADS)]
+    runs = [_Run(layout, settings, nearest, fleets, ceilings, thread) for thread in range(THREADS)]
     steps = max(1, MOVES_PER_LEG * len(layout.tasks) // STEP // ROUNDS)
     steps = min(steps, settings.iterations or steps)
     for number in range(ROUNDS):
@@ -94,7 +102,7 @@ class _Run:
         settings: Settings,
         nearest: Array,
         fleets: Array,
-        most_lines: float,
+        ceilings: Ceilings,
         thread: int,
     ) -> None:
         self._tables, self._settings, self._nearest = layout.model.tables, settings, nearest
@@ -106,9 +114,10 @@ class _Run:
         self._vehicle = vehicle_price(layout.model.problem.rules, settings)
         self._quota_prices = np.where(board.quotas.hard, 0.1 * self._duty, board.quotas.prices)
         self._fleets, self._over_fleet = fleets, 0.001 * self._vehicle
-        self._most_lines, self._line_change = most_lines, 0.0
+        self._ceilings, self._line_change = ceilings, 0.0
         self.best, self.best_rank = layout.board.legs, self.rank()
-        self._fleets = np.where(fleets > 0, np.minimum(fleets, self._peaks), self._peaks)
+        self._fleets = np.zeros_like(fleets)
+        self._grow_fleets(np.where(fleets > 0, np.minimum(fleets, self._peaks), self._peaks))
 
     @property
     def _peaks(self) -> Array:
@@ -116,11 +125,11 @@ class _Run:
 
     @property
     def _lines_over(self) -> float:
-        if self._most_lines == inf:
+        if self._ceilings.lines == inf:
             return 0.0
         legs, lines = self._board.legs, self._board.work.tasks["line"]
         driven = np.unique(legs["first"].astype(np.int64) * (int(lines.max()) + 1) + lines)
-        return max(0.0, len(driven) / int((legs["previous"] == NONE).sum()) - self._most_lines)
+        return max(0.0, len(driven) / int((legs["previous"] == NONE).sum()) - self._ceilings.lines)
 
     def cool(self, number: int, steps: int, control: Control, hires: bool) -> Rank:
         """Through round `number`. While the board is hot, the rank returned has a mean of its last costs."""
@@ -140,10 +149,17 @@ class _Run:
             self._reprice(share)
             peaks.append(self._peaks)
         if peaks and number >= SETTLED:
-            self._fleets = np.maximum(self._fleets, np.min(peaks, axis=0))
+            self._grow_fleets(np.min(peaks, axis=0))
         if number >= SETTLED or not costs:
             return self.rank()
         return self.rank()[0], 0.0, 0.0, fmean(costs[-len(costs) // 3 :])
+
+    def _grow_fleets(self, wanted: Array) -> None:
+        """As far as the ceiling allows."""
+        fleets = self._fleets.copy()
+        while (fleets < wanted).any() and fleets.sum() < self._ceilings.vehicles:
+            fleets[np.argmax(wanted - fleets)] += 1
+        self._fleets = fleets
 
     def follow(self, leader: "_Run") -> None:
         self._board.legs[:], self._over_fleet = leader._board.legs, leader._over_fleet
@@ -151,7 +167,7 @@ class _Run:
         self._line_change = leader._line_change
 
     def rank(self, is_strict: bool = True) -> Rank:
-        """Legs in illegal duties, duties over hard quotas, lines too many, and the cost with the vehicles'.
+        """Legs in illegal duties, duties and vehicles too many, lines too many, and the whole cost.
 
         Early in a search the quotas and the peak come and go, so unless it is strict, they are only priced.
         """
@@ -164,7 +180,8 @@ class _Run:
         cost += weights.quotas @ over
         if is_strict:
             cost += self._vehicle * self._peaks.sum()
-            return illegal, float(over[quotas.hard].sum()), self._lines_over, float(cost)
+            too_many = over[quotas.hard].sum() + max(0, self._peaks.sum() - self._ceilings.vehicles)
+            return illegal, float(too_many), self._lines_over, float(cost)
         beyond = np.maximum(0, board.vehicles_out - self._fleets[:, None]).sum()
         return illegal, 0.0, 0.0, float(cost + weights.over_fleet * beyond)
 

@@ -11,7 +11,7 @@ from scheduling.engine import Kind, Network, Rules, Schedule, Settings, SolveErr
 from scheduling.engine.blocks.outings.board import new_scratch
 from scheduling.engine.blocks.outings.layout import lay_out
 from scheduling.engine.blocks.outings.moves import anneal
-from scheduling.engine.blocks.outings.search import plan_outings
+from scheduling.engine.blocks.outings.search import Ceilings, plan_outings
 from scheduling.engine.blocks.outings.weighing import Weights, weigh_all
 from scheduling.engine.blocks.plan import plan_blocks
 from scheduling.engine.blocks.tables import NONE, build_model
@@ -74,7 +74,11 @@ def test_duties_keep_to_about_as_few_lines_as_they_are_asked():
         return mean(duty.measures.lines for duty in assess(depot(), schedule).duties)
 
     free, held = (
-        lines(plan_outings(depot(), built().schedule, Settings(iterations=20), Control(3600), most))
+        lines(
+            plan_outings(
+                depot(), built().schedule, Settings(iterations=20), Control(3600), Ceilings(lines=most)
+            )
+        )
         for most in (99, 1.2)
     )
     assert held <= 1.2 < free
@@ -101,6 +105,14 @@ def test_a_legal_baseline_is_never_traded_for_uncovered_trips(vehicles):
     assert result.assessment.is_legal
     assert result.schedule.blocks == built().schedule.blocks
     assert any("the baseline's blocks are kept" in note for note in result.notes)
+
+
+def test_the_cheapest_blocks_take_no_more_vehicles_than_the_baseline():
+    """Here a vehicle is nearly free, and more of them would make the duties cheaper."""
+    baseline, free = built(), Settings(blocks="build", iterations=4, vehicles={"vehicle_price": 1})
+    unbounded, bounded = solve(depot(), free), solve(depot(), free, baseline=baseline.schedule)
+    assert bounded.assessment.is_legal
+    assert bounded.kpis["vehicles"] <= baseline.kpis["vehicles"] < unbounded.kpis["vehicles"]
 
 
 def test_stopping_at_once_leaves_a_legal_baseline_legal():
