@@ -139,7 +139,8 @@ def show(name: str, found: dict[str, Any], target: str, is_met: bool = True) -> 
     faults = ", ".join(sorted({fault["rule"] for fault in found["faults"]}))
     spent = f"{found['seconds']:.1f}"
     spent += f" ({found['cpu']:.1f} of CPU), {found['megabytes']:,.0f} MB" if "cpu" in found else ""
-    figures = [found["vehicles"], f"{yard['peak_kw']:,.0f}", f"{yard['bill']:,.0f}", spent]
+    figures = [found["vehicles"], f"{yard['peak_kw']:,.0f}", f"{yard['bill']:,.0f}"]
+    figures += [f"{min(found['margins'], default=0):.0f}", spent]
     verdict = faults or ("legal" if found["legal"] else "not legal")
     print_row([name, *figures, verdict, target and f"{target}: {'met' if is_met else 'missed'}"])
     return is_met
@@ -152,7 +153,8 @@ def main() -> None:
     parser.add_argument("--buses", type=int, default=500)
     parser.add_argument("--out", type=Path, help="keep each case's files below this folder")
     options = parser.parse_args()
-    print_header(["Case", "Buses", "Yard's peak, kW", "Yard's bill a day", "Seconds", "Checker", "Target"])
+    yard = ["Yard's peak, kW", "Yard's bill a day", "Least margin, min"]
+    print_header(["Case", "Buses", *yard, "Seconds", "Checker", "Target"])
     with TemporaryDirectory() as folder:
         out = options.out or Path(folder)
         met = real_cases(options, out)

@@ -80,6 +80,8 @@ class Comparison:
             return COMPUTED
         if not self._is_same_service:
             return OTHER_SERVICE
+        if any(scenario.caution and not scenario.is_final for _, scenario, _ in year.running):
+            return PLANNED  # an imported file that only repeats the blocks holds nobody's duties
         plans += [year.roster] if year.roster else []
         return REAL if all(plan.origin == Origin.IMPORTED or plan.is_final for plan in plans) else PLANNED
 

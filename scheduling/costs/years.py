@@ -207,7 +207,8 @@ def _baseline(kind: DayKind) -> Scenario | None:
     solved = Scenario.objects.for_operator(kind.operator).filter(
         lineage=kind.timetable.lineage, revision__gt=0
     )
-    return solved.filter(origin=Origin.IMPORTED).first() or solved.filter(origin=Origin.COMPUTED).first()
+    own = solved.filter(origin=Origin.IMPORTED, caution="")  # not a file that only repeats the blocks
+    return own.first() or solved.filter(origin=Origin.COMPUTED).first()
 
 
 def _is_made_from(roster: Roster, week: dict[str, Scenario | None]) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 
 from scheduling.engine import Block, Problem, Settings
 from scheduling.engine.validation.vehicles.flows import Flow, as_flows, as_power, chargings, powered_from
+from scheduling.engine.validation.vehicles.margins import short_of_margin
 from scheduling.engine.validation.vehicles.sites import Bill
 from scheduling.exports.publication import Publication
 from scheduling.exports.text import spreadsheet_csv
@@ -32,6 +33,7 @@ def _rounded_down(kw: float) -> float:
 def site_records(problem: Problem, blocks: Sequence[Block], settings: Settings) -> list[dict[str, Any]]:
     from scheduling.engine.blocks.power.report import site_reports  # which loads HiGHS
 
+    short = short_of_margin(problem.operation, blocks, settings.vehicles)
     return [
         {
             "place": report.site.place,
@@ -40,6 +42,7 @@ def site_records(problem: Problem, blocks: Sequence[Block], settings: Settings) 
             "price_per_kw_month": report.site.price_per_kw_month,
             "tariff": [step.model_dump() for step in report.site.tariff],
             "least_kw": report.least_kw,
+            "short_of_margin": [block for block, place in short.items() if place == report.site.place],
             "planned": _record(report.bill, report.load),
             "at_once": _record(report.bill_at_once, report.load_at_once),
         }

@@ -40,5 +40,8 @@ class SitePowerSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     max_kw = serializers.FloatField(allow_null=True)
     least_kw = serializers.IntegerField(help_text="The least connection that would do for these blocks.")
+    short_of_margin = serializers.ListField(
+        child=serializers.CharField(), help_text="The blocks that charge into the margin before a pull-out."
+    )
     planned = SiteLoadSerializer()
     at_once = SiteLoadSerializer(help_text="If every vehicle charged as early as it could, at full power.")

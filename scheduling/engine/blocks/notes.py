@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from ..inputs.operation import listed
+from ..problem import Problem
 from ..schedule import Block
 from ..settings.blocks import BlockSettings
 from ..validation.vehicles.cold import cold_day_notes
+from ..validation.vehicles.margins import margin_notes
 from .tables import Chain, Model
 
 ADDED_VEHICLES = "Vehicles are added"
@@ -21,12 +23,17 @@ def plan_notes(model: Model, blocks: Sequence[Block], settings: BlockSettings) -
             f"Batteries rest on estimates: {guessed:,} of {len(trips):,} electric trip(s) have no length in "
             "the timetable, so it was estimated from their stops and running times. Add lengths to be sure."
         )
-    yield from cold_day_notes(problem, blocks, settings)
+    yield from charging_notes(problem, blocks, settings)
     if modes := sorted({group.mode for group in model.groups if group.depot is None}):
         which = f" for mode {listed(modes)}" if problem.network.depots else ""
         yield f"There is no depot{which}, so a block begins at its first stop and ends at its last."
     if any(not block.depot for block in electric):
         yield "Without a depot, charging at night is not planned: each battery is taken to start full."
+
+
+def charging_notes(problem: Problem, blocks: Sequence[Block], settings: BlockSettings) -> Iterator[str]:
+    yield from margin_notes(problem.operation, blocks, settings)
+    yield from cold_day_notes(problem, blocks, settings)
 
 
 def outing_notes(blocks: Sequence[Block], bound: int | None, earlier: Sequence[str]) -> Iterator[str]:

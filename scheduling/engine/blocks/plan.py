@@ -24,7 +24,7 @@ from .given import with_given_runs
 from .kept import equip, named_chains
 from .lateness import with_lateness
 from .layers import chain_layers
-from .notes import ADDED_VEHICLES, kept_notes, plan_notes
+from .notes import ADDED_VEHICLES, charging_notes, kept_notes, plan_notes
 from .power.plan import PowerPlan, first_within_limits, plan_power
 from .search import FleetSearch, faults_of, first_fleet
 from .shaping import duties_of, shape
@@ -62,13 +62,19 @@ def baseline_blocks(
     problem: Problem, blocks: Sequence[Block], settings: Settings, control: Control
 ) -> BlockPlan:
     """A baseline's blocks if they are legal; or else the uploaded ones, with what fits of its empty runs."""
-    if faults := list(block_violations(problem, blocks)):
+    faults = list(block_violations(problem, blocks))
+    if problem.operation.sites and all(fault.rule == "site_power" for fault in faults):
+        powered = plan_power(problem, blocks, settings.vehicles).blocks  # a file of blocks holds no powers
+        if not any(block_violations(problem, powered)):
+            blocks, faults = powered, []
+    if faults:
         plan = plan_blocks(problem, settings, control)
         too_fast = {fault.block_id for fault in faults if fault.rule == "out_of_reach"}
         blocks = [block for block in blocks if block.id not in too_fast]
         note = "The baseline's blocks break a rule, so the timetable's own are used."
         return replace(plan, blocks=with_given_runs(problem, plan.blocks, blocks), notes=(note, *plan.notes))
-    return BlockPlan(tuple(blocks), _trips_at_once(problem.trips), tuple(doubts(problem)))
+    notes = (*doubts(problem), *charging_notes(problem, blocks, settings.vehicles))
+    return BlockPlan(tuple(blocks), _trips_at_once(problem.trips), notes)
 
 
 def kept_blocks(
@@ -110,7 +116,8 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
     causes.check_room(model)
     fleet, bound, notes = _build_fleet(model, settings, control)
     if is_limited(model) and (other := _with_varied_power(model, fleet, bound, settings, control)):
-        notes += [*other.notes, *plan_notes(model, other.blocks, settings.vehicles)]
+        notes.append("The sites' limits are so tight that the blocks were not shaped for drivers.")
+        notes += plan_notes(model, other.blocks, settings.vehicles)
         return BlockPlan(other.blocks, bound, tuple(notes), overloads=other.over)
     crews: list[Chain] = []
     if (
@@ -129,8 +136,8 @@ def _build(problem: Problem, settings: Settings, control: Control) -> BlockPlan:
         raise causes.no_legal_blocks(model, blocks)
     if model.tables.vehicle_km and settings.vehicles.method == "best" and len(blocks) > bound:
         notes.append(f"{ADDED_VEHICLES} where they pay in punctuality. No schedule has fewer than {bound}.")
-    blocks, _, on_power = plan_power(model.problem, blocks, settings.vehicles)
-    notes += [*on_power, *plan_notes(model, blocks, settings.vehicles)]
+    blocks = plan_power(model.problem, blocks, settings.vehicles).blocks
+    notes += plan_notes(model, blocks, settings.vehicles)
     return BlockPlan(blocks, bound, tuple(notes), duties_of(model, blocks, crews) if crews else ())
 
 
@@ -146,8 +153,7 @@ def _with_varied_power(
         return None
     named = dict(zip(new_names(model.operation.uploaded), other.used, strict=False))
     plan = first_within_limits(model.problem, bookings(model, (other, named)), settings.vehicles)
-    note = "The sites' limits are so tight that the blocks were not shaped for drivers."
-    return None if is_sound and plan.over else plan._replace(notes=(note, *plan.notes))
+    return None if is_sound and plan.over else plan
 
 
 def _build_fleet(model: Model, settings: Settings, control: Control) -> tuple[Fleet, int, list[str]]:
@@ -233,7 +239,7 @@ def _keep(problem: Problem, given: Mapping[str, str], settings: Settings, contro
         return other, dict(zip(chains, its_vehicles, strict=True))
 
     choices = bookings(model, (fleet, dict(zip(chains, vehicles, strict=True))), within_limits)
-    blocks, overloads, on_power = first_within_limits(problem, choices, settings.vehicles)
+    blocks, overloads = first_within_limits(problem, choices, settings.vehicles)
     if any(depot.capacity is not None or depot.capacity_by_type for depot in problem.network.depots):
         _refuse_overfull(model, blocks)
     when = causes.on_which_day(model)
@@ -249,7 +255,7 @@ def _keep(problem: Problem, given: Mapping[str, str], settings: Settings, contro
         notes.append(
             f"No allowed vehicle was found for block(s) {listed(faulty)}{when}. Building new blocks may help."
         )
-    notes += [*on_power, *plan_notes(model, blocks, settings.vehicles)]
+    notes += plan_notes(model, blocks, settings.vehicles)
     return BlockPlan(blocks, _trips_at_once(model.trips), tuple(notes), overloads=overloads)
 
 

@@ -185,6 +185,15 @@ def test_no_saving_is_claimed_against_a_computed_baseline_or_by_an_illegal_plan(
     )
 
 
+def test_no_saving_is_claimed_against_a_file_that_only_repeats_the_blocks(planner, token_client, prices):
+    _, sides = with_baselines(planner, Origin.IMPORTED)
+    Scenario.objects.filter(name="Today").update(caution="It only repeats the vehicle blocks.")
+    assert token_client.get(reverse("api:comparison"), sides).status_code == 409
+    pair = (Scenario.objects.get(name="Today"), Scenario.objects.exclude(name="Today").get())
+    found = comparison.compare(*map(years.year_of_scenario, pair), prices)
+    assert (found.difference < 0, found.is_saving, found.basis) == (True, False, "planned")
+
+
 def test_without_prices_the_comparison_is_in_hours_and_vehicles(planner, token_client):
     found = token_client.get(reverse("api:comparison"), with_baselines(planner, Origin.IMPORTED)[1]).json()
     assert found["headline"].startswith("183 more paid hours a year and as many vehicles")

@@ -141,6 +141,14 @@ def test_a_scenario_shows_and_exports_its_plan_of_power(
     )
     assert next(rows)["start_time"] == "24:00:00"
     assert "00:00\N{EN DASH}" in planner_client.get(url("scenario_export", scenario, "yard")).text
+    assert not found["short_of_margin"]
+    assert "still charging" not in page
+
+    wary = Settings.model_validate({"vehicles": {"ready_by": 0}})
+    scenario = store.create_scenario(timetable, problem, wary, name="Too late", user=planner)
+    store.save_schedule(scenario, problem, schedule)
+    page = planner_client.get(url("scenario_charging", scenario)).text
+    assert "1 block is still charging less than 10 min before a pull-out: A." in page
 
 
 def test_a_day_before_a_busier_morning_has_its_batteries_ready_for_that(site, operator, planner):

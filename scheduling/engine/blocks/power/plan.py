@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...inputs.operation import connecting_time, is_yard_charge, listed
+from ...inputs.operation import connecting_time, is_yard_charge
 from ...problem import Problem
 from ...rules.spec import MINUTE
 from ...schedule import Block, Event, Kind, Violation
@@ -19,7 +19,6 @@ from .windows import Day, Window, Yard
 class PowerPlan(NamedTuple):
     blocks: tuple[Block, ...]
     over: tuple[Violation, ...] = ()  # the sites whose limits it cannot keep
-    notes: tuple[str, ...] = ()
 
     @property
     def excess(self) -> float:
@@ -45,14 +44,14 @@ def plan_power(
     if not problem.operation.sites:
         return PowerPlan(tuple(blocks))
 
-    def judged(own: Sequence[Block], *notes: str) -> PowerPlan:
-        return PowerPlan(tuple(own), tuple(site_violations(problem, [*own, *others])), notes)
+    def judged(own: Sequence[Block]) -> PowerPlan:
+        return PowerPlan(tuple(own), tuple(site_violations(problem, [*own, *others])))
 
     found = min(_attempts(problem, blocks, settings, others), key=lambda each: each.rank, default=None)
     if found is None:
         return judged(blocks)
     planned = {day.block.id: _rewritten(day, found) for day in found.yard.days}
-    plan = judged([planned.get(block.id, block) for block in blocks], *_margin_notes(found, settings))
+    plan = judged([planned.get(block.id, block) for block in blocks])
     return min(plan, judged(blocks), key=lambda each: each.excess) if plan.over else plan
 
 
@@ -129,15 +128,3 @@ def _charge(
         cold_power=as_power(start + setup, cold[window]) if cold else (),
     )
     return charge._replace(connecting=connecting_time(charger, charge))
-
-
-def _margin_notes(found: _Found, settings: BlockSettings) -> Iterator[str]:
-    days = filter(None, (found.ordinary, found.cold))
-    late = {
-        w for day in days for w, flows in day.flows.items() if flows and flows[-1].end > w.latest * MINUTE
-    }
-    if names := [day.block.id for day in found.yard.days if late.intersection(day.windows)]:
-        yield (
-            f"{len(names)} block(s) have too little time to charge and still keep the margin of "
-            f"{settings.charge_margin} min before the next pull-out: {listed(names)}."
-        )

@@ -12,10 +12,11 @@ import numpy as np
 
 from ...compiled.arrays import Array
 from ...inputs.network import Charger, VehicleType
-from ...inputs.operation import Claim, Operation, is_yard_charge, time_out, vehicles_for
-from ...rules.spec import DAY_MINUTES, DAY_SECONDS, MINUTE
+from ...inputs.operation import Claim, Operation, is_yard_charge, vehicles_for
+from ...rules.spec import DAY_MINUTES, MINUTE
 from ...schedule import MOVES, Block, Event, Kind
 from ...settings.blocks import BlockSettings
+from ...validation.vehicles.margins import next_morning
 
 GROWTH = (5, 5, 10, 10, 20, 20, 40, 80, 160, 320, 2 * DAY_MINUTES)  # by turns, so that all get a share
 
@@ -162,15 +163,12 @@ def _day(operation: Operation, block: Block, settings: BlockSettings) -> Day:
     kind, events = operation.types[block.vehicle_type], block.events
     day = Day(block, kind, kind.battery_kwh or 0.0, 0.0)
     moves = [n for n, event in enumerate(events) if event.kind in MOVES]
-    morning, margin = time_out(block)[0], settings.charge_margin
-    if settings.ready_by is not None and moves:
-        pull_out = events[moves[0]].end - events[moves[0]].start
-        morning = min(morning, settings.ready_by * MINUTE - pull_out)
+    morning, margin = next_morning(block, settings), settings.charge_margin
     for after, then in pairwise([*moves, len(events)]):
         move, is_last = events[after], then == len(events)
         day.km += move.km
         arrives = -(-move.end // MINUTE)
-        leaves = (morning + DAY_SECONDS if is_last else events[then].start) // MINUTE
+        leaves = (morning if is_last else events[then].start) // MINUTE
         charges = [event for event in events[after + 1 : then] if event.charger in operation.chargers]
         for charge in charges:
             charger, (start, end) = operation.chargers[charge.charger], _minutes(charge.start, charge.end)

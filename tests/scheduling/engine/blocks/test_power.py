@@ -14,21 +14,25 @@ from scheduling.engine import (
     Kind,
     Network,
     Schedule,
+    Settings,
     Site,
     SolveError,
     VehicleType,
     assess,
+    solve,
     tasks_of,
 )
 from scheduling.engine.blocks import search
 from scheduling.engine.blocks.layout import Outline, lay_out
-from scheduling.engine.blocks.plan import kept_blocks
+from scheduling.engine.blocks.plan import baseline_blocks, kept_blocks
 from scheduling.engine.blocks.power import programme
 from scheduling.engine.blocks.power.plan import plan_power
 from scheduling.engine.blocks.power.report import site_reports
+from scheduling.engine.compiled.control import Control
 from scheduling.engine.results import storage
 from scheduling.engine.validation.vehicles.checks import block_violations
 from scheduling.engine.validation.vehicles.cold import cold_day_notes
+from scheduling.engine.validation.vehicles.margins import short_of_margin
 from scheduling.engine.validation.vehicles.sites import site_bills
 from scheduling.exports import Publication, blocks_csv
 from scheduling.exports.power import power_csv
@@ -135,6 +139,39 @@ def test_a_battery_that_needs_the_margin_takes_it_with_a_note():
     trips = [run("a", 300, 600, block="K", km=76), run("b", 730, 900, block="K", km=76)]
     plan = legal(yard(1, trips=trips), charge_margin=60)
     assert any("margin of 60 min before the next pull-out: K" in note for note in plan.notes)
+
+
+def test_the_margin_is_judged_from_the_blocks_whoever_planned_them():
+    problem = yard(
+        2, tariff=[{"from": 0, "price": 1}, {"from": 420, "price": 0.1}, {"from": 600, "price": 2}]
+    )
+    blocks = legal(problem, charge_margin=10).blocks
+    assert not short_of_margin(problem.operation, blocks, BlockSettings(charge_margin=10))
+    for settings in (BlockSettings(charge_margin=11), BlockSettings(ready_by=470)):
+        assert short_of_margin(problem.operation, blocks, settings) == {"K0": YARD, "K1": YARD}
+
+
+@pytest.mark.parametrize("max_kw", [None, 30])
+def test_a_baseline_that_charges_at_once_keeps_its_blocks_and_gets_a_plan_of_power(max_kw):
+    problem = yard(tariff=TARIFF, max_kw=max_kw)
+    without = replace(problem, network=problem.network.model_copy(update={"sites": ()}))
+    own = [replace(block, id=f"own {block.id}") for block in kept_blocks(without).blocks]
+    assert bill(problem, own).for_energy == pytest.approx(48)
+    settings = Settings(iterations=1, vehicles=BlockSettings(cold_day_extra=0.5))
+    plan = baseline_blocks(problem, own, settings, Control(3600))
+    assert [block.id for block in plan.blocks] == ["own K0", "own K1"]
+    assert bill(problem, plan.blocks).for_energy == pytest.approx(12)
+    assert not list(block_violations(problem, plan.blocks))
+    assert any("On a cold day" in note for note in plan.notes)
+
+
+def test_the_plan_of_power_survives_planning_blocks_and_duties_together():
+    trips = [run(f"{b}{n}", 480 + 60 * n, 530 + 60 * n, km=14) for b in "XY" for n in range(4)]
+    problem = yard(trips=trips, tariff=TARIFF, max_kw=30)
+    problem = replace(problem, rules=problem.rules.model_copy(update={"max_drivers": 4}))
+    result = solve(problem, Settings(blocks="build", iterations=1))
+    assert result.assessment.is_legal
+    assert bill(problem, result.schedule.blocks).for_energy == pytest.approx(12)
 
 
 def test_a_stay_without_a_charge_gets_one_when_power_is_cheap():
