@@ -23,7 +23,7 @@ from typing import NamedTuple
 from .reference import reference_folder
 
 CITY, DAY, TRIPS = "vilnius-2015", dt.date(2015, 9, 4), 10_629
-MOST_SECONDS, MOST_MEGABYTES = 10, 1_000
+MOST_SECONDS, MOST_MEGABYTES = 6, 250
 #: "In proportion" allows this much more for each trip than at the original size.
 PROPORTION = 1.25
 ID_COLUMNS = {"trip_id", "block_id", "shape_id", "route_id", "stop_id", "line", "start_stop", "end_stop"}

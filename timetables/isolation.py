@@ -25,7 +25,7 @@ Read = TypeVar("Read")
 
 # What reading may take: a part for any file, and a part for each of its megabytes.
 MEGABYTES, MEGABYTES_PER_MEGABYTE, MOST_MEGABYTES = 400, 100, 4_000
-SECONDS, SECONDS_PER_MEGABYTE, MOST_SECONDS = 4, 10, 240  # of the processor, so a busy host refuses nothing
+SECONDS, SECONDS_PER_MEGABYTE, MOST_SECONDS = 4, 30, 240  # of the processor, so a busy host refuses nothing
 POLL_SECONDS = 0.01
 AT_ONCE, KEPT_IDLE, KEPT_MEGABYTES = 4, 2, 200
 ADVICE = "Save the data again as plain CSV, or as a new file without stray cells."

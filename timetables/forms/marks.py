@@ -6,13 +6,15 @@ from typing import Any
 from timetables.importing.pictures import MEANINGS
 from timetables.readers import parse_marks
 
-#: The buttons, in groups: the role that each gives to the chosen cells, and its label.
+#: The buttons, in groups: the role that each gives to the chosen cells, with any value, and its label.
 TOOLS = {
     "Times of trips": {
         "across": "→ Each row is a trip",
         "down": "↓ Each column is a trip",
         "leftwards": "← Leftwards",
         "up": "↑ Upwards",
+        "down pairs": "Two columns a trip",
+        "across pairs": "Two rows a trip",
     },
     "What the cells say": MEANINGS,
     "Other": {"pm": "Afternoon", "night": "After midnight", "ignore": "Ignore"},
@@ -26,7 +28,12 @@ def posted_marks(data: Mapping[str, Any]) -> list[dict[str, str]]:
     """Raises ReadError."""
     marks = list(parse_marks(data.get("marks") or "[]", "The marks"))
     if "mark" in data:
-        parts = {"role": data["mark"], "cells": data.get("cells", ""), "value": data.get("value", "").strip()}
+        role, _, value = data["mark"].partition(" ")
+        parts = {
+            "role": role,
+            "cells": data.get("cells", ""),
+            "value": value or data.get("value", "").strip(),
+        }
         marks += parse_marks([parts | {"sheet": data.get("shown", "").rpartition("!")[0]}], "The new mark")
     marks += parse_marks(data.get("answer", "[]"), "The answer")
     kept = [mark for count, mark in enumerate(marks) if str(count) != data.get("unmark")]

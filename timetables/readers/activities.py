@@ -15,10 +15,12 @@ def vocabulary(words: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{'|'.join(options)})\b")
 
 
+@lru_cache(16_384)
 def says(pattern: re.Pattern[str], text: str) -> bool:
     return bool(pattern.search(" ".join(words_of(text))))
 
 
+@lru_cache(16_384)
 def says_only(pattern: re.Pattern[str], text: str) -> bool:
     """Whether the text holds nothing else but numbers."""
     return bool(pattern.fullmatch(" ".join(word for word in words_of(text) if not word.isdigit())))

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal
 
 MINUTE = 60
@@ -43,6 +44,7 @@ def plain_name(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
+@lru_cache(8192)
 def fold(text: str) -> str:
     """Reduce a header or a keyword to lower-case letters and digits without accents."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))

@@ -1,7 +1,7 @@
 """The grids of a file as one table of trips."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from ..days import WEEK, parse_days
@@ -13,8 +13,9 @@ from ..tables.layout import Layout
 from ..tables.table import Table
 from ..values import counted, format_clock, plain_name, quoted, words_of
 from .sections import ATTRIBUTES
-from .trips import Grid, GridTrip, Visit
+from .trips import Grid, GridTrip
 
+StopIds = dict[tuple[str, str], str]  # by name and code
 _ENDS = ("start_time", "start_stop_name", "end_time", "end_stop_name", "start_stop", "end_stop")
 _WARNINGS = {
     "footnote": "A footnote is marked in {}. Such trips were read like any other: check their days.",
@@ -27,7 +28,7 @@ _WARNINGS = {
 def table_of_grids(book: Book, grids: Mapping[str, Grid]) -> tuple[Table, tuple[GridPreview, ...]]:
     """With what each sheet's cells became."""
     trips = [(name, trip) for name, grid in grids.items() for trip in grid.trips]
-    stops = _StopIds([visit for _, trip in trips for visit in trip.visits])
+    stops, slips = _stop_ids(trip for _, trip in trips)
     records = [_record(name if len(book.sheets) > 1 else "", trip, stops) for name, trip in trips]
     _give_ids(records)
     keys = [key for key in ATTRIBUTES if any(record.get(key) for record in records)]
@@ -48,10 +49,8 @@ def table_of_grids(book: Book, grids: Mapping[str, Grid]) -> tuple[Table, tuple[
     for name, grid in grids.items():
         _warn(book, name, grid)
     table.note(f"Read as a timetable grid of {counted(len(rows), 'trip')}.", "grid")
-    for (code, name), usual in stops.misfits.items():
-        table.note(
-            f"Stop {code} is {quoted(usual)} elsewhere, so {quoted(name)} was read by its name.", "stop_code"
-        )
+    for cause in slips:
+        table.note(cause, "stop_code")
     previews = (GridPreview(name, owners[name], grid.understood, grid.asides) for name, grid in grids.items())
     return replace(table, sheet_place=None if is_one else len(keys)), tuple(previews)
 
@@ -69,29 +68,25 @@ def _warn(book: Book, name: str, grid: Grid) -> None:
             book.report.warn(book.label(name), min(cells).row, what.format(where), code)
 
 
-def _record(sheet: str, trip: GridTrip, stops: "_StopIds") -> dict[str, str]:
+def _record(sheet: str, trip: GridTrip, stops: StopIds) -> dict[str, str]:
     first, last = trip.visits[0], trip.visits[-1]
     record = sheet_heading(sheet) | trip.about
     # The directions of line 7 may be captioned 7A and 7B.
     if sheet.strip().isdigit() and record.get("line", "").rstrip("ABCDNSEW") == sheet.strip():
         record["line"] = sheet.strip()
     times = format_clock(trip.start), format_clock(trip.end)
-    ends = times[0], first.stop, times[1], last.stop, stops.id_of(first), stops.id_of(last)
+    ends = times[0], first.stop, times[1], last.stop, stops[first[:2]], stops[last[:2]]
     return record | dict(zip(_ENDS, ends, strict=True))
 
 
-def _calls(trip: GridTrip, stops: "_StopIds") -> tuple[tuple[Call, str], ...]:
+def _calls(trip: GridTrip, ids: StopIds) -> tuple[tuple[Call, str], ...]:
     """With their names. A time that is out of order is left out."""
-    calls, latest = [], trip.start
-    for visit in trip.visits[1:-1]:
-        if latest <= visit.arrival <= visit.departure <= trip.visits[-1].arrival:
-            calls.append(
-                (
-                    Call(stops.id_of(visit), visit.arrival - trip.start, visit.departure - trip.start),
-                    visit.stop,
-                )
-            )
-            latest = visit.departure
+    calls, start, end = [], trip.start, trip.end
+    latest = start
+    for stop, code, arrival, departure, _ in trip.visits[1:-1]:
+        if latest <= arrival <= departure <= end:
+            calls.append((Call(ids[stop, code], arrival - start, departure - start), stop))
+            latest = departure
     return tuple(calls)
 
 
@@ -119,23 +114,17 @@ def _days_overlap(labels: Collection[str]) -> bool:
     return sum(map(len, weekdays)) > len(set().union(*weekdays))
 
 
-class _StopIds:
-    """A stop's code where the grid gives one, or else its name. Names check the codes for slips."""
-
-    def __init__(self, visits: Collection[Visit]) -> None:
-        uses = Counter((visit.code, visit.stop) for visit in visits)
-        self._name_of: dict[str, str] = {}
-        for (code, name), _ in uses.most_common():
-            self._name_of.setdefault(code, name)
-        self.misfits: Mapping[tuple[str, str], str] = {
-            (code, name): self._name_of[code]
-            for code, name in uses
-            if code and not set(words_of(name)) & set(words_of(self._name_of[code]))
-        }
-        self._by_name: dict[str, str] = {}
-        for code, name in sorted(uses, key=lambda use: (not use[0] or use in self.misfits, -uses[use])):
-            self._by_name.setdefault(plain_name(name), name if (code, name) in self.misfits else code or name)
-
-    def id_of(self, visit: Visit) -> str:
-        is_coded = visit.code and (visit.code, visit.stop) not in self.misfits
-        return visit.code if is_coded else self._by_name[plain_name(visit.stop)]
+def _stop_ids(trips: Iterable[GridTrip]) -> tuple[StopIds, list[str]]:
+    """A stop's code where the grid gives one, or else its name; and the slips that the names show up."""
+    uses = Counter(visit[:2] for trip in trips for visit in trip.visits)
+    usual = {code: name for (name, code), _ in reversed(uses.most_common())}
+    coded = {(name, code) for name, code in uses if code and set(words_of(name)) & set(words_of(usual[code]))}
+    by_name: dict[str, str] = {}
+    for name, code in sorted(uses, key=lambda use: (use not in coded, -uses[use])):
+        by_name.setdefault(plain_name(name), code if (name, code) in coded else name)
+    slips = [
+        f"Stop {code} is {quoted(usual[code])} elsewhere, so {quoted(name)} was read by its name."
+        for name, code in uses
+        if code and (name, code) not in coded
+    ]
+    return {use: use[1] if use in coded else by_name[plain_name(use[0])] for use in uses}, slips

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from ..activities import says, vocabulary
 from ..days import days_of, names_days
@@ -232,6 +232,7 @@ def _ranks(kind: str) -> dict[str, list[tuple[int, str]]]:
     return dict(ranks)
 
 
+@lru_cache(8192)
 def key_of(kind: str, header: str) -> str:
     """The column that a header names most likely, if any."""
     offers = _ranks(kind).get(fold(_BRACKETS.sub("", header)), [])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -71,12 +71,13 @@ def load_trips(
     is_grid = layout == "grid" or (not layout and any(mark.role in WAYS for mark in marks))
     lists = {name: found for name, found in layouts.items() if _is_list(found) and not is_grid}
     if is_grid or not (layout or any(chosen.get(key) for key in _NEEDED)):
-        may_be = [n for n in layouts if is_grid or not (_names_ends(layouts[n]) or _has_places(book, n))]
         grids = {
             name: _grid(
-                book, name, own[name], 1 + (is_grid or not _heads(layouts[name], "start_time", "end_time"))
+                book, name, own[name], 2 if is_grid or not _heads(found, "start_time", "end_time") else 1
             )
-            for name in may_be
+            for name, found in layouts.items()
+            if is_grid
+            or not (_names_ends(found) or book.once(("places", name), partial(_has_places, book, name)))
         }
         read = [name for name, grid in grids.items() if grid.trips]
         unread = [layouts[name] for name, grid in grids.items() if grid.noted[UNEXPLAINED]]
@@ -93,7 +94,7 @@ def load_trips(
                 raise ChoiceNeeded(file, cause, "sheet", [*lists, *read])
             book.report.warn(file, None, cause, "several_sheets")
     fitting = {name: replace(found, complete=True) for name, found in lists.items()}
-    if not (sheet == ALL_SHEETS and len(fitting) > 1):
+    if sheet != ALL_SHEETS or len(fitting) < 2:
         name = choose_sheet(book, "trips", fitting or layouts, previewing=previewing)
         fitting = {name: layouts[name]}
     _name_others(book, layouts, fitting, "hold no trips, or were not chosen,")
