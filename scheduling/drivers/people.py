@@ -1,6 +1,7 @@
 """Drivers and absences from files."""
 
 import datetime as dt
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from django.core.files.uploadedfile import UploadedFile
@@ -22,11 +23,13 @@ class Imported(NamedTuple):
     warnings: list[str]
 
 
-def read_file(read: Any, file: UploadedFile, ignore: str, *arguments: Any) -> tuple[Any, list[str]]:
+def read_file(
+    read: Callable[..., Any], file: UploadedFile, ignore: str, *arguments: Any
+) -> tuple[Any, list[str]]:
     """The file is never stored, as it may hold more about people than the columns that are read."""
     if (file.size or 0) > LARGEST_FILE:
         raise refusal(str(file.name), "The file is over 10 MB.", "limit")
-    rows = read_apart(read, file.read(), str(file.name), *arguments, ignoring([ignore]))
+    rows = read_apart(read, file.read(), str(file.name), *arguments, mapping=ignoring([ignore]))
     return rows.records, [str(warning) for warning in rows.warnings]
 
 

@@ -52,6 +52,7 @@ def read(lines, *given, **options):
         ("bad_end", "C4", STOPS + TWO + "8:00,8:10,8:3O"),
         ("other_day", "A7", "Vardag\n" + STOPS + TWO + "Lördag\n" + STOPS + "8:00,8:10,8:30"),
         ("other_day", "A4", STOPS + "6:00,6:10,6:30\n19:00,19:10,19:30\n7:00,7:10,7:30"),
+        ("other_day", "A7", "Weekdays\n" + STOPS + TWO + "Saturday fares apply\nHill,Market,Quay\n" + TWO),
         ("trip_note", "A4", STOPS + TWO + "8:00 S,8:10,8:30\n\nS = Saturdays only"),
         ("trip_note", "D3", STOPS + "6:00,6:10,6:30\n7:00,7:10,7:30,Not on Fridays"),
         ("between", "A3", STOPS + "6:00,6:10,6:30\npoi ogni 20 minuti\n7:00,7:10,7:30"),
@@ -120,6 +121,11 @@ def test_marks_say_what_words_of_any_language_mean():
 def test_a_mark_on_some_trips_gives_them_their_day_or_their_night():
     assert journeys(read(STOPS + TWO + "8:00,8:10,8:30,lör", "day 2:3 Mon-Fri", "day A4 Sat")) == BOTH
     assert journeys(read(STOPS + "1:00,1:10,1:30", "night 2:2")) == ["25:00 Quay>Hill 25:30"]
+
+
+def test_a_row_of_a_list_can_be_ignored():
+    lines = "Start,End,From,To\n6:00,6:30,Quay,Hill\n6:40,7:10,Hill,Quay\n7:00,7:30,Quay,Hill"
+    assert journeys(read(lines, "ignore 3:3")) == BOTH
 
 
 def test_sheets_that_may_be_seasons_are_not_merged():

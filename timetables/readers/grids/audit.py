@@ -30,6 +30,7 @@ _HEADERS = vocabulary(
     "time times gap first last notes remarks hours stop departures arrivals am pm zeit czas"
 )
 _LAST_BUS = vocabulary("last letzte* ostatni laatste dernier ultim*")
+_NUMBERED_STOP = re.compile(r"\d+$|stop|station")
 _FREQUENCY = vocabulary("frequency headway interval takt intervalle frecuencia intervalo")
 _PLATFORM = re.compile(
     r"\(.*|\b(?:(?:bay|stand|platform|gate|stop|gleis|steig) \w{1,3}|[nsew]b|\w+bound|opp|adj)\b"
@@ -51,7 +52,7 @@ QUESTIONS = {
     "time_order": "Time goes backwards in {}. As it is, the trip keeps its first and last times.",
     "running_time": "A running time is unlikely, or unlike the others, in {}.",
     "bad_end": "A trip may begin or end at an error or an unreadable time, in {}.",
-    "other_day": "Trips begin again, or repeat others, in {}. If they are of another day, mark their days.",
+    "other_day": "Trips may be of another day than was read, in {}. If so, mark their days.",
     "trip_note": "A note may limit the days of a trip, in {}. Mark the trip's days.",
     "between": "Words among the trips may stand for more trips or another day, in {}. Mark what they say.",
     "repeats": "Repeated trips cannot be worked out from {}. Mark their interval, or write each of them.",
@@ -92,7 +93,8 @@ def audit(grid: Grid) -> None:
         by_course[trip.course].append(trip)
     doubts = [_half_days(grid, rest)]
     for course, trips in by_course.items():
-        doubts += [_of_stops(course, trips, grid), _of_times(trips), _of_words(course, trips, rest, legends)]
+        doubts += [_of_stops(course, trips, grid), _of_joins(course, trips), _of_times(trips)]
+        doubts += [_of_frequencies(trips), _of_words(course, trips, rest, legends)]
     doubts += [_of_cut(before, after) for before, after in pairwise(by_course.values())]
     for code, cell in chain(*doubts):
         grid.noted[code].append(cell)
@@ -137,39 +139,35 @@ def _of_stops(course: Course, trips: Sequence[GridTrip], grid: Grid) -> Doubts:
             yield "header_stop", sheet.cell(row, column.place)
     if section.places:
         return
-    garages = [says_only(GARAGE, column.stop) for column in (stops[0], stops[-1])]
-    for at in [at for at in (0, -1) if garages[at]]:
-        if all(garages) or 2 * sum(trip.visits[at].stop == stops[at].stop for trip in trips) <= len(trips):
+    garages = [at for at in (0, -1) if says_only(GARAGE, stops[at].stop)]
+    for at in garages:
+        if garages[1:] or 2 * sum(trip.visits[at].stop == stops[at].stop for trip in trips) <= len(trips):
             yield "garage", sheet.cell(row, stops[at].place)
-    if (
-        variety(set(course.names)) == 1
-        and not re.match(r"(?i)\d+$|st[oa]", stops[0].stop)
-        and not is_labelled(sheet, row, STOPS)
-    ):
+    if is_labelled(sheet, row, STOPS):
+        return
+    if variety(set(course.names)) == 1 and not _NUMBERED_STOP.match(course.names[0]):
         yield from (("which_way", cell) for cell in trips[0].cells)
-    sites = [" ".join(words_of(_PLATFORM.sub("", name))) for name in course.names]
-    if sites[0] == sites[-1] and any(a == b for a, b in zip(sites, sites[2:], strict=False)):
-        yield "two_tables", sheet.cell(row, stops[-1].place)
     has_return = any(other.ends == course.ends[::-1] for other in grid.courses)
-    is_one_way = stops[1].role == "arrival" or "activity" in trips[0].about
-    if len(stops) == 2 and not (has_return or is_one_way or is_labelled(sheet, row, STOPS)):
+    if len(stops) == 2 and not (has_return or stops[1].role == "arrival" or "activity" in trips[0].about):
         yield from (("two_stops", sheet.cell(row, column.place)) for column in stops)
-    legs = list(pairwise(stops))
+
+
+def _of_joins(course: Course, trips: Sequence[GridTrip]) -> Doubts:
+    """Where a guessed trip may have run on into the way back, or into another table."""
+    section, sheet = course.section, course.section.sheet
+    legs = [] if section.places else list(pairwise(station[0] for station in course.stations))
     gaps = [any(column.is_empty for column in section.columns[a.place : b.place]) for a, b in legs]
+    runs = {b.cell: b.arrival - a.departure for trip in trips for a, b in pairwise(trip.visits)}
+    sites = [words_of(_PLATFORM.sub("", name)) for name in course.names]
     for at, (before, after) in enumerate(legs):
         is_again = any((a.same, b.same) == (before.same, after.same) for a, b in legs[:at])
+        is_back = at and sites[0] == sites[-1] and sites[at - 1] == sites[at + 1]
         is_gap = gaps[at] and 2 * sum(gaps) <= len(gaps)  # or else they only space the stops out
         titles = [column.place for column in section.columns[before.place : after.place] if column.is_title]
-        cells = {
-            sheet.cell(t.index, after.place) for t in trips for p in titles if not sheet.texts[t.index][p]
-        }
-        runs = (
-            [b.arrival - a.departure for t in trips for a, b in pairwise(t.visits) if b.cell in cells]
-            if cells
-            else []
-        )
-        if is_again or is_gap or min(runs, default=0) >= ODD_RUN:
-            yield "two_tables", sheet.cell(row, after.place)
+        crossing = (t.index for t in trips for place in titles if not sheet.texts[t.index][place])
+        across = [runs[cell] for index in crossing if (cell := sheet.cell(index, after.place)) in runs]
+        if is_again or is_back or is_gap or min(across, default=0) >= ODD_RUN:
+            yield "two_tables", sheet.cell(section.names or 0, after.place)
 
 
 def _of_cut(before: Sequence[GridTrip], after: Sequence[GridTrip]) -> Doubts:
@@ -181,18 +179,20 @@ def _of_cut(before: Sequence[GridTrip], after: Sequence[GridTrip]) -> Doubts:
         yield "one_table", after[0].cells[0]
 
 
+def _of_frequencies(trips: Sequence[GridTrip]) -> Doubts:
+    """A headway far shorter than the gaps between the trips stands for more of them."""
+    sheet, names = trips[0].course.section.sheet, trips[0].course.section.names or 0
+    for place in [place for place, text in enumerate(sheet.texts[names]) if says_only(_FREQUENCY, text)]:
+        said = [re.match(r"(?:0+:)?(\d+)", sheet.texts[trip.index][place]) for trip in trips]
+        gaps = zip(said, pairwise(trips), strict=False)
+        if 2 * sum(b.start - a.start > 2 * MINUTE * int(own[1]) for own, (a, b) in gaps if own) >= len(trips):
+            yield "repeats", sheet.cell(names, place)
+
+
 def _of_times(trips: Sequence[GridTrip]) -> Doubts:
-    runs, section = defaultdict(list), trips[0].course.section
+    runs = defaultdict(list)
     if trips[0].start == 0 and trips[1:] and trips[1].start >= FIRST_DEPARTURE:
         yield "offsets", trips[0].cells[0]
-    names = section.sheet.texts[section.names or 0]
-    for place in [column.place for column in section.columns if says_only(_FREQUENCY, names[column.place])]:
-        headways = [
-            (re.match(r"(?:0+:)?(\d+)", section.sheet.texts[a.index][place]), b.start - a.start)
-            for a, b in pairwise(trips)
-        ]
-        if 2 * sum(bool(said) and gap > 2 * MINUTE * int(said[1]) for said, gap in headways) > len(headways):
-            yield "repeats", section.sheet.cell(section.names or 0, place)
     for trip in trips:
         if not 0 < trip.end - trip.start <= LONGEST_TRIP:
             yield "running_time", trip.visits[-1].cell
@@ -253,7 +253,8 @@ def _half_days(grid: Grid, rest: Mapping[Cell, str]) -> Doubts:
 
 def _days_mixed(grids: Mapping[str, Grid]) -> dict[str, list[Cell]]:
     """Trips between the same stops on one day follow one another, unless they are listed by vehicle."""
-    found, latest = defaultdict(list), defaultdict(dict[str, GridTrip])
+    found = defaultdict(list)
+    latest: dict[object, dict[str, GridTrip]] = defaultdict(dict)
     courses = [course for grid in grids.values() for course in grid.courses]
     routes = {course: next(other for other in courses if _is_alike(course, other)) for course in courses}
     titles = {course: _title(grid, course) for grid in grids.values() for course in grid.courses}
@@ -271,7 +272,17 @@ def _days_mixed(grids: Mapping[str, Grid]) -> dict[str, list[Cell]]:
             if is_half_named or is_retitled or (before and _begins_again(before, trip)):
                 found[name].append(trip.cells[0])
             by_day[day] = trip
+        found[name] += _one_way_days(grid)
     return found
+
+
+def _one_way_days(grid: Grid) -> list[Cell]:
+    """If the way out and the way back share no day, a note may have been taken for a title."""
+    days: dict[tuple[str, str], dict[str, Cell]] = defaultdict(dict)
+    for trip in grid.trips:
+        days[trip.course.ends].setdefault(trip.about.get("day", ""), trip.cells[0])
+    apart = [own for ends, own in days.items() if ends[::-1] in days and not set(own) & set(days[ends[::-1]])]
+    return [cell for own in apart for cell in own.values()]
 
 
 def _is_alike(course: Course, other: Course) -> bool:

@@ -20,6 +20,7 @@ from .sheet import Sheet
 
 HEAD_ROWS = 6  # in which the stops are looked for
 LONGEST_NAME = 100
+NAMED_SHARE = 1 / 3  # of the columns of times, that a row of stops names at least
 UNNAMED = "?"
 ATTRIBUTES = ("trip_id", "line", "block_id", "day", "activity", "km", "vehicle_types", "mode", "agency")
 _ARRIVES = "arr arrive arrives arrival an ank ankunft przyj przyjazd aank aankomst arrivee lleg llegada"
@@ -176,7 +177,11 @@ def _row_of_stops(sheet: Sheet, head: list[int], timed: set[int], *, follows: bo
         # A stop has two columns at most, and "Morning" has many.
         is_caption |= len(named) > 2 * len(list(groupby(named)))
         is_repeat = follows and any(says_only(REPEATS, text) or is_repeat_note(text) for text in named)
-        if len(stops) > 1 and 3 * len(named) >= len(timed) and not (is_attribute or is_caption or is_repeat):
+        if (
+            len(stops) > 1
+            and len(named) >= NAMED_SHARE * len(timed)
+            and not (is_attribute or is_caption or is_repeat)
+        ):
             is_lettered, is_town = any(map(str.isalpha, "".join(stops))), is_labelled(sheet, index, _TOWNS)
             offers.append((is_lettered, not is_town, has_label, len(stops), len("".join(stops)), index))
     return max(offers)[-1] if offers else None

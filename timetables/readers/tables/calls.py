@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import chain, pairwise
 
+from ..checks import LONGEST_TRIP
 from ..records import Call
 from ..values import DAY_SECONDS, fold, format_clock, parse_count, quoted
 from .layout import distinct
@@ -20,7 +21,7 @@ def fold_calls(table: Table) -> Table:
     order = next((place for place, header in enumerate(headers) if fold(header) in _SEQUENCES), None)
     for entry in entries:
         times = [time for key in ("end_time", "start_time") if (time := entry.value(key, parse)) is not None]
-        rank = order is not None and replace(entry, places={"rank": order}).value("rank", parse_count)
+        rank = 0 if order is None else replace(entry, places={"rank": order}).value("rank", parse_count)
         key = entry.text("trip_id", required=True), entry.text("line"), entry.text("day")
         trips[key].append((rank or 0, entry.row, entry, times))
     rows, calls = [], {}
@@ -28,7 +29,11 @@ def fold_calls(table: Table) -> Table:
         own.sort()
         (_, number, first, leaves), (_, _, last, arrives) = own[0], own[-1]
         since = [[(time - leaves[-1]) % DAY_SECONDS for time in times] for *_, times in own[1:] if leaves]
-        if first is last or not (leaves and arrives) or any(a > b for a, b in pairwise(chain(*since))):
+        if (
+            first is last
+            or not (leaves and arrives)
+            or any(a > b for a, b in pairwise(chain(*since, [LONGEST_TRIP])))
+        ):
             first.problem(f"Trip {quoted(trip)} needs a first and a last call, with times in order.", "calls")
             continue
         ends = format_clock(leaves[-1]), format_clock(leaves[-1] + since[-1][0]), last.text("end_stop")

@@ -23,6 +23,7 @@ from ..report import ChoiceNeeded, Report, refusal
 from ..values import format_clock, quoted
 from .book import Book, open_book
 from .calls import fold_calls
+from .cells import Cell
 from .columns import COLUMNS, missing_columns
 from .diagnosis import other_kind
 from .discovery import discover
@@ -35,7 +36,9 @@ from .unread import account_for_columns
 
 ALL_SHEETS = "*"
 LAYOUTS = {"list": "One trip on each row", "grid": "A timetable grid"}
-SAMPLE_ROWS = 200
+SAMPLE_ROWS, SAMPLE_COLUMNS = 200, 50
+#: A list may have up to this many columns of times, if at most this share of its first stops differ.
+MOST_LIST_TIMES, MOST_VARIETY = 8, 0.6
 _NEEDED = {column.key for column in COLUMNS["trips"] if column.required}
 
 
@@ -101,7 +104,7 @@ def load_trips(
     tables, questions = [], []
     for name in fitting:
         table = table_of(book, name, "trips", layouts[name], {} if previewing or len(fitting) > 1 else chosen)
-        tables.append(_list(table, chosen, sheet_heading(name) if len(lists) > 1 else {}))
+        tables.append(_list(table, chosen, sheet_heading(name) if len(lists) > 1 else {}, own[name]))
         what = "No trip uses the times in {}, outside the table. Move them into it, or ignore them."
         questions += question(name, UNEXPLAINED, what, table.strays, own[name])
     table = _joined(book, tables) if len(tables) > 1 else tables[0]
@@ -149,7 +152,11 @@ def _grid(book: Book, name: str, marks: tuple[Mark, ...], ways: int) -> Grid:
     return grid
 
 
-def _list(table: Table, chosen: Mapping[str, str], about: Mapping[str, str]) -> Table:
+def _list(table: Table, chosen: Mapping[str, str], about: Mapping[str, str], marks: Sequence[Mark]) -> Table:
+    if any(mark.role != "ignore" for mark in marks):
+        table.note("This is a list of trips, so only its `ignore` marks on whole rows count.", "marks_unused")
+    for box in [mark.box for mark in marks if mark.role == "ignore" and not mark.box.left]:
+        table.rows[:] = [(n, cells) for n, cells in table.rows if not box.holds(Cell(n, len(cells) - 1))]
     for number, cells in table.layout.titles:
         if sum(bool(WRITTEN_TIME.match(cell)) for cell in cells) > 1:  # one is of the title
             note_strays(table, number, cells)
@@ -183,13 +190,13 @@ def _has_places(book: Book, name: str) -> bool:
     timed = sum(2 * sum(map(bool, map(sheet.clock, column))) > len(rows) for column in columns)
     places = [
         {text for text in column if (len(text) > 2 or text.isupper()) and stop_and_role(text)[0]}
-        for column in columns[:50]
+        for column in columns[:SAMPLE_COLUMNS]
         if len(column) == len(rows) and all(text[0].isalpha() and not says(REPEATS, text) for text in column)
     ]
     if timed <= 2 and sum(any(len(text) > 3 for text in column) for column in places) > 1:
         return True
     return any(
-        a & b and (timed <= 2 or (timed <= 8 and len(a) < 0.6 * len(rows)))
+        a & b and (timed <= 2 or (timed <= MOST_LIST_TIMES and len(a) < MOST_VARIETY * len(rows)))
         for a, b in combinations(places, 2)
     )
 
