@@ -48,11 +48,15 @@ def test_questions_and_bugs_come_back_as_they_were_raised():
 
 
 @pytest.mark.parametrize(
-    ("route", "reader"), [("api:upload-list", "preview_table"), ("api:timetable-list", "read_timetable")]
+    ("route", "reader"),
+    [
+        ("api:upload-list", "timetables.importing.uploads.preview_with_picture"),
+        ("api:timetable-list", "timetables.readers.read_timetable"),
+    ],
 )
 def test_a_crash_in_a_preview_or_a_small_import_is_a_refusal(token_client, monkeypatch, route, reader):
     address = reverse(route)  # imports every view, which must get the real readers
-    monkeypatch.setattr(readers, reader, bad_readers.abort)
+    monkeypatch.setattr(reader, bad_readers.abort)
     file = SimpleUploadedFile("day.csv", trips_file())
     answer = token_client.post(address, {"file": file}, format="multipart")
     assert answer.status_code == 400 and answer.json()["problems"][0]["code"] == "crash"

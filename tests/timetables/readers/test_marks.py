@@ -37,7 +37,7 @@ def read(lines, *given, **options):
         ("which_way", "B2", ",T1,T2,T3\nHill,6:30,7:30,8:30\nMarket,6:10,7:10,8:10\nQuay,6:00,7:00,8:00"),
         ("two_tables", "E1", "Quay,Market,Hill,,Mill,Park\n6:00,6:10,6:30,,7:00,7:10"),
         ("two_tables", "D1", "Quay,Hill,Quay,Hill\n6:00,6:30,7:00,7:30"),
-        ("two_tables", "E1", "Quay Bay 1,Market NB,Hill,Market SB,Quay Bay 2\n6:00,6:10,6:20,6:30,6:40"),
+        ("two_tables", "D1", "Quay Bay 1,Market NB,Hill,Market SB,Quay Bay 2\n6:00,6:10,6:20,6:30,6:40"),
         ("one_table", "B5", "Quay,6:00\nMarket,6:10\nPark,6:12\nWest\nMill,6:15\nPier,6:20\nHill,6:30"),
         ("garage", "A1", "Depot,Quay,Hill,Depot\n5:45,6:00,6:30,6:50"),
         ("offsets", "B1", "Quay,0:00,6:00,7:00\nMarket,0:10,6:10,7:10\nHill,0:30,6:30,7:30"),

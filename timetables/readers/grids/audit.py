@@ -277,12 +277,12 @@ def _days_mixed(grids: Mapping[str, Grid]) -> dict[str, list[Cell]]:
 
 
 def _one_way_days(grid: Grid) -> list[Cell]:
-    """If the way out and the way back share no day, a note may have been taken for a title."""
-    days: dict[tuple[str, str], dict[str, Cell]] = defaultdict(dict)
-    for trip in grid.trips:
-        days[trip.course.ends].setdefault(trip.about.get("day", ""), trip.cells[0])
-    apart = [own for ends, own in days.items() if ends[::-1] in days and not set(own) & set(days[ends[::-1]])]
-    return [cell for own in apart for cell in own.values()]
+    """If one day has only the way out and another only the way back, a note may have passed for a title."""
+    days: dict[str, dict[tuple[str, str], Cell]] = defaultdict(dict)
+    for trip in [trip for trip in grid.trips if not trip.course.section.places]:
+        days[trip.about.get("day", "")].setdefault(trip.course.ends, trip.cells[0])
+    alone = {ends: cell for own in days.values() if len(own) == 1 for ends, cell in own.items()}
+    return [cell for (first, last), cell in alone.items() if first != last and (last, first) in alone]
 
 
 def _is_alike(course: Course, other: Course) -> bool:
