@@ -210,10 +210,25 @@ class Comparison:
             )
         if any(_terms(ours) != _terms(theirs) for _, ours, theirs in self.days()):
             found.append("Their labour rules differ, so some of the difference comes from the terms.")
+        found += self._fleet_cautions()
         found += [
             scenario.caution for year in self.years for _, scenario, _ in year.running if scenario.caution
         ]
         return list(dict.fromkeys(found))
+
+    def _fleet_cautions(self) -> Iterator[str]:
+        """Where a difference in vehicles, running or energy may be none of the scheduling's."""
+        before, after = (year.use for year in self.years)
+        if not (self.before.prices and before and after):
+            return
+        is_imported = any(s.origin == Origin.IMPORTED for _, s, _ in self.before.year.running)
+        if is_imported and (before.kwh or len({*before.vehicles, *after.vehicles}) > 1):
+            yield (
+                "Unless their file held them, the imported duties' vehicle types and charging were planned "
+                "here, and need not be those that really run."
+            )
+        if before.kwh and after.kwh and bool(before.site_bills) != bool(after.site_bills):
+            yield "Only one of the two is billed at sites' prices, so energy is not on one scale."
 
     def assumptions(self) -> list[str]:
         scenarios = [scenario for year in self.years for _, scenario, _ in year.running]
@@ -255,7 +270,9 @@ def why_not(before: Year, after: Year) -> str:
     """Why the two cannot be compared; empty if they can."""
     for year in (before, after):
         if year.missing:
-            return f"“{year.name}” has no schedule for {listed(year.missing)}."
+            remedy = " Import the duties that run then, or solve with no vehicle changes for a computed one."
+            is_baseline = year.key.startswith("baseline")
+            return f"“{year.name}” has no schedule for {listed(year.missing)}.{remedy * is_baseline}"
     if before.key.startswith("scenario") != after.key.startswith("scenario"):
         return "A scenario is one kind of day, so it can be compared only with another scenario."
     return ""

@@ -70,7 +70,7 @@ class Statement:
 def quantities(use: Use, length: float) -> dict[str, str]:
     years = length / DAYS_IN_A_YEAR
     return {
-        "drivers": f"{use.paid_hours:,.0f} paid hours, {counted(round(use.drivers / years), 'driver')}",
+        "drivers": f"{use.paid_hours:,.0f} paid hours, {counted(round(use.drivers), 'driver')}",
         "vehicles": counted(round(sum(use.vehicles.values()) / years), "vehicle"),
         "running": f"{sum(use.km.values()):,.0f} km",
         "energy": f"{use.kwh:,.0f} kWh",

@@ -75,5 +75,5 @@ def note_on(baseline: Baseline) -> str:
     faults = f", with {counted(len(assessment.violations), 'violation')}" * (not assessment.is_legal)
     return (
         f"Under these rules, the baseline has {len(assessment.duties):,} duties and "
-        f"{paid:,.0f} paid hours, and costs {assessment.cost:,.0f}{faults}."
+        f"{paid:,.0f} paid hours, and a score of {assessment.cost:,.0f}{faults}."
     )

@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 
 from scheduling.costs import comparison, years
+from scheduling.costs.statement import Statement
 from scheduling.engine import Settings
 from scheduling.engine.results.money import DayUse, FleetUse, costs_of, use_of
 from scheduling.engine.rosters import Group, Roster, RosterRules
@@ -192,6 +193,28 @@ def test_no_saving_is_claimed_against_a_file_that_only_repeats_the_blocks(planne
     pair = (Scenario.objects.get(name="Today"), Scenario.objects.exclude(name="Today").get())
     found = comparison.compare(*map(years.year_of_scenario, pair), prices)
     assert (found.difference < 0, found.is_saving, found.basis) == (True, False, "planned")
+
+
+def test_a_comparison_warns_of_a_fleet_that_was_assumed_or_billed_otherwise(planner, prices):
+    with_baselines(planner, Origin.IMPORTED)
+    pair = (Scenario.objects.get(name="Today"), Scenario.objects.exclude(name="Today").get())
+
+    def cautions():
+        return " ".join(comparison.compare(*map(years.year_of_scenario, pair), prices).cautions())
+
+    assert "planned here" not in cautions()
+    for scenario in pair:
+        scenario.details["fleet_use"]["kwh"] = 100
+    assert "planned here" in cautions()
+    assert "one scale" not in cautions()
+    pair[1].details["fleet_use"] |= {"tariff_kwh": 100, "tariff_bill": 5}
+    assert "energy is not on one scale" in cautions()
+
+
+def test_a_scenario_names_the_drivers_whose_overhead_it_pays(operator, planner, prices):
+    scenario = make_scenario(make_timetable(operator), planner)
+    drivers = Statement(years.year_of_scenario(scenario, 5 * WEEKS), prices).lines[0]
+    assert drivers.quantity.endswith(" 2 drivers")
 
 
 def test_without_prices_the_comparison_is_in_hours_and_vehicles(planner, token_client):
