@@ -24,7 +24,7 @@ def navigation(request: HttpRequest) -> dict[str, str]:
     """Which entry of the main navigation the page belongs to."""
     if request.path.startswith("/network/"):
         return {"section": "network"}
-    if request.path.startswith("/storage/"):  # it is in the account menu
+    if request.path == "/" or request.path.startswith("/storage/"):  # neither is in it
         return {"section": ""}
     if request.resolver_match and request.resolver_match.app_name == "costs":  # a tab of what it costs
         return {"section": request.path.split("/")[1].replace("prices", "rules")}
@@ -36,6 +36,7 @@ def navigation(request: HttpRequest) -> dict[str, str]:
         "roster_rules": "rules",
         "rosters": "rosters",
         "drivers": "drivers",
+        "portal": "drivers",
         "periods": "periods",
         "changes": "periods",
         "numbering": "rules",

@@ -61,6 +61,7 @@ INSTALLED_APPS = [
     "scheduling.changes",
     "scheduling.drivers",
     "scheduling.periods",
+    "scheduling.portal",
     "scheduling.prices",
     "scheduling.rosters",
     "scheduling.rulesets",
@@ -120,7 +121,9 @@ STATICFILES_FINDERS = [
 WHITENOISE_USE_FINDERS = True  # served from where they are installed: no collectstatic step
 
 LANGUAGE_CODE = "en-gb"
-USE_I18N = False
+# Only what drivers read is translated, so no middleware chooses a language: see `exports.clocks.speaking`.
+LANGUAGES = [("en-gb", "English"), ("pl", "Polski"), ("de", "Deutsch")]
+LOCALE_PATHS = [PACKAGE_DIR / "locale"]
 TIME_ZONE = os.environ.get("DUTYLINE_TIME_ZONE", "UTC")
 FORMAT_MODULE_PATH = "operators_site.formats"
 

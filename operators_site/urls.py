@@ -30,6 +30,7 @@ urlpatterns = [
     path("", include("scheduling.rosters.urls")),
     path("", include("scheduling.drivers.urls")),
     path("", include("scheduling.changes.urls")),
+    path("", include("scheduling.portal.urls")),
     path("", include("scheduling.rulesets.urls")),
     path("", include(roster_rules)),
     path("", include("scheduling.costs.urls")),

@@ -9,9 +9,12 @@ from zoneinfo import ZoneInfo, available_timezones
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.dispatch import Signal
 from django.utils import timezone
 
 Row = TypeVar("Row", bound=models.Model)
+#: Sent with an `invitation` and the `membership` that it has become.
+joined = Signal()
 
 
 class Role(models.TextChoices):
@@ -42,6 +45,11 @@ class Operator(models.Model):
     name = models.CharField(max_length=200)
     time_zone = models.CharField(
         max_length=64, blank=True, validators=[check_time_zone], help_text="Empty: the server's."
+    )
+    language = models.CharField(max_length=5, choices=settings.LANGUAGES, default="en-gb")
+    clock = models.PositiveSmallIntegerField(choices=[(24, "24-hour"), (12, "12-hour")], default=24)
+    distance_unit = models.CharField(
+        max_length=2, choices=[("km", "Kilometres"), ("mi", "Miles")], default="km"
     )
 
     class Meta:
@@ -148,6 +156,7 @@ class Invitation(Credential):
 
     email = models.EmailField("email address")
     role = models.CharField(max_length=10, choices=Role.choices, default=Role.PLANNER)
+    driver_id = models.UUIDField(null=True, editable=False, help_text="The driver whose login it makes.")
 
     class Meta:
         ordering = ["-created_at"]

@@ -50,27 +50,25 @@ def _workbook(months: Sequence[Month]) -> bytes:
     return buffer.getvalue()
 
 
-def _calendar(month: Month, zone: dt.tzinfo) -> str:
-    """Times are local, without a zone. An event keeps its id, so a new import updates that date."""
-    stamp = f"{timezone.now():%Y%m%dT%H%M%SZ}"
-    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Dutyline//Roster//EN"]
-    for day in month.days:
-        if day.standing != "unplanned":
-            uid = f"UID:{day.date:%Y%m%d}-{month.driver.pk}@dutyline"
-            sequence = f"SEQUENCE:{month.version or 0}"
-            lines += [
-                "BEGIN:VEVENT",
-                uid,
-                f"DTSTAMP:{stamp}",
-                sequence,
-                *_event(month, day, zone),
-                "END:VEVENT",
-            ]
+def calendar_text(events: Iterable[Iterable[str]], *properties: str) -> str:
+    """iCalendar, from the lines of each event."""
+    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Dutyline//Roster//EN", *properties]
+    lines += (line for event in events for line in ("BEGIN:VEVENT", *event, "END:VEVENT"))
     return "".join(_folded(line) for line in [*lines, "END:VCALENDAR"])
 
 
+def _calendar(month: Month, zone: dt.tzinfo) -> str:
+    """Times are local, without a zone. An event keeps its id, so a new import updates that date."""
+    edition = f"DTSTAMP:{timezone.now():%Y%m%dT%H%M%SZ}", f"SEQUENCE:{month.version or 0}"
+    return calendar_text(
+        [f"UID:{day.date:%Y%m%d}-{month.driver.pk}@dutyline", *edition, *_event(month, day, zone)]
+        for day in month.days
+        if day.standing != "unplanned"
+    )
+
+
 def _event(month: Month, day: Day, zone: dt.tzinfo) -> Iterator[str]:
-    yield f"SUMMARY:{_text(day.title)}"
+    yield f"SUMMARY:{escaped(day.title)}"
     if not day.duty:
         yield from (f"DTSTART;VALUE=DATE:{day.date:%Y%m%d}", "TRANSP:TRANSPARENT")
         return
@@ -80,18 +78,18 @@ def _event(month: Month, day: Day, zone: dt.tzinfo) -> Iterator[str]:
         yield (
             f"{key}:{time.astimezone(dt.UTC):%Y%m%dT%H%M%SZ}" if time.fold else f"{key}:{time:%Y%m%dT%H%M%S}"
         )
-    if day.base:
-        yield f"LOCATION:{_text(day.base)}"
+    if day.place:
+        yield f"LOCATION:{escaped(day.place)}"
     activities = zip(ACTIVITIES, day.spans, strict=True)
     told = [f"{name.capitalize()}: {', '.join(spans)}" for name, spans in activities if spans]
-    yield "DESCRIPTION:" + _text(
+    yield "DESCRIPTION:" + escaped(
         "\n".join(
             filter(None, [day.remark, day.change, *told, month.standing, month.edition, *month.problems])
         )
     )
 
 
-def _text(text: str) -> str:
+def escaped(text: str) -> str:
     for mark in "\\;,":
         text = text.replace(mark, f"\\{mark}")
     return "".join(filter(str.isprintable, "\\n".join(text.splitlines())))

@@ -10,18 +10,26 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, get_args
 
+from django.utils.dateformat import format as date_format
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
 from scheduling.drivers.models import Driver, IssuedMonth, SignUp
 from scheduling.drivers.store import Book
-from scheduling.engine import clock
 from scheduling.engine.rosters import DayDuty, Period, dated
 from scheduling.engine.rosters.calendar import Standing, Workday
 from scheduling.engine.rosters.clocks import by_the_clock, is_shifted
 from scheduling.engine.rosters.rollout import dates
 from scheduling.engine.rosters.week import Activity
+from scheduling.exports.clocks import time_of_day
 
 ACTIVITIES: tuple[Activity, ...] = get_args(Activity)
 LAYOVER = 15 * 60  # seconds
-WITHOUT_DUTY = {"off": "Day off", "absent": "Absent", "unplanned": "Not planned"}
+WITHOUT_DUTY = {
+    "off": gettext_noop("Day off"),
+    "absent": gettext_noop("Absent"),
+    "unplanned": gettext_noop("Not planned"),
+}
 DRAFT = "Draft: not approved"
 
 
@@ -39,10 +47,16 @@ class Day:
     def title(self) -> str:
         if not self.duty:
             is_outside = self.standing == "absent" and not self.is_employed
-            return "Not employed" if is_outside else WITHOUT_DUTY[self.standing]
-        return (
-            ("" if self.duty.is_standby else "Duty ") + self.duty.id + " (cover)" * (self.standing == "cover")
-        )
+            return _("Not employed") if is_outside else _(WITHOUT_DUTY[self.standing])
+        name = self.duty.id
+        name = name.replace("Standby", _("Standby"), 1) if self.duty.is_standby else _("Duty") + f" {name}"
+        cover = _("cover")
+        return f"{name} ({cover})" if self.standing == "cover" else name
+
+    @property
+    def place(self) -> str:
+        """Where to report. Standby waits at the base."""
+        return (self.duty.place or self.base * self.duty.is_standby) if self.duty else ""
 
     @property
     def periods(self) -> tuple[Period, ...]:
@@ -55,13 +69,13 @@ class Day:
     @property
     def change(self) -> str:
         """What it replaces."""
-        return " ".join(filter(None, ["Was:", self.was.title, self.was.hours])) if self.was else ""
+        return " ".join(filter(None, [_("Was:"), self.was.title, self.was.hours])) if self.was else ""
 
     @property
     def terms(self) -> tuple[Any, ...]:
         """What it asks of the driver. A remark is no part of that."""
         duty = self.duty
-        work = duty and (duty.id, duty.start, duty.end, duty.work, duty.is_standby, duty.periods)
+        work = duty and (duty.id, duty.start, duty.end, duty.work, duty.is_standby, duty.periods, duty.place)
         return self.standing, self.base, work
 
     @property
@@ -78,7 +92,7 @@ class Day:
 
 
 def _span(start: int, end: int) -> str:
-    return f"{clock(start)}–{clock(end)}"
+    return f"{time_of_day(start)}–{time_of_day(end)}"
 
 
 @dataclass(frozen=True)
@@ -106,11 +120,18 @@ class Month:
     @property
     def edition(self) -> str:
         if not self.issued:
-            return "Not issued"
+            return _("Not issued")
         if not self.is_issued:
-            return f"Changed since version {self.issued.version}, and not issued again"
+            return _("Changed since version %(version)s, and not issued again") % {
+                "version": self.issued.version
+            }
         day = self.issued.issued_at.astimezone(self.issued.operator.zone)
-        return f"Version {self.issued.version}, issued by {self.issued.issued_by} on {day:%d %b %Y}"
+        facts = {
+            "version": self.issued.version,
+            "name": self.issued.issued_by,
+            "date": date_format(day, "d M Y"),
+        }
+        return _("Version %(version)s, issued by %(name)s on %(date)s") % facts
 
     @property
     def changed(self) -> list[dt.date]:
@@ -158,9 +179,16 @@ def load_days(issued: IssuedMonth) -> list[Day]:
     for number, (standing, base, work, *notes) in enumerate(json.loads(zlib.decompress(issued.days)), 1):
         duty = None
         if work:
-            name, start, end, time, is_standby, periods = work
+            name, start, end, time, is_standby, periods, place = work
             duty = DayDuty(
-                0, name, start, end, time, periods=tuple(map(Period._make, periods)), is_standby=is_standby
+                0,
+                name,
+                start,
+                end,
+                time,
+                periods=tuple(map(Period._make, periods)),
+                is_standby=is_standby,
+                place=place,
             )
         days.append(Day(issued.month.replace(day=number), standing, duty, base, *notes))
     return days
@@ -246,8 +274,9 @@ class _Months:
         if rosters and is_in_force and all(roster.is_final for roster in rosters):
             newest = max(rosters, key=lambda roster: roster.approved_at or roster.created_at)
             when = (newest.approved_at or newest.created_at).astimezone(book.operator.zone)
-            standing = f"Approved by {newest.approved_by} on {when:%d %b %Y}"
-            standing += "" if newest.has_dates else ", and since replaced"
+            facts = {"name": newest.approved_by, "date": date_format(when, "d M Y")}
+            standing = _("Approved by %(name)s on %(date)s") % facts
+            standing += "" if newest.has_dates else _(", and since replaced")
         heading = book.operator.name, ", ".join(roster.name for roster in rosters), standing
         return Month(driver, self.first, days, problems, *heading, notes=list(self._overtime(driver, days)))
 
@@ -255,7 +284,8 @@ class _Months:
         date, duty, zone = day.date, day.duty, self.book.operator.zone
         if duty and (is_shifted(date, duty.start, zone) or is_shifted(date, duty.end, zone)):
             on, off = (f"{by_the_clock(date, time, zone):%H:%M %Z}" for time in (duty.start, duty.end))
-            remark = ". ".join(filter(None, [remark, f"The clocks change: by them, from {on} to {off}"]))
+            shift = _("The clocks change: by them, from %(start)s to %(end)s") % {"start": on, "end": off}
+            remark = ". ".join(filter(None, [remark, shift]))
         standing = day.standing if is_known else "unplanned"
         base = (duty.depot or driver.depot) if duty else ""
         return Day(

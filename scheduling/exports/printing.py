@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from scheduling.engine import DutyReport, Kind
 from scheduling.engine.inputs.operation import is_yard_charge
 from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.engine.schedule import MOVES, clock
+from scheduling.exports.clocks import speaking, time_of_day
 from scheduling.exports.publication import Publication
 from scheduling.exports.tables import DutyEventRow, ReliefRow, duty_event_rows, duty_row, relief_rows
 from scheduling.exports.timepoints import Timepoints
@@ -20,17 +23,17 @@ from scheduling.exports.yard import yard_rows
 
 STYLESHEET = "css/print.css"
 ACTIVITIES = {
-    Kind.SIGN_ON: "Sign on",
-    Kind.SIGN_OFF: "Sign off",
-    Kind.DEADHEAD: "Empty run",
-    Kind.PULL_OUT: "Pull out",
-    Kind.PULL_IN: "Pull in",
-    Kind.STAND: "Stay with vehicle",
-    Kind.WAIT: "Wait",
-    Kind.BREAK: "Break",
-    Kind.SPLIT: "Off duty",
-    Kind.TRAVEL: "Travel",
-    Kind.CHANGEOVER: "Change vehicle",
+    Kind.SIGN_ON: gettext_lazy("Sign on"),
+    Kind.SIGN_OFF: gettext_lazy("Sign off"),
+    Kind.DEADHEAD: gettext_lazy("Empty run"),
+    Kind.PULL_OUT: gettext_lazy("Pull out"),
+    Kind.PULL_IN: gettext_lazy("Pull in"),
+    Kind.STAND: gettext_lazy("Stay with vehicle"),
+    Kind.WAIT: gettext_lazy("Wait"),
+    Kind.BREAK: gettext_lazy("Break"),
+    Kind.SPLIT: gettext_lazy("Off duty"),
+    Kind.TRAVEL: gettext_lazy("Travel"),
+    Kind.CHANGEOVER: gettext_lazy("Change vehicle"),
 }
 #: A card with more lines than this is set smaller, to stay on one sheet.
 ROOMY_LINES = 30
@@ -51,7 +54,7 @@ class CardLine(NamedTuple):
     @property
     def height(self) -> float:
         """In lines of a card."""
-        letters = len(self.headsign) + sum(len(stop) + 8 for _, stop in self.timepoints)
+        letters = len(self.headsign) + sum(len(stop) + 8 for _time, stop in self.timepoints)
         wraps = max(len(self.origin), len(self.destination)) > LETTERS_A_CELL
         return 1 + 0.6 * (wraps + math.ceil(letters / LETTERS_A_LINE))
 
@@ -60,17 +63,12 @@ def _hours(minutes: float) -> str:
     return f"{int(minutes) // 60}:{int(minutes) % 60:02d}"
 
 
-def _time(seconds: int) -> str:
-    """A time before the service day is on the evening before, not a negative number."""
-    return clock(seconds) if seconds >= 0 else f"{clock(seconds % DAY_SECONDS)} (day before)"
-
-
 def _activity(row: DutyEventRow) -> str:
     if row.event == Kind.TRIP:
-        return f"Line {row.line_name}" if row.line_name else "Trip"
+        return _("Line %(name)s") % {"name": row.line_name} if row.line_name else _("Trip")
     if row.charger:
-        return "Connect to charger"
-    label = ACTIVITIES[Kind(row.event)]
+        return _("Connect to charger")
+    label = str(ACTIVITIES[Kind(row.event)])
     if row.event in (Kind.BREAK, Kind.SPLIT, Kind.WAIT):
         return f"{label}, {(row.end_time - row.start_time) // 60} min"
     return label
@@ -84,10 +82,14 @@ def _on_the_way(
     if not trip or not timetable:
         return ()
     return tuple(
-        (clock(trip.start + call.departure), timetable.stops[call.stop].name or call.stop)
+        (time_of_day(trip.start + call.departure), timetable.stops[call.stop].name or call.stop)
         for call in timepoints.of(timetable.calls(trip), trip.end - trip.start)
         if row.start_time < trip.start + call.arrival < row.end_time
     )
+
+
+def _note(text: str, **values: str) -> CardLine:
+    return CardLine("note", activity=text % values)
 
 
 def _card_lines(
@@ -116,14 +118,14 @@ def _card_lines(
         vehicle = row.block_id or vehicle
         if other := taken.pop((row.block_id, row.start_time), None):
             described = f"{row.block_id} ({kind})" if kind else row.block_id
-            yield CardLine("note", activity=f"Take over block {described} from duty {other}")
+            yield _note(_("Take over block %(block)s from duty %(duty)s"), block=described, duty=other)
         elif kind:
-            yield CardLine("note", activity=f"Vehicle for block {row.block_id}: {kind}")
+            yield _note(_("Vehicle for block %(block)s: %(kind)s"), block=row.block_id, kind=kind)
         moves = row.event in MOVES or row.event == Kind.TRAVEL
         yield CardLine(
             kind=row.event,
-            start=_time(row.start_time),
-            end=_time(row.end_time),
+            start=time_of_day(row.start_time),
+            end=time_of_day(row.end_time),
             activity=_activity(row),
             origin=row.start_stop_name,
             destination=row.end_stop_name if moves else "",
@@ -132,10 +134,12 @@ def _card_lines(
             timepoints=_on_the_way(publication, timepoints, row),
         )
         if charge := charges.pop((row.block_id, row.end_time), None):
-            hours = f"{_time(charge.start)} to {_time(charge.end)}"
-            yield CardLine("note", activity=f"Put the vehicle on charge: {charge.charger}, {hours}")
+            text = _("Put the vehicle on charge: %(charger)s, %(start)s to %(end)s")
+            yield _note(
+                text, charger=charge.charger, start=time_of_day(charge.start), end=time_of_day(charge.end)
+            )
         if other := left.pop((row.block_id, row.end_time), None):
-            yield CardLine("note", activity=f"Leave block {row.block_id} for duty {other}")
+            yield _note(_("Leave block %(block)s for duty %(duty)s"), block=row.block_id, duty=other)
 
 
 def _card(publication: Publication, duty: DutyReport, lines: list[CardLine]) -> dict[str, Any]:
@@ -143,14 +147,15 @@ def _card(publication: Publication, duty: DutyReport, lines: list[CardLine]) -> 
     return {
         "publication": publication,
         "duty": row,
-        "start": _time(row.start_time),
-        "end": _time(row.end_time),
+        "start": time_of_day(row.start_time),
+        "end": time_of_day(row.end_time),
         "totals": {
-            "Spread": _hours(row.spread_minutes),
-            "Driving": _hours(row.driving_minutes),
-            "Breaks": _hours(row.break_minutes),
-            "Paid": _hours(row.paid_minutes),
+            _("Spread"): _hours(row.spread_minutes),
+            _("Driving"): _hours(row.driving_minutes),
+            _("Breaks"): _hours(row.break_minutes),
+            _("Paid"): _hours(row.paid_minutes),
         },
+        "km": sum(event.km for event in duty.events if event.kind in MOVES),
         "lines": lines,
         "is_dense": sum(line.height for line in lines) > ROOMY_LINES,
     }
@@ -175,14 +180,21 @@ def _cards(publication: Publication, only: Collection[str]) -> list[dict[str, An
     ]
 
 
+def card_of(publication: Publication, duty: DutyReport) -> dict[str, Any]:
+    """In the language that is being spoken."""
+    return _cards(publication, [duty.id])[0]
+
+
 def duty_cards_html(publication: Publication, only: Collection[str] = (), *, standalone: bool = True) -> str:
     """The cards of the duties in `only`, or of all."""
-    return printed("exports/duty_cards.html", publication, standalone, cards=_cards(publication, only))
+    with speaking(publication.language, publication.clock):
+        return printed("exports/duty_cards.html", publication, standalone, cards=_cards(publication, only))
 
 
 def period_cards_html(*publications: Publication) -> str:
-    cards = [card for publication in publications for card in _cards(publication, ())]
-    return printed("exports/duty_cards.html", publications[0], True, cards=cards)
+    with speaking(publications[0].language, publications[0].clock):
+        cards = [card for publication in publications for card in _cards(publication, ())]
+        return printed("exports/duty_cards.html", publications[0], True, cards=cards)
 
 
 def relief_lists_html(
@@ -191,7 +203,7 @@ def relief_lists_html(
     """The lists of the places named in `only`, or of all. Platforms of one name share a list."""
     rows = [row for row in relief_rows(publication) if not only or row.stop in only or row.stop_name in only]
     places = [
-        (name, [(_time(row.arrival_time), _time(row.departure_time), row) for row in group])
+        (name, [(time_of_day(row.arrival_time), time_of_day(row.departure_time), row) for row in group])
         for name, group in groupby(sorted(rows, key=lambda row: row.stop_name), lambda row: row.stop_name)
     ]
     return printed("exports/relief_lists.html", publication, standalone, places=places)
@@ -202,7 +214,9 @@ def yard_lists_html(publication: Publication, only: Collection[str] = (), *, sta
 
     def time(seconds: int) -> str:
         return (
-            _time(seconds) if seconds < DAY_SECONDS else f"{clock(seconds - DAY_SECONDS)}\N{NO-BREAK SPACE}+1"
+            time_of_day(seconds)
+            if seconds < DAY_SECONDS
+            else f"{clock(seconds - DAY_SECONDS)}\N{NO-BREAK SPACE}+1"
         )
 
     depots = [

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from django.utils.dateformat import format as date_format
+from django.utils.translation import gettext as _
+
 from scheduling.engine import Assessment, Problem, Schedule, Violation, kpis
 from timetables.readers import TimetableData, TripRecord
 from timetables.week import date_in_words
@@ -44,6 +47,8 @@ class Publication:
     faults_today: tuple[Violation, ...] = ()  # in a schedule that an earlier release passed for approval
     #: Its first and last date, where another schedule comes before or after it in its period.
     limits: tuple[dt.date, dt.date] | None = None
+    language: str = ""  # of duty cards
+    clock: int = 24  # their hours
 
     @cached_property
     def kpis(self) -> dict[str, float]:
@@ -57,11 +62,11 @@ class Publication:
     def validity(self) -> str:
         """When it runs, such as "Monday to Friday, from 4 January 2027"; empty if nothing says."""
         if not self.dates or not self.day_name:
-            return f"{self.day:%A} {date_in_words(self.day)} {self.day.year}" if self.day else ""
-        first = f"{date_in_words(self.dates[0])} {self.dates[0].year}"
+            return date_format(self.day, "l j E Y") if self.day else ""
         if date_in_words(self.dates[0]) in self.day_name:
             return self.day_name
-        return f"{self.day_name}, {'from' if len(self.dates) > 1 else 'on'} {first}"
+        text = _("%(days)s, from %(date)s") if len(self.dates) > 1 else _("%(days)s, on %(date)s")
+        return text % {"days": self.day_name, "date": date_format(self.dates[0], "j E Y")}
 
     @property
     def has_feed(self) -> bool:

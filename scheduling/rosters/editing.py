@@ -100,7 +100,7 @@ class RosterEditor(Journal[Roster]):
         self.require_unchanged([name])
         if (group := next((group for group in self.sheet.roster.groups if group.id == name), None)) is None:
             raise EditError("The roster has no such group.")
-        what = f"{'group' if len(group.weeks) > 1 else 'line'} {name}"
+        what = f"{'group' if len(group.weeks) > 1 else 'week'} {name}"
         if group.leaning == leaning:
             raise EditError(f"Nothing would change for {what}.")
         text = f"Made {what} {leaning or 'neither early nor late'} on purpose."

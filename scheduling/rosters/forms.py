@@ -52,7 +52,8 @@ class DutiesForm(ScopedForm):
     def __init__(self, *args: Any, operator: Operator, parent: Roster | None = None, **kwargs: Any) -> None:
         super().__init__(*args, operator=operator, **kwargs)
         self.parent, self._offer = parent, RulesOnOffer(RosterRuleSet, operator, parent)
-        self.fields["rules"] = self._offer.field("Roster rules")
+        last = Roster.objects.for_operator(operator).defer(*Roster.BULKY).first()
+        self.fields["rules"] = self._offer.field("Roster rules", last)
 
     def main_days(self) -> list[forms.BoundField]:
         return [self[day] for day in MAIN_DAYS]
@@ -106,7 +107,7 @@ class ImportForm(DutiesForm):
     file = forms.FileField(
         label="Your roster",
         help_text="CSV or XLSX. Either a row for each duty worked, with group, week, day and duty_id, "
-        "or a row for each line with a column for each day.",
+        "or a row for each week with a column for each day.",
     )
     ignore = ignore_input()
 

@@ -114,7 +114,7 @@ def rules_for_staff(duties: Duties, rules: RosterRules) -> RosterRules:
 
 def default_name(duties: Duties, settings: RosterSettings) -> str:
     weeks, period = settings.weeks_per_group, duties.fields["period"]
-    form = "Fixed lines" if weeks == 1 else f"Rotations of {weeks:,} weeks"
+    form = "Fixed weeks" if weeks == 1 else f"Rotations of {weeks:,} weeks"
     name = f"{period.name[:150]}, {form.lower()}" if period else form
     return store.free_name(duties.fields["lineage"], name)
 

@@ -31,7 +31,7 @@ def duty_name(duty_id: str) -> str:
 
 def cell_name(sheet: Sheet, cell: Cell) -> str:
     rotates = any(group.id == cell.group and len(group.weeks) > 1 for group in sheet.roster.groups)
-    return f"week {cell.week + 1} of group {cell.group}" if rotates else f"line {cell.group}"
+    return f"week {cell.week + 1} of group {cell.group}" if rotates else f"week {cell.group}"
 
 
 def require_cells(sheet: Sheet, cells: Collection[Cell]) -> None:

@@ -97,7 +97,19 @@ class RulesOnOffer:
         }
         self.by_key = {key: rules for group in self._groups.values() for key, rules in group.items()}
 
-    def field(self, label: str) -> forms.ChoiceField:
+    def _usual(self, last: Any) -> str:
+        """The rules of the operator's last plan, unless it has saved a rule set since."""
+        first = next(iter(self.by_key))
+        if self._parent:
+            return first
+        newest = max(self._rule_sets.values(), key=lambda row: row.updated_at, default=None)
+        if newest and (not last or newest.updated_at > last.created_at):
+            return str(newest.pk)
+        if last and str(last.rule_set_id) in self._rule_sets:
+            return str(last.rule_set_id)
+        return next((key for key, rules in self.by_key.items() if last and rules == last.rules), first)
+
+    def field(self, label: str, last: Any = None) -> forms.ChoiceField:
         """Rules that are on offer already are listed once, and different rules never under one title."""
         listed: dict[str, AnyRules] = {}
         shown: dict[str, list[tuple[str, str]]] = {}
@@ -109,7 +121,7 @@ class RulesOnOffer:
                     listed[title] = rules
                     shown.setdefault(heading, []).append((key, title))
         field = forms.ChoiceField(
-            label=label, choices=[(key, key) for key in self.by_key], initial=next(iter(self.by_key))
+            label=label, choices=[(key, key) for key in self.by_key], initial=self._usual(last)
         )
         field.widget.choices = list(shown.items())
         return field

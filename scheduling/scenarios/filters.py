@@ -54,7 +54,9 @@ class RowFilter(forms.Form):
     def __init__(self, data: QueryDict, scenario: Scenario, *, of_blocks: bool = False) -> None:
         super().__init__(data)
         self.scenario = scenario
-        self.columns = BLOCK_COLUMNS if of_blocks else DUTY_COLUMNS
+        unit = scenario.operator.distance_unit
+        distances = {"km": f"Total {unit}", "empty_km": f"Empty {unit}"}
+        self.columns = BLOCK_COLUMNS | distances if of_blocks else DUTY_COLUMNS
         flags = BLOCK_FLAGS if of_blocks else DUTY_FLAGS
         self._offer("depot", "Depot", scenario.fleet["depots"])
         self._offer("line", "Line", dict(scenario.details.get("lines", [])))

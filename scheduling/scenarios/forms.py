@@ -43,7 +43,8 @@ class InputsForm(ScopedForm):
         self.parent = parent
         self._offer = RulesOnOffer(RuleSet, operator, parent)
         self.rules_by_key = self._offer.by_key
-        self.fields["rules"] = self._offer.field("Labour rules")
+        last = Scenario.objects.for_operator(operator).defer(*Scenario.BULKY).first()
+        self.fields["rules"] = self._offer.field("Labour rules", last)
         groups = choices_for(operator, parent)
         self._running = {key: choice for group in groups.values() for key, (_, choice) in group.items()}
         self.fields["running"] = forms.ChoiceField(

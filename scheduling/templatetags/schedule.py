@@ -12,6 +12,7 @@ from scheduling.engine import Kind
 from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.engine.schedule import clock
 from scheduling.engine.validation.vehicles.flows import Flow
+from scheduling.exports.clocks import time_of_day
 from scheduling.models import Scenario
 from scheduling.plans.routes import route
 from scheduling.rulesets.titles import title_of
@@ -21,6 +22,7 @@ LONG_LIST = re.compile(r"(.+?): ((?:[^,:]{1,60}, ){7,}[^:]+)\.")
 
 register = template.Library()
 register.filter("clock", clock)
+register.filter("time_of_day", time_of_day)
 register.filter("route", route)
 register.filter("gap_percent", wording.gap_percent)
 register.filter("pay_parts", pay.pay_parts)

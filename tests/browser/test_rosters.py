@@ -19,7 +19,7 @@ def test_a_swap_is_judged_made_and_undone_far_down_a_long_roster(page, planner, 
     expect(tuesday(1)).to_have_count(0)
     page.locator("#grid").evaluate("grid => grid.scrollTop = 128 * 40")
     tuesday(1).click()
-    expect(page.get_by_role("heading", name="Tue, line 1")).to_be_visible()
+    expect(page.get_by_role("heading", name="Tue, week 1")).to_be_visible()
     tuesday(3).click()
     expect(page.locator("#verdict")).to_contain_text("the least allowed is 11 h")
     check_accessibility(page)

@@ -30,6 +30,7 @@ class Route:
     def url(self, world):
         """A KeyError here means a new kind of row, which `World` must make."""
         known = world.ids | world.codes | {"export": "csv", "join": world.invitation_secret, "reset": "x"}
+        known["subscription"] = "x"
         if self.name.startswith("workbench:"):
             known["scenarios"] = known["drafts"]
         words = PARAMETER.findall(self.pattern)

@@ -15,6 +15,7 @@ from tests.security.world import MARKUP, QUICK
 PUBLIC = {
     "health",
     "api:schema",
+    "portal:feed",
     "accounts:login",
     "accounts:logout",
     "accounts:join",
@@ -31,6 +32,8 @@ NEED_MORE_THAN_AN_ID = {
     "timetables:trip_detail",
     "scheduling:comparison_export",
 }
+# Only the driver whom a request names reaches these: tests/scheduling/portal tries them.
+DRIVERS_OWN = {"portal:withdraw", "portal:answer"}
 ADMIN_ONLY = {
     "accounts:members",
     "accounts:change_role",
@@ -42,6 +45,7 @@ ADMIN_ONLY = {
     "rosters:roster_approve",
     "api:roster-approve",
     "drivers:erase",
+    "portal:login",
     "api:driver-erase",
     "periods:approve",
     "api:period-approve",
@@ -105,7 +109,7 @@ def test_each_role_can_do_only_its_part(world, viewer_client, planner_client, ad
 
 
 def test_another_operators_admin_finds_nothing(world, foreign_world, admin_client, outsider_client):
-    faults, reached = [], set(NEED_MORE_THAN_AN_ID)
+    faults, reached = [], NEED_MORE_THAN_AN_ID | DRIVERS_OWN
     for route, method, url in requests_to(world):
         status, body, writes = attempt(getattr(outsider_client, method), url)
         if route.has_id and (status not in (404, 405) or writes):

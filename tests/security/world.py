@@ -8,6 +8,7 @@ from operators_site.accounts.models import ApiToken, Invitation
 from operators_site.jobs.queue import request_stop
 from scheduling.models import Scenario
 from scheduling.periods.models import DayKind
+from scheduling.portal.models import Request
 from scheduling.scenarios.workbench.drafts import create_draft
 from tests.sample_day import duties_file, observed_file, trips_file
 from tests.timetables.readers.samples import feed
@@ -139,6 +140,8 @@ class World:
         self.ids["absences"] = self.post("absence-list", driver | self.dates)["id"]
         self.ids["sign-ups"] = self.post("sign-up-list", {"roster": self.ids["baseline"], **self.dates})["id"]
         self.post("sign-up-allocate", None, self.ids["sign-ups"])
+        leave = Request.objects.create(operator=self.operator, driver_id=self.ids["drivers"], **self.dates)
+        self.ids["requests"] = leave.pk
 
     def add_change(self):
         day = {"kind": self.name("Day"), "scenario": self.ids["drafts"]}

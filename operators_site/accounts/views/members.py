@@ -27,8 +27,17 @@ from operators_site.accounts.access import (
     requires,
 )
 from operators_site.accounts.forms import ScopedModelForm
-from operators_site.accounts.models import Invitation, Membership, Operator, Role, digest_of, time_zones
+from operators_site.accounts.models import (
+    Invitation,
+    Membership,
+    Operator,
+    Role,
+    digest_of,
+    joined,
+    time_zones,
+)
 
+HABITS = ("language", "clock", "distance_unit")
 logger = logging.getLogger(__name__)
 
 
@@ -54,12 +63,7 @@ def members(request: OperatorRequest) -> HttpResponse:
         require_role(request, Role.ADMIN)
         form = InvitationForm(request.POST, operator=request.operator)
         if form.is_valid():
-            invitation = form.save(commit=False)
-            with transaction.atomic():
-                invitations.filter(email__iexact=invitation.email).delete()
-                path = reverse("accounts:join", args=[invitation.issue()])
-            link = request.build_absolute_uri(settings.PUBLIC_URL + path)
-            invited = {"invited": invitation, "link": link, "mailed": mail_invitation(invitation, link)}
+            invited = invite(request, form)
             form = InvitationForm(operator=request.operator)
     context = {
         "members": Membership.objects.for_operator(request.operator).select_related("user"),
@@ -67,8 +71,19 @@ def members(request: OperatorRequest) -> HttpResponse:
         "roles": Role.choices,
         "form": form,
         "time_zones": time_zones(),
+        "habits": forms.modelform_factory(Operator, fields=HABITS)(instance=request.operator),
     }
     return render(request, "accounts/members.html", context | invited)
+
+
+def invite(request: OperatorRequest, form: InvitationForm) -> dict[str, object]:
+    """In place of any earlier invitation to that address. Returns what the page says of it."""
+    invitation = form.save(commit=False)
+    with transaction.atomic():
+        Invitation.objects.for_operator(request.operator).filter(email__iexact=invitation.email).delete()
+        path = reverse("accounts:join", args=[invitation.issue()])
+    link = request.build_absolute_uri(settings.PUBLIC_URL + path)
+    return {"invited": invitation, "link": link, "mailed": mail_invitation(invitation, link)}
 
 
 def mail_invitation(invitation: Invitation, link: str) -> bool:
@@ -135,7 +150,7 @@ def withdraw_invitation(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @requires(Role.ADMIN)
 @require_POST
 def rename_operator(request: OperatorRequest) -> HttpResponse:
-    fields = ["name", "time_zone"] if "time_zone" in request.POST else ["name"]
+    fields = ["name", *(name for name in ("time_zone", *HABITS) if name in request.POST)]
     form = forms.modelform_factory(Operator, fields=fields)(request.POST, instance=request.operator)
     if form.is_valid():
         operator = form.save()
@@ -164,7 +179,8 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
         if not offer.delete()[0]:  # used a moment ago
             return render(request, "accounts/join.html", status=404)
         member = form.save() if form else cast(User, user)
-        Membership.objects.create(operator=operator, user=member, role=invitation.role)
+        membership = Membership.objects.create(operator=operator, user=member, role=invitation.role)
+        joined.send(Invitation, invitation=invitation, membership=membership)
     if form:
         login(request, form.instance, backend="django.contrib.auth.backends.ModelBackend")
     request.session[SESSION_KEY] = operator.pk

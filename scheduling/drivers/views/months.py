@@ -3,6 +3,7 @@
 import datetime as dt
 from uuid import UUID
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -15,6 +16,7 @@ from scheduling.drivers.models import Driver, SignUp
 from scheduling.drivers.months import Month, end_of, month_named, months_in
 from scheduling.drivers.views.common import explaining, personal, render_tab, sign_up_or_404
 from scheduling.exports import ExportError
+from scheduling.exports.clocks import speaking
 from scheduling.plans.models import Conflict
 from timetables.readers.values import counted
 from timetables.views.common import page_of
@@ -121,9 +123,11 @@ def issue(request: OperatorRequest, pk: UUID) -> HttpResponse:
 @personal
 def sheets(request: OperatorRequest, pk: UUID) -> HttpResponse:
     sign_up = sign_up_or_404(request, pk)
-    page = page_of(request, _asked(request, sign_up)[0], SHEETS_AT_ONCE)
-    context = {"page": page, "months": list(page), "first_day": _month(request, sign_up)}
-    return render(request, "drivers/sheets.html", context | {"roster": sign_up.roster})
+    languages, asked = dict(settings.LANGUAGES), request.GET.get("language", "")
+    with speaking(asked if asked in languages else request.operator.language, request.operator.clock):
+        page = page_of(request, _asked(request, sign_up)[0], SHEETS_AT_ONCE)
+        context = {"page": page, "months": list(page), "first_day": _month(request, sign_up)}
+        return render(request, "drivers/sheets.html", context | {"languages": languages})
 
 
 @personal

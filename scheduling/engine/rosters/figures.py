@@ -24,7 +24,7 @@ ROSTER_FIGURES = (
     Kpi("start_move_minutes", "Start moves from day to day", "min", 1),
     Kpi("single_days_off", "Single days off"),
     Kpi("weekends_off", "Weekends off"),
-    Kpi("repeating_lines", "Fixed lines that repeat one duty"),
+    Kpi("repeating_lines", "Fixed weeks that repeat one duty"),
     *(
         Kpi(f"{side}_{measure.key}", f"{measure.label}, {whose}", measure.unit, 1)
         for measure in MEASURES

@@ -23,7 +23,7 @@ class Preferences(Spec):
     days_off_together: float = _weight("Days off in pairs")
     weekends_off: float = _weight("Weekends off")
     fair_shares: float = _weight("Rotating groups share weekends and hard duties")
-    same_duty: float = _weight("A fixed line repeats one duty")
+    same_duty: float = _weight("A fixed week repeats one duty")
 
 
 class RosterSettings(Spec):
@@ -32,7 +32,7 @@ class RosterSettings(Spec):
         ge=1,
         le=MOST_DRIVERS,
         title="Weeks in a group",
-        description="1 gives fixed lines. Otherwise drivers rotate, and the last group may be shorter.",
+        description="1 gives fixed weeks. Otherwise drivers rotate, and the last group may be shorter.",
     )
     early_groups: int = _groups("Groups that are early on purpose")
     late_groups: int = _groups("Groups that are late on purpose")

@@ -106,7 +106,7 @@ def review_week(days: list[DayDuty | None], rules: RosterRules, contract: Contra
 
 
 def _violation(problem: RosterProblem, group: Group, fault: RosterFault, text: str) -> RosterViolation:
-    place, duty_id = [f"Group {group.id}" if len(group.weeks) > 1 else f"Line {group.id}"], ""
+    place, duty_id = [f"Group {group.id}" if len(group.weeks) > 1 else f"Week {group.id}"], ""
     if fault.week is not None and len(group.weeks) > 1:
         place.append(f"week {fault.week + 1}")
     if fault.week is not None and fault.day is not None:

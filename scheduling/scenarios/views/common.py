@@ -13,6 +13,7 @@ from scheduling.models import Scenario
 from scheduling.plans.views import ids_among as ids_among
 from scheduling.scenarios.publishing import formats_of
 from scheduling.scenarios.recheck import faults_today
+from scheduling.scenarios.uses import periods
 from timetables.models import Timetable
 
 
@@ -36,6 +37,7 @@ def render_tab(request: OperatorRequest, scenario: Scenario, tab: str, **context
     frame = {
         "scenario": scenario,
         "tab": tab,
+        "its_period": periods().period_of(scenario.timetable),
         "formats": formats_of(scenario),
         "faults_today": faults_today(scenario),
     }

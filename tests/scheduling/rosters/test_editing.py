@@ -28,7 +28,7 @@ def test_a_swap_is_judged_before_it_is_made_and_can_be_undone(planner_client, dr
     assert lines_of(draft) == LEGAL and draft.is_legal
     act(planner_client, draft, "redo")
     assert lines_of(draft)[0] == "ELEEE.."
-    assert "Swapped E of line 1 with L of line 3 on Tue." in planner_client.get(url("history", draft)).text
+    assert "Swapped E of week 1 with L of week 3 on Tue." in planner_client.get(url("history", draft)).text
     assert lines_of(draft.parent) == LEGAL
 
 
@@ -77,7 +77,7 @@ def test_reoptimising_mends_around_the_locks_and_can_be_undone(planner_client, p
     draft = make_draft(planner, weeks_of(*broken))
     draft.row.update(settings_data=draft.settings_data | {"iterations": 500})
     act(planner_client, draft, "lock_week", f"cell={key(1, 0)}")
-    assert draft.edits.first().text == "Locked 7 days of line 1."
+    assert draft.edits.first().text == "Locked 7 days of week 1."
     act(planner_client, draft, "reoptimise")
     assert "being re-optimised" in act(planner_client, draft, "undo").text
     assert [job.error for job in run_jobs()] == [""]

@@ -16,7 +16,7 @@ def test_the_worst_off_driver_stands_beside_the_mean(planner_client, planner, to
     earlier = [replace(d, start=4 * HOUR, end=12 * HOUR) if d.id == "E" else d for d in WEEK.duties]
     roster = make_baseline(planner, week=Week(tuple(earlier)))
     assert (round(roster.kpis["mean_early_starts"], 1), roster.kpis["worst_early_starts"]) == (86.7, 260)
-    assert "3 of 3 fixed lines repeat one duty" in planner_client.get(url("detail", roster)).text
+    assert "3 of 3 fixed weeks repeat one duty" in planner_client.get(url("detail", roster)).text
     assert "Mean <b>86.7</b>, worst off <b>260.0</b>" in planner_client.get(url("fairness", roster)).text
     groups = token_client.get(reverse("api:roster-groups", args=[roster.pk])).json()["results"]
     assert [group["measures"]["early_starts"] for group in groups] == [260, 0, 0]

@@ -122,7 +122,7 @@ def _group_size(problem: RosterProblem, settings: RosterSettings) -> tuple[int, 
     if settings.weeks_per_group > 1 or not rotates:
         return settings.weeks_per_group, []
     size = max(SUNDAY_CYCLE, ceil(1 / (1 - rule.min_share_off) - 1e-9))
-    return size, [f"Groups have {size} weeks: a fixed line with a Sunday duty would never have a Sunday off."]
+    return size, [f"Groups have {size} weeks: a fixed week with a Sunday duty would never have a Sunday off."]
 
 
 def warm_up() -> None:

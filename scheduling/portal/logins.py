@@ -1,0 +1,28 @@
+"""Which member is which driver."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+
+from operators_site.accounts.models import Invitation, Membership, Role
+from scheduling.drivers.models import Driver
+from scheduling.portal.models import DriverLogin
+
+
+@transaction.atomic
+def link(membership: Membership, driver: Driver) -> DriverLogin:
+    """In place of any link that either had, whose calendar address ends with it."""
+    DriverLogin.objects.filter(Q(membership=membership) | Q(driver=driver)).delete()
+    return DriverLogin.objects.create(operator=driver.operator, membership=membership, driver=driver)
+
+
+def link_invited(sender: Any, invitation: Invitation, membership: Membership, **_: Any) -> None:
+    if driver := Driver.objects.for_operator(membership.operator).filter(pk=invitation.driver_id).first():
+        link(membership, driver)
+
+
+def end_access(sender: Any, instance: Driver, **_: Any) -> None:
+    """An erased driver is no longer invited, nor a member unless they have another role."""
+    Invitation.objects.filter(driver_id=instance.pk).delete()
+    Membership.objects.filter(driver_login__driver=instance, role=Role.DRIVER).delete()

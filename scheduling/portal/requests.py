@@ -1,0 +1,143 @@
+"""Requests for leave or a swap: asking, what granting one would do, deciding, and telling the drivers."""
+
+import datetime as dt
+import logging
+from typing import NamedTuple
+
+from django.conf import settings
+from django.core.mail import send_mail
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from scheduling.drivers.covering import excuse, lock, set_cover
+from scheduling.drivers.models import Absence, Driver
+from scheduling.drivers.store import load_calendar
+from scheduling.engine.rosters import DayDuty
+from scheduling.engine.rosters.calendar import Workday
+from scheduling.engine.rosters.cover import Candidates
+from scheduling.engine.rosters.rollout import ONE_DAY
+from scheduling.engine.rules.spec import DAY_SECONDS
+from scheduling.plans.models import Conflict
+from scheduling.portal.models import DriverLogin, Request
+
+MOST_OPEN = 20  # of one driver
+State = Request.State
+logger = logging.getLogger(__name__)
+
+
+def ask(driver: Driver, first_day: dt.date, last_day: dt.date, colleague: Driver | None = None) -> Request:
+    """A colleague with a login is asked first. Raises Conflict."""
+    asked = {"first_day": first_day, "last_day": last_day, "colleague": colleague}
+    is_asked = DriverLogin.objects.filter(driver=colleague).exists()
+    with transaction.atomic():
+        lock(driver.operator)
+        waiting = driver.requests.filter(state__in=Request.OPEN)
+        if waiting.filter(**asked).exists():
+            raise Conflict(_("You have asked for this already."))
+        if waiting.count() >= MOST_OPEN:
+            raise Conflict(_("You have too many open requests. Withdraw one first."))
+        state = State.ASKED if is_asked else State.WAITING
+        request = driver.requests.create(operator=driver.operator, state=state, **asked)
+    if colleague:
+        _tell(colleague, request)
+    return request
+
+
+def _move(request: Request, states: tuple[str, ...], state: str, **fields: object) -> None:
+    """By one conditional update, so that two answers never both count."""
+    if not Request.objects.filter(pk=request.pk, state__in=states).update(state=state, **fields):
+        raise Conflict(_("This request has been answered or withdrawn already."))
+    request.refresh_from_db()
+
+
+def withdraw(request: Request) -> None:
+    _move(request, Request.OPEN, State.WITHDRAWN)
+
+
+def answer(request: Request, *, agrees: bool) -> None:
+    """As the colleague."""
+    _move(request, (State.ASKED,), State.WAITING if agrees else State.DECLINED)
+    _tell(request.driver, request)
+
+
+def decide(request: Request, author: str, *, grant: bool, kind: str = "paid") -> None:
+    """`kind` is that of the absence, for pay. Raises Conflict, and then nothing has changed."""
+    with transaction.atomic():
+        lock(request.operator)
+        decided = {"decided_by": author, "decided_at": timezone.now()}
+        _move(request, (State.WAITING,), State.GRANTED if grant else State.REFUSED, **decided)
+        if grant and request.colleague:
+            _swap(request, author)
+        elif grant:
+            dates = {"first_day": request.first_day, "last_day": request.last_day}
+            Absence.objects.create(operator=request.operator, driver=request.driver, **dates)
+    for driver in filter(None, (request.driver, request.colleague)):
+        _tell(driver, request)
+
+
+@transaction.atomic
+def _swap(request: Request, author: str, *, dry_run: bool = False) -> None:
+    date, numbers = (
+        request.first_day,
+        [each.staff_number for each in (request.driver, request.colleague) if each],
+    )
+    book = load_calendar(request.operator, date, date, for_rules=False)
+    days = [book.calendar.workday(number, date) for number in numbers]
+    given = [(book.sign_ups[d.rollout], d.duty.id, n) for n, d in enumerate(days) if d.duty and d.rollout]
+    if not given:
+        raise Conflict("Neither has a duty that day.")
+    for sign_up, _duty, n in given:
+        excuse(sign_up, date, numbers[n], author=author)
+    for sign_up, duty, n in given:
+        set_cover(sign_up, date, duty, numbers[1 - n], author=author)
+    transaction.set_rollback(dry_run)
+
+
+def objection_to_swap(request: Request) -> str:
+    try:
+        _swap(request, "", dry_run=True)
+    except Conflict as refusal:
+        return str(refusal)
+    return ""
+
+
+def _tell(driver: Driver, request: Request) -> None:
+    login = DriverLogin.objects.filter(driver=driver).select_related("membership__user").first()
+    if not (settings.MAIL_IS_SENT and login and (address := login.membership.user.email)):
+        return
+    link = settings.PUBLIC_URL and settings.PUBLIC_URL + reverse("portal:requests")
+    with translation.override(login.speaks):
+        body = render_to_string("portal/mail.txt", {"each": request, "driver": driver, "link": link})
+        try:
+            send_mail(_("News of a request"), body, None, [address])
+        except OSError:
+            logger.exception("News of a request could not be mailed.")
+
+
+class Opening(NamedTuple):
+    """A duty that leave would leave open."""
+
+    date: dt.date
+    duty: DayDuty
+    takers: int  # who could legally take it, within their contract
+    open_already: int  # that day
+
+
+def openings(request: Request) -> list[Opening]:
+    eve, last = request.first_day - ONE_DAY, request.last_day
+    calendar, found = load_calendar(request.operator, eve, last).calendar, []
+    for date, _standing, duty, rollout in calendar.workdays(request.driver.staff_number, eve, last):
+        if duty and rollout and (date > eve or duty.end > DAY_SECONDS):
+            takers = Candidates(calendar, rollout, date).takers(duty)
+            count = sum(not t.is_beyond_contract and t.driver != request.driver.staff_number for t in takers)
+            found.append(Opening(date, duty, count, len(calendar.open_duties(rollout, date))))
+    return found
+
+
+def days_to_swap(request: Request) -> list[tuple[Driver, Workday]]:
+    calendar = load_calendar(request.operator, request.first_day, request.first_day, for_rules=False).calendar
+    both = filter(None, (request.driver, request.colleague))
+    return [(driver, calendar.workday(driver.staff_number, request.first_day)) for driver in both]

@@ -1,0 +1,1 @@
+"""The pages of a driver, and those of the office."""
