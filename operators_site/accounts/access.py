@@ -12,6 +12,7 @@ from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, resolve_url
+from django.utils import timezone
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
@@ -84,7 +85,8 @@ def requires(role: Role) -> Callable[[View], View]:
             if not memberships:
                 raise PermissionDenied(NO_OPERATOR)
             require_role(act_as(request, memberships[0]), role)
-            return view(request, *args, **kwargs)
+            with timezone.override(memberships[0].operator.zone):
+                return view(request, *args, **kwargs)
 
         vars(guarded)["required_role"] = role  # read by the test that walks every route
         return guarded

@@ -145,6 +145,9 @@ def excuse(sign_up: SignUp, date: dt.date, number: str, *, author: str = "", und
         book = load_book(sign_up, date, for_rules=False)
         driver = named_driver(book.drivers, number)
         standing = book.calendar.workday(number, date).standing
+        approved = (each for each in book.rollouts if each.roster.is_final)
+        if not sign_up.roster.is_final and (other := next(approved, None)):
+            raise Conflict(f"This roster is a draft, and the change would also reach {other}.")
         if undo and standing == "cover":
             raise Conflict(f"{driver.name} covers another duty that day. Open it again first.")
         if undo:
@@ -179,8 +182,10 @@ def _forget_lapsed(book: Book, date: dt.date) -> None:
 
 def _save(book: Book, days: Iterable[dt.date], author: str) -> None:
     """The book's cover of these dates, under today's names. What was there before keeps its author."""
+    # Beside a draft, approved sign-ups look as they would if it were approved. That must not be saved.
+    drafts = {sign_up: rollout for sign_up, rollout in book.rollouts.items() if not sign_up.roster.is_final}
     for date in days:
-        for sign_up, rollout in book.rollouts.items():
+        for sign_up, rollout in (drafts or book.rollouts).items():
             if not (running := book.running(sign_up, date)):
                 continue
             stored = Cover.objects.filter(sign_up=sign_up, date=date)

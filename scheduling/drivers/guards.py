@@ -14,7 +14,7 @@ from scheduling.drivers.models import Absence, Driver, IssuedMonth, SignUp
 from scheduling.drivers.staffing import Networks
 from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.models import Scenario
-from scheduling.periods.days import dates_of
+from scheduling.periods.days import dates_changing, dates_of
 from scheduling.periods.models import DayKind, ServicePeriod
 from scheduling.plans.approval import settled
 from scheduling.plans.models import IN_FORCE, Conflict
@@ -144,7 +144,17 @@ def _refuse_changing(old: DayKind, new: DayKind) -> None:
         _refuse(f"“{old}” cannot lose a weekday", approved, "Give those dates another kind in the calendar.")
 
 
+def _before_changing_dates(
+    period: ServicePeriod, dates: list[dt.date], removed: list[dt.date], **_: Any
+) -> None:
+    spans = [(date, date) for date in removed if period.first_day <= date <= period.last_day]
+    issued = (month for sign_up in _staffing(period, spans) for month in _issued(sign_up, spans))
+    _refuse("These special dates cannot be removed", issued, "Say what they run as instead.")
+    drop_lapsed_cover(period.operator, min(dates), max(dates))
+
+
 def connect() -> None:
+    dates_changing.connect(_before_changing_dates)
     settled.connect(last_issued)
     for model in (ServicePeriod, DayKind, Roster, Scenario, SignUp, Driver, Absence):
         pre_delete.connect(_before_deleting, model)

@@ -1,14 +1,17 @@
 """The duties that a sign-up may have to staff on a date, and how the roster's own lead to them."""
 
+import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
+from uuid import UUID
 
 from scheduling.engine.rosters import DAY_NAMES, DayDuty, RosterProblem, Week
 from scheduling.engine.rosters.heirs import find_heirs
-from scheduling.engine.rosters.rollout import Service, duties_by_day
+from scheduling.engine.rosters.rollout import ONE_DAY, Service, duties_by_day
 from scheduling.models import Scenario
+from scheduling.plans.models import IN_FORCE
 from scheduling.rosters.launching import duties_of_days
 from scheduling.rosters.models import Roster
 from scheduling.rosters.store import load_problem
@@ -42,6 +45,7 @@ class Lineups:
             if source["scenario"] in found
         }
         self._named: dict[str, Lineup] = {}
+        self._approved, self._followed = cache(self._approved_of), cache(self._follow)
 
     def of(self, weekday: int | None, scenarios: Iterable[Scenario]) -> Lineup:
         schedules = tuple((scenario, scenario.revision) for scenario in scenarios)
@@ -59,19 +63,65 @@ class Lineups:
         return _duties(self.roster, lineup)
 
     def heirs(self, before: Lineup, after: Lineup, *, exact: bool = False) -> Mapping[str, str]:
-        return _heirs(self.roster, before, after, (self._with_trips(before), self._with_trips(after)), exact)
+        """Through each schedule that was in force in between, so that a repair moves only what it touches."""
+        return self._followed(before, after, exact)
 
     def service(self, weekday: int, lineup: Lineup, *, is_special: bool) -> Service:
         """On a date that does not run as its weekday, only the very same duty stays with its driver."""
         return Service(self.duties(lineup), self.heirs(Lineup(weekday), lineup, exact=is_special), is_special)
 
+    def _follow(self, before: Lineup, after: Lineup, exact: bool) -> Mapping[str, str]:
+        earlier, later = self._single(before), self._single(after)
+        if not (earlier and later) or earlier[0] == later[0]:
+            return self._step(before, after, exact)
+        old, new = earlier[0], later[0]
+        began = (before.schedules and old.approved_at) or self.roster.created_at
+        repairs = [row for row in self._approved(old.lineage) if row != old and _approved_at(row) > began]
+        is_one_day = old.lineage == new.lineage
+        history = repairs if is_one_day else self._approved(new.lineage)
+        eve = new.first_day and new.first_day - ONE_DAY
+        if replaced := next((row for row in history if eve and row != new and row.is_in_force_on(eve)), None):
+            between = self.of(after.weekday, [replaced])
+            followed = _through(self._followed(before, between, exact), self._step(between, after, False))
+            return _joined(followed, self._step(before, after, exact))
+        found = self._step(before, after, exact)
+        if exact and not is_one_day:  # a school week may have been copied from a weekday that was repaired
+            for row in (row for row in repairs if _approved_at(row) < _approved_at(new)):
+                between = self.of(before.weekday, [row])
+                if same := self._step(between, after, True):
+                    found = _joined(found, _through(self._followed(before, between, False), same))
+        return found
+
+    def _step(self, before: Lineup, after: Lineup, exact: bool) -> Mapping[str, str]:
+        return _heirs(self.roster, before, after, (self._with_trips(before), self._with_trips(after)), exact)
+
+    def _approved_of(self, lineage: UUID) -> list[Scenario]:
+        rows = self._scenarios.filter(IN_FORCE, lineage=lineage).order_by("approved_at")
+        return list(rows.defer(*Scenario.BULKY))
+
+    def _single(self, lineup: Lineup) -> tuple[Scenario, int] | None:
+        if lineup.schedules:
+            return None if lineup.schedules[1:] else lineup.schedules[0]
+        return None if lineup.weekday is None else self.sources.get(lineup.weekday)
+
     def _with_trips(self, lineup: Lineup) -> Scenario | None:
         """The one scenario that still has these very duties, and so knows their trips."""
-        source = None if lineup.weekday is None else self.sources.get(lineup.weekday)
-        schedules = lineup.schedules or ((source,) if source else ())
-        return (
-            schedules[0][0] if len(schedules) == 1 and schedules[0][0].revision == schedules[0][1] else None
-        )
+        single = self._single(lineup)
+        return single[0] if single and single[0].revision == single[1] else None
+
+
+def _approved_at(scenario: Scenario) -> dt.datetime:
+    return scenario.approved_at or dt.datetime.max.replace(tzinfo=dt.UTC)
+
+
+def _through(first: Mapping[str, str], second: Mapping[str, str]) -> dict[str, str]:
+    return {old: second[name] for old, name in first.items() if name in second}
+
+
+def _joined(heirs: Mapping[str, str], others: Mapping[str, str]) -> dict[str, str]:
+    """With those of `others` in which neither duty is spoken for."""
+    taken = set(heirs.values())
+    return {old: new for old, new in others.items() if new not in taken} | dict(heirs)
 
 
 @lru_cache(maxsize=24)

@@ -1,9 +1,13 @@
 """What a service period runs on each weekday and on each date."""
 
 import datetime as dt
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.dispatch import Signal
 
 from scheduling.models import Scenario
-from scheduling.periods.models import DayKind, ServicePeriod
+from scheduling.periods.models import DayKind, ServicePeriod, SpecialDate
 from scheduling.scenarios.approval import approved_of
 from timetables.models import Timetable
 from timetables.week import dates_between
@@ -58,3 +62,24 @@ def scenarios_by_weekday(period: ServicePeriod) -> list[tuple[DayKind | None, Sc
     week = kinds_by_weekday(period)
     scenarios = {kind: scenario_for(kind) for kind in set(week) if kind}
     return [(kind, scenarios[kind] if kind else None) for kind in week]
+
+
+#: Sent before special dates change, with `period`, those `dates`, and the ones that are `removed`.
+dates_changing = Signal()
+
+
+@transaction.atomic
+def set_special_dates(
+    period: ServicePeriod, rows: Sequence[SpecialDate], instead_of: tuple[dt.date, dt.date] | None = None
+) -> None:
+    """Any others from the first to the last of `instead_of` run as their weekday again. Raises Conflict."""
+    old, new = dict(period.special_dates.values_list("date", "kind")), {row.date: row.kind_id for row in rows}
+    removed = sorted(
+        date for date in old.keys() - new if instead_of and instead_of[0] <= date <= instead_of[1]
+    )
+    if dates := [*removed, *(date for date, _ in new.items() - old.items())]:
+        dates_changing.send(ServicePeriod, period=period, dates=dates, removed=removed)
+    period.special_dates.filter(date__in=removed).delete()
+    SpecialDate.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["period", "date"], update_fields=["kind", "name"]
+    )

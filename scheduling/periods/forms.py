@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from operators_site.accounts.forms import ScopedForm, ScopedModelForm
 from scheduling.models import Scenario
 from scheduling.periods import planning
+from scheduling.periods.days import set_special_dates
 from scheduling.periods.models import DayKind, ServicePeriod, SpecialDate, check_dates
 from scheduling.plans.forms import date_field
 from scheduling.plans.models import State
@@ -143,12 +144,8 @@ class SpecialDatesForm(ScopedForm):
 
     def save(self) -> None:
         kind, name = self.cleaned_data["kind"], self.cleaned_data["name"]
-        SpecialDate.objects.bulk_create(
-            (SpecialDate(period=self.period, date=date, kind=kind, name=name) for date in self.dates),
-            update_conflicts=True,
-            unique_fields=["period", "date"],
-            update_fields=["kind", "name"],
-        )
+        rows = [SpecialDate(period=self.period, date=date, kind=kind, name=name) for date in self.dates]
+        set_special_dates(self.period, rows)
 
 
 class PeriodLaunchForm(LaunchForm):

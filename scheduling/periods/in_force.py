@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cache
 from uuid import UUID
@@ -115,10 +116,12 @@ class _History:
         for scenario in approved.defer(*Scenario.BULKY):
             self._approved[scenario.lineage].append(scenario)
         self._from = (proposal and proposal.first_day) or dt.date.min
-        self._proposed = {
-            (scenario.timetable_replaced() or scenario).lineage: scenario
-            for scenario in (proposal.scenarios if proposal else ())
-        }
+        self._proposed: dict[UUID, Scenario] = {}
+        for scenario in map(copy, proposal.scenarios if proposal else ()):
+            # As approval would leave it, so that duties are followed into it as they will be then.
+            scenario.lineage = (scenario.timetable_replaced() or scenario).lineage
+            scenario.first_day = (proposal and proposal.first_day) or scenario.first_day
+            self._proposed[scenario.lineage] = scenario
 
     def on(self, kind: DayKind, date: dt.date) -> Scenario | None:
         lineage = kind.timetable.lineage

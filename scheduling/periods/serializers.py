@@ -1,5 +1,6 @@
 """What the API takes and gives for service periods."""
 
+import datetime as dt
 from collections.abc import Callable
 from typing import Any
 
@@ -12,7 +13,7 @@ from operators_site.accounts.api import ScopedRelatedField
 from scheduling.engine import Rules
 from scheduling.models import Scenario
 from scheduling.periods import importing, planning
-from scheduling.periods.days import scenario_in_force
+from scheduling.periods.days import scenario_in_force, set_special_dates
 from scheduling.periods.models import MOST_DAYS, DayKind, ServicePeriod, SpecialDate, check_dates
 from scheduling.plans.forms import LONGEST_COMMENT
 from scheduling.plans.serializers import FirstDaySerializer
@@ -103,10 +104,8 @@ class PeriodSerializer(serializers.ModelSerializer[ServicePeriod]):
                 )
         if special is not None:
             named = {kind.name: kind for kind in DayKind.objects.filter(period=instance)}
-            instance.special_dates.all().delete()
-            SpecialDate.objects.bulk_create(
-                SpecialDate(period=instance, **row | {"kind": named.get(row["kind"])}) for row in special
-            )
+            rows = [SpecialDate(period=instance, **row | {"kind": named.get(row["kind"])}) for row in special]
+            set_special_dates(instance, rows, instead_of=(dt.date.min, dt.date.max))
         return instance
 
 

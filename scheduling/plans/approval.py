@@ -131,5 +131,6 @@ def approval_of(plan: Plan) -> str:
     """What its files say of its approval; nothing for a draft."""
     if plan.has_dates:
         dates = plan.dates_in_words and f", in force {plan.dates_in_words}"
-        return f"Approved by {plan.approved_by} on {timezone.localdate(plan.approved_at)}{dates}"
+        day = timezone.localdate(plan.approved_at, plan.operator.zone)
+        return f"Approved by {plan.approved_by} on {day}{dates}"
     return "Superseded: no longer in force" if plan.state == State.SUPERSEDED else ""

@@ -65,7 +65,7 @@ def _publication(scenario: Scenario, as_of: tuple[object, ...]) -> Publication:
         approval=approval_of(scenario),
         timetable=load_timetable(scenario.timetable),
         timezone=scenario.operator.zone.key,
-        issued=timezone.localdate(scenario.approved_at or scenario.created_at),
+        issued=timezone.localdate(scenario.approved_at or scenario.created_at, scenario.operator.zone),
     )
     if not scenario.is_final or store.is_judged_by_this_release(scenario):
         return publication

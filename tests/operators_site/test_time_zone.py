@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from tests.scheduling.scenarios.helpers import timetable_data
 from tests.timetables.readers.samples import feed
+from timetables.models import Timetable
 from timetables.store import save_timetable
 
 
@@ -33,3 +34,10 @@ def test_an_admin_sets_the_zone_and_today_follows_it(operator, admin_client, mon
         assert told in admin_client.post(reverse("accounts:rename_operator"), body, follow=True).text
     operator.refresh_from_db()
     assert operator.today() == dt.date(2020, 1, 5)
+
+
+def test_pages_show_times_in_the_operators_zone(operator, admin_client):
+    operator.propose_zone("Pacific/Auckland")
+    save_timetable(operator, "Late", timetable_data())
+    Timetable.objects.update(created_at=dt.datetime(2020, 1, 4, 23, 30, tzinfo=dt.UTC))
+    assert "5 Jan 2020" in admin_client.get(reverse("timetables:timetable_list")).text

@@ -1,11 +1,12 @@
 """A sign-up: its dates, and who has which week."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -89,7 +90,9 @@ def _row(held: giving.Weeks, number: str) -> dict[str, Any]:
 def _changed_by_upgrade(sign_up: SignUp) -> list[Moved]:
     moved = since_upgrade(sign_up) if sign_up.is_from_before else []
     if sign_up.is_from_before and not moved:
-        SignUp.objects.filter(pk=sign_up.pk).update(is_from_before=False)
+        # Or later changes would be put down to the upgrade. The page must open on a full disk all the same.
+        with suppress(OperationalError), transaction.atomic():
+            SignUp.objects.filter(pk=sign_up.pk).update(is_from_before=False)
     return moved
 
 

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404, require_role, requires
 from operators_site.accounts.models import Role
-from scheduling.periods.days import calendar_of
+from scheduling.periods.days import calendar_of, set_special_dates
 from scheduling.periods.forms import ChoiceForm, DatesForm, KindForm, SpecialDatesForm
 from scheduling.periods.models import DayKind, ServicePeriod, SpecialDate
 from scheduling.periods.views.periods import period_or_404
@@ -88,7 +88,10 @@ def special_dates_clear(request: OperatorRequest, pk: UUID) -> HttpResponse:
     period, form = period_or_404(request, pk), DatesForm(request.POST)
     if form.is_valid():
         dates = form.cleaned_data["first_day"], form.cleaned_data["last_day"]
-        period.special_dates.filter(date__range=dates).delete()
+        try:
+            set_special_dates(period, [], instead_of=dates)
+        except Conflict as refusal:
+            messages.error(request, str(refusal))
     return redirect("periods:calendar", pk)
 
 

@@ -255,3 +255,54 @@ def test_a_stored_sign_up_says_which_days_an_upgrade_changed(town):
     (moved,) = town.client.get(address).context["page"]
     assert (moved.date, moved.after.start - moved.before.start) == (dt.date(2027, 2, 26), 3600)
     assert "earlier release" not in town.client.post(address, follow=True).text
+
+
+def test_a_duty_is_followed_through_each_repair_and_the_preview_agrees(town):
+    town.absent("3", 22)
+    town.approve(7, WEEKDAY | {"L": 14.75})
+    town.post("cover", date=day(22), duty="L", staff_number="5")
+    town.approve(14, WEEKDAY | {"L": 15.5})
+    third = town.draft(WEEKDAY | {"L": 16.25})
+    effect = affected(town.operator, day(21), day(22), Proposal(day(21), [third]))
+    assert [each.after.start - each.before.start for each in effect.drivers] == [2700, 2700]
+    approval.approve(third, town.admin, first_day=day(21))
+    assert (town.week("3", 14, 14), town.week("5", 21)) == ("LLLLL..L-LLL..", ".L.....")
+
+
+def test_a_repair_that_is_undone_gives_a_driver_their_duty_back(town):
+    town.approve(7, {"E": 5, "L": 14})
+    town.approve(14, WEEKDAY)
+    assert town.week("2", 7, 14) == ".......FFFFF.."
+
+
+def test_a_school_week_keeps_its_drivers_through_repairs_before_and_after_it_was_copied(town):
+    town.approve(7, WEEKDAY | {"E": 5.25})
+    school = town.add_kind(town.period, "School holidays", {"C": 5.25, "B": 8, "A": 14})
+    special(town, 14, 5, school)
+    town.approve(16, {"C": 5.25, "B": 8.25, "A": 14}, kind=school)
+    assert [town.week(number, 14) for number in "123"] == ["CCCCC..", "BBBBB..", "AAAAA.."]
+
+
+def test_work_on_a_draft_roster_changes_no_approved_month(town):
+    town.absent("1", 1)
+    town.post("cover", date=day(1), duty="E", staff_number="5")
+    before, period = town.table(), town.add_period("Trams", 0, 56, {"T": 6}, line="2")
+    trams = town.add_sign_up(period, ("TTTTT..", ".....SS"), approve=False)
+    town.post("fill", on=trams, date=day(1))
+    draft = town.add_sign_up(town.period, LINES, approve=False)
+    assert "is a draft" in town.post("excuse", 409, on=draft, date=day(2), staff_number="2")["detail"]
+    assert town.table() == before
+
+
+def test_cover_does_not_return_with_a_holiday_that_was_removed(town):
+    address, holiday = (
+        reverse("api:period-detail", args=[town.period.pk]),
+        {"date": day(2), "kind": "Weekend"},
+    )
+    town.client.patch(address, {"special_dates": [holiday]}, format="json")
+    town.post("cover", date=day(2), duty="S", staff_number="5")
+    town.client.patch(address, {"special_dates": [holiday | {"name": "Epiphany"}]}, format="json")
+    assert town.open(2) == []
+    for dates in ([], [holiday]):
+        town.client.patch(address, {"special_dates": dates}, format="json")
+    assert town.open(2) == ["S"]

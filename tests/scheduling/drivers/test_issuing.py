@@ -144,3 +144,17 @@ def test_an_issued_month_keeps_its_sign_up_and_its_driver(town):
     town.employ("1", leaves_on="2020-01-31")
     assert town.client.post(erase).status_code == 204
     assert (Driver.objects.count(), IssuedMonth.objects.count()) == (5, 3)
+
+
+def test_a_holiday_of_an_issued_month_is_not_removed(town):
+    address, holidays = reverse("api:period-detail", args=[town.period.pk]), town.period.special_dates
+    for number in (2, 30):
+        holidays.create(date=day(number))
+    town.post("issue", **JANUARY)
+    refusal = town.client.patch(address, {"special_dates": []}, format="json")
+    assert refusal.status_code == 409 and "January 2027, which has been issued" in refusal.text
+    clear = reverse("periods:special_dates_clear", args=[town.period.pk])
+    for number in (30, 2):
+        dates = {"first_day": day(number), "last_day": day(number)}
+        page = town.client.post(clear, dates, format="multipart", follow=True)
+    assert "which has been issued" in page.text and [row.date for row in holidays.all()] == [day(2)]
