@@ -78,8 +78,8 @@ def _event(month: Month, day: Day, zone: dt.tzinfo) -> Iterator[str]:
         yield (
             f"{key}:{time.astimezone(dt.UTC):%Y%m%dT%H%M%SZ}" if time.fold else f"{key}:{time:%Y%m%dT%H%M%S}"
         )
-    if day.place:
-        yield f"LOCATION:{escaped(day.place)}"
+    if place := day.place or day.base:  # an old roster whose scenario has changed knows only the base
+        yield f"LOCATION:{escaped(place)}"
     activities = zip(ACTIVITIES, day.spans, strict=True)
     told = [f"{name.capitalize()}: {', '.join(spans)}" for name, spans in activities if spans]
     yield "DESCRIPTION:" + escaped(

@@ -45,6 +45,8 @@ def edition(scenario: Scenario) -> tuple[object, ...]:
         scenario.name,
         operator.name,
         operator.zone.key,
+        operator.language,
+        operator.clock,
     )
 
 
@@ -66,6 +68,8 @@ def _publication(scenario: Scenario, as_of: tuple[object, ...]) -> Publication:
         timetable=load_timetable(scenario.timetable),
         timezone=scenario.operator.zone.key,
         issued=timezone.localdate(scenario.approved_at or scenario.created_at, scenario.operator.zone),
+        language=scenario.operator.language,
+        clock=scenario.operator.clock,
     )
     if not scenario.is_final or store.is_judged_by_this_release(scenario):
         return publication
