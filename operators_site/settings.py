@@ -208,7 +208,10 @@ SPECTACULAR_SETTINGS = {
         "drf_spectacular.hooks.postprocess_schema_enums",
         "operators_site.schema.finish",
     ],
-    "ENUM_NAME_OVERRIDES": {"ModeEnum": "timetables.readers.MODES"},
+    "ENUM_NAME_OVERRIDES": {
+        "ModeEnum": "timetables.readers.MODES",
+        "AbsenceKindEnum": "scheduling.drivers.models.Absence.Kind",
+    },
 }
 
 # Background jobs. A django-q2 task only says "look for a job", so a late or repeated one does no harm.

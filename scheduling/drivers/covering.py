@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Max, Min, Q
 
 from operators_site.accounts.models import Operator
-from scheduling.drivers.models import Absence, Cover, Driver, Excusal, SignUp
+from scheduling.drivers.models import Absence, ClosedDay, Cover, Driver, Excusal, SignUp
 from scheduling.drivers.store import SPILL, Book, load_book, load_calendar
 from scheduling.engine.rosters import DayDuty, cover
 from scheduling.engine.rosters.dated import reach_of
@@ -25,6 +25,16 @@ class Filled(NamedTuple):
 def lock(operator: Operator) -> None:
     """One change at a time, in whatever sign-up, so that no week and no driver is given away twice."""
     Operator.objects.select_for_update(no_key=True).get(pk=operator.pk)
+
+
+def closed_days(operator: Operator, first: dt.date, last: dt.date) -> list[dt.date]:
+    rows = ClosedDay.objects.for_operator(operator).filter(date__range=(first, last))
+    return sorted(rows.values_list("date", flat=True))
+
+
+def require_open(operator: Operator, first: dt.date, last: dt.date | None = None) -> None:
+    if closed := closed_days(operator, first, last or first):
+        raise Conflict(f"{closed[0]:%d %b %Y} is closed. An admin can reopen it, under Today.")
 
 
 def named_driver(drivers: Mapping[str, Driver], number: str) -> Driver:
@@ -46,6 +56,7 @@ def set_cover(
     """Give an open duty to a driver who may legally take it, or without `number` open it again."""
     with transaction.atomic():
         lock(sign_up.operator)
+        require_open(sign_up.operator, date)
         book = load_book(sign_up, date)
         (rollout, duty), calendar = open_duty(book, sign_up, date, duty_id), book.calendar
         _forget_lapsed(book, date)
@@ -83,6 +94,8 @@ def fill(
     `only_own` leaves out the dates on which another sign-up prevails.
     """
     first, last = max(first, sign_up.first_day), min(last or first, sign_up.last_day)
+    if closed := closed_days(sign_up.operator, first, last):
+        first = closed[-1] + dt.timedelta(1)
     if first > last:
         return Filled(0, 0)
     book, days = load_book(sign_up, first, last), list(dates(first, last))
@@ -98,6 +111,7 @@ def fill(
     )
     with transaction.atomic():
         lock(sign_up.operator)
+        require_open(sign_up.operator, first, last)
         if not is_unchanged():
             raise Conflict("The drivers, their absences or their cover have just changed. Try again.")
         _save(book, days, author)
@@ -141,6 +155,7 @@ def excuse(sign_up: SignUp, date: dt.date, number: str, *, author: str = "", und
     """Take a driver off their own duty of a date, or give it back."""
     with transaction.atomic():
         lock(sign_up.operator)
+        require_open(sign_up.operator, date)
         drop_lapsed_cover(sign_up.operator, date, date)
         book = load_book(sign_up, date, for_rules=False)
         driver = named_driver(book.drivers, number)
@@ -167,6 +182,12 @@ def drop_lapsed_cover(operator: Operator, first: dt.date, last: dt.date) -> None
         rows = sign_up.covers.filter(date__range=near).values_list("pk", "date", "driver__staff_number")
         holding = {date: set(_holding(book, sign_up, date).values()) for date in {row[1] for row in rows}}
         Cover.objects.filter(pk__in=[pk for pk, date, name in rows if name not in holding[date]]).delete()
+
+
+def save_holding(book: Book, date: dt.date, author: str) -> None:
+    """Store the book's cover of a date, without what has lapsed."""
+    _forget_lapsed(book, date)
+    _save(book, [date], author)
 
 
 def _holding(book: Book, sign_up: SignUp, date: dt.date) -> dict[str, str]:

@@ -18,12 +18,24 @@ class TimeInput(forms.TimeInput):
     input_type = "time"
 
 
+class RoutesField(forms.CharField):
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        return list(dict.fromkeys(filter(None, map(str.strip, super().clean(value).split(",")))))
+
+
 class DriverForm(forms.ModelForm):
     modes = forms.MultipleChoiceField(
         choices=[(mode, mode.replace("_", " ").capitalize()) for mode in MODES],
         widget=forms.CheckboxSelectMultiple,
         required=False,
         help_text="None ticked: every mode.",
+    )
+
+    routes = RoutesField(
+        label="Routes known", required=False, help_text="Between commas, such as “1, 7, N2”. Empty: all."
     )
 
     class Meta:
@@ -36,10 +48,18 @@ class DriverForm(forms.ModelForm):
             "seniority",
             "first_day",
             "leaves_on",
+            "phone",
+            "licence_until",
+            "routes",
             "volunteers",
             "modes",
         ]
-        widgets = {"first_day": DayInput, "leaves_on": DayInput, "depot": forms.TextInput({"list": "depots"})}
+        widgets = {
+            "first_day": DayInput,
+            "leaves_on": DayInput,
+            "licence_until": DayInput,
+            "depot": forms.TextInput({"list": "depots"}),
+        }
 
     def clean_staff_number(self) -> str:
         number = self.cleaned_data["staff_number"]
@@ -50,9 +70,11 @@ class DriverForm(forms.ModelForm):
 
 
 class AbsenceForm(forms.ModelForm):
+    kind = forms.ChoiceField(label="Kind for pay", choices=Absence.Kind.choices, required=False)
+
     class Meta:
         model = Absence
-        fields = ["first_day", "last_day", "from_time", "until_time"]
+        fields = ["first_day", "last_day", "from_time", "until_time", "kind"]
         widgets = {
             "first_day": DayInput,
             "last_day": DayInput,

@@ -4,13 +4,13 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Max, Model, Q, QuerySet
 from django.db.models.signals import pre_delete, pre_save
 
 from operators_site.limits import Refused
-from scheduling.drivers.covering import drop_lapsed_cover
+from scheduling.drivers.covering import closed_days, drop_lapsed_cover
 from scheduling.drivers.issuing import last_issued
-from scheduling.drivers.models import Absence, Driver, IssuedMonth, SignUp
+from scheduling.drivers.models import Absence, ClosedDay, Driver, IssuedMonth, SignUp
 from scheduling.drivers.staffing import Networks
 from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.models import Scenario
@@ -96,6 +96,7 @@ def _before_deleting(sender: type[Model], instance: Any, origin: Any, **_: Any) 
         case Driver() if not (instance.leaves_on and instance.leaves_on < instance.operator.today()):
             _refuse_erasing(instance)
         case Absence():
+            _keep_closed_days(instance, None)
             drop_lapsed_cover(instance.operator, instance.first_day, instance.last_day)
 
 
@@ -128,9 +129,39 @@ def _before_saving(sender: Any, instance: Any, raw: bool, **_: Any) -> None:
         case Driver() if old and (old.first_day, old.leaves_on) != (instance.first_day, instance.leaves_on):
             drop_lapsed_cover(instance.operator, dt.date.min, dt.date.max)
         case Absence():
+            _keep_closed_days(instance, old)
             days = [day for row in filter(None, (old, instance)) for day in (row.first_day, row.last_day)]
             days = [sender._meta.get_field("first_day").to_python(day) for day in days]
             drop_lapsed_cover(instance.operator, min(days), max(days))
+
+
+def _keep_closed_days(absence: Absence, other: Absence | None) -> None:
+    """Both must say the same of every closed day."""
+
+    def claims(row: Absence | None) -> set[tuple[Any, ...]]:
+        if not row:
+            return set()
+        first, last = (
+            Absence._meta.get_field("first_day").to_python(day) for day in (row.first_day, row.last_day)
+        )
+        return {
+            (
+                day,
+                row.driver_id,
+                row.kind,
+                (day == first and row.from_time) or None,
+                (day == last and row.until_time) or None,
+            )
+            for day in closed_days(row.operator, first, last)
+        }
+
+    days = sorted(claim[0] for claim in claims(absence) ^ claims(other))
+    closed = [f"{day:%d %b %Y}, which is closed" for day in days]
+    _refuse("The absence cannot be changed", closed, "An admin can reopen it, under Today.")
+
+
+def last_closed(sender: Any, operator: Any, **_: Any) -> dt.date | None:
+    return ClosedDay.objects.for_operator(operator).aggregate(last=Max("date"))["last"]
 
 
 def _refuse_changing(old: DayKind, new: DayKind) -> None:
@@ -156,6 +187,7 @@ def _before_changing_dates(
 def connect() -> None:
     dates_changing.connect(_before_changing_dates)
     settled.connect(last_issued)
+    settled.connect(last_closed)
     for model in (ServicePeriod, DayKind, Roster, Scenario, SignUp, Driver, Absence):
         pre_delete.connect(_before_deleting, model)
     for model in (ServicePeriod, DayKind, SignUp, Driver, Absence):

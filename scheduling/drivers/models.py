@@ -36,6 +36,11 @@ class Driver(OperatorOwned):
         "last day of employment", null=True, blank=True, validators=PLAUSIBLE, help_text="If it is known."
     )
     volunteers = models.BooleanField("volunteers for overtime", default=False)
+    phone = models.CharField("telephone", max_length=40, blank=True, default="")
+    routes = models.JSONField("routes known", default=list, blank=True, help_text="Empty: every route.")
+    licence_until = models.DateField(
+        "licence valid until", null=True, blank=True, validators=PLAUSIBLE, help_text="Empty: not checked."
+    )
 
     class Meta:
         ordering = [models.F("seniority").asc(nulls_last=True), "staff_number"]
@@ -69,7 +74,12 @@ class Dated(OperatorOwned):
 class Absence(Dated):
     """It has no field for a reason, which could be data on health."""
 
+    class Kind(models.TextChoices):
+        PAID = "paid"
+        UNPAID = "unpaid"
+
     driver = models.ForeignKey(Driver, models.CASCADE, related_name="absences")
+    kind = models.CharField("kind for pay", max_length=10, choices=Kind.choices, default=Kind.PAID)
     from_time = models.TimeField(
         "from", null=True, blank=True, help_text="On the first day. Empty: all of it."
     )
@@ -201,3 +211,38 @@ class IssuedMonth(OperatorOwned):
         constraints = [
             models.UniqueConstraint(fields=["driver", "month", "version"], name="one_month_per_version")
         ]
+
+
+class DayAction(OperatorOwned, DayChange):
+    """One thing that a dispatcher did, and how to undo it. It names drivers only by key."""
+
+    number = models.PositiveIntegerField(help_text="From 1 on each date.")
+    kind = models.CharField(max_length=10)
+    text = models.TextField(help_text="With {driver} and {other} in place of names.")
+    driver = models.ForeignKey(Driver, models.SET_NULL, null=True, related_name="+")
+    other = models.ForeignKey(Driver, models.SET_NULL, null=True, related_name="+")
+    duties = models.JSONField(default=list, help_text="The names of those that it touches.")
+    sign_up = models.ForeignKey(SignUp, models.SET_NULL, null=True, related_name="day_actions")
+    lineup = models.TextField(blank=True, help_text="The key of the duties that named them.")
+    edit = models.JSONField(null=True, help_text="The fields of an engine Edit.")
+    absence = models.ForeignKey(Absence, models.SET_NULL, null=True, related_name="day_actions")
+    lost = models.PositiveIntegerField(default=0, help_text="Seconds of a begun duty that the absence took.")
+    added = models.JSONField(default=list, help_text="Cover and excusals.")
+    removed = models.JSONField(default=list)
+    undone_by = models.CharField(max_length=150, blank=True)
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["date", "number"]
+        constraints = [
+            models.UniqueConstraint(fields=["operator", "date", "number"], name="one_action_per_number")
+        ]
+
+
+class ClosedDay(OperatorOwned, DayChange):
+    """A date as it was worked. It names drivers only by key."""
+
+    record = models.BinaryField(help_text="In the format of `day.record`.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["operator", "date"], name="one_record_per_day")]

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
 from operators_site.accounts.models import Operator
-from scheduling.drivers.covering import drop_lapsed_cover, lock
+from scheduling.drivers.covering import drop_lapsed_cover, lock, require_open
 from scheduling.drivers.models import Absence, Driver
 from scheduling.importing import staff
 from timetables.isolation import read_apart
@@ -66,6 +66,8 @@ def import_absences(operator: Operator, file: UploadedFile, ignore: str = "") ->
             for number, first, last in new
             if number in drivers
         ]
+        for first, last in {(row.first_day, row.last_day) for row in rows}:
+            require_open(operator, first, last)
         if rows:
             drop_lapsed_cover(operator, min(row.first_day for row in rows), max(row.last_day for row in rows))
         return Imported(len(Absence.objects.bulk_create(rows)), warnings)

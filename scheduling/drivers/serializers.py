@@ -31,12 +31,15 @@ class DriverSerializer(DatedSerializer):
     modes = serializers.ListField(
         child=serializers.ChoiceField(MODES), required=False, max_length=len(MODES), help_text="Empty: all."
     )
+    routes = serializers.ListField(
+        child=serializers.CharField(max_length=200), required=False, max_length=2000, help_text="Empty: all."
+    )
 
     class Meta:
         model = Driver
         fields = [
             *("id", "staff_number", "name", "depot", "modes", "contract_hours", "seniority"),
-            *("first_day", "leaves_on", "volunteers"),
+            *("first_day", "leaves_on", "volunteers", "phone", "routes", "licence_until"),
         ]
 
 
@@ -53,7 +56,7 @@ class AbsenceSerializer(DatedSerializer):
 
     class Meta:
         model = Absence
-        fields = ["id", "staff_number", "first_day", "last_day", "from_time", "until_time"]
+        fields = ["id", "staff_number", "first_day", "last_day", "from_time", "until_time", "kind"]
 
 
 class SignUpSerializer(DatedSerializer):

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import Any
@@ -12,11 +12,12 @@ from django.db.models.functions import Cast
 
 from operators_site.accounts.models import Operator
 from scheduling.drivers.lineups import Lineup, scheduled
-from scheduling.drivers.models import Absence, Cover, Driver, Entry, Excusal, PastWeek, SignUp
+from scheduling.drivers.models import Absence, Cover, DayAction, Driver, Entry, Excusal, PastWeek, SignUp
 from scheduling.drivers.staffing import Running, Staffing
 from scheduling.engine import rosters as engine
 from scheduling.engine.rosters import dated
 from scheduling.engine.rosters.calendar import Calendar, Posting
+from scheduling.engine.rosters.day_edits import Edit, edited
 from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, Rollout, Service, dates
 from scheduling.engine.rosters.staff import Away, Employee, Place, Tenure, place_names
 from scheduling.periods.in_force import Proposal
@@ -106,8 +107,12 @@ def load_calendar(
     viewing: SignUp | None = None,
     proposal: Proposal | None = None,
     for_rules: bool = True,
+    trying: DayAction | None = None,
 ) -> Book:
-    """From the sign-ups of approved rosters. `for_rules` adds the dates around that the rules look at."""
+    """From the sign-ups of approved rosters. `for_rules` adds the dates around that the rules look at.
+
+    `trying` is an edit of the day that has not been saved.
+    """
     wanted = Q(roster__approved_at__isnull=False) | Q(pk__in=[viewing.pk] if viewing else [])
     rows = (
         SignUp.objects.for_operator(operator)
@@ -125,7 +130,7 @@ def load_calendar(
     since = {s: min((tenure.first for tenure in own), default=dt.date.max) for s, own in tenures.items()}
     favoured = next((s for s in sign_ups if s == viewing and not (s.roster.is_final and tenures[s])), None)
     staffing = Staffing(operator, since, (first, last), favoured, proposal)
-    rollouts = {s: _rollout(s, tenures[s], staffing, drivers, first, last) for s in sign_ups}
+    rollouts = {s: _rollout(s, tenures[s], staffing, drivers, first, last, trying) for s in sign_ups}
 
     excused: dict[dt.date, list[str]] = defaultdict(list)
     excusals = Excusal.objects.filter(driver__operator=operator, date__range=(first, last))
@@ -172,7 +177,8 @@ def _employees(
 
 def employee_of(driver: Driver, absences: Iterable[Away] = ()) -> Employee:
     terms = driver.depot, frozenset(driver.modes), driver.contract_hours, tuple(absences)
-    return Employee(driver.staff_number, *terms, driver.first_day, driver.leaves_on, driver.volunteers)
+    employment = driver.first_day, driver.leaves_on, driver.volunteers
+    return Employee(driver.staff_number, *terms, *employment, frozenset(driver.routes), driver.licence_until)
 
 
 @lru_cache(maxsize=16)
@@ -207,6 +213,7 @@ def _rollout(
     drivers: Collection[str],
     first: dt.date,
     last: dt.date,
+    trying: DayAction | None = None,
 ) -> Rollout:
     running, lineups = staffing.running[sign_up], staffing.networks.lineups(sign_up)
     service = cache(lineups.service)
@@ -224,15 +231,36 @@ def _rollout(
     for date in set(rows.filter(made_at=None).values_list("date", flat=True)) & set(running):
         if running[date].is_special:
             services[date] = Service(lineups.duties(running[date].lineup), {}, is_special=True)
+
+    def heirs_on(date: dt.date, key: str) -> Mapping[str, str]:
+        """A change of the day follows a duty through a repair, but not to another kind of day."""
+        now = running[date].lineup
+        named = lineups.named(key) if key else now if now.weekday is None else Lineup(now.weekday)
+        return lineups.heirs(named, now, exact=named.weekday != now.weekday)
+
+    actions = sign_up.day_actions.filter(date__range=(first, last), undone_at=None, edit__isnull=False)
+    tried = [(trying.date, trying.lineup, trying.edit)] if trying and trying.sign_up == sign_up else []
+    edits: dict[dt.date, list[Edit]] = defaultdict(list)
+    added: dict[dt.date, dict[str, str]] = defaultdict(dict)  # duties that no plan has keep their names
+    for date, key, fields in (*actions.values_list("date", "lineup", "edit"), *tried):
+        if date in running:
+            edit = Edit(*fields)
+            if heir := added[date].get(edit.duty) or heirs_on(date, key).get(edit.duty):
+                edits[date].append(edit._replace(duty=heir))
+            elif not edit.duty:
+                edits[date].append(edit)
+            added[date][edit.new] = edit.new
+    for date, own in edits.items():
+        if planned := services[date]:
+            services[date] = edited(planned, own)
+
     covers: dict[dt.date, dict[str, str]] = {}
     for (date, key), taken in stored.items():
         if date not in running:
             continue
-        now = running[date].lineup
-        named = lineups.named(key) if key else now if now.weekday is None else Lineup(now.weekday)
-        # Cover follows a duty through a repair, but not to another kind of day.
-        heirs = lineups.heirs(named, now, exact=named.weekday != now.weekday)
-        followed = {heirs[duty]: name for duty, name in taken.items() if duty in heirs and name in drivers}
+        heirs, new = heirs_on(date, key), added[date]
+        pairs = ((new.get(duty) or heirs.get(duty), name) for duty, name in taken.items())
+        followed = {duty: name for duty, name in pairs if duty and name in drivers}
         covers.setdefault(date, {}).update(followed)
     dates_of = sign_up.first_day, sign_up.last_day
     return Rollout(load_problem(sign_up.roster), weeks_of(sign_up), *dates_of, tenures, services, covers)

@@ -44,6 +44,8 @@ ADMIN_ONLY = {
     "api:scenario-approve",
     "rosters:roster_approve",
     "api:roster-approve",
+    "day:reopen",
+    "api:day-reopen",
     "drivers:erase",
     "portal:login",
     "api:driver-erase",

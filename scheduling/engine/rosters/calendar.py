@@ -53,11 +53,15 @@ class Duties:
         self.numbers: dict[tuple[Rollout, Service], dict[str, int]] = {}
         known: dict[tuple[Rollout, int], dict[str, int]] = {}
         for rollout, service in services:
-            if (key := (rollout, id(service.duties))) not in known:
-                known[key] = {name: n for n, name in enumerate(service.duties, len(duties))}
-                duties += service.duties.values()
-                self.rollouts += [rollout] * len(service.duties)
-            self.numbers[rollout, service] = known[key]
+            planned = (service.planned or service).duties
+            if (key := (rollout, id(planned))) not in known:
+                known[key] = {name: n for n, name in enumerate(planned, len(duties))}
+                duties += planned.values()
+            edited = {name: n for n, name in enumerate(service.edited, len(duties))}
+            duties += [service.duties[name] for name in edited]
+            self.rollouts += [rollout] * (len(duties) - len(self.rollouts))
+            self.numbers[rollout, service.planned or service] = known[key]
+            self.numbers[rollout, service] = known[key] | edited if edited else known[key]
         self.objects: NDArray[Any] = np.fromiter(duties, object, len(duties))
         figures = [(d.start, d.end, d.work, d.at_the_wheel, d.is_standby) if d else (0,) * 5 for d in duties]
         self.start, self.end, self.work, self.driving, standby = np.array(figures, np.int64).T.copy()
@@ -87,6 +91,12 @@ class _Weeks:
     def on(self, date: dt.date, service: Service) -> tuple[Numbers, Numbers]:
         """For each place, the roster's duty and the duty that it has become."""
         passed, day = self.rollout.week_and_day(date)
+        if service.planned:
+            rostered, heirs = self.on(date, service.planned)
+            old, new = (self.duties.numbers[self.rollout, s] for s in (service.planned, service))
+            for name in service.edited.keys() & old.keys():
+                heirs[heirs == old[name]] = new[name]
+            return rostered, heirs
         if (service, day) not in self._heirs:
             own, new = (
                 self.duties.numbers[self.rollout, s] for s in (self.rollout.as_rostered[day], service)

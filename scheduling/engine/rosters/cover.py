@@ -52,6 +52,8 @@ def objections(calendar: Calendar, rollout: Rollout, driver: str, date: dt.date,
         return ["The driver already works that day."]
     if objection := calendar.drivers[driver].objection(*need_of(rollout.problem, duty)):
         return [f"The driver {objection}."]
+    if objection := calendar.drivers[driver].unfit_for(duty, date):
+        return [f"The driver {objection}."]
     terms = rollout.problem.rules.overtime
     if terms and terms.volunteers_only and Candidates(calendar, rollout, date).is_unwilling(driver, duty):
         return ["It is beyond the driver's contract, and they have not volunteered for overtime."]
@@ -159,6 +161,10 @@ class Candidates:
         for need in set(needs):
             unfit = np.array([bool(driver.objection(*need)) for driver in self.drivers], bool)
             likely[np.ix_(unfit, np.array([each == need for each in needs]))] = False
+        for n, driver in enumerate(self.drivers):
+            if driver.routes or (driver.licence_until and driver.licence_until <= self.date):
+                own = np.flatnonzero(likely[n])
+                likely[n, own] = [not driver.unfit_for(d, self.date) for d in table.objects[numbers[own]]]
         return likely
 
     def _extra_pay(self, numbers: Numbers) -> NDArray[np.float64]:

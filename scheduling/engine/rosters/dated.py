@@ -217,6 +217,11 @@ class Check:
                 for day in np.flatnonzero(days == code) if (objection := driver.objection(*need)) else ():
                     text = f"the driver {objection}"
                     yield _plain(driver.id, self.first + ONE_DAY * int(day), "not_qualified", text)
+            if (until := driver.licence_until) and until < self.last:
+                text = f"the driver's licence ends on {in_words(until)}"
+                worked = (self.first + ONE_DAY * int(day) for day in np.flatnonzero(days))
+                if date := next((date for date in worked if date > until), None):
+                    yield _plain(driver.id, date, "licence", text)
 
     @cached_property
     def _needs(self) -> tuple[list[tuple[str, str]], Numbers]:

@@ -21,6 +21,8 @@ class Service:
     duties: Mapping[str, DayDuty]
     heirs: Mapping[str, str]  # what each of the roster's duties of that weekday has become, if anything
     is_special: bool = False  # the date does not run as its weekday
+    planned: "Service | None" = None  # what it was before the edits of its one date
+    edited: Mapping[str, str] = field(default_factory=dict)  # for each such duty, the one it came from
 
 
 @dataclass(frozen=True, eq=False)

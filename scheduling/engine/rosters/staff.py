@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
 
+from ..rules.spec import DAY_SECONDS
 from .roster import Group, Roster
 from .week import DayDuty, RosterProblem
 
@@ -32,6 +33,15 @@ class Employee:
     first_day: dt.date | None = None  # of employment
     last_day: dt.date | None = None
     volunteers: bool = False  # for overtime
+    routes: frozenset[str] = frozenset()  # that they know; empty for all
+    licence_until: dt.date | None = None
+
+    def unfit_for(self, duty: DayDuty, date: dt.date) -> str:
+        """Why they may not be given this duty on that date, if so."""
+        if self.licence_until and date + dt.timedelta(duty.end > DAY_SECONDS) > self.licence_until:
+            return f"has a licence only until {self.licence_until:%d %b %Y}"
+        unknown = [route for route in duty.routes if route not in self.routes] if self.routes else []
+        return f"does not know route {', '.join(unknown)}" if unknown else ""
 
     def is_employed(self, date: dt.date) -> bool:
         return (self.first_day or date) <= date <= (self.last_day or date)

@@ -1,0 +1,1 @@
+"""The dispatcher's day: a thin layer on the calendar."""

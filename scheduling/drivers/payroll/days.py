@@ -1,0 +1,182 @@
+"""Each driver's hours on each date, by the pay terms of that date's rules."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from functools import cache
+from typing import NamedTuple
+
+from scheduling.drivers.day.sheet import rules_of, scenario_of, scenarios_of
+from scheduling.drivers.models import Absence, DayAction
+from scheduling.drivers.store import Book
+from scheduling.engine import Rules
+from scheduling.engine.rosters import DayDuty
+from scheduling.engine.rosters.calendar import ABSENT, UNPLANNED
+from scheduling.engine.rosters.clocks import day_origin, instant
+from scheduling.engine.rosters.dated import contract_of
+from scheduling.engine.rosters.day_edits import time_off, work_between
+from scheduling.engine.rosters.rollout import ONE_DAY, Rollout, dates
+from scheduling.engine.rosters.rules import seconds
+from scheduling.engine.rosters.week import SATURDAY, SUNDAY
+from scheduling.engine.validation.pay import paid_time
+from scheduling.periods.models import SpecialDate
+
+NIGHT = 22 * 60, 8 * 60  # its start and its length in minutes, where the rules name none
+LONGEST_HOLIDAY = 3  # dates in a row with one name; more are a season, such as a school week
+
+
+class Hours(NamedTuple):
+    """Seconds. Overtime, night, Sunday and holiday are parts of work and standby."""
+
+    work: float = 0
+    standby: float = 0
+    paid_split: float = 0
+    guarantee: float = 0
+    overtime: float = 0
+    overtime_premium: float = 0
+    spread_premium: float = 0
+    night: float = 0
+    sunday: float = 0
+    holiday: float = 0
+    paid_absence: float = 0
+    unpaid_absence: float = 0
+
+    @property
+    def paid(self) -> float:
+        extras = self.paid_split + self.guarantee + self.overtime_premium + self.spread_premium
+        return self.work + self.standby + extras + self.paid_absence
+
+
+class WeekTerms(NamedTuple):
+    last_weekday: int
+    guarantee: int
+    overtime_after: int
+    premium: float
+    most_duties: int
+    extra_day_premium: float
+
+
+class WorkedDay(NamedTuple):
+    duty: str
+    start: int
+    end: int
+    hours: Hours
+    terms: WeekTerms
+
+
+def holidays_of(book: Book, first: dt.date, last: dt.date) -> set[dt.date]:
+    """Special dates that are named, but for seasons, and weekdays that run as a weekend's day."""
+    margin = ONE_DAY * LONGEST_HOLIDAY
+    rows = SpecialDate.objects.filter(
+        period__operator=book.operator, date__range=(first - margin, last + margin)
+    )
+    found = set(rows.values_list("date", "name"))
+    near = Counter((date + ONE_DAY * n, name) for date, name in found for n in range(-3, 4))
+    named = {date for date, name in found if name and near[date, name] <= LONGEST_HOLIDAY}
+    return named | {
+        date
+        for date, weekdays in rows.values_list("date", "kind__weekdays")
+        if weekdays
+        and date.weekday() not in weekdays
+        and min(weekdays) >= SATURDAY
+        and max(weekdays) == SUNDAY
+    }
+
+
+def _hours(duty: DayDuty, rules: Rules | None, windows: dict[str, list[tuple[int, int]]]) -> Hours:
+    within = {name: sum(work_between(duty, *span) for span in spans) for name, spans in windows.items()}
+    if duty.is_standby:
+        return Hours(standby=duty.work, **within)
+    if not rules:
+        return Hours(work=duty.work, **within)
+    split = sum(end - start for start, end in time_off(duty)[: duty.splits or 0])
+    overtime = max(0, duty.work - rules.pay.overtime_after * 60) if rules.pay.overtime_premium else 0
+    return Hours(
+        **paid_time(rules, duty.end - duty.start, duty.work, split)._asdict(), overtime=overtime, **within
+    )
+
+
+def _windows(
+    book: Book, rollout: Rollout, rules: Rules | None, date: dt.date, holidays: set[dt.date]
+) -> dict[str, list[tuple[int, int]]]:
+    """Night, Sunday and holidays by the clock, as times of this service day."""
+    zone, days = book.operator.zone, list(dates(date - ONE_DAY, date + 2 * ONE_DAY))
+
+    def window(day: dt.date, minute: float, length: int) -> tuple[int, int]:
+        edges = (
+            dt.datetime.combine(day, dt.time()) + dt.timedelta(minutes=m) for m in (minute, minute + length)
+        )
+        start, end = (instant(edge.date(), edge.time(), zone) - day_origin(date, zone) for edge in edges)
+        return start, end
+
+    night = (rules.night_work.starts, rules.night_work.length) if rules and rules.night_work else NIGHT
+    begins = 60 * (rollout.problem.rules.sundays.begins or 0)
+    return {
+        "night": [window(day, *night) for day in days],
+        "sunday": [window(day, begins, 24 * 60) for day in days if day.weekday() == SUNDAY],
+        "holiday": [window(day, 0, 24 * 60) for day in days if day in holidays],
+    }
+
+
+def worked_days(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.date, WorkedDay]]:
+    """By the id of the driver's row, each date on which they are employed and a sign-up runs."""
+    calendar, table, operator = book.calendar, book.calendar.duties, book.operator
+    holidays = holidays_of(book, first - ONE_DAY, last + 2 * ONE_DAY)
+    absences = defaultdict(list)
+    near = Absence.objects.for_operator(operator).filter(last_day__gte=first, first_day__lte=last + ONE_DAY)
+    for key, *fields in near.order_by("first_day", "kind").values_list(
+        "driver", "first_day", "last_day", "kind"
+    ):
+        absences[key].append(fields)
+    cut_short = DayAction.objects.for_operator(operator).filter(
+        date__range=(first, last), undone_at=None, lost__gt=0, absence__isnull=False
+    )
+    lost = defaultdict(list)
+    for key, date, kind, time in cut_short.values_list("driver", "date", "absence__kind", "lost"):
+        lost[key, date].append((kind, time))
+    keys = {number: str(driver.pk) for number, driver in book.drivers.items()}
+    found: dict[str, dict[dt.date, WorkedDay]] = defaultdict(dict)
+    windows = cache(
+        lambda rollout, scenario, date: _windows(book, rollout, rules_of(scenario), date, holidays)
+    )
+    for date in dates(first, last):
+        running = {rollout: s for s, rollout in book.rollouts.items() if rollout.service_on(date)}
+        scenarios = {rollout: scenarios_of(book, sign_up, date) for rollout, sign_up in running.items()}
+        homes = {number: rollout for rollout in running for number in rollout.places_on(date)}
+        column = calendar.column(date)
+        grids = (grid[:, column].tolist() for grid in (calendar.cells, calendar.own, calendar.standings))
+        for number, cell, own, standing in zip(calendar.names, *grids, strict=True):
+            driver, duty, pk = calendar.drivers[number], table.objects[cell], book.drivers[number].pk
+            if standing == UNPLANNED or not (duty or driver.is_employed(date)):
+                continue
+            rollout, hours, missed = table.rollouts[cell], Hours(), list(lost.get((pk, date), ()))
+            if rollout:
+                scenario = scenario_of(scenarios[rollout], duty.id)
+                hours = _hours(duty, rules_of(scenario), windows(rollout, scenario, date))
+            elif standing == ABSENT:
+                kinds = (
+                    kind for since, until, kind in absences[pk] if since <= date + ONE_DAY and date <= until
+                )
+                time = int(table.work[own]) if number in homes else seconds(driver.hours) // 7
+                missed = [(kind, time) for kind in kinds][:1]
+            if missed:
+                paid, unpaid = (sum(t for kind, t in missed if kind == each) for each in Absence.Kind.values)
+                # The absence stands in for the day's guarantee.
+                guarantee = max(0, hours.guarantee - paid - unpaid)
+                hours = hours._replace(paid_absence=paid, unpaid_absence=unpaid, guarantee=guarantee)
+            terms = _terms(book, homes.get(number) or rollout or next(iter(running)), number, date)
+            times = (duty.id, duty.start, duty.end) if duty else ("", 0, 0)
+            found[keys[number]][date] = WorkedDay(*times, hours, terms)
+    return found
+
+
+def _terms(book: Book, rollout: Rollout, number: str, date: dt.date) -> WeekTerms:
+    rules, own = rollout.problem.rules, book.calendar.drivers[number].hours
+    contract = contract_of(book.calendar, rollout, number, date)
+    return WeekTerms(
+        (rollout.problem.week.first_day - 1) % 7,
+        seconds(min(contract.guarantee, own)),
+        seconds(max(contract.overtime_after, own)),
+        rules.pay.overtime_premium,
+        contract.max_duties,
+        rules.extra_day_premium,
+    )

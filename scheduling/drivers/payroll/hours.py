@@ -1,0 +1,92 @@
+"""A driver's hours between two dates. What a week adds is booked on its last day, so that ranges add up."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from operators_site.accounts.models import Operator
+from scheduling.drivers.day.record import load_record
+from scheduling.drivers.models import ClosedDay, Driver
+from scheduling.drivers.payroll.days import Hours, WeekTerms, WorkedDay, worked_days
+from scheduling.drivers.store import load_calendar
+from scheduling.engine import clock
+from scheduling.engine.rosters.rollout import ONE_WEEK, dates
+from scheduling.engine.rules.spec import HOUR
+
+FIGURES = (*Hours._fields, "paid")
+TITLES = {name: name.replace("_", " ").capitalize() for name in FIGURES} | {"paid": "Paid in all"}
+
+
+class Item(NamedTuple):
+    date: dt.date
+    what: str
+    hours: Hours
+    is_closed: bool
+
+
+class Account(NamedTuple):
+    driver: Driver
+    items: list[Item]
+
+    @property
+    def total(self) -> Hours:
+        return Hours(*map(sum, zip(*(item.hours for item in self.items), strict=True)))
+
+
+class Payroll(NamedTuple):
+    accounts: list[Account]
+    open_days: list[dt.date]  # not closed, so their hours may still change
+
+
+def in_hours(hours: Hours) -> dict[str, float]:
+    return {name: round(getattr(hours, name) / HOUR, 2) for name in FIGURES}
+
+
+def payroll(operator: Operator, first: dt.date, last: dt.date, number: str = "") -> Payroll:
+    """Of all drivers, or of one. A closed day is read from its record."""
+    start, end = first - ONE_WEEK, last + ONE_WEEK
+    book = load_calendar(operator, start, end, for_rules=False)
+    days, closed = worked_days(book, start, end), set()
+    for row in ClosedDay.objects.for_operator(operator).filter(date__range=(start, end)):
+        closed.add(row.date)
+        for own in days.values():
+            own.pop(row.date, None)
+        for key, (duty, since, until, hours, terms) in load_record(row)[1].items():
+            days[key][row.date] = WorkedDay(duty, since, until, Hours(*hours), WeekTerms(*terms))
+    accounts = [
+        Account(driver, [item for item in _items(days[str(driver.pk)], closed) if first <= item.date <= last])
+        for name, driver in sorted(book.drivers.items(), key=lambda pair: (len(pair[0]), pair[0]))
+        if number in ("", name)
+    ]
+    return Payroll([each for each in accounts if each.items], sorted(set(dates(first, last)) - closed))
+
+
+def _items(days: Mapping[dt.date, WorkedDay], closed: set[dt.date]) -> Iterator[Item]:
+    week: list[dt.date] = []
+    order = sorted(days)
+    for date, following in zip(order, [*order[1:], dt.date.max], strict=False):
+        day = days[date]
+        week.append(date)
+        if any(day.hours):
+            what = f"{day.duty}, {clock(day.start)}–{clock(day.end)}" if day.duty else "Absent"
+            yield Item(date, what, day.hours, date in closed)
+        if (following - date).days > (day.terms.last_weekday - date.weekday()) % 7:
+            if any(added := _of_week([days[each] for each in week])):
+                what = f"The week from {week[0].day} {week[0]:%b}"
+                yield Item(date, what, added, closed.issuperset(week))
+            week = []
+
+
+def _of_week(days: list[WorkedDay]) -> Hours:
+    """No hour is overtime twice. A part of a week has that share of the guarantee."""
+    terms, total = days[-1].terms, Hours(*map(sum, zip(*(day.hours for day in days), strict=True)))
+    plain = [day.hours.work + day.hours.standby - day.hours.overtime for day in days if day.duty]
+    extra_days = sum(plain[terms.most_duties :])
+    beyond = max(0, sum(plain) - extra_days - terms.overtime_after)
+    credited = total.paid - total.overtime_premium - total.spread_premium + total.unpaid_absence
+    guarantee = max(0, terms.guarantee * len(days) / 7 - credited)
+    return Hours(
+        guarantee=guarantee if guarantee >= 60 else 0,  # a spare driver's sevenths leave a few seconds
+        overtime=extra_days + beyond,
+        overtime_premium=extra_days * terms.extra_day_premium + beyond * terms.premium,
+    )
