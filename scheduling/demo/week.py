@@ -10,11 +10,13 @@ from django.utils import timezone
 from operators_site.jobs.models import Job, Queue, Status
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobError, JobRun
+from scheduling.demo import staff
 from scheduling.engine import SolveError
 from scheduling.engine import rosters as engine
 from scheduling.models import Scenario
 from scheduling.periods.days import scenarios_by_weekday
 from scheduling.periods.models import ServicePeriod
+from scheduling.plans.models import Conflict
 from scheduling.rosters import jobs, launching, store
 from scheduling.rosters.models import Roster
 from timetables.models import Timetable
@@ -65,10 +67,16 @@ def queue_roster(period: ServicePeriod, time_limit: float) -> None:
     enqueue(period.operator, f"{__name__}.launch_roster", period.pk, queue=Queue.LONG, time_limit=time_limit)
 
 
-def launch_roster(run: JobRun) -> None:
+def _period_of(run: JobRun) -> ServicePeriod:
     period = ServicePeriod.objects.for_operator(run.operator).filter(pk=run.object_id).first()
     if period is None or period.created_by is None:
         raise JobError("The demo's service period or its user was deleted.")
+    return period
+
+
+def launch_roster(run: JobRun) -> None:
+    period = _period_of(run)
+    assert period.created_by
     while any(scenario and scenario.is_busy for _, scenario in scenarios_by_weekday(period)):
         if run.stop_requested():
             return
@@ -82,3 +90,19 @@ def launch_roster(run: JobRun) -> None:
         raise JobError(str(error)) from error
     with run.finishing():
         launching.launch_roster(duties, RULES, settings, user=period.created_by)
+        enqueue(period.operator, f"{__name__}.add_drivers", period.pk, queue=Queue.LONG)
+
+
+def add_drivers(run: JobRun) -> None:
+    """Behind the roster's solve."""
+    period = _period_of(run)
+    while any(roster.is_busy for roster in period.rosters.all()):
+        if run.stop_requested():
+            return
+        time.sleep(1)
+    try:
+        with run.finishing():
+            if period.created_by and staff.lacks_drivers(period):
+                staff.add_drivers(period, period.created_by)
+    except Conflict as error:
+        raise JobError(f"The demo has no drivers. {error}") from error

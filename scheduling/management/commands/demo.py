@@ -12,7 +12,7 @@ from django.utils import timezone
 from operators_site.accounts.models import Membership, Operator, Role
 from operators_site.startup import open_database
 from scheduling import engine
-from scheduling.demo import week
+from scheduling.demo import staff, week
 from scheduling.demo.duties import own_duties
 from scheduling.demo.files import demo_files
 from scheduling.demo.generator import DEMO_CITY, WEEKEND, demo_city, demo_weekend
@@ -24,6 +24,7 @@ from scheduling.engine.settings.blocks import BlockSettings
 from scheduling.importing.baseline import import_baseline
 from scheduling.models import Origin
 from scheduling.periods.models import ServicePeriod
+from scheduling.plans.models import Conflict
 from scheduling.prices.models import set_prices
 from scheduling.rulesets.models import RuleSet
 from scheduling.scenarios import baselines, jobs, launching, store
@@ -36,6 +37,7 @@ from timetables.readers import Call, LineRecord, Rows, StopRecord, TimetableData
 from timetables.store import load_timetable, save_timetable
 
 SLUG = USERNAME = "demo"
+LOGINS = {USERNAME: Role.ADMIN, staff.DISPATCHER: Role.DISPATCHER, staff.DRIVER: Role.DRIVER}
 TIMETABLE = "Weekday (fictional)"
 OBSERVED = "Two weeks in March (fictional)"
 DIESEL = BlockSettings(electric="where_required")
@@ -85,8 +87,8 @@ def missing_scenarios(weekday: Timetable, weekend: list[Timetable], time_limit: 
 
 class Command(BaseCommand):
     help = (
-        "Load a fictional city with its own duties, solved scenarios and a roster, and print a login. "
-        "Run again, it keeps the data and gives the login a new password."
+        "Load a fictional city with its own duties, solved scenarios, a roster and drivers, and print logins. "
+        "Run again, it keeps the data and gives the logins new passwords."
     )
     requires_system_checks = []  # they import every page, which only the web server needs
 
@@ -108,7 +110,7 @@ class Command(BaseCommand):
         open_database(migrate=True)
         with transaction.atomic():
             operator = self._operator()
-            user = self._user(operator)
+            user, *others = (self._user(operator, name, role) for name, role in LOGINS.items())
             weekend = self._weekend(operator, user)  # first, as pages offer the newest timetable
             timetable = self._timetable(operator, user)
             period = week.period_of([timetable, *weekend], user)
@@ -123,10 +125,16 @@ class Command(BaseCommand):
         )
         if week.lacks_roster(period):
             self._roster(period, user, time_limit, background=background)
-        password = secrets.token_urlsafe(12)
-        user.set_password(password)
-        user.save(update_fields=["password"])
-        self.stdout.write(f"\nLog in to {operator} with\n  username: {USERNAME}\n  password: {password}\n")
+        if staff.lacks_drivers(period) and period.rosters.filter(revision__gt=0).exists():
+            try:
+                self.say(f"{staff.add_drivers(period, user)} fictional drivers have signed up.")
+            except Conflict as error:
+                self.say(f"No drivers were added. {error}")
+        for each in (user, *others):
+            each.set_password(password := secrets.token_urlsafe(12))
+            each.save(update_fields=["password"])
+            opening = f"Log in to {operator}" if each == user else f"Or as a {LOGINS[each.username]}"
+            self.stdout.write(f"\n{opening} with\n  username: {each.username}\n  password: {password}\n")
         if verbosity:
             self.stdout.write("Start it with: dutyline serve")
 
@@ -145,13 +153,13 @@ class Command(BaseCommand):
             raise CommandError(f"The operator “{operator}” already has the short name {SLUG}.")
         return operator
 
-    def _user(self, operator: Operator) -> User:
+    def _user(self, operator: Operator, name: str, role: Role) -> User:
         """Never takes over a real account, since its password is about to be printed."""
-        user, is_new = User.objects.get_or_create(username=USERNAME)
+        user, is_new = User.objects.get_or_create(username=name)
         if is_new:
-            Membership.objects.create(operator=operator, user=user, role=Role.ADMIN)
+            Membership.objects.create(operator=operator, user=user, role=role)
         elif list(Membership.objects.filter(user=user).values_list("operator", flat=True)) != [operator.pk]:
-            raise CommandError(f"A user called {USERNAME} exists, and does not belong to the demo alone.")
+            raise CommandError(f"A user called {name} exists, and does not belong to the demo alone.")
         return user
 
     def _timetable(self, operator: Operator, user: User) -> Timetable:

@@ -19,23 +19,26 @@ def run_demo(**options):
     return re.search(r"password: (\S+)", output.getvalue())[1]
 
 
-def test_the_demo_is_solved_once_and_prints_a_working_login(db):
+def test_the_demo_is_solved_once_and_prints_a_working_login(client, db):
     first = run_demo()
     made = list(Scenario.objects.all())
     second = run_demo()
     assert list(Scenario.objects.all()) == made
-    assert first != second and User.objects.get().check_password(second)
+    assert first != second and User.objects.get(username="demo").check_password(second)
     assert all(scenario.is_legal and "fictional" in scenario.operator.name for scenario in made)
     electric = [scenario.name for scenario in made if scenario.kpis["energy_kwh"]]
     assert (len(made), electric) == (7, ["New blocks, electric", "Our own duties (fictional)"])
     roster = Roster.objects.get()
     assert roster.is_legal and [len(source["days"]) for source in roster.sources] == [5, 1, 1]
+    client.force_login(User.objects.get(username="demo-dispatcher"), "django.contrib.auth.backends.ModelBackend")
+    today = client.get("/today/")
+    assert today.context["open"] and today.context["count"] > 10 and "Fictional driver" in today.text
 
 
 def test_in_the_background_the_login_comes_first_and_the_roster_last(client, db):
     run_demo(background=True)
     run_demo(background=True)
-    client.force_login(User.objects.get(), backend="django.contrib.auth.backends.ModelBackend")
+    client.force_login(User.objects.get(username="demo"), backend="django.contrib.auth.backends.ModelBackend")
     assert client.get("/").text.count("Waiting its turn") == Scenario.objects.count() == 7
     *solves, last = Job.objects.order_by("created_at")
     assert len(solves) == 7
