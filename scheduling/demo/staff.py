@@ -6,6 +6,7 @@ from math import ceil
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from operators_site.accounts.models import Membership
 from scheduling.drivers import weeks
 from scheduling.drivers.day import actions
 from scheduling.drivers.day.sheet import slots_of
@@ -15,6 +16,7 @@ from scheduling.periods.days import scenarios_by_weekday
 from scheduling.periods.models import ServicePeriod
 from scheduling.plans import approval
 from scheduling.plans.models import Conflict
+from scheduling.portal.logins import link
 
 DISPATCHER, DRIVER = "demo-dispatcher", "demo-driver"
 SPARE = 0.1
@@ -51,4 +53,6 @@ def add_drivers(period: ServicePeriod, user: User) -> int:
     slots = slots_of(load_calendar(operator, today, today, for_rules=False), today)
     if working := [slot.posting.driver for slot in slots if slot.posting.driver]:
         actions.absent(operator, max(working), today, today + dt.timedelta(2), author=DISPATCHER)
+    if login := Membership.objects.for_operator(operator).filter(user__username=DRIVER).first():
+        link(login, drivers[0])
     return len(drivers)

@@ -17,7 +17,6 @@ def test_a_sick_call_reaches_payroll(log_in, admin, monkeypatch):
     def press(name):
         page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first.click()
         page.wait_for_load_state()
-        page.screenshot(path=f"/tmp/dispatch_{name[:8].replace(' ','_')}.png", full_page=True)  # SHOT
 
     page.goto(reverse("day:today"))
     press("Change E")
@@ -28,11 +27,9 @@ def test_a_sick_call_reaches_payroll(log_in, admin, monkeypatch):
     expect(page.get_by_role("row", name="Driver 5")).to_contain_text("555 0105")
     press("Give it to Driver 5")
     expect(page.get_by_text("All have a driver")).to_be_visible()
-    page.emulate_media(media="print"); page.screenshot(path="/tmp/dispatch_print.png"); page.emulate_media(media="screen")  # SHOT
     press("Close the day")
 
     page.goto(f"{reverse('payroll:hours')}?first_day={day(0)}&last_day={day(0)}")
-    page.screenshot(path="/tmp/dispatch_hours.png")  # SHOT
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()
     rows = {row["staff_number"]: row for row in csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())}
@@ -40,4 +37,3 @@ def test_a_sick_call_reaches_payroll(log_in, admin, monkeypatch):
     assert rows["1"]["work"] == "3.5" and rows["1"]["days_not_closed"] == "0"
     page.get_by_role("row", name="Driver 1").get_by_role("link", name="3.50").click()
     expect(page.get_by_role("row", name="Mon 4 Jan")).to_contain_text("E, 04:50–08:20")
-    page.screenshot(path="/tmp/dispatch_days.png")  # SHOT
