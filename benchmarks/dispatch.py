@@ -56,7 +56,11 @@ def measure(folder: str, clock: Callable[[], float]) -> dict[str, list[float]]:
     def act(name: str, **data: Any) -> int:
         return timed(name.capitalize(), client.post, f"/api/v1/day/{name}/", **data).json()["number"]
 
-    rows = [row for row in client.get("/api/v1/day/", {"date": DATE}).json()["duties"] if row["state"] == "planned"]
+    rows = [
+        row
+        for row in client.get("/api/v1/day/", {"date": DATE}).json()["duties"]
+        if row["state"] == "planned"
+    ]
     for n in range(1 + REPEATS):
         one, other, third = rows[len(rows) // 2 + 3 * n :][:3]
         timed("Today", client.get, "/today/")

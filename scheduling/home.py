@@ -75,7 +75,9 @@ def _needing_attention(request: OperatorRequest) -> Iterator[tuple[str, str]]:
         if first := next((date for date, count in counts.items() if count), None):
             total = sum(counts.values())
             text = f"{total:,} open dut{'y' if total == 1 else 'ies'} within a week, from {first:%a %d %b}"
-            yield f"{text}: {sign_up.roster}", f"{reverse('drivers:open', args=[sign_up.pk])}?date={first}"
+            plans = request.role.includes(Role.PLANNER)
+            page = reverse("drivers:open", args=[sign_up.pk]) if plans else reverse("day:today")
+            yield f"{text}: {sign_up.roster}", f"{page}?date={first}"
     if not request.role.includes(Role.PLANNER):
         return
     if count := Request.objects.for_operator(operator).filter(state=Request.State.WAITING).count():

@@ -32,7 +32,10 @@ def test_a_sick_call_reaches_payroll(log_in, admin, monkeypatch):
     page.goto(f"{reverse('payroll:hours')}?first_day={day(0)}&last_day={day(0)}")
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()
-    rows = {row["staff_number"]: row for row in csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())}
+    rows = {
+        row["staff_number"]: row
+        for row in csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())
+    }
     assert float(rows["1"]["paid_absence"]) > 3 and float(rows["5"]["work"]) > 3
     assert rows["1"]["work"] == "3.5" and rows["1"]["days_not_closed"] == "0"
     page.get_by_role("row", name="Driver 1").get_by_role("link", name="3.50").click()

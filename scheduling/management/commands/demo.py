@@ -87,7 +87,7 @@ def missing_scenarios(weekday: Timetable, weekend: list[Timetable], time_limit: 
 
 class Command(BaseCommand):
     help = (
-        "Load a fictional city with its own duties, solved scenarios, a roster and drivers, and print logins. "
+        "Load a fictional city with its duties, solved scenarios, a roster and drivers, and print logins. "
         "Run again, it keeps the data and gives the logins new passwords."
     )
     requires_system_checks = []  # they import every page, which only the web server needs

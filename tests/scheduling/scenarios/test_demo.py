@@ -30,7 +30,9 @@ def test_the_demo_is_solved_once_and_prints_a_working_login(client, db):
     assert (len(made), electric) == (7, ["New blocks, electric", "Our own duties (fictional)"])
     roster = Roster.objects.get()
     assert roster.is_legal and [len(source["days"]) for source in roster.sources] == [5, 1, 1]
-    client.force_login(User.objects.get(username="demo-dispatcher"), "django.contrib.auth.backends.ModelBackend")
+    client.force_login(
+        User.objects.get(username="demo-dispatcher"), "django.contrib.auth.backends.ModelBackend"
+    )
     today = client.get("/today/")
     assert today.context["open"] and today.context["count"] > 10 and "Fictional driver" in today.text
 
