@@ -47,6 +47,11 @@ AMENDMENTS = (
         _taking("totals", "average_weeks"),
     ),
     Amendment(
+        ("poland", "eu-561", "germany", "austria"),
+        "hours counted by the calendar's weeks",
+        _taking("totals", "calendar_weeks"),
+    ),
+    Amendment(
         tuple(ROSTER_PRESETS), "the limits within which cover may be overtime", _overtime, is_law=False
     ),
 )

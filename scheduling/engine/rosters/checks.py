@@ -12,7 +12,7 @@ from typing import NamedTuple, Self, TypeVar
 from ..rules.spec import DAY_SECONDS
 from ..validation import faults
 from .rules import HOUR, Contract, DailyRest, RosterRules, WeeklyRest, seconds
-from .week import DayDuty, burdens_of
+from .week import DayDuty, burdens_of, carried
 
 Days = Sequence[DayDuty | None]
 Value = TypeVar("Value")
@@ -164,33 +164,47 @@ def _weekly_rest_faults(stretch: list[Turn], following: Turn, rule: WeeklyRest) 
         yield _timed("weekly_rest_repaid", measure, following.rest, owed, *divmod(following.day, 7))
 
 
-def hours_faults(days: Days, rules: RosterRules, contract: Contract) -> Iterator[RosterFault]:
+def hours_faults(
+    days: Days, rules: RosterRules, contract: Contract, turn: int | None = None
+) -> Iterator[RosterFault]:
     weeks = [[duty for duty in days[first : first + 7] if duty] for first in range(0, len(days), 7)]
-    work = [sum(duty.work for duty in week) for week in weeks]
-    driving = [sum(duty.at_the_wheel for duty in week) for week in weeks]
-    totals = rules.totals
+    work, driving = (_in_lawful_weeks(days, amount, turn) for amount in ("work", "at_the_wheel"))
+    totals, one = rules.totals, "week" if turn is None else "calendar week"
     for n, week in enumerate(weeks):
         if len(week) > contract.max_duties:
             yield RosterFault.of("week_duties", "duties in the week", len(week), contract.max_duties, "", n)
         for rule, measure, value, limit in (
-            ("week_work", "work in the week", work[n], contract.max_work),
-            ("lawful_week_work", "work in the week, by law", work[n], totals.week_work),
-            ("week_driving", "driving in the week", driving[n], totals.week_driving),
+            ("week_work", "work in the week", sum(duty.work for duty in week), contract.max_work),
+            ("lawful_week_work", f"work in the {one}, by law", work[n], totals.week_work),
+            ("week_driving", f"driving in the {one}", driving[n], totals.week_driving),
             (
                 "fortnight_work",
-                "work in this week and the last",
+                f"work in this {one} and the last",
                 work[n - 1] + work[n],
                 totals.fortnight_work,
             ),
             (
                 "fortnight_driving",
-                "driving in this week and the last",
+                f"driving in this {one} and the last",
                 driving[n - 1] + driving[n],
                 totals.fortnight_driving,
             ),
         ):
             if limit is not None and value > seconds(limit):
                 yield _timed(rule, measure, value, seconds(limit), n, None)
+
+
+def _in_lawful_weeks(days: Days, amount: str, turn: int | None) -> list[int]:
+    """For each of the roster's weeks, the sum in the law's week that has most of its days."""
+    sums = [0] * (len(days) // 7)
+    earlier = turn is not None and turn <= 3 * DAY_SECONDS
+    for n, duty in enumerate(days):
+        if duty:
+            week, whole = n // 7 - earlier, getattr(duty, amount)
+            after = carried(whole, duty, n % 7, turn)
+            sums[week] += whole - after
+            sums[(week + 1) % len(sums)] += after
+    return sums
 
 
 def average_faults(days: Days, rules: RosterRules, sunday: int) -> Iterator[RosterFault]:

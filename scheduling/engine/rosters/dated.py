@@ -49,8 +49,9 @@ def reach_of(rules: RosterRules) -> dt.timedelta:
     """How far from its own week a duty bears on rest, hours and Sundays in a row."""
     rest = ceil(2 * rules.weekly_rest.due_after / WEEK_HOURS) + 1 if rules.weekly_rest else 1
     runs = rules.runs.max_work, rules.hard_duties.max_early_run, rules.hard_duties.max_long_run
+    fortnight = 1 + rules.totals.calendar_weeks
     return ONE_WEEK * max(
-        rest, ceil(max(days or 0 for days in runs) / 7), (rules.sundays.max_in_a_row or 0) + 1
+        rest, fortnight, ceil(max(days or 0 for days in runs) / 7), (rules.sundays.max_in_a_row or 0) + 1
     )
 
 
@@ -134,7 +135,7 @@ class Check:
         return cells
 
     def _suspects(self, cells: NDArray[Any], contracts: Sequence[Contract]) -> NDArray[np.bool_]:
-        return suspects(cells, self.origins, self.calendar.duties, self.rules, contracts)
+        return suspects(cells, self.origins, self.calendar.duties, self.rollout.problem, contracts)
 
     def _judge(self, rows: Numbers, instead: Numbers | None = None) -> list[list[DatedViolation]]:
         if not len(rows):
@@ -176,8 +177,11 @@ class Check:
         rests = rest_faults(_in_real_time(days, self.origins[first:last]), self.rules)
         for fault in chain(rests, (fault for fault in runs if fault.rule in _RUNS)):
             yield _dated(driver, start, fault)
+        apart = days + WEEK_OFF  # the last week may run into the first week off
         for contract in self._contracts(driver):
-            for fault in hours_faults(days, self.rules, self._lifted[contract.name]):
+            for fault in hours_faults(
+                apart, self.rules, self._lifted[contract.name], self.rollout.problem.turn
+            ):
                 week = fault.week or 0
                 own = np.flatnonzero(self._is_own[cells[7 * week : 7 * week + 7]])
                 # Wholly under another roster, a week may be on another contract.

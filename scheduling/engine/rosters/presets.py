@@ -4,7 +4,6 @@ from .rules import Contract, DailyRest, Overtime, RosterRules, Runs, Sundays, To
 
 _EXAMPLES = " The contracts, the pay, the overtime and the kinds of duty are examples."
 _CAUTION = (
-    " A duty counts towards the hours of the week of its service day, even if it ends in the next."
     " This preset is a starting point, not legal advice. Check it against the law in force and your "
     "collective agreement."
 )
@@ -17,7 +16,12 @@ _FOUR_MONTHS = 17  # weeks
 _EU_DAILY = DailyRest(length=11, reduced=9, reductions=3, within_day=True)
 _EU_WEEKLY = WeeklyRest(length=45, reduced=24)
 _EU_TOTALS = Totals(
-    week_work=60, average_work=48, average_weeks=_FOUR_MONTHS, week_driving=56, fortnight_driving=90
+    week_work=60,
+    average_work=48,
+    average_weeks=_FOUR_MONTHS,
+    week_driving=56,
+    fortnight_driving=90,
+    calendar_weeks=True,
 )
 
 _PRESETS = (
@@ -44,7 +48,8 @@ _PRESETS = (
         not_covered=(
             "Overtime is counted by the week, not over a settlement period. The 60 h of work in a week are "
             "kept, although art. 22 lifts them on these lines. It does not cover the yearly limit on "
-            "overtime, the 24 h rest at a change of shift, public holidays, or work for other employers."
+            "overtime, the 24 h rest at a change of shift, public holidays, or work for other employers. On "
+            "the night when the clocks change, Sunday's hours are compared with a duty's times as written."
             + _CAUTION
         ),
         daily_rest=DailyRest(within_day=True),

@@ -1,4 +1,4 @@
-"""What a driver's weeks must obey, as data. The defaults are the `standard` roster rules."""
+"""What a driver's weeks must obey, as data."""
 
 from math import ceil
 from typing import Any, Literal, Self
@@ -57,7 +57,7 @@ class DailyRest(Spec):
         ge=0,
         le=240,
         title="Margin for lateness",
-        description="The rest still holds if a duty ends this late.",
+        description="The rest before the next duty still holds if one ends this late.",
         json_schema_extra={"unit": "min"},
     )
 
@@ -87,7 +87,7 @@ class WeeklyRest(Spec):
 
 
 class Totals(Spec):
-    """The law's limits, which no overtime lifts. A duty counts in the week of its service day."""
+    """The law's limits, which no overtime lifts."""
 
     week_work: float | None = hours(None, "Most work in a week")
     fortnight_work: float | None = hours(None, "Most work in two weeks", most=2 * WEEK_HOURS)
@@ -95,6 +95,11 @@ class Totals(Spec):
     average_weeks: int | None = period("The average is taken over")
     week_driving: float | None = hours(None, "Most driving in a week")
     fortnight_driving: float | None = hours(None, "Most driving in two weeks", most=2 * WEEK_HOURS)
+    calendar_weeks: bool = Field(
+        False,
+        title="A week runs from Monday 00:00",
+        description="For one week and for two. Otherwise a duty counts in the roster's week of its day.",
+    )
 
 
 class Sundays(Spec):

@@ -14,16 +14,21 @@ from numpy.typing import NDArray
 from ..rules.spec import DAY_SECONDS
 from .calendar import Duties, Numbers
 from .rules import Contract, RosterRules, seconds
+from .week import RosterProblem
 
 Marks = NDArray[np.bool_]
 LONG_AGO = -(10**9)
 
 
 def suspects(
-    cells: NDArray[Any], origins: Numbers, duties: Duties, rules: RosterRules, contracts: Sequence[Contract]
+    cells: NDArray[Any],
+    origins: Numbers,
+    duties: Duties,
+    problem: RosterProblem,
+    contracts: Sequence[Contract],
 ) -> Marks:
     """`cells` are whole weeks, with a row for each of `contracts`. `origins` are when their days begin."""
-    works = cells > 0
+    works, rules = cells > 0, problem.rules
     marks = _rest(works, origins + duties.start[cells], origins + duties.end[cells], rules)
     if most := rules.runs.max_work:
         marks |= _in_last(works, most + 1) > most
@@ -39,6 +44,13 @@ def suspects(
     work, driving, totals = weekly(duties.work[cells]), weekly(duties.driving[cells]), rules.totals
     limits = np.array([(each.max_duties, seconds(each.max_work)) for each in contracts])
     over = (weekly(works) > limits[:, :1]) | (work > limits[:, 1:])
+    if problem.turn is not None:
+        spread = (duties.end - duties.start)[cells].clip(1)
+        after = (np.arange(cells.shape[1]) % 7 * DAY_SECONDS + duties.end[cells] - problem.turn).clip(
+            0, spread
+        )
+        for sums, amounts in ((work, duties.work), (driving, duties.driving)):
+            sums -= np.diff(weekly(amounts[cells] * after // spread), prepend=0)
     for values, limit in (
         (work, totals.week_work),
         (driving, totals.week_driving),

@@ -74,7 +74,7 @@ def review_group(problem: RosterProblem, group: Group) -> GroupReport:
     sunday = problem.week.day_of(SUNDAY)
     faults = chain(
         rest_faults(days, rules),
-        hours_faults(days, rules, contract),
+        hours_faults(days, rules, contract, problem.turn),
         average_faults(days, rules, sunday),
         sunday_faults(days, rules, sunday),
         pattern_faults(days, rules),

@@ -13,7 +13,7 @@ from ..validation.duty_report import DutyReport
 from .rules import HardDuties, RosterRules, seconds
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-SATURDAY, SUNDAY = 5, 6
+MONDAY, SATURDAY, SUNDAY = 0, 5, 6
 Activity = Literal["driving", "other work", "break", "availability"]
 
 
@@ -58,6 +58,14 @@ class DayDuty:
     def likeness(self) -> tuple[str, int, int]:
         """Equal for the same duty on different days."""
         return self.id, self.start, self.end
+
+
+def carried(amount: int, duty: DayDuty, day: int, turn: int | None) -> int:
+    """The part of a duty's work or driving that falls after its week's `turn`, as if evenly spread."""
+    spread = duty.end - duty.start
+    if turn is None or not spread:
+        return 0
+    return amount * min(spread, max(0, day * DAY_SECONDS + duty.end - turn)) // spread
 
 
 class Burdens(NamedTuple):
@@ -139,6 +147,11 @@ class RosterProblem:
         for duty in self.duties.values():
             pools.setdefault(self.pool_of(duty), []).append(duty)
         return dict(sorted(pools.items()))
+
+    @property
+    def turn(self) -> int | None:
+        """The time from the start of the week to the next Monday 00:00, if the law's weeks begin then."""
+        return (self.week.day_of(MONDAY) or 7) * DAY_SECONDS if self.rules.totals.calendar_weeks else None
 
     def pool_of(self, duty: DayDuty) -> Pool:
         return Pool(duty.depot if self.rules.same_depot else "", duty.mode if self.rules.same_mode else "")

@@ -15,6 +15,8 @@ def _put(t: Tables, cell: int, duty: int) -> None:
     more = as_int(duty != 0) - as_int(here.duty != 0)
     week.work += new.work - old.work
     week.driving += new.driving - old.driving
+    week.carried_work += new.carried_work - old.carried_work
+    week.carried_driving += new.carried_driving - old.carried_driving
     week.duties += more
     group.lateness += new.lateness - old.lateness
     if group.shares:

@@ -77,7 +77,8 @@ class Workload:
         duties["cell"][cells["duty"]] = np.arange(len(cells))
 
         weeks = np.zeros(layout.drivers, WEEK)
-        weeks["work"], weeks["driving"] = (duties[name][layout.days].sum(1) for name in ("work", "driving"))
+        for name in ("work", "driving", "carried_work", "carried_driving"):
+            weeks[name] = duties[name][layout.days].sum(1)
         weeks["duties"], weeks["contract"] = (layout.days > 0).sum(1), layout.contracts
         weeks["group"] = np.repeat(np.arange(len(sizes)), sizes)
         tables = Tables(duties, cells, weeks, np.zeros(0), self.contracts.copy(), self.limits)

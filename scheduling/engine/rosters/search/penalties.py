@@ -69,11 +69,14 @@ def _works_sunday(duties: Array, cells: Array, limits: Record, week: int) -> boo
 
 @step
 def week_penalty(duties: Array, cells: Array, weeks: Array, limits: Record, number: int) -> int:
-    week, last = weeks[number], weeks[cells[7 * number].before // 7]
+    previous = cells[7 * number].before // 7
+    week, last, before_last = weeks[number], weeks[previous], weeks[cells[7 * previous].before // 7]
+    work, driving = week.work - week.carried_work, week.driving - week.carried_driving
     penalty = (
-        excess(week.driving - limits.week_driving)
-        + excess(week.work + last.work - limits.fortnight_work)
-        + excess(week.driving + last.driving - limits.fortnight_driving)
+        excess(work + last.carried_work - limits.week_work)
+        + excess(driving + last.carried_driving - limits.week_driving)
+        + excess(work + last.work + before_last.carried_work - limits.fortnight_work)
+        + excess(driving + last.driving + before_last.carried_driving - limits.fortnight_driving)
     )
     if limits.run_days:
         penalty += _runs(duties, cells, limits, 7 * number)

@@ -8,7 +8,7 @@ import numpy as np
 from ...compiled.jit import Array
 from ...rules.spec import DAY_SECONDS
 from ..rules import RosterRules, seconds
-from ..week import SATURDAY, SUNDAY, Burdens, DayDuty, RosterProblem, burdens_of
+from ..week import SATURDAY, SUNDAY, Burdens, DayDuty, RosterProblem, burdens_of, carried
 
 NO_LIMIT = 2**30
 MOST_KINDS, MOST_DAYS_BETWEEN = 8, 3
@@ -25,6 +25,8 @@ DUTY = np.dtype(
         ("end", "i4"),
         ("work", "i4"),
         ("driving", "i4"),
+        ("carried_work", "i4"),  # the part that counts in the law's next week
+        ("carried_driving", "i4"),
         ("kind", "i4"),  # the rules' kinds count from 1
         ("cell", "i4"),  # that holds it now
         ("rest_room", "i4"),  # the most of the rest after it that counts as daily rest
@@ -42,6 +44,8 @@ WEEK = np.dtype(
     [
         ("work", "i4"),
         ("driving", "i4"),
+        ("carried_work", "i4"),
+        ("carried_driving", "i4"),
         ("duties", "i4"),
         ("contract", "i4"),
         ("group", "i4"),
@@ -84,6 +88,7 @@ LIMITS = np.dtype(
         ("reduced_weekly", "i8"),  # 0 if it may not be reduced
         ("repaid", "i8"),
         ("longest_stretch", "i8"),  # no more time than this can pass between full weekly rests
+        ("week_work", "i8"),  # in a calendar week; in the roster's own, it is part of each contract
         ("week_driving", "i8"),
         ("fortnight_work", "i8"),
         ("fortnight_driving", "i8"),
@@ -132,6 +137,8 @@ def duty_table(problem: RosterProblem, duties: Sequence[DayDuty]) -> Array:
     rows, kinds = table[1:], {kind.name: number for number, kind in enumerate(rules.kinds, 1)}
     for name, field in (("start", "start"), ("end", "end"), ("work", "work"), ("driving", "at_the_wheel")):
         rows[name] = [getattr(duty, field) for duty in duties]
+    rows["carried_work"] = [carried(duty.work, duty, duty.day, problem.turn) for duty in duties]
+    rows["carried_driving"] = [carried(duty.at_the_wheel, duty, duty.day, problem.turn) for duty in duties]
     rows["kind"] = [kinds[rules.kind_of(duty.start).name] for duty in duties]
     rows["rest_room"] = (
         DAY_SECONDS - (rows["end"] - rows["start"]) if rules.daily_rest.within_day else NO_LIMIT
@@ -155,7 +162,8 @@ def contract_table(rules: RosterRules) -> Array:
         for each in rules.contracts
     ]
     table = np.array(rows, CONTRACT)
-    table["max_work"] = table["max_work"].clip(max=limit(rules.totals.week_work))
+    if not rules.totals.calendar_weeks:
+        table["max_work"] = table["max_work"].clip(max=limit(rules.totals.week_work))
     return table
 
 
@@ -178,6 +186,7 @@ def limit_table(problem: RosterProblem, duties: Sequence[DayDuty]) -> Array:
         row["longest_stretch"] = 2 * row["due"] + row["weekly_rest"] if weekly.reduced else row["due"]
     for name in ("week_driving", "fortnight_work", "fortnight_driving"):
         row[name] = limit(getattr(rules.totals, name))
+    row["week_work"] = limit(rules.totals.week_work) if rules.totals.calendar_weeks else NO_LIMIT
     row["sundays_in_a_row"] = rules.sundays.max_in_a_row or 0
     row["saturday"], row["sunday"] = problem.week.day_of(SATURDAY), problem.week.day_of(SUNDAY)
     ahead = {0, *filter(None, map(problem.days_to_sunday, duties))}
@@ -188,7 +197,7 @@ def limit_table(problem: RosterProblem, duties: Sequence[DayDuty]) -> Array:
     )
     row["first_duty"] = 1 + np.searchsorted([duty.day for duty in duties], np.arange(8))
     _fill_runs(row, rules)
-    _fill_reach(row, duties)
+    _fill_reach(row, duties, rules.totals.calendar_weeks)
     return table
 
 
@@ -206,7 +215,7 @@ def _fill_runs(row: Any, rules: RosterRules) -> None:
     row["run_days"] = max(days or 0 for days in (runs.min_work, runs.max_work, *least, *most, *between))
 
 
-def _fill_reach(row: Any, duties: Sequence[DayDuty]) -> None:
+def _fill_reach(row: Any, duties: Sequence[DayDuty], calendar_weeks: bool) -> None:
     starts, ends = [duty.start for duty in duties], [duty.end for duty in duties]
     repayment = row["weekly_rest"] - row["reduced_weekly"] if row["reduced_weekly"] else 0
     longest_rest = max(row["full_rest"] + row["margin"], row["long_rest"] + repayment)
@@ -215,6 +224,6 @@ def _fill_reach(row: Any, duties: Sequence[DayDuty]) -> None:
         max(0, row["longest_stretch"] + max(starts) - min(ends)) // DAY_SECONDS if row["weekly_rest"] else 0
     )
     rests = stretch + row["gap_days"] * (2 if row["reduced_weekly"] else 1)
-    fortnight = 7 * (min(row["fortnight_work"], row["fortnight_driving"]) < NO_LIMIT)
+    fortnight = 7 * (min(row["fortnight_work"], row["fortnight_driving"]) < NO_LIMIT) + 7 * calendar_weeks
     sundays = 7 * row["sundays_in_a_row"] + row["sunday_days"] - 1
     row["reach"] = max(rests, row["run_days"], row["early_run"], row["long_run"], sundays, fortnight)

@@ -66,6 +66,7 @@ def random_rules(rng, chance=0.25):
                 "average_weeks": rng.choice([None, 2, 4, 17]),
                 "week_driving": maybe(35, 45),
                 "fortnight_driving": maybe(60, 80),
+                "calendar_weeks": rest > 11,
             },
             "sundays": {
                 "min_share_off": maybe(0.25, 0.5) or 0,

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from scheduling.engine.rosters import assess_roster
 from scheduling.engine.rosters.checks import sundays_worked
 from scheduling.engine.rosters.cover import Candidates, objections
 from scheduling.engine.rosters.periods import sundays_taken
@@ -112,3 +113,19 @@ def test_each_choice_that_was_not_met_has_its_reason():
     }
     assert "contract is for 20 h" in refusals.of(drivers[3], ["4"])[0][1]
     assert refusals.of(drivers[2], ["1"]) == [("1", "The driver was placed by hand.")]
+
+
+@pytest.mark.parametrize(
+    ("weeks", "first_day", "hours", "week"),
+    [("..MM..n .MMMM..", 0, 34.5, 1), (".MMMM.. M..MM..", 6, 40, 0)],
+    ids=["a Sunday night that ends on Monday", "a roster whose weeks begin on Sunday"],
+)
+def test_the_laws_weeks_begin_on_monday_at_midnight(weeks, first_day, hours, week):
+    for calendar_weeks in (False, True):
+        totals = {"week_driving": 34, "calendar_weeks": calendar_weeks}
+        problem, roster = case(weeks, totals=totals, **ANY_WEEK)
+        problem = replace(problem, week=replace(problem.week, first_day=first_day))
+        found = [(v.rule, v.value, v.week) for v in assess_roster(problem, roster).violations]
+        assert found == [("week_driving", hours, week)] * calendar_weeks
+        on_dates = broken(calendar_of(roll(problem, roster, first=day(first_day), days=28)))
+        assert {(v.rule, v.value) for v in on_dates} == {each[:2] for each in found}
