@@ -13,7 +13,8 @@ def test_a_checker_imports_only_the_standard_library_and_other_checkers(checker)
     nodes = list(ast.walk(ast.parse(checker.read_text())))
     names = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     names |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    assert {name.partition(".")[0] for name in names} <= {*sys.stdlib_module_names, "check_schedule"}
+    checkers = {path.stem for path in CHECKS.glob("check_*.py")}
+    assert {name.partition(".")[0] for name in names} <= sys.stdlib_module_names | checkers
 
 
 def test_a_record_schedule_that_lost_a_duty_fails_its_check(reference, tmp_path, monkeypatch):
