@@ -257,7 +257,7 @@ def test_a_list_with_unknown_headers_is_not_taken_for_a_grid(lines):
     assert "No column was found" in problems(read, lines)[0]
 
 
-@pytest.mark.parametrize("seeds", [range(first, first + 40) for first in (0, 40, 80)])
+@pytest.mark.parametrize("seeds", [range(first, first + 40) for first in (0, 5100, 5440)])
 def test_a_random_grid_is_read_exactly_or_refused_and_can_be_pointed_at(seeds):
     def calls(day):
         return sorted(

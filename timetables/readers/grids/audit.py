@@ -30,7 +30,6 @@ _HEADERS = vocabulary(
     "time times gap first last notes remarks hours stop departures arrivals am pm zeit czas"
 )
 _LAST_BUS = vocabulary("last letzte* ostatni laatste dernier ultim*")
-_NUMBERED_STOP = re.compile(r"\d+$|stop|station")
 _FREQUENCY = vocabulary("frequency headway interval takt intervalle frecuencia intervalo")
 _PLATFORM = re.compile(
     r"\(.*|\b(?:(?:bay|stand|platform|gate|stop|gleis|steig) \w{1,3}|[nsew]b|\w+bound|opp|adj)\b"
@@ -145,7 +144,9 @@ def _of_stops(course: Course, trips: Sequence[GridTrip], grid: Grid) -> Doubts:
             yield "garage", sheet.cell(row, stops[at].place)
     if is_labelled(sheet, row, STOPS):
         return
-    if variety(set(course.names)) == 1 and not _NUMBERED_STOP.match(course.names[0]):
+    numbers = [int(name) for name in course.names if name.isdecimal()]
+    are_codes = len({after - before for before, after in pairwise(numbers)}) > 1  # trips count up evenly
+    if variety(set(course.names)) == 1 and not (are_codes or course.names[0].startswith(("stop", "station"))):
         yield from (("which_way", cell) for cell in trips[0].cells)
     has_return = any(other.ends == course.ends[::-1] for other in grid.courses)
     if len(stops) == 2 and not (has_return or stops[1].role == "arrival" or "activity" in trips[0].about):

@@ -178,7 +178,8 @@ class _Reader:
     def _account_for(self, course: Course) -> None:
         section, sheet, grid = course.section, course.section.sheet, self.grid
         for column in section.columns:
-            if column.stop or (column.is_title and column.place in course.places):
+            is_struck_out = any(sheet.texts[index][column.place] for index in section.body)
+            if column.stop or (column.is_title and (is_struck_out or column.place in course.places)):
                 grid.understood |= {sheet.cell(index, column.place): "stops" for index in column.named_in}
             if column in course.labels or column.aside:
                 meant = grid.asides if column.aside else grid.understood
