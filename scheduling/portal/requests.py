@@ -12,8 +12,9 @@ from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from scheduling.drivers.covering import excuse, lock, set_cover
-from scheduling.drivers.models import Absence, Driver
+from scheduling.drivers.covering import lock
+from scheduling.drivers.day import actions
+from scheduling.drivers.models import Driver
 from scheduling.drivers.store import load_calendar
 from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.calendar import Workday
@@ -72,28 +73,17 @@ def decide(request: Request, author: str, *, grant: bool, kind: str = "paid") ->
         if grant and request.colleague:
             _swap(request, author)
         elif grant:
-            dates = {"first_day": request.first_day, "last_day": request.last_day}
-            Absence.objects.create(operator=request.operator, driver=request.driver, **dates)
+            dates = request.first_day, request.last_day
+            actions.absent(request.operator, request.driver.staff_number, *dates, author=author, kind=kind)
     for driver in filter(None, (request.driver, request.colleague)):
         _tell(driver, request)
 
 
-@transaction.atomic
 def _swap(request: Request, author: str, *, dry_run: bool = False) -> None:
-    date, numbers = (
-        request.first_day,
-        [each.staff_number for each in (request.driver, request.colleague) if each],
+    numbers = (each.staff_number for each in (request.driver, request.colleague) if each)
+    actions.swap(
+        request.operator, request.first_day, next(numbers), next(numbers), author=author, dry_run=dry_run
     )
-    book = load_calendar(request.operator, date, date, for_rules=False)
-    days = [book.calendar.workday(number, date) for number in numbers]
-    given = [(book.sign_ups[d.rollout], d.duty.id, n) for n, d in enumerate(days) if d.duty and d.rollout]
-    if not given:
-        raise Conflict("Neither has a duty that day.")
-    for sign_up, _duty, n in given:
-        excuse(sign_up, date, numbers[n], author=author)
-    for sign_up, duty, n in given:
-        set_cover(sign_up, date, duty, numbers[1 - n], author=author)
-    transaction.set_rollback(dry_run)
 
 
 def objection_to_swap(request: Request) -> str:

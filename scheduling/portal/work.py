@@ -11,7 +11,7 @@ from scheduling.drivers.lineups import Lineups
 from scheduling.drivers.models import Driver
 from scheduling.drivers.months import Day, Month, end_of, month_of
 from scheduling.drivers.store import load_calendar
-from scheduling.engine.rosters import DayDuty
+from scheduling.engine.rosters import DayDuty, day_duty
 from scheduling.engine.rosters.clocks import by_the_clock
 from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.exports.printing import card_of
@@ -43,7 +43,7 @@ def duties_ahead(days: Iterable[Day], zone: dt.tzinfo) -> list[Day]:
 
 
 def card_on(driver: Driver, day: Day) -> dict[str, Any] | None:
-    """From the schedule that has this very duty. Standby has none, nor has a duty cut on the day."""
+    """From the schedule that has this very duty. Standby has none, nor has a duty changed on the day."""
     book = load_calendar(driver.operator, day.date, day.date, for_rules=False)
     rollout = book.calendar.workday(driver.staff_number, day.date).rollout
     if not (day.duty and rollout and (running := book.running(book.sign_ups[rollout], day.date))):
@@ -56,7 +56,7 @@ def card_on(driver: Driver, day: Day) -> dict[str, Any] | None:
         publication = publication_of(scenario)
         for duty in publication.assessment.duties:
             is_named = day.duty.id in (duty.id, f"{duty.id} ({number})")
-            if is_named and (duty.measures.start, duty.measures.end) == (day.duty.start, day.duty.end):
+            if is_named and day_duty(duty, 0).periods == day.duty.periods:
                 return card_of(publication, duty)
     return None
 

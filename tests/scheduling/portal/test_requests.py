@@ -37,7 +37,7 @@ def test_a_planner_sees_what_leave_opens_and_the_driver_is_mailed(
     assert all(each.takers >= 2 for each in openings)
     for _ in range(2):
         planner_client.post(at("decide"), {"grant": "unpaid"})
-    assert town.week("1", 0) == "EEE----" and Absence.objects.count() == 1
+    assert town.week("1", 0) == "EEE----" and Absence.objects.get().kind == "unpaid"
     (mail,) = mailoutbox
     assert (
         mail.to == ["driver1@example.org"]
