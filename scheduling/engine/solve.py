@@ -12,7 +12,7 @@ from .results.kpis import kpis
 from .results.shifts import ShiftGroup, ShiftPlan, shifted
 from .schedule import Schedule
 from .settings import Settings
-from .validation.validate import Assessment, assess
+from .validation.validate import Assessment
 
 SHIFTING_SHARE = 0.4  # of the time limit, at most
 DUTY_SHIFTING_SHARE = 0.2  # of the time left then, and all that the search for duties leaves
@@ -97,8 +97,8 @@ def solve(
         planned = Planned(problem, BlockPlan(start.blocks), duties)
     elif apply_shifts and shifts.groups:
         planned = plan_schedule(shifted(problem, shifts.groups), settings, phase, None)
-        if baseline and not planned.assessment.is_legal and assess(problem, baseline).is_legal:
-            shifts = ShiftPlan(note="No legal schedule was found for shifted trips, so none is moved.")
+        if baseline and planned.loses_to(problem, baseline, settings):
+            shifts = ShiftPlan(note="No schedule for shifted trips beat the baseline, so none is moved.")
             planned, shifts_duties = plan_schedule(problem, settings, search, baseline), False
     else:
         planned = plan_schedule(problem, settings, phase, baseline)

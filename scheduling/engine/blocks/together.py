@@ -48,12 +48,24 @@ class Planned:
     def vehicles(self) -> int:
         return self.problem.operation.vehicles(self.blocks.blocks)
 
-    def improved(self, settings: Settings, control: Control) -> "Planned":
-        """By the duty solver, on the same blocks. Only its own method is sure never to make them dearer."""
+    def improved(self, settings: Settings, control: Control, *, is_baseline: bool = False) -> "Planned":
+        """By the duty solver, on the same blocks. Other methods may make any but a baseline dearer."""
         known, blocks = self.duties.duties, self.blocks.blocks
-        baseline = known if settings.method == "auto" else ()
+        baseline = known if is_baseline or settings.method == "auto" else ()
         return replace(
             self, duties=plan_duties(self.problem, blocks, settings, control, known, baseline=baseline)
+        )
+
+    def loses_to(self, problem: Problem, baseline: Schedule, settings: Settings) -> bool:
+        """To a legal baseline as it stands. Its problem may have the trips at other times."""
+        if not assess(problem, baseline).is_legal:
+            return False
+        duties = DutyPlan(baseline.duties, lateness_price=price_of_lateness(problem, baseline, settings))
+        theirs = Planned(problem, BlockPlan(baseline.blocks), duties)
+        return (
+            not self.assessment.is_legal
+            or self.vehicles > _ceilings(theirs, baseline, settings).vehicles
+            or _is_dearer(self, theirs, settings)
         )
 
     def noting(self, note: str) -> "Planned":
@@ -83,13 +95,13 @@ def plan_schedule(
         return built.improved(settings, control)
     if built.vehicles > ceilings.vehicles:
         note = "No new blocks were found on as few vehicles, so the baseline's blocks are kept."
-        return kept.improved(settings, control).noting(note)
+        return kept.improved(settings, control, is_baseline=True).noting(note)
     if built.assessment.is_legal and built.objective < CLEAR_LEAD * kept.objective:
         built = built.improved(settings, control)
     else:
         built = built.improved(settings, control.within(0.7 * control.remaining))
         if not built.assessment.is_legal or built.objective > (kept.duties.lower_bound or 0):
-            kept = kept.improved(settings, control.aside(control.remaining))
+            kept = kept.improved(settings, control.aside(control.remaining), is_baseline=True)
     if not built.assessment.is_legal:
         return kept.noting("No legal schedule was found on new blocks, so the baseline's blocks are kept.")
     if settings.vehicles.method == "best" and _is_dearer(built, kept, settings):

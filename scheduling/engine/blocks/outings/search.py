@@ -35,6 +35,7 @@ SHORTEST = 0.05  # the share of the duties that are pressed to dissolve
 TAPER, TAPER_ENDS = 0.6, 0.8  # its first power, and the share of the search by which that has fallen to 0
 RISE, FALL = 1.03, 0.98  # of a price in a step, while its limit is broken and while it is kept
 LINE_STEP = 1e-4  # of a full duty's cost: by how much a step moves the extra price of changing lines
+LINE_RANGE = 0.25  # and by how much a whole search can, however few its steps
 HIRED = 0.025  # the share of duties that a round tries to add
 SETTLED = 6  # from this round on, none does, and a fleet that a whole round did not reach is let grow
 LAST_SHARE = 0.98  # from here on the search only descends
@@ -114,7 +115,7 @@ class _Run:
         self._vehicle = vehicle_price(layout.model.problem.rules, settings)
         self._quota_prices = np.where(board.quotas.hard, 0.1 * self._duty, board.quotas.prices)
         self._fleets, self._over_fleet = fleets, 0.001 * self._vehicle
-        self._ceilings, self._line_change = ceilings, 0.0
+        self._ceilings, self._line_change, self._share = ceilings, 0.0, 0.0
         self.best, self.best_rank = layout.board.legs, self.rank()
         self._fleets = np.zeros_like(fleets)
         self._grow_fleets(np.where(fleets > 0, np.minimum(fleets, self._peaks), self._peaks))
@@ -209,7 +210,8 @@ class _Run:
         fall = FALL if share < 0.9 else 1.0
         prices = self._quota_prices * np.where(self._board.totals > quotas.limits + 1e-9, RISE, fall)
         self._quota_prices = np.where(quotas.hard, np.clip(prices, 0.01 * duty, 3 * duty), quotas.prices)
-        more = LINE_STEP * duty * (1 if self._lines_over else -1 if share < 0.9 else 0)
+        line_step, self._share = max(LINE_STEP, LINE_RANGE * (share - self._share)), share
+        more = line_step * duty * (1 if self._lines_over else -1 if share < 0.9 else 0)
         self._line_change = float(np.clip(self._line_change + more, 0, 0.1 * duty))
         price = self._over_fleet * (RISE if (self._peaks > self._fleets).any() else fall)
         self._over_fleet = float(np.clip(price, 1e-4 * vehicle, vehicle * between(0.002, 0.1, share)))

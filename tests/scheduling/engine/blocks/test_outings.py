@@ -20,6 +20,7 @@ from scheduling.engine.compiled.random import random_state
 from scheduling.engine.duties.judge import STATE
 from scheduling.engine.duties.rule_table import NO_DUTY
 from scheduling.engine.inputs.network import StopRules
+from scheduling.engine.results.shifts import Shift, ShiftGroup, ShiftPlan
 from tests.scheduling.engine.blocks.random_fleets import random_fleet
 from tests.scheduling.engine.random_problems import random_problem, random_rules
 
@@ -113,6 +114,18 @@ def test_the_cheapest_blocks_take_no_more_vehicles_than_the_baseline():
     unbounded, bounded = solve(depot(), free), solve(depot(), free, baseline=baseline.schedule)
     assert bounded.assessment.is_legal
     assert bounded.kpis["vehicles"] <= baseline.kpis["vehicles"] < unbounded.kpis["vehicles"]
+
+
+def test_shifted_trips_are_no_excuse_for_a_dearer_schedule(monkeypatch):
+    plan = ShiftPlan((ShiftGroup((Shift(depot().trips[0].id, -1),), 1, 0, ()),))
+    monkeypatch.setattr("scheduling.engine.blocks.shifting.plan.plan_shifts", lambda *_: plan)
+    baseline = built()
+    hasty = Settings(
+        blocks="build", iterations=1, method="ga", ga={"population": 4, "offspring": 2}, shift={"minutes": 1}
+    )
+    result = solve(depot(), hasty, baseline=baseline.schedule)
+    assert not result.shifts and "beat the baseline" in result.shift_note
+    assert result.assessment.is_legal and result.assessment.cost <= baseline.assessment.cost
 
 
 def test_stopping_at_once_leaves_a_legal_baseline_legal():
