@@ -106,6 +106,7 @@ def sick(
             (date, action.duties[-1]),
             *_missed(after, number, date + ONE_DAY, last_day or date),
         ]
+        save_holding(after, date, author)  # so that undoing it gives back a duty that they covered
     return verdict
 
 

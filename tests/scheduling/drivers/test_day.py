@@ -74,6 +74,14 @@ def test_cover_keeps_to_routes_and_licences_and_one_duty_each(town):
     assert ("3", str(day(2)), "licence") in town.broken()
 
 
+def test_undoing_a_sick_call_gives_back_a_covered_duty(town):
+    act(town, "cover", duty="E", staff_number="5", replace=True)
+    act(town, "sick", staff_number="5")
+    act(town, "extra", start="12:00", end="13:00")
+    act(town, "undo", number=2)
+    assert sheet(town)["E"] == "5"
+
+
 def test_cover_from_a_relief_point_follows_a_renumbering(town):
     relief = course(town, "F")["reliefs"][0]
     assert (relief["time"], relief["place"]) == ("11:20:00", "Market")
