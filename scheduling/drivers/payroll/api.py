@@ -95,7 +95,7 @@ class FileView(StaffView):
 
 
 class HoursFileView(FileView):
-    @extend_schema(parameters=[HoursQuerySerializer], responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(parameters=[HoursQuerySerializer], responses={(200, "*/*"): OpenApiTypes.BINARY})
     def get(self, request: ApiRequest, key: str) -> HttpResponse:
         """The hours of all drivers as a file."""
         first, last, _ = asked_of(request.operator, request.query_params)
@@ -103,7 +103,7 @@ class HoursFileView(FileView):
 
 
 class TodsView(FileView):
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY})
     def get(self, request: Any, pk: UUID) -> HttpResponse:
         """The period's TODS, with `employee_run_dates.txt`."""
         return files.export_tods(get_owned_or_404(request, ServicePeriod, pk=pk))
