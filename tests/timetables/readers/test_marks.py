@@ -59,6 +59,28 @@ def read(lines, *given, **options):
         ("repeats", "A3", STOPS + "6:00,6:10,6:30\nthen every 25 minutes\n7:00,7:10,7:30"),
         ("repeats", "D1", "Quay,Market,Hill,Frequency\n6:00,6:10,6:30,15\n9:00,9:10,9:30,30"),
         ("half_day", "A2", STOPS + "1:00,1:10,1:30\n2:00,2:10,2:30"),
+        ("half_day", "A6", STOPS + TWO + "\nHill,Market,Quay\n4:15,4:35,4:45\n5:15,5:35,5:45"),
+        ("trip_note", "A4", STOPS + TWO + "8:00*,8:10,8:30\n* только по субботам"),
+        ("trip_note", "D3", "Quay,Market,Hill,Päivät\n6:00,6:10,6:30,arki\n7:00,7:10,7:30,la"),
+        (
+            "trip_note",
+            "D1",
+            ",Vardag,,Lördag\nQuay,6:00,7:00,9:00\nMarket,6:10,7:10,9:10\nHill,6:30,7:30,9:30",
+        ),
+        ("trip_note", "D3", STOPS + "6:00,6:10,6:30\n7:00,7:10,7:30,NSch"),
+        ("trip_note", "A2", "Jours," + STOPS + "LMMeJV,6:00,6:10,6:30\nmercredi,7:00,7:10,7:30"),
+        ("departures", "A1", "Arki,Lauantai,Pyhä\n6:00,7:00,8:00\n6:30,7:45,9:00\n7:00,8:30,10:00"),
+        ("header_stop", "A1", "Salidas de Quay,Salidas de Market,Salidas de Hill\n" + TWO),
+        ("header_stop", "A1", "Tåg från Malmö,Market,Hill\n" + TWO),
+        ("bad_end", "C4", STOPS + TWO + "8:00,8:10,R"),
+        ("bad_end", "D2", "Quay,Market,Hill,Pier\n6:00,6:10,6:30,0640\n7:00,7:10,7:30,0740"),
+        ("bad_end", "D2", "Quay,Market,Hill,Pier\n6:00,6:10,6:30,+5\n7:00,7:10,7:30,+5"),
+        ("repeats", "A4", STOPS + TWO + "↓,↓,↓\n18:00,18:10,18:30"),
+        (
+            "repeats",
+            "D1",
+            "Quay,Market,Hill,Követés\n6:00,6:10,6:30,10\n9:00,9:10,9:30,15\n16:00,16:10,16:30",
+        ),
     ],
 )
 def test_a_doubt_names_its_cells_and_stops_the_import_until_it_is_answered(code, cell, lines):
@@ -82,6 +104,23 @@ def test_a_fault_between_the_ends_and_a_plain_footnote_are_only_warnings():
     day = read(STOPS + "6:00,#REF!,6:30\n7:00 L,7:10,7:30")
     assert journeys(day) == BOTH
     assert "B2" in warned(day, "bad_call")[0] and "A3" in warned(day, "footnote")[0]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        STOPS + "6:00,6:10,6:30\n7:00 L,7:10,7:30\n\nL = low-floor bus",
+        "," + STOPS + "Early,6:00,6:10,6:30\nPeak,7:00,7:10,7:30",
+        "Linje," + STOPS + "4,6:00,6:10,6:30\n4E,7:00,7:10,7:30",
+        "Quay,Market,Hill,Pauza\n6:00,6:10,6:30,10\n7:00,7:10,7:30,10",
+    ],
+)
+def test_labels_that_cannot_change_the_trips_are_no_question(lines):
+    assert journeys(read(lines)) == BOTH
+
+
+def test_a_letter_beside_a_trip_that_no_legend_explains_is_a_footnote():
+    assert "A3" in warned(read("," + STOPS + ",6:00,6:10,6:30\nV,7:00,7:10,7:30"), "footnote")[0]
 
 
 def test_an_acceptance_answers_only_its_own_question():

@@ -3,14 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, pairwise
+from itertools import chain, pairwise, product
 from statistics import median_low
 
 from ..activities import GARAGE, says, says_only, vocabulary
 from ..checks import LONGEST_TRIP
 from ..clocks import FIRST_DEPARTURE, HALF_DAY, LONGEST_STEP, LONGEST_STEP_BACK, WRITTEN_TIME
 from ..dates import DATE
-from ..days import SEASONS, names_days
 from ..marks import UNEXPLAINED, Mark, Question, question
 from ..tables.cells import Cell, is_error
 from ..tables.columns import is_band, key_of
@@ -18,6 +17,7 @@ from ..tables.headers import EITHER
 from ..tables.headings import DIRECTION, heading, sheet_heading
 from ..values import DAY_SECONDS, HOUR, MINUTE, fold, plain_name, words_of
 from .courses import Course, is_title
+from .notes import of_notes
 from .repeats import REPEATS, is_repeat_note
 from .sections import STOPS, UNNAMED, is_days, is_labelled, is_name, variety
 from .trips import Grid, GridTrip
@@ -37,11 +37,19 @@ _PLATFORM = re.compile(
 _EITHER = {word for words in EITHER.values() for word in words if len(word) > 1}
 _BARE_TIME = re.compile(r"([4-9](?=[.,])|[012]\d)[.,]?([0-5]\d)")
 _UNREADABLE = re.compile(r"\W*\w?\d(?:[\W\d]|[a-zA-Z](?![a-zA-Z]))*")
-_LEGEND = re.compile(r"\(?(\S{1,3}?)[\s=:)]+(.+)")
+_GOES_ON = re.compile(r"[→⇒►▶↓⇓▼»~〜]+|-*>+|\d\d? ?(?:min\w*\.?|['′分])")
+_HEADWAYS = ("5", "6", "10", "12", "15", "20", "30")
+_ON_REQUEST = re.compile(r"(?i)r|req\w*\.?|on request|drop.?off.*")
+_DEPARTURES_FROM = re.compile(r"(?:departures|abfahrten|odjazdy|departs|salidas|partenze|partidas) \w")
+_TRAIN = re.compile(
+    r"(?i)^(?:trains?|zug|t[åo]g|treno?|trein|vlak|comboio)"
+    r"(?:$| (?:fr\w+|til+|to|d[ea]|per|z|do|a) )|\(train\)"
+)
 QUESTIONS = {
     UNEXPLAINED: "No trip uses the times in {}. Mark them as trips, or ignore them.",
     "header_stop": "A stop has no name, or that of a header, in {}. Mark the stops, or ignore their times.",
     "two_stops": "Only two stops head {}. Are these trips from one to the other, or departures from both?",
+    "departures": "These may be lists of departures, and no stops of one trip, in {}. Mark the trips.",
     "which_way": "The trips could run across or down in {}. Mark them.",
     "two_tables": "Trips seem to run on into the way back or another table, at {}. Mark each part.",
     "one_table": "One trip was ended and another begun at {}. If they are the same, mark the whole table.",
@@ -84,16 +92,13 @@ def audit(grid: Grid) -> None:
     if 0 < len(grid.trips) <= 2 * len(grid.courses):  # the trips between the first and the last are not given
         grid.noted["repeats"] += [cell for cell, text in rest.items() if says(_LAST_BUS, text)]
     grid.noted["repeats"] += [cell for cell, text in rest.items() if cell > first and is_repeat_note(text)]
-    legends = {
-        found[1] for text in rest.values() if (found := _LEGEND.match(text)) and _limits_days(found[2])
-    }
     by_course = defaultdict(list)
     for trip in [trip for trip in grid.trips if not trip.is_repeat]:
         by_course[trip.course].append(trip)
-    doubts = [_half_days(grid, rest)]
+    doubts = [_half_days(grid, rest), of_notes(by_course.values(), rest)]
     for course, trips in by_course.items():
         doubts += [_of_stops(course, trips, grid), _of_joins(course, trips), _of_times(trips)]
-        doubts += [_of_frequencies(trips), _of_words(course, trips, rest, legends)]
+        doubts += [_of_frequencies(trips), _of_words(course, trips, rest), _of_ends(course, trips, rest)]
     doubts += [_of_cut(before, after) for before, after in pairwise(by_course.values())]
     for code, cell in chain(*doubts):
         grid.noted[code].append(cell)
@@ -127,6 +132,7 @@ def _waits(grid: Grid) -> Iterator[Cell]:
 
 def _is_header(name: str) -> bool:
     is_word = any(says_only(words, name) for words in (DIRECTION, REPEATS)) or fold(name) in _EITHER
+    is_word |= bool(_TRAIN.search(name) or _DEPARTURES_FROM.match(" ".join(words_of(name))))
     return is_word or bool(_HEADERS.fullmatch(fold(name)) or key_of("trips", name)) or is_days(name)
 
 
@@ -149,6 +155,12 @@ def _of_stops(course: Course, trips: Sequence[GridTrip], grid: Grid) -> Doubts:
     if variety(set(course.names)) == 1 and not (are_codes or course.names[0].startswith(("stop", "station"))):
         yield from (("which_way", cell) for cell in trips[0].cells)
     has_return = any(other.ends == course.ends[::-1] for other in grid.courses)
+    runs = [[b.arrival - a.departure for a, b in pairwise(trip.visits)] for trip in trips]
+    whole = [own for own in runs if len(own) == len(stops) - 1]
+    legs = list(zip(*whole, strict=True)) if len(stops) > 2 and whole[1:] else []
+    # A bus keeps to its running times; lists of departures, side by side, drift apart.
+    if legs and all(max(leg) - min(leg) >= ODD_RUN for leg in legs):
+        yield from (("departures", sheet.cell(row, column.place)) for column in stops)
     if len(stops) == 2 and not (has_return or stops[1].role == "arrival" or "activity" in trips[0].about):
         yield from (("two_stops", sheet.cell(row, column.place)) for column in stops)
 
@@ -188,6 +200,21 @@ def _of_frequencies(trips: Sequence[GridTrip]) -> Doubts:
         gaps = zip(said, pairwise(trips), strict=False)
         if 2 * sum(b.start - a.start > 2 * MINUTE * int(own[1]) for own, (a, b) in gaps if own) >= len(trips):
             yield "repeats", sheet.cell(names, place)
+    places = trips[0].course.places
+    usual = min((b.start - a.start for a, b in pairwise(trips)), default=0)
+    for before, after in [(a, b) for a, b in pairwise(trips) if b.start - a.start >= LONGEST_WAIT + ODD_RUN]:
+        said_between = product(range(before.index + 1, after.index), range(places[-1] + 1))
+        for index, place in said_between if after.start - before.start > 2 * usual else ():
+            if _GOES_ON.fullmatch(sheet.texts[index][place]):
+                yield "repeats", sheet.cell(index, place)
+    # Under a header that is not known: a usual headway that divides each long gap.
+    place = places[-1] + 1
+    if trips[2:] and place < len(sheet.texts[names]) and is_name(sheet.texts[names][place]):
+        steps = [(sheet.texts[a.index][place], b.start - a.start) for a, b in pairwise(trips)]
+        if all(
+            own in _HEADWAYS and gap > LONGEST_WAIT and not gap % (int(own) * MINUTE) for own, gap in steps
+        ):
+            yield "repeats", sheet.cell(names, place)
 
 
 def _of_times(trips: Sequence[GridTrip]) -> Doubts:
@@ -209,22 +236,17 @@ def _of_times(trips: Sequence[GridTrip]) -> Doubts:
                 yield "running_time", cell
 
 
-def _of_words(
-    course: Course, trips: Sequence[GridTrip], rest: Mapping[Cell, str], legends: set[str]
-) -> Doubts:
-    """Of the footnotes on trips, and the cells among them that were not understood."""
+def _of_words(course: Course, trips: Sequence[GridTrip], rest: Mapping[Cell, str]) -> Doubts:
+    """Of the cells among the trips that were not understood."""
     sheet, stops = course.section.sheet, {column.place for station in course.stations for column in station}
     timed = {trip.index: trip for trip in trips}
     for index in range(min(timed), max(timed) + 1):
         trip, row = timed.get(index), sheet.texts[index]
         has_times = any(sheet.clock(row[place]) for place in stops)
         for place, text in [(place, text) for place, text in enumerate(row) if text]:
-            cell, clock = sheet.cell(index, place), place in stops and sheet.clock(text)
-            if trip and ((clock.mark if clock else text) in legends or (cell in rest and _limits_days(text))):
-                yield "trip_note", cell
-            elif cell not in rest or WRITTEN_TIME.search(text):
+            if (cell := sheet.cell(index, place)) not in rest or WRITTEN_TIME.search(text):
                 continue
-            elif has_times and place in stops and (is_error(text) or _UNREADABLE.fullmatch(text)):
+            if has_times and place in stops and (is_error(text) or _UNREADABLE.fullmatch(text)):
                 yield "bad_call" if trip and min(trip.cells) < cell < max(trip.cells) else "bad_end", cell
             elif not has_times and (
                 place in stops or (not sheet.is_turned and not any(map(sheet.clock, row)))
@@ -236,8 +258,23 @@ def _of_words(
                     yield "between", cell
 
 
-def _limits_days(text: str) -> bool:
-    return bool(names_days(text) or (says(SEASONS, text) and re.search(r"(?i)only|day|tag|nur|dni", text)))
+def _of_ends(course: Course, trips: Sequence[GridTrip], rest: Mapping[Cell, str]) -> Doubts:
+    """A trip may go on to a stop that it serves on request, or whose times are written another way."""
+    sheet, places = course.section.sheet, course.places
+    for trip in trips:
+        row, ends = sheet.texts[trip.index], (min(trip.cells), max(trip.cells))
+        for place in range(max(places[0] - 1, 0), min(places[-1] + 2, len(row))):
+            if (cell := sheet.cell(trip.index, place)) not in rest or ends[0] < cell < ends[1]:
+                continue
+            if place in places:
+                is_call = bool(_ON_REQUEST.fullmatch(row[place]))
+            else:
+                found, near = _BARE_TIME.fullmatch(row[place]), trip.start if cell < ends[0] else trip.end
+                apart = found and int(found[1]) * HOUR + int(found[2]) * MINUTE - near % DAY_SECONDS
+                is_call = abs(apart) <= ODD_RUN if apart else bool(re.fullmatch(r"[+:]\d\d?", row[place]))
+                is_call &= is_name(sheet.texts[course.section.names or 0][place])
+            if is_call:
+                yield "bad_end", cell
 
 
 def _half_days(grid: Grid, rest: Mapping[Cell, str]) -> Doubts:
@@ -246,8 +283,12 @@ def _half_days(grid: Grid, rest: Mapping[Cell, str]) -> Doubts:
     is_short = min(times) >= HOUR and max(times) < HALF_DAY + HOUR
     says_pm = is_short and any(re.search(r"(?i)\bp\.? ?m\b", text) for text in rest.values())
     late = {trip.course.ends for trip in grid.trips if trip.end >= HALF_DAY}
+    last = {trip.course: trip.start for trip in grid.trips}
     for trip in grid.trips:
         is_early = trip.start < FIRST_DEPARTURE and (is_short or max(times) >= DAY_SECONDS)
+        # The way back of a commuters' line seems to be over before the way out begins.
+        is_back = trip.course.ends == grid.trips[0].course.ends[::-1]
+        is_early |= is_short and is_back and last[trip.course] < times[0] - ODD_RUN
         if trip.course.ends not in late and (grid.twelve_hour or says_pm or is_early):
             yield "half_day", trip.cells[0]
 
