@@ -162,6 +162,15 @@ def test_a_mark_on_some_trips_gives_them_their_day_or_their_night():
     assert journeys(read(STOPS + "1:00,1:10,1:30", "night 2:2")) == ["25:00 Quay>Hill 25:30"]
 
 
+def test_the_mark_that_a_question_asks_for_answers_it():
+    assert (
+        journeys(read(STOPS + TWO + "8:00*,8:10*,8:30*\n* vain la", "day 2:3 Mon-Fri", "day A4 Sat")) == BOTH
+    )
+    assert len(read(STOPS + TWO + "↓,↓,↓\n10:00,10:10,10:30", "every A4 60").trips) == 5
+    assert len(read("Quay,Market,Hill,Frequency\n6:00,6:10,6:30,30\n9:00,9:10,9:30", "every D:D").trips) == 7
+    assert journeys(read(STOPS + "6:00,6:10,0630\n7:00,7:10,0730", "across A2:C3")) == BOTH
+
+
 def test_a_row_of_a_list_can_be_ignored():
     lines = "Start,End,From,To\n6:00,6:30,Quay,Hill\n6:40,7:10,Hill,Quay\n7:00,7:30,Quay,Hill"
     assert journeys(read(lines, "ignore 3:3")) == BOTH

@@ -73,11 +73,24 @@ def questions_of(grids: Mapping[str, Grid], marks: Mapping[str, Sequence[Mark]])
     for name, grid in grids.items():
         for code, what in QUESTIONS.items():
             cells = mixed[name] if code == "other_day" else grid.noted[code]
+            cells = _undated(grid, cells, marks[name]) if code == "trip_note" and cells else cells
             spared = [*grid.understood, *grid.used()] if code == UNEXPLAINED and cells else ()
             asked += question(
                 name, code, what, {c: grid.texts.get(c, "") for c in cells}, marks[name], spared
             )
     return asked
+
+
+def _undated(grid: Grid, notes: list[Cell], marks: Sequence[Mark]) -> list[Cell]:
+    """The notes on trips whose days the planner has not given."""
+    boxes = [mark.box for mark in marks if mark.role == "day" and mark.value]
+    dated = {
+        trip.course.section.sheet.cell(trip.index, column.place)
+        for trip in grid.trips
+        if any(box.holds(cell) for box in boxes for cell in trip.cells)
+        for column in trip.course.section.columns
+    }
+    return [cell for cell in notes if cell not in dated]
 
 
 def audit(grid: Grid) -> None:
@@ -98,7 +111,11 @@ def audit(grid: Grid) -> None:
     doubts = [_half_days(grid, rest), of_notes(by_course.values(), rest)]
     for course, trips in by_course.items():
         doubts += [_of_stops(course, trips, grid), _of_joins(course, trips), _of_times(trips)]
-        doubts += [_of_frequencies(trips), _of_words(course, trips, rest), _of_ends(course, trips, rest)]
+        doubts += [
+            _of_frequencies(trips, rest),
+            _of_words(course, trips, rest),
+            _of_ends(course, trips, rest),
+        ]
     doubts += [_of_cut(before, after) for before, after in pairwise(by_course.values())]
     for code, cell in chain(*doubts):
         grid.noted[code].append(cell)
@@ -192,9 +209,11 @@ def _of_cut(before: Sequence[GridTrip], after: Sequence[GridTrip]) -> Doubts:
         yield "one_table", after[0].cells[0]
 
 
-def _of_frequencies(trips: Sequence[GridTrip]) -> Doubts:
+def _of_frequencies(trips: Sequence[GridTrip], rest: Mapping[Cell, str]) -> Doubts:
     """A headway far shorter than the gaps between the trips stands for more of them."""
     sheet, names = trips[0].course.section.sheet, trips[0].course.section.names or 0
+    if any("every" in trip.about for trip in trips):
+        return
     for place in [place for place, text in enumerate(sheet.texts[names]) if says_only(_FREQUENCY, text)]:
         said = [re.match(r"(?:0+:)?(\d+)", sheet.texts[trip.index][place]) for trip in trips]
         gaps = zip(said, pairwise(trips), strict=False)
@@ -205,7 +224,7 @@ def _of_frequencies(trips: Sequence[GridTrip]) -> Doubts:
     for before, after in [(a, b) for a, b in pairwise(trips) if b.start - a.start >= LONGEST_WAIT + ODD_RUN]:
         said_between = product(range(before.index + 1, after.index), range(places[-1] + 1))
         for index, place in said_between if after.start - before.start > 2 * usual else ():
-            if _GOES_ON.fullmatch(sheet.texts[index][place]):
+            if _GOES_ON.fullmatch(rest.get(sheet.cell(index, place), "")):
                 yield "repeats", sheet.cell(index, place)
     # Under a header that is not known: a usual headway that divides each long gap.
     place = places[-1] + 1
