@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -54,7 +55,7 @@ def home(request: OperatorRequest) -> HttpResponse:
 
 def _steps_done(operator: Operator) -> dict[str, bool]:
     scenarios = Scenario.objects.for_operator(operator)
-    rows = {
+    rows: dict[str, QuerySet[Any]] = {
         "rules": RuleSet.objects.for_operator(operator),
         "period": ServicePeriod.objects.for_operator(operator),
         "solved": scenarios.filter(revision__gt=0),

@@ -18,7 +18,8 @@ def link(membership: Membership, driver: Driver) -> DriverLogin:
 
 
 def link_invited(sender: Any, invitation: Invitation, membership: Membership, **_: Any) -> None:
-    if driver := Driver.objects.for_operator(membership.operator).filter(pk=invitation.driver_id).first():
+    drivers = Driver.objects.for_operator(membership.operator)
+    if invitation.driver_id and (driver := drivers.filter(pk=invitation.driver_id).first()):
         link(membership, driver)
 
 
