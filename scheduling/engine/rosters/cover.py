@@ -155,8 +155,8 @@ class Candidates:
         likely &= (self.standby == 0) | ~table.is_standby[numbers]
 
         near, since, until = calendar.absences_near(self.date)
-        for n in np.flatnonzero(np.isin(near, self.rows)):
-            likely[np.searchsorted(self.rows, near[n])] &= (start >= until[n]) | (end <= since[n])
+        for away in np.flatnonzero(np.isin(near, self.rows)):
+            likely[np.searchsorted(self.rows, near[away])] &= (start >= until[away]) | (end <= since[away])
         needs = [need_of(self.rollout.problem, duty) for duty in table.objects[numbers]]
         for need in set(needs):
             unfit = np.array([bool(driver.objection(*need)) for driver in self.drivers], bool)
