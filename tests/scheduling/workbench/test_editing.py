@@ -1,6 +1,7 @@
 """Editing a draft through its page."""
 
 import pytest
+from django.core.cache import caches
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -199,6 +200,7 @@ def test_queries_do_not_grow_with_the_schedule(operator, planner, planner_client
         starts = {f"{chr(97 + n)}1": 300 + 30 * n for n in range(size)}
         source = make_scenario(make_timetable(operator, f"Of {size}", starts), planner, starts)
         desk = Desk(planner_client, drafts.create_draft(source, planner))
+        caches["limits"].clear()  # so that both sizes measure the storage, which is done only now and then
         with CaptureQueriesContext(connection) as queries:
             desk.look(duty="D1")
             desk.do("merge", "D1", to="D3")
