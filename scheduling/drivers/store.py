@@ -243,7 +243,7 @@ def _rollout(
     edits: dict[dt.date, list[Edit]] = defaultdict(list)
     added: dict[dt.date, dict[str, str]] = defaultdict(dict)  # duties that no plan has keep their names
     for date, key, fields in (*actions.values_list("date", "lineup", "edit"), *tried):
-        if date in running:
+        if fields and date in running:
             edit = Edit(*fields)
             if heir := added[date].get(edit.duty) or heirs_on(date, key).get(edit.duty):
                 edits[date].append(edit._replace(duty=heir))

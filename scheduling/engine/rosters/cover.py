@@ -161,10 +161,10 @@ class Candidates:
         for need in set(needs):
             unfit = np.array([bool(driver.objection(*need)) for driver in self.drivers], bool)
             likely[np.ix_(unfit, np.array([each == need for each in needs]))] = False
-        for n, driver in enumerate(self.drivers):
+        for row, driver in enumerate(self.drivers):
             if driver.routes or (driver.licence_until and driver.licence_until <= self.date):
-                own = np.flatnonzero(likely[n])
-                likely[n, own] = [not driver.unfit_for(d, self.date) for d in table.objects[numbers[own]]]
+                own = np.flatnonzero(likely[row])
+                likely[row, own] = [not driver.unfit_for(d, self.date) for d in table.objects[numbers[own]]]
         return likely
 
     def _extra_pay(self, numbers: Numbers) -> NDArray[np.float64]:
