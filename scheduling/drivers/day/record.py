@@ -38,7 +38,8 @@ class Row(NamedTuple):
 
 def rows_of(book: Book, date: dt.date) -> list[Row]:
     """`book` must have been loaded for the rules."""
-    calendar, warnings, rows = book.calendar, defaultdict(list), []
+    calendar, rows = book.calendar, []
+    warnings: dict[str, list[str]] = defaultdict(list)
     for found in dated.violations(calendar, list(book.sign_ups), date, date + ONE_DAY):
         if date - ONE_DAY <= found.date <= date or found.message.startswith("Week"):
             warnings[found.driver] += [found.message] * (found.rule != "licence")

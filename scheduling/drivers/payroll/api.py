@@ -91,7 +91,7 @@ class HoursView(StaffView):
 
 class FileView(StaffView):
     read_role = write_role = Role.PLANNER
-    content_negotiation_class = AnyAcceptHeader  # type: ignore[assignment]
+    content_negotiation_class = AnyAcceptHeader
 
 
 class HoursFileView(FileView):

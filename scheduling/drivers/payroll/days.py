@@ -123,10 +123,10 @@ def worked_days(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.
     holidays = holidays_of(book, first - ONE_DAY, last + 2 * ONE_DAY)
     absences = defaultdict(list)
     near = Absence.objects.for_operator(operator).filter(last_day__gte=first, first_day__lte=last + ONE_DAY)
-    for key, *fields in near.order_by("first_day", "kind").values_list(
+    for key, since, until, kind in near.order_by("first_day", "kind").values_list(
         "driver", "first_day", "last_day", "kind"
     ):
-        absences[key].append(fields)
+        absences[key].append((since, until, kind))
     cut_short = DayAction.objects.for_operator(operator).filter(
         date__range=(first, last), undone_at=None, lost__gt=0, absence__isnull=False
     )
@@ -164,8 +164,8 @@ def worked_days(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.
                 guarantee = max(0, hours.guarantee - paid - unpaid)
                 hours = hours._replace(paid_absence=paid, unpaid_absence=unpaid, guarantee=guarantee)
             terms = _terms(book, homes.get(number) or rollout or next(iter(running)), number, date)
-            times = (duty.id, duty.start, duty.end) if duty else ("", 0, 0)
-            found[keys[number]][date] = WorkedDay(*times, hours, terms)
+            name, start, end = (duty.id, duty.start, duty.end) if duty else ("", 0, 0)
+            found[keys[number]][date] = WorkedDay(name, start, end, hours, terms)
     return found
 
 
