@@ -120,7 +120,9 @@ def eu_weekly_rests(life: Life) -> tuple[list[Rest], list[str]]:
         spare[rest] = 0
     for rest in reduced:
         owed, deadline = 45 * HOUR - rest.length, (rest.begins // WEEK + 4) * WEEK
-        repays = (r for r in life.rests if rest.ends < r.begins and r.ends <= deadline and spare[r] >= owed)
+        # A long rest, such as leave, may go on past the deadline: only its part before that repays.
+        later = (r for r in life.rests if rest.ends < r.begins)
+        repays = (r for r in later if spare[r] - max(0, r.ends - deadline) >= owed)
         if repayment := next(repays, None):
             spare[repayment] -= owed
         elif deadline < (life.weeks - EDGE) * WEEK:
