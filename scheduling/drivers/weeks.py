@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
 from operators_site.accounts.models import Operator
-from scheduling.drivers.covering import drop_lapsed_cover, lock, named_driver
+from scheduling.drivers.covering import drop_lapsed_cover, lock, named_driver, require_open
 from scheduling.drivers.models import Entry, PastWeek, SignUp
 from scheduling.drivers.people import Imported, by_number, read_file
 from scheduling.drivers.staffing import Networks
@@ -143,6 +143,8 @@ class Weeks:
         if first_day and first_day > sign_up.last_day:
             cause = "The first day is after" if told else "Name a first day: months have been issued up to"
             raise Conflict(f"{cause} the sign-up's last, {sign_up.last_day:%d %b %Y}.")
+        if told and sign_up.roster.is_final:
+            require_open(sign_up.operator, max(told, sign_up.first_day), sign_up.last_day)
         return first_day if first_day and first_day > sign_up.first_day else dt.date.min
 
     def hand_over(

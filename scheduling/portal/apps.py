@@ -7,7 +7,10 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         from operators_site.accounts.models import joined
-        from scheduling.portal import logins
+        from scheduling.drivers.day.journal import undone
+        from scheduling.portal import logins, requests
 
         joined.connect(logins.link_invited)
         pre_delete.connect(logins.end_access, "drivers.Driver")
+        undone.connect(requests.after_undoing)
+        pre_delete.connect(requests.before_deleting_leave, "drivers.Absence")

@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from operators_site.accounts.models import Membership, OperatorOwned
-from scheduling.drivers.models import PLAUSIBLE, Dated, Driver, SignUp
+from scheduling.drivers.models import PLAUSIBLE, Dated, DayAction, Driver, SignUp
 
 
 class DriverLogin(OperatorOwned):
@@ -51,6 +51,7 @@ class Request(Dated):
     made_at = models.DateTimeField(default=timezone.now)
     decided_by = models.CharField(max_length=150, blank=True, help_text="A name, to outlive the account.")
     decided_at = models.DateTimeField(null=True)
+    action = models.ForeignKey(DayAction, models.SET_NULL, null=True, related_name="requests")
 
     class Meta:
         ordering = ["-made_at"]

@@ -2,11 +2,13 @@
 
 import datetime as dt
 import logging
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.core.mail import send_mail
 from django.db import transaction
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone, translation
@@ -14,7 +16,8 @@ from django.utils.translation import gettext as _
 
 from scheduling.drivers.covering import lock
 from scheduling.drivers.day import actions
-from scheduling.drivers.models import Driver
+from scheduling.drivers.day.journal import Verdict, trail_of
+from scheduling.drivers.models import Absence, DayAction, Driver
 from scheduling.drivers.store import load_calendar
 from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.calendar import Workday
@@ -70,18 +73,37 @@ def decide(request: Request, author: str, *, grant: bool, kind: str = "paid") ->
         lock(request.operator)
         decided = {"decided_by": author, "decided_at": timezone.now()}
         _move(request, (State.WAITING,), State.GRANTED if grant else State.REFUSED, **decided)
-        if grant and request.colleague:
-            _swap(request, author)
-        elif grant:
-            dates = request.first_day, request.last_day
-            actions.absent(request.operator, request.driver.staff_number, *dates, author=author, kind=kind)
-    for driver in filter(None, (request.driver, request.colleague)):
-        _tell(driver, request)
+        if grant:
+            verdict = _swap(request, author) if request.colleague else _leave(request, author, kind)
+            request.action = trail_of(request.operator, request.first_day).get(number=verdict.number)
+            request.save(update_fields=["action"])
+    _tell_both(request)
 
 
-def _swap(request: Request, author: str, *, dry_run: bool = False) -> None:
+def _ask_again(granted: QuerySet[Request]) -> None:
+    """What was granted no longer holds, so the office must answer anew."""
+    for request in granted:
+        _move(request, (State.GRANTED,), State.WAITING, action=None, decided_by="", decided_at=None)
+        transaction.on_commit(partial(_tell_both, request))
+
+
+def after_undoing(action: DayAction, **_: Any) -> None:
+    _ask_again(Request.objects.filter(action=action))
+
+
+def before_deleting_leave(instance: Absence, origin: Any, **_: Any) -> None:
+    if getattr(origin, "model", type(origin)) is Absence:  # or else the request goes with its driver
+        _ask_again(Request.objects.filter(action__absence=instance))
+
+
+def _leave(request: Request, author: str, kind: str) -> Verdict:
+    dates = request.first_day, request.last_day
+    return actions.absent(request.operator, request.driver.staff_number, *dates, author=author, kind=kind)
+
+
+def _swap(request: Request, author: str, *, dry_run: bool = False) -> Verdict:
     numbers = (each.staff_number for each in (request.driver, request.colleague) if each)
-    actions.swap(
+    return actions.swap(
         request.operator, request.first_day, next(numbers), next(numbers), author=author, dry_run=dry_run
     )
 
@@ -92,6 +114,11 @@ def objection_to_swap(request: Request) -> str:
     except Conflict as refusal:
         return str(refusal)
     return ""
+
+
+def _tell_both(request: Request) -> None:
+    for driver in filter(None, (request.driver, request.colleague)):
+        _tell(driver, request)
 
 
 def _tell(driver: Driver, request: Request) -> None:

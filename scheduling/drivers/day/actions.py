@@ -86,6 +86,7 @@ def sick(
         action.duties = [duty.id]
         if at > duty.start:
             _cut(book, action, slot, at)
+        if at > duty.start or slot.posting.cover:  # cover lapses, so the calendar forgets what was missed
             action.lost = work_between(duty, at, duty.end)
         since, until = (by_the_clock(date, time, operator.zone) for time in (at, duty.end))
         is_longer = last_day is not None and last_day >= until.date()

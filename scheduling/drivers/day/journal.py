@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from operators_site.accounts.models import Operator
@@ -19,6 +20,9 @@ from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, dates
 from scheduling.plans.models import Conflict
 
 FINAL = ("close", "reopen")
+
+#: Sent with `action`, in the transaction that undoes it.
+undone = Signal()
 
 
 @dataclass
@@ -119,6 +123,7 @@ def undo(operator: Operator, date: dt.date, number: int, *, author: str) -> Verd
         if broken and action.kind != "times":
             raise Conflict(f"It cannot be undone. {' '.join(broken)}")
         save_holding(book, date, author)
+        undone.send(DayAction, action=action)
         return Verdict(f"Undone: {in_words(action)}", broken, number=number)
 
 

@@ -83,6 +83,17 @@ def closed_on(operator: Operator, date: dt.date) -> ClosedDay | None:
     return ClosedDay.objects.for_operator(operator).filter(date=date).first()
 
 
+def changed_since(operator: Operator, date: dt.date, recorded: list[Row]) -> list[str]:
+    """The duties of a closed day that the calendar now has otherwise, as after a backdated approval."""
+    book = load_calendar(operator, date, date)
+    known = {"", *(str(driver.pk) for driver in book.drivers.values())}
+    was, now = (
+        {(row.duty, row.start, row.end, row.driver if row.driver in known else "") for row in rows}
+        for rows in (recorded, rows_of(book, date))
+    )
+    return sorted({duty for duty, *_ in was ^ now})
+
+
 def sheet_of(operator: Operator, date: dt.date) -> tuple[list[Row], dict[str, Driver], ClosedDay | None]:
     """A date's rows with the open ones first, the drivers by id, and its record if it has one."""
     if closed := closed_on(operator, date):

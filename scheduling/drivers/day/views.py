@@ -21,7 +21,7 @@ from scheduling.drivers.covering import require_open
 from scheduling.drivers.day import actions, sheet
 from scheduling.drivers.day import serializers as shapes
 from scheduling.drivers.day.journal import FINAL, in_words, trail_of
-from scheduling.drivers.day.record import OPEN, Row, sheet_of
+from scheduling.drivers.day.record import OPEN, Row, changed_since, sheet_of
 from scheduling.drivers.models import Driver
 from scheduling.drivers.store import load_calendar
 from scheduling.engine import clock
@@ -106,6 +106,7 @@ def today(request: OperatorRequest) -> HttpResponse:
         "after": date + ONE_DAY,
         "has_begun": date <= operator.today(),
         "closed": closed,
+        "changed": changed_since(operator, date, rows) if closed else [],
         "groups": {title: lines for title, lines in groups.items() if lines},
         "ticks": [clock(time) for time in range(first, last, 4 * HOUR)],
         "count": len(rows),

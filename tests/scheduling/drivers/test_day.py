@@ -144,6 +144,27 @@ def test_a_closed_day_is_a_record(town, later):
     assert [each.kind for each in DayAction.objects.all()] == ["close", "reopen"]
 
 
+def test_a_closed_day_refuses_an_earlier_week_and_shows_an_earlier_approval(town, later):
+    def changed():
+        return town.client.get(reverse("day:today"), {"date": day(1)})
+
+    act(town, "close", 1)
+    assert "is closed" in town.post("allocate", 409, first_day=day(0))["detail"]
+    town.post("allocate", first_day=day(2))
+    assert changed().context["changed"] == []
+    town.approve(0, work={"E": 5.25, "F": 8, "L": 14})
+    assert "differ in 1 duty: E." in changed().text
+
+
+def test_a_sick_call_on_a_covered_duty_reaches_pay(town):
+    act(town, "cover", duty="E", staff_number="5", replace=True)
+    whole = hours(town, "5", 0, 0)["work"]
+    act(town, "sick", staff_number="5", kind="unpaid")
+    week = hours(town, "5")
+    assert (week["work"], week["unpaid_absence"]) == (0, whole)
+    assert week["paid"] == pytest.approx(40 - whole, abs=0.011)
+
+
 def test_hours_add_up_across_ranges_and_files(town):
     town.period.special_dates.create(date=day(2), kind=town.weekdays, name="Epiphany")
     town.absent("2", 0)

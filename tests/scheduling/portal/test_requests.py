@@ -59,6 +59,24 @@ def test_a_swap_needs_the_colleague_and_then_a_planner(town, phone, planner_clie
     assert (town.week("1", 0), town.week("2", 0)) == ("EEEEF..", "FFFFE..")
 
 
+@pytest.mark.parametrize("how", ["undo a swap", "undo leave", "delete leave"])
+def test_a_grant_that_is_taken_back_waits_again(
+    town, phone, planner_client, how, settings, mailoutbox, django_capture_on_commit_callbacks
+):
+    ask_swap(phone("1"), 4, "2") if "swap" in how else ask_leave(phone("1"), 4, 4)
+    planner_client.post(at("decide"), {"grant": "paid"})
+    assert Request.objects.get().state == "granted"
+    settings.MAIL_IS_SENT = True
+    with django_capture_on_commit_callbacks(execute=True):
+        if "undo" in how:
+            planner_client.post(reverse("day:undo"), {"date": day(4), "number": 1})
+        else:
+            town.client.delete(reverse("api:absence-detail", args=[Absence.objects.get().pk]))
+    assert (Request.objects.get().state, town.week("1", 0)) == ("waiting", "EEEEE..")
+    (mail,) = mailoutbox
+    assert "Waiting for the office" in mail.body
+
+
 def test_an_illegal_swap_cannot_be_granted(town, phone, planner_client):
     ask_swap(phone("1"), 1, "3")
     assert "rest" in planner_client.get(at("decide")).context["objection"]
