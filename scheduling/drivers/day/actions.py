@@ -246,10 +246,12 @@ def _judge(book: Book, action: DayAction, slot: Slot) -> list[str]:
         if (rule := rules.continuous_driving) and _stint(duty) > max(_stint(before), rule.cap * 60):
             found.append(f"{slot.key} has {clock(_stint(duty))} of driving without a break.")
     if number:
-        action.driver, known = book.drivers[number], faults(book, date, {number})
+        action.driver = book.drivers[number]
         if not after.calendar.workday(number, date).duty:
             raise Conflict(f"{action.driver.name} is absent for part of that time.")
-        found += [text for text in faults(after, date, {number}) if text not in known]
+        if broken := faults(after, date, {number}):  # seldom, and the rules' span is slow to load
+            known = faults(load_calendar(book.operator, date, date), date, {number})
+            found += [text for text in broken if text not in known]
         if action.kind == "extra" and (unfit := after.calendar.drivers[number].unfit_for(duty, date)):
             found.append(f"The driver {unfit}.")
     return found
@@ -282,7 +284,7 @@ def extra_trip(
     """Added to the duty `key`, or else an open duty of its own, of the depot and mode that run its route."""
     start, end = _span(start, end)
     trip = f"An extra trip{f' on route {route}' if route else ''}, {clock(start)} to {clock(end)},"
-    with acting(operator, date, "extra", author, for_rules=bool(key)) as (book, action, verdict):
+    with acting(operator, date, "extra", author) as (book, action, verdict):
         if key:
             slot, sign_up = slot_named(book, date, key)
             duty = slot.posting.duty
@@ -327,7 +329,7 @@ def cancel_trip(operator: Operator, date: dt.date, key: str, trip: str, *, autho
 def set_times(operator: Operator, date: dt.date, key: str, start: int, end: int, *, author: str) -> Verdict:
     """What was worked is a fact, so a rule that it breaks is a warning."""
     start, end = _span(start, end)
-    with acting(operator, date, "times", author, for_rules=True) as (book, action, verdict):
+    with acting(operator, date, "times", author) as (book, action, verdict):
         slot, sign_up = slot_named(book, date, key)
         duty = slot.posting.duty
         if not slot.posting.driver:

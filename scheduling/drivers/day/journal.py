@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from operators_site.accounts.models import Operator
 from scheduling.drivers.covering import lock, require_open, save_holding
-from scheduling.drivers.models import Cover, DayAction, Driver, Excusal
+from scheduling.drivers.models import Absence, Cover, DayAction, Driver, Excusal
 from scheduling.drivers.store import Book, load_calendar
 from scheduling.engine.rosters import dated
 from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, dates
@@ -72,19 +72,13 @@ def open_duties(book: Book, first: dt.date, last: dt.date) -> list[tuple[dt.date
 
 @contextmanager
 def acting(
-    operator: Operator,
-    date: dt.date,
-    kind: str,
-    author: str,
-    *,
-    dry_run: bool = False,
-    for_rules: bool = False,
+    operator: Operator, date: dt.date, kind: str, author: str, *, dry_run: bool = False
 ) -> Iterator[tuple[Book, DayAction, Verdict]]:
     """The calendar is read after the lock is taken, so two dispatchers never act on the same view of it."""
     with transaction.atomic():
         lock(operator)
         require_open(operator, date)
-        book = load_calendar(operator, date - ONE_DAY, date, for_rules=for_rules)
+        book = load_calendar(operator, date - ONE_DAY, date, for_rules=False)
         save_holding(book, date, author)
         before = _placings(operator, date)
         action, verdict = DayAction(operator=operator, date=date, kind=kind, made_by=author), Verdict()
@@ -110,21 +104,27 @@ def undo(operator: Operator, date: dt.date, number: int, *, author: str) -> Verd
                 raise Conflict(f"Undo this first: {in_words(later)}")
         if not {tuple(row) for row in action.added} <= _placings(operator, date):
             raise Conflict("Its cover has been changed since, so it cannot be undone.")
-        numbers, book = {each.staff_number for each in drivers}, load_calendar(operator, date, date)
-        before = faults(book, date, numbers)
-        for driver, *cover in action.added:
-            (Cover.objects if cover else Excusal.objects).filter(date=date, driver=driver).delete()
-        if action.absence:
-            action.absence.delete()
-        _restore(action, author)
-        live.filter(pk=action.pk).update(undone_by=author, undone_at=timezone.now())
+        numbers, savepoint = {each.staff_number for each in drivers}, transaction.savepoint()
+        _take_back(action, author)
         book = load_calendar(operator, date, date)
-        broken = [text for text in faults(book, date, numbers) if text not in before]
+        if broken := faults(book, date, numbers):  # seldom, and the rules' span is slow to load
+            transaction.savepoint_rollback(savepoint)
+            known = faults(load_calendar(operator, date, date), date, numbers)
+            broken = [text for text in broken if text not in known]
+            _take_back(action, author)
         if broken and action.kind != "times":
             raise Conflict(f"It cannot be undone. {' '.join(broken)}")
         save_holding(book, date, author)
         undone.send(DayAction, action=action)
         return Verdict(f"Undone: {in_words(action)}", broken, number=number)
+
+
+def _take_back(action: DayAction, author: str) -> None:
+    for driver, *cover in action.added:
+        (Cover.objects if cover else Excusal.objects).filter(date=action.date, driver=driver).delete()
+    Absence.objects.filter(day_actions=action).delete()
+    _restore(action, author)
+    DayAction.objects.filter(pk=action.pk).update(undone_by=author, undone_at=timezone.now())
 
 
 def _restore(action: DayAction, author: str) -> None:

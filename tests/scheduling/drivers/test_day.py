@@ -128,6 +128,18 @@ def test_rest_is_checked_against_what_was_worked(town):
     act(town, "times", status=400, duty="E", start="soon", end="19:00")
 
 
+def test_undoing_is_refused_only_for_a_rule_that_it_newly_breaks(town):
+    act(town, "sick", 1, staff_number="1")
+    act(town, "times", duty="E", start="04:50", end="19:00")
+    assert "rest" in act(town, "undo", 1, 409, number=1)["detail"]
+    assert sheet(town, 1)["E"] is None
+    act(town, "times", 3, duty="F", start="07:50", end="22:00")
+    assert not act(town, "times", 2, duty="F", start="07:50", end="15:45")["warnings"]
+    act(town, "sick", 1, staff_number="2")
+    assert not act(town, "undo", 1, number=2)["warnings"]
+    assert sheet(town, 1)["F"] == "2" and Absence.objects.count() == 1
+
+
 def test_a_closed_day_is_a_record(town, later):
     act(town, "close", 21, 409)
     act(town, "close")
