@@ -1,5 +1,6 @@
 """A sign-up: its dates, and who has which week."""
 
+import datetime as dt
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -28,7 +29,8 @@ from scheduling.drivers.views.common import (
     sign_up_or_404,
     upload,
 )
-from scheduling.engine.rosters.rollout import ONE_DAY
+from scheduling.engine.rosters import dated
+from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views.common import with_weeks
 from timetables.readers.values import counted
@@ -137,6 +139,17 @@ def upgrade(request: OperatorRequest, pk: UUID) -> HttpResponse:
     return render_tab(request, sign_up, "upgrade", page=page_of(request, _changed_by_upgrade(sign_up)))
 
 
+def _warn_of_the_change_over(request: OperatorRequest, sign_up: SignUp, first: dt.date) -> None:
+    """Each week is legal by itself, but an early one may now follow a driver's late one."""
+    last = first + ONE_WEEK
+    book = load_book(sign_up, first, last)
+    if found := dated.violations(book.calendar, book.network(sign_up), first, last):
+        drivers = counted(len({each.driver for each in found}), "driver")
+        messages.warning(
+            request, f"In the week from {first:%d %b %Y}, a rule is broken for {drivers}. See Rule check."
+        )
+
+
 @personal
 @require_POST
 def give_weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
@@ -150,6 +163,7 @@ def give_weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
         messages.success(request, have + (f", from {first:%d %b %Y}." if first > sign_up.first_day else "."))
         if elsewhere:
             messages.info(request, f"Left out {counted(elsewhere, 'driver')} with a week in another network.")
+        _warn_of_the_change_over(request, sign_up, first)
     return redirect(sign_up)
 
 

@@ -61,6 +61,16 @@ def test_weeks_by_choice_and_by_hand(sign_up, drivers, planner_client):
     assert weeks(sign_up) == {"003": "3", "002": "1", "001": "2"}
 
 
+@pytest.mark.parametrize(("day", "is_warned"), [(TUESDAY, True), (TUESDAY - dt.timedelta(1), False)])
+def test_an_early_week_straight_after_a_late_duty_is_warned_of(
+    sign_up, drivers, planner_client, day, is_warned
+):
+    planner_client.post(url("month", sign_up, drivers["002"]), {"choices": "1"})
+    page = planner_client.post(url("give_weeks", sign_up), {"first_day": day}, follow=True)
+    assert weeks(sign_up)["002"] == "1"
+    assert ("a rule is broken for 1 driver. See Rule check." in page.text) == is_warned
+
+
 def test_an_absence_opens_a_duty_that_only_a_legal_taker_gets(sign_up, absence, planner_client):
     asked = {"date": TUESDAY, "duty": "E"}
     assert "1 open" in planner_client.get(url("open", sign_up), {"date": TUESDAY}).text

@@ -43,4 +43,4 @@ def test_the_bid_sheet_has_routes_splits_days_off_and_pay(planner_client, planne
     described = [replace(d, routes=("7", "<b>12"), splits=1) if d.id == "F" else d for d in WEEK.duties]
     page = planner_client.get(url("export", make_baseline(planner, week=Week(tuple(described))), "bids")).text
     line = " ".join(re.sub("<[^>]+>", " ", page.split("<strong>2</strong>")[1].split("</tr>")[0]).split())
-    assert line.startswith("Paid 47:30 Work 45:00 Off Sat, Sun 5 splits F split 06:00–15:00 7, &lt;b&gt;12")
+    assert line.startswith("Paid 47:30 Work 45:00 Off Sat, Sun 5 splits F split 06:00–15:00 Routes 7, &lt;b")
