@@ -176,4 +176,5 @@ def reliefs_or_quotas_bind(problem: Problem) -> bool:
     """Whether blocks that are made for the fewest vehicles may be ones that no drivers can share out."""
     rules = problem.rules
     is_rationed = bool(rules.quotas) or rules.max_drivers is not None
-    return is_rationed or not all(problem.at(trip.origin).relief for trip in problem.trips)
+    is_hurried = rules.changes.max_unattended is not None
+    return is_rationed or is_hurried or not all(problem.at(trip.origin).relief for trip in problem.trips)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from ..inputs.network import DEPOT_PREFIX
 from ..inputs.travel import UNKNOWN
 from ..problem import Problem
 from ..rules.spec import MINUTE
@@ -53,6 +54,19 @@ def each_with_breaks(figure: Callable[[DutyReport], float]) -> Measure:
 
 def shortest_piece(duty: DutyReport) -> float:
     return min(piece[-1].end - piece[0].start for piece in pieces_of(duty.tasks))
+
+
+def unattended(seen: Seen) -> Iterable[Sample]:
+    """Of the duties that leave a vehicle on the street for another driver."""
+    tasks = {(task.block.id, task.position): task for duty in seen.duties for task in duty.tasks}
+
+    def longest_wait(duty: DutyReport) -> float | None:
+        ends = (piece[-1] for piece in pieces_of(duty.tasks))
+        left = (last for last in ends if not last.destination.startswith(DEPOT_PREFIX))
+        pairs = ((last, tasks.get((last.block.id, last.position + 1))) for last in left)
+        return max((max(0, taken.start - last.end) for last, taken in pairs if taken), default=None)
+
+    return each(longest_wait)(seen)
 
 
 def between_pieces(duty: DutyReport) -> float | None:

@@ -210,6 +210,15 @@ _PIECES = (
         sense="least",
     ),
     Term(
+        "max_unattended",
+        "changes.max_unattended",
+        "Longest wait of a vehicle for its next driver",
+        "At a relief outside the depot.",
+        measuring.unattended,
+        proposing.largest,
+        optional=True,
+    ),
+    Term(
         "min_gap",
         "changes.min_gap",
         "Least gap between pieces",

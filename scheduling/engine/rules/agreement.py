@@ -92,6 +92,9 @@ class Changes(Spec):
     max_lines: int | None = Field(None, ge=1, le=MOST_LINES, title="Most lines in a duty")
     min_gap: int = minutes(0, "Least gap between two pieces", "Travel included.")
     min_piece: int = minutes(0, "Shortest piece")
+    max_unattended: int | None = minutes(
+        None, "Longest wait of a vehicle for its next driver", "At a relief outside the depot."
+    )
     depot_ends_piece: bool = Field(
         False,
         title="Taking a vehicle into the depot ends a piece",

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..inputs.network import DEPOT_PREFIX
 from ..inputs.trips import Call
 from ..problem import Problem
+from ..rules.spec import MINUTE
 from ..schedule import MOVES, Block, Event, Kind, TaskId
 
 
@@ -58,7 +60,7 @@ def pieces_of(tasks: Iterable[Task]) -> list[list[Task]]:
 
 def _block_tasks(problem: Problem, block: Block) -> Iterator[Task]:
     groups, changes = _group_events(problem, block), problem.rules.changes
-    relief_before = True
+    relief_before, longest_wait = True, changes.max_unattended
     for position, (task_id, events) in enumerate(groups):
         end, destination, relief_after = events[-1].end, events[-1].destination, True
         ends_piece = changes.depot_ends_piece and events[-1].kind == Kind.PULL_IN
@@ -72,6 +74,8 @@ def _block_tasks(problem: Problem, block: Block) -> Iterator[Task]:
                 end = following.start
             elif changes.relief_on_arrival and not problem.travel.seconds(arrival, destination):
                 destination = arrival
+            if longest_wait is not None and not destination.startswith(DEPOT_PREFIX):
+                relief_after = relief_after and following.start - end <= longest_wait * MINUTE
         driving = sum(max(0, min(event.end, end) - event.start) for event in events if event.kind in MOVES)
         trip, first = problem.trip_by_id[task_id.trip_id], events[0]
         yield Task(

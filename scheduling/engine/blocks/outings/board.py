@@ -51,6 +51,7 @@ class Board(NamedTuple):
     totals: Array  # by row of the quotas
     vehicles_out: Array  # by group and minute
     first_minute: int
+    longest_wait: int  # of a vehicle on the street for its next driver
     relief_on_arrival: bool
     standing_is_driving: bool
 
@@ -97,6 +98,15 @@ def may_relieve(board: Board, leg: int) -> bool:
     return bool(board.places[board.legs[leg].origin].relief or not board.legs[leg].begins_trip)
 
 
+@inline
+def may_hand_over(tables: Tables, board: Board, leg: int) -> bool:
+    """Whether its driver may leave the vehicle for another, who runs the outing's next leg."""
+    own, following = board.legs[leg], board.legs[board.legs[leg].after]
+    wait = following.start - own.end - road_seconds(tables.roads, own.destination, following.origin)
+    is_minded = wait <= board.longest_wait or not board.places[following.origin].unattended
+    return bool(is_minded and may_relieve(board, as_int(own.after)))
+
+
 @step
 def lay_task(tables: Tables, board: Board, number: int) -> None:
     """Give the leg's task the empty runs that its outing has around it, as `tasks_of` would."""
@@ -128,7 +138,7 @@ def lay_task(tables: Tables, board: Board, number: int) -> None:
         following = board.legs[leg.after]
         run = road_seconds(tables.roads, leg.destination, following.origin)
         task.end = arrival = min(leg.end + run, following.start)
-        task.relief_after, destination = may_relieve(board, as_int(leg.after)), following.origin
+        task.relief_after, destination = may_hand_over(tables, board, number), following.origin
         if not board.places[destination].unattended and arrival < following.start:
             task.end = following.start
         elif board.relief_on_arrival and not run:

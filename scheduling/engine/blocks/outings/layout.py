@@ -140,6 +140,7 @@ def lay_out(model: Model, start: Schedule, settings: Settings) -> Layout:
         totals=np.zeros(len(quotas.limits)),
         vehicles_out=np.zeros((len(model.groups), last_minute - first_minute), np.int64),
         first_minute=first_minute,
+        longest_wait=UNKNOWN if (wait := problem.rules.changes.max_unattended) is None else wait * MINUTE,
         relief_on_arrival=problem.rules.changes.relief_on_arrival,
         standing_is_driving=problem.rules.limits.standing_is_driving,
     )

@@ -10,7 +10,7 @@ from ...compiled.roads import road_seconds
 from ...rules.spec import MINUTE
 from ..links import can_follow, goes_home
 from ..tables import NONE, Tables
-from .board import Board, Scratch, may_relieve
+from .board import Board, Scratch, may_hand_over, may_relieve
 from .weighing import Weights, settle, take_back
 
 MOVES_PER_LEG = 8  # in a row, while its data is in the processor's cache
@@ -225,6 +225,6 @@ def _nobody_stranded(tables: Tables, board: Board, scratch: Scratch) -> bool:
         for a in (as_int(legs[leg].before), leg):
             if a == NONE or legs[a].group == NONE or as_int(legs[a].after) in (NONE, as_int(legs[a].next)):
                 continue
-            if not (may_relieve(board, as_int(legs[a].after)) or _send_home(tables, board, scratch, a)):
+            if not (may_hand_over(tables, board, a) or _send_home(tables, board, scratch, a)):
                 return False
     return True

@@ -85,6 +85,15 @@ def test_duties_keep_to_about_as_few_lines_as_they_are_asked():
     assert held <= 1.2 < free
 
 
+def test_a_vehicle_is_handed_over_only_where_it_need_not_wait_long():
+    terms = TERMS | {"changes": TERMS["changes"] | {"max_unattended": 4}}
+    problem = replace(depot(), rules=Rules(**terms), network=Network(depots=depot().network.depots))
+    start = plan_blocks(problem, BUILD, Control(3600))
+    start = Schedule(start.blocks, start.duties)
+    assert "max_unattended" in {violation.rule for violation in assess(problem, start).violations}
+    assert assess(problem, plan_outings(problem, start, Settings(iterations=10), Control(3600))).is_legal
+
+
 def test_a_seed_repeats():
     assert solve(depot(), BUILD).schedule == built().schedule
 
