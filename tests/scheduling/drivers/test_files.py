@@ -40,6 +40,7 @@ def test_absences_keep_no_reason_and_a_bad_file_saves_nothing(planner_client, dr
     page = upload(planner_client, "drivers:import_absences", "staff number,from,back on\n002,2027-01-11,")
     assert "each absence is of one day" in page.text
     assert set(Absence.objects.values().first()) == {
+        "kind",
         "id",
         "operator_id",
         "driver_id",
