@@ -23,6 +23,8 @@ def main(file):
     models = state.apps.get_models(include_auto_created=True)
     with transaction.atomic(), connection.cursor() as cursor:
         for model in models:
+            for field in model._meta.concrete_fields:
+                field.auto_now = False  # or copying would stamp the row anew
             model._base_manager.bulk_create(list(model._base_manager.using("released")), 500)
         for statement in connection.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
