@@ -27,7 +27,9 @@ def random_problem(seed, trips=10, *, plain=False):
     dice = Dice(seed)
     timetable = _trips(dice, trips)
     stops = tuple(Stop(place, f"Stop {place}") for place in PLACES)
-    return Problem(timetable, stops, random_rules(dice.getrandbits(32), plain=plain), _network(dice))
+    # A limit on waiting leaves many small problems without a schedule, so the first seeds go without it.
+    rules = random_rules(dice.getrandbits(32), plain=plain, limits_waiting=seed >= 60)
+    return Problem(timetable, stops, rules, _network(dice))
 
 
 def _trips(dice, count):
@@ -84,7 +86,7 @@ def _network(dice):
     return Network(stops=stops, travel_times=table)
 
 
-def random_rules(seed, *, plain=False):
+def random_rules(seed, *, plain=False, limits_waiting=False):
     dice, later = Dice(seed), Dice(seed + 1)  # newer fields roll their own, so that old seeds keep the rest
     rich = 0 if plain else dice.pick(0.1, 0.3, 0.6)  # the chance of each rule beyond the exact model
     types = _duty_types(dice, rich) if dice.chance(max(0.2, 1.2 * rich)) else []
@@ -106,6 +108,7 @@ def random_rules(seed, *, plain=False):
             "same_depot": dice.chance(0.2),
             "min_gap": later.maybe(0.25, 15, 30, otherwise=0),
             "min_piece": Dice(seed + 2).maybe(rich, 30, 45, 75, otherwise=0),
+            "max_unattended": Dice(seed + 7).maybe(limits_waiting * rich / 2, 5, 15),
             "depot_ends_piece": later.chance(0.5),
             "relief_on_arrival": later.chance(0.3),
         },
