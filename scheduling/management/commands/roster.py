@@ -42,7 +42,7 @@ class Command(solving.SolvingCommand):
         add("file", type=Path, help="a CSV or XLSX table: day, duty_id, sign_on, sign_off, work_minutes")
         add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
         add("--rules", default="standard", metavar="NAME_OR_FILE", help=f"{presets}, or a file")
-        add("--weeks-per-group", type=int, metavar="N", help="1 by default, which gives fixed lines")
+        add("--weeks-per-group", type=int, metavar="N", help="1 by default, which gives fixed weeks")
         for side in ("early", "late"):
             add(f"--{side}-groups", type=int, metavar="N", help=f"groups that are {side} on purpose")
         add(

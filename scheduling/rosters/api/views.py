@@ -90,7 +90,7 @@ class RosterViewSet(PlanViewSet[Roster]):
     @extend_schema(responses=_or_refused(shapes.RosterGroupSerializer(many=True)))
     @action(detail=True)
     def groups(self, request: ApiRequest, pk: str) -> Response:
-        """How the drivers of each group, or of each fixed line, fare."""
+        """How the drivers of each group, or of each fixed week, fare."""
         sheet = store.load_sheet(self.get_object())
         page = self.paginate_queryset(sheet.assessment.groups) or []
         return self.get_paginated_response([fairness.group_data(sheet, report) for report in page])
