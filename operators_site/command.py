@@ -4,12 +4,12 @@ import atexit
 import os
 import sys
 
-from django.conf import settings
+import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 from operators_site import __version__
-from scheduling.collector import collect_no_more, collect_seldom
+from scheduling.collector import collect_no_more, collect_seldom, loading_to_keep
 
 HELP = """\
 usage: dutyline COMMAND [options]
@@ -40,7 +40,8 @@ def main() -> None:
     atexit.register(collect_no_more)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "operators_site.settings")
     try:
-        settings.INSTALLED_APPS  # noqa: B018 - Django would hide a bad setting behind "Unknown command"
+        with loading_to_keep():
+            django.setup()  # left to itself, Django would hide a bad setting behind "Unknown command"
     except ImproperlyConfigured as error:
         sys.exit(str(error))
     execute_from_command_line(sys.argv)

@@ -83,6 +83,7 @@ MOVED = {
     "scheduling.workbench": "scheduling.scenarios.workbench",
     "scheduling.workbench.journal": "scheduling.plans.journal",
 }
+_OLD = tuple(MOVED)  # for a quick test, as every import of the program asks
 
 
 def current_path(path: str) -> str:
@@ -95,7 +96,8 @@ class _MovedModules(MetaPathFinder, Loader):
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        return None if current_path(fullname) == fullname else ModuleSpec(fullname, self)
+        has_moved = fullname.startswith(_OLD) and current_path(fullname) != fullname
+        return ModuleSpec(fullname, self) if has_moved else None
 
     def exec_module(self, module: ModuleType) -> None:
         # Both paths give the same module object, so classes, caches and patches are shared.
