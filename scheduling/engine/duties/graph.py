@@ -1,9 +1,13 @@
 """Which task may follow which in a duty."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled.control import THREADS
 from ..compiled.jit import Array, kernel
 from ..compiled.random import scrambled
 from ..compiled.roads import road_seconds
@@ -62,20 +66,26 @@ def graph_of(work: Work) -> Graph:
     ends = tasks["end"][by_end]
     first = np.searchsorted(ends, tasks["start"] - min(reach, rules["max_spread"]))
     last = np.searchsorted(ends, tasks["start"], side="right")
-    graph = _empty(len(tasks), 0)
-    _connect(work, tasks[by_end], by_end, first, last, graph)
-    graph = _empty(len(tasks), graph.offsets[-1])
-    _connect(work, tasks[by_end], by_end, first, last, graph)
+    connect = partial(_connect, work, tasks[by_end], by_end, first, last)
+    shares = np.array_split(np.arange(len(tasks)), THREADS)
+    counted = _empty(len(tasks), 0)
+    with ThreadPoolExecutor(THREADS) as pool:
+        list(pool.map(connect, repeat(counted), shares))
+        offsets = np.cumsum(counted.offsets)
+        graph = _empty(len(tasks), offsets[-1])._replace(offsets=offsets)
+        list(pool.map(connect, repeat(graph), shares))
     return graph
 
 
 @kernel
-def _connect(work: Work, tails: Array, numbers: Array, first: Array, last: Array, graph: Graph) -> None:
-    """Write the arcs, or only count them if the graph has no room for any."""
-    rules, travel, size = work.rules[0], work.travel, 0
+def _connect(
+    work: Work, tails: Array, numbers: Array, first: Array, last: Array, graph: Graph, heads: Array
+) -> None:
+    """Write the arcs into `heads`. If the graph has no room for any, write their counts as its offsets."""
+    rules, travel = work.rules[0], work.travel
     rate = rules.spread_price + rules.paid_price
-    for head in range(len(tails)):
-        b = work.tasks[head]
+    for head in heads:
+        b, size = work.tasks[head], graph.offsets[head] if len(graph.arcs) else 0
         for position in range(first[head], last[head]):
             a = tails[position]
             if road_seconds(travel, a.destination, b.origin) > rules.max_transfer and a.block != b.block:
@@ -100,7 +110,8 @@ def _connect(work: Work, tails: Array, numbers: Array, first: Array, last: Array
                 )
                 graph.active[size] = 0 if gap.leaves else ALWAYS
             size += 1
-        graph.offsets[head + 1] = size
+        if not len(graph.arcs):
+            graph.offsets[head + 1] = size
 
 
 @kernel
