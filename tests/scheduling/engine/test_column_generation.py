@@ -50,16 +50,28 @@ def batches(monkeypatch):
     """Neighbourhoods that never gain, and a bound that proves nothing."""
     tried = []
     monkeypatch.setattr(search.NeighbourhoodSearch, "improve", lambda _, best, __: tried.append(1) or best)
+    monkeypatch.setattr(search.NeighbourhoodSearch, "deepen", lambda _, best, __: tried.append(2) or best)
     monkeypatch.setattr(search.Prover, "prove", lambda *_: None)
     return tried
 
 
 def test_the_search_soon_gives_up_when_little_is_left_to_gain(batches):
     solve(generate_city(120), SETTINGS.model_copy(update={"gap": 0.2}))
-    assert len(batches) == search.LEAST_PATIENCE
+    assert batches == [1] * search.LEAST_PATIENCE
     batches.clear()
     solve(generate_city(120), SETTINGS.model_copy(update={"gap": 0}))
     assert len(batches) > 2 * search.LEAST_PATIENCE
+    assert batches[:4] == [1, 2, 1, 2]
+
+
+def test_deep_neighbourhoods_close_the_gap_where_dives_find_nothing_and_they_repeat(monkeypatch):
+    monkeypatch.setattr(search, "dive", lambda *_, **__: None)
+    monkeypatch.setattr(search.NeighbourhoodSearch, "improve", lambda _, best, __: best)
+    settings = SETTINGS.model_copy(update={"iterations": 40, "gap": 0.002})
+    result, again = (solve(generate_city(160), settings) for _ in range(2))
+    assert result.schedule == again.schedule
+    monkeypatch.setattr(search.NeighbourhoodSearch, "deepen", lambda _, best, __: best)
+    assert result.gap < 0.005 < solve(generate_city(160), settings).gap
 
 
 def test_the_masters_value_is_given_only_as_an_estimate(batches):

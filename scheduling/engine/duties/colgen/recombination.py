@@ -1,6 +1,6 @@
 """The best schedule from a small pool of duties, by integer programming on HiGHS."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,8 +11,17 @@ from ..instance import Instance
 from ..paths import Paths
 from .pool import Pool
 
-ITERATIONS = 5000  # of the simplex method, above which a programme counts as hard
-NODES = 50  # a limit on effort that, unlike time, repeats exactly
+
+class Effort(NamedTuple):
+    """Counted in ways that, unlike time, repeat exactly."""
+
+    iterations: int  # of the simplex method, above which a programme counts as hard
+    options: dict[str, Any]  # of HiGHS
+
+
+BRIEF = Effort(5000, {"mip_max_nodes": 50})
+# With few cuts, nodes are several times as quick.
+THOROUGH = Effort(15_000, {"mip_max_nodes": 500, "mip_pool_soft_limit": 1, "mip_lp_age_limit": 2})
 
 
 class Choice(NamedTuple):
@@ -21,7 +30,9 @@ class Choice(NamedTuple):
     was_hard: bool
 
 
-def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) -> Choice:
+def recombine(
+    instance: Instance, pool: Pool, to_beat: float, control: Control, effort: Effort = BRIEF
+) -> Choice:
     """A choice of columns whose value is below `to_beat`, if one is found."""
     paths, quotas = pool.paths(), instance.quotas
     rows = len(quotas.limits)
@@ -52,12 +63,12 @@ def recombine(instance: Instance, pool: Pool, to_beat: float, control: Control) 
         mip_heuristic_run_feasibility_jump=False,
         mip_rel_gap=0.0,
         mip_abs_gap=0.0,
-        mip_max_nodes=NODES,
         objective_bound=to_beat / instance.scale,
         time_limit=min(control.remaining, 3600.0),
+        **effort.options,
     )
     chosen = None
     if answer.values is not None:
         chosen = paths.only((answer.values[: pool.size] > 0.5) & pool.is_duty)
     least = answer.bound * instance.scale if answer.is_optimal and answer.bound is not None else None
-    return Choice(chosen, least, was_hard=answer.iterations >= ITERATIONS)
+    return Choice(chosen, least, was_hard=answer.iterations >= effort.iterations)

@@ -22,6 +22,8 @@ SMALL, SMALL_STEPS = 1000, 120
 COLUMNS = 4.0  # kept per task
 # The first duals are good and the first pool is poor, so the duals may move only a little at first.
 FIRST_WEIGHT, WEIGHT, GROWTH = 0.001, 0.1, 1.18
+# Beside that first pricing, the second core has time for more steps, so fewer rounds will do.
+EARLY_STEPS, EARLY_GROWTH = 200, 1.3
 FAINT = 0.01  # a share that counts as none
 PARALLEL_FROM = 1000  # tasks; below this a second thread costs more than it gains
 
@@ -124,17 +126,18 @@ class Relaxation:
 
     def round(self, control: Control) -> None:
         """On two threads, pricing runs beside the master, on the duals of the round before."""
-        if control.has_threads and self.instance.size >= PARALLEL_FROM:
+        is_parallel = control.has_threads and self.instance.size >= PARALLEL_FROM
+        if is_parallel:
             jobs: list[Callable[[], Any]] = [
                 partial(self._price, self.duals, control),
-                partial(self._settle, STEPS),
+                partial(self._settle, STEPS if self.is_warm else EARLY_STEPS),
             ]
             new = control.together(jobs)[0]
         else:
             self._settle(SMALL_STEPS if self.instance.size < SMALL else STEPS)
             new = self._price(self.duals, control)
         self.pool = self._pruned(COLUMNS).plus(new)
-        self.weight = min(WEIGHT, self.weight * GROWTH)
+        self.weight = min(WEIGHT, self.weight * (EARLY_GROWTH if is_parallel else GROWTH))
 
     def converge(
         self, control: Control, tolerance: float, patience: int, rounds: int | None
@@ -164,10 +167,15 @@ class Relaxation:
         """Take in duties that pricing had missed."""
         self.add(duties.only(figures_of(self.instance.work, duties)["legal"]))
 
-    def add_near_misses(self, room: float, control: Control) -> None:
-        """Duties of small positive reduced cost never help the relaxation, but a schedule needs some."""
+    def add_near_misses(self, room: float, control: Control, scatter: float = 1) -> None:
+        """Duties of small positive reduced cost never help the relaxation, but a schedule needs some.
+
+        The more the raised duals `scatter`, the fewer of the same duties come back each time.
+        """
         per_task = room * self.pool.share[self.pool.is_duty].sum() / self.instance.size
-        raised = self.duals.tasks + per_task * self.random.random(self.instance.size)
+        raised = self.duals.tasks + per_task * (
+            0.5 + scatter * (self.random.random(self.instance.size) - 0.5)
+        )
         self.pool = self.pool.plus(self._price(self.duals._replace(tasks=raised), control))
 
     def _settle(self, steps: int) -> None:

@@ -19,7 +19,7 @@ from .neighbourhoods import NeighbourhoodSearch
 from .pool import Pool
 from .pricing import WIDTHS, Width
 from .recombination import recombine
-from .relaxation import Relaxation
+from .relaxation import SMALL, Relaxation
 
 
 class Stage(NamedTuple):
@@ -41,6 +41,7 @@ WIDE_DIVE = 2500  # narrow rounds that must fit in the time left, for the dive t
 WIDE_DIVE_TASKS = 1000  # or, where iterations are the limit, the most tasks
 QUICK_DIVE = 8  # whole problems that its steps add up to; below this, a second dive beats neighbourhoods
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
+DEEP_BATCHES = 3  # that a deep one counts as
 MENDING = 6  # batches of neighbourhoods, at most, to bring a dive within the quotas
 LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
 WORTHWHILE = 0.001  # with less than this share of the cost left to gain, patience shrinks in proportion
@@ -183,27 +184,37 @@ class ColumnGeneration:
 
     def _improve(self, wait_for_bound: Callable[[], None]) -> None:
         """Pricing widens whenever the gains dry up, until the widest finds nothing either."""
-        search, batches = NeighbourhoodSearch(self.root), 0
+        search, batches, is_deep = NeighbourhoodSearch(self.root), 0, False
         for width in WIDTHS[self._narrowest :]:
             self.root.width, last_gain = width, batches
             while batches - last_gain < self._patience(width, last_gain):
                 # Whether the bound ends the search must not depend on how soon it comes.
                 if self.best.is_legal and (self._settings.iterations or self._is_near(self.root.value)):
                     wait_for_bound()
-                if batches == self._settings.iterations or self._is_over():
+                if batches >= (self._settings.iterations or np.inf) or self._is_over():
                     return
-                before, batches = self.best, batches + 1
-                self._offer(search.improve(before, self._control))
+                is_deep = batches > last_gain and not is_deep and self._is_worth_deepening()
+                before, batches = self.best, batches + (DEEP_BATCHES if is_deep else 1)
+                self._offer((search.deepen if is_deep else search.improve)(before, self._control))
                 if self.best.value < before.value - 1e-6:
                     last_gain = batches
                 self._report("Improving")
+
+    def _is_worth_deepening(self) -> bool:
+        """A large problem has other places to gain, and one that is nearly good enough should end soon."""
+        return self._instance.size <= SMALL and (not self._settings.gap or self._left_to_gain > WORTHWHILE)
+
+    @property
+    def _left_to_gain(self) -> float:
+        """As a share of the cost, beyond `gap`."""
+        return 1 - (self._settled_value or self.root.value) / self.best.value - self._settings.gap
 
     def _patience(self, width: Width, last_gain: int) -> float:
         """The batches without a gain to sit through: few, if the best schedule is nearly good enough."""
         full = max(min(PATIENCE, self.best.paths.size + 1), last_gain // 2)
         if self._settled_value is None or not (self.best.is_legal and self._settings.gap):
             return full
-        to_gain = 1 - self._settled_value / self.best.value - self._settings.gap
+        to_gain = self._left_to_gain
         if width != WIDTHS[self._narrowest]:
             return full * min(1, to_gain / WORTHWHILE - 0.25)
         fewest = max(LEAST_PATIENCE, self.best.paths.size // BATCH_DUTIES)
