@@ -10,8 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from django.db import connection
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
-FULL = (
+from operators_site.limits import Refused
+
+FULL = gettext_noop(
     "The server's disk is full, so nothing new can be saved. "
     "Delete what is no longer needed, or ask whoever runs Dutyline to make room."
 )
@@ -83,3 +87,7 @@ def _is_want_of_room(error: BaseException) -> bool:
     if isinstance(error, OSError):
         return error.errno in (errno.ENOSPC, errno.EDQUOT)
     return getattr(error, "sqlstate", None) == POSTGRESQL_DISK_FULL
+
+
+def refusal() -> Refused:
+    return Refused(507, _("The disk is full"), _(FULL))

@@ -10,6 +10,8 @@ from django.db import IntegrityError
 from django.db.models import ProtectedError, RestrictedError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from rest_framework import serializers
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -19,7 +21,7 @@ from operators_site.limits import Refused
 
 logger = logging.getLogger(__name__)
 
-RACE = (
+RACE = gettext_lazy(
     "Nothing was saved: someone else has just saved the same, or deleted something that it needs. "
     "Look at it again before you retry."
 )
@@ -48,12 +50,12 @@ def _as_refusal(error: BaseException | None) -> Refused | None:
     if isinstance(error, Refused):
         return error
     if disk.caused(error):
-        return Refused(507, "The disk is full", disk.FULL)
+        return disk.refusal()
     if isinstance(error, IntegrityError) and _is_a_race(error):
         logger.warning("A request lost a race: %s", error)
-        return Refused(409, "Someone was quicker", RACE)
+        return Refused(409, _("Someone was quicker"), str(RACE))
     if isinstance(error, OverflowError | ValueError) and OFF_THE_CALENDAR.fullmatch(str(error)):
-        return Refused(400, "Bad request", "A date is too far in the future or in the past.")
+        return Refused(400, _("Bad request"), _("A date is too far in the future or in the past."))
     return None
 
 
@@ -75,30 +77,34 @@ def refusal(request: HttpRequest, raised: BaseException | None) -> HttpResponse 
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    detail = "The request is malformed or too large."
+    detail = _("The request is malformed or too large.")
     if isinstance(exception, exceptions.DisallowedHost):
-        detail = "Dutyline does not answer at this address. Whoever runs it can set DUTYLINE_URL."
-    return error_response(request, 400, "Bad request", detail)
+        detail = _("Dutyline does not answer at this address. Whoever runs it can set DUTYLINE_URL.")
+    return error_response(request, 400, _("Bad request"), detail)
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return error_response(request, 403, "Not allowed", str(exception) or "Your role does not allow this.")
+    return error_response(
+        request, 403, _("Not allowed"), str(exception) or _("Your role does not allow this.")
+    )
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    detail = "Nothing was saved. Go back, reload the page and try again. Cookies must be allowed."
-    return error_response(request, 403, "This form has expired", detail)
+    detail = _("Nothing was saved. Go back, reload the page and try again. Cookies must be allowed.")
+    return error_response(request, 403, _("This form has expired"), detail)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    detail = "There is nothing at this address for your operator. It may have been deleted."
-    return error_response(request, 404, "Not found", detail)
+    detail = _("There is nothing at this address for your operator. It may have been deleted.")
+    return error_response(request, 404, _("Not found"), detail)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    detail = "The cause is in the server's log. Please try again in a moment."
+    detail = _("The cause is in the server's log. Please try again in a moment.")
     # A session is saved after the view has returned, where no middleware sees what goes wrong.
-    return refusal(request, sys.exception()) or error_response(request, 500, "Something went wrong", detail)
+    return refusal(request, sys.exception()) or error_response(
+        request, 500, _("Something went wrong"), detail
+    )
 
 
 def api_error(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -4,6 +4,7 @@ import time
 
 from django.conf import settings
 from django.core.cache import caches
+from django.utils.translation import gettext as _
 
 WINDOW_SECONDS = 60
 
@@ -23,19 +24,20 @@ def count(key: str, most: int, what: str) -> None:
     counts.add(key, 0)
     if counts.incr(key) > most:
         wait = WINDOW_SECONDS - second
-        cause = f"The limit is {most:,} {what} in a minute. Try again in {wait} s."
-        raise Refused(429, "Too many requests", cause, wait)
+        cause = _("The limit is %(most)s %(what)s in a minute. Try again in %(wait)s s.")
+        figures = {"most": f"{most:,}", "what": what, "wait": wait}
+        raise Refused(429, _("Too many requests"), cause % figures, wait)
 
 
 def count_request(client: object, operator: object) -> None:
     """The client first, so that what it is refused uses up nothing of its colleagues' share."""
-    count(f"client:{client}", settings.REQUESTS_PER_MINUTE, "requests from one member or token")
-    count(f"operator:{operator}", settings.OPERATOR_REQUESTS_PER_MINUTE, "requests from one operator")
+    count(f"client:{client}", settings.REQUESTS_PER_MINUTE, _("requests from one member or token"))
+    count(f"operator:{operator}", settings.OPERATOR_REQUESTS_PER_MINUTE, _("requests from one operator"))
 
 
 def count_anonymous(address: object, *, is_post: bool) -> None:
     """A post may hash a password or send a mail, so far fewer of those are taken."""
     most = settings.ANONYMOUS_REQUESTS_PER_MINUTE
-    count(f"anonymous:{address}", most, "requests from one address without a login")
+    count(f"anonymous:{address}", most, _("requests from one address without a login"))
     if is_post:
-        count(f"posts:{address}", max(1, most // 10), "forms from one address without a login")
+        count(f"posts:{address}", max(1, most // 10), _("forms from one address without a login"))

@@ -6,15 +6,20 @@ from typing import Any
 from django.conf import settings
 from django.db import connection, transaction
 from django.http import HttpRequest, HttpResponse
+from django.utils import translation
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
 
 from operators_site import limits
+from operators_site.accounts.access import memberships_of
 from operators_site.accounts.authentication import secret_in
 from operators_site.errors import error_response, refusal
+from operators_site.habits import speaking
 from operators_site.storage.room import RoomCheck
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
+YEAR = 365 * 24 * 3600
 # Plotly adds an empty <style> element and fills it through the CSS object model.
 EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 POLICY = (
@@ -43,6 +48,27 @@ def refuse_null_characters(get_response: Handler) -> Handler:
     return middleware
 
 
+def speak(get_response: Handler) -> Handler:
+    """Pages keep the operator's clock and unit, and are in a driver's or a visitor's own language."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path.startswith(("/api/", "/health/")):
+            return get_response(request)
+        if memberships := memberships_of(request):
+            operator = memberships[0].operator
+            with speaking(memberships[0].language, operator.clock, operator.distance_unit):
+                return get_response(request)
+        chosen = request.GET.get("language", "")
+        is_offered = chosen in dict(settings.LANGUAGES)
+        with speaking(chosen if is_offered else translation.get_language_from_request(request)):
+            response = get_response(request)
+        if is_offered:
+            response.set_cookie(settings.LANGUAGE_COOKIE_NAME, chosen, YEAR, samesite="Lax")
+        return response
+
+    return middleware
+
+
 class LimitStrangers(MiddlewareMixin):
     """Counts the requests that act for no operator. `access.act_as` counts the others."""
 
@@ -58,7 +84,7 @@ class LimitStrangers(MiddlewareMixin):
                 limits.count_anonymous(address, is_post=request.method == "POST")
             elif not is_api and not hasattr(view, "required_role"):
                 most = settings.REQUESTS_PER_MINUTE
-                limits.count(f"user:{request.user.pk}", most, "requests from one user")
+                limits.count(f"user:{request.user.pk}", most, _("requests from one user"))
         except limits.Refused as error:
             return refusal(request, error)
         return None

@@ -9,6 +9,7 @@ from django.contrib.staticfiles.finders import BaseFinder
 from django.core.files.storage import FileSystemStorage
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
+from django.utils.translation import gettext
 
 from operators_site import disk
 
@@ -45,7 +46,7 @@ def navigation(request: HttpRequest) -> dict[str, str]:
 
 
 def disk_warning(request: HttpRequest) -> dict[str, str]:
-    return {"disk_warning": disk.FULL if disk.is_failing() else ""}
+    return {"disk_warning": gettext(disk.FULL) if disk.is_failing() else ""}
 
 
 def plotly_folder() -> Path:

@@ -79,6 +79,7 @@ MIDDLEWARE = [
     "operators_site.middleware.LimitStrangers",  # before the CSRF check, which reads the body
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "operators_site.middleware.speak",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -98,6 +99,7 @@ TEMPLATES = [
         "DIRS": [ASSETS_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
+            "builtins": ["operators_site.templatetags.habits"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -121,7 +123,7 @@ STATICFILES_FINDERS = [
 WHITENOISE_USE_FINDERS = True  # served from where they are installed: no collectstatic step
 
 LANGUAGE_CODE = "en-gb"
-# Only what drivers read is translated, so no middleware chooses a language: see `exports.clocks.speaking`.
+# Only what drivers read is translated, so `middleware.speak` stands in for Django's LocaleMiddleware.
 LANGUAGES = [("en-gb", "English"), ("pl", "Polski"), ("de", "Deutsch")]
 LOCALE_PATHS = [PACKAGE_DIR / "locale"]
 TIME_ZONE = os.environ.get("DUTYLINE_TIME_ZONE", "UTC")

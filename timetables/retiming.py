@@ -35,7 +35,7 @@ class Retiming:
         trips = timetable.trips.filter(line=self.line, **{k: v for k, v in limits.items() if v is not None})
         by = 60 * self.minutes
         if outside := (trips.filter(start__lt=-by) | trips.filter(end__gt=LATEST - by)).first():
-            raise InUse(f"Trip {outside} at {_clock(outside.start)} would leave its day, 0:00 to 72:00.")
+            raise InUse(f"Trip {outside} at {_clock(outside.start)} would leave its day, 00:00 to 72:00.")
         return trips
 
     def in_words(self, trip: Trip) -> str:

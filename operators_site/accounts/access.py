@@ -13,6 +13,8 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, resolve_url
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
@@ -27,7 +29,9 @@ from operators_site.accounts.models import (
 from operators_site.limits import count_request
 
 SESSION_KEY = "operator"
-NO_OPERATOR = "Your account belongs to no operator. Ask an admin of your operator for an invitation."
+NO_OPERATOR = gettext_lazy(
+    "Your account belongs to no operator. Ask an admin of your operator for an invitation."
+)
 
 Owned = TypeVar("Owned", bound=OperatorOwned)
 Row = TypeVar("Row", bound=Model)
@@ -68,7 +72,8 @@ def act_as(request: HttpRequest, membership: Membership, token: ApiToken | None 
 def require_role(request: OperatorRequest, role: Role) -> None:
     """For a view or action that needs more than the role it was entered with."""
     if not request.role.includes(role):
-        raise PermissionDenied(f"This needs the {role} role, and yours is {request.role}.")
+        text = _("This needs the %(needed)s role, and yours is %(own)s.")
+        raise PermissionDenied(text % {"needed": role.word, "own": request.role.word})
 
 
 def requires(role: Role) -> Callable[[View], View]:

@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.dispatch import Signal
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_noop
 
 Row = TypeVar("Row", bound=models.Model)
 #: Sent with an `invitation` and the `membership` that it has become.
@@ -20,11 +21,15 @@ joined = Signal()
 class Role(models.TextChoices):
     """In rising order: each role may do all that the ones before it may."""
 
-    DRIVER = "driver"  # only their own work
-    VIEWER = "viewer"
-    DISPATCHER = "dispatcher"  # runs the day, and cannot change plans
-    PLANNER = "planner"
-    ADMIN = "admin"
+    DRIVER = gettext_noop("driver")  # only their own work
+    VIEWER = gettext_noop("viewer")
+    DISPATCHER = gettext_noop("dispatcher")  # runs the day, and cannot change plans
+    PLANNER = gettext_noop("planner")
+    ADMIN = gettext_noop("admin")
+
+    @property
+    def word(self) -> str:
+        return gettext(self.value)
 
     def includes(self, other: "Role") -> bool:
         return Role.values.index(self) >= Role.values.index(other)
@@ -61,6 +66,10 @@ class Operator(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone or settings.TIME_ZONE)
+
+    def language_for(self, role: str) -> str:
+        """The office's pages are only in English."""
+        return self.language if role == Role.DRIVER else settings.LANGUAGE_CODE
 
     def today(self) -> date:
         return timezone.localdate(timezone=self.zone)
@@ -105,6 +114,11 @@ class Membership(OperatorOwned):
 
     def __str__(self) -> str:
         return f"{self.user} at {self.operator}"
+
+    @property
+    def language(self) -> str:
+        login = getattr(self, "driver_login", None) if self.role == Role.DRIVER else None
+        return (login and login.language) or self.operator.language_for(self.role)
 
 
 def digest_of(secret: str) -> str:

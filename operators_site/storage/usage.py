@@ -14,6 +14,7 @@ from django.conf import settings
 from django.core.cache import caches
 from django.db import models
 from django.db.models.functions import Cast, Coalesce, Length
+from django.utils.translation import gettext as _
 
 from operators_site import disk
 from operators_site.accounts.models import Operator, OperatorOwned
@@ -93,18 +94,19 @@ def require_room(operator: Operator, size: int = 0) -> int:
     Returns how many further bytes may be added without asking again.
     """
     if disk.is_full():
-        raise Refused(507, "The disk is full", disk.FULL)
+        raise disk.refusal()
     most, measured, key = settings.STORAGE_MB * MEGABYTE, caches["limits"], f"storage:{operator.pk}"
     with suppress(ValueError):  # not measured lately
         if measured.incr(key, size) + MARGIN <= most:
             return 0
     used = sum(part.size for part in usage(operator))
     if used + size > most:
-        cause = (
-            f"Your operator stores {used / MEGABYTE:,.0f} MB, and this would pass its limit of "
-            f"{settings.STORAGE_MB:,} MB. The Storage page shows what could be deleted."
+        cause = _(
+            "Your operator stores %(used)s MB, and this would pass its limit of %(most)s MB. "
+            "The Storage page shows what could be deleted."
         )
-        raise Refused(409, "No room left", cause)
+        figures = {"used": f"{used / MEGABYTE:,.0f}", "most": f"{settings.STORAGE_MB:,}"}
+        raise Refused(409, _("No room left"), cause % figures)
     measured.set(key, used + size, MEASURED_SECONDS)
     left = most - used - size
     return left if left < MARGIN else 0  # further from the limit, asking is quick and keeps the count

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from operators_site.habits import time_of_day
 from scheduling.charts.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PINK, RED, Figure, figure, label
 from scheduling.charts.style import series_colour as colour_of
 from scheduling.engine import Event, Kind
-from scheduling.engine.schedule import clock
 from timetables.courses import Courses, Terminal
 from timetables.models import DEPOT_PREFIX
 from timetables.readers import LineRecord, StopRecord
@@ -99,7 +99,8 @@ class NetworkMap:
                     course.points(self.stops, event.origin, event.destination) if course else self._leg(event)
                 )
             elif event.kind in PAUSES:
-                notes[event.origin].append(f"{PAUSES[event.kind]} {clock(event.start)}–{clock(event.end)}")
+                hours = f"{time_of_day(event.start)}–{time_of_day(event.end)}"
+                notes[event.origin].append(f"{PAUSES[event.kind]} {hours}")
         own = [
             _paths(paths, f"Line {self._line_name(line)}", line={"color": colour_of(number), "width": 4})
             for number, (line, paths) in enumerate(by_line.items())
@@ -108,8 +109,8 @@ class NetworkMap:
             legs = [self._leg(event) for _, event in steps if event.kind in kinds]
             own.append(_paths(legs, name, line={"color": INK, "width": 2, "dash": dash}))
         if steps:
-            notes[steps[0][1].origin].insert(0, f"Start {clock(steps[0][1].start)}")
-            notes[steps[-1][1].destination].append(f"End {clock(steps[-1][1].end)}")
+            notes[steps[0][1].origin].insert(0, f"Start {time_of_day(steps[0][1].start)}")
+            notes[steps[-1][1].destination].append(f"End {time_of_day(steps[-1][1].end)}")
         marks = [
             (place, "<br>".join([label(place.name or place.id), *notes[code]]), 22)
             for code in notes

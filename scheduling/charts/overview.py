@@ -6,9 +6,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from operators_site.habits import time_of_day
 from scheduling.charts import style
 from scheduling.charts.style import Figure, label
-from scheduling.engine.schedule import clock
 
 Points = Sequence[Sequence[float]]
 LENGTH_STEP = 1800
@@ -70,7 +70,7 @@ def through_the_day(
             name=label(name),
             x=[time for time, _ in points],
             y=[value for _, value in points],
-            hovertext=[f"{clock(int(time))}: {value:,.0f}<br>{label(name)}" for time, value in points],
+            hovertext=[f"{time_of_day(int(time))}: {value:,.0f}<br>{label(name)}" for time, value in points],
             hoverinfo="text",
             mode="lines",
             line={"color": style.series_colour(index), "shape": shape, "width": 2},
@@ -99,18 +99,18 @@ def duty_lengths(duties: Sequence[tuple[str, int]]) -> Figure | None:
     # Each bar includes its upper end, so duties of exactly the longest length get no bar beyond it.
     counts = Counter((duty_type, max(0, spread - 1) // LENGTH_STEP) for duty_type, spread in duties)
     types = sorted({duty_type for duty_type, _ in counts})
-    traces = []
+    traces, hours = [], LENGTH_STEP / style.HOUR
     for index, duty_type in enumerate(types):
         bins = sorted((step, count) for (name, step), count in counts.items() if name == duty_type)
         traces.append(
             go.Bar(
                 name=label(duty_type or "No type"),
-                x=[(step + 0.5) * LENGTH_STEP / style.HOUR for step, _ in bins],
+                x=[(step + 0.5) * hours for step, _ in bins],
                 y=[count for _, count in bins],
-                width=0.92 * LENGTH_STEP / style.HOUR,
+                width=0.92 * hours,
                 hovertext=[
                     f"{label(duty_type or 'Duties')}: {count}<br>"
-                    f"over {clock(step * LENGTH_STEP)}, up to {clock((step + 1) * LENGTH_STEP)}"
+                    f"over {step * hours:g} h, up to {(step + 1) * hours:g} h"
                     for step, count in bins
                 ],
                 hoverinfo="text",

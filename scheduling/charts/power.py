@@ -5,10 +5,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from operators_site.habits import time_of_day
 from scheduling.charts import style
 from scheduling.charts.style import Figure
 from scheduling.engine.rules.spec import DAY_SECONDS, MINUTE
-from scheduling.engine.schedule import clock
 
 
 def site_power(site: Mapping[str, Any]) -> Figure:
@@ -49,7 +49,7 @@ def _steps(name: str, points: Any, form: str, line: Mapping[str, Any]) -> go.Sca
         name=name,
         x=[time for time, _ in points],
         y=[value for _, value in points],
-        hovertext=[f"{clock(int(time))}: {form.format(value)}<br>{name}" for time, value in points],
+        hovertext=[f"{time_of_day(int(time))}: {form.format(value)}<br>{name}" for time, value in points],
         hoverinfo="text",
         mode="lines",
         line={"shape": "hv", **line},

@@ -6,8 +6,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from operators_site.habits import time_of_day
 from scheduling.engine.rules.spec import HOUR
-from scheduling.engine.schedule import clock
 
 Figure = dict[str, Any]
 
@@ -37,9 +37,8 @@ def time_axis(start: int, end: int, **options: Any) -> dict[str, Any]:
     """Seconds, labelled as times of the service day. The script finds it by its name, to refine a zoom."""
     first, last = start // HOUR * HOUR, (end // HOUR + 1) * HOUR
     ticks = list(range(first, last + 1, 2 * HOUR))
-    return axis(range=[first - 600, last], tickvals=ticks, ticktext=[clock(t) for t in ticks], **options) | {
-        "uirevision": "clock"
-    }
+    labels = [time_of_day(tick) for tick in ticks]
+    return axis(range=[first - 600, last], tickvals=ticks, ticktext=labels, uirevision="clock", **options)
 
 
 def layout_of(*, height: int = 300, **layout: Any) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from operators_site.habits import unit_named
 from scheduling.costs.years import Day, Year
 from scheduling.engine import PriceList
 from scheduling.engine.inputs.operation import listed
@@ -83,17 +84,18 @@ def price_sentences(prices: PriceList | None, years: list[Year]) -> Iterator[str
     uses = [year.use for year in years if year.use]
     types = sorted({kind for use in uses for kind in use.vehicles})
 
-    def by_type(what: str) -> str:
-        own = {kind: price for kind in types if (price := prices.of_type(kind, what)) is not None}
+    def by_type(what: str, factor: float = 1) -> str:
+        own = {kind: price * factor for kind in types if (price := prices.of_type(kind, what)) is not None}
         if len(own) == len(types) and len(set(own.values())) == 1:
             return _plain(own[types[0]])
         return ", ".join(f"{_plain(price)} ({kind or 'no type'})" for kind, price in own.items())
 
+    distance, per_distance = unit_named("a kilometre")
     items = {
         "a paid hour": _plain(prices.paid_hour),
         "a driver's overhead a year": _plain(prices.driver_year),
         "a vehicle a year": by_type("vehicle_year"),
-        "a kilometre": by_type("km"),
+        distance: by_type("km", per_distance),
         "a kWh": _plain(prices.kwh) if any(use.kwh for use in uses) else "",
     }
     known = "; ".join(f"{name} {price}" for name, price in items.items() if price)

@@ -1,7 +1,9 @@
+import datetime as dt
 from typing import Any
 
 from django import forms
 
+from operators_site.habits import worded
 from scheduling.drivers.models import PLAUSIBLE, Absence, Driver, SignUp
 from timetables.forms.uploads import ignore_input
 from timetables.readers import MODES
@@ -14,8 +16,13 @@ class DayInput(forms.DateInput):
         super().__init__(attrs, "%Y-%m-%d")
 
 
-class TimeInput(forms.TimeInput):
-    input_type = "time"
+class TimeField(forms.TimeField):
+    """As text, since a browser's own input for times has the browser's clock and not the operator's."""
+
+    input_formats = ["%H:%M", "%H:%M:%S", "%I:%M%p", "%I:%M %p", "%I%p"]
+
+    def prepare_value(self, value: Any) -> Any:
+        return worded(f"{value:%H:%M}") if isinstance(value, dt.time) else value
 
 
 class RoutesField(forms.CharField):
@@ -75,12 +82,8 @@ class AbsenceForm(forms.ModelForm):
     class Meta:
         model = Absence
         fields = ["first_day", "last_day", "from_time", "until_time", "kind"]
-        widgets = {
-            "first_day": DayInput,
-            "last_day": DayInput,
-            "from_time": TimeInput,
-            "until_time": TimeInput,
-        }
+        widgets = {"first_day": DayInput, "last_day": DayInput}
+        field_classes = {"from_time": TimeField, "until_time": TimeField}
 
 
 class SignUpForm(forms.ModelForm):

@@ -12,8 +12,9 @@ from typing import Any, get_args
 
 from django.utils.dateformat import format as date_format
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_noop, ngettext
 
+from operators_site.habits import time_of_day
 from scheduling.drivers.models import Driver, IssuedMonth, SignUp
 from scheduling.drivers.store import Book
 from scheduling.engine.rosters import DayDuty, Period, dated
@@ -21,7 +22,8 @@ from scheduling.engine.rosters.calendar import Standing, Workday
 from scheduling.engine.rosters.clocks import by_the_clock, is_shifted
 from scheduling.engine.rosters.rollout import dates
 from scheduling.engine.rosters.week import Activity
-from scheduling.exports.clocks import time_of_day
+from scheduling.exports.breaches import told
+from scheduling.exports.phrases import retold
 
 ACTIVITIES: tuple[Activity, ...] = get_args(Activity)
 LAYOVER = 15 * 60  # seconds
@@ -48,10 +50,14 @@ class Day:
         if not self.duty:
             is_outside = self.standing == "absent" and not self.is_employed
             return _("Not employed") if is_outside else _(WITHOUT_DUTY[self.standing])
-        name = self.duty.id
+        name = retold(self.duty.id)
         name = name.replace("Standby", _("Standby"), 1) if self.duty.is_standby else _("Duty") + f" {name}"
         cover = _("cover")
         return f"{name} ({cover})" if self.standing == "cover" else name
+
+    @property
+    def note(self) -> str:
+        return retold(self.remark)
 
     @property
     def place(self) -> str:
@@ -111,6 +117,10 @@ class Month:
     @property
     def is_draft(self) -> bool:
         return self.standing == DRAFT
+
+    @property
+    def approval(self) -> str:
+        return retold(self.standing)
 
     @property
     def version(self) -> int | None:
@@ -216,7 +226,7 @@ def months_of(book: Book, numbers: Sequence[str], first: dt.date) -> list[Month]
         versions[row.driver_id].append(row)
     broken = defaultdict(list)
     for found in dated.violations(book.calendar, list(book.sign_ups), first, last, set(numbers)):
-        broken[found.driver].append(found.message)
+        broken[found.driver].append(told(found))
     months = (maker.month(number, broken[number]) for number in numbers)
     return [_against(month, versions[month.driver.pk]) for month in months]
 
@@ -265,18 +275,20 @@ class _Months:
             self._day(driver, day, today.remark if today else "", is_known=bool(today and not today.problem))
             for day, today in zip(workdays, running, strict=True)
         ]
-        problems = broken + [today.problem for today in running if today and today.problem]
+        problems = broken + [retold(today.problem) for today in running if today and today.problem]
         rosters = [sign_up.roster for sign_up in dict.fromkeys(behind) if sign_up]
         for count in filter(None, (len(roster.violations) for roster in rosters)):
-            problems.append(f"The roster itself has {count:,} violation{'s' * (count != 1)}.")
+            text = ngettext(
+                "The roster itself has %s violation.", "The roster itself has %s violations.", count
+            )
+            problems.append(text % f"{count:,}")
         standing = DRAFT
         is_in_force = all(today.is_approved or today.problem for today in running if today)
         if rosters and is_in_force and all(roster.is_final for roster in rosters):
             newest = max(rosters, key=lambda roster: roster.approved_at or roster.created_at)
             when = (newest.approved_at or newest.created_at).astimezone(book.operator.zone)
-            facts = {"name": newest.approved_by, "date": date_format(when, "d M Y")}
-            standing = _("Approved by %(name)s on %(date)s") % facts
-            standing += "" if newest.has_dates else _(", and since replaced")
+            standing = f"Approved by {newest.approved_by} on {when:%d %b %Y}"
+            standing += "" if newest.has_dates else ", and since replaced"
         heading = book.operator.name, ", ".join(roster.name for roster in rosters), standing
         return Month(driver, self.first, days, problems, *heading, notes=list(self._overtime(driver, days)))
 
@@ -284,7 +296,7 @@ class _Months:
         date, duty, zone = day.date, day.duty, self.book.operator.zone
         if duty and (is_shifted(date, duty.start, zone) or is_shifted(date, duty.end, zone)):
             on, off = (f"{by_the_clock(date, time, zone):%H:%M %Z}" for time in (duty.start, duty.end))
-            shift = _("The clocks change: by them, from %(start)s to %(end)s") % {"start": on, "end": off}
+            shift = f"The clocks change: by them, from {on} to {off}"
             remark = ". ".join(filter(None, [remark, shift]))
         standing = day.standing if is_known else "unplanned"
         base = (duty.depot or driver.depot) if duty else ""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from operators_site.habits import worded
 from scheduling.engine.learning import Finding, Learnt, Sample
 from scheduling.specs.text import hours_and_minutes, percentage
 
@@ -20,7 +21,7 @@ def sample_text(finding: Finding, value: float) -> str:
         return hours_and_minutes(round(value))
     if finding.unit == "share":
         return percentage(round(value, 3))
-    return f"{value:,.0f} km/h" if finding.unit == "km/h" else f"{value:,g}"
+    return worded(f"{value:,.0f} km/h") if finding.unit == "km/h" else f"{value:,g}"
 
 
 def figure_text(finding: Finding, value: float | None) -> str:

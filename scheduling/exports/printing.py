@@ -11,11 +11,12 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from operators_site.habits import speaking, time_of_day
 from scheduling.engine import DutyReport, Kind
 from scheduling.engine.inputs.operation import is_yard_charge
 from scheduling.engine.rules.spec import DAY_SECONDS
-from scheduling.engine.schedule import MOVES, clock
-from scheduling.exports.clocks import speaking, time_of_day
+from scheduling.engine.schedule import MOVES
+from scheduling.exports.breaches import told
 from scheduling.exports.publication import Publication
 from scheduling.exports.tables import DutyEventRow, ReliefRow, duty_event_rows, duty_row, relief_rows
 from scheduling.exports.timepoints import Timepoints
@@ -147,6 +148,7 @@ def _card(publication: Publication, duty: DutyReport, lines: list[CardLine]) -> 
     return {
         "publication": publication,
         "duty": row,
+        "violations": " ".join(map(told, duty.violations)),
         "start": time_of_day(row.start_time),
         "end": time_of_day(row.end_time),
         "totals": {
@@ -202,10 +204,11 @@ def relief_lists_html(
 ) -> str:
     """The lists of the places named in `only`, or of all. Platforms of one name share a list."""
     rows = [row for row in relief_rows(publication) if not only or row.stop in only or row.stop_name in only]
-    places = [
-        (name, [(time_of_day(row.arrival_time), time_of_day(row.departure_time), row) for row in group])
-        for name, group in groupby(sorted(rows, key=lambda row: row.stop_name), lambda row: row.stop_name)
-    ]
+    with speaking("", publication.clock):
+        places = [
+            (name, [(time_of_day(row.arrival_time), time_of_day(row.departure_time), row) for row in group])
+            for name, group in groupby(sorted(rows, key=lambda row: row.stop_name), lambda row: row.stop_name)
+        ]
     return printed("exports/relief_lists.html", publication, standalone, places=places)
 
 
@@ -213,11 +216,9 @@ def yard_lists_html(publication: Publication, only: Collection[str] = (), *, sta
     """The lists of the depots named in `only`, or of all."""
 
     def time(seconds: int) -> str:
-        return (
-            time_of_day(seconds)
-            if seconds < DAY_SECONDS
-            else f"{clock(seconds - DAY_SECONDS)}\N{NO-BREAK SPACE}+1"
-        )
+        with speaking("", publication.clock):
+            is_next_day = seconds >= DAY_SECONDS
+            return time_of_day(seconds - DAY_SECONDS * is_next_day) + "\N{NO-BREAK SPACE}+1" * is_next_day
 
     depots = [
         (name, [(*map(time, (row.start, row.end, row.arrives, row.leaves)), row) for row in rows])

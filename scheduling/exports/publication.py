@@ -10,6 +10,7 @@ from django.utils.dateformat import format as date_format
 from django.utils.translation import gettext as _
 
 from scheduling.engine import Assessment, Problem, Schedule, Violation, kpis
+from scheduling.exports.phrases import retold
 from timetables.readers import TimetableData, TripRecord
 from timetables.week import date_in_words
 
@@ -64,9 +65,9 @@ class Publication:
         if not self.dates or not self.day_name:
             return date_format(self.day, "l j E Y") if self.day else ""
         if date_in_words(self.dates[0]) in self.day_name:
-            return self.day_name
+            return retold(self.day_name)
         text = _("%(days)s, from %(date)s") if len(self.dates) > 1 else _("%(days)s, on %(date)s")
-        return text % {"days": self.day_name, "date": date_format(self.dates[0], "j E Y")}
+        return text % {"days": retold(self.day_name), "date": date_format(self.dates[0], "j E Y")}
 
     @property
     def has_feed(self) -> bool:
@@ -76,10 +77,10 @@ class Publication:
     def standing(self) -> str:
         """One line on how far the schedule can be trusted."""
         faults = len(self.assessment.violations)
-        status = self.approval or "Not approved"
+        status = retold(self.approval) or _("Not approved")
         if self.faults_today:
-            return f"{status}. Violations under today's checks: {len(self.faults_today):,}"
-        return f"{status}. Rule violations: {faults:,}" if faults else status
+            return f"{status}. " + _("Violations under today's checks: %s") % f"{len(self.faults_today):,}"
+        return f"{status}. " + _("Rule violations: %s") % f"{faults:,}" if faults else status
 
     @cached_property
     def edited_trips(self) -> frozenset[str]:

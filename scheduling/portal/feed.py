@@ -48,7 +48,7 @@ def _described(month: Month, day: Day, zone: dt.tzinfo) -> Iterator[str]:
     if day.place:
         yield f"LOCATION:{escaped(day.place)}"
     warning = _("The office has yet to mend a fault in this month.") if month.problems else ""
-    if notes := "\n".join(filter(None, [day.remark, warning])):
+    if notes := "\n".join(filter(None, [day.note, warning])):
         yield f"DESCRIPTION:{escaped(notes)}"
 
 

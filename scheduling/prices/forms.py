@@ -33,7 +33,7 @@ class PricesForm(ScopedForm):
             for setting in BY_TYPE:
                 field = input_for(setting, getattr(priced.get(name), setting.name, None))
                 field.help_text = ""
-                field.widget.attrs |= {"placeholder": "As above", "aria-label": f"{setting.label}: {name}"}
+                field.widget.attrs |= {"placeholder": "As above", "aria-label": f"{field.label}: {name}"}
                 self.fields[f"{setting.name}_{key}"] = field
 
     def general(self) -> list[forms.BoundField]:

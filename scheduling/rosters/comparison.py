@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
+from operators_site.habits import plainly
 from scheduling.engine.rosters import ROSTER_FIGURES
 from scheduling.exports import comparison_xlsx
 from scheduling.models import Origin
@@ -73,4 +74,5 @@ class RosterComparison:
 
     def workbook(self) -> bytes:
         columns = [(roster.name, roster.kpis) for roster in self.rosters]
-        return comparison_xlsx(columns, 0, self.differences(), ROSTER_FIGURES)
+        with plainly():
+            return comparison_xlsx(columns, 0, self.differences(), ROSTER_FIGURES)

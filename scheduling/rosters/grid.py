@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 from urllib.parse import quote_plus, urlencode
 
+from operators_site.habits import time_of_day
 from scheduling.engine.editing.edits import EditError
 from scheduling.engine.rosters import OFF, Cell, DayDuty, GroupReport, RosterViolation
-from scheduling.engine.schedule import clock
 from scheduling.rosters import swaps
 from scheduling.rosters.store import Sheet
 
@@ -174,7 +174,7 @@ class Grid:
         )
         swaps_with = self.editable and picked and picked.day == cell.day and picked != cell
         link = self.link(picked, cell) if swaps_with else self.link(cell)
-        times = f"{clock(duty.start)}–{clock(duty.end)}" if duty else ""
+        times = f"{time_of_day(duty.start)}–{time_of_day(duty.end)}" if duty else ""
         return f"c={quote_plus(key_of(cell))}", link, classes, name or "Off", times
 
     def colour(self, duty: DayDuty | None) -> str:

@@ -8,7 +8,7 @@ from scheduling.engine.rules.agreement import BreakOwed, Quota, Rules
 from scheduling.engine.rules.spec import Spec
 from scheduling.rulesets.titles import AnyRules
 from scheduling.specs.fields import Setting, settings_of
-from scheduling.specs.text import NOT_SET, duration, value_text
+from scheduling.specs.text import NOT_SET, duration, label_text, value_text
 
 SHOWN_APART = ("name", "source", "not_covered")
 
@@ -83,7 +83,7 @@ def _card(title: str, spec: Spec, skipped: tuple[str, ...] = SHOWN_APART) -> Car
         elif setting.kind == "rows" and value:
             card.parts.append(_rows(setting, value))
         elif setting.name not in skipped and _says_something(setting, value):
-            card.facts.append((setting.label, value_text(setting, value)))
+            card.facts.append((label_text(setting), value_text(setting, value)))
     if not (card.facts or card.parts):
         card.sentences.append("With no further conditions.")
     return card

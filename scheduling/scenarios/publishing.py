@@ -47,6 +47,7 @@ def edition(scenario: Scenario) -> tuple[object, ...]:
         operator.zone.key,
         operator.language,
         operator.clock,
+        operator.distance_unit,
     )
 
 

@@ -1,31 +1,36 @@
 """The form field for each kind of setting."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 
+from operators_site.fields import in_readers_unit
+from operators_site.habits import time_of_day, worded
 from scheduling.engine.rules.spec import MINUTE
-from scheduling.engine.schedule import clock
 from scheduling.specs.fields import Setting
 from scheduling.specs.text import hours_and_minutes, list_text, percentage
+from timetables.readers.values import parse_clock
 
 LONG_TEXT = 500
 
 
 class ClockField(forms.Field):
-    """Minutes from the start of the service day, typed as 05:30 or 25:10."""
+    """Minutes from the start of the service day, typed as 05:30, 25:10 or 1:10am+1."""
 
     def prepare_value(self, value: Any) -> Any:
-        return clock(value * MINUTE) if isinstance(value, int) else value
+        return time_of_day(value * MINUTE) if isinstance(value, int) else value
 
     def to_python(self, value: Any) -> int | None:
         if value in self.empty_values:
             return None
-        if not (match := re.fullmatch(r"\s*([0-9]{1,2})[:.]([0-5][0-9])\s*", value)):
-            raise forms.ValidationError("Enter a time such as 05:30, or 25:10 for after midnight.")
-        return int(match[1]) * 60 + int(match[2])
+        with suppress(ValueError):
+            minutes, seconds = divmod(parse_clock(value), MINUTE)
+            if not seconds:
+                return minutes
+        raise forms.ValidationError(worded("Enter a time such as 05:30, or 25:10 for after midnight."))
 
 
 class DurationField(forms.Field):
@@ -102,7 +107,7 @@ class ListField(forms.Field):
 def input_for(setting: Setting, initial: Any) -> forms.Field:
     schema = setting.schema
     options: dict[str, Any] = {
-        "label": setting.label,
+        "label": worded(setting.label),
         "help_text": setting.help,
         "initial": initial,
         "required": not setting.optional,
@@ -142,4 +147,4 @@ def input_for(setting: Setting, initial: Any) -> forms.Field:
     field = number(min_value=schema.get("minimum"), max_value=schema.get("maximum"), **options)
     if setting.optional:
         field.widget.attrs["placeholder"] = "Not set"
-    return field
+    return in_readers_unit(field)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from operators_site.habits import time_of_day, unit_named, worded
 from scheduling.engine.rules.spec import MINUTE, Spec
-from scheduling.engine.schedule import clock
 from scheduling.specs.fields import Setting, settings_of
 
 NOT_SET = "Not set"
@@ -38,6 +38,10 @@ def list_text(values: Sequence[Any]) -> str:
     return "; ".join(" then ".join(map(str, v)) if isinstance(v, list | tuple) else str(v) for v in values)
 
 
+def label_text(setting: Setting) -> str:
+    return worded(unit_named(setting.label)[0])
+
+
 def value_text(setting: Setting, value: Any) -> str:
     if value is None or value in ("", ()):
         return NOT_SET
@@ -48,11 +52,13 @@ def value_text(setting: Setting, value: Any) -> str:
     if setting.kind == "list":
         return list_text(value)
     if setting.unit == "clock":
-        return clock(value * MINUTE)
+        return time_of_day(value * MINUTE)
     if setting.unit == "min":
         return hours_and_minutes(value)
     if setting.unit == "share":
         return percentage(value)
+    if (factor := unit_named(setting.label)[1]) != 1:
+        return f"{value * factor:,.6g}"
     return f"{value:,.10g}" if setting.kind in ("integer", "number") else str(value)
 
 
@@ -88,4 +94,4 @@ def _entries(spec: Spec, prefix: str, section: str) -> Iterator[Entry]:
             for number, row in enumerate(value):
                 yield from _entries(row, f"{path}.{number}.", f"{inner} {number + 1}")
         else:
-            yield Entry(path, section, setting.label, value_text(setting, value))
+            yield Entry(path, section, label_text(setting), value_text(setting, value))

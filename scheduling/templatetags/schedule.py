@@ -7,12 +7,11 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from operators_site.habits import time_of_day, worded
 from scheduling.charts.style import Figure
 from scheduling.engine import Kind
 from scheduling.engine.rules.spec import DAY_SECONDS
-from scheduling.engine.schedule import clock
 from scheduling.engine.validation.vehicles.flows import Flow
-from scheduling.exports.clocks import time_of_day
 from scheduling.models import Scenario
 from scheduling.plans.routes import route
 from scheduling.rulesets.titles import title_of
@@ -21,7 +20,6 @@ from scheduling.scenarios import pay, wording
 LONG_LIST = re.compile(r"(.+?): ((?:[^,:]{1,60}, ){7,}[^:]+)\.")
 
 register = template.Library()
-register.filter("clock", clock)
 register.filter("time_of_day", time_of_day)
 register.filter("route", route)
 register.filter("gap_percent", wording.gap_percent)
@@ -51,6 +49,7 @@ def signed(value: float, decimals: int = 0) -> str:
 @register.filter
 def folded(note: str) -> SafeString:
     """A long list of blocks waits behind a click, so that it does not bury the other notes."""
+    note = worded(note)
     if not (match := LONG_LIST.fullmatch(note)):
         return format_html("{}", note)
     return format_html(
@@ -66,7 +65,8 @@ def power_steps(flows: Iterable[Flow]) -> str:
         goes_on = steps and (steps[-1].end, steps[-1].kw) == (flow.start, flow.kw)
         steps.append(flow._replace(start=steps.pop().start) if goes_on else flow)
     return " · ".join(
-        f"{clock(start % DAY_SECONDS)}–{clock(end % DAY_SECONDS)}\N{NO-BREAK SPACE}{kw:g}\N{NO-BREAK SPACE}kW"
+        f"{time_of_day(start % DAY_SECONDS)}–{time_of_day(end % DAY_SECONDS)}"
+        f"\N{NO-BREAK SPACE}{kw:g}\N{NO-BREAK SPACE}kW"
         for start, end, kw in steps
     )
 

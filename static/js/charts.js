@@ -19,15 +19,26 @@
   const plotlyLoaded = window.Plotly ?? new Promise((done) => document.addEventListener("DOMContentLoaded", done));
   const TICK_STEPS = [60, 300, 600, 900, 1800, 3600, 7200, 10800, 14400, 21600];
 
+  const IS_12_HOUR = document.documentElement.dataset.clock === "12";
+  const [DAY, TICK_WIDTH] = [86400, IS_12_HOUR ? 76 : 56];
+
   function clock(seconds) {
+    if (IS_12_HOUR) return twelveHour(seconds);
     const minutes = Math.floor(Math.abs(seconds) / 60);
     const two = (number) => String(number).padStart(2, "0");
     return `${seconds < 0 ? "-" : ""}${two(Math.floor(minutes / 60))}:${two(minutes % 60)}`;
   }
 
+  function twelveHour(seconds) {
+    const days = Math.floor(seconds / DAY);
+    const minutes = Math.floor((seconds - days * DAY) / 60);
+    const time = `${Math.floor(minutes / 60) % 12 || 12}:${String(minutes % 60).padStart(2, "0")}`;
+    return `${time}${minutes < 720 ? "am" : "pm"}${days > 0 ? "+" : ""}${days || ""}`;
+  }
+
   // Plotly's own time axis would wrap at midnight, where a service day goes on to 25:10.
   function clockTicks([from, to], width) {
-    const step = TICK_STEPS.find((size) => ((to - from) / size) * 56 < width - MARGINS) ?? TICK_STEPS.at(-1);
+    const step = TICK_STEPS.find((size) => ((to - from) / size) * TICK_WIDTH < width - MARGINS) ?? TICK_STEPS.at(-1);
     const tickvals = [];
     for (let time = Math.ceil(from / step) * step; time <= to; time += step) tickvals.push(time);
     return { tickvals, ticktext: tickvals.map(clock) };

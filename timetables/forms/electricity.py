@@ -6,11 +6,11 @@ from typing import Any
 
 from django import forms
 
+from operators_site.habits import time_of_day
 from scheduling.engine.rules.spec import DAY_MINUTES, MINUTE
-from scheduling.engine.schedule import clock
-from timetables.readers.values import quoted
+from timetables.readers.values import parse_clock, quoted
 
-TIME = r"([0-9]{1,2})[:.]([0-5][0-9])"
+TIME = r"([0-9]{1,2}[:.][0-5][0-9](?: ?(?i:[ap]m))?)"
 NUMBER = r"([0-9]{1,9}(?:[.,][0-9]{1,20})?)"
 Entry = dict[str, float]
 
@@ -51,11 +51,14 @@ class TariffField(LinesField):
         return sorted(super().to_python(value), key=lambda step: step["from"])
 
     def line_of(self, entry: Entry) -> str:
-        return f"{clock(int(entry['from']) * MINUTE)} {_text(entry['price'])}"
+        return f"{time_of_day(int(entry['from']) * MINUTE)} {_text(entry['price'])}"
 
     def entries_of(self, match: re.Match[str]) -> Iterator[Entry]:
-        start, price = 60 * int(match[1]) + int(match[2]), _number(match[5] + match[6])
-        end = None if match[3] is None else 60 * int(match[3]) + int(match[4]) or DAY_MINUTES
+        try:
+            start, price = parse_clock(match[1]) // MINUTE, _number(match[3] + match[4])
+            end = None if match[2] is None else parse_clock(match[2]) // MINUTE or DAY_MINUTES
+        except ValueError as error:
+            raise forms.ValidationError(f"{error}.") from None
         if start >= DAY_MINUTES or (end or 0) > DAY_MINUTES:
             raise forms.ValidationError(f"{quoted(match[0])} has a time beyond the day's 24 hours.")
         if end is not None and end <= start:  # it passes midnight

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from operators_site.accounts.forms import ScopedModelForm
 from operators_site.accounts.models import OperatorOwned
+from operators_site.fields import in_readers_unit
 from timetables.forms.electricity import CurveField, LinesField, TariffField
 from timetables.models import Charger, Depot, Line, Site, Stop, TravelTime, VehicleType
 from timetables.models.network import MOST_VEHICLES
@@ -30,7 +31,8 @@ class NetworkForm(ScopedModelForm[Owned]):
             choices = place_choices(self.operator, [getattr(self.instance, name) for name in self.places])
             for name in self.places:
                 self.fields[name] = forms.ChoiceField(choices=[("", "Choose a place"), *choices])
-        for field in self.fields.values():
+        for name, field in self.fields.items():
+            self.fields[name] = in_readers_unit(field)
             # Ids and names are of any length, but one line.
             if isinstance(field.widget, forms.Textarea) and not isinstance(field, LinesField):
                 field.widget = forms.TextInput()
@@ -127,8 +129,8 @@ class SiteForm(NetworkForm[Site]):
     places = ("place",)
     groups = {"": ["place", "max_kw"], "The bill": ["tariff", "price_per_kw_month"]}
     tariff = TariffField(
-        help_text="The price of a kWh, a line for each time at which it changes: “00:00 0.157”, then "
-        "“16:00 0.37”. Ranges such as “21:00-09:00 0.157” will do too. Empty: no tariff."
+        help_text="The price of a kWh, a line for each time at which it changes: 00:00 0.157, then "
+        "16:00 0.37. A range such as 21:00-09:00 0.157 will do too. Empty: no tariff."
     )
 
     class Meta:

@@ -6,6 +6,8 @@ from typing import Any
 
 from django import forms
 
+from operators_site.fields import in_readers_unit
+from operators_site.habits import worded
 from timetables.models import Timetable, Trip
 from timetables.readers import TimetableData, TripRecord
 from timetables.readers.values import format_clock, parse_clock
@@ -21,7 +23,7 @@ class ClockField(forms.CharField):
         except ValueError as error:
             raise forms.ValidationError(f"{error}.") from None
         if seconds > LATEST:
-            raise forms.ValidationError("A service day ends by 72:00.")
+            raise forms.ValidationError(worded("A service day ends by 72:00."))
         return seconds
 
 
@@ -33,7 +35,7 @@ class TripForm(forms.Form):
     line = forms.ChoiceField()
     km = forms.FloatField(label="Length (km)", required=False, min_value=0, max_value=10_000)
     start_stop = forms.ChoiceField(label="From")
-    start = ClockField(label="Departs", help_text="Such as 5:07, or 25:10 after midnight.")
+    start = ClockField(label="Departs", help_text="Such as 05:07, or 25:10 after midnight.")
     end_stop = forms.ChoiceField(label="To")
     end = ClockField(label="Arrives")
 
@@ -45,9 +47,11 @@ class TripForm(forms.Form):
             initial = {
                 name: getattr(trip, name) for name in ("block", "line", "km", "start_stop", "end_stop")
             }
-            initial |= {"code": trip.id, "start": format_clock(trip.start), "end": format_clock(trip.end)}
+            initial |= {name: worded(format_clock(getattr(trip, name))) for name in ("start", "end")}
+            initial["code"] = trip.id
         super().__init__(values, initial=initial)
         self._data, self._trip = data, trip
+        self.fields["km"] = in_readers_unit(self.fields["km"])
         stops = sorted((data.stops[code].name or code, code) for code in terminals or data.terminals)
         choices = {
             "line": [(code, f"{line.name or code} ({line.mode})") for code, line in data.lines.items()],
@@ -65,7 +69,7 @@ class TripForm(forms.Form):
     def clean(self) -> None:
         start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
         if start is not None and end is not None and end < start:
-            self.add_error("end", "It arrives before it departs. After midnight, write 24:10.")
+            self.add_error("end", worded("It arrives before it departs. After midnight, write 24:10."))
 
     def trip(self) -> TripRecord:
         values = dict(self.cleaned_data)
@@ -89,7 +93,7 @@ class RetimingForm(forms.Form):
         max_value=MOST_MINUTES,
         help_text="For earlier, write -5.",
     )
-    earliest = ClockField(label="Departing from", required=False, help_text="Such as 6:00.")
+    earliest = ClockField(label="Departing from", required=False, help_text="Such as 06:00.")
     latest = ClockField(label="Departing until", required=False, help_text="25:10 is after midnight.")
     origin = forms.ChoiceField(label="Starting at", required=False)
 

@@ -178,7 +178,7 @@ class VehicleType(OperatorOwned):
         if self.reserve_kwh >= self.battery_kwh:
             raise ValidationError({"reserve_kwh": "The reserve must be less than the battery."})
         if not self.kwh_per_km:
-            raise ValidationError({"kwh_per_km": "A vehicle with a battery needs its use per km."})
+            raise ValidationError({"kwh_per_km": "A vehicle with a battery needs its use of energy."})
 
     @property
     def range_km(self) -> float | None:

@@ -16,6 +16,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -36,6 +37,7 @@ from operators_site.accounts.models import (
     joined,
     time_zones,
 )
+from operators_site.habits import speaking
 
 HABITS = ("language", "clock", "distance_unit")
 logger = logging.getLogger(__name__)
@@ -89,9 +91,11 @@ def invite(request: OperatorRequest, form: InvitationForm) -> dict[str, object]:
 def mail_invitation(invitation: Invitation, link: str) -> bool:
     if not settings.MAIL_IS_SENT:
         return False
-    body = render_to_string("accounts/invitation_email.txt", {"invitation": invitation, "link": link})
+    with speaking(invitation.operator.language_for(invitation.role)):
+        subject = _("Your invitation to Dutyline")
+        body = render_to_string("accounts/invitation_email.txt", {"invitation": invitation, "link": link})
     try:
-        send_mail("Your invitation to Dutyline", body, None, [invitation.email])
+        send_mail(subject, body, None, [invitation.email])
     except OSError:
         logger.exception("An invitation could not be mailed.")
         return False
@@ -184,5 +188,6 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     if form:
         login(request, form.instance, backend="django.contrib.auth.backends.ModelBackend")
     request.session[SESSION_KEY] = operator.pk
-    messages.success(request, f"Welcome to {operator.name}.")
+    with speaking(membership.language):
+        messages.success(request, _("Welcome to %(operator)s.") % {"operator": operator.name})
     return redirect(settings.LOGIN_REDIRECT_URL)

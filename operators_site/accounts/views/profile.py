@@ -13,6 +13,7 @@ from django.core.cache import cache
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from operators_site.accounts.access import SESSION_KEY, memberships_of
@@ -23,11 +24,11 @@ SECONDS_BETWEEN_RESET_MAILS = 300
 
 class ProfileForm(forms.ModelForm[User]):
     password = forms.CharField(
-        label="Current password",
+        label=_("Current password"),
         required=False,
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "current-password"}),
-        help_text="Needed only to change the email address, to which password resets are sent.",
+        help_text=_("Needed only to change the email address, to which password resets are sent."),
     )
 
     class Meta:
@@ -36,7 +37,7 @@ class ProfileForm(forms.ModelForm[User]):
 
     def clean_password(self) -> None:
         if "email" in self.changed_data and not self.instance.check_password(self.cleaned_data["password"]):
-            raise forms.ValidationError("Enter your current password to change the email address.")
+            raise forms.ValidationError(_("Enter your current password to change the email address."))
 
 
 @login_required
@@ -44,7 +45,7 @@ def profile(request: HttpRequest) -> HttpResponse:
     form = ProfileForm(request.POST or None, instance=cast(User, request.user))
     if form.is_valid():
         form.save()
-        messages.success(request, "Your details are saved.")
+        messages.success(request, _("Your details are saved."))
         return redirect("accounts:profile")
     return render(request, "accounts/profile.html", {"form": form, "memberships": memberships_of(request)})
 
@@ -62,7 +63,7 @@ def switch_operator(request: HttpRequest) -> HttpResponse:
 class ChangePassword(SuccessMessageMixin, auth.PasswordChangeView):
     template_name = "accounts/password_change.html"
     success_url = reverse_lazy("accounts:profile")
-    success_message = "Your password is changed, and your other sessions are logged out."
+    success_message = _("Your password is changed, and your other sessions are logged out.")
 
 
 class ResetPassword(auth.PasswordResetView):
@@ -84,4 +85,4 @@ class ResetPassword(auth.PasswordResetView):
 
 class SetNewPassword(SuccessMessageMixin, auth.PasswordResetConfirmView):
     success_url = reverse_lazy("accounts:login")
-    success_message = "Your password is set. Log in with it."
+    success_message = _("Your password is set. Log in with it.")

@@ -9,6 +9,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from operators_site.accounts.access import OperatorRequest, get_owned_or_404
+from operators_site.habits import plainly, speaking
 from scheduling.drivers import issuing, weeks
 from scheduling.drivers.exports import FORMATS, export_months
 from scheduling.drivers.forms import ChoicesForm, PlaceForm
@@ -16,7 +17,6 @@ from scheduling.drivers.models import Driver, SignUp
 from scheduling.drivers.months import Month, end_of, month_named, months_in
 from scheduling.drivers.views.common import explaining, personal, render_tab, sign_up_or_404
 from scheduling.exports import ExportError
-from scheduling.exports.clocks import speaking
 from scheduling.plans.models import Conflict
 from timetables.readers.values import counted
 from timetables.views.common import page_of
@@ -124,7 +124,7 @@ def issue(request: OperatorRequest, pk: UUID) -> HttpResponse:
 def sheets(request: OperatorRequest, pk: UUID) -> HttpResponse:
     sign_up = sign_up_or_404(request, pk)
     languages, asked = dict(settings.LANGUAGES), request.GET.get("language", "")
-    with speaking(asked if asked in languages else request.operator.language, request.operator.clock):
+    with speaking(asked if asked in languages else request.operator.language):
         page = page_of(request, _asked(request, sign_up)[0], SHEETS_AT_ONCE)
         context = {"page": page, "months": list(page), "first_day": _month(request, sign_up)}
         return render(request, "drivers/sheets.html", context | {"languages": languages})
@@ -135,9 +135,10 @@ def export(request: OperatorRequest, pk: UUID, key: str) -> HttpResponse:
     sign_up = sign_up_or_404(request, pk)
     if key not in FORMATS:
         raise Http404
-    months, number = _asked(request, sign_up)
     try:
-        return export_months(months, key, number or sign_up.roster.name, bom=True)
+        with plainly():
+            months, number = _asked(request, sign_up)
+            return export_months(months, key, number or sign_up.roster.name, bom=True)
     except ExportError as error:
         messages.error(request, str(error))
         return redirect(sign_up)

@@ -19,10 +19,10 @@ from django.views.decorators.http import require_POST, require_safe
 
 from operators_site.accounts.access import OperatorRequest, View, get_owned_or_404, requires
 from operators_site.accounts.models import Role, digest_of
+from operators_site.habits import speaking
 from scheduling.drivers.months import end_of
 from scheduling.drivers.views.common import explaining
 from scheduling.engine.rosters.rollout import ONE_DAY
-from scheduling.exports.clocks import speaking
 from scheduling.importing.staff import FIRST_DATE, LAST_DATE
 from scheduling.portal import bids, feed, requests, work
 from scheduling.portal.forms import LeaveForm, SwapForm
@@ -39,7 +39,7 @@ def own(view: Callable[..., HttpResponse]) -> View:
     def as_driver(request: OperatorRequest, **kwargs: Any) -> HttpResponse:
         logins = DriverLogin.objects.for_operator(request.operator).select_related("driver__operator")
         login = logins.filter(membership=request.membership).first()
-        with speaking(login.speaks if login else request.operator.language, request.operator.clock):
+        with speaking(login.speaks if login else request.operator.language):
             if login:
                 return view(request, login, **kwargs)
             if kwargs:

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple, TypeVar
 
+from operators_site.habits import time_of_day, worded
 from scheduling.charts import style
 from scheduling.charts.style import Figure, label
 from scheduling.engine import Kind
-from scheduling.engine.schedule import clock
 from scheduling.models import Block, Duty, Scenario, ScheduleRow, Step
 from scheduling.scenarios.wording import event_name
 
@@ -196,7 +196,10 @@ def _shortened(code: str) -> str:
 def _trace(look: Look, bars: list[tuple[int, Bar]], names: list[str], detailed: bool) -> Trace:
     options: dict[str, Any] = {"hoverinfo": "skip"}
     if look is not WAITING:
-        hovers = [f"{names[row]}, {clock(bar.start)}–{clock(bar.end)}<br>{bar.hover}" for row, bar in bars]
+        hovers = [
+            f"{names[row]}, {time_of_day(bar.start)}–{time_of_day(bar.end)}<br>{bar.hover}"
+            for row, bar in bars
+        ]
         options = {"hoverinfo": "text", "hovertext": hovers}
     return dict(
         type="bar",
@@ -249,7 +252,9 @@ def _marks(rows: Sequence[ScheduleRow]) -> Iterator[Trace]:
                 "mode": "markers",
                 "x": [time for _, time, _ in marks],
                 "y": [row for row, _, _ in marks],
-                "hovertext": ["<br>".join(map(label, sentences[:5])) for _, _, sentences in marks],
+                "hovertext": [
+                    "<br>".join(label(worded(each)) for each in sentences[:5]) for _, _, sentences in marks
+                ],
                 "hoverinfo": "text",
                 "marker": {"symbol": symbol, "color": colour, "size": 9},
                 "cliponaxis": False,

@@ -5,9 +5,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from operators_site.habits import time_of_day
 from scheduling.charts import style
 from scheduling.charts.style import HOUR, Figure
-from scheduling.engine.schedule import clock
 from scheduling.models import Scenario
 from scheduling.scenarios.punctuality.adequacy import SLOW_SHARE, HourTimes
 
@@ -29,7 +29,7 @@ def scheduled_and_actual(cells: Sequence[HourTimes], *, with_slow: bool = True) 
             x=[cell.hour * HOUR + HOUR // 2 for cell in cells],
             y=[round(getattr(cell, key) / 60, 1) for cell in cells],
             hovertext=[
-                f"From {clock(cell.hour * HOUR)}, {cell.runs:,} run(s)<br>"
+                f"From {time_of_day(cell.hour * HOUR)}, {cell.runs:,} run(s)<br>"
                 f"{name}: {getattr(cell, key) / 60:.1f} min"
                 for cell in cells
             ],
@@ -50,7 +50,7 @@ def late_by_hour(hours: Sequence[Mapping[str, Any]], *, assumed: bool) -> Figure
         x=[row["hour"] * HOUR + HOUR // 2 for row in hours],
         y=[row["late_percent"] for row in hours],
         width=0.9 * HOUR,
-        hovertext=[f"From {clock(row['hour'] * HOUR)}: {row['late_percent']:.1f}%" for row in hours],
+        hovertext=[f"From {time_of_day(row['hour'] * HOUR)}: {row['late_percent']:.1f}%" for row in hours],
         hoverinfo="text",
         marker={"color": style.BLUE},
     )

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from operators_site.fields import in_readers_unit
 from scheduling.engine.learning import Choices, Finding, Learnt
 from scheduling.engine.learning.terms import TERMS
 from scheduling.scenarios.learning.saving import CHOSEN, DEFAULT_NAME
@@ -25,9 +26,8 @@ def _input(finding: Finding) -> forms.Field:
         least, most = int(term.least), int(term.most)
         return DurationField(least=least, most=most, widget=forms.TextInput(blank), **options)
     number = forms.FloatField if finding.unit in ("km/h", "price") else forms.IntegerField
-    return number(
-        min_value=int(term.least), max_value=int(term.most), widget=forms.NumberInput(blank), **options
-    )
+    limits = {"min_value": int(term.least), "max_value": int(term.most)}
+    return in_readers_unit(number(widget=forms.NumberInput(blank), **limits | options))
 
 
 class LearningForm(forms.Form):

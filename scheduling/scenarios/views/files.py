@@ -8,6 +8,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from operators_site.accounts.access import OperatorRequest, requires
 from operators_site.accounts.models import Role
+from operators_site.habits import plainly
 from scheduling.engine import KPIS, SolveError
 from scheduling.exports import CSV, FORMATS, XLSX, ExportError, comparison_xlsx, file_response
 from scheduling.models import Scenario
@@ -38,7 +39,8 @@ def comparison_export(request: OperatorRequest) -> HttpResponse:
     if comparison is None:
         return redirect("scheduling:compare")
     columns = [(scenario.name, scenario.kpis) for scenario in comparison.scenarios]
-    workbook = comparison_xlsx(columns, 0, comparison.differences(), comparison.marked(KPIS))
+    with plainly():
+        workbook = comparison_xlsx(columns, 0, comparison.differences(), comparison.marked(KPIS))
     return file_response(workbook, "comparison", "table.xlsx", XLSX)
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from operators_site.habits import time_of_day
 from scheduling.engine.rules.spec import HOUR
-from scheduling.engine.schedule import clock
 
 
 class Box(NamedTuple):
@@ -28,7 +28,9 @@ class Scale(NamedTuple):
     @property
     def ticks(self) -> list[tuple[float, str]]:
         step = HOUR * (1 + (self.end - self.start) // (8 * HOUR))
-        return [(self._place(time), clock(time)) for time in range(self.start, self.end - step // 2, step)]
+        return [
+            (self._place(time), time_of_day(time)) for time in range(self.start, self.end - step // 2, step)
+        ]
 
     def _place(self, time: int) -> float:
         return round(100 * (time - self.start) / (self.end - self.start), 2)

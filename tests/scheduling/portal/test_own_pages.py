@@ -2,7 +2,6 @@ import datetime as dt
 import re
 from dataclasses import replace
 
-import pytest
 from django.contrib.auth.models import User
 from django.test import Client
 from django.urls import reverse
@@ -12,10 +11,8 @@ from icalendar import Calendar
 from operators_site.accounts.models import Invitation, Membership, Operator
 from scheduling.drivers.lineups import _with_places, scheduled
 from scheduling.drivers.models import Driver
-from scheduling.exports.clocks import speaking, time_of_day
 from scheduling.models import Scenario
 from scheduling.portal.models import Bidding
-from tests import translations
 from tests.scheduling.drivers.town import day
 
 NEXT, BID, SETTINGS = (reverse(f"portal:{name}") for name in ("next", "bid", "settings"))
@@ -124,22 +121,3 @@ def test_the_language_is_the_drivers_and_the_clock_and_unit_the_operators(town, 
     assert "Total mi" in blocks and ">74.6<" in blocks
     assert town.rows("3", 0, 1)[0]["driving"].startswith("14:00")
     assert Operator.objects.get(pk=town.operator.pk).language == "de"
-
-
-@pytest.mark.parametrize(
-    ("hour", "written"),
-    [(0, "12:00am"), (12, "12:00pm"), (13.5, "1:30pm"), (25, "1:00am+1"), (-1, "11:00pm (day before)")],
-)
-def test_the_twelve_hour_clock(hour, written):
-    with speaking("", 12):
-        assert time_of_day(round(hour * 3600)) == written
-
-
-def test_every_text_is_translated_and_compiled():
-    texts = translations.marked()
-    assert len(translations.CATALOGUES) == 2 and len(texts) > 100
-    for path in translations.CATALOGUES:
-        catalogue = translations.updated(path, texts)
-        assert [each.id for each in catalogue if not (each.string and all(each.string))] == []
-        assert list(catalogue.check()) == []
-        assert translations.compiled(catalogue) == path.with_suffix(".mo").read_bytes()

@@ -1,0 +1,79 @@
+"""Stored phrases in a driver's language.
+
+An approval, a remark, a kind of day or a part of a duty is named once, in English, and files and the API
+keep it so. A phrase is known again by its form here. Any other text is the operator's own, and stays.
+"""
+
+import datetime as dt
+import re
+from contextlib import suppress
+
+from django.conf import settings
+from django.utils.formats import date_format
+from django.utils.translation import get_language, gettext, gettext_noop
+
+from operators_site.habits import worded
+from timetables.week import WEEKDAYS
+
+PHRASES = (
+    gettext_noop("%(text)s, and since replaced"),
+    gettext_noop("%(text)s, in force from %(date)s until %(date2)s"),
+    gettext_noop("%(text)s, in force from %(date)s"),
+    gettext_noop("%(text)s, in force until %(date)s"),
+    gettext_noop("Approved by %(name)s on %(date)s"),
+    gettext_noop("Superseded: no longer in force"),
+    gettext_noop("Draft: not approved"),
+    gettext_noop("%(date)s runs as “%(text)s”, which has no approved schedule yet."),
+    gettext_noop("The clocks change: by them, from %(name)s to %(name2)s"),
+    gettext_noop("Runs as %(text)s"),
+    gettext_noop("No service"),
+    gettext_noop("%(day)s to %(day2)s"),
+    gettext_noop("%(day)s and %(day2)s"),
+    gettext_noop("Every day"),
+    gettext_noop("school days"),
+    gettext_noop("school holidays"),
+    gettext_noop("Holidays"),
+    gettext_noop("Holiday"),
+    gettext_noop("%(text)s from %(time)s"),
+    gettext_noop("Extra %(name)s"),
+    *WEEKDAYS,  # Django has these
+)
+PARTS = {
+    "text": ".+",
+    "name": ".+",
+    "date": r"\d{4}-\d\d-\d\d|\d\d? [A-Z][a-z]{2} \d{4}",
+    "time": r"\d\d:\d\d",
+    "day": "|".join(WEEKDAYS),
+}
+_FORMS = {
+    phrase: re.compile(
+        re.sub(r"%\\\((([a-z]+)\d?)\\\)s", lambda part: f"(?P<{part[1]}>{PARTS[part[2]]})", re.escape(phrase))
+    )
+    for phrase in PHRASES
+}
+
+
+def is_english() -> bool:
+    return get_language() == settings.LANGUAGE_CODE
+
+
+def retold(text: str) -> str:
+    """In the language and by the clock of the reader."""
+    return worded(text if is_english() else _translated(text))
+
+
+def _translated(text: str) -> str:
+    for phrase, form in _FORMS.items():
+        if found := form.fullmatch(text):
+            return gettext(phrase) % {key: _part(key, value) for key, value in found.groupdict().items()}
+    for joint in (". ", ": ", ", ", " + "):
+        if joint in text:
+            return joint.join(map(_translated, text.split(joint, 1)))
+    return text
+
+
+def _part(key: str, value: str) -> str:
+    for pattern in ("%Y-%m-%d", "%d %b %Y") if key.startswith("date") else ():
+        with suppress(ValueError):
+            return date_format(dt.datetime.strptime(value, pattern))
+    return value if key.startswith("name") else _translated(value)

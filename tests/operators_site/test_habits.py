@@ -1,0 +1,48 @@
+import pytest
+from django import forms
+
+from operators_site.fields import in_readers_unit
+from operators_site.habits import speaking, time_of_day, worded
+from timetables.readers.values import parse_clock
+
+
+@pytest.mark.parametrize(
+    ("hour", "written"),
+    [(0, "12:00am"), (12, "12:00pm"), (13.5, "1:30pm"), (24, "12:00am+1"), (25, "1:00am+1")],
+)
+def test_the_twelve_hour_clock_is_read_back_as_it_was_written(hour, written):
+    with speaking("", 12):
+        assert time_of_day(round(hour * 3600)) == written
+    assert parse_clock(written) == hour * 3600
+
+
+@pytest.mark.parametrize(
+    ("sentence", "shown"),
+    [
+        ("It runs from -01:00 to 25:10.", "It runs from 11:00pm (day before) to 1:10am+1."),
+        ("E 05:07:30-13:00:00: late", "E 5:07:30am-1:00pm: late"),
+        ("1,609 km at 40 km/h, and 0.50 km", "1,000 mi at 25 mph, and 0.31 mi"),
+        ("A driver's 06:00 trip is the other's.", "A driver's 6:00am trip is the other's."),
+        ("'25:10' of “Run 5 km” took 7:05 at 10:30am, in zone +02:00.", None),
+    ],
+)
+def test_a_sentence_gets_the_readers_clock_and_unit_but_keeps_what_it_quotes(sentence, shown):
+    assert worded(sentence) == sentence
+    with speaking("", 12, "mi"):
+        assert worded(sentence) == (shown or sentence)
+
+
+def test_miles_are_typed_and_km_stored_and_an_untouched_figure_stays_exact():
+    def form(label, typed=None):
+        made = forms.Form(typed and {"it": typed}, initial={"it": 50})
+        with speaking("", 24, "mi"):
+            made.fields["it"] = in_readers_unit(forms.FloatField(label=label, max_value=100))
+        made.is_valid()
+        return made
+
+    shown = form("Length (km)")["it"]
+    assert (shown.label, shown.value()) == ("Length (mi)", "31.0686")
+    assert form("Length (km)", "31.0686").cleaned_data == {"it": 50}
+    assert form("Length (km)", "10").cleaned_data == {"it": pytest.approx(16.09344)}
+    assert form("Length (km)", "63").errors == {"it": ["Enter at most 62.1371."]}
+    assert form("Use (kWh per km)", "1.609344").cleaned_data == {"it": pytest.approx(1)}
