@@ -92,6 +92,12 @@ class DriverViewSet(PersonalViewSet[Driver]):
         """Add new staff numbers and update known ones."""
         return self.load(people.import_drivers, request.operator)
 
+    @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @action(["get"], False, content_negotiation_class=AnyAcceptHeader)
+    def csv(self, request: ApiRequest) -> HttpResponse:
+        """All drivers, as a file that `import` reads."""
+        return people.export_drivers(request.operator)
+
     @extend_schema(request=None, responses={204: None})
     @action(["post"], True, write_role=Role.ADMIN)
     def erase(self, request: ApiRequest, pk: str) -> Response:
@@ -172,12 +178,15 @@ class SignUpViewSet(mixins.DestroyModelMixin, PersonalViewSet[SignUp]):
         """Replace the choices of the drivers in a file."""
         return self.load(weeks.import_choices, self.get_object())
 
-    @extend_schema(request=shapes.FromDaySerializer, responses=shapes.CountSerializer)
+    @extend_schema(request=shapes.FromDaySerializer, responses=shapes.AllocatedSerializer)
     @action(["post"], True)
     def allocate(self, request: ApiRequest, pk: str) -> Response:
         """Give weeks by seniority and choice to all who were not placed by hand. Counts the weeks taken."""
         sign_up, given = self.get_object(), valid(shapes.FromDaySerializer(data=request.data))
-        return Response({"count": weeks.give_weeks(sign_up, given["first_day"]).weeks})
+        done = weeks.give_weeks(sign_up, given["first_day"])
+        broken = weeks.broken_at_change_over(sign_up, done.first_day)
+        notes = {"warnings": warnings, "violations": broken} if (warnings := done.warnings(broken)) else {}
+        return Response(shapes.AllocatedSerializer({"count": done.weeks, **notes}).data)
 
     @extend_schema(request=shapes.PlacingSerializer, responses={204: None})
     @action(["post"], True)

@@ -10,6 +10,7 @@ from django.db.models.signals import pre_delete, pre_save
 from operators_site.limits import Refused
 from scheduling.drivers.covering import closed_days, drop_lapsed_cover
 from scheduling.drivers.issuing import last_issued
+from scheduling.drivers.lost_cover import note_cover
 from scheduling.drivers.models import Absence, ClosedDay, Driver, IssuedMonth, SignUp
 from scheduling.drivers.staffing import Networks
 from scheduling.engine.rosters.rollout import ONE_DAY
@@ -133,6 +134,7 @@ def _before_saving(sender: Any, instance: Any, raw: bool, **_: Any) -> None:
             days = [day for row in filter(None, (old, instance)) for day in (row.first_day, row.last_day)]
             days = [sender._meta.get_field("first_day").to_python(day) for day in days]
             drop_lapsed_cover(instance.operator, min(days), max(days))
+            note_cover(instance.operator, [instance])
 
 
 def _keep_closed_days(absence: Absence, other: Absence | None) -> None:

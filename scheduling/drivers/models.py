@@ -86,6 +86,11 @@ class Absence(Dated):
     until_time = models.TimeField(
         "until", null=True, blank=True, help_text="On the last day. Empty: all of it."
     )
+    cover = models.JSONField(
+        default=dict,
+        editable=False,
+        help_text="By date, the start, end and work of cover that the driver had.",
+    )
 
     class Meta:
         ordering = ["-first_day", "id"]

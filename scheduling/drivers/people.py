@@ -1,21 +1,31 @@
-"""Drivers and absences from files."""
+"""Drivers and absences from files, and drivers back into one."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
+from django.http import HttpResponse
 
 from operators_site.accounts.models import Operator
 from scheduling.drivers.covering import drop_lapsed_cover, lock, require_open
+from scheduling.drivers.lost_cover import note_cover
 from scheduling.drivers.models import Absence, Driver
+from scheduling.exports import CSV, file_response
+from scheduling.exports.text import spreadsheet_csv
 from scheduling.importing import staff
 from timetables.isolation import read_apart
+from timetables.models import Line
 from timetables.readers.report import refusal
 from timetables.readers.tables.columns import ignoring
+from timetables.readers.values import quoted
 
 LARGEST_FILE = 10 * 2**20
+COLUMNS = (
+    *("staff_number", "name", "depot", "modes", "contract_hours", "seniority", "first_day", "leaves_on"),
+    *("phone", "routes", "licence_until", "volunteers"),
+)
 
 
 class Imported(NamedTuple):
@@ -50,7 +60,26 @@ def import_drivers(operator: Operator, file: UploadedFile, ignore: str = "") -> 
             unique_fields=["operator", "staff_number"],
             update_fields=[key for key in records[0] if key != "staff_number"],
         )
-    return Imported(len(records), warnings)
+    routes = (route for fields in records for route in fields.get("routes", ()))
+    return Imported(len(records), warnings + _unknown_routes(operator, routes))
+
+
+def _unknown_routes(operator: Operator, routes: Iterable[str]) -> list[str]:
+    """A misspelt route would silently keep its driver from cover."""
+    known = {
+        name for pair in Line.objects.for_operator(operator).values_list("code", "name") for name in pair
+    }
+    listed = ", ".join(map(quoted, sorted(set(routes) - known)[:10]))
+    return [f"No timetable has these routes: {listed}. Put semicolons between routes."] if listed else []
+
+
+def export_drivers(operator: Operator, *, bom: bool = False) -> HttpResponse:
+    """As `import_drivers` reads them."""
+    rows = (
+        ["; ".join(value) if isinstance(value, list) else value for value in row]
+        for row in Driver.objects.for_operator(operator).values_list(*COLUMNS)
+    )
+    return file_response(spreadsheet_csv(COLUMNS, rows), operator.name, "drivers.csv", CSV, bom=bom)
 
 
 def import_absences(operator: Operator, file: UploadedFile, ignore: str = "") -> Imported:
@@ -70,6 +99,7 @@ def import_absences(operator: Operator, file: UploadedFile, ignore: str = "") ->
             require_open(operator, first, last)
         if rows:
             drop_lapsed_cover(operator, min(row.first_day for row in rows), max(row.last_day for row in rows))
+            note_cover(operator, rows)
         return Imported(len(Absence.objects.bulk_create(rows)), warnings)
 
 

@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from operators_site.accounts.api import ScopedRelatedField, ScopedSerializer
 from scheduling.drivers.models import PLAUSIBLE, Absence, Driver, SignUp
-from scheduling.importing.staff import MOST_CHOICES
+from scheduling.importing.staff import MOST_CHOICES, MOST_ROUTES
 from scheduling.rosters.models import Roster
 from timetables.forms.uploads import IGNORE_HELP
 from timetables.readers import MODES
@@ -32,7 +32,10 @@ class DriverSerializer(DatedSerializer):
         child=serializers.ChoiceField(MODES), required=False, max_length=len(MODES), help_text="Empty: all."
     )
     routes = serializers.ListField(
-        child=serializers.CharField(max_length=200), required=False, max_length=2000, help_text="Empty: all."
+        child=serializers.CharField(max_length=200),
+        required=False,
+        max_length=MOST_ROUTES,
+        help_text="Empty: all.",
     )
 
     class Meta:
@@ -218,6 +221,13 @@ class DatedViolationSerializer(Plain):
     value = serializers.FloatField()
     limit = serializers.FloatField()
     unit = serializers.CharField()
+
+
+class AllocatedSerializer(CountSerializer):
+    warnings = serializers.ListField(child=serializers.CharField(), required=False, help_text="If any.")
+    violations = DatedViolationSerializer(
+        many=True, required=False, help_text="In the week from the first day."
+    )
 
 
 class MonthQuerySerializer(Plain):

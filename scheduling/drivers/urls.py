@@ -24,6 +24,7 @@ urlpatterns = [
     path("drivers/", people.driver_list, name="list"),
     path("drivers/new/", people.edit, name="create"),
     path("drivers/import/", people.import_file, {"kind": "drivers"}, name="import"),
+    path("drivers/csv/", people.export, name="csv"),
     path("drivers/<uuid:pk>/", people.detail, name="detail"),
     path("drivers/<uuid:pk>/edit/", people.edit, name="edit"),
     path("drivers/<uuid:pk>/erase/", people.erase, name="erase"),

@@ -1,7 +1,7 @@
 """Giving a sign-up's weeks to drivers, from a date. Pages and the API share it."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,7 +14,9 @@ from scheduling.drivers.covering import drop_lapsed_cover, lock, named_driver, r
 from scheduling.drivers.models import Entry, PastWeek, SignUp
 from scheduling.drivers.people import Imported, by_number, read_file
 from scheduling.drivers.staffing import Networks
-from scheduling.drivers.store import employee_of, tenures_of, weeks_of
+from scheduling.drivers.store import employee_of, load_book, tenures_of, weeks_of
+from scheduling.engine.rosters import dated
+from scheduling.engine.rosters.rollout import ONE_WEEK
 from scheduling.engine.rosters.staff import (
     Employee,
     Place,
@@ -30,12 +32,22 @@ from scheduling.importing import staff
 from scheduling.plans.approval import first_open_day
 from scheduling.plans.models import Conflict
 from scheduling.rosters.store import load_problem
+from timetables.readers.values import counted
 
 
 class Given(NamedTuple):
     weeks: int  # with a driver
     first_day: dt.date
     elsewhere: int  # drivers who were left out, as they have a week in another network
+
+    def warnings(self, broken: Sequence[dated.DatedViolation]) -> list[str]:
+        found = []
+        if self.elsewhere:
+            found.append(f"Left out {counted(self.elsewhere, 'driver')} with a week in another network.")
+        if broken:
+            week, drivers = f"{self.first_day:%d %b %Y}", counted(len({v.driver for v in broken}), "driver")
+            found.append(f"In the week from {week}, a rule is broken for {drivers}. See Rule check.")
+        return found
 
 
 def staff_of(operator: Operator) -> list[Employee]:
@@ -229,6 +241,12 @@ def give_weeks(sign_up: SignUp, first_day: dt.date | None = None) -> Given:
         given = {driver.id: places.get(driver.id) for driver in others}
         weeks.hand_over(first, given, {number: number in by_hand for number in weeks.entries})
     return Given(len(places), day, sum(driver.id in elsewhere for driver in others))
+
+
+def broken_at_change_over(sign_up: SignUp, first: dt.date) -> list[dated.DatedViolation]:
+    """Each week is legal by itself, but an early one may now follow a driver's late one."""
+    book = load_book(sign_up, first, first + ONE_WEEK)
+    return dated.violations(book.calendar, book.network(sign_up), first, first + ONE_WEEK)
 
 
 def place_by_hand(sign_up: SignUp, number: str, week: str, first_day: dt.date | None = None) -> str | None:

@@ -20,12 +20,13 @@ from timetables.readers.values import (
     parse_amount,
     parse_clock,
     parse_count,
+    parse_flag,
     quoted,
     similar_id,
 )
 
-MOST_ROWS, MOST_CHOICES = 50_000, 500
-LONGEST = {"staff_number": 50, "name": 200, "depot": 200}
+MOST_ROWS, MOST_CHOICES, MOST_ROUTES = 50_000, 500, 2000
+LONGEST = {"staff_number": 50, "name": 200, "depot": 200, "phone": 40}
 FIRST_DATE, LAST_DATE = dt.date(2000, 1, 1), dt.date(2199, 12, 31)
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _CHOICE = "(?:choice|pick|bid|preference|wybor|wunsch)"
@@ -72,7 +73,8 @@ def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[s
     if table.layout.complete and not (table.header("name") or table.header("last_name")):
         cause = "No column was found for 'Name'. Give name, or first_name and last_name."
         raise refusal(table.file, cause, "missing_column", table.layout.header_row)
-    parse = partial(_date, day_first=shown_order(table.texts("first_day") + table.texts("leaves_on")))
+    written = [text for key in ("first_day", "leaves_on", "licence_until") for text in table.texts(key)]
+    parse = partial(_date, day_first=shown_order(written))
     for number, entry in _entries(table, None, once=True):
         first, last = entry.value("first_day", parse), entry.value("leaves_on", parse)
         if first and last and last < first:
@@ -89,6 +91,10 @@ def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[s
             "seniority": entry.value("seniority", _seniority),
             "first_day": first,
             "leaves_on": last,
+            "phone": entry.text("phone"),
+            "routes": entry.value("routes", _routes) or [],
+            "licence_until": entry.value("licence_until", parse),
+            "volunteers": bool(entry.value("volunteers", parse_flag)),
         }
         fields = {key: value for key, value in found.items() if table.header(key)}
         drivers.append({"staff_number": number, "name": " ".join(" ".join(parts).split()), **fields})
@@ -104,6 +110,14 @@ def _modes(text: str) -> list[str]:
         if mode not in MODES:
             raise ValueError(f"{quoted(mode)} is not one of {', '.join(MODES)}")
     return sorted(set(modes))
+
+
+def _routes(text: str) -> list[str]:
+    """A route's name may hold a space."""
+    routes = list(dict.fromkeys(filter(None, map(str.strip, re.split(r"[,;|\n]", text)))))
+    if len(routes) > MOST_ROUTES:
+        raise ValueError(f"there are more than {MOST_ROUTES:,} routes")
+    return routes
 
 
 def _hours(text: str) -> float:

@@ -28,9 +28,9 @@ _TEMPLATES = {
         "Tue,102,16:10,24:40,495",
     ),
     "drivers": (
-        "staff_number,name,depot,modes,contract_hours,seniority",
-        "001,Driver 001,North depot,bus trolleybus,40,1",
-        "002,Driver 002,,,20,2",
+        "staff_number,name,depot,modes,contract_hours,seniority,phone,routes,licence_until",
+        "001,Driver 001,North depot,bus trolleybus,40,1,555 0101,1; 7; N2,2031-05-31",
+        "002,Driver 002,,,20,2,,,",
     ),
     "absences": ("staff_number,first_day,last_day", "001,2027-01-11,2027-01-22", "002,2027-01-14,"),
     "choices": ("staff_number,choices", "001,12 7 3/2", "002,7"),

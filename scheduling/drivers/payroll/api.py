@@ -54,7 +54,11 @@ def _with_figures(title: str, **own: Any) -> Any:
 
 
 DAYS = _with_figures(
-    "HoursDay", date=fields.DateField(), what=fields.CharField(), is_closed=fields.BooleanField()
+    "HoursDay",
+    date=fields.DateField(),
+    what=fields.CharField(),
+    is_closed=fields.BooleanField(),
+    now_planned=fields.CharField(allow_blank=True, help_text="Only where that differs from the record."),
 )
 DAYS.required = False
 HOURS = inline_serializer(
@@ -63,6 +67,10 @@ HOURS = inline_serializer(
         "first_day": fields.DateField(),
         "last_day": fields.DateField(),
         "days_not_closed": fields.ListField(child=fields.DateField()),
+        "days_unlike_plans": fields.ListField(
+            child=fields.DateField(),
+            help_text="Closed, and paid from a record that the plans now differ from.",
+        ),
         "drivers": _with_figures(
             "DriverHours", staff_number=fields.CharField(), name=fields.CharField(), days=DAYS
         ),
@@ -77,16 +85,18 @@ class HoursView(StaffView):
     def get(self, request: ApiRequest) -> Response:
         """A row for each driver."""
         first, last, number = asked_of(request.operator, request.query_params)
-        (accounts, open_days), rows = payroll(request.operator, first, last, number), []
-        for each in accounts:
+        found, rows = payroll(request.operator, first, last, number), []
+        for each in found.accounts:
             row: dict[str, Any] = {"staff_number": each.driver.staff_number, "name": each.driver.name}
             if number:
                 row["days"] = [
-                    {"date": item.date, "what": item.what, "is_closed": item.is_closed} | in_hours(item.hours)
+                    {"date": item.date, "what": item.what, "is_closed": item.is_closed}
+                    | {"now_planned": item.now_planned, **in_hours(item.hours)}
                     for item in each.items
                 ]
             rows.append(row | in_hours(each.total))
-        return Response({"first_day": first, "last_day": last, "days_not_closed": open_days, "drivers": rows})
+        days = {"days_not_closed": found.open_days, "days_unlike_plans": found.differing_days}
+        return Response({"first_day": first, "last_day": last, **days, "drivers": rows})
 
 
 class FileView(StaffView):

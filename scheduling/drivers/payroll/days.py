@@ -6,11 +6,12 @@ from functools import cache
 from typing import NamedTuple
 
 from scheduling.drivers.day.sheet import rules_of, scenario_of, scenarios_of
-from scheduling.drivers.models import Absence, DayAction
+from scheduling.drivers.models import Absence
+from scheduling.drivers.payroll.absences import Absences, Missed
 from scheduling.drivers.store import Book
-from scheduling.engine import Rules
+from scheduling.engine import Rules, clock
 from scheduling.engine.rosters import DayDuty
-from scheduling.engine.rosters.calendar import ABSENT, UNPLANNED
+from scheduling.engine.rosters.calendar import UNPLANNED
 from scheduling.engine.rosters.clocks import day_origin, instant
 from scheduling.engine.rosters.dated import contract_of
 from scheduling.engine.rosters.day_edits import time_off, work_between
@@ -54,6 +55,9 @@ class WeekTerms(NamedTuple):
     most_duties: int
     extra_day_premium: float
 
+    def week_ends(self, date: dt.date) -> dt.date:
+        return date + ONE_DAY * ((self.last_weekday - date.weekday()) % 7)
+
 
 class WorkedDay(NamedTuple):
     duty: str
@@ -61,6 +65,10 @@ class WorkedDay(NamedTuple):
     end: int
     hours: Hours
     terms: WeekTerms
+
+    @property
+    def work_in_words(self) -> str:
+        return f"{self.duty}, {clock(self.start)}–{clock(self.end)}" if self.duty else ""
 
 
 def holidays_of(book: Book, first: dt.date, last: dt.date) -> set[dt.date]:
@@ -118,23 +126,25 @@ def _windows(
 
 
 def worked_days(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.date, WorkedDay]]:
-    """By the id of the driver's row, each date on which they are employed and a sign-up runs."""
-    calendar, table, operator = book.calendar, book.calendar.duties, book.operator
+    """By the id of the driver's row, each date on which they are employed and a sign-up runs.
+
+    Absence depends on the rest of its week, so the book needs a week more on each side.
+    """
+    around = max(book.calendar.first, first - 6 * ONE_DAY), min(book.calendar.last, last + 6 * ONE_DAY)
+    found: dict[str, dict[dt.date, WorkedDay]] = defaultdict(dict)
+    for key, days in _in_weeks(book, *around).items():
+        if asked := {date: day for date, day in days.items() if first <= date <= last}:
+            found[key] = asked
+    return found
+
+
+def _in_weeks(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.date, WorkedDay]]:
+    calendar, table, absences = book.calendar, book.calendar.duties, Absences(book, first, last)
     holidays = holidays_of(book, first - ONE_DAY, last + 2 * ONE_DAY)
-    absences = defaultdict(list)
-    near = Absence.objects.for_operator(operator).filter(last_day__gte=first, first_day__lte=last + ONE_DAY)
-    for key, since, until, kind in near.order_by("first_day", "kind").values_list(
-        "driver", "first_day", "last_day", "kind"
-    ):
-        absences[key].append((since, until, kind))
-    cut_short = DayAction.objects.for_operator(operator).filter(
-        date__range=(first, last), undone_at=None, lost__gt=0, absence__isnull=False
-    )
-    lost = defaultdict(list)
-    for key, date, kind, time in cut_short.values_list("driver", "date", "absence__kind", "lost"):
-        lost[key, date].append((kind, time))
     keys = {number: str(driver.pk) for number, driver in book.drivers.items()}
     found: dict[str, dict[dt.date, WorkedDay]] = defaultdict(dict)
+    short: dict[tuple[str, dt.date], float] = defaultdict(float)  # of the roster's work, by a week's last day
+    missed: dict[tuple[str, dt.date], list[Missed]] = {}
     windows = cache(
         lambda rollout, scenario, date: _windows(book, rollout, rules_of(scenario), date, holidays)
     )
@@ -142,30 +152,34 @@ def worked_days(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.
         running = {rollout: s for s, rollout in book.rollouts.items() if rollout.service_on(date)}
         scenarios = {rollout: scenarios_of(book, sign_up, date) for rollout, sign_up in running.items()}
         homes = {number: rollout for rollout in running for number in rollout.places_on(date)}
-        column = calendar.column(date)
-        grids = (grid[:, column].tolist() for grid in (calendar.cells, calendar.own, calendar.standings))
-        for number, cell, own, standing in zip(calendar.names, *grids, strict=True):
-            driver, duty, pk = calendar.drivers[number], table.objects[cell], book.drivers[number].pk
+        grids = (grid[:, calendar.column(date)].tolist() for grid in (calendar.cells, calendar.standings))
+        for number, cell, standing in zip(calendar.names, *grids, strict=True):
+            driver, duty, key = calendar.drivers[number], table.objects[cell], keys[number]
             if standing == UNPLANNED or not (duty or driver.is_employed(date)):
                 continue
-            rollout, hours, missed = table.rollouts[cell], Hours(), list(lost.get((pk, date), ()))
+            rollout, hours = table.rollouts[cell], Hours()
             if rollout:
                 scenario = scenario_of(scenarios[rollout], duty.id)
                 hours = _hours(duty, rules_of(scenario), windows(rollout, scenario, date))
-            elif standing == ABSENT:
-                kinds = (
-                    kind for since, until, kind in absences[pk] if since <= date + ONE_DAY and date <= until
-                )
-                time = int(table.work[own]) if number in homes else seconds(driver.hours) // 7
-                missed = [(kind, time) for kind in kinds][:1]
-            if missed:
-                paid, unpaid = (sum(t for kind, t in missed if kind == each) for each in Absence.Kind.values)
-                # The absence stands in for the day's guarantee.
-                guarantee = max(0, hours.guarantee - paid - unpaid)
-                hours = hours._replace(paid_absence=paid, unpaid_absence=unpaid, guarantee=guarantee)
             terms = _terms(book, homes.get(number) or rollout or next(iter(running)), number, date)
             name, start, end = (duty.id, duty.start, duty.end) if duty else ("", 0, 0)
-            found[keys[number]][date] = WorkedDay(name, start, end, hours, terms)
+            found[key][date] = WorkedDay(name, start, end, hours, terms)
+            due, lost = absences.on(number, date, None if number in homes else seconds(driver.hours) / 7)
+            done = hours.work + hours.standby + sum(each.time - each.extra for each in lost)
+            short[key, terms.week_ends(date)] += due - done
+            if lost:
+                missed[key, date] = lost
+    for (key, date), lost in missed.items():
+        day = found[key][date]
+        week, times = (key, day.terms.week_ends(date)), dict.fromkeys(Absence.Kind.values, 0)
+        for kind, time, extra in lost:
+            counted = min(extra, max(0, short[week]))
+            short[week] -= counted
+            times[kind] += round(time - extra + counted)
+        paid, unpaid = times.values()
+        guarantee = max(0, day.hours.guarantee - paid - unpaid)  # the absence stands in for it
+        hours = day.hours._replace(paid_absence=paid, unpaid_absence=unpaid, guarantee=guarantee)
+        found[key][date] = day._replace(hours=hours)
     return found
 
 

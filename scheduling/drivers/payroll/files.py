@@ -22,6 +22,7 @@ from scheduling.exports.text import spreadsheet_csv
 from scheduling.exports.workbook import new_workbook
 from scheduling.periods import publishing
 from scheduling.periods.models import ServicePeriod
+from timetables.readers.templates import csv_text
 
 FORMATS = ("csv", "xlsx")
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -31,7 +32,15 @@ def export_hours(
     operator: Operator, first: dt.date, last: dt.date, key: str, *, bom: bool = False
 ) -> HttpResponse:
     accounts, open_days = payroll(operator, first, last)
-    columns = ("staff_number", "name", "first_day", "last_day", *FIGURES, "days_not_closed")
+    columns = (
+        "staff_number",
+        "name",
+        "first_day",
+        "last_day",
+        *FIGURES,
+        "days_not_closed",
+        "days_unlike_plans",
+    )
     rows = [
         (
             each.driver.staff_number,
@@ -40,6 +49,7 @@ def export_hours(
             str(last),
             *in_hours(each.total).values(),
             len(open_days),
+            len(each.differing_days),
         )
         for each in accounts
     ]
@@ -53,13 +63,14 @@ def export_hours(
             item.what,
             *in_hours(item.hours).values(),
             "yes" if item.is_closed else "no",
+            item.now_planned,
         )
         for each in accounts
         for item in each.items
     )
     with new_workbook(buffer := io.BytesIO()) as sheets:
         sheets.add("Hours", columns, rows)
-        sheets.add("Days", ("staff_number", "date", "what", *FIGURES, "closed"), days)
+        sheets.add("Days", ("staff_number", "date", "what", *FIGURES, "closed", "now_planned"), days)
     return file_response(buffer.getvalue(), "hours", suffix, XLSX)
 
 
@@ -67,18 +78,22 @@ def export_tods(period: ServicePeriod) -> HttpResponse:
     """The TODS of the schedules in force, with `employee_run_dates.txt`. Raises ExportError."""
     plain = publishing.export(period, PERIOD_FORMATS["tods"], in_force=True)
     with zipfile.ZipFile(buffer := io.BytesIO(plain.content), "a", zipfile.ZIP_DEFLATED) as package:
-        services, text = _Services(package), io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(("date", "service_id", "run_id", "employee_id"))
-        for date, run, number in sorted(set(_runs_worked(period))):
-            writer.writerows((f"{date:%Y%m%d}", each, run, number) for each in services.of(run, date))
-        package.writestr("employee_run_dates.txt", text.getvalue())
+        services, rows, others = _Services(package), list[tuple[str, ...]](), []
+        for date, run, number, is_planned in sorted(set(_runs_worked(period))):
+            found = list(services.of(run, date)) if is_planned else []
+            rows += ((f"{date:%Y%m%d}", service, run, number) for service in found)
+            if not found:
+                others.append((f"{date:%Y%m%d}", run, number))
+        columns = "date", "service_id", "run_id", "employee_id"
+        package.writestr("employee_run_dates.txt", csv_text(columns, rows))
+        if others:
+            package.writestr("work_without_a_run.txt", csv_text(("date", "duty", "employee_id"), others))
     headers = {"Content-Disposition": plain["Content-Disposition"]}
     return HttpResponse(buffer.getvalue(), plain["Content-Type"], headers=headers)
 
 
-def _runs_worked(period: ServicePeriod) -> Iterator[tuple[dt.date, str, str]]:
-    """A duty that was cut has each of its drivers."""
+def _runs_worked(period: ServicePeriod) -> Iterator[tuple[dt.date, str, str, bool]]:
+    """The date, the run, each of its drivers, and whether the plans still mean that run by its name."""
     span = period.first_day, period.last_day
     book = load_calendar(period.operator, *span, for_rules=False)
     numbers = {str(driver.pk): number for number, driver in book.drivers.items()}
@@ -88,14 +103,20 @@ def _runs_worked(period: ServicePeriod) -> Iterator[tuple[dt.date, str, str]]:
     serving = {each for each in book.rollouts if book.staffing.networks.serves(each, period)}
     periods = {str(each.roster.period_id or "") for each in serving}
     for date in dates(*span):
-        if date in closed:
-            rows = load_record(closed[date])[0]
-            yield from (
-                (date, r.run, numbers[r.driver]) for r in rows if r.driver in numbers and r.period in periods
-            )
-        else:
-            slots = (slot for slot in slots_of(book, date) if slot.sign_up in serving)
-            yield from ((date, slot.run, slot.posting.driver) for slot in slots if slot.posting.driver)
+        slots = [slot for slot in slots_of(book, date) if slot.sign_up in serving]
+        if date not in closed:
+            # Standby that was called out was not worked.
+            busy = {slot.posting.cover for slot in slots}
+            for slot in slots:
+                if (number := slot.posting.driver) and (slot.posting.cover or number not in busy):
+                    yield date, slot.run or slot.key, number, bool(slot.run)
+            continue
+        drivers = {(slot.run, slot.posting.driver) for slot in slots}
+        times = {(slot.run, slot.posting.duty.start, slot.posting.duty.end) for slot in slots}
+        for row in load_record(closed[date])[0]:
+            if (number := numbers.get(row.driver)) and row.period in periods:
+                is_planned = (row.run, number) in drivers or (row.run, row.start, row.end) in times
+                yield date, row.run or row.duty, number, bool(row.run) and is_planned
 
 
 class _Services:

@@ -29,13 +29,14 @@ def hours(request: OperatorRequest, key: str = "") -> HttpResponse:
         return redirect("payroll:hours")
     if key:
         return files.export_hours(request.operator, first, last, key, bom=True)
-    accounts, open_days = payroll(request.operator, first, last, number)
+    accounts, open_days = found = payroll(request.operator, first, last, number)
     context = {
         "section": "hours",
         "first": first,
         "last": last,
         "dates": urlencode({"first_day": first, "last_day": last}),
         "open_days": open_days,
+        "differing_days": found.differing_days,
         "titles": TITLES,
     }
     if number and accounts:
@@ -48,7 +49,7 @@ def hours(request: OperatorRequest, key: str = "") -> HttpResponse:
     periods = ServicePeriod.objects.for_operator(request.operator).filter(
         first_day__lte=last, last_day__gte=first
     )
-    rows = [(account.driver, in_hours(account.total)) for account in page]
+    rows = [(account.driver, in_hours(account.total), account.differing_days) for account in page]
     return render(request, "payroll/hours.html", context | {"page": page, "rows": rows, "periods": periods})
 
 

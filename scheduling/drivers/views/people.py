@@ -90,6 +90,11 @@ def erase(request: OperatorRequest, pk: UUID) -> HttpResponse:
 
 
 @personal
+def export(request: OperatorRequest) -> HttpResponse:
+    return people.export_drivers(request.operator, bom=True)
+
+
+@personal
 def import_file(request: OperatorRequest, kind: str) -> HttpResponse:
     load = people.import_drivers if kind == "drivers" else people.import_absences
     form, count = upload(request, partial(load, request.operator))

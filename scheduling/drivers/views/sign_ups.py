@@ -1,6 +1,5 @@
 """A sign-up: its dates, and who has which week."""
 
-import datetime as dt
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -29,8 +28,7 @@ from scheduling.drivers.views.common import (
     sign_up_or_404,
     upload,
 )
-from scheduling.engine.rosters import dated
-from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK
+from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.rosters.models import Roster
 from scheduling.rosters.views.common import with_weeks
 from timetables.readers.values import counted
@@ -139,17 +137,6 @@ def upgrade(request: OperatorRequest, pk: UUID) -> HttpResponse:
     return render_tab(request, sign_up, "upgrade", page=page_of(request, _changed_by_upgrade(sign_up)))
 
 
-def _warn_of_the_change_over(request: OperatorRequest, sign_up: SignUp, first: dt.date) -> None:
-    """Each week is legal by itself, but an early one may now follow a driver's late one."""
-    last = first + ONE_WEEK
-    book = load_book(sign_up, first, last)
-    if found := dated.violations(book.calendar, book.network(sign_up), first, last):
-        drivers = counted(len({each.driver for each in found}), "driver")
-        messages.warning(
-            request, f"In the week from {first:%d %b %Y}, a rule is broken for {drivers}. See Rule check."
-        )
-
-
 @personal
 @require_POST
 def give_weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
@@ -158,12 +145,12 @@ def give_weeks(request: OperatorRequest, pk: UUID) -> HttpResponse:
         messages.error(request, f"No week was given. {form.errors['first_day'][0]}")
         return redirect(sign_up)
     with explaining(request):
-        placed, first, elsewhere = giving.give_weeks(sign_up, form.cleaned_data["first_day"])
+        given = giving.give_weeks(sign_up, form.cleaned_data["first_day"])
+        placed, first = given.weeks, given.first_day
         have = f"{counted(placed, 'week')} now {'has' if placed == 1 else 'have'} a driver"
         messages.success(request, have + (f", from {first:%d %b %Y}." if first > sign_up.first_day else "."))
-        if elsewhere:
-            messages.info(request, f"Left out {counted(elsewhere, 'driver')} with a week in another network.")
-        _warn_of_the_change_over(request, sign_up, first)
+        for warning in given.warnings(giving.broken_at_change_over(sign_up, first)):
+            messages.warning(request, warning)
     return redirect(sign_up)
 
 

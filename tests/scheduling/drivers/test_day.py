@@ -150,7 +150,7 @@ def test_a_closed_day_is_a_record(town, later):
     assert town.client.post(reverse("api:absence-list"), absence, format="json").status_code == 409
     assert first_open_day(town.operator) == day(1)
     town.employ("1", first_day=day(1))
-    assert sheet(town)["E"] == "1" and hours(town, "1", 0, 0) == before
+    assert sheet(town)["E"] == "1" and hours(town, "1", 0, 0) | {"days": []} == before | {"days": []}
     act(town, "reopen")
     assert sheet(town)["E"] is None
     assert [each.kind for each in DayAction.objects.all()] == ["close", "reopen"]

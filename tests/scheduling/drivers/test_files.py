@@ -31,6 +31,35 @@ def test_an_upload_adds_and_updates_only_what_it_has_columns_for(planner_client)
     ]
 
 
+def test_telephone_routes_and_licence_are_read_and_a_download_is_read_back(town, planner_client):
+    text = "Badge,Name,Mobile,Known routes,License expiry\n1,=One,+48 600 100 200,1; Blue Line,31.05.2031"
+    assert (
+        "No timetable has these routes: &#x27;Blue Line&#x27;"
+        in upload(planner_client, "drivers:import", text).text
+    )
+    assert Driver.objects.values_list("phone", "routes", "licence_until").get(staff_number="1") == (
+        "+48 600 100 200",
+        ["1", "Blue Line"],
+        dt.date(2031, 5, 31),
+    )
+    town.employ(
+        "2", phone="0123", modes=["bus", "tram"], contract_hours=37.5, volunteers=True, leaves_on="2030-01-02"
+    )
+    before, file = list(Driver.objects.values()), planner_client.get(reverse("drivers:csv")).text
+    assert town.client.get(reverse("api:driver-csv")).text == file.lstrip("\ufeff") and "'+48" in file
+    Driver.objects.update(
+        name="", phone="x", routes=["9"], modes=[], licence_until="2040-01-01", volunteers=True
+    )
+    assert "ignored" not in upload(planner_client, "drivers:import", file).text
+    assert list(Driver.objects.values()) == before
+    page = upload(
+        planner_client, "drivers:import", f"Badge,Name,Phone,licence_until\n1,A,{'5' * 41},\n2,B,,soon"
+    ).text
+    assert "row 2: The phone is longer" in page and "row 3: licence_until" in page.replace(
+        "Licence_", "licence_"
+    )
+
+
 def test_absences_keep_no_reason_and_a_bad_file_saves_nothing(planner_client, drivers):
     good = "staff number,from,to,reason\n001,11.01.2027,12.01.2027,influenza\n"
     page = upload(planner_client, "drivers:import_absences", f"{good}1,2027-01-11,,\n")
@@ -44,6 +73,7 @@ def test_absences_keep_no_reason_and_a_bad_file_saves_nothing(planner_client, dr
         "id",
         "operator_id",
         "driver_id",
+        "cover",
         "first_day",
         "last_day",
         "from_time",

@@ -69,6 +69,13 @@ def test_an_early_week_straight_after_a_late_duty_is_warned_of(
     page = planner_client.post(url("give_weeks", sign_up), {"first_day": day}, follow=True)
     assert weeks(sign_up)["002"] == "1"
     assert ("a rule is broken for 1 driver. See Rule check." in page.text) == is_warned
+    answer = planner_client.post(
+        api("sign-up-allocate", sign_up), {"first_day": day}, "application/json"
+    ).json()
+    assert [(each["staff_number"], each["rule"]) for each in answer.get("violations", ())] == [
+        ("002", "daily_rest")
+    ] * is_warned
+    assert ("a rule is broken" in str(answer.get("warnings"))) == is_warned
 
 
 def test_an_absence_opens_a_duty_that_only_a_legal_taker_gets(sign_up, absence, planner_client):

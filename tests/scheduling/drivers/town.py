@@ -48,7 +48,7 @@ class Town:
         self.client.force_login(admin, backend="django.contrib.auth.backends.ModelBackend")
         self.drivers = {
             str(n): Driver.objects.create(
-                operator=self.operator, staff_number=n, name=f"Driver {n}", seniority=n
+                operator=self.operator, staff_number=str(n), name=f"Driver {n}", seniority=n
             )
             for n in range(1, drivers + 1)
         }

@@ -14,6 +14,10 @@ _STAFF_NUMBER = (
     "nr pracownika, personalnummer, pers nr, number, id",
     True,
 )
+_LICENCE = (
+    "licence expiry, licence expires, license expiry, license expires, license expiration, "
+    "license valid until, prawo jazdy ważne do, ważność prawa jazdy, führerschein gültig bis"
+)
 _DEPOT = ("depot", "Depot", "garage, base, home depot, zajezdnia, baza, betriebshof", False)
 
 STAFF_COLUMNS = {
@@ -51,6 +55,10 @@ STAFF_COLUMNS = {
         ("seniority", "Seniority", "seniority rank, seniority number, rank, starszeństwo, rang", False),
         ("first_day", "First day of employment", "", False),
         ("leaves_on", "Last day of employment", "last day", False),
+        ("phone", "Telephone", "phone number, tel, mobile, telefon, nr telefonu, telefonnummer", False),
+        ("routes", "Routes known", "known routes, route knowledge, znane linie, linienkenntnis", False),
+        ("licence_until", "Licence valid until", _LICENCE, False),
+        ("volunteers", "Volunteers for overtime", "", False),
     ),
     "absences": (
         _STAFF_NUMBER,
