@@ -84,6 +84,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "axes.middleware.AxesMiddleware",
+    "scheduling.portal.mail.after_changes",
     "operators_site.middleware.check_room",
     "operators_site.middleware.ExplainRefusals",
 ]

@@ -39,7 +39,7 @@ def home(request: OperatorRequest) -> HttpResponse:
     rosters = Roster.objects.for_operator(request.operator).select_related("job").defer(*Roster.BULKY)
     solving: list[Any] = [*scenarios.filter(job__in=jobs), *rosters.filter(job__in=jobs)]
     context = {
-        "busy": jobs.exists(),
+        "busy": jobs.filter(due_at=None).exists(),
         "solving": sorted(solving, key=lambda plan: plan.job.created_at)[:10],
         "rosters": rosters.filter(revision__gt=0)[:3],
         "timetable": Timetable.objects.for_operator(request.operator).first(),

@@ -14,7 +14,7 @@ def queue_state(queue: Queue) -> str:
     if not Worker.objects.filter(queue=queue, seen_at__gte=lately).exists():
         return "no worker"
     jobs = Job.objects.filter(queue=queue)
-    waiting = jobs.filter(status=Status.QUEUED, created_at__lt=lately)
+    waiting = jobs.filter(status=Status.QUEUED, created_at__lt=lately).exclude(due_at__gte=lately)
     moving = jobs.filter(Q(heartbeat_at__gte=lately) | Q(status=Status.RUNNING))
     return "stalled" if waiting.exists() and not moving.exists() else "ok"
 

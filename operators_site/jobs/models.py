@@ -1,4 +1,5 @@
 from django.db import models
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
@@ -19,6 +20,10 @@ class Status(models.TextChoices):
     CANCELLED = "cancelled"
 
 
+#: The jobs that wait for nothing but a worker.
+DUE = models.Q(status=Status.QUEUED) & (models.Q(due_at=None) | models.Q(due_at__lte=Now()))
+
+
 class Job(OperatorOwned):
     Status = Status
 
@@ -33,6 +38,7 @@ class Job(OperatorOwned):
     worker = models.CharField(max_length=300, blank=True)
     stop_requested = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
+    due_at = models.DateTimeField(null=True, help_text="It does not start before. None: at once.")
     started_at = models.DateTimeField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)

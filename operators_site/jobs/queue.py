@@ -14,7 +14,7 @@ from django_q.tasks import async_task
 
 from operators_site import disk
 from operators_site.accounts.models import Operator
-from operators_site.jobs.models import Job, Queue, Status
+from operators_site.jobs.models import DUE, Job, Queue, Status
 from operators_site.jobs.processes import in_job
 from operators_site.limits import Refused
 from operators_site.storage.usage import require_room
@@ -41,6 +41,7 @@ def enqueue(
     *,
     queue: Queue = Queue.SHORT,
     time_limit: float = 600,
+    delay: timedelta | None = None,
 ) -> Job:
     """Queue `handler(run)`, in the caller's transaction. It is killed well past `time_limit` seconds.
 
@@ -56,8 +57,10 @@ def enqueue(
             object_id=str(object_id),
             queue=queue,
             time_limit=math.ceil(time_limit),
+            due_at=Now() + delay if delay else None,
         )
-        ring(job.queue)
+        if not delay:  # or else the sweep rings, once it is due
+            ring(job.queue)
     return job
 
 
@@ -82,14 +85,14 @@ def request_stop(job: Job) -> None:
 def next_in_turn(queue: str) -> Job | None:
     """The oldest job of the operator with the fewest running, and among those the one served longest ago."""
     jobs = Job.objects.filter(queue=queue)
-    queued = jobs.filter(status=Status.QUEUED)
+    queued = jobs.filter(DUE)
     turns = (
         jobs.filter(operator__in=queued.values("operator"))
         .values("operator")
         .annotate(
             running=Count("pk", filter=Q(status=Status.RUNNING)),
             last_served=Max("started_at"),
-            waiting_since=Min("created_at", filter=Q(status=Status.QUEUED)),
+            waiting_since=Min("created_at", filter=DUE),
         )
         .order_by("running", F("last_served").asc(nulls_first=True), "waiting_since")
     )
@@ -138,6 +141,6 @@ def sweep() -> None:
     # The database's clock, because the hosts' clocks may differ.
     for job in Job.objects.filter(status=Status.RUNNING, heartbeat_at__lt=Now() - silence_limit()):
         retry_or_fail(job, "The worker running this job stopped responding.")
-    for queue in Job.objects.filter(status=Status.QUEUED).values_list("queue", flat=True).distinct():
+    for queue in Job.objects.filter(DUE).values_list("queue", flat=True).distinct():
         if not OrmQ.objects.filter(key=queue, lock__lte=timezone.now()).exists():
             ring(queue)

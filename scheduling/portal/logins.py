@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from operators_site.accounts.models import Invitation, Membership, Role
 from scheduling.drivers.models import Driver
+from scheduling.portal import work
 from scheduling.portal.models import DriverLogin
 
 
@@ -14,7 +15,9 @@ from scheduling.portal.models import DriverLogin
 def link(membership: Membership, driver: Driver) -> DriverLogin:
     """In place of any link that either had, whose calendar address ends with it."""
     DriverLogin.objects.filter(Q(membership=membership) | Q(driver=driver)).delete()
-    return DriverLogin.objects.create(operator=driver.operator, membership=membership, driver=driver)
+    login = DriverLogin.objects.create(operator=driver.operator, membership=membership, driver=driver)
+    work.note_seen(login, work.days_ahead(driver))  # so that a change is one before their first visit too
+    return login
 
 
 def link_invited(sender: Any, invitation: Invitation, membership: Membership, **_: Any) -> None:

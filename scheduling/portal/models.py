@@ -19,6 +19,10 @@ class DriverLogin(OperatorOwned):
     acknowledged_at = models.DateTimeField(null=True)
     feed_digest = models.CharField(max_length=64, blank=True, db_index=True)
     sent = models.JSONField(default=dict, help_text="By date, the `Sent` event of the subscription.")
+    mailed = models.JSONField(
+        default=dict, help_text="By date, the `Outline` mailed since it was seen; by month, the version."
+    )
+    mailed_at = models.DateTimeField(null=True)
 
     @property
     def speaks(self) -> str:
@@ -59,3 +63,15 @@ class Request(Dated):
     @property
     def is_open(self) -> bool:
         return self.state in self.OPEN
+
+
+class News(models.Model):
+    """A request whose state is yet to be mailed to a driver."""
+
+    NEEDS_ROOM = False
+
+    login = models.ForeignKey(DriverLogin, models.CASCADE, related_name="news")
+    request = models.ForeignKey(Request, models.CASCADE, related_name="+")
+
+    class Meta:
+        verbose_name_plural = "news"

@@ -1,17 +1,11 @@
-"""Requests for leave or a swap: asking, what granting one would do, deciding, and telling the drivers."""
+"""Requests for leave or a swap: asking, what granting one would do, and deciding."""
 
 import datetime as dt
-import logging
-from functools import partial
 from typing import Any, NamedTuple
 
-from django.conf import settings
-from django.core.mail import send_mail
 from django.db import transaction
 from django.db.models import QuerySet
-from django.template.loader import render_to_string
-from django.urls import reverse
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from scheduling.drivers.covering import lock
@@ -25,11 +19,11 @@ from scheduling.engine.rosters.cover import Candidates
 from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.plans.models import Conflict
+from scheduling.portal import mail
 from scheduling.portal.models import DriverLogin, Request
 
 MOST_OPEN = 20  # of one driver
 State = Request.State
-logger = logging.getLogger(__name__)
 
 
 def ask(driver: Driver, first_day: dt.date, last_day: dt.date, colleague: Driver | None = None) -> Request:
@@ -46,7 +40,7 @@ def ask(driver: Driver, first_day: dt.date, last_day: dt.date, colleague: Driver
         state = State.ASKED if is_asked else State.WAITING
         request = driver.requests.create(operator=driver.operator, state=state, **asked)
     if colleague:
-        _tell(colleague, request)
+        mail.tell(colleague, request)
     return request
 
 
@@ -64,7 +58,7 @@ def withdraw(request: Request) -> None:
 def answer(request: Request, *, agrees: bool) -> None:
     """As the colleague."""
     _move(request, (State.ASKED,), State.WAITING if agrees else State.DECLINED)
-    _tell(request.driver, request)
+    mail.tell(request.driver, request)
 
 
 def decide(request: Request, author: str, *, grant: bool, kind: str = "paid") -> None:
@@ -77,14 +71,14 @@ def decide(request: Request, author: str, *, grant: bool, kind: str = "paid") ->
             verdict = _swap(request, author) if request.colleague else _leave(request, author, kind)
             request.action = trail_of(request.operator, request.first_day).get(number=verdict.number)
             request.save(update_fields=["action"])
-    _tell_both(request)
+        _tell_both(request)
 
 
 def _ask_again(granted: QuerySet[Request]) -> None:
     """What was granted no longer holds, so the office must answer anew."""
     for request in granted:
         _move(request, (State.GRANTED,), State.WAITING, action=None, decided_by="", decided_at=None)
-        transaction.on_commit(partial(_tell_both, request))
+        _tell_both(request)
 
 
 def after_undoing(action: DayAction, **_: Any) -> None:
@@ -118,20 +112,7 @@ def objection_to_swap(request: Request) -> str:
 
 def _tell_both(request: Request) -> None:
     for driver in filter(None, (request.driver, request.colleague)):
-        _tell(driver, request)
-
-
-def _tell(driver: Driver, request: Request) -> None:
-    login = DriverLogin.objects.filter(driver=driver).select_related("membership__user").first()
-    if not (settings.MAIL_IS_SENT and login and (address := login.membership.user.email)):
-        return
-    link = settings.PUBLIC_URL and settings.PUBLIC_URL + reverse("portal:requests")
-    with translation.override(login.speaks):
-        body = render_to_string("portal/mail.txt", {"each": request, "driver": driver, "link": link})
-        try:
-            send_mail(_("News of a request"), body, None, [address])
-        except OSError:
-            logger.exception("News of a request could not be mailed.")
+        mail.tell(driver, request)
 
 
 class Opening(NamedTuple):

@@ -2,14 +2,15 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django.utils import timezone
 
+from operators_site.accounts.models import Operator
 from scheduling.drivers.lineups import Lineups
 from scheduling.drivers.models import Driver
-from scheduling.drivers.months import Day, Month, end_of, month_of
+from scheduling.drivers.months import Day, Month, end_of, month_of, months_of
 from scheduling.drivers.store import load_calendar
 from scheduling.engine.rosters import DayDuty, day_duty
 from scheduling.engine.rosters.clocks import by_the_clock
@@ -18,19 +19,38 @@ from scheduling.exports.printing import card_of
 from scheduling.portal.models import DriverLogin
 from scheduling.scenarios.publishing import publication_of
 
+MONTHS_AHEAD = 3  # from yesterday's, whose duty may still run
+
+
+def _firsts(date: dt.date, count: int) -> list[dt.date]:
+    firsts = [date.replace(day=1)]
+    while len(firsts) < count:
+        firsts.append(end_of(firsts[-1]) + ONE_DAY)
+    return firsts
+
 
 def months_from(driver: Driver, first: dt.date, count: int = 1) -> list[Month]:
     """Of approved rosters only, each with its violations."""
-    firsts = [first.replace(day=1)]
-    while len(firsts) < count:
-        firsts.append(end_of(firsts[-1]) + ONE_DAY)
+    firsts = _firsts(first, count)
     book = load_calendar(driver.operator, firsts[0], end_of(firsts[-1]))
     return [month_of(book, driver.staff_number, each) for each in firsts]
 
 
 def coming_months(driver: Driver) -> list[Month]:
-    """From yesterday's, whose duty may still run, to that after next."""
-    return months_from(driver, driver.operator.today() - ONE_DAY, 3)
+    return months_from(driver, driver.operator.today() - ONE_DAY, MONTHS_AHEAD)
+
+
+def coming_days(operator: Operator, numbers: Collection[str]) -> dict[str, list[Day]]:
+    """The days of these drivers' `coming_months`, by staff number."""
+    firsts = _firsts(operator.today() - ONE_DAY, MONTHS_AHEAD)
+    book = load_calendar(operator, firsts[0], end_of(firsts[-1]))
+    known = [number for number in numbers if number in book.drivers]
+    months = zip(*(months_of(book, known, first) for first in firsts), strict=True)
+    return dict(zip(known, map(days_of, months), strict=True))
+
+
+def days_ahead(driver: Driver) -> list[Day]:
+    return days_of(coming_months(driver))
 
 
 def days_of(months: Iterable[Month]) -> list[Day]:
@@ -98,14 +118,13 @@ def _outlines(login: DriverLogin, days: Iterable[Day]) -> dict[str, Outline]:
     return {str(day.date): Outline.of(day) for day in days if day.date >= today}
 
 
-def changes_in(login: DriverLogin, days: Sequence[Day]) -> list[Change]:
-    now = _outlines(login, days)
-    known = (
-        (day, Outline(*login.seen[key]))
-        for day in days
-        if (key := str(day.date)) in now and key in login.seen
-    )
-    return [Change(was.on(day.date), day) for day, was in known if was != now[str(day.date)]]
+def changes_in(
+    login: DriverLogin, days: Sequence[Day], known: Mapping[str, Any] | None = None
+) -> list[Change]:
+    """Against what the driver has seen, or what is `known` to them otherwise."""
+    now, known = _outlines(login, days), known or login.seen
+    pairs = ((day, Outline(*known[key])) for day in days if (key := str(day.date)) in now and key in known)
+    return [Change(was.on(day.date), day) for day, was in pairs if was != now[str(day.date)]]
 
 
 def stamp_of(changes: Iterable[Change]) -> str:
@@ -115,13 +134,16 @@ def stamp_of(changes: Iterable[Change]) -> str:
 
 def note_seen(login: DriverLogin, days: Iterable[Day], *, acknowledged: bool = False) -> None:
     """A day that is planned for the first time is no change. Any other stays one until it is acknowledged."""
-    seen = {}
-    for key, outline in _outlines(login, days).items():
+    seen, now = {}, _outlines(login, days)
+    for key, outline in now.items():
         if key in login.seen and not acknowledged:
             seen[key] = login.seen[key]
         elif outline.standing != "unplanned":
             seen[key] = list(outline)
-    if acknowledged or seen != login.seen:
-        login.seen = seen
-        login.acknowledged_at = timezone.now() if acknowledged else login.acknowledged_at
-        login.save(update_fields=["seen", "acknowledged_at"])
+    row = DriverLogin.objects.filter(pk=login.pk)
+    if acknowledged:
+        mailed = {key: value for key, value in login.mailed.items() if key not in now}
+        row.update(seen=seen, mailed=mailed, acknowledged_at=timezone.now())
+    elif seen.keys() - login.seen.keys():  # the mail's job comes here too, and must undo no acknowledgement
+        row.filter(acknowledged_at=login.acknowledged_at).update(seen=seen)
+    login.seen = seen

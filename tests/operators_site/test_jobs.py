@@ -5,6 +5,7 @@ from django.db import transaction
 from django.utils import timezone
 from django_q.models import OrmQ
 
+from operators_site.jobs.health import queue_state
 from operators_site.jobs.models import Job, Queue, Status, Worker
 from operators_site.jobs.queue import claim, end, enqueue, request_stop, sweep
 from operators_site.jobs.run import JobRun, execute
@@ -40,6 +41,17 @@ def test_a_failure_keeps_its_cause_and_saves_nothing(operator, run_jobs):
 def test_a_job_delivered_twice_is_claimed_once(operator):
     job = add(operator)
     assert [claim(Queue.LONG), claim(Queue.LONG)] == [job, None]
+
+
+def test_a_delayed_job_is_rung_for_and_claimed_only_once_it_is_due(operator):
+    job = enqueue(operator, "tests.handlers.succeed", "", delay=timedelta(minutes=1))
+    Job.objects.update(created_at=an_hour_ago())
+    Worker.objects.create(name="one", queue=Queue.SHORT, seen_at=timezone.now())
+    sweep()
+    assert (claim(Queue.SHORT), OrmQ.objects.count(), queue_state(Queue.SHORT)) == (None, 0, "ok")
+    Job.objects.update(due_at=an_hour_ago())
+    sweep()
+    assert (queue_state(Queue.SHORT), OrmQ.objects.count(), claim(Queue.SHORT)) == ("stalled", 1, job)
 
 
 def test_a_rolled_back_request_queues_nothing(operator):

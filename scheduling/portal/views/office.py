@@ -85,7 +85,7 @@ def login(request: OperatorRequest, pk: UUID) -> HttpResponse:
     context = {
         "driver": driver,
         "login": linked,
-        "unseen": work.changes_in(linked, work.days_of(work.coming_months(driver))) if linked else [],
+        "unseen": work.changes_in(linked, work.days_ahead(driver)) if linked else [],
         "invitation": invitations.first(),
         "inviting": inviting,
         "linking": linking,

@@ -4,6 +4,7 @@ import pytest
 from django.utils import timezone
 
 from operators_site.accounts.models import Role
+from operators_site.jobs.models import Job
 from scheduling.portal.logins import link
 from tests.conftest import add_member, logged_in
 from tests.scheduling.drivers.town import MONDAY, Town
@@ -26,3 +27,19 @@ def phone(town):
         return logged_in(user)
 
     return log_in
+
+
+@pytest.fixture
+def post(settings, run_jobs, mailoutbox):
+    """Mail is set up. `post()` lets its delay pass, and returns the new mails by staff number."""
+    settings.MAIL_IS_SENT = True
+
+    def collect():
+        mailoutbox.clear()
+        Job.objects.update(due_at=None)
+        run_jobs()
+        found = {mail.to[0].removeprefix("driver").partition("@")[0]: mail for mail in mailoutbox}
+        assert len(found) == len(mailoutbox)
+        return found
+
+    return collect

@@ -25,10 +25,8 @@ def at(name):
     return reverse(f"portal:{name}", args=[Request.objects.get().pk])
 
 
-def test_a_planner_sees_what_leave_opens_and_the_driver_is_mailed(
-    town, phone, planner_client, settings, mailoutbox
-):
-    settings.MAIL_IS_SENT, client = True, phone("1")
+def test_a_planner_sees_what_leave_opens_and_the_driver_is_mailed(town, phone, planner_client, post):
+    client = phone("1")
     client.post(reverse("portal:settings"), {"language": "de"})
     ask_leave(client, 3, 6)
     assert "1 request from drivers" in planner_client.get("/").text
@@ -38,18 +36,15 @@ def test_a_planner_sees_what_leave_opens_and_the_driver_is_mailed(
     for _ in range(2):
         planner_client.post(at("decide"), {"grant": "unpaid"})
     assert town.week("1", 0) == "EEE----" and Absence.objects.get().kind == "unpaid"
-    (mail,) = mailoutbox
-    assert (
-        mail.to == ["driver1@example.org"]
-        and "Urlaub, 7 Januar 2027" in mail.body
-        and "Genehmigt" in mail.body
-    )
+    (mail,) = post().values()
+    assert all(text in mail.body for text in ("Urlaub, 7 Januar 2027", "Genehmigt", "Abwesend"))
     assert "2 open duties within a week" in planner_client.get("/").text
 
 
-def test_a_swap_needs_the_colleague_and_then_a_planner(town, phone, planner_client):
+def test_a_swap_needs_the_colleague_and_then_a_planner(town, phone, planner_client, post):
     one, two = phone("1"), phone("2")
     assert "Driver 2" not in ask_swap(one, 4, "2").text
+    assert list(post()) == ["2"]
     planner_client.post(at("decide"), {"grant": 1})
     assert one.post(at("answer"), {"agree": 1}).status_code == 404
     assert town.week("1", 0) == "EEEEE.."
@@ -57,33 +52,30 @@ def test_a_swap_needs_the_colleague_and_then_a_planner(town, phone, planner_clie
     assert planner_client.get(at("decide")).context["objection"] == ""
     planner_client.post(at("decide"), {"grant": 1})
     assert (town.week("1", 0), town.week("2", 0)) == ("EEEEF..", "FFFFE..")
+    assert ["Granted" in mail.body for mail in post().values()] == [True, True]
 
 
 @pytest.mark.parametrize("how", ["undo a swap", "undo leave", "delete leave"])
-def test_a_grant_that_is_taken_back_waits_again(
-    town, phone, planner_client, how, settings, mailoutbox, django_capture_on_commit_callbacks
-):
+def test_a_grant_that_is_taken_back_waits_again(town, phone, planner_client, how, post):
     ask_swap(phone("1"), 4, "2") if "swap" in how else ask_leave(phone("1"), 4, 4)
     planner_client.post(at("decide"), {"grant": "paid"})
     assert Request.objects.get().state == "granted"
-    settings.MAIL_IS_SENT = True
-    with django_capture_on_commit_callbacks(execute=True):
-        if "undo" in how:
-            planner_client.post(reverse("day:undo"), {"date": day(4), "number": 1})
-        else:
-            town.client.delete(reverse("api:absence-detail", args=[Absence.objects.get().pk]))
+    assert "Granted" in post()["1"].body
+    if "undo" in how:
+        planner_client.post(reverse("day:undo"), {"date": day(4), "number": 1})
+    else:
+        town.client.delete(reverse("api:absence-detail", args=[Absence.objects.get().pk]))
     assert (Request.objects.get().state, town.week("1", 0)) == ("waiting", "EEEEE..")
-    (mail,) = mailoutbox
-    assert "Waiting for the office" in mail.body
+    assert "Waiting for the office" in post()["1"].body
 
 
-def test_an_illegal_swap_cannot_be_granted(town, phone, planner_client):
+def test_an_illegal_swap_cannot_be_granted(town, phone, planner_client, post):
     ask_swap(phone("1"), 1, "3")
     assert "rest" in planner_client.get(at("decide")).context["objection"]
     planner_client.post(at("decide"), {"grant": 1})
     assert (Request.objects.get().state, town.week("1", 0)) == ("waiting", "EEEEE..")
     planner_client.post(at("decide"), {"refuse": 1})
-    assert Request.objects.get().state == "refused"
+    assert Request.objects.get().state == "refused" and "Refused" in post()["1"].body
 
 
 def test_bad_requests_are_explained(town, phone):
