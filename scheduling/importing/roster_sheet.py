@@ -8,8 +8,8 @@ from timetables.readers.activities import says_only, vocabulary
 from timetables.readers.days import days_of
 from timetables.readers.report import refusal
 from timetables.readers.tables.cells import is_error
+from timetables.readers.tables.headers import DAY_KEYS
 from timetables.readers.tables.repeats import repeats_of, stem
-from timetables.readers.tables.staff_columns import DAY_KEYS
 from timetables.readers.tables.table import Entry, Table, load_table
 from timetables.readers.tables.unread import account_for_columns
 from timetables.readers.values import fold, quoted

@@ -5,6 +5,7 @@ raises `ReadError` with all the problems it found. `ChoiceNeeded`, a kind of `Re
 names an argument that would settle an ambiguous file, and the values to offer.
 """
 
+# ruff: noqa: F401 - these imports are what the package offers
 from .archive import load_path
 from .encodings import ENCODINGS
 from .geometry import DISTANCE_UNITS
@@ -47,53 +48,3 @@ from .tables.columns import COLUMNS
 from .tables.travel import TIME_UNITS, places_of
 from .tables.trip_sheets import ALL_SHEETS, LAYOUTS
 from .templates import template_csv, trips_csv
-
-__all__ = [
-    "ALL_SHEETS",
-    "COLUMNS",
-    "DEFAULT_MODES",
-    "DISTANCE_UNITS",
-    "ENCODINGS",
-    "LAYOUTS",
-    "LIMITS",
-    "MODES",
-    "TIME_UNITS",
-    "Call",
-    "ChargerRecord",
-    "ChoiceNeeded",
-    "Column",
-    "DepotRecord",
-    "DutyFile",
-    "FeedSummary",
-    "Limits",
-    "LineRecord",
-    "Mark",
-    "Notice",
-    "ObservedTrip",
-    "Option",
-    "Progress",
-    "ReadError",
-    "Rows",
-    "ServiceDay",
-    "StopRecord",
-    "TablePreview",
-    "TimetableData",
-    "TravelRecord",
-    "TripRecord",
-    "WorkRecord",
-    "inspect_feed",
-    "is_feed",
-    "load_path",
-    "parse_marks",
-    "places_of",
-    "preview_table",
-    "read_chargers",
-    "read_depots",
-    "read_duties",
-    "read_observed",
-    "read_stops",
-    "read_timetable",
-    "read_travel_times",
-    "template_csv",
-    "trips_csv",
-]

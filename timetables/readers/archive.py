@@ -72,12 +72,14 @@ def open_zip(data: bytes, file: str, limits: Limits) -> zipfile.ZipFile:
     except (*_DAMAGE, ValueError, NotImplementedError):
         cause = "This is not a complete zip file. Download or pack it again."
         raise refusal(file, cause, "bad_zip") from None
-    check_size(file, unpacked_size(archive), limits.unpacked_bytes, "Unpacked, the zip")
-    most = max(ALWAYS_UNPACKED, limits.compression * len(data))
-    check_size(
-        file, unpacked_size(archive), most, "This zip is packed tighter than any real data. Unpacked, it"
-    )
+    _check_unpacked(file, unpacked_size(archive), len(data), limits)
     return archive
+
+
+def _check_unpacked(file: str, size: int, packed: int, limits: Limits) -> None:
+    check_size(file, size, limits.unpacked_bytes, "Unpacked, the zip")
+    most = max(ALWAYS_UNPACKED, limits.compression * packed)
+    check_size(file, size, most, "This zip is packed tighter than any real data. Unpacked, it")
 
 
 def unpacked_size(archive: zipfile.ZipFile) -> int:
@@ -128,8 +130,7 @@ def find_folder(
             check_size(path, folder.files[name].file_size, limits.upload_bytes)
             inner = open_zip(folder.read(name), path, limits)
             unpacked += unpacked_size(inner)
-            most = min(limits.unpacked_bytes, max(ALWAYS_UNPACKED, limits.compression * len(data)))
-            check_size(file, unpacked, most, "Unpacked, the zip")
+            _check_unpacked(file, unpacked, len(data), limits)
             level += folders_of(inner, path)
             archives.append(inner)
     if choice in found:

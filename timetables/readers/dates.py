@@ -30,9 +30,8 @@ def parse_date(text: str, day_first: bool | None = None) -> dt.date:
     text = date_part(text)
     if SERIAL.fullmatch(text):
         return SERIAL_EPOCH + dt.timedelta(int(text[:5]))
-    if not DATE.fullmatch(text):
-        raise ValueError(f"{quoted(text)} is not a date such as 2027-01-31")
-    if match := _YEAR_FIRST.fullmatch(text):
+    # Eight digits are taken for a date only in our own times, but what must be a date may be of any year.
+    if match := _YEAR_FIRST.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         year, month, day = map(int, filter(None, match.groups()))
     elif match := _YEAR_LAST.fullmatch(text):
         day, month, year = int(match[1]), int(match[3]), int(match[4])
@@ -40,6 +39,8 @@ def parse_date(text: str, day_first: bool | None = None) -> dt.date:
             raise ValueError(f"{quoted(text)} could give the day or the month first: write it as 2027-01-31")
         if match[2] != "." and not day_first and day <= 12:
             day, month = month, day
+    elif not DATE.fullmatch(text):
+        raise ValueError(f"{quoted(text)} is not a date such as 2027-01-31")
     else:
         day, year = map(int, re.findall(r"\d+", text))
         month = _MONTHS.index(re.findall(_MONTH, text)[0][:3].lower()) + 1

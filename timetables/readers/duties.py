@@ -17,12 +17,22 @@ from .records import DutyFile, VehicleRecord, WorkRecord
 from .report import Report, refusal
 from .tables.measures import clock_parser
 from .tables.table import Entry, Table, load_table
-from .values import DAY_SECONDS, counted, parse_amount, parse_clock, parse_flag, quoted, unguard_formula
+from .values import (
+    DAY_SECONDS,
+    counted,
+    filled_down,
+    listed,
+    parse_amount,
+    parse_clock,
+    parse_flag,
+    quoted,
+    unguard_formula,
+)
 
 VEHICLE_FILE = "dutyline_blocks.csv"
 
 
-def _signed(parse: Callable[[str], int]) -> Callable[[str], int]:
+def signed(parse: Callable[[str], int]) -> Callable[[str], int]:
     """A duty may sign on before the service day begins."""
     return lambda text: -parse(text[1:]) if text.startswith("-") else parse(text)
 
@@ -40,7 +50,7 @@ def duties_of(table: Table) -> DutyFile:
     form: Literal["table", "runcut", "tods"] = (
         "tods" if "event_sequence" in headers else "runcut" if "run_number" in headers else "table"
     )
-    parse_time = _signed(clock_parser(table, entries))
+    parse_time = signed(clock_parser(table, entries))
     parse_mid_trip = {"1": True, "2": False}.get if form == "tods" else parse_flag
     work = []
     entries = _of_drivers(entries)
@@ -50,9 +60,7 @@ def duties_of(table: Table) -> DutyFile:
         if start is not None and end is not None and end < start:
             end += DAY_SECONDS
         if not first and entry.text("block_id") and (start is None) != (end is None):
-            entry.warn(
-                "This piece has only one time. Its other end is taken to be its block's.", "open_piece"
-            )
+            entry.warn("This piece has only one time. Its other end is its block's.", "open_piece")
         if not duty:
             entry.warn("This row names no duty, so its work is left uncovered.", "no_duty")
         work.append(
@@ -97,13 +105,8 @@ def _of_drivers(entries: list[Entry]) -> list[Entry]:
         elif entry.text("trip_id") or job in seconds or not is_driving(job, "", names_trip=True):
             passed.append(entry)
     if passed:
-        kinds = dict.fromkeys(
-            quoted(" ".join(dict.fromkeys([e.text("job"), e.text("event")])).strip()) for e in passed
-        )
-        cause = (
-            f"Passed over as work other than driving: {counted(len(passed), 'row')} "
-            f"({', '.join(list(kinds)[:5])})."
-        )
+        kinds = listed(" ".join(dict.fromkeys([e.text("job"), e.text("event")])).strip() for e in passed)
+        cause = f"Passed over as work other than driving: {counted(len(passed), 'row')} ({kinds})."
         passed[0].warn(cause, "not_driving")
     return kept
 
@@ -113,13 +116,9 @@ def _duty_names(table: Table, entries: list[Entry]) -> list[str]:
     on_rows = list({entry.row: name for entry, name in zip(entries, names, strict=True)}.values())
     # Where no duty is named on two rows running, it is named only on its first.
     if "" in names and names[0] and not any(a and a == b for a, b in pairwise(on_rows)):
-        table.note(
-            "Rows that name no duty were read as more of the duty above them.",
-            "filled_down",
-            entries[names.index("")].row,
-        )
-        for at, name in enumerate(names):
-            names[at] = name or names[at - 1]
+        cause = "Rows that name no duty were read as more of the duty above them."
+        entries[names.index("")].warn(cause, "filled_down")
+        names = filled_down(names)
     garages: dict[tuple[str, str], list[str]] = defaultdict(list)
     for entry, name in zip(entries, names, strict=True):
         garages[name, entry.text("service_id")].append(entry.text("garage"))
@@ -128,8 +127,7 @@ def _duty_names(table: Table, entries: list[Entry]) -> list[str]:
         return names
     cause = (
         f"Run numbers such as {min(shared)[0]} occur under several values of "
-        f"{quoted(table.header('garage'))}, "
-        "and were read as a duty of each."
+        f"{quoted(table.header('garage'))}, and were read as a duty of each."
     )
     table.note(cause, "duty_garages")
     return [
@@ -182,13 +180,10 @@ def packed_duties(
 
 def _vehicle_work(feed: Feed) -> tuple[VehicleRecord, ...]:
     texts = ["block_id", "event", "trip_id", "start_stop", "end_stop", "charger", "depot", "vehicle_type"]
-    clock = _signed(parse_clock)
-    parsers: dict[str, Callable[[str], float]] = {
-        "start_time": clock,
-        "end_time": clock,
-        "km": parse_amount,
-        "kwh": parse_amount,
-    }
+    parsers: dict[str, Callable[[str], float]] = dict.fromkeys(
+        ["start_time", "end_time"], signed(parse_clock)
+    )
+    parsers |= dict.fromkeys(["km", "kwh"], parse_amount)
     table = feed.table(VEHICLE_FILE, [*texts, *parsers])
     numbers = [feed.numbers(VEHICLE_FILE, table[key], parse, required=True) for key, parse in parsers.items()]
     feed.report.raise_problems()

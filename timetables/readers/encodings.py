@@ -77,6 +77,7 @@ _EAST_ASIAN = {
 }
 _SAMPLE_BYTES = 4_000_000
 _SAMPLE_WORDS = 2_000
+TOLERATED_MISFIT = 3  # beyond half a point for each accented letter
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -159,26 +160,22 @@ def _misfit(text: str, alphabet: Alphabet) -> float:
     return len(strangers) + 2 * symbols + 0.75 * buried + capitals + misspelt
 
 
-def _looks_like_words(page: str, words: list[str]) -> bool:
-    text = " ".join(words)
-    misfit = min(_misfit(text, alphabet) for alphabet in _ALPHABETS if page in alphabet.code_pages)
-    return misfit <= 3 + sum(not letter.isascii() for letter in text) / 2
+def likeliest_code_page(data: bytes, file: str, report: Report) -> str:
+    page, words = next(iter((east_asian_readings(data) or code_page_readings(data)).items()))
+    note_code_page(file, page, words, report)
+    return page
 
 
 def note_code_page(file: str, page: str, words: list[str], report: Report) -> None:
-    report.warn(
-        file,
-        None,
-        f"Read as {ENCODINGS[page]}. If names such as {quoted(words[0])} look wrong, "
-        "choose another encoding or save the file as UTF-8.",
-        "code_page",
-    )
+    advice = "choose another encoding or save the file as UTF-8"
+    cause = f"Read as {ENCODINGS[page]}. If names such as {quoted(words[0])} look wrong, {advice}."
+    report.warn(file, None, cause, "code_page")
 
 
 def decode(data: bytes, file: str, encoding: str | None, report: Report) -> tuple[str, str]:
     """A file's text and its encoding. A byte-order mark outranks the `encoding` asked for."""
     chosen = marked_encoding(data[:400]) or (encoding and checked_encoding(file, encoding))
-    if not chosen and b"\0" in data:
+    if "\0" in data.decode(chosen or "latin-1", "replace"):
         raise refusal(file, "This is neither a text table nor a workbook.", "not_a_table")
     try:
         text = data.decode(chosen or "utf-8")
@@ -192,8 +189,6 @@ def decode(data: bytes, file: str, encoding: str | None, report: Report) -> tupl
             raise refusal(file, cause, "encoding", row) from None
         chosen = _only_code_page(data, file, report)
         text = data.decode(chosen, "replace")
-    if "\0" in text:
-        raise refusal(file, "This is neither a text table nor a workbook.", "not_a_table")
     return text.lstrip("\ufeff"), chosen or "utf-8"
 
 
@@ -207,24 +202,18 @@ def mostly_utf8(data: bytes) -> bool:
 def _only_code_page(data: bytes, file: str, report: Report) -> str:
     readings = code_page_readings(data)
     page, words = next(iter(readings.items()))
+    text, choices = " ".join(words), list(ENCODINGS)
+    misfit = min(_misfit(text, alphabet) for alphabet in _ALPHABETS if page in alphabet.code_pages)
     if east_asian := east_asian_readings(data):
-        pages = " or ".join(ENCODINGS[page] for page in east_asian)
-        cause = f"The file does not state its encoding, and may be {pages}. Choose it, or save it as UTF-8."
-        raise ChoiceNeeded(file, cause, "encoding", list(ENCODINGS))
-    if not _looks_like_words(page, words):
-        cause = (
-            "The file does not state its encoding, and none fits well. Choose it, or save the file as UTF-8."
-        )
-        raise ChoiceNeeded(file, cause, "encoding", list(ENCODINGS))
-    if len(readings) > 1:
+        doubt = f"may be {' or '.join(ENCODINGS[page] for page in east_asian)}"
+    elif misfit > TOLERATED_MISFIT + sum(not letter.isascii() for letter in text) / 2:
+        doubt = "none fits well"
+    elif len(readings) > 1:
         word = next(words for words in zip(*readings.values(), strict=False) if len(set(words)) > 1)
-        options = " or ".join(
-            f"{quoted(spelling)} ({page})" for page, spelling in zip(readings, word, strict=True)
-        )
-        cause = (
-            f"The file does not state its encoding, and one name could be {options}. "
-            "Choose the encoding, or save the file as UTF-8."
-        )
-        raise ChoiceNeeded(file, cause, "encoding", list(readings))
-    note_code_page(file, page, words, report)
-    return page
+        spelt = (f"{quoted(spelling)} ({page})" for page, spelling in zip(readings, word, strict=True))
+        doubt, choices = f"one name could be {' or '.join(spelt)}", list(readings)
+    else:
+        note_code_page(file, page, words, report)
+        return page
+    cause = f"The file does not state its encoding, and {doubt}. Choose it, or save the file as UTF-8."
+    raise ChoiceNeeded(file, cause, "encoding", choices)

@@ -8,6 +8,8 @@ from .records import StopRecord
 EARTH_RADIUS_KM = 6371.0
 #: Kilometres in each unit that a file may measure distance in.
 DISTANCE_UNITS = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
+#: Not even a loop of few stops is this much longer than the straight lines between them.
+ABSURD_DETOUR = 100
 
 
 def great_circle_km(

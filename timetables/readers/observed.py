@@ -1,20 +1,19 @@
 """What the buses really did: a TIDES trips_performed table, or any table of scheduled and actual times."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Unpack
 
 from .dates import date_part
 from .reading import TableOptions
 from .records import Rows
 from .report import refusal
-from .tables.measures import header_words, times_parser
+from .tables.measures import duration_parser, times_parser
 from .tables.moments import UNIX_EPOCH, Moment, date_parser, is_dated, moment_parser
 from .tables.table import NO_VALUE, Entry, Table, load_table
 from .tables.unread import account_for_columns
-from .values import DAY_SECONDS, HOUR, MINUTE, counted, fold, parse_amount, parse_minutes, quoted
+from .values import DAY_SECONDS, HOUR, MINUTE, attempt, counted, fold, quoted
 
 TIMES = ("scheduled_start", "scheduled_end", "actual_start", "actual_end")
 ABSENT = {"", "nan", "nat", "none", "#n/a", *NO_VALUE}
@@ -73,20 +72,17 @@ def read_observed(data: bytes, name: str, **options: Unpack[TableOptions]) -> Ro
     account_for_columns(table)
     reader = _RowReader(table, entries)
     trips: dict[object, ObservedTrip] = {}
-    left_out: Counter[str] = Counter()
-    first_rows: dict[str, int] = {}
+    left_out: dict[str, list[int]] = defaultdict(list)  # rows, by reason
     for entry in reader.whole_trips(entries):
         trip = reader.read(entry)
         # Without a date, two equal rows may be two days.
         key = entry.row if isinstance(trip, str) or not trip.date else tuple(entry.cells)
         if isinstance(trip, str) or key in trips:
-            reason = trip if isinstance(trip, str) else "repeated_row"
-            left_out[reason] += 1
-            first_rows.setdefault(reason, entry.row)
+            left_out[trip if isinstance(trip, str) else "repeated_row"].append(entry.row)
         else:
             trips[key] = trip
     table.report.raise_problems()
-    _check_sense(table, list(trips.values()), left_out, first_rows)
+    _check_sense(table, list(trips.values()), left_out)
     return Rows(tuple(trips.values()), table.report.warnings)
 
 
@@ -110,33 +106,30 @@ def _check_columns(table: Table) -> None:
                 "There is no actual departure, so trips are taken to have left on time. "
                 "A late start then counts as running time."
             )
-            table.report.warn(table.file, None, cause, "no_actual_start")
+            table.note(cause, "no_actual_start")
         else:
             refuse("Give the actual departure, or the actual running time.")
     table.report.raise_problems()
 
 
-def _check_sense(
-    table: Table, trips: Sequence[ObservedTrip], left_out: Counter[str], first_rows: dict[str, int]
-) -> None:
-    if left_out["implausible"] > len(trips):
+def _check_sense(table: Table, trips: Sequence[ObservedTrip], left_out: Mapping[str, list[int]]) -> None:
+    if len(rows := left_out.get("implausible", [])) > len(trips):
         cause = (
-            f"Most running times cannot be right: {left_out['implausible']:,}, beginning with this one. "
+            f"Most running times cannot be right: {len(rows):,}, beginning with this one. "
             "Check which columns hold departures and arrivals, and that durations are in minutes."
         )
-        raise refusal(table.file, cause, "implausible", first_rows["implausible"])
+        raise refusal(table.file, cause, "implausible", rows[0])
+    causes = {code: f"{counted(len(rows), 'row')} {REASONS[code]}" for code, rows in left_out.items()}
     if not trips:
-        causes = "; ".join(f"{counted(count, 'row')} {REASONS[code]}" for code, count in left_out.items())
-        raise refusal(table.file, f"No row gives a running time: {causes}.", "no_rows")
-    for code, count in left_out.items():
-        cause = f"Left out: {counted(count, 'row')} {REASONS[code]}{', this the first' * (count > 1)}."
-        table.report.warn(table.file, first_rows[code], cause, code)
+        raise refusal(table.file, f"No row gives a running time: {'; '.join(causes.values())}.", "no_rows")
+    for code, (first, *more) in left_out.items():
+        table.note(f"Left out: {causes[code]}{', this the first' * bool(more)}.", code, first)
     if len(trips) > 1 and all(trip.actual == trip.scheduled for trip in trips):
         cause = "Every trip took exactly its scheduled time. Check that the actual times are not a copy."
-        table.report.warn(table.file, None, cause, "same_as_scheduled")
+        table.note(cause, "same_as_scheduled")
     if not all(trip.date for trip in trips):
         cause = "Rows without a date count for every kind of day: weekday, Saturday and Sunday."
-        table.report.warn(table.file, None, cause, "no_date")
+        table.note(cause, "no_date")
 
 
 def _given(entry: Entry, key: str) -> str:
@@ -159,14 +152,7 @@ class _RowReader:
         self.parse_date = date_parser(table, set(map(date_part, dates)))
         bare = {text for text in texts if not is_dated(text)}
         self.parse_moment = moment_parser(self.parse_date, times_parser(table, bare))
-        self.parse_duration = {
-            key: self._duration_parser(key) for key in ("scheduled_minutes", "actual_minutes")
-        }
-
-    def _duration_parser(self, key: str) -> Callable[[str], int]:
-        if header_words(self.table, key) & {"s", "sec", "secs", "seconds"}:
-            return lambda text: round(parse_amount(text))
-        return parse_minutes
+        self.parse_duration = {k: duration_parser(table, k) for k in ("scheduled_minutes", "actual_minutes")}
 
     def _running_time(self, entry: Entry, key: str, start: Moment | None, end: Moment | None) -> int | None:
         if _given(entry, key):
@@ -196,10 +182,8 @@ class _RowReader:
         )
 
     def _departure(self, entry: Entry) -> tuple[dt.date, int]:
-        with suppress(ValueError):  # reported when the row is read
-            date, seconds, _ = self.parse_moment(entry.text("actual_start"))
-            return date or dt.date.min, seconds
-        return dt.date.min, 0
+        date, seconds, _ = attempt(self.parse_moment, entry.text("actual_start")) or Moment(None, 0)
+        return date or dt.date.min, seconds
 
     def read(self, entry: Entry) -> ObservedTrip | str:
         """The row's trip, or a key of `REASONS`."""

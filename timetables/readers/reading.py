@@ -99,17 +99,8 @@ def preview_table(
     limits = options.get("limits", LIMITS)
     if kind == "trips":
         whole, questions, grids = load_trips(data, name, previewing=True, **options)
-        chosen = select(whole, kinds, days, None, agencies)
-        table = chosen.table
-        preview = replace(
-            table.preview(),
-            row_count=len(whole.rows),
-            kinds=chosen.kinds,
-            days=chosen.days,
-            agencies=chosen.agencies,
-            grids=grids,
-            questions=tuple(questions),
-        )
+        table = select(whole, kinds, days, None, agencies)
+        preview = replace(table.preview(), row_count=len(whole.rows), grids=grids, questions=tuple(questions))
     else:
         shared = (options.get("mapping"), options.get("sheet"), options.get("encoding"), limits)
         table = load_table(data, name, kind, *shared, previewing=True)
@@ -178,10 +169,8 @@ def read_timetable(
         asked.insert(0, Notice(name, None, cause, "no_grid"))
     if asked:
         raise ReadError(asked[:MAX_PROBLEMS])
-    chosen = select(table, kinds, days, day, agencies)
-    return replace(
-        read_trip_table(chosen.table, wanted, distance_unit, limits.trips, progress), day=chosen.date
-    )
+    table = select(table, kinds, days, day, agencies)
+    return read_trip_table(table, wanted, distance_unit, limits.trips, progress)
 
 
 def _check_unit(unit: str | None, units: Mapping[str, float]) -> None:

@@ -79,9 +79,7 @@ class TimetableData:
     patterns: tuple[tuple[Call, ...], ...] = ()
     warnings: tuple[Notice, ...] = ()
     day: dt.date | None = None
-    services: tuple[
-        str, ...
-    ] = ()  # the GTFS service_ids running that day, or the values of a table's day column
+    services: tuple[str, ...] = ()  # the GTFS service_ids of that day, or the values of a column of days
     distance_unit: str = ""  # of the feed's shape_dist_traveled, if that was used
     time_zone: str = field(default="", compare=False)  # as the feed names it; it is the operator's to keep
 

@@ -3,15 +3,17 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
-from typing import Literal
+from itertools import accumulate
+from typing import Literal, TypeVar
 
 MINUTE = 60
 HOUR = 3600
 DAY_SECONDS = 24 * HOUR
 DAY = DAY_SECONDS  # its name in the first release
 
+Value = TypeVar("Value")
 DayKind = Literal["weekday", "saturday", "sunday"]
 
 _USUAL_CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
@@ -30,9 +32,22 @@ _NO = {"0", "n", "no", "false", "f", "nie", "falsz", "nein", "falsch", "non"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+def attempt(parse: Callable[[str], Value], text: str) -> Value | None:
+    """For a guess, which a faulty value must not stop: that is reported when its row is read."""
+    try:
+        return parse(text)
+    except ValueError:
+        return None
+
+
 def quoted(text: str) -> str:
     """A value as a message shows it."""
     return f"'{text}'" if len(text) <= 80 else f"'{text[:77]}...'"
+
+
+def listed(texts: Iterable[str], most: int = 5) -> str:
+    """The first few distinct values, as a message shows them."""
+    return ", ".join(map(quoted, list(filter(None, dict.fromkeys(texts)))[:most]))
 
 
 def counted(count: int, noun: str) -> str:
@@ -70,14 +85,10 @@ def parse_clock(text: str) -> int:
     seconds = float((match["seconds"] or "0").replace(",", "."))
     if minutes > 59 or seconds >= 60:
         raise ValueError(f"{quoted(text)} is not a time: minutes and seconds end at 59")
-    if match["half"]:
+    if match["half"] or match["late"]:  # x marks the hours after midnight
         if hours > 12:
             raise ValueError(f"{quoted(text)} mixes the 24-hour clock with AM or PM")
-        hours = hours % 12 + (12 if match["half"] == "p" else 0)
-    if match["late"]:  # x marks the hours after midnight
-        if hours > 12:
-            raise ValueError(f"{quoted(text)} is not a time such as 5:07, 5:07 PM or 25:10")
-        hours = hours % 12 + 24
+        hours = hours % 12 + (24 if match["late"] else 12 if match["half"] == "p" else 0)
     return int(match["days"] or 0) * DAY_SECONDS + hours * HOUR + minutes * MINUTE + round(seconds)
 
 
@@ -171,8 +182,9 @@ def unguard_formula(text: str) -> str:
 
 def similar_id(wanted: str, known: Iterable[str]) -> str:
     """A hint at the id that differs from `wanted` only in leading zeros or letter case."""
-    key = wanted.lstrip("0").casefold()
-    for candidate in known:
-        if candidate.lstrip("0").casefold() == key:
-            return f" Is {quoted(candidate)} meant?"
-    return ""
+    alike = (other for other in known if other.lstrip("0").casefold() == wanted.lstrip("0").casefold())
+    return next((f" Is {quoted(other)} meant?" for other in alike), "")
+
+
+def filled_down(texts: Iterable[str]) -> list[str]:
+    return list(accumulate(texts, lambda above, text: text or above))

@@ -92,7 +92,7 @@ def test_problems_are_listed_together_by_row():
         ({"stops": [STOPS]}, "'A' is not in stops.txt"),
         ({"stop_times": [CALLS]}, "has times at both of its ends"),
         ({"stop_times": [CALLS, *calls("t1", "06:30", "06:00")]}, "row 3: Trip t1 ends at 06:00:00, before"),
-        ({"calendar": [WEEK, "week,1,1,1,1,1,0,0,20270104,20270231"]}, "'20270231' is not a date"),
+        ({"calendar": [WEEK, "week,1,1,1,1,1,0,0,20270104,20270231"]}, "'20270231' is not a day of the calendar"),
         ({"frequencies": [PERIODS, "t1,06:00:00,07:00:00,0"]}, "headway_secs must be above zero"),
     ],
 )

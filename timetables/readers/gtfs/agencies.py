@@ -1,13 +1,14 @@
 """The companies of a feed. Each has buses and drivers of its own."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
+from ..blocks import own_blocks, sharing
 from ..records import Option
 from ..report import ChoiceNeeded
-from ..values import counted, plain_name, quoted
+from ..values import plain_name, quoted
 from .feed import Feed
 
 
@@ -29,7 +30,7 @@ class Agencies:
                 raise ChoiceNeeded("agency.txt", cause, "agencies", list(self.names))
             self._chosen.add(key)
 
-    def _listed(self, keys: "Sequence[str] | dict[str, str]") -> str:
+    def _listed(self, keys: Collection[str]) -> str:
         return ", ".join(f"{self.names.get(key) or key} ({key})" for key in list(keys)[:20])
 
     @property
@@ -54,19 +55,9 @@ class Agencies:
         if len(present) < 2 or not self._counts:
             return trips
         if not self._chosen:
-            cause = (
-                f"{len(present)} agencies will share vehicles and drivers: {self._listed(present)}. "
-                "Choose among them if they are separate companies."
-            )
+            cause = sharing(len(present), self._listed(present))
             self._report.warn("agency.txt", None, cause, "several_agencies")
-        users = trips.groupby("block_id")["agency"].transform("nunique")
-        shared = (users > 1) & (trips["block_id"] != "")
-        if not shared.any():
-            return trips
-        own = trips["block_id"].mask(shared, trips["agency"] + ":" + trips["block_id"])
-        cause = (
-            f"Several agencies use {counted(trips.loc[shared, 'block_id'].nunique(), 'block id')}. "
-            f"Each keeps blocks of its own, such as {own[shared].iloc[0]}."
-        )
-        self._report.warn("trips.txt", int(own[shared].index[0]), cause, "agency_blocks")
-        return trips.assign(block_id=own)
+        blocks, cause = own_blocks(trips["block_id"], trips["agency"])
+        if cause:
+            self._report.warn("trips.txt", None, cause, "agency_blocks")
+        return trips.assign(block_id=blocks)

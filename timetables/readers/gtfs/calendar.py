@@ -1,12 +1,12 @@
 """Which services run on which dates."""
 
 import datetime as dt
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
+from ..dates import parse_date
 from ..days import WEEKDAYS as DAY_NAMES
 from ..days import Days, days_label
 from ..report import refusal
@@ -20,12 +20,7 @@ MOST_DATES = 40_000
 
 
 def _ordinal(text: str) -> int:
-    try:
-        if re.fullmatch(r"\d{8}|\d{4}-\d\d-\d\d", text):
-            return dt.date.fromisoformat(text).toordinal()
-    except ValueError:
-        pass
-    raise ValueError(f"{quoted(text)} is not a date as YYYYMMDD")
+    return parse_date(text).toordinal()
 
 
 def _exception_type(text: str) -> int:
@@ -69,15 +64,10 @@ class Calendar:
         """Every date on which a service may run, in order."""
         ordinals = {int(date) for date in self._added}
         today, listed = dt.date.today().toordinal(), 0
-        spans = {
-            (
-                int(max(first, min(last, today) - 2 * HORIZON_DAYS)),
-                int(min(last, max(first, today) + HORIZON_DAYS)),
-            )
-            for first, last in zip(self._first, self._last, strict=True)
-            if not np.isnan(first + last)
-        }
-        for first, last in sorted(spans):
+        firsts = np.maximum(self._first, np.minimum(self._last, today) - 2 * HORIZON_DAYS)
+        lasts = np.minimum(self._last, np.maximum(self._first, today) + HORIZON_DAYS)
+        spans = np.column_stack([firsts, lasts])[~np.isnan(firsts)]
+        for first, last in np.unique(spans, axis=0).astype(int).tolist():
             ordinals.update(range(max(first, listed), last + 1))
             listed = max(listed, last)
             if len(ordinals) > MOST_DATES:

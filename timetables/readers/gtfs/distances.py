@@ -1,12 +1,14 @@
 """The length of each trip, from the best source that agrees with the map."""
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..geometry import DISTANCE_UNITS, great_circle_km, hops_km
+from ..geometry import ABSURD_DETOUR, DISTANCE_UNITS, great_circle_km, hops_km
 from ..records import StopRecord
 from ..values import counted
 from .feed import Feed
@@ -18,9 +20,8 @@ Floats = NDArray[np.float64]
 LEAST_DETOUR = 0.9
 MOST_DETOUR = 3.0
 SHAPE_END_KM = 0.5
-#: Not even a loop of few stops is this much longer than the straight lines between them.
-ABSURD_DETOUR = 100
 SHAPES_SAMPLED = 20
+SHAPE_TOLERANCE = 0.15  # between a shape's length and the stated one, in the right unit
 
 
 def trip_lengths(
@@ -40,14 +41,14 @@ def trip_lengths(
     stated = np.where(np.isfinite(stated) & (stated > 0), stated, np.nan)
     km = np.full(len(straight), np.nan)
     where = np.array([(stop.lat, stop.lon) for stop in stops], dtype=float)
-    origins, destinations = where[first["stop"]], where[last["stop"]]
+    drawn_km = partial(_drawn_km, feed, shapes, where[first["stop"]], where[last["stop"]], straight)
     if np.isnan(stated).all():
         unit = ""
     elif unit:
         km = stated * DISTANCE_UNITS[unit]
     elif unit := infer_unit(stated, straight):
-        drawn = _drawn_km(feed, shapes, origins, destinations, straight, _sample(shapes, ~np.isnan(stated)))
-        unit = _unit_of_shapes(stated, drawn) or unit
+        sample = sorted(set(compress(shapes, ~np.isnan(stated))) - {""})
+        unit = _unit_of_shapes(stated, drawn_km(set(sample[:: len(sample) // SHAPES_SAMPLED + 1]))) or unit
         cause = f"shape_dist_traveled was read in {unit}, which fits the positions of the stops."
         feed.report.warn("stop_times.txt", None, cause, "distance_unit")
         km = _in_one_unit(feed, stated * DISTANCE_UNITS[unit], straight, last.index)
@@ -55,8 +56,7 @@ def trip_lengths(
         cause = "shape_dist_traveled fits no unit of distance, and was not used."
         feed.report.warn("stop_times.txt", None, cause, "distance_unit")
 
-    wanted = {shape for shape, length in zip(shapes, km, strict=True) if np.isnan(length)} - {""}
-    km = np.where(np.isnan(km), _drawn_km(feed, shapes, origins, destinations, straight, wanted), km)
+    km = np.where(np.isnan(km), drawn_km(set(compress(shapes, np.isnan(km))) - {""}), km)
     if estimated := int((np.isnan(km) & (straight > 0)).sum()):
         cause = (
             f"Trips without a usable shape or distance: {estimated:,}. Their length is "
@@ -64,11 +64,6 @@ def trip_lengths(
         )
         feed.report.warn("trips.txt", None, cause, "distance_estimated")
     return np.where(np.isnan(km) & (straight > 0), straight, km), unit or ""
-
-
-def _sample(shapes: Sequence[str], usable: NDArray[np.bool_]) -> set[str]:
-    names = sorted({shape for shape, is_usable in zip(shapes, usable, strict=True) if is_usable} - {""})
-    return set(names[:: len(names) // SHAPES_SAMPLED + 1])
 
 
 def _drawn_km(
@@ -94,12 +89,12 @@ def _unit_of_shapes(stated: Floats, drawn: Floats) -> str:
     """Stops cannot tell miles on a winding road from kilometres on a straight one, but shapes can."""
     ratios = (drawn / stated)[~np.isnan(drawn + stated)]
     size = float(np.median(ratios)) if len(ratios) else 0
-    return next((unit for unit, km in DISTANCE_UNITS.items() if 0.85 < size / km < 1.15), "")
+    return next((unit for unit, km in DISTANCE_UNITS.items() if abs(size / km - 1) < SHAPE_TOLERANCE), "")
 
 
 def _in_one_unit(feed: Feed, km: Floats, straight: Floats, rows: "pd.Index[int]") -> Floats:
     """Lengths that contradict the stops are taken in the unit that fits them, or else not at all."""
-    too_long = (km > ABSURD_DETOUR * straight) & (straight > 0.5)
+    too_long = (km > ABSURD_DETOUR * straight) & (straight > SHAPE_END_KM)
     odd = too_long | (km < LEAST_DETOUR * straight)
     mended = np.where(odd, np.nan, km)
     for factor in (1000, 0.001, 5280, 1 / 5280):

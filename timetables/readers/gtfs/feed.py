@@ -1,10 +1,10 @@
 """A feed's files as data frames of text, indexed by row number."""
 
 import codecs
-import copy
 import io
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from operator import itemgetter
 from typing import IO, Any
 
@@ -14,14 +14,7 @@ from numpy.typing import NDArray
 
 from ..archive import Folder, find_folder
 from ..delimited import Row, fit_rows, split_rows
-from ..encodings import (
-    checked_encoding,
-    code_page_readings,
-    east_asian_readings,
-    marked_encoding,
-    mostly_utf8,
-    note_code_page,
-)
+from ..encodings import checked_encoding, likeliest_code_page, marked_encoding, mostly_utf8
 from ..limits import LIMITS, Limits
 from ..report import Report, refusal, sentence
 from ..values import parse_count
@@ -52,29 +45,23 @@ class Feed:
         self.limits = limits
         # One code page serves the whole feed, so that ids match from file to file.
         self._code_page = encoding and checked_encoding("", encoding)
-        self._surveys: dict[str, tuple[str, int]] = {}
-
-    def quiet(self) -> "Feed":
-        """The same feed, with a report that no one reads."""
-        other = copy.copy(self)
-        other.report, other._surveys = Report(), {}
-        return other
+        self._surveys: dict[str, tuple[str, int, str]] = {}
 
     def __contains__(self, name: str) -> bool:
         return name in self.folder.files
 
-    def survey(self, name: str) -> tuple[str, int]:
-        """A file's encoding and number of lines, from a pass that keeps none of it."""
-        if name not in self._surveys:
-            self._surveys[name] = self._survey(name)
-        return self._surveys[name]
-
-    def _survey(self, name: str) -> tuple[str, int]:
+    def survey(self, name: str) -> tuple[str, int, str]:
+        """A file's encoding, number of lines and separator, from a pass that keeps none of it."""
+        if name in self._surveys:
+            return self._surveys[name]
         with self.folder.open(name) as stream:
             block = stream.read(BLOCK_BYTES)
             encoding = marked_encoding(block) or "utf-8"
             decoder = codecs.getincrementaldecoder(encoding)()
-            lines = 0
+            header = block.decode(encoding, "replace").lstrip().partition("\n")[0].partition("\r")[0]
+            lines, delimiter = 0, max(",;\t", key=header.count)
+            if f"{delimiter} " in header:
+                self._note_spaces(name)
             while block:
                 lines += max(block.count(b"\n"), block.count(b"\r"))
                 if lines > self.limits.feed_rows:
@@ -89,7 +76,7 @@ class Feed:
                 if "\0" in text:
                     raise refusal(name, "This is not a text file.", "not_a_table")
                 block = stream.read(BLOCK_BYTES)
-        return encoding, lines
+        return self._surveys.setdefault(name, (encoding, lines, delimiter))
 
     def _legacy_encoding(self, name: str, block: bytes) -> str:
         if block.startswith(codecs.BOM_UTF8) or mostly_utf8(block):
@@ -97,9 +84,7 @@ class Feed:
             return "utf-8"
         if not self._code_page:
             whole_lines = block.rpartition(b"\n")[0] if len(block) == BLOCK_BYTES else block
-            readings = east_asian_readings(whole_lines) or code_page_readings(block)
-            self._code_page, words = next(iter(readings.items()))
-            note_code_page(name, self._code_page, words, self.report)
+            self._code_page = likeliest_code_page(whole_lines, name, self.report)
         return self._code_page
 
     @contextmanager
@@ -110,26 +95,14 @@ class Feed:
 
     @contextmanager
     def rows(self, name: str) -> Iterator[tuple[list[str], Iterator[Row]]]:
-        """A file's header, and its rows at the header's width."""
-        delimiter = self._delimiter(name)
+        """A file's header, and its rows at the header's width. One that the feed lacks has neither."""
+        if name not in self:
+            yield [], iter(())
+            return
         with self.text(name) as text:
-            rows = split_rows(text, delimiter, name, self.report)
+            rows = split_rows(text, self.survey(name)[2], name, self.report)
             header = [cell.strip() for cell in next(rows, (0, []))[1]]
             yield header, fit_rows(rows, len(header), name, self.report)
-
-    def _delimiter(self, name: str) -> str:
-        with self.text(name) as text:
-            first_line = text.readline(BLOCK_BYTES)
-        delimiter = max(",;\t", key=first_line.count)
-        if f"{delimiter} " in first_line:
-            self._note_spaces(name)
-        return delimiter
-
-    def _is_large_and_tidy(self, name: str, width: int) -> bool:
-        if self.survey(name)[1] < MANY_ROWS or not width:
-            return False
-        with self.text(name) as text:
-            return is_tidy(text, self._delimiter(name), width)
 
     def _note_spaces(self, name: str) -> None:
         if not any((n.file, n.code) == (name, "spaces") for n in self.report.warnings):
@@ -173,66 +146,40 @@ class Feed:
     def _chunks(
         self, name: str, required: Sequence[str], optional: Sequence[str], keep: Collection[str] | None = None
     ) -> Iterator[pd.DataFrame]:
-        columns = [*required, *optional]
-        if name not in self:
-            yield self._frame(name, [], [], columns)
-            return
         with self.rows(name) as (header, rows):
             header = [title.lower() for title in header]
-            wanted = [column.lower() for column in columns]
-            if header and (missing := [c for c in wanted[: len(required)] if c not in header]):
+            if header and (missing := [column for column in required if column.lower() not in header]):
                 cause = f"A required column is missing: {', '.join(missing)}."
                 raise refusal(name, cause, "missing_column", 1)
-            places = [header.index(column) if column in header else -1 for column in wanted]
-            if self._is_large_and_tidy(name, len(header)):
-                yield from self._tidy_chunks(name, dict(zip(columns, places, strict=True)), keep)
-                return
-            pick, key = itemgetter(*places, -1), places[0]
-            numbers: list[int] = []
-            picked: list[tuple[str, ...]] = []
-            for number, cells in rows:
-                if keep is None or cells[key].strip() in keep:
-                    cells.append("")  # what an absent column reads
-                    numbers.append(number)
-                    picked.append(pick(cells))
-                    if len(picked) == CHUNK_ROWS:
-                        yield self._frame(name, numbers, picked, columns)
-                        numbers, picked = [], []
-            yield self._frame(name, numbers, picked, columns)
-
-    def _tidy_chunks(
-        self, name: str, places: dict[str, int], keep: Collection[str] | None
-    ) -> Iterator[pd.DataFrame]:
-        """As the rest of `_chunks` would give them. `places` has -1 for a column that the file lacks."""
-        key, present = next(iter(places.values())), sorted(set(places.values()) - {-1})
-        with self.text(name) as text:
-            for chunk in tidy_chunks(text, self._delimiter(name), present, CHUNK_ROWS):
-                if keep is not None:
-                    codes, values = pd.factorize(chunk[key].to_numpy())
+            places = {c: header.index(c.lower()) for c in (*required, *optional) if c.lower() in header}
+            for chunk in self._untrimmed(name, len(header), rows, sorted(places.values())):
+                if keep is not None and places:
+                    codes, values = pd.factorize(chunk[places[required[0]]].to_numpy())
                     chunk = chunk[np.array([value.strip() in keep for value in values], bool)[codes]]
-                cells = {
-                    column: chunk[place].to_numpy() if place >= 0 else None
-                    for column, place in places.items()
-                }
-                yield self._trimmed(name, chunk.index, cells)
+                cells = {c: np.full(len(chunk), "", object) for c in (*required, *optional)}
+                cells |= {c: self._trimmed(name, c, chunk[place].to_numpy()) for c, place in places.items()}
+                yield pd.DataFrame(cells, index=chunk.index.astype(np.int64), dtype=object)
 
-    def _frame(
-        self, name: str, numbers: list[int], rows: list[tuple[str, ...]], columns: list[str]
-    ) -> pd.DataFrame:
-        cells = np.array(rows, dtype=object).reshape(len(rows), len(columns) + 1)
-        return self._trimmed(name, numbers, dict(zip(columns, cells.T, strict=False)))
+    def _untrimmed(self, name: str, width: int, rows: Iterator[Row], places: list[int]) -> Iterator[Any]:
+        """Frames of the columns at `places`, named by place. pandas reads them where the file allows."""
+        _, lines, delimiter = self.survey(name) if places else ("", 0, "")
+        if lines >= MANY_ROWS:
+            with self.text(name) as trial, self.text(name) as text:
+                if is_tidy(trial, delimiter, width):
+                    yield from tidy_chunks(text, delimiter, places, CHUNK_ROWS)
+                    return
+        pick, count = itemgetter(*places) if places else lambda cells: (), CHUNK_ROWS
+        while count == CHUNK_ROWS:
+            picked = {number: pick(cells) for number, cells in islice(rows, CHUNK_ROWS)}
+            cells = np.array(list(picked.values()), dtype=object).reshape(count := len(picked), len(places))
+            yield pd.DataFrame(cells, list(picked), places, dtype=object)
 
-    def _trimmed(self, name: str, numbers: Any, cells: dict[str, Any]) -> pd.DataFrame:
-        """`cells` has each column's texts, or None for blanks."""
-        trimmed = {column: np.full(len(numbers), "", object) for column in cells}
-        for column, texts in cells.items():
-            if texts is not None:
-                codes, values = pd.factorize(texts)
-                bare = np.array([value.strip() for value in values], dtype=object)
-                if column.endswith("_id") and (bare != values).any():
-                    self._note_spaces(name)
-                trimmed[column] = bare[codes]
-        return pd.DataFrame(trimmed, index=np.array(numbers, dtype=np.int64), dtype=object)
+    def _trimmed(self, name: str, column: str, texts: NDArray[Any]) -> NDArray[Any]:
+        codes, values = pd.factorize(texts)
+        bare = np.array([value.strip() for value in values], dtype=object)
+        if column.endswith("_id") and (bare != values).any():
+            self._note_spaces(name)
+        return bare[codes]
 
     def table(
         self,

@@ -11,13 +11,13 @@ import pandas as pd
 
 from ..modes import DEFAULT_MODES, MODES, parse_mode
 from ..records import FeedSummary, LineRecord, ServiceDay
-from ..report import refusal
+from ..report import Report, refusal
 from ..values import counted, parse_clock, parse_count, quoted, similar_id
 from .agencies import Agencies
 from .calendar import Calendar, weekday_label
 from .feed import Feed
 from .stop_times import read_stops
-from .usual_day import date_to_offer, handovers, regular_dates, usual_weekday
+from .usual_day import date_to_offer, handovers, regular_dates, summed, usual_weekday
 
 DUTY_FILES = ("run_events.txt", "runcut.txt")
 #: A planner waits for the summary. Past this size its counts include any trips that have no times.
@@ -31,24 +31,21 @@ class Services:
         self.feed = feed
         self.name = name
         self.lines, agency_of = _read_lines(feed)
-        trips = feed.table(
-            "trips.txt",
-            ["trip_id", "route_id", "service_id"],
-            ["block_id", "shape_id", "trip_headsign"],
-        )
-        self.trips = feed.unique(
+        optional = ["block_id", "shape_id", "trip_headsign"]
+        trips = feed.table("trips.txt", ["trip_id", "route_id", "service_id"], optional)
+        trips = feed.unique(
             "trips.txt", trips[~trips["route_id"].isin(feed.deleted("routes.txt"))], "trip_id"
         )
         self.frequencies = _read_frequencies(feed)
         self.calendar = Calendar(feed)
-        modes = {line.id: line.mode for line in self.lines.values()}
-        self.trips = self.trips.assign(
-            mode=[modes.get(route, "") for route in self.trips["route_id"]],
-            departures=[self._count_departures(trip) for trip in self.trips["trip_id"]],
-            agency=[agency_of.get(route, "") for route in self.trips["route_id"]],
+        repeats = {trip: sum(map(len, periods)) for trip, periods in self.frequencies.items()}
+        trips = trips.assign(
+            mode=[self.lines[route].mode if route in self.lines else "" for route in trips["route_id"]],
+            departures=[repeats.get(trip, 1) for trip in trips["trip_id"]],
+            agency=[agency_of.get(route, "") for route in trips["route_id"]],
         )
-        self.agencies = Agencies(feed, self.trips, agencies)
-        self.trips = self.agencies.chosen_trips(self.trips)
+        self.agencies = Agencies(feed, trips, agencies)
+        self.trips = self.agencies.chosen_trips(trips)
         undated = self.trips[~self.trips["service_id"].isin(self.calendar.services)]
         if len(undated):
             cause = (
@@ -57,37 +54,27 @@ class Services:
             )
             feed.report.warn("trips.txt", int(undated.index[0]), cause, "unknown_service")
 
-    def _count_departures(self, trip: str) -> int:
-        return sum(map(len, self.frequencies[trip])) if trip in self.frequencies else 1
-
     def leave_out_untimed(self) -> None:
         """Stop counting trips that stop_times.txt never mentions, as reading a day would."""
-        with self.feed.rows("stop_times.txt") as (header, rows):
-            titles = [title.lower() for title in header]
-            place = titles.index("trip_id") if "trip_id" in titles else 0
-            timed = {cells[place].strip() for _, cells in rows}
+        chunks = self.feed.chunks("stop_times.txt", ["trip_id"])
+        timed = {trip for chunk in chunks for trip in chunk["trip_id"].unique()}
         self.trips = self.trips[self.trips["trip_id"].isin(timed)]
 
     @cached_property
     def days(self) -> tuple[ServiceDay, ...]:
         """The distinct service days, busiest first."""
-        counts: dict[str, Counter[str]] = defaultdict(Counter)
+        counts, routes = defaultdict[str, Counter[str]](Counter), defaultdict[str, Counter[str]](Counter)
         trips = self.trips[self.trips["mode"] != ""]
-        totals = trips.groupby(["service_id", "mode"], as_index=False)[["departures"]].sum()
-        for service, mode, departures in totals.itertuples(index=False):
-            counts[service][mode] = int(departures)
+        for service, mode, route, count in trips[["service_id", "mode", "route_id", "departures"]].to_numpy():
+            counts[service][mode] += count
+            routes[service][route] += 1
         dates_of: dict[frozenset[str], list[dt.date]] = defaultdict(list)
         for date in self.calendar.dates():
             if running := self.calendar.running(date).intersection(counts):
                 dates_of[running].append(date)
-        days, routes = [], defaultdict[str, Counter[str]](Counter)
-        for service, route in zip(trips["service_id"], trips["route_id"], strict=True):
-            routes[service][route] += 1
-        overlapping = handovers(dates_of, routes)
+        days, overlapping = [], handovers(dates_of, routes)
         for running, dates in dates_of.items():
-            total: Counter[str] = Counter()
-            for service in running:
-                total.update(counts[service])
+            total = summed(counts, running)
             by_mode = {mode: total[mode] for mode in MODES if total[mode]}
             services = {mode: frozenset(s for s in running if counts[s][mode]) for mode in by_mode}
             offered, label = date_to_offer(dates), weekday_label(regular_dates(dates))
@@ -143,11 +130,10 @@ class Services:
         )
 
     def summary(self) -> FeedSummary:
-        is_quick = self.feed.folder.files["stop_times.txt"].file_size <= QUICK_SCAN_BYTES
-        if is_quick and "stop_times.txt" not in self.feed.supplemented:
+        if self.feed.folder.files["stop_times.txt"].file_size <= QUICK_SCAN_BYTES:
             self.leave_out_untimed()
         # Faults of stops.txt are reported when a day is read, in the encoding chosen for that.
-        stops = tuple(read_stops(self.feed.quiet()))
+        stops = tuple(read_stops(Feed(self.feed.folder, Report(), self.feed.limits, supplements=True)))
         self.feed.report.raise_problems()
         default_modes = tuple(mode for mode in self.modes if mode in DEFAULT_MODES) or self.modes
         duty_file = next((name for name in DUTY_FILES if name in self.feed), "")
@@ -170,17 +156,16 @@ def _tally(trips: pd.DataFrame) -> str:
     return ", ".join(f"{mode} ({count:,})" for mode, count in totals.items())
 
 
+def _mode_number(text: str) -> int:
+    return MODES.index(parse_mode(text))
+
+
 def _read_lines(feed: Feed) -> tuple[dict[str, LineRecord], dict[str, str]]:
     """The lines, and the agency of each."""
     optional = ["route_short_name", "route_long_name", "route_color", "agency_id"]
     routes = feed.table("routes.txt", ["route_id", "route_type"], optional)
     routes = feed.unique("routes.txt", routes[routes["route_id"] != ""], "route_id")
-    modes = feed.numbers(
-        "routes.txt",
-        routes["route_type"],
-        lambda text: MODES.index(parse_mode(text)),
-        required=True,
-    )
+    modes = feed.numbers("routes.txt", routes["route_type"], _mode_number, required=True)
     lines = {
         route: LineRecord(
             id=route,

@@ -1,6 +1,7 @@
 """stop_times.txt as one numeric frame: sorted, repaired where that is safe, and gap-free."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -85,11 +86,18 @@ def _parse(
 ) -> pd.DataFrame:
     trip_index = {trip: index for index, trip in enumerate(trip_ids)}
     stop_index = {stop.id: index for index, stop in enumerate(stops)}
-    find_stop = _stop_finder(stop_index)
     lines = max(feed.survey(FILE)[1], 1)
     required = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
     parts = []
     deleted, flexible = feed.deleted("stops.txt"), set[str]()
+    hints = count()
+
+    def find_stop(stop: str) -> int:
+        if stop not in stop_index:
+            hint = similar_id(stop, stop_index) if next(hints) < MAX_PROBLEMS else ""
+            raise ValueError(f"{quoted(stop)} is not in stops.txt.{hint}")
+        return stop_index[stop]
+
     for chunk in feed.chunks(FILE, required, ["shape_dist_traveled", "timepoint", WINDOW], keep=trip_index):
         on_request = (chunk[WINDOW] != "") & (chunk["departure_time"] == "")
         flexible.update(chunk.loc[on_request, "trip_id"])
@@ -129,20 +137,6 @@ def _exactness(timepoint: "pd.Series[str]", untimed: NDArray[np.bool_]) -> NDArr
     return np.select([untimed | is_approximate, is_exact], [0, 2], 1).astype(np.int8)
 
 
-def _stop_finder(stop_index: Mapping[str, int]) -> Callable[[str], int]:
-    causes: dict[str, str] = {}
-
-    def find(stop: str) -> int:
-        if stop in stop_index:
-            return stop_index[stop]
-        if stop not in causes:
-            hint = similar_id(stop, stop_index) if len(causes) < MAX_PROBLEMS else ""
-            causes[stop] = f"{quoted(stop)} is not in stops.txt{'.' * bool(hint)}{hint}"
-        raise ValueError(causes[stop])
-
-    return find
-
-
 def _without_repeats(feed: Feed, calls: pd.DataFrame, trip_ids: list[str]) -> pd.DataFrame:
     again = calls["trip"].diff().eq(0) & calls["sequence"].diff().eq(0)
     if not again.any():
@@ -158,20 +152,16 @@ def _without_repeats(feed: Feed, calls: pd.DataFrame, trip_ids: list[str]) -> pd
 
 def _timed_at_both_ends(feed: Feed, calls: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
     """Leave out, each with a warning, the trips that cannot be placed in time."""
-    counts = np.bincount(calls["trip"], minlength=len(trips))
+    counts, trip_ids = np.bincount(calls["trip"], minlength=len(trips)), trips["trip_id"].tolist()
     for row, trip in trips.loc[counts == 0, ["trip_id"]].itertuples():
         cause = f"Trip {trip} was left out: {FILE} gives it no start and end."
         feed.report.warn("trips.txt", row, cause, "trip_left_out")
     ends = calls["trip"].diff().ne(0) | calls["trip"].diff(-1).ne(0)
     untimed = calls.loc[ends & calls["arrival"].isna(), ["trip"]].drop_duplicates()
-    usable = counts > 0
     for row, index in untimed.itertuples():
-        if usable[index]:
-            trip = trips["trip_id"].iloc[index]
-            cause = f"Trip {trip} was left out: it needs a time at its first and last stops."
-            feed.report.warn(FILE, row, cause, "trip_left_out")
-            usable[index] = False
-    return calls[usable[calls["trip"]]].drop(columns="sequence")
+        cause = f"Trip {trip_ids[index]} was left out: it needs a time at its first and last stops."
+        feed.report.warn(FILE, row, cause, "trip_left_out")
+    return calls[~calls["trip"].isin(untimed["trip"])].drop(columns="sequence")
 
 
 def _put_in_time_order(feed: Feed, calls: pd.DataFrame, trip_ids: list[str]) -> None:

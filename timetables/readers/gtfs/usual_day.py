@@ -26,6 +26,13 @@ def date_to_offer(dates: Sequence[dt.date]) -> dt.date:
     return next((date for date in dates if date.weekday() < 5), dates[0])
 
 
+def summed(counts: Mapping[str, Counter[str]], services: Iterable[str]) -> Counter[str]:
+    total: Counter[str] = Counter()
+    for service in services:
+        total.update(counts[service])
+    return total
+
+
 def handovers(
     dates_of: Mapping[frozenset[str], Sequence[dt.date]], routes: Mapping[str, Counter[str]]
 ) -> set[frozenset[str]]:
@@ -36,24 +43,14 @@ def handovers(
         for service in running:
             first[service] = min(first.get(service, dates[0]), dates[0])
             last[service] = max(last.get(service, dates[-1]), dates[-1])
-
-    def trips_by_route(services: Iterable[str]) -> Counter[str]:
-        total: Counter[str] = Counter()
-        for service in services:
-            total.update(routes[service])
-        return total
-
     found = set()
     for running in dates_of:
         # All of the day's services run between these dates.
         begins, ends = max(first[s] for s in running), min(last[s] for s in running)
-        old = trips_by_route(s for s in running if first[s] < begins and last[s] == ends)
-        new = trips_by_route(s for s in running if first[s] == begins and last[s] > ends)
+        old = summed(routes, (s for s in running if first[s] < begins and last[s] == ends))
+        new = summed(routes, (s for s in running if first[s] == begins and last[s] > ends))
         doubled = (old & new).total()
-        if (
-            2 * doubled > max(old.total(), new.total())
-            and doubled > NOTABLE * trips_by_route(running).total()
-        ):
+        if doubled > max(old.total() / 2, new.total() / 2, NOTABLE * summed(routes, running).total()):
             found.add(running)
     return found
 

@@ -29,11 +29,8 @@ def fold_calls(table: Table) -> Table:
         own.sort()
         (_, number, first, leaves), (_, _, last, arrives) = own[0], own[-1]
         since = [[(time - leaves[-1]) % DAY_SECONDS for time in times] for *_, times in own[1:] if leaves]
-        if (
-            first is last
-            or not (leaves and arrives)
-            or any(a > b for a, b in pairwise(chain(*since, [LONGEST_TRIP])))
-        ):
+        is_in_order = all(a <= b for a, b in pairwise(chain(*since, [LONGEST_TRIP])))
+        if first is last or not (leaves and arrives and is_in_order):
             first.problem(f"Trip {quoted(trip)} needs a first and a last call, with times in order.", "calls")
             continue
         ends = format_clock(leaves[-1]), format_clock(leaves[-1] + since[-1][0]), last.text("end_stop")

@@ -1,4 +1,4 @@
-"""The columns of each kind of table, and which header holds each."""
+"""Which of a table's headers holds each column."""
 
 import re
 from collections import defaultdict
@@ -10,176 +10,8 @@ from ..days import days_of, names_days
 from ..records import Column
 from ..values import fold, words_of
 from . import headers as names
+from .headers import COLUMNS, DAY_KEYS
 from .repeats import groups_of, repeats_of, stem
-from .staff_columns import DAY_KEYS, STAFF_COLUMNS
-
-
-def _column(key: str, label: str, aliases: str = "", *, required: bool = False) -> Column:
-    return Column(key, label, required, tuple(filter(None, map(str.strip, aliases.split(",")))))
-
-
-def _coordinates(end: str, prefixes: str) -> tuple[Column, Column]:
-    def aliases(words: str) -> str:
-        return ",".join(f"{prefix} {word}" for prefix in prefixes.split() for word in words.split())
-
-    return (
-        _column(f"{end}_lat", f"{end.title()} latitude", aliases("lat latitude")),
-        _column(f"{end}_lon", f"{end.title()} longitude", aliases("lon lng long longitude")),
-    )
-
-
-_LAT = _column(
-    "lat", "Latitude", "stop lat, szerokość, szerokość geograficzna, breite, breedtegraad, latitud"
-)
-_LON = _column(
-    "lon", "Longitude", "stop lon, lng, long, długość, długość geograficzna, länge, lengtegraad, longitud"
-)
-_PLANNED = "schedule, scheduled, sched, planned, plan, timetabled, aimed, planowy, rozkładowy, soll"
-_ACTUAL = "actual, act, observed, real, recorded, rzeczywisty, faktyczny, ist"
-_LEAVES = "trip start, departure, departure time, dep, start, start time, odjazd, abfahrt"
-_ARRIVES = "trip end, arrival, arrival time, arr, end, end time, przyjazd, ankunft"
-_LASTS = "running time, run time, duration, travel time, minutes, min, seconds, czas przejazdu, fahrzeit"
-
-COLUMNS: dict[str, tuple[Column, ...]] = {
-    "trips": (
-        _column("trip_id", "Trip id", f"{names.TRIP}, id"),
-        _column("line", "Line", names.LINE),
-        _column("mode", "Mode", "route type, transport mode, trakcja, verkehrsmittel, modaliteit"),
-        _column("block_id", "Block", names.BLOCK),
-        _column("start_time", "Start time", names.START_TIME, required=True),
-        _column("end_time", "End time", names.END_TIME, required=True),
-        _column("start_stop", "Start stop", names.START_STOP, required=True),
-        _column("end_stop", "End stop", names.END_STOP, required=True),
-        *_coordinates("start", "start from origin startstop"),
-        *_coordinates("end", "end to destination dest endstop"),
-        _column("km", "Distance", names.KM),
-        _column("start_stop_name", "Start stop name", "start name, from name, from stop name"),
-        _column("end_stop_name", "End stop name", "end name, to name, to stop name"),
-        _column("headsign", "Headsign", "trip headsign, kierunek, zielanzeige, girouette"),
-        _column("vehicle_types", "Vehicle types", names.VEHICLE_TYPE),
-        _column("running_time", "Running time", names.RUNNING_TIME),
-        _column("activity", "Kind of row", names.ACTIVITY),
-        _column("day", "Day", names.DAY),
-        _column("agency", "Agency", names.AGENCY),
-        _column("continues_as", "Continues as"),
-    ),
-    "stops": (
-        _column("stop_id", "Stop id", "id, stop, stop code, code, przystanek, kod", required=True),
-        _column(
-            "name",
-            "Name",
-            "stop name, nazwa, nazwa przystanku, haltestelle, naam, halte, nom, arrêt, nombre, parada",
-        ),
-        _LAT,
-        _LON,
-        _column("relief", "Relief point", "is relief point, podmiana, punkt podmiany, ablösepunkt"),
-        _column("break_facilities", "Break facilities", "breaks, break, facilities, zaplecze"),
-        _column("min_layover", "Minimum layover (min)", "layover, minimum layover, postój"),
-    ),
-    "depots": (
-        _column(
-            "name",
-            "Name",
-            "depot, depot name, garage, nazwa, zajezdnia, betriebshof, stalling, cochera, naam, nom, "
-            "nombre, depot id, id",
-            required=True,
-        ),
-        _LAT,
-        _LON,
-        _column(
-            "capacity", "Capacity", "vehicles, spaces, pojemność, kapazität, capaciteit, capacité, capacidad"
-        ),
-        _column("vehicle_type", "Vehicle type", f"{names.VEHICLE_TYPE}, type"),
-    ),
-    "chargers": (
-        _column("name", "Name", "charger, charger name, nazwa, ładowarka, charger id, id"),
-        _column(
-            "place",
-            "Stop or depot",
-            "location, stop id, stop, depot, site, miejsce, lokalizacja, przystanek, standort, "
-            "locatie, lieu, lugar",
-            required=True,
-        ),
-        _column(
-            "power_kw",
-            "Power (kW)",
-            "power, kw, moc, moc kw, leistung, vermogen, puissance, potencia",
-            required=True,
-        ),
-        _column("points", "Charging points", "plugs, connectors, count, stanowiska, ladepunkte"),
-        _column("kind", "Kind", "type, charger type, typ, rodzaj, art"),
-        _column("setup", "Set-up time (min)", "setup time, setup minutes, setup min"),
-    ),
-    "travel": (
-        _column(
-            "from",
-            "From",
-            f"start stop, {names.START_STOP}, start, z, od, von, van, de, desde",
-            required=True,
-        ),
-        _column(
-            "to",
-            "To",
-            f"end stop, {names.END_STOP}, {names.DESTINATION}, end, do, nach, naar, à, vers, hasta",
-            required=True,
-        ),
-        _column(
-            "minutes",
-            "Travel time",
-            f"{names.RUNNING_TIME}, time, deadhead time, czas, zeit, tijd, temps, tiempo, seconds, "
-            "sec, hours",
-            required=True,
-        ),
-        _column("km", "Distance", names.KM),
-        _column("start_time", "Time band from", "valid from, band start, period start, time from, from time"),
-        _column("end_time", "Time band until", "valid to, band end, period end, time to, to time"),
-        _column("line", "Line", names.LINE),
-    ),
-    "duties": (
-        _column("duty_id", "Duty", names.DUTY, required=True),
-        _column("trip_id", "Trip id", names.TRIP),
-        _column("start_trip_id", "First trip of the piece", "first trip, start trip, from trip"),
-        _column("end_trip_id", "Last trip of the piece", "last trip, end trip, to trip"),
-        _column("block_id", "Block", names.BLOCK),
-        _column("start_time", "Start time", names.START_TIME),
-        _column("end_time", "End time", names.END_TIME),
-        _column("start_stop", "Start stop", names.START_STOP),
-        _column("end_stop", "End stop", names.END_STOP),
-        _column("service_id", "Service", f"{names.DAY}, schedule id"),
-        _column("event", "Event", names.ACTIVITY),
-        _column("job", "Job", "job type, role, stanowisko, funktion, functie, fonction, puesto"),
-        _column("garage", "Garage", names.GARAGE),
-        _column("start_mid_trip", "Starts in mid-trip"),
-        _column("end_mid_trip", "Ends in mid-trip"),
-    ),
-    "observed": (
-        _column("date", "Service date", "operating day, operating date, day, data, datum, betriebstag"),
-        _column("trip_id", "Scheduled trip id", f"trip id scheduled, gtfs trip id, {names.TRIP}"),
-        _column("line", "Line", names.LINE),
-        _column(
-            "start_stop", "Start stop", f"trip start stop id, {names.START_STOP}, start stop name, from, von"
-        ),
-        _column(
-            "end_stop",
-            "End stop",
-            f"trip end stop id, {names.END_STOP}, {names.DESTINATION}, end stop name, to, nach",
-        ),
-        _column(
-            "scheduled_start", "Scheduled departure", f"{names.both(_PLANNED, _LEAVES)}, {names.START_TIME}"
-        ),
-        _column("scheduled_end", "Scheduled arrival", f"{names.both(_PLANNED, _ARRIVES)}, {names.END_TIME}"),
-        _column("actual_start", "Actual departure", names.both(_ACTUAL, _LEAVES)),
-        _column("actual_end", "Actual arrival", names.both(_ACTUAL, _ARRIVES), required=True),
-        _column("scheduled_minutes", "Scheduled running time", names.both(_PLANNED, _LASTS)),
-        _column("actual_minutes", "Actual running time", names.both(_ACTUAL, _LASTS)),
-        _column("trip_type", "Trip type", "in service"),
-        _column("status", "Status", "schedule relationship, trip status"),
-    ),
-    **{
-        kind: tuple(_column(*row[:3], required=row[3]) for row in rows)
-        for kind, rows in STAFF_COLUMNS.items()
-    },
-}
 
 #: In a mapping, the key of the headers to leave unread. They are parted by `|`.
 IGNORE = "ignore"
@@ -204,17 +36,8 @@ _BAND = vocabulary(
 )
 _PARTS = {word: part for part, words in names.PARTS.items() for word in words.split()}
 #: Headers of the one column of stops, in a table with a row for each call.
-_CALL_STOPS = {
-    "stop",
-    "stopid",
-    "stopname",
-    "station",
-    "przystanek",
-    "haltestelle",
-    "halte",
-    "arret",
-    "parada",
-}
+_CALL_STOPS = set(map(fold, f"stop, stop id, stop name, station, {names.STOP}".split(",")))
+LONGEST_VAGUE_HEADER = len("departure")
 _MEASURES = ("km", "minutes", "running_time")
 #: Ranks of the headers that count only where nothing likelier is found.
 _COMPOSED, _BY_CELLS, _WEAK, _LAST = 900, 1_000, 2_000, 3_000
@@ -249,13 +72,8 @@ def guess_mapping(kind: str, headers: Sequence[str], sample: Sequence[Sequence[s
     mapping = _pair(kind, dict(enumerate(headers)), headers, sample)
     stop = next((header for header in headers if fold(header) in _CALL_STOPS), "")
     time = mapping.get("start_time") or mapping.get("end_time")
-    if (
-        kind == "trips"
-        and stop
-        and time
-        and "trip_id" in mapping
-        and not {"start_stop", "end_stop"} & set(mapping)
-    ):
+    names_ends = "start_stop" in mapping or "end_stop" in mapping
+    if kind == "trips" and stop and time and "trip_id" in mapping and not names_ends:
         return {"start_time": time, "end_time": time} | mapping | {"start_stop": stop, "end_stop": stop}
     if kind not in ("trips", "duties") or not (repeats := repeats_of(headers)):
         return mapping
@@ -285,14 +103,10 @@ def _pair(
         bare = fold(plain)
         named = [offer for name in {fold(header[:100]), bare} for offer in ranks.get(name, ())]
         named = named or [o for o in ranks.get(fold(_UNIT.sub("", plain)), ()) if o[1] in _MEASURES]
-        named = named or [
-            (_COMPOSED, key) for key in [_composed(plain)] if key and kind in ("trips", "duties")
-        ]
-        if (
-            (days := weekdays.get(stem(header)))
-            and len(days.weekdays) == 1
-            and days.condition in ("", "week")
-        ):
+        if not named and kind in ("trips", "duties") and (key := _composed(plain)):
+            named = [(_COMPOSED, key)]
+        days = weekdays.get(stem(header))
+        if days and len(days.weekdays) == 1 and days.condition in ("", "week"):
             named = [(0, DAY_KEYS[min(days.weekdays)])]
         ends = [end for end, words in names.EITHER.items() if bare in words and f"{end}_time" in keys]
         if kind == "travel" and not named and is_band(header):
@@ -301,13 +115,8 @@ def _pair(
         timed = 2 * sum(bool(_TIME_LIKE.search(cell)) for cell in cells) > len(cells)
         for rank, key in named:
             # "Departure" may stand over places.
-            is_place = (
-                key in ("start_time", "end_time")
-                and rank > 1
-                and len(bare) < 10
-                and _is_text(cells, len(sample))
-            )
-            if is_place:
+            is_vague = key in ("start_time", "end_time") and rank > 1 and len(bare) <= LONGEST_VAGUE_HEADER
+            if is_vague and _is_text(cells, len(sample)):
                 offers.append((_BY_CELLS, place, key.replace("time", "stop")))
             elif key == "date":  # a log may have the calendar's date beside the service day's
                 offers.append((_LAST if not cells else rank or _WEAK, place, key))

@@ -2,33 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from itertools import pairwise
 
-from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says, says_only
+from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says, says_only, vocabulary
 from ..days import SEASONS, Days, days_label, names_days, parse_days
-from ..values import fold, parse_clock, parse_flag, quoted
+from ..values import HOUR, attempt, filled_down, fold, listed, parse_clock, parse_flag, quoted
 from .columns import key_of
-from .headers import IN_SERVICE, OUT_OF_SERVICE
 from .headings import LABELS, heading
 from .table import Table
 
-MOST_KINDS, MOST_DAYS = 30, 400
-_FLAG_HEADERS = set(map(fold, f"{IN_SERVICE},{OUT_OF_SERVICE}".split(",")))
+MOST_KINDS, MOST_DAYS, MOST_SEASONS = 30, 400, 6
+ROWS_OF_A_COMPANY = 20  # on average. With fewer, "Operator" names the drivers
+MIDNIGHT_STEP = 20 * HOUR  # a clock that goes back by more has started again
+#: Headers over yes and no, where yes is a passenger trip, and where it is none.
+_IN_SERVICE = vocabulary(
+    "revenue is_revenue in_service passenger public productive commercial comercial nutzfahrt"
+)
+_OUT_OF_SERVICE = vocabulary("deadhead is_deadhead non_revenue empty leerfahrt techniczny hlp vacio")
 #: Headers that mean one thing here and another there. Others are judged by their cells alone.
-_VAGUE = {"service": "line", "serviceno": "line", "servicenumber": "line", "sign": "line"}
-_SCHEDULES = {
-    "schedule",
-    "scheduleid",
-    "scheduletype",
-    "season",
-    "timetable",
-    "fahrplan",
-    "rozklad",
-    "horario",
-}
-_COMPANY = {"operator", "operateur"}
+_LINES = vocabulary("service service_no service_number sign")
+_SCHEDULES = vocabulary("schedule schedule_id schedule_type season timetable fahrplan rozklad horario")
+_COMPANY = vocabulary("operator operateur")
 _REMARKS = re.compile(r"note|comment|remark|uwag|bemerk|hinweis|opmerk|remarq|observ|nota")
 
 
@@ -47,10 +43,8 @@ def discover(table: Table, chosen: Collection[str], about: Mapping[str, str]) ->
             table = table.mapped(key, header)
         elif key in ("activity", "day", "agency") and len(values) > 1:
             what = {"activity": "rows that are no trips", "day": "days", "agency": "agencies"}[key]
-            listed = ", ".join(quoted(value) for value in list(filter(None, values))[:4])
-            table.note(
-                f"{quoted(header)} seems to tell {what} apart ({listed}), but was not used.", "unused_column"
-            )
+            cause = f"{quoted(header)} seems to tell {what} apart ({listed(values)}), but was not used."
+            table.note(cause, "unused_column")
     lines = set(table.texts("line"))
     names_activities = len(lines) > 1 and any(says_only(NO_PASSENGERS, line) for line in lines)
     if names_activities and "activity" not in chosen and not table.header("activity"):
@@ -69,9 +63,7 @@ def with_distinct_ids(table: Table) -> Table:
     for keys in (["line"], ["block_id"], ["start_stop"], ["line", "start_stop"]):
         longer = ["-".join(parts) for parts in zip(*map(table.texts, keys), ids, strict=True)]
         if len(set(longer)) == len(ids) and 4 * len(set(ids)) <= 3 * len(ids):  # one repeat in many is a slip
-            table.note(
-                f"Trip numbers start again, so they were made distinct, as in {longer[0]}.", "trips_numbered"
-            )
+            table.note(f"Trip numbers start again, so were made distinct: {longer[0]}.", "trips_numbered")
             return table.with_column("trip_id", "", longer)
     return table
 
@@ -80,39 +72,35 @@ def _key_by_cells(header: str, values: Counter[str]) -> str:
     filled = [value for value in values if value]
     if not filled or len(filled) > MOST_DAYS:
         return ""
-    if fold(header) in _FLAG_HEADERS and _all(parse_flag, filled):
+    if passenger_flags(header, filled):
         return "activity"
     days = [value for value in filled if (found := parse_days(value)) and (names_days(value) or found.date)]
     is_dated = any(value[0].isdigit() for value in days)
     if 2 * sum(values[value] for value in days) > sum(values[value] for value in filled) and not is_dated:
         return "day"
-    if is_dated and len(days) == len(filled) and all(re.fullmatch("[01]{7}", value) for value in days):
+    if len(days) == len(filled) and all(re.fullmatch("[01]{7}", value) for value in days):
         return "day"
-    if (
-        1 < len(filled) <= 6
-        and not is_dated
-        and all(says(SEASONS, value) and len(value) > 3 for value in filled)
-    ):
-        return "day" if fold(header) in _SCHEDULES or all(len(value.split()) == 1 for value in filled) else ""
-    if 1 < len(filled) <= 6 and fold(header) in _SCHEDULES:
+    if 1 < len(filled) <= MOST_SEASONS and _SCHEDULES.fullmatch(fold(header)):
         return "day"
+    if 1 < len(filled) <= MOST_SEASONS and not is_dated and all(says(SEASONS, v) and v[3:] for v in filled):
+        return "day" if all(len(value.split()) == 1 for value in filled) else ""
     if len(filled) <= MOST_KINDS:
         others = [value for value in filled if says(NO_PASSENGERS, value) and len(value) < 40]
         exact = [value for value in others if says_only(NO_PASSENGERS, value) and len(value) > 2]
         trips = [value for value in filled if carries_passengers(value)]
         if (others and trips and 2 * len(others + trips) > len(filled)) or 3 * len(exact) >= len(filled):
             return "activity"
-    if fold(header) in _COMPANY and 1 < len(filled) < values.total() / 20:  # or else it names the drivers
+    if _COMPANY.fullmatch(fold(header)) and 1 < len(filled) < values.total() / ROWS_OF_A_COMPANY:
         return "agency"
-    return _VAGUE.get(fold(header)) or key_of("trips", header)
+    return "line" if _LINES.fullmatch(fold(header)) else key_of("trips", header)
 
 
-def _all(parse: Callable[[str], object], texts: Collection[str]) -> bool:
-    with suppress(ValueError):
-        for text in texts:
-            parse(text)
-        return True
-    return False
+def passenger_flags(header: str, values: Collection[str]) -> dict[str, bool | None]:
+    """Which values are passenger trips, if this is a column of yes and no such as "Revenue" or "Deadhead"."""
+    if (is_negative := bool(_OUT_OF_SERVICE.fullmatch(fold(header)))) or _IN_SERVICE.fullmatch(fold(header)):
+        with suppress(ValueError):
+            return {value: parse_flag(value or "no") != is_negative for value in values}
+    return {}
 
 
 def _with_day_flags(table: Table) -> Table:
@@ -126,18 +114,14 @@ def _with_day_flags(table: Table) -> Table:
                 flags[place] = days.weekdays
     if len(flags) < 2:
         return table
+    marks = {cells[place] for _, cells in table.rows for place in flags}
+    unmarked = {"", "-", "."} | {mark for mark in marks if attempt(parse_flag, mark) is False}
 
     def label(cells: list[str]) -> str:
-        marked = [days for place, days in flags.items() if _is_marked(cells[place])]
+        marked = (days for place, days in flags.items() if cells[place] not in unmarked)
         return days_label(Days(frozenset().union(*marked))) or "No day"
 
     return table.with_column("day", "Days marked", (label(cells) for _, cells in table.rows))
-
-
-def _is_marked(text: str) -> bool:
-    with suppress(ValueError):
-        return parse_flag(text)
-    return text not in ("", "-", ".")
 
 
 def _with_headings(table: Table, chosen: Collection[str], about: Mapping[str, str]) -> Table:
@@ -155,8 +139,7 @@ def _with_headings(table: Table, chosen: Collection[str], about: Mapping[str, st
         # An empty line beside filled ones marks an empty run, and an empty block a trip without one.
         if values != own and key not in chosen and (key == "day" or not any(own)):
             table = table.with_column(key, label, values)
-            listed = ", ".join(quoted(value) for value in list(filter(None, dict.fromkeys(values)))[:5])
-            table.note(f"The {label.lower()} was taken from the headings: {listed}.", "from_headings")
+            table.note(f"The {label.lower()} was taken from the headings: {listed(values)}.", "from_headings")
     return table
 
 
@@ -171,17 +154,12 @@ def _filled_down(table: Table, key: str) -> Table:
     if key == "block_id" and (len(written) < 2 or not _follow_on(table, texts)):
         return table
     ends = zip(texts, table.texts("start_stop"), table.texts("end_stop"), strict=True)
-    if key == "line" and (
-        table.header("activity") or any(not t and says(GARAGE, f"{a} {b}") for t, a, b in ends)
-    ):
+    has_empty_runs = table.header("activity") or any(not t and says(GARAGE, f"{a} {b}") for t, a, b in ends)
+    if key == "line" and has_empty_runs:
         return table
-    filled = texts.copy()
-    for place, text in enumerate(texts):
-        filled[place] = text or filled[place - 1]
-    table.note(
-        f"Empty cells under {quoted(table.header(key))} were read as the value above them.", "filled_down"
-    )
-    return table.with_column(key, "", filled)
+    cause = f"Empty cells under {quoted(table.header(key))} were read as the value above them."
+    table.note(cause, "filled_down")
+    return table.with_column(key, "", filled_down(texts))
 
 
 def _follow_on(table: Table, texts: list[str]) -> bool:
@@ -191,5 +169,5 @@ def _follow_on(table: Table, texts: list[str]) -> bool:
         waits = [
             parse_clock(s) - parse_clock(e) for t, s, e in zip(texts[1:], starts, ends, strict=False) if not t
         ]
-        return all(wait >= 0 or wait < -20 * 3600 for wait in waits)
+        return all(wait >= 0 or wait < -MIDNIGHT_STEP for wait in waits)
     return False

@@ -20,12 +20,13 @@ _DATE = re.compile(  # with its day of the week, as in "from Monday 4 January 20
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(r"=|^[a-zA-Z](\)|:| [-\u2013] )|(?i:^(no|not|kein\w*|geen|pas|sin|brak|nie) (?!\d))")
+_RETURN = "inbound inward return back powrot powrotny ruck ruckfahrt zuruck terug retour vuelta regreso"
 DIRECTION_WORDS = (
-    "outbound inbound outward inward return back north south east west northbound southbound eastbound "
-    "westbound nb eb wb direction clockwise tam powrot powrotny kierunek hin hinfahrt ruck ruckfahrt zuruck "
-    "richtung gegenrichtung heen terug richting aller retour sens ida vuelta regreso sentido"
+    f"{_RETURN} outbound outward north south east west northbound southbound eastbound westbound nb eb wb "
+    "direction clockwise tam kierunek hin hinfahrt richtung gegenrichtung heen richting aller sens ida "
+    "sentido"
 )
-DIRECTION = vocabulary(DIRECTION_WORDS)
+RETURN, DIRECTION = vocabulary(_RETURN), vocabulary(DIRECTION_WORDS)
 
 
 @lru_cache(4096)

@@ -4,18 +4,37 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import cache, partial
+from statistics import median
 
+from ..activities import says, vocabulary
 from ..clocks import clock_notation
 from ..dates import SERIAL_EPOCH, STAMP, closest_order, parse_date, shown_order
 from ..geometry import DISTANCE_UNITS
-from ..values import DAY_SECONDS, parse_amount, parse_clock, plain_degrees, quoted, words_of
+from ..values import (
+    DAY_SECONDS,
+    HOUR,
+    MINUTE,
+    parse_amount,
+    parse_clock,
+    parse_minutes,
+    plain_degrees,
+    quoted,
+    words_of,
+)
 from .table import Entry, Table
 
+#: Seconds in each unit. 7:30 is seven and a half of the unit, so `mm:ss` is minutes and `h:mm` is hours.
+TIME_UNITS = {"s": 1, "min": MINUTE, "h": HOUR}
+MOST_USUAL_MINUTES = 300  # trips that usually take longer were timed in seconds
+LATEST_TIME = 36 * HOUR
 _UNIT_WORDS = {
-    "km": {"km", "kilometres", "kilometers"},
-    "m": {"m", "metres", "meters", "meter", "metry", "metros"},
-    "mi": {"mi", "mile", "miles"},
-    "ft": {"ft", "feet"},
+    "km": vocabulary("km kilometres kilometers"),
+    "m": vocabulary("m metres meters meter metry metros"),
+    "mi": vocabulary("mi mile miles"),
+    "ft": vocabulary("ft feet"),
+    "h": vocabulary("h hh hr hrs hours godz godziny std stunden uur heures horas"),
+    "min": vocabulary("mm min mins minut*"),
+    "s": vocabulary("s sec secs sek second* sekund* segundos"),
 }
 
 
@@ -41,9 +60,8 @@ def times_parser(table: Table, texts: Collection[str]) -> Callable[[str], int]:
             days[text] = (parse_date(text, day_first) - SERIAL_EPOCH).days
     # A spreadsheet shows the first days of its calendar when a time is formatted as a date.
     first = min(days.values(), default=0)
-    return cache(
-        partial(_parse_dated, days={text: max(day - max(first, 1), 0) for text, day in days.items()})
-    )
+    since = {text: max(day - max(first, 1), 0) for text, day in days.items()}
+    return cache(partial(_parse_dated, days=since))
 
 
 def _parse_dated(text: str, days: dict[str, int]) -> int:
@@ -57,7 +75,7 @@ def _parse_dated(text: str, days: dict[str, int]) -> int:
     if match["zone"]:
         raise ValueError(f"{quoted(text)} names a time zone: give the local time alone")
     seconds = days[match["date"]] * DAY_SECONDS + parse_clock(match["time"])
-    if seconds > 1.5 * DAY_SECONDS:
+    if seconds > LATEST_TIME:
         raise ValueError(f"{quoted(text)} is on another day: a table holds one service day")
     return seconds
 
@@ -66,10 +84,27 @@ def header_words(table: Table, key: str) -> set[str]:
     return set(words_of(table.header(key)))
 
 
-def stated_unit(table: Table) -> str:
-    """The unit that the header of the distance column names, if any."""
-    words = header_words(table, "km")
-    return next((unit for unit, names in _UNIT_WORDS.items() if words & names), "")
+def stated_unit(table: Table, key: str = "km", units: Collection[str] = DISTANCE_UNITS) -> str:
+    """The one of `units` that a column's header names, if any."""
+    header = table.header(key).replace("'s", "")
+    return next((unit for unit, words in _UNIT_WORDS.items() if unit in units and says(words, header)), "")
+
+
+def duration_parser(table: Table, key: str) -> Callable[[str], int]:
+    """Minutes or h:mm, unless the header or the size of the values says seconds, hours or mm:ss."""
+    header, unit = table.header(key), stated_unit(table, key, TIME_UNITS)
+    numbers = [float(text) for text in table.texts(key) if text.isdecimal()]
+    if not unit and numbers and median(numbers) > MOST_USUAL_MINUTES and not table.header("end_time"):
+        table.note(f"{quoted(header)} was read in seconds: as minutes it is too long.", "time_unit")
+        unit = "s"
+
+    def parse(text: str) -> int:
+        if text.count(":") == 1 and unit == "min" and "ss" in header:
+            return parse_minutes(f"0:{text.zfill(5)}")
+        is_minutes = ":" in text or unit in ("", "min")
+        return parse_minutes(text) if is_minutes else round(parse_amount(text) * TIME_UNITS[unit])
+
+    return parse
 
 
 def km_parser(unit: str) -> Callable[[str], float]:
@@ -86,14 +121,6 @@ def position(entry: Entry, lat_key: str, lon_key: str) -> tuple[str, str] | None
     """A row's latitude and longitude as plain numbers. It gives both or neither."""
     if not entry.text(lat_key) and not entry.text(lon_key):
         return None
-    lat = entry.value(lat_key, _latitude, required=True)
-    lon = entry.value(lon_key, _longitude, required=True)
+    lat = entry.value(lat_key, partial(plain_degrees, limit=90), required=True)
+    lon = entry.value(lon_key, partial(plain_degrees, limit=180), required=True)
     return (lat, lon) if lat and lon and (float(lat) or float(lon)) else None
-
-
-def _latitude(text: str) -> str:
-    return plain_degrees(text, 90)
-
-
-def _longitude(text: str) -> str:
-    return plain_degrees(text, 180)

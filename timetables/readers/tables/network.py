@@ -6,19 +6,10 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ..records import ChargerRecord, DepotRecord, Rows, StopRecord
-from ..values import (
-    fold,
-    parse_count,
-    parse_flag,
-    parse_large_amount,
-    parse_minutes,
-    quoted,
-)
+from ..values import fold, parse_count, parse_flag, parse_large_amount, parse_minutes, quoted
 from .measures import position
 from .table import Entry, Table
-from .travel import travel_times_of
-
-__all__ = ["chargers_of", "depots_of", "stops_of", "travel_times_of"]
+from .travel import travel_times_of as travel_times_of  # where the first release had it
 
 Record = TypeVar("Record", StopRecord, DepotRecord, ChargerRecord)
 

@@ -5,39 +5,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
+from ..activities import says, vocabulary
 from ..values import words_of
-from .headings import DIRECTION_WORDS
+from .headings import DIRECTION_WORDS, RETURN
 
-_COUNTING = {
-    *DIRECTION_WORDS.split(),
-    *(
-        "second",
-        "third",
-        "fourth",
-        "piece",
-        "part",
-        "spell",
-        "half",
-        "leg",
-        "i",
-        "ii",
-        "iii",
-    ),
-    *("czesc", "teil", "stuck", "dienstteil", "deel", "partie", "vacation", "parte", "tramo"),
-}
-_RETURN = {
-    "inbound",
-    "inward",
-    "return",
-    "back",
-    "powrot",
-    "powrotny",
-    "ruck",
-    "ruckfahrt",
-    "zuruck",
-    "terug",
-}
-_RETURN |= {"retour", "vuelta", "regreso"}
+_COUNTING = vocabulary(
+    f"{DIRECTION_WORDS} second third fourth piece part spell half leg i ii iii czesc teil stuck dienstteil "
+    "deel partie vacation parte tramo"
+)
 
 
 @lru_cache(8192)
@@ -46,7 +21,7 @@ def stem(header: str) -> str:
     words = words_of(re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b", "", header))
     if words[:1] == ["first"] and len(words) > 2:
         words = words[1:]
-    return " ".join(word for word in words if not word.isdigit() and word not in _COUNTING)
+    return " ".join(word for word in words if not word.isdigit() and not _COUNTING.fullmatch(word))
 
 
 def repeats_of(headers: Sequence[str]) -> dict[str, list[int]]:
@@ -83,9 +58,5 @@ def _records_on_a_row(kind: str, headers: Sequence[str], repeated: Mapping[str, 
     if kind != "trips" or "start_time" not in repeated:
         return 0
     is_journey = {"start_stop", "end_stop"} <= set(repeated) or "trip_id" in repeated
-    returns = any(is_return(headers[place]) for place in repeated["start_time"])
+    returns = any(says(RETURN, headers[place]) for place in repeated["start_time"])
     return len(repeated["start_time"]) if is_journey or returns else 0
-
-
-def is_return(header: str) -> bool:
-    return bool(_RETURN.intersection(words_of(header)))

@@ -1,18 +1,18 @@
 """Which rows of a table are the passenger trips of one service day."""
 
 import datetime as dt
+import operator
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says_only
+from ..blocks import sharing
 from ..days import WEEK, Days, days_of, parse_days, weekdays_of
 from ..records import Option
 from ..report import ChoiceNeeded
-from ..values import counted, fold, parse_flag, plain_name, quoted
-from .discovery import with_distinct_ids
-from .headers import IN_SERVICE, OUT_OF_SERVICE
+from ..values import counted, plain_name, quoted
+from .discovery import passenger_flags, with_distinct_ids
 from .table import Table
 
 #: Kinds of row: those that are passenger trips, or the answers for some of them, the rest being guessed.
@@ -22,36 +22,18 @@ LISTED = 12
 MOST_VALUES = 1_000
 
 
-@dataclass(frozen=True)
-class Selection:
-    table: Table  # only the chosen rows
-    kinds: tuple[Option, ...] = ()
-    days: tuple[Option, ...] = ()
-    agencies: tuple[Option, ...] = ()
-    date: dt.date | None = None
-
-
 def select(
     table: Table,
     kinds: Kinds | None = None,
     days: Sequence[str] | None = None,
     date: dt.date | None = None,
     agencies: Sequence[str] | None = None,
-) -> Selection:
+) -> Table:
     """Whatever is not chosen is guessed. Each guess, and all that is left out, is told in a warning."""
-    table, kind_options = _keep(table, "activity", _passenger_kinds(table, kinds), "no passenger trips")
-    table, agency_options = _keep(table, "agency", _agencies(table, agencies), "of other agencies")
-    calendar = _Calendar(table)
-    chosen = calendar.choose(days, date)
-    table, day_options = _keep(table, "day", chosen, "of other days")
-    dates = {found.date for value in chosen if (found := calendar.days.get(value)) and found.date}
-    return Selection(
-        with_distinct_ids(table),
-        kind_options,
-        day_options,
-        agency_options,
-        dates.pop() if len(dates) == 1 else None,
-    )
+    table = _keep(table, "activity", _passenger_kinds(table, kinds), "no passenger trips")
+    table = _keep(table, "agency", _agencies(table, agencies), "of other agencies")
+    table = replace(table, days=days_of(set(table.texts("day"))))
+    return with_distinct_ids(_keep(table, "day", _Calendar(table).choose(days, date), "of other days"))
 
 
 def _tally(counts: Mapping[str, int]) -> str:
@@ -59,9 +41,9 @@ def _tally(counts: Mapping[str, int]) -> str:
     return ", ".join(listed) + (f" and {len(counts) - LISTED:,} more" if len(counts) > LISTED else "")
 
 
-def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> tuple[Table, tuple[Option, ...]]:
+def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> Table:
     if not table.header(key):
-        return table, ()
+        return table
     texts = table.texts(key)
     counts = Counter(texts)
     options = tuple(Option(v, v or EMPTY, n, v in chosen) for v, n in list(counts.items())[:MOST_VALUES])
@@ -71,7 +53,7 @@ def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> tuple[T
     rows = [row for row, text in zip(table.rows, texts, strict=True) if text in chosen]
     if others and not rows:
         table.report.problem(table.file, None, f"No row is left. {cause}", "no_trips")
-    return replace(table, rows=rows), options
+    return replace(table, rows=rows, options=table.options | {key: options})
 
 
 def _matching(table: Table, key: str, option: str, wanted: Sequence[str]) -> set[str]:
@@ -92,11 +74,7 @@ def _agencies(table: Table, wanted: Sequence[str] | None) -> set[str]:
     if wanted:
         return _matching(table, "agency", "agencies", wanted)
     if len(counts := Counter(table.texts("agency"))) > 1:
-        cause = (
-            f"{len(counts)} agencies will share vehicles and drivers: {_tally(counts)}. "
-            "Choose among them if they are separate companies."
-        )
-        table.note(cause, "several_agencies")
+        table.note(sharing(len(counts), _tally(counts)), "several_agencies")
     return set(counts)
 
 
@@ -107,9 +85,9 @@ def _passenger_kinds(table: Table, given: Kinds | None) -> set[str]:
     counts, answers = Counter(texts), given if isinstance(given, Mapping) else {}
     if not header or header == table.header("line"):  # "Pull-out" written where the line would be
         return {
-            v for v in counts if answers.get(v, not says_only(NO_PASSENGERS, v) and not says_only(GARAGE, v))
+            v for v in counts if answers.get(v, not (says_only(NO_PASSENGERS, v) or says_only(GARAGE, v)))
         }
-    verdicts = _flags(header, counts) or {value: carries_passengers(value) for value in counts}
+    verdicts = passenger_flags(header, counts) or {value: carries_passengers(value) for value in counts}
     verdicts |= {value: answer for value, answer in answers.items() if value in counts}
     # A word that is not known is no trip if its rows never have a line, or never go anywhere.
     rows = list(zip(texts, *map(table.texts, ("line", "start_stop", "end_stop")), strict=True))
@@ -121,22 +99,9 @@ def _passenger_kinds(table: Table, given: Kinds | None) -> set[str]:
         if verdicts[value] and value and len(counts) > 1:
             doubtful[value] = counts[value]
     if doubtful:
-        cause = (
-            f"Read as passenger trips, though these kinds of {quoted(header)} are not known: "
-            f"{_tally(doubtful)}. "
-            "If some are not, say which kinds are."
-        )
-        table.note(cause, "unknown_kinds")
+        cause = f"Read as passenger trips, though these kinds of {quoted(header)} are not known"
+        table.note(f"{cause}: {_tally(doubtful)}. If some are not, say which kinds are.", "unknown_kinds")
     return {value for value, verdict in verdicts.items() if verdict}
-
-
-def _flags(header: str, values: Collection[str]) -> dict[str, bool | None]:
-    """A column such as "Revenue" or "Deadhead" answers with yes and no."""
-    is_negative = fold(header) in map(fold, OUT_OF_SERVICE.split(","))
-    if is_negative or fold(header) in map(fold, IN_SERVICE.split(",")):
-        with suppress(ValueError):
-            return {value: parse_flag(value or "no") != is_negative for value in values}
-    return {}
 
 
 class _Calendar:
@@ -145,7 +110,7 @@ class _Calendar:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.counts = Counter(table.texts("day"))
-        self.days = days_of(self.counts)
+        self.days = {value: table.days[value] for value in self.counts}
         if "" in self.counts:
             self.days[""] = Days(WEEK)
         self.plain = {
@@ -156,14 +121,10 @@ class _Calendar:
         if wanted and self.table.header("day"):
             named = {value for text in wanted for value in self._named(text)}
             dates = {days.date for value in named if (days := self.days[value]) and days.date}
-            if len(dates) > 1 or (
-                sum(bool(self.days[value]) for value in named) > 1 and not weekdays_of(named)
-            ):
-                cause = (
-                    "These never run on the same day, but are read as one: "
-                    f"{', '.join(map(quoted, sorted(named)[:LISTED]))}."
-                )
-                self.table.note(cause, "days_merged")
+            are_apart = sum(bool(self.days[value]) for value in named) > 1 and not weekdays_of(named)
+            if len(dates) > 1 or are_apart:
+                listed = ", ".join(map(quoted, sorted(named)[:LISTED]))
+                self.table.note(f"These never run on one day, but are read as one: {listed}.", "days_merged")
             return named
         if wanted:
             self.table.note("The table has no column of days, so all of its rows were read.", "no_days")
@@ -182,15 +143,12 @@ class _Calendar:
         ]
         _, best = min(offers, key=lambda offer: (not offer[1], offer[0], -self._rows(offer[1])))
         if len(best) < len(self.counts):
-            chosen = {value: count for value, count in self.counts.items() if value in best}
-            cause = (
-                f"The table holds several days and none was chosen, so the busiest is used: {_tally(chosen)}."
-            )
+            chosen = _tally({value: count for value, count in self.counts.items() if value in best})
+            cause = f"The table holds several days and none was chosen, so the busiest is used: {chosen}."
             self.table.note(cause, "day_chosen")
         if "" in best and len(self.counts) > 1:
-            self.table.note(
-                f"No day is given for {counted(self.counts[''], 'row')}; they run every day.", "no_day"
-            )
+            cause = f"No day is given for {counted(self.counts[''], 'row')}; they run every day."
+            self.table.note(cause, "no_day")
         return best
 
     def _rows(self, values: Collection[str]) -> int:
@@ -212,13 +170,10 @@ class _Calendar:
 
     def _with_wider(self, value: str) -> set[str]:
         """A value, and those that run on all of its days and on others too."""
-        days = self.days[value]
-        if days is None:
-            return {value} | {other for other, weekdays in self.plain.items() if weekdays == WEEK}
+        days = self.days[value] or Days(WEEK)
+        is_wider = operator.gt if days.condition else operator.ge
         return {value} | {
-            other
-            for other, weekdays in self.plain.items()
-            if weekdays > days.weekdays or (weekdays == days.weekdays and not days.condition)
+            other for other, weekdays in self.plain.items() if is_wider(weekdays, days.weekdays)
         }
 
     def _on(self, weekday: int, date: dt.date | None = None) -> set[str]:

@@ -4,27 +4,24 @@ import hashlib
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
 
+from ..activities import says
 from ..clocks import WRITTEN_TIME
 from ..dates import DATE
+from ..days import Days
 from ..delimited import Row
 from ..limits import LIMITS, Limits
-from ..records import Call, TablePreview
+from ..records import Call, Option, TablePreview
 from ..report import ChoiceNeeded, Report, refusal, sentence
-from ..values import fold, quoted
+from ..values import Value, fold, quoted
 from .book import Book, open_book
 from .cells import Cell, is_error
 from .columns import COLUMNS, IGNORE, missing_columns
 from .diagnosis import lacking
-from .headings import LABELS, heading
+from .headers import STAFF_COLUMNS
+from .headings import LABELS, RETURN, heading
 from .layout import NO_VALUE, Layout, distinct, list_cells
-from .repeats import groups_of, is_return
-from .staff_columns import STAFF_COLUMNS
-
-__all__ = ["NO_VALUE", "Entry", "Layout", "Table", "choose_sheet", "load_table", "table_of"]
-
-Value = TypeVar("Value")
+from .repeats import groups_of
 
 PREVIEW_ROWS = 10
 _IDS = ("trip_id", "line", "block_id", "duty_id", "staff_number", "group", "week")
@@ -51,6 +48,9 @@ class Table:
     #: The times that stand above, beside or between the rows.
     strays: dict[Cell, str] = field(default_factory=dict)
     doubtful: list[str] = field(default_factory=list)  # the unread headers that were asked about
+    #: Once rows are selected: what could be chosen in each column, and what the values of the days mean.
+    options: dict[str, tuple[Option, ...]] = field(default_factory=dict)
+    days: dict[str, Days | None] = field(default_factory=dict)
 
     def texts(self, key: str) -> list[str]:
         """A column's cells, or blanks if the table has none for it."""
@@ -112,6 +112,9 @@ class Table:
             sheet=self.sheet,
             encoding=self.encoding,
             warnings=self.report.warnings,
+            kinds=self.options.get("activity", ()),
+            days=self.options.get("day", ()),
+            agencies=self.options.get("agency", ()),
             doubtful_columns=tuple(self.doubtful),
         )
 
@@ -199,9 +202,7 @@ def choose_sheet(book: Book, kind: str, layouts: Mapping[str, Layout], *, previe
 def table_of(book: Book, sheet: str, kind: str, layout: Layout, chosen: Mapping[str, str]) -> Table:
     """A sheet's table, with one record on each row. It must have the headers that are `chosen`."""
     table = Table(book.label(sheet), kind, layout, [], book.report, book.names, sheet, book.encoding)
-    wanted = {
-        header for key, header in chosen.items() for header in (layout.ignored if key == IGNORE else [header])
-    }
+    wanted = {h for key, header in chosen.items() for h in (layout.ignored if key == IGNORE else [header])}
     for header in sorted(wanted - {"", *layout.headers}):
         cause = f"The mapping names a column {quoted(header)}, which the table does not have."
         raise refusal(table.file, cause, "bad_mapping", layout.header_row)
@@ -248,9 +249,9 @@ def _body(rows: Iterator[Row], table: Table, limits: Limits) -> Iterator[Row]:
 
 
 def note_strays(table: Table, number: int, cells: list[str], first: int = 0) -> None:
-    for place, text in (
-        enumerate(cells[first:], first) if any(map(WRITTEN_TIME.search, set(cells[first:]))) else ()
-    ):
+    if not any(map(WRITTEN_TIME.search, set(cells[first:]))):  # a wide row repeats a few texts
+        return
+    for place, text in enumerate(cells[first:], first):
         if WRITTEN_TIME.search(text) and not DATE.search(text):
             table.strays[Cell(number, place)] = text
 
@@ -314,7 +315,7 @@ def _unfold_groups(table: Table, limits: Limits) -> Table:
             own = cells.copy()
             for key, place in group.items():
                 own[groups[0][key]] = cells[place]
-            if shares_stops and is_return(headers[group["start_time"]]):
+            if shares_stops and says(RETURN, headers[group["start_time"]]):
                 own[ends[0]], own[ends[1]] = own[ends[1]], own[ends[0]]
             rows.append((number, own))
             titles.append(_title_of(table, min(group.values())))

@@ -3,42 +3,39 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from statistics import median
 from typing import NamedTuple
 
 from ..activities import says, vocabulary
 from ..checks import FASTEST_ROAD_KMH, SAME_PLACE_KM
 from ..clocks import parse_digits
-from ..geometry import DISTANCE_UNITS, km_between
+from ..geometry import ABSURD_DETOUR, DISTANCE_UNITS, km_between
 from ..records import Rows, StopRecord, TravelRecord
 from ..report import ChoiceNeeded, Report, refusal
 from ..values import (
     DAY_SECONDS,
     HOUR,
     MINUTE,
+    attempt,
     counted,
     parse_amount,
     parse_clock,
     plain_name,
     quoted,
-    words_of,
 )
 from .columns import is_band
-from .measures import km_parser, stated_unit
+from .measures import TIME_UNITS, km_parser, stated_unit
 from .table import NO_VALUE, Entry, Table
 
-#: Seconds in each unit. 7:30 is seven and a half of the unit, so `mm:ss` is minutes and `h:mm` is hours.
-TIME_UNITS = {"s": 1, "min": MINUTE, "h": HOUR}
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
 LONGEST_RUN = 10 * HOUR
 #: As the crow flies. The units differ sixty times, so at most one of them fits.
 USUAL_KMH = (4, 110)
-_UNIT_WORDS = {
-    "h": vocabulary("h hh hr hrs hours godz godziny std stunden uur heures horas"),
-    "min": vocabulary("mm min mins minut*"),
-    "s": vocabulary("s sec secs sek second* sekund* segundos"),
-}
+SUSPECT_KMH = 42  # at which a number of minutes is close to the number of kilometres by road
+#: Without a map: usual values above these are in seconds, in metres, and mm:ss in place of h:mm.
+MOST_MINUTES, MOST_KM, MOST_HOURS = 150, 250, 3
+DETOURS = (0.95, 3)  # of a road, to the straight line
+SAMPLE_VALUES = 500
 _TIME = vocabulary("time* duration* czas* *zeit* dauer *tijd* temps duree tiempo* duracion")
 _DISTANCE = vocabulary("km kms kilomet* metres meters miles distanc* odleglosc* entfernung* afstand*")
 _NO_ROUTE = re.compile(r"9{3,}([.,][09]+)?|-1|x|inf\w*|∞|nan|none|n/?a|null")
@@ -49,12 +46,12 @@ Places = Mapping[str, StopRecord]
 
 
 class _Value(NamedTuple):
-    """One cell of travel time, in its unknown unit."""
+    """One cell of travel time."""
 
     entry: Entry
     origin: str
     destination: str
-    amount: float
+    amount: float  # in its unknown unit; -1 for no route
     text: str
     band: tuple[int, int] | None  # from and until, where the file gives hours
 
@@ -74,23 +71,16 @@ def travel_times_of(
 ) -> Rows[TravelRecord]:
     """One record for each pair of places. Units that are not given are told from the header and the map."""
     places, values = places or {}, list(_values(table))
-    sample = values[:: len(values) // 500 + 1]
+    sample = values[:: len(values) // SAMPLE_VALUES + 1]
     direct = [_direct_km(places, value.origin, value.destination) for value in sample]
     distance_unit = distance_unit or stated_unit(table) or _distance_unit(table, sample, direct)
     parse_km = km_parser(distance_unit)
-    kms = []
-    for value, known in zip(sample, direct, strict=True):
-        with suppress(ValueError):
-            known = parse_km(value.entry.text("km")) if known is None else known
-        kms.append(known)
+    kms = [km or attempt(parse_km, v.entry.text("km")) for v, km in zip(sample, direct, strict=True)]
     time_unit = time_unit or _time_unit(table, sample, kms)
     runs: dict[tuple[str, str], list[TravelRecord]] = defaultdict(list)
-    for entry, origin, destination, seconds, _ in _in_seconds(values, time_unit):
-        km = (
-            None
-            if _NO_ROUTE.fullmatch(entry.text("km")) and distance_unit != "m"
-            else entry.value("km", parse_km)
-        )
+    for seconds, (entry, origin, destination, *_) in _in_seconds(values, time_unit):
+        is_unknown = _NO_ROUTE.fullmatch(entry.text("km")) and distance_unit != "m"
+        km = None if is_unknown else entry.value("km", parse_km)
         runs[origin, destination].append(TravelRecord(origin, destination, seconds, km or None, entry.row))
     table.report.raise_problems()
     records = [max(found, key=lambda run: run.seconds) for found in runs.values()]
@@ -106,8 +96,7 @@ def travel_times_of(
     if unknown := [r for r in unknown if _direct_km(places, r.origin, r.destination) is None]:
         cause = (
             f"No time at all is given for {counted(len(unknown), 'journey')}, such as from "
-            f"{_journey(unknown[0])}. "
-            "Such places count as one. Where a time is unknown, leave its cell empty."
+            f"{_journey(unknown[0])}. Such places count as one. Leave the cell of an unknown time empty."
         )
         table.note(cause, "zero_travel", unknown[0].row)
     units = {"time_unit": time_unit} | ({"distance_unit": distance_unit} if table.header("km") else {})
@@ -121,11 +110,8 @@ def possible_runs(
     kept = []
     for run in records:
         # Most rows are too slow to need a look at the map.
-        km = (
-            max(run.km or 0, _direct_km(places, run.origin, run.destination) or 0)
-            if run.seconds < HOUR / 4
-            else 0
-        )
+        is_quick = run.seconds < HOUR / 4
+        km = max(run.km or 0, _direct_km(places, run.origin, run.destination) or 0) if is_quick else 0
         if km <= SAME_PLACE_KM + FASTEST_ROAD_KMH * run.seconds / HOUR:
             kept.append(run)
         else:
@@ -140,9 +126,9 @@ def possible_runs(
 def running_times(table: Table) -> Callable[[str, str, str, int], int | None]:
     """How long a trip takes by its line, its stops and its start. The table need not give lines or bands."""
     values = list(_values(table))
-    unit = _time_unit(table, values, [None] * len(values))
     times = defaultdict(list)
-    for entry, origin, destination, seconds, band in _in_seconds(values, unit):
+    unit = _time_unit(table, values, [None] * len(values))
+    for seconds, (entry, origin, destination, *_, band) in _in_seconds(values, unit):
         times[entry.text("line"), plain_name(origin), plain_name(destination)].append((seconds, band))
     table.report.raise_problems()
 
@@ -192,18 +178,13 @@ def _values(table: Table) -> Iterator[_Value]:
 
 def _holds_times(table: Table, place: int) -> bool:
     texts = [cells[place] for _, cells in table.rows[:50] if cells[place] not in ("", *NO_VALUE)]
-    return (
-        bool(texts)
-        and all(text[0].isdigit() for text in texts)
-        and not says(_DISTANCE, table.layout.headers[place])
-    )
+    is_distance = says(_DISTANCE, table.layout.headers[place])
+    return bool(texts) and all(text[0].isdigit() for text in texts) and not is_distance
 
 
 def _band_edge(text: str) -> int | None:
     """A band may also be named, or dated: the longest time is used then."""
-    with suppress(ValueError):
-        return parse_digits(f"{text}:00" if len(text) < 3 else text)
-    return None
+    return attempt(parse_digits, f"{text}:00" if len(text) < 3 else text)
 
 
 def _hours(header: str) -> tuple[int, int] | None:
@@ -218,12 +199,11 @@ def _amount(text: str) -> float:
     return parse_amount(_SUFFIX.sub("", text))
 
 
-def _in_seconds(
-    values: Sequence[_Value], unit: str
-) -> Iterator[tuple[Entry, str, str, int, tuple[int, int] | None]]:
+def _in_seconds(values: Sequence[_Value], unit: str) -> Iterator[tuple[int, _Value]]:
     is_mixed = len({":" in value.text for value in values if value.amount > 0}) > 1
     missing = []
-    for entry, origin, destination, amount, text, band in values:
+    for value in values:
+        entry, _, _, amount, text, _ = value
         if _NO_ROUTE.fullmatch(text) and not (unit == "s" and text == "999"):
             missing.append((entry, text))
             continue
@@ -231,38 +211,32 @@ def _in_seconds(
         seconds = round(amount * (HOUR if is_mixed and ":" in text else TIME_UNITS[unit]))
         if seconds > LONGEST_RUN:
             entry.problem(f"{quoted(text)} is over 10 hours, read in {UNIT_NAMES[unit]}.", "bad_value")
-        yield entry, origin, destination, seconds, band
+        yield seconds, value
     if missing:
         entry, text = missing[0]
         entry.warn(f"{quoted(text)} was read as no entry, in {counted(len(missing), 'cell')}.", "no_route")
 
 
 def _distance_unit(table: Table, values: Sequence[_Value], direct: Sequence[float | None]) -> str:
-    lengths = []
-    for value, km in zip(values, direct, strict=True):
-        with suppress(ValueError):
-            lengths.append((parse_amount(value.entry.text("km")), km))
-    ratios = [length / km for length, km in lengths if length and km and km > SAME_PLACE_KM]
+    lengths = [attempt(parse_amount, value.entry.text("km")) for value in values]
+    ratios = [own / km for own, km in zip(lengths, direct, strict=True) if own and km and km > SAME_PLACE_KM]
     if ratios:  # miles show only where they would be shorter than the straight line as kilometres
-        fits = [u for u in ("km", "m", "mi", "ft") if 0.95 <= median(ratios) * DISTANCE_UNITS[u] <= 3]
-        unit = fits[0] if fits else "m" if median(ratios) > 100 else "km"
+        fits = (
+            unit for unit, km in DISTANCE_UNITS.items() if DETOURS[0] <= median(ratios) * km <= DETOURS[1]
+        )
+        unit = next(fits, "m" if median(ratios) > ABSURD_DETOUR else "km")
     else:
-        unit = "m" if median([length for length, _ in lengths if length] or [0]) > 250 else "km"
+        unit = "m" if median(list(filter(None, lengths)) or [0]) > MOST_KM else "km"
     if unit != "km":
         why = "fits the positions of the stops" if ratios else "fits the size of the values"
         table.note(f"{quoted(table.header('km'))} was read in {unit}, which {why}.", "distance_unit")
     return unit
 
 
-def stated_time_unit(header: str) -> str:
-    return next((unit for unit, words in _UNIT_WORDS.items() if says(words, header.replace("'s", ""))), "")
-
-
 def _time_unit(table: Table, values: Sequence[_Value], kms: Sequence[float | None]) -> str:
-    header = table.header("minutes")
-    stated = stated_time_unit(header)
+    header, stated = table.header("minutes"), stated_unit(table, "minutes", TIME_UNITS)
     if says(_DISTANCE, header) and not stated and not says(_TIME, header):
-        unit = next(word for word in reversed(words_of(header)) if _DISTANCE.fullmatch(word))
+        unit = stated_unit(table, "minutes") or "by its name"
         cause = f"{quoted(header)} holds distances ({unit}), not times. Give a table of travel times."
         raise refusal(table.file, cause, "not_times", table.layout.header_row)
     usable = [
@@ -273,36 +247,24 @@ def _time_unit(table: Table, values: Sequence[_Value], kms: Sequence[float | Non
         return stated or "min"
     is_clock, size = ":" in usable[0][0].text, median(value.amount for value, _ in usable)
     if is_clock:  # the header cannot tell a cell of 0:07:30 from 7:30 typed into a spreadsheet
-        stated = (
-            "min" if stated == "min" and "ss" in header.lower() and usable[0][0].text.count(":") == 1 else ""
-        )
+        is_typed = "ss" in header.lower() and usable[0][0].text.count(":") == 1
+        stated = "min" if stated == "min" and is_typed else ""
     usual = "h" if is_clock else "min"
     if speeds := [km * HOUR / value.amount for value, km in usable if km and km > SAME_PLACE_KM]:
         speed = {unit: median(speeds) / seconds for unit, seconds in TIME_UNITS.items()}
         unit = next((unit for unit, kmh in speed.items() if USUAL_KMH[0] <= kmh <= USUAL_KMH[1]), "")
         why = f"which means {speed.get(unit, 0):.0f} km/h"
+        meaning = f"As {UNIT_NAMES[stated or usual]}, these values mean {speed[stated or usual]:,.1f} km/h"
         if stated and unit != stated:
-            cause = (
-                f"In {UNIT_NAMES[stated]}, as the header says, these times mean {speed[stated]:,.1f} "
-                "km/h. Check the unit."
-            )
-            table.note(cause, "time_unit")
+            table.note(f"{meaning}. Check the unit that the header names.", "time_unit")
         elif not unit and len(speeds) > 2:
-            cause = (
-                f"These values fit no unit of time: as {UNIT_NAMES[usual]} they mean "
-                f"{speed[usual]:,.1f} km/h. "
-                "If they are times and not distances, choose their unit."
-            )
+            cause = f"{meaning}, and they fit no unit of time. If they are not distances, choose their unit."
             raise ChoiceNeeded(table.file, cause, "time_unit", list(TIME_UNITS))
-        elif not stated and unit == "min" and speed[unit] > 42 and not is_clock and not table.header("km"):
-            cause = (
-                f"As minutes, these values mean {speed[unit]:.0f} km/h in a straight line. Are they "
-                "kilometres?"
-            )
-            table.note(cause, "time_unit")
+        elif not (stated or is_clock or table.header("km")) and unit == "min" and speed[unit] > SUSPECT_KMH:
+            table.note(f"{meaning} in a straight line. Are they kilometres?", "time_unit")
     else:
         why = "which fits the size of the values"
-        unit = ("min" if size > 3 else "h") if is_clock else "s" if size > 150 else "min"
+        unit = ("min" if size > MOST_HOURS else "h") if is_clock else "s" if size > MOST_MINUTES else "min"
     if stated or not unit:
         return stated or usual
     if unit != usual:

@@ -28,7 +28,7 @@ from .columns import COLUMNS, missing_columns
 from .diagnosis import other_kind
 from .discovery import discover
 from .headings import sheet_heading
-from .layout import Layout, distinct, find_layout
+from .layout import Layout, distinct
 from .measures import times_parser
 from .table import Table, choose_sheet, load_table, note_strays, table_of
 from .travel import running_times as running_times_of
@@ -218,9 +218,7 @@ def _joined(book: Book, tables: list[Table]) -> Table:
         renamed.append([names.get(header, header) for header in table.layout.headers])
     headers = list(dict.fromkeys(header for own in renamed for header in own))
     if sum(len(table.rows) for table in tables) * len(headers) > book.limits.table_cells:
-        raise refusal(
-            book.file, f"Together the sheets have more than {book.limits.table_cells:,} cells.", "limit"
-        )
+        raise refusal(book.file, f"The sheets have over {book.limits.table_cells:,} cells in all.", "limit")
     rows = []
     for table, own in zip(tables, renamed, strict=True):
         places = [own.index(header) if header in own else None for header in headers]
@@ -237,15 +235,14 @@ def _with_running_times(
     table: Table, book: Book, others: list[str], given: tuple[bytes, str] | None
 ) -> Table:
     """A column of running times from a second file, or from another sheet."""
-    if given:
+    layouts = book.layouts("travel", {}, None) if others and not given else {}
+    if fitting := [name for name in layouts if name in others and layouts[name].complete]:
+        name = max(fitting, key=lambda name: len(layouts[name].mapping))
+        times = table_of(book, name, "travel", layouts[name], {})
+    elif given:
         times = load_table(*given, "travel", limits=book.limits)
     else:
-        layouts = {name: find_layout(book.sheets[name](), "travel", {}) for name in others}
-        fitting = {name: layout for name, layout in layouts.items() if layout and layout.complete}
-        if not fitting:
-            return table
-        name = max(fitting, key=lambda name: len(fitting[name].mapping))
-        times = table_of(book, name, "travel", fitting[name], {})
+        return table
     look_up = running_times_of(times)
     for notice in times.report.warnings if given else ():
         table.report.warn(notice.file, notice.row, notice.cause, notice.code)

@@ -8,21 +8,20 @@ from itertools import groupby
 from statistics import median
 
 from ..activities import GARAGE, says_only
-from ..checks import SAME_PLACE_KM, by_block, check_trips, in_running_order, past_midnight
+from ..blocks import Link, linked, not_linked, own_blocks
+from ..checks import LONGEST_TRIP, SAME_PLACE_KM, by_block, check_trips, in_running_order, past_midnight
 from ..clocks import HALF_DAY, is_twelve_hour, unwind
 from ..geometry import km_between
 from ..modes import parse_mode
 from ..records import Call, LineRecord, Progress, StopRecord, TimetableData, TripRecord
 from ..report import refusal
-from ..values import DAY_SECONDS, HOUR, counted, format_clock, parse_amount, parse_minutes, plain_name, quoted
-from .measures import clock_parser, km_parser, position, stated_unit
+from ..values import DAY_SECONDS, HOUR, attempt, counted, format_clock, parse_amount, plain_name, quoted
+from .measures import clock_parser, duration_parser, km_parser, position, stated_unit
 from .table import Entry, Table
-from .travel import TIME_UNITS, stated_time_unit
 
-#: An end before the start means midnight only if the trip is then no longer than this.
-LONGEST_OVERNIGHT_TRIP = 8 * HOUR
 SMALL_HOURS_END = 3 * HOUR
-FASTEST_TRIP_KMH = 300
+FASTEST_TRIP_KMH, SAMPLE_ROWS = 300, 200
+NOTICEABLE_KM = 0.01
 
 
 def read_trip_table(
@@ -35,7 +34,11 @@ def read_trip_table(
     parse_time = clock_parser(table, entries)
     unit = unit or stated_unit(table) or _likely_unit(table, entries, parse_time)
     parse_km = km_parser(unit)
-    stops, parse_duration = _Stops(), _duration_parser(table)
+    stops, parse_duration = _Stops(), duration_parser(table, "running_time")
+    written = ["" if text in ("-", "\N{EN DASH}") else text for text in table.texts("block_id")]
+    blocks, cause = own_blocks(written, table.texts("agency"))
+    if cause:
+        table.note(cause, "agency_blocks")
     patterns: dict[tuple[Call, ...], int] = {}
     trips: list[TripRecord] = []
     entry_of: dict[str, Entry] = {}
@@ -57,7 +60,7 @@ def read_trip_table(
                 id=trip_id,
                 line=entry.text("line"),
                 mode=entry.value("mode", parse_mode) or "bus",
-                block="" if (block := entry.text("block_id")) in ("-", "\N{EN DASH}") else block,
+                block=blocks[count],
                 start=start,
                 end=end,
                 start_stop=stops.add(entry, "start"),
@@ -66,15 +69,12 @@ def read_trip_table(
                 headsign=entry.text("headsign"),
                 vehicle_types=tuple(filter(None, types)),
                 pattern=patterns.setdefault(calls, len(patterns)) if calls else None,
-                continues_as=entry.text("continues_as"),
             )
         )
-    trips = _with_agency_blocks(_in_one_day(trips, entries, table), table)
+    trips = _in_one_day(trips, entries, table)
     if not table.header("trip_id"):
-        table.note(
-            "There is no column of trip ids, so the trips were numbered from the top.", "trips_numbered"
-        )
-    ordered = in_running_order(_with_sound_links(_of_modes(trips, modes, table), entry_of))
+        table.note("There are no trip ids, so the trips were numbered from the top.", "trips_numbered")
+    ordered = _with_links(in_running_order(_of_modes(trips, modes, table)), entry_of)
     used = {stop: stops.found[stop] for t in ordered for stop in (t.start_stop, t.end_stop)}
     used |= {call.stop: stops.found[call.stop] for pattern in patterns for call in pattern}
     row_of = {trip: entry.row for trip, entry in entry_of.items()}
@@ -82,6 +82,8 @@ def read_trip_table(
     _check_garages(ordered, used, entry_of)
     check_trips(ordered, used, table.file, row_of, report, file_of)
     progress(1.0, "Checking blocks")
+    services = tuple(sorted(set(table.texts("day")) - {""}))
+    dates = {days.date for value in services if (days := table.days.get(value)) and days.date}
     return TimetableData(
         source="table",
         trips=ordered,
@@ -89,44 +91,23 @@ def read_trip_table(
         lines={trip.line: LineRecord(trip.line, trip.line, trip.mode) for trip in ordered},
         patterns=tuple(patterns),
         warnings=report.warnings,
-        services=tuple(sorted(set(table.texts("day")) - {""})),
+        day=dates.pop() if len(dates) == 1 else None,
+        services=services,
         distance_unit=unit if table.header("km") else "",
     )
-
-
-def _duration_parser(table: Table) -> Callable[[str], int]:
-    """Minutes or h:mm, unless the header or the size of the values says seconds or mm:ss."""
-    header, texts = table.header("running_time"), [text for text in table.texts("running_time") if text]
-    unit = stated_time_unit(header)
-    numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 9]
-    if not unit and numbers and median(numbers) > 300 and not table.header("end_time"):
-        table.note(f"{quoted(header)} was read in seconds: as minutes it is too long.", "time_unit")
-        unit = "s"
-
-    def parse(text: str) -> int:
-        if ":" in text:
-            return parse_minutes(
-                f"0:{text.zfill(5)}" if unit == "min" and "ss" in header and len(text) < 6 else text
-            )
-        return parse_minutes(text) if unit in ("", "min") else round(parse_amount(text) * TIME_UNITS[unit])
-
-    return parse
 
 
 def _span(
     entry: Entry, parse_time: Callable[[str], int], parse_duration: Callable[[str], int]
 ) -> tuple[int, int]:
-    start = entry.value("start_time", parse_time, required=True)
-    if entry.table.header("end_time") and (entry.text("end_time") or not entry.text("running_time")):
-        end = entry.value("end_time", parse_time, required=True)
-    elif not entry.text("running_time"):
+    start = entry.value("start_time", parse_time, required=True) or 0
+    if entry.text("running_time") and not entry.text("end_time"):
+        return start, start + (entry.value("running_time", parse_duration, required=True) or 0)
+    if not entry.table.header("end_time"):
         ends = " to ".join(quoted(entry.text(key)) for key in ("start_stop", "end_stop"))
         entry.problem(f"No running time is given from {ends}.", "empty_value")
-        end = None
-    else:
-        seconds = entry.value("running_time", parse_duration, required=True)
-        end = None if start is None or seconds is None else start + seconds
-    return (0, 0) if start is None or end is None else (start, end)
+    end = entry.value("end_time", parse_time, required=bool(entry.table.header("end_time")))
+    return start, start if end is None else end
 
 
 def _in_one_day(trips: list[TripRecord], entries: Sequence[Entry], table: Table) -> list[TripRecord]:
@@ -140,9 +121,7 @@ def _in_one_day(trips: list[TripRecord], entries: Sequence[Entry], table: Table)
     in_order.append([trip.start for trip in trips])
     says_half = any(re.search("(?i)[apx]", text) for text in set(table.texts("start_time")))
     twelve_hour = bool(chains) and not says_half and is_twelve_hour(in_order)
-    passes_24 = any(max(trip.start, trip.end) > DAY_SECONDS for trip in trips) and bool(
-        table.header("end_time")
-    )
+    passes_24 = table.header("end_time") and any(max(trip.start, trip.end) > DAY_SECONDS for trip in trips)
     wraps = False
     for at, (trip, entry) in enumerate(zip(trips, entries, strict=True)):
         if trip.end < trip.start and twelve_hour:
@@ -157,9 +136,8 @@ def _in_one_day(trips: list[TripRecord], entries: Sequence[Entry], table: Table)
     is_sorted = bool(chains) and whole == sorted(whole) and (not any(blocks) or (twelve_hour and is_mixed))
     moved = []
     for chain in [list(range(len(trips)))] if is_sorted else chains.values():
-        for at, start in zip(
-            chain, unwind([trips[at].start for at in chain], twelve_hour=twelve_hour), strict=True
-        ):
+        starts = unwind([trips[at].start for at in chain], twelve_hour=twelve_hour)
+        for at, start in zip(chain, starts, strict=True):
             if shift := start - trips[at].start:
                 moved.append((at, trips[at].start))
                 trips[at] = replace(trips[at], start=start, end=trips[at].end + shift)
@@ -172,45 +150,19 @@ def _in_one_day(trips: list[TripRecord], entries: Sequence[Entry], table: Table)
             "13:00 and 24:30 to be sure."
         )
         entries[at].warn(cause, "twelve_hour" if twelve_hour else "block_wraps")
-    if passes_24:
-        return trips
-    return _continue_past_midnight(
-        trips, dict(zip((t.id for t in trips), entries, strict=True)), wraps or bool(moved)
-    )
+    entry_of = {trip.id: entry for trip, entry in zip(trips, entries, strict=True)}
+    return trips if passes_24 else _continue_past_midnight(trips, entry_of, wraps or bool(moved))
 
 
-def _with_agency_blocks(trips: list[TripRecord], table: Table) -> list[TripRecord]:
-    agencies, users = table.texts("agency"), defaultdict(set)
-    for trip, agency in zip(trips, agencies, strict=True):
-        users[trip.block].add(agency)
-    if not (shared := {block for block, found in users.items() if block and len(found - {""}) > 1}):
-        return trips
-    table.note(
-        f"Several agencies use {counted(len(shared), 'block id')}. Each keeps blocks of its own.",
-        "agency_blocks",
-    )
-    return [
-        replace(trip, block=f"{agency}:{trip.block}") if trip.block in shared else trip
-        for trip, agency in zip(trips, agencies, strict=True)
-    ]
+def _with_links(trips: Sequence[TripRecord], entry_of: Mapping[str, Entry]) -> tuple[TripRecord, ...]:
+    def drop(link: Link, cause: str) -> None:
+        entry_of[link[0]].warn(not_linked(link, cause), "broken_link")
 
-
-def _with_sound_links(trips: list[TripRecord], entry_of: Mapping[str, Entry]) -> list[TripRecord]:
-    """A trip continues as one that starts after it ends, and as which no other continues."""
-    free = {trip.id: trip for trip in trips}
-    for at, trip in enumerate(trips):
-        if not trip.continues_as:
-            continue
-        following = free.get(trip.continues_as)
-        if following and following.start >= trip.end and (following.end, following.id) > (trip.end, trip.id):
-            del free[following.id]
-        else:
-            cause = (
-                f"Trip {trip.id} cannot continue as {quoted(trip.continues_as)}, so the two are not linked."
-            )
-            entry_of[trip.id].warn(cause, "broken_link")
-            trips[at] = replace(trip, continues_as="")
-    return trips
+    known = {trip.id for trip in trips}
+    links = [(trip.id, then) for trip in trips if (then := entry_of[trip.id].text("continues_as"))]
+    for link in [link for link in links if link[1] not in known]:
+        drop(link, "there is no such trip")
+    return linked(trips, [link for link in links if link[1] in known], drop)
 
 
 def _check_garages(
@@ -236,28 +188,26 @@ def _of_modes(trips: list[TripRecord], modes: Sequence[str], table: Table) -> li
         raise refusal(table.file, cause, "no_trips")
     if len(chosen) < len(trips):
         cause = f"Trips of other modes were left out: {len(trips) - len(chosen):,} ({others})."
-        table.report.warn(table.file, None, cause, "other_modes")
+        table.note(cause, "other_modes")
     return chosen
 
 
 def _likely_unit(table: Table, entries: Sequence[Entry], parse_time: Callable[[str], int]) -> str:
     """Metres if kilometres would mean absurd speeds."""
     speeds = []
-    for entry in entries[:200] if table.header("km") else ():
-        try:
-            hours = (parse_time(entry.text("end_time")) - parse_time(entry.text("start_time"))) / HOUR
-            speeds.append(parse_amount(entry.text("km")) / hours)
-        except (ValueError, ZeroDivisionError):
-            continue
+    for entry in entries[:SAMPLE_ROWS] if table.header("km") else ():
+        start, end = (attempt(parse_time, entry.text(key)) for key in ("start_time", "end_time"))
+        if start is not None and end and end != start and (km := attempt(parse_amount, entry.text("km"))):
+            speeds.append(km * HOUR / (end - start))
     if not speeds or median(speeds) < FASTEST_TRIP_KMH:
         return "km"
     cause = f"{quoted(table.header('km'))} was read in metres: as kilometres it is too long."
-    table.report.warn(table.file, None, cause, "distance_unit")
+    table.note(cause, "distance_unit")
     return "m"
 
 
 def _overnight_end(entry: Entry, start: int, end: int) -> int:
-    if 0 <= end + DAY_SECONDS - start <= LONGEST_OVERNIGHT_TRIP:
+    if 0 <= end + DAY_SECONDS - start <= LONGEST_TRIP:
         cause = f"The trip passes midnight: its end was read as {format_clock(end + DAY_SECONDS)}."
         entry.warn(cause, "clock_wraps")
     else:
@@ -296,7 +246,7 @@ class _Stops:
 
     def __init__(self) -> None:
         self.found: dict[str, StopRecord] = {}
-        self._placed_on: dict[str, int] = {}
+        self._placed: dict[str, tuple[int, StopRecord]] = {}  # the first row to give a position
         self._spelling: dict[str, str] = {}
         self._seen: dict[tuple[str, ...], str] = {}
 
@@ -317,21 +267,16 @@ class _Stops:
             entry.warn(f"{quoted(stop_id)} was read as {quoted(usual)}.", "stop_spelling")
             stop_id = usual
         stop = StopRecord(stop_id, entry.text(f"{end}_stop_name") or stop_id)
+        self.found.setdefault(stop_id, stop)
         if text:
             stop = replace(stop, lat=float(text[0]), lon=float(text[1]), position_text=text)
-        known = self.found.setdefault(stop_id, stop)
-        if text and known.lat is None:
-            self.found[stop_id] = stop
-        if text and (km := km_between(known, stop) or 0) > 0.01:
-            cause = (
-                f"Stop {quoted(stop_id)} is {km:.2f} km from where row {self._placed_on[stop_id]} puts it."
-            )
+            row, self.found[stop_id] = self._placed.setdefault(stop_id, (entry.row, stop))
+            km = km_between(self.found[stop_id], stop) or 0
+            cause = f"Stop {quoted(stop_id)} is {km:.2f} km from where row {row} puts it."
             if km > SAME_PLACE_KM:
                 entry.problem(f"{cause} Give two places two names.", "stop_moves")
-            else:
+            elif km > NOTICEABLE_KM:
                 entry.warn(f"{cause} That first position is used.", "stop_moves")
-        if text:
-            self._placed_on.setdefault(stop_id, entry.row)
         if stop_id and (text or not any(key[2:])):  # a faulty row is reported every time
             self._seen[key] = stop_id
         return stop_id

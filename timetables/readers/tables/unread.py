@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from ..activities import MEASURE, NO_PASSENGERS, says, says_only, vocabulary
 from ..clocks import FIRST_DEPARTURE, WRITTEN_TIME
-from ..values import DAY_SECONDS, parse_clock, quoted
+from ..values import DAY_SECONDS, listed, parse_clock, quoted
 from .columns import key_of
 from .repeats import groups_of, stem
 from .table import Table
@@ -42,8 +42,7 @@ def account_for_columns(table: Table, read: Collection[str] = ()) -> None:
         elif stem(header) in stems and table.kind != "trips":
             ask_about(table, header, f"repeats {quoted(stems[stem(header)])}, and would not be read")
         elif is_status or (len(values) <= MOST_STATUSES and any(says_only(WITHDRAWN, v) for v in values)):
-            listed = ", ".join(map(quoted, sorted(values)[:4]))
-            ask_about(table, header, f"looks like a status ({listed}), so some rows may not count")
+            ask_about(table, header, f"looks like a status ({listed(cells)}), so some rows may not count")
     if ignored:
         table.note(f"These columns were ignored: {', '.join(ignored[:40])}.", "ignored_columns")
 
@@ -54,11 +53,8 @@ def is_in_force(status: str) -> bool:
 
 def _is_no_trip(table: Table, header: str, cells: list[str]) -> bool:
     """Whether a column's times are of something else by its header, lengths of time, or calls on the way."""
-    if (
-        says_only(MEASURE, header)
-        or says(NO_PASSENGERS, header)
-        or key_of("observed", header).startswith("actual")
-    ):
+    is_actual = key_of("observed", header).startswith("actual")
+    if is_actual or says_only(MEASURE, header) or says(NO_PASSENGERS, header):
         return True
     with suppress(ValueError):
         rows = zip(cells, table.texts("start_time"), table.texts("end_time"), strict=True)

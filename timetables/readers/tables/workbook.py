@@ -17,8 +17,6 @@ from ..values import quoted
 from .cells import LAST_ROW, MAX_COLUMNS, Box, box_of, cell_text, fill_merged
 from .ods import ods_sheets
 
-__all__ = ["Sheets", "cell_text", "open_workbook", "workbook_format"]
-
 Sheets = dict[str, Callable[[], Iterator[Row]]]
 #: A sheet's rows, empty ones among them, and its merged ranges.
 _Sheet = tuple[Callable[[], Iterable[Row]], Callable[[], list[Box]]]
