@@ -10,10 +10,10 @@ from scheduling.demo.duties import own_duties
 from scheduling.demo.generator import DEMO_CITY, demo_city, demo_weekend
 from scheduling.engine import Call, Problem
 from scheduling.importing.inputs import write_spec
+from timetables.readers.gtfs.calendar import WEEKDAYS
 from timetables.readers.templates import csv_text
 from timetables.readers.values import format_clock
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SERVICES = {"Weekday": WEEKDAYS[:5], "Saturday": WEEKDAYS[5:6], "Sunday": WEEKDAYS[6:]}
 DRIVERS = 160  # enough for its roster, and some to spare
 ON_LEAVE = (3, 14, 15)

@@ -3,13 +3,14 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 
 from scheduling.exports.package import Dates, Record
 from scheduling.exports.rewriting import Rewriting
 from scheduling.exports.versions import OTHER_DATES, Versions
+from timetables.readers.dates import parse_date
 from timetables.readers.gtfs.feed import Feed
 from timetables.readers.gtfs.supplements import DELETE, KEYS, TRIP_TYPE, supplement_of
+from timetables.readers.values import attempt
 
 RUNS, EMPLOYEES, ASSIGNMENTS = "run_events.txt", "employee_run_dates.txt", "vehicle_assignments.txt"
 TRIPS, CALLS = "trips_supplement.txt", "stop_times_supplement.txt"
@@ -131,6 +132,4 @@ class OwnRuns:
 
 
 def _date(row: Record) -> dt.date | None:
-    with suppress(ValueError):
-        return dt.date.fromisoformat(row.get("date", ""))
-    return None
+    return attempt(parse_date, row.get("date", ""))

@@ -86,7 +86,8 @@ def read_roster_sheet(
     """Duties that `week` lacks, or that two drivers have, are kept for the validator. Raises ReadError."""
     table = load_table(data, name, "roster", mapping)
     weeks = _weeks_on_a_row(table) if _is_wide(table) else []
-    account_for_columns(table, [table.layout.headers[place] for places in weeks for place in places])
+    read = [table.layout.headers[place] for places in weeks for place in places]
+    account_for_columns(table, read, unread=("day", "duty_id") if weeks else DAY_KEYS)
     known, parse_weekdays = {(duty.day, duty.id) for duty in week.duties}, weekdays_parser(table)
     groups: dict[str, dict[int, dict[int, str]]] = {}
     contracts: dict[str, str] = {}

@@ -8,7 +8,7 @@ from scheduling.engine.rosters import DAY_NAMES, DayDuty, Week
 from scheduling.importing.roster_sheet import weekdays_parser
 from timetables.readers import Notice
 from timetables.readers.days import WEEKDAYS
-from timetables.readers.tables.measures import header_words, times_parser
+from timetables.readers.tables.measures import header_words, signed, times_parser
 from timetables.readers.tables.repeats import repeats_of, stem
 from timetables.readers.tables.table import NO_VALUE, Entry, Table, load_table
 from timetables.readers.tables.unread import account_for_columns
@@ -80,15 +80,12 @@ def _spans(
 ) -> list[tuple[int, int]]:
     """Each part's times, running on past midnight. A duty may sign on before its service day begins."""
 
-    def signed(text: str) -> int:
-        return -clock(text[1:]) if text[0] == "-" else clock(text)
-
     spans: list[tuple[int, int]] = []
     for places in parts:
         if spans and all(entry.cells[place] in ("", *NO_VALUE) for place in places):
             continue
         part = replace(entry, places=dict(zip(("start_time", "end_time"), places, strict=True)))
-        start, end = (part.value(key, signed, required=True) for key in part.places)
+        start, end = (part.value(key, signed(clock), required=True) for key in part.places)
         if start is None or end is None:
             return []
         start += DAY_SECONDS * bool(spans and start < spans[-1][1])

@@ -10,14 +10,15 @@ from zoneinfo import available_timezones
 from django.core.management.base import CommandError
 
 from timetables import readers
+from timetables.readers.dates import parse_date
 from timetables.readers.tables.columns import IGNORE, ignoring
 
 
 def _date(text: str) -> dt.date:
     try:
-        return dt.date.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a date as YYYY-MM-DD") from None
+        return parse_date(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def time_zone(text: str) -> str:

@@ -18,7 +18,8 @@ STAMP = re.compile(
     r"\s*(?P<zone>Z|UTC|GMT|(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
 )
 SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")  # a spreadsheet's count of days, from 1982 to 2091
-SERIAL_EPOCH = dt.date(1899, 12, 30)
+FIRST_SHORT_YEAR = 69  # two digits stand for 1969 to 2068, as in POSIX
+SERIAL_EPOCH, UNIX_EPOCH = dt.date(1899, 12, 30), dt.date(1970, 1, 1)
 
 
 def date_part(text: str) -> str:
@@ -44,8 +45,9 @@ def parse_date(text: str, day_first: bool | None = None) -> dt.date:
     else:
         day, year = map(int, re.findall(r"\d+", text))
         month = _MONTHS.index(re.findall(_MONTH, text)[0][:3].lower()) + 1
+    century = 0 if year > 99 else 1900 if year >= FIRST_SHORT_YEAR else 2000
     try:
-        return dt.date(year + 2000 * (year < 100), month, day)
+        return dt.date(century + year, month, day)
     except ValueError:
         raise ValueError(f"{quoted(text)} is not a day of the calendar") from None
 
@@ -63,5 +65,6 @@ def closest_order(texts: Collection[str]) -> bool | None:
     for day_first in (True, False):
         with suppress(ValueError):
             dates = [parse_date(text, day_first) for text in texts if _YEAR_LAST.fullmatch(date_part(text))]
+            dates = [date for date in dates if date.year > UNIX_EPOCH.year]  # not from an unset clock
             spans[day_first] = max(dates) - min(dates)
     return min(spans, key=spans.__getitem__) if len(set(spans.values())) == 2 else None

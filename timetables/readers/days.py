@@ -14,6 +14,7 @@ from .values import words_of
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 WEEK = frozenset(range(7))
 WORKING_DAYS = frozenset(range(5))
+LONGEST_LABEL = 120
 _THROUGH = 7
 #: Monday to Sunday, and then the words that join a range. "Do" is Thursday in German and "to" in Polish.
 _LANGUAGES = [
@@ -80,7 +81,7 @@ def days_of(labels: Collection[str]) -> dict[str, Days | None]:
 @lru_cache(4096)
 def parse_days(label: str, language: int = 0, day_first: bool | None = None) -> Days | None:
     """`language` and `day_first` are its column's. They decide where the label alone does not."""
-    if len(label) > 120:
+    if len(label) > LONGEST_LABEL:
         return None
     if DATE.fullmatch(date_part(label)):
         with suppress(ValueError):

@@ -15,7 +15,7 @@ from .gtfs.services import DUTY_FILES
 from .limits import Limits
 from .records import DutyFile, VehicleRecord, WorkRecord
 from .report import Report, refusal
-from .tables.measures import clock_parser
+from .tables.measures import clock_parser, signed
 from .tables.table import Entry, Table, load_table
 from .values import (
     DAY_SECONDS,
@@ -30,11 +30,6 @@ from .values import (
 )
 
 VEHICLE_FILE = "dutyline_blocks.csv"
-
-
-def signed(parse: Callable[[str], int]) -> Callable[[str], int]:
-    """A duty may sign on before the service day begins."""
-    return lambda text: -parse(text[1:]) if text.startswith("-") else parse(text)
 
 
 def duties_of(table: Table) -> DutyFile:

@@ -5,25 +5,25 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Unpack
 
-from .dates import date_part
+from .activities import says
+from .dates import UNIX_EPOCH, date_part
 from .reading import TableOptions
 from .records import Rows
 from .report import refusal
 from .tables.measures import duration_parser, times_parser
-from .tables.moments import UNIX_EPOCH, Moment, date_parser, is_dated, moment_parser
+from .tables.moments import Moment, date_parser, is_dated, moment_parser
 from .tables.table import NO_VALUE, Entry, Table, load_table
-from .tables.unread import account_for_columns
-from .values import DAY_SECONDS, HOUR, MINUTE, attempt, counted, fold, quoted
+from .tables.unread import WITHDRAWN, account_for_columns
+from .values import DAY_SECONDS, HOUR, MINUTE, attempt, counted, fold, parse_flag, quoted
 
 TIMES = ("scheduled_start", "scheduled_end", "actual_start", "actual_end")
 ABSENT = {"", "nan", "nat", "none", "#n/a", *NO_VALUE}
 LONGEST_TRIP = 10 * HOUR
 #: Words of TIDES's `trip_type`, `in_service` and `schedule_relationship` for rows that are no whole trip.
 NOT_A_TRIP = (
-    *("cancel", "deleted", "skipped", "missed", "deadhead", "layover", "pullout", "pullin", "notinservice"),
-    *("nonrevenue", "enrouteto", "travelingfrom", "returningto", "breakdown"),
+    *("skipped", "missed", "deadhead", "layover", "pullout", "pullin", "notinservice", "nonrevenue"),
+    *("enrouteto", "travelingfrom", "returningto", "breakdown"),
 )
-_PARTS_OF_TRIPS = {"tripstopsequence", "stopsequence", "segment", "segmentid", "segmentname"}
 REASONS = {
     "not_a_trip": "cancelled or not in service",
     "not_seen": "without an actual time",
@@ -61,15 +61,9 @@ def is_plausible(scheduled: int | None, actual: int) -> bool:
 def read_observed(data: bytes, name: str, **options: Unpack[TableOptions]) -> Rows[ObservedTrip]:
     """Rows that tell nothing of a running time are left out, and counted in the warnings."""
     table = load_table(data, name, "observed", **options)
-    if part := next((header for header in table.layout.headers if fold(header) in _PARTS_OF_TRIPS), ""):
-        cause = (
-            f"By its column {quoted(part)}, a row is one stop or segment of a trip, as in the TIDES table "
-            "stop_visits. A row for each whole trip is needed: export trips_performed."
-        )
-        raise refusal(table.file, cause, "not_whole_trips", table.layout.header_row)
+    account_for_columns(table)
     entries = table.entries()
     _check_columns(table)
-    account_for_columns(table)
     reader = _RowReader(table, entries)
     trips: dict[object, ObservedTrip] = {}
     left_out: dict[str, list[int]] = defaultdict(list)  # rows, by reason
@@ -137,8 +131,11 @@ def _given(entry: Entry, key: str) -> str:
 
 
 def _is_no_trip(entry: Entry) -> bool:
-    state = fold(entry.text("trip_type") + entry.text("status"))
-    return bool(state) and any(word in state for word in NOT_A_TRIP)
+    kind, status = entry.text("trip_type"), entry.text("status")
+    if kind and fold(entry.table.header("trip_type")) == "inservice" and attempt(parse_flag, kind) is False:
+        return True
+    state = fold(kind + status)
+    return bool(state) and (says(WITHDRAWN, f"{kind} {status}") or any(word in state for word in NOT_A_TRIP))
 
 
 class _RowReader:
@@ -151,6 +148,7 @@ class _RowReader:
         dates = {_given(entry, "date") for entry in entries} | set(filter(is_dated, texts))
         self.parse_date = date_parser(table, set(map(date_part, dates)))
         bare = {text for text in texts if not is_dated(text)}
+        self.unset = {"0"} if bare == {"0"} else set()  # among counts of seconds since 1970
         self.parse_moment = moment_parser(self.parse_date, times_parser(table, bare))
         self.parse_duration = {k: duration_parser(table, k) for k in ("scheduled_minutes", "actual_minutes")}
 
@@ -177,9 +175,7 @@ class _RowReader:
         return sorted(whole, key=lambda entry: entry.row)
 
     def _is_timed(self, entry: Entry) -> bool:
-        return (
-            not _is_no_trip(entry) and not entry.text("actual_minutes") and bool(_given(entry, "actual_end"))
-        )
+        return bool(_given(entry, "actual_end")) and not (_is_no_trip(entry) or entry.text("actual_minutes"))
 
     def _departure(self, entry: Entry) -> tuple[dt.date, int]:
         date, seconds, _ = attempt(self.parse_moment, entry.text("actual_start")) or Moment(None, 0)
@@ -189,9 +185,12 @@ class _RowReader:
         """The row's trip, or a key of `REASONS`."""
         if _is_no_trip(entry):
             return "not_a_trip"
+        if self.unset and self.unset.intersection(map(entry.text, self.keys)):
+            return "unset_clock"
         at = {key: entry.value(key, self.parse_moment) for key in self.keys if _given(entry, key)}
         date = entry.value("date", self.parse_date) if _given(entry, "date") else None
-        if any(moment and moment.date and moment.date.year <= UNIX_EPOCH.year for moment in at.values()):
+        dates = [date, *(moment.date for moment in at.values() if moment)]
+        if any(own and own.year <= UNIX_EPOCH.year for own in dates):
             return "unset_clock"
         due = at.get("scheduled_start")
         left = at.get("actual_start") if self.table.header("actual_start") else due

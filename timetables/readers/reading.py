@@ -109,9 +109,8 @@ def preview_table(
         preview = table.preview()
     if preview.missing:
         cause = seems_to_be(kind, table.layout)
-        return replace(
-            preview, problems=(Notice(table.file, None, cause, "missing_column"),) if cause else ()
-        )
+        problems = (Notice(table.file, None, cause, "missing_column"),) if cause else ()
+        return replace(preview, problems=problems)
     try:
         if table.doubtful:
             table.report.raise_problems()
@@ -119,10 +118,8 @@ def preview_table(
             return preview
         if kind == "trips":
             day = read_trip_table(table, (), distance_unit, limits.trips, lambda share, step: None)
-            stops, lines = tuple(day.stops.values()), tuple(day.lines.values())
-            return replace(
-                preview, record_count=len(day.trips), warnings=day.warnings, stops=stops, lines=lines
-            )
+            preview = replace(preview, stops=tuple(day.stops.values()), lines=tuple(day.lines.values()))
+            return replace(preview, record_count=len(day.trips), warnings=day.warnings)
         if kind == "travel":
             runs = travel_times_of(table, places, time_unit, distance_unit)
             return replace(preview, record_count=len(runs.records), warnings=runs.warnings, units=runs.units)

@@ -11,6 +11,7 @@ from typing import Literal, TypeVar
 MINUTE = 60
 HOUR = 3600
 DAY_SECONDS = 24 * HOUR
+LONGEST_DURATION = 10 * HOUR
 DAY = DAY_SECONDS  # its name in the first release
 
 Value = TypeVar("Value")
@@ -143,7 +144,7 @@ def parse_minutes(text: str) -> int:
         seconds = parse_clock(text)
     else:
         seconds = round(parse_amount(re.sub(r"(?i)\s*min\w*\.?$", "", text)) * MINUTE)
-    if seconds > 10 * HOUR:
+    if seconds > LONGEST_DURATION:
         raise ValueError(f"{quoted(text)} is over 10 hours: give minutes, or h:mm:ss")
     return seconds
 

@@ -11,7 +11,7 @@ from scheduling.importing.observed import match
 from scheduling.importing.roster_sheet import read_roster, read_roster_sheet
 from scheduling.importing.staff import read_absences, read_choices, read_drivers
 from scheduling.importing.week import read_week
-from tests.timetables.readers.samples import at, problems, text, warned
+from tests.timetables.readers.samples import at, problems, text, warned, workbook
 from timetables.readers import read_observed, read_timetable
 
 WEEK = text("day,duty_id,sign_on,sign_off", "Mon-Fri,1,6:00,14:00", "Sat,6,7:00,15:00")
@@ -108,3 +108,14 @@ def test_a_table_of_stop_visits_is_told_which_table_is_needed():
         "service_date,trip_id_performed,trip_stop_sequence,actual_arrival_time", "2026-03-02,p,1,8:00"
     )
     assert "trips_performed" in problems(read_observed, data, "stop_visits.csv")[0]
+
+
+def test_a_known_column_that_a_rosters_layout_has_no_use_for_is_named():
+    data = text(f"line,{DAYS},Shift", "A,1,,,,,,,early")
+    _, warnings = read_roster_sheet(data, "roster.csv", read_week(WEEK, "week.csv")[0])
+    assert [warning.cause for warning in warnings] == ["These columns were ignored: 'Shift'."]
+
+
+def test_cells_beside_a_workbooks_table_are_named():
+    data = workbook(Leave=[["Badge", "From", "To"], [1, "2027-05-06", "2027-05-07", "ask first"]])
+    assert "'ask first'" in warned(read_absences(data, "leave.xlsx", {"1"}), "beside")[0]

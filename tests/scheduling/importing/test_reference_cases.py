@@ -8,6 +8,7 @@ import pytest
 from scheduling.engine import Rules, assess
 from scheduling.importing.baseline import import_baseline
 from scheduling.importing.inputs import build_problem
+from scheduling.importing.observed import match
 from tests.timetables.readers.samples import journeys, problems, warned
 from timetables import readers
 from timetables.readers.values import format_clock
@@ -114,3 +115,24 @@ def test_duties(case, path, duties):
         sorted(" ".join(task.trip_id for task in duty.tasks) for duty in baseline.schedule.duties) == duties
     )
     assert not path.startswith("tods") or assess(baseline.problem, baseline.schedule).is_legal
+
+
+def observed_in(case, folder, zone=""):
+    rows = readers.read_observed(*case(f"{folder}/trips_performed.csv"))
+    timetable = readers.read_timetable(*case(f"{folder}/trips.csv"))
+    return match(rows.records, timetable, "weekday", zone).observations
+
+
+@pytest.mark.parametrize(
+    ("folder", "zone"),
+    [("tides-utc-reused-ids", "Europe/London"), ("tides-utc-next-timetable", "America/New_York")],
+)
+def test_observed_times_go_by_the_operators_zone(case, folder, zone):
+    assert {seen.start // 3600 for seen in observed_in(case, folder, zone)} == set(range(6, 18))
+
+
+def test_observed_parts_of_trips(case):
+    assert {seen.actual - seen.scheduled for seen in observed_in(case, "tides-part-trips")} == {360}
+    assert "trips_performed" in problems(readers.read_observed, *case("observed-segments/observed.csv"))[0]
+    preview = readers.preview_table(*case("observed-segments/observed.csv"), "observed")
+    assert "trips_performed" in preview.problems[0].cause

@@ -92,7 +92,10 @@ def test_problems_are_listed_together_by_row():
         ({"stops": [STOPS]}, "'A' is not in stops.txt"),
         ({"stop_times": [CALLS]}, "has times at both of its ends"),
         ({"stop_times": [CALLS, *calls("t1", "06:30", "06:00")]}, "row 3: Trip t1 ends at 06:00:00, before"),
-        ({"calendar": [WEEK, "week,1,1,1,1,1,0,0,20270104,20270231"]}, "'20270231' is not a day of the calendar"),
+        (
+            {"calendar": [WEEK, "week,1,1,1,1,1,0,0,20270104,20270231"]},
+            "'20270231' is not a day",
+        ),
         ({"frequencies": [PERIODS, "t1,06:00:00,07:00:00,0"]}, "headway_secs must be above zero"),
     ],
 )
@@ -180,3 +183,8 @@ def test_real_feeds_give_their_known_trips(reference, name, date, trips):
         expected = list(csv.reader(table.read_text(encoding="utf-8").splitlines()))
         for timetable in (day, read_timetable(table.read_bytes(), table.name)):
             assert [row[:12] for row in csv.reader(io.StringIO(trips_csv(timetable)))] == expected
+
+
+def test_a_feeds_dates_are_read_like_any_others():
+    assert read_feed(calendar=[WEEK, "week,1,1,1,1,1,0,0,4 Jan 2027,31.01.2027"]) == read_feed()
+    assert "day or the month" in problems(read_feed, calendar_dates=[EXCEPTIONS, "week,01/02/2027,2"])[0]

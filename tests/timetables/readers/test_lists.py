@@ -351,3 +351,17 @@ def test_a_table_without_a_header_keeps_its_first_row_when_its_columns_are_chose
 )
 def test_a_column_of_days_has_one_language_and_one_order_of_dates(labels, last):
     assert days_label(days_of(labels)[labels[-1]]) == last
+
+
+def test_sheets_with_a_row_for_each_call_can_be_read_together():
+    def sheet(trip, *calls):
+        return [["Trip", "Stop", "Departure"], *([trip, *call.split()] for call in calls)]
+
+    out, back = sheet("a", "Quay 6:00", "Mill 6:10", "Hill 6:30"), sheet("b", "Hill 6:40", "Quay 7:10")
+    day = read_timetable(workbook(Outbound=out, Inbound=back), "calls.xlsx", sheet="*")
+    assert journeys(day) == BOTH and [len(day.calls(trip)) for trip in day.trips] == [1, 0]
+
+
+def test_a_point_zero_is_no_part_of_a_stop_or_of_the_trip_that_follows():
+    day = read("Trip,Start,End,From,To,Continues as\n1,6:00,6:30,10,20.0,2.0\n2,6:30,7:00,20,10.0,")
+    assert set(day.stops) == {"10", "20"} and day.trips[0].continues_as == "2"

@@ -140,3 +140,30 @@ def test_any_trip_reads_back_from_stamps_or_from_a_clock_that_wraps():
         assert [(t.start % 86400, t.scheduled, t.actual - t.scheduled) for t in rows.records] == [
             (start % 86400, length, over) for start, length, over in trips
         ]
+
+
+@pytest.mark.parametrize(
+    ("header", "kept", "left"),
+    [("in_service", "true", "false"), ("In service", "1", "0"), ("Status", "", "odwołany")],
+)
+def test_a_row_that_is_marked_as_not_run_is_left_out(header, kept, left):
+    rows = read(f"{PLAIN},{header}", f",7,6:00,6:30,6:00,6:31,{kept}", f",7,7:00,7:30,7:00,7:20,{left}")
+    assert [trip.actual for trip in rows.records] == [1860] and rows.warnings[0].code == "not_a_trip"
+
+
+@pytest.mark.parametrize("unset", ["1/1/1970", "01/01/70"])
+def test_an_unset_clock_has_no_say_in_the_order_of_day_and_month(unset):
+    rows = read(PLAIN, *(f"{date},7,6:00,6:30,6:00,6:31" for date in ("01/10/2026", "02/10/2026", unset)))
+    assert [trip.date for trip in rows.records] == ["2026-10-01", "2026-10-02"]
+
+
+def test_among_seconds_since_1970_a_zero_is_an_unset_clock():
+    due = ",7,1786946400,1786948200"
+    rows = read(PLAIN, f"{due},1786946400,1786948260", f"{due},0,1786948260")
+    assert len(rows.records) == 1 and [(w.code, w.row) for w in rows.warnings] == [("unset_clock", 3)]
+
+
+def test_a_column_of_segments_can_be_ignored():
+    lines = f"{PLAIN},Segment", ",7,6:00,6:30,6:00,6:31,urban"
+    assert "trips_performed" in refusal(*lines)
+    assert len(read(*lines, mapping={"ignore": "Segment"}).records) == 1

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 from ..archive import check_size, is_zip, open_zip
 from ..delimited import Row, fit_rows, split_rows
@@ -14,12 +14,12 @@ from ..encodings import decode
 from ..foreign import refuse_foreign, refuse_foreign_members
 from ..limits import Limits
 from ..report import ChoiceNeeded, Report, refusal
-from ..values import quoted
+from ..values import Value, quoted
 from .columns import COLUMNS, IGNORE
 from .layout import HEAD_ROWS, Layout, find_layout
 from .workbook import Sheets, open_workbook, workbook_format
 
-Made = TypeVar("Made")
+HEAD_CHARACTERS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Book:
     #: What was worked out from it, for the next preview of the same file.
     memo: dict[object, Any] = field(default_factory=dict)
 
-    def once(self, key: object, make: Callable[[], Made]) -> Made:
+    def once(self, key: object, make: Callable[[], Value]) -> Value:
         if key not in self.memo:
             self.memo[key] = make()
         return self.memo[key]
@@ -96,7 +96,7 @@ def open_book(
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
     if max(text.count("\n"), text.count("\r")) > limits.table_rows + HEAD_ROWS:
         raise refusal(file, f"The table has more than {limits.table_rows:,} rows.", "limit")
-    delimiter = _choose_delimiter(text[:2_000_000], file, kind, chosen)
+    delimiter = _choose_delimiter(text[:HEAD_CHARACTERS], file, kind, chosen)
     return Book(
         file, {"": partial(_text_rows, text, delimiter, file)}, report, limits, encoding, text, delimiter
     )

@@ -22,10 +22,10 @@ def fold_calls(table: Table) -> Table:
     for entry in entries:
         times = [time for key in ("end_time", "start_time") if (time := entry.value(key, parse)) is not None]
         rank = 0 if order is None else replace(entry, places={"rank": order}).value("rank", parse_count)
-        key = entry.text("trip_id", required=True), entry.text("line"), entry.text("day")
+        key = entry.text("trip_id", required=True), entry.text("line"), entry.text("day"), entry.file
         trips[key].append((rank or 0, entry.row, entry, times))
     rows, calls = [], {}
-    for (trip, _, _), own in trips.items():
+    for (trip, *_), own in trips.items():
         own.sort()
         (_, number, first, leaves), (_, _, last, arrives) = own[0], own[-1]
         since = [[(time - leaves[-1]) % DAY_SECONDS for time in times] for *_, times in own[1:] if leaves]
@@ -34,13 +34,13 @@ def fold_calls(table: Table) -> Table:
             first.problem(f"Trip {quoted(trip)} needs a first and a last call, with times in order.", "calls")
             continue
         ends = format_clock(leaves[-1]), format_clock(leaves[-1] + since[-1][0]), last.text("end_stop")
-        rows.append((number, [*first.cells, *ends, str(number)]))
+        rows.append((number, [*first.cells, *ends, str(len(rows))]))
         timed = [
             (call[2].text("end_stop"), times) for call, times in zip(own[1:-1], since, strict=False) if times
         ]
-        calls[str(number)] = tuple((Call(stop, times[0], times[-1]), stop) for stop, times in timed)
+        calls[rows[-1][1][-1]] = tuple((Call(stop, times[0], times[-1]), stop) for stop, times in timed)
     table.report.raise_problems()
-    headers = distinct([*headers, "Trip's start", "Trip's end", "Last stop", "Row"])
+    headers = distinct([*headers, "Trip's start", "Trip's end", "Last stop", "Trip"])
     mapping = table.layout.mapping | dict(
         zip(("start_time", "end_time", "end_stop"), headers[-4:], strict=False)
     )

@@ -14,6 +14,8 @@ from .headings import LABELS, heading
 from .table import Table
 
 MOST_KINDS, MOST_DAYS, MOST_SEASONS = 30, 400, 6
+MOST_MARKS, LONGEST_MARK, LONGEST_KIND = 4, 6, 40
+RENUMBERED_SHARE = 3 / 4  # of distinct trip ids, at most: one repeat in many is a slip
 ROWS_OF_A_COMPANY = 20  # on average. With fewer, "Operator" names the drivers
 MIDNIGHT_STEP = 20 * HOUR  # a clock that goes back by more has started again
 #: Headers over yes and no, where yes is a passenger trip, and where it is none.
@@ -62,7 +64,7 @@ def with_distinct_ids(table: Table) -> Table:
         return table
     for keys in (["line"], ["block_id"], ["start_stop"], ["line", "start_stop"]):
         longer = ["-".join(parts) for parts in zip(*map(table.texts, keys), ids, strict=True)]
-        if len(set(longer)) == len(ids) and 4 * len(set(ids)) <= 3 * len(ids):  # one repeat in many is a slip
+        if len(set(longer)) == len(ids) and len(set(ids)) <= RENUMBERED_SHARE * len(ids):
             table.note(f"Trip numbers start again, so were made distinct: {longer[0]}.", "trips_numbered")
             return table.with_column("trip_id", "", longer)
     return table
@@ -85,7 +87,7 @@ def _key_by_cells(header: str, values: Counter[str]) -> str:
     if 1 < len(filled) <= MOST_SEASONS and not is_dated and all(says(SEASONS, v) and v[3:] for v in filled):
         return "day" if all(len(value.split()) == 1 for value in filled) else ""
     if len(filled) <= MOST_KINDS:
-        others = [value for value in filled if says(NO_PASSENGERS, value) and len(value) < 40]
+        others = [value for value in filled if says(NO_PASSENGERS, value) and len(value) < LONGEST_KIND]
         exact = [value for value in others if says_only(NO_PASSENGERS, value) and len(value) > 2]
         trips = [value for value in filled if carries_passengers(value)]
         if (others and trips and 2 * len(others + trips) > len(filled)) or 3 * len(exact) >= len(filled):
@@ -110,7 +112,7 @@ def _with_day_flags(table: Table) -> Table:
         days = parse_days(header)
         if days and not days.condition and header not in table.layout.mapping.values():
             marks = {cells[place] for _, cells in table.rows}
-            if len(marks) <= 4 and all(len(mark) <= 6 for mark in marks):
+            if len(marks) <= MOST_MARKS and all(len(mark) <= LONGEST_MARK for mark in marks):
                 flags[place] = days.weekdays
     if len(flags) < 2:
         return table

@@ -7,6 +7,7 @@ from ..activities import says_only, vocabulary
 from ..days import days_label, names_days
 
 LABELS = {"line": "Line", "block_id": "Block", "day": "Day"}
+LONGEST_HEADING = 200
 _NUMBER = r"\s*(?:(?:no|nr|n[°º]|number|nummer)\b\.?|n[°º])?\s*[:#]?\s*"
 _LINES = "route|line|service|linia|linie|lijn|ligne|l[ií]nea|ruta"
 _BLOCKS = "block|running board|brygada|umlauf|omloop|service voiture|bloc|bloque"
@@ -33,7 +34,7 @@ RETURN, DIRECTION = vocabulary(_RETURN), vocabulary(DIRECTION_WORDS)
 def heading(text: str) -> dict[str, str]:
     """Column keys with their values: any of `line`, `block_id` and `day`."""
     found = {}
-    if _FOOTNOTE.search(text) or len(text) > 200:
+    if _FOOTNOTE.search(text) or len(text) > LONGEST_HEADING:
         return {}
     for key, pattern in (("block_id", _BLOCK), ("line", _LINE)):
         if match := pattern.search(text):

@@ -80,6 +80,11 @@ def _parse_dated(text: str, days: dict[str, int]) -> int:
     return seconds
 
 
+def signed(parse: Callable[[str], int]) -> Callable[[str], int]:
+    """A duty may sign on before the service day begins."""
+    return lambda text: -parse(text[1:]) if text.startswith("-") else parse(text)
+
+
 def header_words(table: Table, key: str) -> set[str]:
     return set(words_of(table.header(key)))
 

@@ -6,12 +6,11 @@ from collections.abc import Callable, Collection
 from functools import cache, partial
 from typing import NamedTuple
 
-from ..dates import SERIAL, STAMP, closest_order, parse_date, shown_order
+from ..dates import SERIAL, STAMP, UNIX_EPOCH, closest_order, parse_date, shown_order
 from ..values import DAY_SECONDS, HOUR, MINUTE, parse_clock
 from .table import Table
 
 _UNIX = re.compile(r"(1\d{9})(\d{3})?")
-UNIX_EPOCH = dt.date(1970, 1, 1)
 
 
 class Moment(NamedTuple):

@@ -13,7 +13,7 @@ from ..delimited import Row
 from ..limits import LIMITS, Limits
 from ..records import Call, Option, TablePreview
 from ..report import ChoiceNeeded, Report, refusal, sentence
-from ..values import Value, fold, quoted
+from ..values import Value, fold, listed, quoted
 from .book import Book, open_book
 from .cells import Cell, is_error
 from .columns import COLUMNS, IGNORE, missing_columns
@@ -23,8 +23,8 @@ from .headings import LABELS, RETURN, heading
 from .layout import NO_VALUE, Layout, distinct, list_cells
 from .repeats import groups_of
 
-PREVIEW_ROWS = 10
-_IDS = ("trip_id", "line", "block_id", "duty_id", "staff_number", "group", "week")
+PREVIEW_ROWS, FEWEST_TRIP_COLUMNS = 10, 4
+_IDS = re.compile(r".*_(id|stop)|line|staff_number|group|week|continues_as|from|to|place")
 TOTALS = {"total", "totals", "sum", "grandtotal", "razem", "suma", "summe", "gesamt", "totaal", "totaux"}
 TOTALS |= {"servicehours", "revenuehours"}
 
@@ -209,8 +209,8 @@ def table_of(book: Book, sheet: str, kind: str, layout: Layout, chosen: Mapping[
     table.rows.extend(_body(book.body(sheet, layout), table, book.limits))
     if len(table.rows) > 1 and _is_total(table.rows[-1][1]):
         _pass_over(table, *table.rows.pop())
-    for place in [layout.headers.index(layout.mapping[key]) for key in _IDS if key in layout.mapping]:
-        _drop_point_zero(table.rows, place)
+    for header in {header for key, header in layout.mapping.items() if _IDS.fullmatch(key)}:
+        _drop_point_zero(table.rows, layout.headers.index(header))
     return _unfold_matrix(table, book.limits) if layout.matrix else _unfold_groups(table, book.limits)
 
 
@@ -226,13 +226,15 @@ def _body(rows: Iterator[Row], table: Table, limits: Limits) -> Iterator[Row]:
     """The rows below the header, without blanks, repeated headers, headings, notes and totals."""
     layout = table.layout
     most = min(limits.table_rows, limits.table_cells // len(layout.headers))
-    of_trips = table.kind == "trips" and len(layout.mapping) > 3
+    of_trips = table.kind == "trips" and len(layout.mapping) >= FEWEST_TRIP_COLUMNS
     for count, (number, raw) in enumerate(rows):
         if count >= most:
             cause = f"The table has more than {most:,} rows, the limit at its width."
             raise refusal(table.file, cause, "limit")
         cells = list_cells(raw[: len(layout.headers)])
         note_strays(table, number, raw, len(cells))
+        if beside := listed(list_cells(raw[len(cells) :])):
+            table.note(f"Cells beside the table, without a header, were ignored: {beside}.", "beside", number)
         filled = [cell for cell in cells if cell]
         if not any(map(str.isalnum, text := " ".join(filled))) or tuple(filled) in layout.written:
             continue

@@ -24,11 +24,12 @@ from ..values import (
     quoted,
 )
 from .columns import is_band
+from .layout import HEAD_ROWS
 from .measures import TIME_UNITS, km_parser, stated_unit
 from .table import NO_VALUE, Entry, Table
 
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
-LONGEST_RUN = 10 * HOUR
+LONGEST_RUN, QUICK_RUN = 10 * HOUR, HOUR / 4
 #: As the crow flies. The units differ sixty times, so at most one of them fits.
 USUAL_KMH = (4, 110)
 SUSPECT_KMH = 42  # at which a number of minutes is close to the number of kilometres by road
@@ -51,7 +52,7 @@ class _Value(NamedTuple):
     entry: Entry
     origin: str
     destination: str
-    amount: float  # in its unknown unit; -1 for no route
+    amount: float  # in its unknown unit
     text: str
     band: tuple[int, int] | None  # from and until, where the file gives hours
 
@@ -110,7 +111,7 @@ def possible_runs(
     kept = []
     for run in records:
         # Most rows are too slow to need a look at the map.
-        is_quick = run.seconds < HOUR / 4
+        is_quick = run.seconds < QUICK_RUN
         km = max(run.km or 0, _direct_km(places, run.origin, run.destination) or 0) if is_quick else 0
         if km <= SAME_PLACE_KM + FASTEST_ROAD_KMH * run.seconds / HOUR:
             kept.append(run)
@@ -177,7 +178,7 @@ def _values(table: Table) -> Iterator[_Value]:
 
 
 def _holds_times(table: Table, place: int) -> bool:
-    texts = [cells[place] for _, cells in table.rows[:50] if cells[place] not in ("", *NO_VALUE)]
+    texts = [cells[place] for _, cells in table.rows[:HEAD_ROWS] if cells[place] not in ("", *NO_VALUE)]
     is_distance = says(_DISTANCE, table.layout.headers[place])
     return bool(texts) and all(text[0].isdigit() for text in texts) and not is_distance
 
@@ -221,9 +222,7 @@ def _distance_unit(table: Table, values: Sequence[_Value], direct: Sequence[floa
     lengths = [attempt(parse_amount, value.entry.text("km")) for value in values]
     ratios = [own / km for own, km in zip(lengths, direct, strict=True) if own and km and km > SAME_PLACE_KM]
     if ratios:  # miles show only where they would be shorter than the straight line as kilometres
-        fits = (
-            unit for unit, km in DISTANCE_UNITS.items() if DETOURS[0] <= median(ratios) * km <= DETOURS[1]
-        )
+        fits = (u for u, km in DISTANCE_UNITS.items() if DETOURS[0] <= median(ratios) * km <= DETOURS[1])
         unit = next(fits, "m" if median(ratios) > ABSURD_DETOUR else "km")
     else:
         unit = "m" if median(list(filter(None, lengths)) or [0]) > MOST_KM else "km"

@@ -108,6 +108,9 @@ def load_trips(
         what = "No trip uses the times in {}, outside the table. Move them into it, or ignore them."
         questions += question(name, UNEXPLAINED, what, table.strays, own[name])
     table = _joined(book, tables) if len(tables) > 1 else tables[0]
+    is_by_call = table.header("start_stop") == table.header("end_stop") and table.header("trip_id")
+    if table.layout.complete and is_by_call:
+        table = fold_calls(table)
     if [column.key for column in missing_columns("trips", table.layout.mapping)] == ["end_time"]:
         others = [name for name in book.sheets if name not in fitting]
         table = _with_running_times(table, book, others, running_times)
@@ -163,8 +166,7 @@ def _list(table: Table, chosen: Mapping[str, str], about: Mapping[str, str], mar
     table = discover(table, chosen, about)
     if table.layout.complete:
         account_for_columns(table)
-    is_by_call = table.header("start_stop") == table.header("end_stop") and table.header("trip_id")
-    return fold_calls(table) if table.layout.complete and is_by_call else table
+    return table
 
 
 def _is_list(layout: Layout) -> bool:

@@ -22,6 +22,7 @@ from .table import Entry, Table
 SMALL_HOURS_END = 3 * HOUR
 FASTEST_TRIP_KMH, SAMPLE_ROWS = 300, 200
 NOTICEABLE_KM = 0.01
+LINED_SHARE = 1 / 4  # where more trips have a line, those without one are suspect
 
 
 def read_trip_table(
@@ -169,14 +170,11 @@ def _check_garages(
     trips: Sequence[TripRecord], stops: Mapping[str, StopRecord], entry_of: Mapping[str, Entry]
 ) -> None:
     garages = {stop.id for stop in stops.values() if says_only(GARAGE, stop.name)}
-    has_lines = 4 * sum(bool(trip.line) for trip in trips) > len(trips)
+    has_lines = sum(bool(trip.line) for trip in trips) > LINED_SHARE * len(trips)
     found = [t for t in trips if garages & {t.start_stop, t.end_stop} or (has_lines and not t.line)]
     if found:
-        cause = (
-            f"Without a line, or to or from a garage: {counted(len(found), 'trip')}, such as {found[0].id}. "
-            "They were read as passenger trips. If they are empty runs, mark them so in a column of "
-            "activities."
-        )
+        what = f"Without a line, or to or from a garage: {counted(len(found), 'trip')}, such as {found[0].id}"
+        cause = f"{what}. They were read as passenger trips. Mark any empty runs in a column of activities."
         entry_of[found[0].id].warn(cause, "empty_runs")
 
 

@@ -11,6 +11,7 @@ from .repeats import groups_of, stem
 from .table import Table
 
 MOST_STATUSES = 30
+_PART_OF_TRIP = vocabulary("trip_stop_sequence stop_sequence segment segment_id segment_name")
 _STATUS = vocabulary("status state approval approved active cancelled canceled decision stan statut estado")
 #: The statuses of a row that counts, and of one that does not.
 _IN_FORCE = vocabulary(
@@ -23,9 +24,10 @@ WITHDRAWN = vocabulary(
 )
 
 
-def account_for_columns(table: Table, read: Collection[str] = ()) -> None:
-    """`read` are the headers that the caller reads by itself, besides those that are mapped."""
-    headers, mapping = table.layout.headers, table.layout.mapping
+def account_for_columns(table: Table, read: Collection[str] = (), unread: Collection[str] = ()) -> None:
+    """The caller also reads the headers `read`, and has no use for the mapped keys `unread`."""
+    headers = table.layout.headers
+    mapping = {key: header for key, header in table.layout.mapping.items() if key not in unread}
     groups = groups_of(table.kind, headers, mapping)
     used = {*read, *mapping.values(), *(headers[place] for group in groups for place in group.values())}
     stems = {stem(header): header for header in mapping.values() if not header.startswith("Column ")}
@@ -39,6 +41,9 @@ def account_for_columns(table: Table, read: Collection[str] = ()) -> None:
         if table.kind == "trips" and any(map(WRITTEN_TIME.match, values)):
             if not _is_no_trip(table, header, cells):
                 ask_about(table, header, "holds times that no trip uses")
+        elif table.kind == "observed" and says_only(_PART_OF_TRIP, header):
+            why = "makes each row one stop or segment of a trip, as in the TIDES table stop_visits"
+            ask_about(table, header, f"{why}. Whole trips are needed: export trips_performed")
         elif stem(header) in stems and table.kind != "trips":
             ask_about(table, header, f"repeats {quoted(stems[stem(header)])}, and would not be read")
         elif is_status or (len(values) <= MOST_STATUSES and any(says_only(WITHDRAWN, v) for v in values)):
