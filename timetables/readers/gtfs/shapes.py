@@ -41,7 +41,7 @@ def _numbers(texts: "pd.Series[str]") -> "pd.Series[float]":
 
 
 def _plain_points(feed: Feed) -> tuple[list[str], pd.DataFrame]:
-    """Ten times as fast as `shape_points`, but raises ValueError for a file that is not tidy."""
+    """Faster than `shape_points`, but raises ValueError for a file that is not tidy."""
     kinds: dict[Any, Any] = {"shape_id": str} | dict.fromkeys(COLUMNS, float)
     with feed.text("shapes.txt") as text:
         points = pd.read_csv(text, usecols=list(kinds), dtype=kinds, index_col=False, na_filter=False)

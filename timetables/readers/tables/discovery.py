@@ -82,9 +82,10 @@ def _key_by_cells(header: str, values: Counter[str]) -> str:
         return "day"
     if len(days) == len(filled) and all(re.fullmatch("[01]{7}", value) for value in days):
         return "day"
-    if 1 < len(filled) <= MOST_SEASONS and _SCHEDULES.fullmatch(fold(header)):
+    is_few = 1 < len(filled) <= MOST_SEASONS
+    if is_few and _SCHEDULES.fullmatch(fold(header)):
         return "day"
-    if 1 < len(filled) <= MOST_SEASONS and not is_dated and all(says(SEASONS, v) and v[3:] for v in filled):
+    if is_few and not is_dated and all(says(SEASONS, value) and len(value) > 3 for value in filled):
         return "day" if all(len(value.split()) == 1 for value in filled) else ""
     if len(filled) <= MOST_KINDS:
         others = [value for value in filled if says(NO_PASSENGERS, value) and len(value) < LONGEST_KIND]

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import operator
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from ..blocks import sharing
 from ..days import WEEK, Days, days_of, parse_days, weekdays_of
 from ..records import Option
 from ..report import ChoiceNeeded
-from ..values import counted, plain_name, quoted
+from ..values import counted, listed, plain_name, quoted
 from .discovery import passenger_flags, with_distinct_ids
 from .table import Table
 
@@ -32,13 +32,13 @@ def select(
     """Whatever is not chosen is guessed. Each guess, and all that is left out, is told in a warning."""
     table = _keep(table, "activity", _passenger_kinds(table, kinds), "no passenger trips")
     table = _keep(table, "agency", _agencies(table, agencies), "of other agencies")
-    table = replace(table, days=days_of(set(table.texts("day"))))
+    table = replace(table, days=days_of(dict.fromkeys(table.texts("day"))))
     return with_distinct_ids(_keep(table, "day", _Calendar(table).choose(days, date), "of other days"))
 
 
 def _tally(counts: Mapping[str, int]) -> str:
-    listed = [f"{quoted(value or EMPTY)} ({count:,})" for value, count in list(counts.items())[:LISTED]]
-    return ", ".join(listed) + (f" and {len(counts) - LISTED:,} more" if len(counts) > LISTED else "")
+    shown = [f"{quoted(value or EMPTY)} ({count:,})" for value, count in list(counts.items())[:LISTED]]
+    return ", ".join(shown) + (f" and {len(counts) - LISTED:,} more" if len(counts) > LISTED else "")
 
 
 def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> Table:
@@ -58,16 +58,13 @@ def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> Table:
 
 def _matching(table: Table, key: str, option: str, wanted: Sequence[str]) -> set[str]:
     """The column's values that were asked for, in any letter case."""
-    values = dict.fromkeys(table.texts(key))
-    spellings = defaultdict(set)
-    for value in values:
-        spellings[plain_name(value or EMPTY)].add(value)
-    for text in wanted:
-        if plain_name(text or EMPTY) not in spellings:
-            have = f"It has: {_tally(Counter(table.texts(key)))}." if table.header(key) else "Map its column."
-            cause = f"The table has no {key} {quoted(text)}. {have}"
-            raise ChoiceNeeded(table.file, cause, option, list(values)[:MOST_VALUES])
-    return {value for text in wanted for value in spellings[plain_name(text or EMPTY)]}
+    counts = Counter(table.texts(key))
+    spelt, asked = ({text: plain_name(text or EMPTY) for text in texts} for texts in (counts, wanted))
+    for text in [text for text in wanted if asked[text] not in spelt.values()]:
+        have = f"It has: {_tally(counts)}." if table.header(key) else "Map its column."
+        cause = f"The table has no {key} {quoted(text)}. {have}"
+        raise ChoiceNeeded(table.file, cause, option, list(counts)[:MOST_VALUES])
+    return {value for value in counts if spelt[value] in asked.values()}
 
 
 def _agencies(table: Table, wanted: Sequence[str] | None) -> set[str]:
@@ -83,11 +80,9 @@ def _passenger_kinds(table: Table, given: Kinds | None) -> set[str]:
         return _matching(table, "activity", "kinds", given)
     header, texts = table.header("activity"), table.texts("activity")
     counts, answers = Counter(texts), given if isinstance(given, Mapping) else {}
-    if not header or header == table.header("line"):  # "Pull-out" written where the line would be
-        return {
-            v for v in counts if answers.get(v, not (says_only(NO_PASSENGERS, v) or says_only(GARAGE, v)))
-        }
     verdicts = passenger_flags(header, counts) or {value: carries_passengers(value) for value in counts}
+    if not header or header == table.header("line"):  # "Pull-out" written where the line would be
+        verdicts = {v: not (says_only(NO_PASSENGERS, v) or says_only(GARAGE, v)) for v in counts}
     verdicts |= {value: answer for value, answer in answers.items() if value in counts}
     # A word that is not known is no trip if its rows never have a line, or never go anywhere.
     rows = list(zip(texts, *map(table.texts, ("line", "start_stop", "end_stop")), strict=True))
@@ -110,9 +105,7 @@ class _Calendar:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.counts = Counter(table.texts("day"))
-        self.days = {value: table.days[value] for value in self.counts}
-        if "" in self.counts:
-            self.days[""] = Days(WEEK)
+        self.days = table.days | ({"": Days(WEEK)} if "" in self.counts else {})
         self.plain = {
             value: days.weekdays for value, days in self.days.items() if days and not days.condition
         }
@@ -123,8 +116,8 @@ class _Calendar:
             dates = {days.date for value in named if (days := self.days[value]) and days.date}
             are_apart = sum(bool(self.days[value]) for value in named) > 1 and not weekdays_of(named)
             if len(dates) > 1 or are_apart:
-                listed = ", ".join(map(quoted, sorted(named)[:LISTED]))
-                self.table.note(f"These never run on one day, but are read as one: {listed}.", "days_merged")
+                cause = f"These never run on the same day, but are read as one: {listed(sorted(named))}."
+                self.table.note(cause, "days_merged")
             return named
         if wanted:
             self.table.note("The table has no column of days, so all of its rows were read.", "no_days")
@@ -155,26 +148,18 @@ class _Calendar:
         return sum(self.counts[value] for value in values)
 
     def _named(self, text: str) -> set[str]:
-        asked = parse_days(text)
-        is_written = plain_name(text or EMPTY) in {plain_name(value or EMPTY) for value in self.counts}
-        if asked and not is_written:
-            if asked.date or not asked.condition:
-                found = self._on(min(asked.weekdays), asked.date)
-            else:
-                found = {
-                    v for value, days in self.days.items() if days == asked for v in self._with_wider(value)
-                }
-            if found:
-                return found
-        return {v for value in _matching(self.table, "day", "days", [text]) for v in self._with_wider(value)}
+        asked = None if plain_name(text) in map(plain_name, self.counts) else parse_days(text)
+        is_one_day = asked and (asked.date or not asked.condition)
+        if asked and is_one_day and (found := self._on(min(asked.weekdays), asked.date)):
+            return found
+        alike = {value for value, days in self.days.items() if asked and days == asked}
+        return set().union(*map(self._with_wider, alike or _matching(self.table, "day", "days", [text])))
 
     def _with_wider(self, value: str) -> set[str]:
         """A value, and those that run on all of its days and on others too."""
         days = self.days[value] or Days(WEEK)
         is_wider = operator.gt if days.condition else operator.ge
-        return {value} | {
-            other for other, weekdays in self.plain.items() if is_wider(weekdays, days.weekdays)
-        }
+        return {value} | {other for other, own in self.plain.items() if is_wider(own, days.weekdays)}
 
     def _on(self, weekday: int, date: dt.date | None = None) -> set[str]:
         """What runs on a day of the week: every plain value, and the largest of those with a condition."""
