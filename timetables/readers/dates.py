@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 
-from .values import quoted
+from .values import quoted, whole
 
 _YEAR_FIRST = re.compile(r"(\d{4})[./-](\d\d?)[./-](\d\d?)|(199\d|2[01]\d\d)(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([./-])(\d\d?)[./-](\d{4}|\d\d)")
@@ -28,7 +28,7 @@ def date_part(text: str) -> str:
 
 def parse_date(text: str, day_first: bool | None = None) -> dt.date:
     """`day_first` says how its column writes 03/04/2027. Dots always put the day first."""
-    text = date_part(text)
+    text = date_part(whole(text))
     if SERIAL.fullmatch(text):
         return SERIAL_EPOCH + dt.timedelta(int(text[:5]))
     # Eight digits are taken for a date only in our own times, but what must be a date may be of any year.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from .report import refusal
-from .values import fold, quoted
+from .values import fold, quoted, whole
 
 #: Each mode's GTFS route types, of which the first is written; the hundreds of its extended types; its names.
 _MODES: dict[str, tuple[list[int], list[int], str]] = {
@@ -27,8 +27,8 @@ _WORDS = {word: mode for mode, (_, _, names) in _MODES.items() for word in (mode
 
 def parse_mode(text: str) -> str:
     """The mode that a word or a GTFS route_type stands for."""
-    if text.isascii() and text.isdigit() and len(text) <= 4:
-        return _TYPES.get(int(text)) or _HUNDREDS.get(int(text) // 100, "other")
+    if (code := whole(text)).isdecimal() and len(code) <= 4:
+        return _TYPES.get(int(code)) or _HUNDREDS.get(int(code) // 100, "other")
     if (mode := _WORDS.get(fold(text))) is None:
         raise ValueError(f"{quoted(text)} is not a mode: use one of {', '.join(MODES)}")
     return mode

@@ -149,8 +149,13 @@ def parse_minutes(text: str) -> int:
     return seconds
 
 
+def whole(text: str) -> str:
+    """2 for 2.0, as programs write the whole numbers of a column that has blanks."""
+    return match[1] if (match := re.fullmatch(r"(\d+)[.,]0", text)) else text
+
+
 def parse_flag(text: str) -> bool:
-    word = fold(text)
+    word = fold(whole(text))
     if word not in _YES | _NO:
         raise ValueError(f"{quoted(text)} is neither yes nor no")
     return word in _YES

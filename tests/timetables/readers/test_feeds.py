@@ -188,3 +188,12 @@ def test_real_feeds_give_their_known_trips(reference, name, date, trips):
 def test_a_feeds_dates_are_read_like_any_others():
     assert read_feed(calendar=[WEEK, "week,1,1,1,1,1,0,0,4 Jan 2027,31.01.2027"]) == read_feed()
     assert "day or the month" in problems(read_feed, calendar_dates=[EXCEPTIONS, "week,01/02/2027,2"])[0]
+
+
+def test_a_feeds_codes_may_have_a_point_zero():
+    day = read_feed(
+        routes=["route_id,route_short_name,route_type", "r,7,3.0"],
+        calendar=[WEEK, "week,0.0,1.0,1.0,1.0,1.0,0.0,0.0,20270104.0,20270131.0"],
+        calendar_dates=[EXCEPTIONS, "week,20270104,1.0"],
+    )
+    assert day == read_feed()

@@ -10,7 +10,7 @@ from ..dates import parse_date
 from ..days import WEEKDAYS as DAY_NAMES
 from ..days import Days, days_label
 from ..report import refusal
-from ..values import parse_flag, quoted
+from ..values import parse_flag, quoted, whole
 from .feed import Feed
 
 WEEKDAYS = tuple(map(str.lower, DAY_NAMES))
@@ -24,9 +24,9 @@ def _ordinal(text: str) -> int:
 
 
 def _exception_type(text: str) -> int:
-    if text not in ("1", "2"):
+    if whole(text) not in ("1", "2"):
         raise ValueError(f"{quoted(text)} is neither 1 (added) nor 2 (removed)")
-    return int(text)
+    return int(whole(text))
 
 
 class Calendar:

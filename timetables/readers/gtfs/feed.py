@@ -17,7 +17,7 @@ from ..delimited import Row, fit_rows, split_rows
 from ..encodings import checked_encoding, likeliest_code_page, marked_encoding, mostly_utf8
 from ..limits import LIMITS, Limits
 from ..report import Report, refusal, sentence
-from ..values import parse_count
+from ..values import listed, parse_count
 from .supplements import DELETE, KEYS, TRIP_TYPE, overlay, supplement_of
 from .tidy import is_tidy, tidy_chunks
 
@@ -149,7 +149,9 @@ class Feed:
         with self.rows(name) as (header, rows):
             header = [title.lower() for title in header]
             if header and (missing := [column for column in required if column.lower() not in header]):
-                cause = f"A required column is missing: {', '.join(missing)}."
+                cause = (
+                    f"A required column is missing: {', '.join(missing)}. The header has {listed(header)}."
+                )
                 raise refusal(name, cause, "missing_column", 1)
             places = {c: header.index(c.lower()) for c in (*required, *optional) if c.lower() in header}
             for chunk in self._untrimmed(name, len(header), rows, sorted(places.values())):

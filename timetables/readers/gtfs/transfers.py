@@ -1,11 +1,10 @@
 """Linked trips: transfers of type 4 and 5, which say that one vehicle runs both trips."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from ..blocks import Link, linked, not_linked
 from ..records import TripRecord
-from ..values import quoted
+from ..values import quoted, whole
 from .feed import Feed
 
 FILE = "transfers.txt"
@@ -37,7 +36,7 @@ def _link_rows(feed: Feed) -> Iterator[tuple[int, Link]]:
             return
     for chunk in feed.chunks(FILE, (), ("transfer_type", "from_trip_id", "to_trip_id")):
         for row, text, first, second in chunk.itertuples():
-            kind = re.sub(r"[.,]0+$", "", text) or "0"  # a spreadsheet may have made 4.0 of 4
+            kind = whole(text) or "0"
             if kind in SAME_VEHICLE and first and second:
                 yield row, (first, second)
             elif kind in SAME_VEHICLE:

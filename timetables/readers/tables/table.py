@@ -13,7 +13,7 @@ from ..delimited import Row
 from ..limits import LIMITS, Limits
 from ..records import Call, Option, TablePreview
 from ..report import ChoiceNeeded, Report, refusal, sentence
-from ..values import Value, fold, listed, quoted
+from ..values import Value, fold, listed, quoted, whole
 from .book import Book, open_book
 from .cells import Cell, is_error
 from .columns import COLUMNS, IGNORE, missing_columns
@@ -217,9 +217,9 @@ def table_of(book: Book, sheet: str, kind: str, layout: Layout, chosen: Mapping[
 def _drop_point_zero(rows: list[Row], place: int) -> None:
     """A program writes the ids 1 and 2 as 1.0 and 2.0. Beside 1.5, though, 1.0 is an id of its own."""
     dotted = [cells for _, cells in rows if "." in cells[place]]
-    if all(re.fullmatch(r"\d+\.0", cells[place]) for cells in dotted):
+    if all(whole(cells[place]).isdigit() for cells in dotted):
         for cells in dotted:
-            cells[place] = cells[place].removesuffix(".0")
+            cells[place] = whole(cells[place])
 
 
 def _body(rows: Iterator[Row], table: Table, limits: Limits) -> Iterator[Row]:
