@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 
 from tests.timetables.readers.samples import journeys, problems, rows_of, text, warned, workbook
-from timetables.readers import ChoiceNeeded, preview_table, read_timetable, trips_csv
+from timetables.readers import ChoiceNeeded, preview_table, read_duties, read_timetable, trips_csv
 from timetables.readers.days import days_label, days_of, parse_days
 
 BOTH = ["06:00 Quay>Hill 06:30", "06:40 Hill>Quay 07:10"]
@@ -365,3 +365,9 @@ def test_sheets_with_a_row_for_each_call_can_be_read_together():
 def test_a_point_zero_is_no_part_of_a_stop_or_of_the_trip_that_follows():
     day = read("Trip,Start,End,From,To,Continues as\n1,6:00,6:30,10,20.0,2.0\n2,6:30,7:00,20,10.0,")
     assert set(day.stops) == {"10", "20"} and day.trips[0].continues_as == "2"
+
+
+def test_repeated_columns_are_one_piece_where_a_later_one_is_chosen():
+    data = text("Duty,Trip,Trip,Trip", "1,a,b,c")
+    (work,) = read_duties(data, "duties.csv", mapping={"trip_id": "Trip (3)"}).work
+    assert work.first_trip == "c"

@@ -34,7 +34,7 @@ def fold_calls(table: Table) -> Table:
             first.problem(f"Trip {quoted(trip)} needs a first and a last call, with times in order.", "calls")
             continue
         ends = format_clock(leaves[-1]), format_clock(leaves[-1] + since[-1][0]), last.text("end_stop")
-        rows.append((number, [*first.cells, *ends, str(len(rows))]))
+        rows.append((number, [*first.cells, *ends, str(len(rows) + 1)]))
         timed = [
             (call[2].text("end_stop"), times) for call, times in zip(own[1:-1], since, strict=False) if times
         ]

@@ -37,9 +37,7 @@ def groups_of(kind: str, headers: Sequence[str], mapping: Mapping[str, str]) -> 
     repeats = repeats_of(headers)
     repeated = {key: repeats[stem(header)] for key, header in mapping.items() if stem(header) in repeats}
     # A planner who chose a later one of the repeats means that column alone.
-    if any(
-        len(repeated) > 1 and headers.index(mapping[key]) == places[-1] for key, places in repeated.items()
-    ):
+    if len(repeated) > 1 and any(headers[places[-1]] == mapping[key] for key, places in repeated.items()):
         return []
     count = _records_on_a_row(kind, headers, repeated)
     own = {}
@@ -47,14 +45,15 @@ def groups_of(kind: str, headers: Sequence[str], mapping: Mapping[str, str]) -> 
         extra = places[places.index(headers.index(mapping[key])) :]
         if len(extra) >= count:
             own[key] = extra[:count]
-    return [{key: places[n] for key, places in own.items()} for n in range(count)] if count > 1 else []
+    if count < 2 or not own or (kind == "trips" and "start_time" not in own):
+        return []
+    return [{key: places[n] for key, places in own.items()} for n in range(count)]
 
 
 def _records_on_a_row(kind: str, headers: Sequence[str], repeated: Mapping[str, list[int]]) -> int:
     if kind == "duties":
-        return min(
-            (len(repeated[k]) for k in ("block_id", "trip_id", "start_trip_id") if k in repeated), default=0
-        )
+        pieces = (repeated[key] for key in ("block_id", "trip_id", "start_trip_id") if key in repeated)
+        return min(map(len, pieces), default=0)
     if kind != "trips" or "start_time" not in repeated:
         return 0
     is_journey = {"start_stop", "end_stop"} <= set(repeated) or "trip_id" in repeated

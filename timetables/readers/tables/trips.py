@@ -36,7 +36,7 @@ def read_trip_table(
     unit = unit or stated_unit(table) or _likely_unit(table, entries, parse_time)
     parse_km = km_parser(unit)
     stops, parse_duration = _Stops(), duration_parser(table, "running_time")
-    written = ["" if text in ("-", "\N{EN DASH}") else text for text in table.texts("block_id")]
+    written = ["" if (text := entry.text("block_id")) in ("-", "\N{EN DASH}") else text for entry in entries]
     blocks, cause = own_blocks(written, table.texts("agency"))
     if cause:
         table.note(cause, "agency_blocks")
