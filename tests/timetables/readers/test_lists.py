@@ -367,7 +367,8 @@ def test_a_point_zero_is_no_part_of_a_stop_or_of_the_trip_that_follows():
     assert set(day.stops) == {"10", "20"} and day.trips[0].continues_as == "2"
 
 
-def test_repeated_columns_are_one_piece_where_a_later_one_is_chosen():
-    data = text("Duty,Trip,Trip,Trip", "1,a,b,c")
-    (work,) = read_duties(data, "duties.csv", mapping={"trip_id": "Trip (3)"}).work
-    assert work.first_trip == "c"
+def test_a_duty_may_have_more_trips_than_times_on_its_row_but_not_more_blocks():
+    lines = "Duty,Start,End,Start,End,{0} 1,{0} 2,{0} 3", "1,6:00,9:00,14:00,17:00,a,b,c"
+    duties = read_duties(text(*lines).replace(b"{0}", b"Trip"), "duties.csv")
+    assert [work.first_trip for work in duties.work] == ["a", "b", "c"]
+    assert "3 pieces" in problems(read_duties, text(*lines).replace(b"{0}", b"Block"), "duties.csv")[0]

@@ -21,7 +21,7 @@ from .diagnosis import lacking
 from .headers import STAFF_COLUMNS
 from .headings import LABELS, RETURN, heading
 from .layout import NO_VALUE, Layout, distinct, list_cells
-from .repeats import groups_of
+from .repeats import groups_of, repeats_of, stem
 
 PREVIEW_ROWS, FEWEST_TRIP_COLUMNS = 10, 4
 _IDS = re.compile(r".*_(id|stop)|line|staff_number|group|week|continues_as|from|to|place")
@@ -306,6 +306,11 @@ def _unfold_groups(table: Table, limits: Limits) -> Table:
         return table
     if len(table.rows) * len(groups) * len(headers) > limits.table_cells:
         raise refusal(table.file, f"The table unfolds to more than {limits.table_cells:,} cells.", "limit")
+    if table.kind == "duties" and not {"trip_id", "start_trip_id"} & set(groups[0]):
+        times = [mapping[key] for key in ("start_time", "end_time") if key in mapping.keys() - groups[0]]
+        for header in [header for header in times if stem(header) in repeats_of(headers)]:
+            cause = f"A row has {len(groups)} pieces, but not as many columns like {quoted(header)}."
+            raise refusal(table.file, cause, "missing_column", table.layout.header_row)
     ends = [headers.index(mapping[key]) for key in ("start_stop", "end_stop") if key in mapping]
     shares_stops = table.kind == "trips" and len(ends) == 2 and "start_stop" not in groups[0]
     # A table beside a longer one may keep its labels filled to the bottom.
