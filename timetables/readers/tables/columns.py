@@ -11,7 +11,7 @@ from ..records import Column
 from ..values import fold, words_of
 from . import headers as names
 from .headers import COLUMNS, DAY_KEYS
-from .repeats import groups_of, repeats_of, stem
+from .repeats import PIECES, groups_of, repeats_of, stem
 
 #: In a mapping, the key of the headers to leave unread. They are parted by `|`.
 IGNORE = "ignore"
@@ -78,8 +78,8 @@ def guess_mapping(kind: str, headers: Sequence[str], sample: Sequence[Sequence[s
     if kind not in ("trips", "duties") or not (repeats := repeats_of(headers)):
         return mapping
     # A duty's own start comes before those of its pieces, so count the repeats from the right.
-    count = min(map(len, repeats.values()))
-    stems = {places[-count if kind == "duties" else 0]: name for name, places in repeats.items()}
+    count = min((len(repeats[name]) for name in repeats if key_of(kind, name) in PIECES), default=0)
+    stems = {places[-count * (kind == "duties") :][0]: name for name, places in repeats.items()}
     repeated = _pair(kind, stems, headers, sample)
     others = {key: header for key, header in mapping.items() if stem(header) not in repeats}
     if groups_of(kind, headers, others | repeated):

@@ -9,6 +9,7 @@ from ..activities import says, vocabulary
 from ..values import words_of
 from .headings import DIRECTION_WORDS, RETURN
 
+PIECES = ("block_id", "trip_id", "start_trip_id")  # one of these says what a piece of a duty drives
 _COUNTING = vocabulary(
     f"{DIRECTION_WORDS} second third fourth piece part spell half leg i ii iii czesc teil stuck dienstteil "
     "deel partie vacation parte tramo"
@@ -52,8 +53,7 @@ def groups_of(kind: str, headers: Sequence[str], mapping: Mapping[str, str]) -> 
 
 def _records_on_a_row(kind: str, headers: Sequence[str], repeated: Mapping[str, list[int]]) -> int:
     if kind == "duties":
-        pieces = (repeated[key] for key in ("block_id", "trip_id", "start_trip_id") if key in repeated)
-        return min(map(len, pieces), default=0)
+        return min((len(repeated[key]) for key in PIECES if key in repeated), default=0)
     if kind != "trips" or "start_time" not in repeated:
         return 0
     is_journey = {"start_stop", "end_stop"} <= set(repeated) or "trip_id" in repeated
