@@ -193,4 +193,4 @@ def similar_id(wanted: str, known: Iterable[str]) -> str:
 
 
 def filled_down(texts: Iterable[str]) -> list[str]:
-    return list(accumulate(texts, lambda above, text: text or above))
+    return list(accumulate(texts, lambda above, text: text or above, initial=""))[1:]
