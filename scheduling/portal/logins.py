@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Q
 
 from operators_site.accounts.models import Invitation, Membership, Role
+from operators_site.storage.erasing import leave_no_trace
 from scheduling.drivers.models import Driver
 from scheduling.portal import work
 from scheduling.portal.models import DriverLogin
@@ -27,6 +29,15 @@ def link_invited(sender: Any, invitation: Invitation, membership: Membership, **
 
 
 def end_access(sender: Any, instance: Driver, **_: Any) -> None:
-    """An erased driver is no longer invited, nor a member unless they have another role."""
+    """An erased driver is no longer invited, nor a member unless they have another role.
+
+    Their account holds their name and address, so it goes too if it opens nothing else.
+    """
     Invitation.objects.filter(driver_id=instance.pk).delete()
-    Membership.objects.filter(driver_login__driver=instance, role=Role.DRIVER).delete()
+    leave_no_trace(Invitation)
+    for membership in Membership.objects.filter(driver_login__driver=instance, role=Role.DRIVER):
+        user = membership.user
+        membership.delete()
+        if not (user.memberships.exists() or user.is_staff or user.is_superuser):
+            user.delete()
+            leave_no_trace(User)

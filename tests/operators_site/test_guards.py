@@ -7,14 +7,17 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, connection
 from django.db.models.signals import pre_save
 from django.urls import reverse
 
 from operators_site import disk
+from operators_site.accounts.models import Membership, Role
 from operators_site.errors import RACE, refusal
 from scheduling.drivers.models import Absence, Driver, SignUp
+from scheduling.portal.logins import link
 from scheduling.rosters.models import Roster
 from tests.scheduling.rosters.helpers import make_baseline, url
 
@@ -137,3 +140,9 @@ def test_an_erased_name_is_in_none_of_sqlites_files(transactional_db, operator, 
         assert api.post(reverse("api:driver-erase", args=[driver.pk])).status_code == 204
         assert name not in on_disk() and driver.staff_number.encode() not in on_disk()
     assert max(copies.values()) > 1 and Driver.objects.count() == 1497
+
+    driver, user = Driver.objects.first(), User.objects.create(username="Login0.", email="Mail0.@example.org")
+    link(Membership.objects.create(operator=operator, user=user, role=Role.DRIVER), driver)
+    assert b"Login0." in on_disk()
+    assert api.post(reverse("api:driver-erase", args=[driver.pk])).status_code == 204
+    assert b"Login0." not in on_disk() and b"Mail0." not in on_disk()

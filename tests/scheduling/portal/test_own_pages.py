@@ -29,7 +29,16 @@ def test_an_invited_driver_sees_their_next_duty_until_they_are_erased(town, admi
     assert client.get(reverse("drivers:list")).status_code == 403
     town.employ("1", leaves_on=day(-1))
     Driver.objects.get(pk=driver.pk).delete()
-    assert not Membership.objects.filter(user__username="one").exists()
+    assert not User.objects.filter(username="one").exists()
+
+
+def test_an_erased_driver_keeps_an_account_that_another_operator_needs(town, phone, other_operator):
+    phone("3")
+    user = Membership.objects.get(driver_login__driver=town.drivers["3"]).user
+    elsewhere = Membership.objects.create(operator=other_operator, user=user)
+    town.employ("3", leaves_on=day(-1))
+    Driver.objects.get(pk=town.drivers["3"].pk).delete()
+    assert list(Membership.objects.filter(user=user)) == [elsewhere]
 
 
 def test_each_page_shows_only_ones_own_work(town, phone, viewer_client):
