@@ -6,10 +6,10 @@ from itertools import count, pairwise
 
 from ..compiled.arrays import Record
 from ..inputs.operation import connecting_time
-from ..problem import Problem
 from ..rules.spec import MINUTE
 from ..schedule import Block, Event, Kind
 from ..validation.vehicles.flows import as_power, at_once, energy, on_offer
+from .empty_runs import arriving, depot_visit, leaving
 from .fleet import Fleet
 from .links import goes_home
 from .tables import NONE, Model
@@ -30,13 +30,13 @@ def block_of(model: Model, fleet: Fleet, vehicle: int, name: str) -> Block:
         charges.setdefault(int(session["after"]), []).append(_charge(model, session))
 
     first = model.trips[chain[0]]
-    events = [_arriving(problem, Kind.PULL_OUT, depot.place, first.origin, first.start)] if depot else []
+    events = [arriving(problem, Kind.PULL_OUT, depot.place, first.origin, first.start)] if depot else []
     for a, b in pairwise([*chain, NONE]):
         trip, charging = model.trips[a], charges.get(a, [])
         here, now = trip.destination, trip.end
         events.append(Event(Kind.TRIP, trip.start, now, trip.origin, here, trip.id, problem.km_of(trip)))
         if b == NONE:
-            events += [_leaving(problem, Kind.PULL_IN, here, depot.place, now), *charging] if depot else []
+            events += [leaving(problem, Kind.PULL_IN, here, depot.place, now), *charging] if depot else []
             break
         there, due = model.trips[b].origin, model.trips[b].start
         stands = there
@@ -45,15 +45,15 @@ def block_of(model: Model, fleet: Fleet, vehicle: int, name: str) -> Block:
         elif depot and goes_home(model.tables, a, b, group):
             stands = depot.place
         if depot and stands == depot.place:
-            events.append(_leaving(problem, Kind.PULL_IN, here, stands, now))
-            events += [*charging, _arriving(problem, Kind.PULL_OUT, stands, there, due)]
+            pull_in, pull_out = depot_visit(problem, trip, model.trips[b], stands)
+            events += [pull_in, *charging, pull_out]
             continue
         if now < due and problem.travel.seconds(here, stands):
-            run = _leaving(problem, Kind.DEADHEAD, here, stands, now)
+            run = leaving(problem, Kind.DEADHEAD, here, stands, now)
             events.append(run._replace(end=min(run.end, due)))  # an uploaded link may leave less time
         events += charging
         if problem.travel.seconds(stands, there):
-            events.append(_arriving(problem, Kind.DEADHEAD, stands, there, due))
+            events.append(arriving(problem, Kind.DEADHEAD, stands, there, due))
     block = Block(name, tuple(events), depot.id if depot else "", kind.id if kind else "")
     return _with_power(model, block, group, sessions["kwh_per_minute"].tolist()) if charges else block
 
@@ -86,13 +86,3 @@ def _charge(model: Model, session: Record) -> Event:
     start, end = int(session["start"]) * MINUTE, int(session["end"]) * MINUTE
     charge = Event(Kind.CHARGE, start, end, where, where, charger=charger.id, kwh=float(session["kwh"]))
     return charge._replace(connecting=connecting_time(charger, charge))
-
-
-def _leaving(problem: Problem, kind: Kind, origin: str, destination: str, start: int) -> Event:
-    seconds = problem.travel.seconds(origin, destination)
-    km = problem.travel.km(origin, destination) if seconds else 0.0
-    return Event(kind, start, start + seconds, origin, destination, km=km)
-
-
-def _arriving(problem: Problem, kind: Kind, origin: str, destination: str, end: int) -> Event:
-    return _leaving(problem, kind, origin, destination, end - problem.travel.seconds(origin, destination))
