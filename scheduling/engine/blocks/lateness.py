@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..compiled.arrays import Array
-from ..compiled.jit import lean_kernel
+from ..compiled.roads import times_between
+from ..punctuality.delays import Links, arrivals_by_bus
 from ..punctuality.pricing import Risk, full_duty_cost, minute_price, risk_of
 from ..rules.agreement import Rules
 from ..settings import Settings
-from .links import slack_between
 from .tables import NONE, Model, Tables
 
 VEHICLE_SHARE = 1.4  # of a long duty's cost, where no price is set for a vehicle's day
@@ -40,18 +40,14 @@ def with_lateness(model: Model, settings: Settings) -> Model:
 def reprice(model: Model, settings: Settings, before: Array) -> Risk:
     """Price each trip's links by its lateness on arrival, when its vehicle runs trip `before` ahead of it."""
     problem, trips = model.problem, model.tables.trips
-    lateness = problem.sample_days[[problem.trip_numbers[trip.id] for trip in model.trips]]
-    _add_inherited(model.tables, before, lateness)
+    overruns = problem.sample_days[[problem.trip_numbers[trip.id] for trip in model.trips]]
+    lateness = arrivals_by_bus(overruns, _links(model.tables, before))
     risk = risk_of(lateness, problem.rules, minute_price(problem.rules, settings))
     trips["late_km"], trips["decay"] = risk.price / km_price(settings), risk.decay
     return risk
 
 
-@lean_kernel
-def _add_inherited(tables: Tables, before: Array, lateness: Array) -> None:
-    for b in range(len(before)):
-        a = before[b]
-        if a != NONE:
-            slack = slack_between(tables, a, b)
-            for day in range(lateness.shape[1]):
-                lateness[b, day] += max(0, lateness[a, day] - slack)
+def _links(tables: Tables, before: Array) -> Links:
+    first, second = tables.trips[before], tables.trips
+    arrival = first["end"] + times_between(tables.roads, first["destination"], second["origin"])
+    return Links(before, np.maximum(0, second["start"] - arrival))

@@ -80,13 +80,26 @@ def delays_on(course: Course, gaps: Iterable[Gap]) -> Delays:
             n = number[gap.after.id]
             by_driver.before[n], by_driver.slack[n] = number[gap.before.id], change_slack(gap)
 
+    return Delays(*_passed_on(order, overruns, standing, by_bus, by_driver), by_bus, by_driver)
+
+
+def arrivals_by_bus(overruns: NDArray[np.integer], by_bus: Links) -> Ints:
+    """Seconds late, by day, of trips in running order that have no drivers yet."""
+    count = len(overruns)
+    return _passed_on(range(count), overruns, np.zeros((count, 1), int), by_bus, _no_links(count))[1][:-1]
+
+
+def _passed_on(
+    order: Sequence[int], overruns: NDArray[np.integer], standing: Ints, by_bus: Links, by_driver: Links
+) -> tuple[Ints, Ints]:
+    """The `start` and the `end` of `Delays`."""
     start, end = (np.zeros((len(order) + 1, overruns.shape[1]), int) for _ in range(2))
     for wave in _waves(order, by_bus, by_driver):
         bus, driver = (end[links.before[wave]] - links.slack[wave, None] for links in (by_bus, by_driver))
         start[wave] = np.maximum(0, np.maximum(bus, driver))
         late = start[wave] + overruns[wave]
         end[wave] = np.where(standing[wave], np.maximum(0, late - standing[wave]), late)
-    return Delays(start, end, by_bus, by_driver)
+    return start, end
 
 
 def _no_links(count: int) -> Links:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from ...inputs.network import Charger, VehicleType
 from ...inputs.operation import Operation
-from ...rules.spec import MINUTE
+from ...rules.spec import HOUR, MINUTE
 from ...schedule import Block, Event, Kind, Power
 
-HOUR = 3600
 CRUMB = 1e-9  # kWh
 
 

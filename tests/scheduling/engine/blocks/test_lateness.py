@@ -7,9 +7,9 @@ from scipy.optimize import linear_sum_assignment
 from scheduling.demo.generator import generate_city
 from scheduling.engine import BlockSettings, Depot, Network, RunningTimes, Settings, solve
 from scheduling.engine.blocks.flow import minimum_fleet
-from scheduling.engine.blocks.lateness import with_lateness
+from scheduling.engine.blocks.lateness import reprice, with_lateness
 from scheduling.engine.blocks.links import can_follow, link_km
-from scheduling.engine.blocks.tables import build_model
+from scheduling.engine.blocks.tables import NONE, build_model
 from scheduling.engine.compiled.control import Control
 
 from ..builders import problem_of, shuttle, trip
@@ -41,6 +41,13 @@ def test_the_slack_goes_after_the_trip_that_overruns():
     )
     blocks = solve(problem, BUILD).schedule.blocks
     assert sorted(block.trip_ids for block in blocks) == [["slow", "later"], ["sure", "soon"]]
+
+
+def test_a_trip_is_priced_with_the_lateness_that_its_bus_brings():
+    problem = overrunning(problem_of(shuttle((360, 420), (423, 480), (484, 540))), t1a=(10,))
+    model = build_model(problem, BUILD.vehicles)
+    chained, apart = (reprice(model, BUILD, np.array(before)) for before in ([NONE, 0, 1], [NONE] * 3))
+    assert (chained.margin.tolist(), apart.margin.tolist()) == ([600, 420, 180], [600, 0, 0])
 
 
 def test_a_pair_of_lines_that_the_planners_interline_is_free():
