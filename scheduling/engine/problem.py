@@ -8,17 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .inputs.days import sample_days
-from .inputs.network import Network, StopRules
+from .inputs.network import DEPOT_PREFIX, Network, StopRules
 from .inputs.operation import Operation
 from .inputs.running import RunningTimes
 from .inputs.signing import SigningPlaces
-from .inputs.travel import Travel
+from .inputs.travel import UNKNOWN, Travel
 from .inputs.trips import Call as Call
 from .inputs.trips import Stop as Stop
 from .inputs.trips import Trip as Trip
 from .inputs.trips import running_order as running_order
 from .rules.agreement import Rules
 
+NO_RELIEF = -1  # as a longest wait, which not even a wait of 0 keeps
 _DEFAULT_STOP_RULES = StopRules(id="")
 
 
@@ -83,6 +84,14 @@ class Problem:
 
     def at(self, place: str) -> StopRules:
         return self._stop_rules.get(place, _DEFAULT_STOP_RULES)
+
+    def longest_wait(self, place: str) -> int:
+        """A vehicle may change drivers between two trips if it waits here for at most these seconds."""
+        at, most = self.at(place), self.rules.changes.max_unattended
+        if not at.relief:
+            return NO_RELIEF
+        is_minded = place.startswith(DEPOT_PREFIX) or not at.unattended  # by the yard, or the driver who came
+        return UNKNOWN if most is None or is_minded else 60 * most
 
     def name_of(self, place: str) -> str:
         stop = self.places.get(place)

@@ -45,20 +45,23 @@ def link(tables: Tables, rules: CrewRules, tasks: Array, a: int, b: int) -> None
     has_depot = tables.groups[group]["depot"] != NONE
     if b != NONE:
         trip, task = tables.trips[b], tasks[b]
-        task["before"] = a
+        task["before"], task["relief_before"] = a, True
         task["origin"] = home if via_depot and has_depot else trip["origin"]
         task["pull_out"] = road_seconds(tables.roads, task["origin"], trip["origin"])
         task["start"] = trip["start"] - task["pull_out"]
     if a != NONE:
         trip, task = tables.trips[a], tasks[a]
-        task["after"] = b
+        task["after"], task["relief_after"] = b, True
         task["destination"] = tasks[b]["origin"] if b != NONE else home if has_depot else trip["destination"]
         task["end"] = trip["end"] + road_seconds(tables.roads, trip["destination"], task["destination"])
         if b != NONE:
             task["end"] = min(task["end"], tasks[b]["start"])
         task["driving"] = task["end"] - trip["start"]
-        if b != NONE and not rules.places[task["destination"]]["unattended"]:
-            task["end"] = tasks[b]["start"]
+        if b != NONE:
+            place, wait = rules.places[task["destination"]], tasks[b]["start"] - task["end"]
+            task["relief_after"] = tasks[b]["relief_before"] = wait <= place["longest_wait"]
+            if not place["unattended"]:
+                task["end"] = tasks[b]["start"]
 
 
 @lean_kernel

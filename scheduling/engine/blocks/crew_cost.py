@@ -14,12 +14,14 @@ import numpy as np
 from ..compiled.arrays import Array, Record
 from ..compiled.jit import helper, inline
 from ..compiled.roads import Roads, road_seconds
+from ..duties.judge import parts_after
+from ..duties.rule_table import DRIVING_LIMIT
 from ..inputs.network import DEPOT_PREFIX
 from ..inputs.travel import UNKNOWN
 from ..problem import Problem
 from ..rules.spec import MINUTE
 from ..validation.measures import shortest_split
-from .tables import NONE, Model
+from .tables import Model
 
 IMPOSSIBLE = 600 * MINUTE  # the size of a breach that has none
 EXTRA_LINE = 20 * MINUTE  # and of each line too many
@@ -39,7 +41,9 @@ TASK = np.dtype(
         ("team", "i4"),  # a driver keeps to one team: a mode, a depot, or both
         ("line", "i4"),
         ("duty", "i4"),
-        ("position", "i4"),
+        ("position", "i2"),
+        ("relief_before", "?"),
+        ("relief_after", "?"),
         ("margin", "i4"),  # these three are 0 unless lateness is priced: see `punctuality.pricing`
         ("lateness_price", "f4"),
         ("decay", "f4"),
@@ -52,7 +56,7 @@ PLACE = np.dtype(
         ("sign_off", "i4"),  # for one that ends here, likewise
         ("home", "i4"),  # where one that begins here signs on
         ("home_sign_off", "i4"),  # should it have to go back there
-        ("relief", "?"),
+        ("longest_wait", "i4"),
         ("rest", "?"),
         ("unattended", "?"),
         ("ends_piece", "?"),  # a depot, under rules that say so
@@ -67,7 +71,7 @@ class CrewRules(NamedTuple):
 
     places: Array
     owed: Array
-    patterns: Array  # by pattern: the pauses that reset continuous driving, ended by 0
+    continuous: Array  # one row, with the patterns of pauses that reset continuous driving
     max_spread: int
     max_work: int
     max_driving: int
@@ -110,15 +114,16 @@ def crew_rules(model: Model) -> CrewRules:
         (MEASURES.index(o.measure), o.threshold * MINUTE - o.inclusive, o.total * MINUTE, o.longest * MINUTE)
         for o in rules.breaks.owed
     ]
-    patterns = np.zeros((len(driving.patterns) if driving else 0, 5), np.int32)
-    for row, parts in zip(patterns, driving.patterns if driving else (), strict=True):
+    continuous, patterns = np.zeros(1, DRIVING_LIMIT), driving.patterns if driving else ()
+    continuous["pattern_count"] = len(patterns)
+    for row, parts in zip(continuous[0]["patterns"], patterns, strict=False):
         row[: len(parts)] = np.multiply(parts, MINUTE)
     ratio = rules.pause_ratio if rules.pause_ratio and rules.pause_ratio.instead_of_patterns else None
     unpaid, numbers = rules.breaks.unpaid, {place: number for number, place in enumerate(model.places)}
     return CrewRules(
         places=np.array([_place(model.problem, place, numbers) for place in model.places], PLACE),
         owed=np.array(owed, OWED),
-        patterns=patterns,
+        continuous=continuous,
         max_spread=limits.max_spread * MINUTE,
         max_work=min(_seconds(limits.max_work), _seconds(limits.max_paid)),
         max_driving=_seconds(limits.max_driving),
@@ -166,7 +171,7 @@ def _place(problem: Problem, place: str, numbers: dict[str, int]) -> tuple[int, 
         min(way_out.travel, IMPOSSIBLE) + problem.sign_off(way_out.place),
         numbers.get(way_in.place, numbers[place]),
         problem.sign_off(way_in.place),
-        *(at.relief, at.break_facilities, at.unattended),
+        *(problem.longest_wait(place), at.break_facilities, at.unattended),
         problem.rules.changes.depot_ends_piece and place.startswith(DEPOT_PREFIX),
     )
 
@@ -196,8 +201,7 @@ def duty_cost(
                 lateness += a["lateness_price"] * math.exp(-max(0, idle) * a["decay"])
             if idle < 0 or travel > rules.max_transfer or a["team"] != b["team"]:
                 breach += IMPOSSIBLE
-            breach += _no_relief(places, a["after"], a["destination"])
-            breach += _no_relief(places, b["before"], b["origin"])
+            breach += _no_relief(a["relief_after"]) + _no_relief(b["relief_before"])
         is_split = idle >= (rules.min_split_on_board if stays else rules.min_split)
         if is_split:
             splits, split_time = splits + 1, split_time + idle
@@ -217,8 +221,8 @@ def duty_cost(
                 breaks, longest = breaks + pause, max(longest, pause)
             breach += max(0, a["end"] - rested - rules.max_stretch)
             rested = b["start"]
-        if len(rules.patterns):
-            parts_taken = _parts_taken(rules.patterns, parts_taken, pause)
+        if rules.continuous[0]["pattern_count"]:
+            parts_taken = parts_after(rules.continuous[0], parts_taken, pause)
             if parts_taken < 0:
                 overdriven += max(0, continuous - rules.driving_cap)
                 continuous = parts_taken = 0
@@ -251,8 +255,8 @@ def duty_cost(
         + max(0, spread - rules.max_spread, work - rules.max_work, driving - rules.max_driving)
         + max(0, end - rested - rules.max_stretch)
         + IMPOSSIBLE * (changes > rules.max_changes or splits > rules.max_splits)
-        + _no_relief(places, first["before"], first["origin"])
-        + _no_relief(places, last["after"], last["destination"])
+        + _no_relief(first["relief_before"])
+        + _no_relief(last["relief_after"])
     )
     if length > rules.max_lines:
         breach += EXTRA_LINE * max(0, _lines(tasks, duty, length) - rules.max_lines)
@@ -271,18 +275,6 @@ def _driving(rules: CrewRules, task: Record) -> int:
 
 
 @inline
-def _parts_taken(patterns: Array, taken: int, pause: int) -> int:
-    """Two bits for each pattern count its pauses so far; -1 once any pattern is complete."""
-    for pattern in range(len(patterns)):
-        part = (taken >> 2 * pattern) & 3
-        if pause >= patterns[pattern, part]:
-            if patterns[pattern, part + 1] == 0:
-                return -1
-            taken += 1 << 2 * pattern
-    return taken
-
-
-@inline
 def _lines(tasks: Array, duty: Array, length: int) -> int:
     count = 0
     for position in range(1, length + 1):
@@ -294,5 +286,5 @@ def _lines(tasks: Array, duty: Array, length: int) -> int:
 
 
 @inline
-def _no_relief(places: Array, neighbour: int, place: int) -> int:
-    return IMPOSSIBLE * (neighbour != NONE and not places[place]["relief"])
+def _no_relief(is_allowed: bool) -> int:
+    return 0 if is_allowed else IMPOSSIBLE

@@ -107,7 +107,7 @@ def first_crew(model: Model, fleet: Fleet, rules: CrewRules, settings: Settings)
 
 def _price_lateness(model: Model, settings: Settings, tasks: Array) -> None:
     if model.tables.vehicle_km:
-        risk = reprice(model, settings, tasks["before"].copy())
+        risk = reprice(model, settings, tasks["before"])
         tasks["lateness_price"], tasks["decay"], tasks["margin"] = risk
 
 
@@ -120,6 +120,7 @@ def _fix(model: Model, block: Block, chain: Chain, tasks: Array) -> None:
         row = tasks[trip]
         row["group"], row["start"], row["end"] = FIXED, own[0].start, own[-1].end
         row["origin"], row["destination"] = map(model.places.index, (own[0].origin, own[-1].destination))
+        row["relief_before"], row["relief_after"] = own[0].relief_before, own[-1].relief_after
         row["driving"] = sum(task.driving for task in own)
 
 

@@ -7,6 +7,7 @@ from statistics import fmean
 
 from ..compiled.control import Control
 from ..duties.plan import DutyPlan, plan_duties, price_of_lateness
+from ..inputs.travel import UNKNOWN
 from ..problem import Problem, SolveError
 from ..punctuality.pricing import minute_price
 from ..schedule import Schedule
@@ -164,7 +165,8 @@ def _built(
     )
     blocks = plan_blocks(problem, first, control.within(BLOCKS_SHARE * control.remaining))
     start = start or Schedule(blocks.blocks, blocks.duties)
-    found = plan_outings(problem, start, settings, control.within(control.remaining - for_duties), ceilings)
+    phase = control.within(control.remaining - for_duties)
+    found = plan_outings(problem, start, settings, phase, ceilings, fleet=len(blocks.blocks))
     if any(block_violations(problem, found.blocks)):  # a depot has no room for the vehicles that it added
         return Planned(problem, blocks, DutyPlan(blocks.duties))
     notes = tuple(outing_notes(found.blocks, blocks.vehicle_bound, blocks.notes))
@@ -176,5 +178,4 @@ def reliefs_or_quotas_bind(problem: Problem) -> bool:
     """Whether blocks that are made for the fewest vehicles may be ones that no drivers can share out."""
     rules = problem.rules
     is_rationed = bool(rules.quotas) or rules.max_drivers is not None
-    is_hurried = rules.changes.max_unattended is not None
-    return is_rationed or is_hurried or not all(problem.at(trip.origin).relief for trip in problem.trips)
+    return is_rationed or any(problem.longest_wait(trip.origin) < UNKNOWN for trip in problem.trips)

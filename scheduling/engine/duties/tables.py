@@ -100,13 +100,17 @@ def work_of(problem: Problem, tasks: Sequence[Task], risk: TaskRisk | None = Non
     table["continues_trip"] = [task.id.part > 0 for task in tasks]
     table["rank"][sorted(range(len(tasks)), key=lambda i: working_order(tasks[i]))] = np.arange(len(tasks))
     if risk:
-        table["lateness_price"], table["decay"], table["margin"] = risk.arrival
-        table["reach"], table["overrun"] = risk.reach, risk.overrun
+        set_risk(table, risk)
     # A rule that cannot bite would only slow the search.
     rules["has_long_routes"] &= table["on_long_route"].any()
     if table["line"].max() < rules[0]["max_lines"]:
         rules["max_lines"] = NO_LIMIT
     return Work(table, travel, rules)
+
+
+def set_risk(tasks: Array, risk: TaskRisk) -> None:
+    tasks["lateness_price"], tasks["decay"], tasks["margin"] = risk.arrival
+    tasks["reach"], tasks["overrun"] = risk.reach, risk.overrun
 
 
 def _soonest_sign_off(travel: Roads, places: int, sign_offs: dict[int, int]) -> Array:

@@ -76,9 +76,9 @@ def _transfer(problem: Problem, gap: Gap) -> Faults:
         text = f"has {in_minutes(gap.length)} between {trips}; two pieces need {changes.min_gap} min"
         yield _timed("min_gap", text, "gap", gap.length, changes.min_gap)
     if not before.relief_after:
-        yield _no_relief(problem, "leaves its vehicle", before.destination, before.end)
+        yield _no_relief(problem, "leaves its vehicle", here, before.end, before.long_wait_after)
     if not after.relief_before:
-        yield _no_relief(problem, "takes a vehicle", after.origin, after.start)
+        yield _no_relief(problem, "takes a vehicle", there, after.start, after.long_wait_before)
     if gap.travel != UNKNOWN and _over(gap.travel, changes.max_transfer):
         found = f"travels {in_minutes(gap.travel)} from {here} to {there}"
         yield _too_long("max_transfer", found, "travel", gap.travel, changes.max_transfer)
@@ -89,22 +89,20 @@ def _transfer(problem: Problem, gap: Gap) -> Faults:
         yield Fault("same_depot", f"changes from a vehicle of {depots} at {clock(after.start)}")
 
 
-def _no_relief(problem: Problem, verb: str, stop: str, time: int) -> Fault:
-    place, most = problem.name_of(stop), problem.rules.changes.max_unattended
-    if most is not None and problem.at(stop).relief:
-        found = (
-            f"{verb} at {place} at {clock(time)}, where the vehicle is without a driver for over {most} min"
-        )
-        return Fault("max_unattended", found)
-    return Fault("relief_point", f"{verb} at {place} at {clock(time)}, which is no relief point")
+def _no_relief(problem: Problem, verb: str, place: str, time: int, long_wait: int) -> Fault:
+    relief = f"{verb} at {place} at {clock(time)}"
+    if not long_wait:
+        return Fault("relief_point", f"{relief}, which is no relief point")
+    found = f"{relief}, where the vehicle is without a driver for {in_minutes(long_wait)}"
+    return _too_long("max_unattended", found, "wait", long_wait, problem.rules.changes.max_unattended)
 
 
 def _ends(problem: Problem, first: Task, last: Task, duty: Measures) -> Faults:
     began, ended = problem.name_of(first.origin), problem.name_of(last.destination)
     if not first.relief_before:
-        yield _no_relief(problem, "begins", first.origin, first.start)
+        yield _no_relief(problem, "begins", began, first.start, first.long_wait_before)
     if not last.relief_after:
-        yield _no_relief(problem, "ends", last.destination, last.end)
+        yield _no_relief(problem, "ends", ended, last.end, last.long_wait_after)
     unknown = "and no travel time is known"
     if problem.signing.way_in(first.origin).travel == UNKNOWN:
         yield Fault("no_route", f"must get to {began} from a place of sign-on, {unknown}")

@@ -4,10 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..inputs.network import DEPOT_PREFIX
 from ..inputs.trips import Call
-from ..problem import Problem
-from ..rules.spec import MINUTE
+from ..problem import NO_RELIEF, Problem
 from ..schedule import MOVES, Block, Event, Kind, TaskId
 
 
@@ -28,6 +26,8 @@ class Task(NamedTuple):
     relief_before: bool
     relief_after: bool
     ends_piece: bool = False  # in the depot, even for a driver who takes the vehicle out again
+    long_wait_before: int = 0  # the seconds that the vehicle stands, if only that forbids the relief
+    long_wait_after: int = 0
 
     def is_followed_by(self, other: "Task") -> bool:
         """Whether `other` is the vehicle's very next task."""
@@ -60,22 +60,23 @@ def pieces_of(tasks: Iterable[Task]) -> list[list[Task]]:
 
 def _block_tasks(problem: Problem, block: Block) -> Iterator[Task]:
     groups, changes = _group_events(problem, block), problem.rules.changes
-    relief_before, longest_wait = True, changes.max_unattended
+    relief_before, long_wait_before = True, 0
     for position, (task_id, events) in enumerate(groups):
-        end, destination, relief_after = events[-1].end, events[-1].destination, True
+        end, destination = events[-1].end, events[-1].destination
+        relief_after, long_wait_after = True, 0
         ends_piece = changes.depot_ends_piece and events[-1].kind == Kind.PULL_IN
         if position + 1 < len(groups) and not ends_piece:
             following, arrival = groups[position + 1][1][0], destination
             end, destination = min(end, following.start), following.origin
-            place = problem.at(destination)
-            relief_after = place.relief or groups[position + 1][0].part > 0
-            if not place.unattended and end < following.start:
+            wait, longest = following.start - end, problem.longest_wait(destination)
+            relief_after = wait <= longest or groups[position + 1][0].part > 0
+            if not relief_after and longest != NO_RELIEF:
+                long_wait_after = wait
+            if not problem.at(destination).unattended and end < following.start:
                 events.append(Event(Kind.STAND, end, following.start, destination, destination))
                 end = following.start
             elif changes.relief_on_arrival and not problem.travel.seconds(arrival, destination):
                 destination = arrival
-            if longest_wait is not None and not destination.startswith(DEPOT_PREFIX):
-                relief_after = relief_after and following.start - end <= longest_wait * MINUTE
         driving = sum(max(0, min(event.end, end) - event.start) for event in events if event.kind in MOVES)
         trip, first = problem.trip_by_id[task_id.trip_id], events[0]
         yield Task(
@@ -93,8 +94,10 @@ def _block_tasks(problem: Problem, block: Block) -> Iterator[Task]:
             relief_before=relief_before,
             relief_after=relief_after,
             ends_piece=ends_piece,
+            long_wait_before=long_wait_before,
+            long_wait_after=long_wait_after,
         )
-        relief_before = relief_after
+        relief_before, long_wait_before = relief_after, long_wait_after
 
 
 def _group_events(problem: Problem, block: Block) -> list[tuple[TaskId, list[Event]]]:

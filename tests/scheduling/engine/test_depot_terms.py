@@ -258,12 +258,3 @@ def test_an_illegal_baseline_is_only_a_start():
     problem = problem_of(driving(300, 5, 300))
     result = solve(problem, Settings(iterations=2), baseline=schedule_of(problem, "1a 1b"))
     assert result.assessment.is_legal and len(result.schedule.duties) == 2
-
-
-def test_a_vehicle_may_not_wait_too_long_for_its_next_driver():
-    trips = driving(60, 25, 60)
-    assert not faults(duty_of(trips, changes={"max_unattended": 5}))  # its driver stays
-    for only in (["1a"], ["1b"]):
-        assert not faults(duty_of(trips, only=only, changes={"max_unattended": 25}))
-        (violation,) = duty_of(trips, only=only, changes={"max_unattended": 24}).violations
-        assert violation.rule == "max_unattended"

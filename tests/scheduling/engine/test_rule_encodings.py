@@ -43,7 +43,6 @@ IGNORED = {
     # It only steers the building of blocks: the duty search and the validator apply every rule afterwards.
     "shaping": """
         Breaks.earliest_start Breaks.latest_start Breaks.stretch_includes_travel Changes.changeover_*
-        Changes.max_unattended
         Changes.min_* Changes.rejoining_is_change Changes.relief_on_arrival ContinuousDriving.travel_counts
         DutyType.* Lengths.* Limits.min_spread LongRoutes.* NightWork.* PauseRatio.above_driving
         PauseRatio.pause_at_cap Prices.line_change Prices.long Prices.short Prices.travel_minute Quota.*

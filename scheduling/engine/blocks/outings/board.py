@@ -9,6 +9,7 @@ from ...compiled.roads import road_km, road_seconds
 from ...duties.quota_table import Quotas
 from ...duties.records import FLAG, INT, REAL, record_type
 from ...duties.tables import Work
+from ...problem import NO_RELIEF
 from ...rules.spec import MINUTE
 from ..links import link_km
 from ..tables import NONE, Tables
@@ -37,7 +38,7 @@ LEG = record_type(
     ends_trip=FLAG,
     is_touched=FLAG,  # by the move on trial
 )
-PLACE = record_type(relief=FLAG, unattended=FLAG)
+PLACE = record_type(longest_wait=INT, unattended=FLAG)
 WHOLE_DAY = 60  # with no depot, each outing needs its own vehicle: all are counted in these first minutes
 MOST_TOUCHED = 48  # legs in a move: each of four seams relinks four, and may send as many home
 
@@ -51,7 +52,6 @@ class Board(NamedTuple):
     totals: Array  # by row of the quotas
     vehicles_out: Array  # by group and minute
     first_minute: int
-    longest_wait: int  # of a vehicle on the street for its next driver
     relief_on_arrival: bool
     standing_is_driving: bool
 
@@ -93,18 +93,18 @@ def new_scratch(board: Board, state: np.dtype) -> Scratch:
 
 
 @inline
-def may_relieve(board: Board, leg: int) -> bool:
-    """Whether a driver may take a vehicle over on the street, before this leg."""
-    return bool(board.places[board.legs[leg].origin].relief or not board.legs[leg].begins_trip)
+def is_relief_point(board: Board, leg: int) -> bool:
+    """Whether a driver could take a vehicle over before this leg, if it had only just come."""
+    own = board.legs[leg]
+    return bool(board.places[own.origin].longest_wait != NO_RELIEF or not own.begins_trip)
 
 
 @inline
 def may_hand_over(tables: Tables, board: Board, leg: int) -> bool:
     """Whether its driver may leave the vehicle for another, who runs the outing's next leg."""
     own, following = board.legs[leg], board.legs[board.legs[leg].after]
-    wait = following.start - own.end - road_seconds(tables.roads, own.destination, following.origin)
-    is_minded = wait <= board.longest_wait or not board.places[following.origin].unattended
-    return bool(is_minded and may_relieve(board, as_int(own.after)))
+    wait = max(0, following.start - own.end - road_seconds(tables.roads, own.destination, following.origin))
+    return bool(wait <= board.places[following.origin].longest_wait or not following.begins_trip)
 
 
 @step
@@ -116,7 +116,7 @@ def lay_task(tables: Tables, board: Board, number: int) -> None:
     home, has_depot = tables.groups[leg.group]["home"], tables.groups[leg.group]["depot"] != NONE
     origin, destination, pull_out = leg.origin, leg.destination, 0
     leg.km, leg.leaves_at, leg.free_at = 0.0, NONE, NONE
-    task.relief_before = leg.before == NONE or may_relieve(board, number)
+    task.relief_before = leg.before == NONE or may_hand_over(tables, board, as_int(leg.before))
     if leg.before == NONE and not has_depot:
         leg.leaves_at = 0
     elif leg.before == NONE:

@@ -13,7 +13,7 @@ from ...compiled.arrays import Array
 from ...compiled.roads import times_between
 from ...duties.quota_table import quota_table
 from ...duties.rule_table import highest_cost
-from ...duties.tables import work_of
+from ...duties.tables import set_risk, work_of
 from ...inputs.operation import LONGEST_PULL, time_out
 from ...inputs.travel import UNKNOWN
 from ...inputs.trips import Trip
@@ -27,8 +27,9 @@ from ..events import block_of, new_names
 from ..fleet import new_fleet
 from ..given import given_runs, with_runs
 from ..links import nearest_successors
-from ..tables import NONE, Chain, Model, chains_of
+from ..tables import NONE, Chain, Model, Tables, chains_of
 from .board import LEG, PLACE, Board
+from .moves import send_stranded_home
 
 NEAREST = 32
 
@@ -101,14 +102,14 @@ def lay_out(model: Model, start: Schedule, settings: Settings) -> Layout:
     """`start` has every trip in a block. Tasks without a driver get one each."""
     problem = model.problem
     by_block = list(tasks_of(problem, start.blocks).values())
-    spans = [_span(task) for task in by_block]
+    spans = [next(event for event in task.events if event.kind == Kind.TRIP) for task in by_block]
     trip_numbers = {trip.id: number for number, trip in enumerate(model.trips)}
     order = sorted(
         range(len(by_block)),
         key=lambda n: (spans[n].start, spans[n].end, trip_numbers[spans[n].trip_id], by_block[n].id.part),
     )
     tasks = [by_block[n] for n in order]
-    legs = _legs(model, tasks, trip_numbers)
+    legs = _legs(model, tasks, [spans[n] for n in order], trip_numbers)
     numbers = {task.id: number for number, task in enumerate(tasks)}
     for a, b in pairwise(by_block):
         one, other = numbers[a.id], numbers[b.id]
@@ -119,15 +120,11 @@ def lay_out(model: Model, start: Schedule, settings: Settings) -> Layout:
         for one, other in pairwise(sorted(numbers.pop(task) for task in duty.tasks if task in numbers)):
             legs["next"][one], legs["previous"][other] = other, one
 
-    send_stranded_home(model, legs)
-
     work = work_of(problem, [*tasks, *(tasks[0]._replace(origin=p, destination=p) for p in model.places)])
     table = work.tasks[: len(tasks)].copy()
     table["rank"] = np.arange(len(tasks))
     if price := minute_price(problem.rules, settings):
-        risk = task_risk(problem, by_block, price).only(order)
-        table["lateness_price"], table["decay"], table["margin"] = risk.arrival
-        table["reach"], table["overrun"] = risk.reach, risk.overrun
+        set_risk(table, task_risk(problem, by_block, price).only(order))
     quotas = quota_table(problem.rules, highest_cost(work.rules[0]))
     first_minute = (int(legs["start"].min()) - LONGEST_PULL) // MINUTE - 1
     last_minute = (int(model.tables.trips["ready"].max()) + LONGEST_PULL) // MINUTE + 2
@@ -140,19 +137,16 @@ def lay_out(model: Model, start: Schedule, settings: Settings) -> Layout:
         totals=np.zeros(len(quotas.limits)),
         vehicles_out=np.zeros((len(model.groups), last_minute - first_minute), np.int64),
         first_minute=first_minute,
-        longest_wait=UNKNOWN if (wait := problem.rules.changes.max_unattended) is None else wait * MINUTE,
         relief_on_arrival=problem.rules.changes.relief_on_arrival,
         standing_is_driving=problem.rules.limits.standing_is_driving,
     )
+    send_stranded_home(model.tables, board)
     return Layout(model, start, tasks, board)
 
 
-def _span(task: Task) -> Event:
-    return next(event for event in task.events if event.kind == Kind.TRIP)
-
-
-def _legs(model: Model, tasks: Sequence[Task], trip_numbers: dict[str, int]) -> Array:
-    spans, groups = [_span(task) for task in tasks], movable_groups(model)
+def _legs(model: Model, tasks: Sequence[Task], spans: Sequence[Event], trip_numbers: dict[str, int]) -> Array:
+    """`spans` are the tasks without their empty runs."""
+    groups = movable_groups(model)
     place = {name: number for number, name in enumerate(model.places)}
     legs = np.zeros(len(tasks), LEG)
     for name in ("before", "after", "previous", "next", "leaves_at", "free_at"):
@@ -177,17 +171,9 @@ def _legs(model: Model, tasks: Sequence[Task], trip_numbers: dict[str, int]) -> 
     return legs
 
 
-def send_stranded_home(model: Model, legs: Array) -> None:
-    """Each vehicle that its driver leaves where nobody may take it over, if it has a depot to go to."""
-    after, may_relieve = legs["after"].copy(), _places(model)["relief"][legs["origin"]] | ~legs["begins_trip"]
-    is_left = (after != NONE) & (after != legs["next"]) & ~may_relieve[after] & (legs["group"] != NONE)
-    is_left &= model.tables.trips["linked_next"][legs["trip"]] == NONE
-    is_left &= model.tables.groups["depot"][legs["group"]] != NONE
-    legs["before"][after[is_left]] = legs["after"][is_left] = NONE
-
-
-def halve_dearest(model: Model, legs: Array, count: int) -> None:
+def halve_dearest(tables: Tables, board: Board, count: int) -> None:
     """Give the later part of each of the dearest duties a driver of its own: from a new piece, if any."""
+    legs = board.legs
     firsts = np.flatnonzero(legs["previous"] == NONE)
     for first in firsts[np.argsort(-legs["value"][firsts], kind="stable")[:count]]:
         own = np.flatnonzero(legs["first"] == first)
@@ -195,12 +181,13 @@ def halve_dearest(model: Model, legs: Array, count: int) -> None:
         if cuts:
             cut = cuts[len(cuts) // 2]
             legs["next"][legs["previous"][cut]], legs["previous"][cut] = NONE, NONE
-    send_stranded_home(model, legs)
+    send_stranded_home(tables, board)
 
 
 def _places(model: Model) -> Array:
-    places, rules = np.zeros(len(model.places), PLACE), [model.problem.at(place) for place in model.places]
-    places["relief"], places["unattended"] = [at.relief for at in rules], [at.unattended for at in rules]
+    places = np.zeros(len(model.places), PLACE)
+    places["longest_wait"] = [model.problem.longest_wait(place) for place in model.places]
+    places["unattended"] = [model.problem.at(place).unattended for place in model.places]
     return places
 
 

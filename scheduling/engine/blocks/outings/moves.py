@@ -10,7 +10,7 @@ from ...compiled.roads import road_seconds
 from ...rules.spec import MINUTE
 from ..links import can_follow, goes_home
 from ..tables import NONE, Tables
-from .board import Board, Scratch, may_hand_over, may_relieve
+from .board import Board, Scratch, is_relief_point, may_hand_over
 from .weighing import Weights, settle, take_back
 
 MOVES_PER_LEG = 8  # in a row, while its data is in the processor's cache
@@ -49,7 +49,8 @@ def anneal(
         elif legs[a].after == b:
             is_made = _send_home(tables, board, scratch, a)
         else:
-            is_made = (legs[a].next == b or may_relieve(board, b)) and _join(tables, board, scratch, a, b)
+            has_driver = legs[a].next == b or is_relief_point(board, b)
+            is_made = has_driver and _join(tables, board, scratch, a, b)
         if is_made and _nobody_stranded(tables, board, scratch):
             settle(tables, board, scratch, weights, tolerance(random, weights.temperature))
         else:
@@ -217,14 +218,30 @@ def _send_home(tables: Tables, board: Board, scratch: Scratch, a: int) -> bool:
 
 
 @inline
-def _nobody_stranded(tables: Tables, board: Board, scratch: Scratch) -> bool:
-    """Send home each vehicle that its driver leaves where nobody may take it over."""
+def _is_stranded(tables: Tables, board: Board, a: int) -> bool:
+    """Whether the driver of `a` leaves its vehicle where nobody may take it over."""
+    leg = board.legs[a]
+    if leg.group == NONE or as_int(leg.after) in (NONE, as_int(leg.next)):
+        return False
+    return not may_hand_over(tables, board, a)
+
+
+@lean_kernel
+def send_stranded_home(tables: Tables, board: Board) -> None:
+    """Those that have a depot to go to. The board must then be weighed again."""
     legs = board.legs
+    for a in range(len(legs)):
+        may_go = tables.groups[legs[a].group]["depot"] != NONE and _may_link(tables, legs, a, as_int(NONE))
+        if may_go and _is_stranded(tables, board, a):
+            legs[legs[a].after].before, legs[a].after = NONE, NONE
+
+
+@inline
+def _nobody_stranded(tables: Tables, board: Board, scratch: Scratch) -> bool:
+    """Send home each vehicle that the move strands."""
     for n in range(1, scratch.touched[0] + 1):
         leg = scratch.touched[n]
-        for a in (as_int(legs[leg].before), leg):
-            if a == NONE or legs[a].group == NONE or as_int(legs[a].after) in (NONE, as_int(legs[a].next)):
-                continue
-            if not (may_hand_over(tables, board, a) or _send_home(tables, board, scratch, a)):
+        for a in (as_int(board.legs[leg].before), leg):
+            if a != NONE and _is_stranded(tables, board, a) and not _send_home(tables, board, scratch, a):
                 return False
     return True

@@ -40,7 +40,13 @@ HIRED = 0.025  # the share of duties that a round tries to add
 SETTLED = 6  # from this round on, none does, and a fleet that a whole round did not reach is let grow
 LAST_SHARE = 0.98  # from here on the search only descends
 
-Rank = tuple[int, float, float, float]  # the least is best: see `_Run.rank`
+# Legs in illegal duties, duties and vehicles too many, lines too many, and the whole cost. The least is best.
+Rank = tuple[int, float, float, float]
+
+
+class _Ranks(NamedTuple):
+    strict: Rank
+    priced: float  # early in a search the quotas and the peak come and go, so this only prices them
 
 
 class Ceilings(NamedTuple):
@@ -54,14 +60,22 @@ NO_CEILINGS = Ceilings()
 
 
 def plan_outings(
-    problem: Problem, start: Schedule, settings: Settings, control: Control, ceilings: Ceilings = NO_CEILINGS
+    problem: Problem,
+    start: Schedule,
+    settings: Settings,
+    control: Control,
+    ceilings: Ceilings = NO_CEILINGS,
+    fleet: int | None = None,
 ) -> Schedule:
-    """The best schedule found from `start`. If no legal one is, some of its duties are illegal."""
+    """The best schedule found from `start`. If no legal one is, some of its duties are illegal.
+
+    `fleet` is the vehicles that all trips need if drivers are no matter, where that is known already.
+    """
     vehicles = settings.vehicles
     if problem.rules.prices.line_change:  # a driver who stays with the vehicle would pay twice
         vehicles = vehicles.model_copy(update={"line_change_km": 0.0})
     layout = lay_out(with_lateness(build_model(problem, vehicles), settings), start, settings)
-    fleets, nearest = _least_fleets(layout, settings, control), layout.nearest
+    fleets, nearest = _least_fleets(layout, settings, control, fleet), layout.nearest
     runs = [_Run(layout, settings, nearest, fleets, ceilings, thread) for thread in range(THREADS)]
     steps = max(1, MOVES_PER_LEG * len(layout.tasks) // STEP // ROUNDS)
     steps = min(steps, settings.iterations or steps)
@@ -79,10 +93,13 @@ def plan_outings(
     return layout.schedule(min(runs, key=lambda run: run.best_rank).best)
 
 
-def _least_fleets(layout: Layout, settings: Settings, control: Control) -> Array:
+def _least_fleets(layout: Layout, settings: Settings, control: Control, of_all: int | None) -> Array:
     """By group: what its trips need, or pay for in punctuality, if drivers are no matter; 0 if unknown."""
     model, fleets = layout.model, np.zeros(len(layout.model.groups), np.int64)
     for group, trips in trips_by_group(layout):
+        if of_all and len(trips) == len(model.trips):
+            fleets[group] = of_all
+            continue
         own = build_model(model.problem, settings.vehicles, only=(model.trips[trip] for trip in trips))
         chains, proven = minimum_fleet(with_lateness(own, settings), control.within(0.1 * control.remaining))
         fleets[group] = len(chains) if proven else 0
@@ -107,17 +124,15 @@ class _Run:
         thread: int,
     ) -> None:
         self._tables, self._settings, self._nearest = layout.model.tables, settings, nearest
-        self._model = layout.model
         self._board = board = copy_of(layout.board)
         self._scratch = new_scratch(board, STATE)
         self._random = random_state(THREADS * settings.seed + thread)
         self._duty = typical_cost(board.work.rules[0])
         self._vehicle = vehicle_price(layout.model.problem.rules, settings)
         self._quota_prices = np.where(board.quotas.hard, 0.1 * self._duty, board.quotas.prices)
-        self._fleets, self._over_fleet = fleets, 0.001 * self._vehicle
+        self._fleets, self._over_fleet = np.zeros_like(fleets), 0.001 * self._vehicle
         self._ceilings, self._line_change, self._share = ceilings, 0.0, 0.0
-        self.best, self.best_rank = layout.board.legs, self.rank()
-        self._fleets = np.zeros_like(fleets)
+        self.best, self.best_rank = layout.board.legs, self.ranks().strict
         self._grow_fleets(np.where(fleets > 0, np.minimum(fleets, self._peaks), self._peaks))
 
     @property
@@ -136,24 +151,26 @@ class _Run:
         """Through round `number`. While the board is hot, the rank returned has a mean of its last costs."""
         board, scratch, peaks, costs = self._board, self._scratch, [], []
         if hires:
-            halve_dearest(self._model, board.legs, ceil(HIRED * (board.legs["previous"] == NONE).sum()))
-            self.rank()
+            halve_dearest(self._tables, board, ceil(HIRED * (board.legs["previous"] == NONE).sum()))
+            self._weigh()
         moves = min(STEP, 100 * len(board.legs))
         for done in progress(control, steps, repeatable=self._settings.iterations is not None):
             share = (number + done) / ROUNDS
             weights = self._weights(share, tapers=not hires)
             weigh_all(self._tables, board, scratch, weights)
             anneal(self._tables, board, scratch, self._nearest, self._random, weights, moves)
-            costs.append(self.rank(is_strict=False)[-1])
-            if (rank := self.rank()) < self.best_rank:
+            rank, cost = self.ranks()
+            costs.append(cost)
+            if rank < self.best_rank:
                 self.best, self.best_rank = board.legs.copy(), rank
             self._reprice(share)
             peaks.append(self._peaks)
         if peaks and number >= SETTLED:
             self._grow_fleets(np.min(peaks, axis=0))
+        rank = self.ranks().strict
         if number >= SETTLED or not costs:
-            return self.rank()
-        return self.rank()[0], 0.0, 0.0, fmean(costs[-len(costs) // 3 :])
+            return rank
+        return rank[0], 0.0, 0.0, fmean(costs[-len(costs) // 3 :])
 
     def _grow_fleets(self, wanted: Array) -> None:
         """As far as the ceiling allows."""
@@ -167,24 +184,25 @@ class _Run:
         self._fleets, self._quota_prices = leader._fleets, leader._quota_prices
         self._line_change = leader._line_change
 
-    def rank(self, is_strict: bool = True) -> Rank:
-        """Legs in illegal duties, duties and vehicles too many, lines too many, and the whole cost.
+    def _weigh(self) -> Weights:
+        """At the prices of the search's end."""
+        weights = self._weights(1.0)._replace(line_change=0.0)
+        weigh_all(self._tables, self._board, self._scratch, weights)
+        return weights
 
-        Early in a search the quotas and the peak come and go, so unless it is strict, they are only priced.
-        """
-        board, weights = self._board, self._weights(1.0)._replace(line_change=0.0)
-        weigh_all(self._tables, board, self._scratch, weights)
-        legs, quotas = board.legs, board.quotas
+    def ranks(self) -> _Ranks:
+        board, weights = self._board, self._weigh()
+        legs, quotas, vehicles = board.legs, board.quotas, self._peaks.sum()
         illegal = int((legs["tally"][legs["first"]] == NO_DUTY).sum())
         over = np.maximum(0, board.totals - quotas.limits - 1e-9)
         cost = legs["value"][legs["previous"] == NONE].sum() + weights.km * legs["km"].sum()
         cost += weights.quotas @ over
-        if is_strict:
-            cost += self._vehicle * self._peaks.sum()
-            too_many = over[quotas.hard].sum() + max(0, self._peaks.sum() - self._ceilings.vehicles)
-            return illegal, float(too_many), self._lines_over, float(cost)
+        too_many = over[quotas.hard].sum() + max(0, vehicles - self._ceilings.vehicles)
         beyond = np.maximum(0, board.vehicles_out - self._fleets[:, None]).sum()
-        return illegal, 0.0, 0.0, float(cost + weights.over_fleet * beyond)
+        return _Ranks(
+            strict=(illegal, float(too_many), self._lines_over, float(cost + self._vehicle * vehicles)),
+            priced=float(cost + weights.over_fleet * beyond),
+        )
 
     def _weights(self, share: float, *, tapers: bool = True) -> Weights:
         legs, taper = self._board.legs, tapers * TAPER * max(0.0, 1 - share / TAPER_ENDS)

@@ -88,9 +88,12 @@ def test_duties_keep_to_about_as_few_lines_as_they_are_asked():
 def test_a_vehicle_is_handed_over_only_where_it_need_not_wait_long():
     terms = TERMS | {"changes": TERMS["changes"] | {"max_unattended": 4}}
     problem = replace(depot(), rules=Rules(**terms), network=Network(depots=depot().network.depots))
-    start = plan_blocks(problem, BUILD, Control(3600))
+    start = plan_blocks(replace(problem, rules=Rules(**TERMS)), BUILD, Control(3600))
     start = Schedule(start.blocks, start.duties)
     assert "max_unattended" in {violation.rule for violation in assess(problem, start).violations}
+    layout = lay_out(build_model(problem, BUILD.vehicles), start, BUILD)
+    sent_home = assess(problem, layout.schedule(layout.board.legs))
+    assert "max_unattended" not in {violation.rule for violation in sent_home.violations}
     assert assess(problem, plan_outings(problem, start, Settings(iterations=10), Control(3600))).is_legal
 
 

@@ -20,6 +20,7 @@ from scheduling.engine.compiled.control import Control
 EXACTLY_MODELLED = {
     "standard": Rules(),
     "two lines, from a depot": Rules(changes={"max_lines": 2}, signing={"at": "depot"}),
+    "short waits for a driver": Rules(changes={"max_unattended": 12}),
     "back to the depot": Rules(limits={"return_to_start": True}, signing={"at": "depot"}),
 }
 
