@@ -126,15 +126,18 @@ def test_an_erased_name_is_in_none_of_sqlites_files(transactional_db, operator, 
     dice, api = random.Random(0), api_client_for(admin)
     drivers = [Driver(operator=operator, staff_number=f"No{n}.", name=f"Name{n}.") for n in range(1500)]
     Driver.objects.bulk_create(drivers)
-    for driver in dice.sample(drivers, 500):
-        Driver.objects.filter(pk=driver.pk).update(depot="x" * dice.randrange(100))
 
     def on_disk():
         file = Path(connection.settings_dict["NAME"])
         return b"".join(own.read_bytes() for own in file.parent.glob(f"{file.name}*"))
 
-    connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
-    copies = Counter(re.findall(rb"Name\d+\.", on_disk()))
+    for _ in range(40):  # whether a move leaves one depends on the width of the rows
+        for driver in dice.sample(drivers, 100):
+            Driver.objects.filter(pk=driver.pk).update(depot="x" * dice.randrange(100))
+        connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        copies = Counter(re.findall(rb"Name\d+\.", on_disk()))
+        if max(copies.values()) > 1:
+            break
     for name, _ in copies.most_common(3):
         driver = Driver.objects.get(name=name.decode())
         assert api.post(reverse("api:driver-erase", args=[driver.pk])).status_code == 204
