@@ -46,6 +46,8 @@ def named_driver(drivers: Mapping[str, Driver], number: str) -> Driver:
 def open_duty(book: Book, sign_up: SignUp, date: dt.date, duty_id: str) -> tuple[Rollout, DayDuty]:
     for posting in book.vacancies(sign_up, date):
         if posting.duty.id == duty_id:
+            if posting.is_joined:
+                raise Conflict(f"{duty_id} was given to a driver with another duty. Undo that under Today.")
             return book.rollouts[book.staffed_by(sign_up, date)], posting.duty
     raise Conflict(f"No duty “{duty_id}” needs cover on {date:%d %b %Y}.")
 
@@ -63,11 +65,7 @@ def set_cover(
         if number:
             driver = named_driver(book.drivers, number)
             found = cover.objections(calendar, rollout, number, date, duty)
-            if (
-                not found
-                and not overtime
-                and cover.Candidates(calendar, rollout, date).is_overtime(number, duty)
-            ):
+            if not (found or overtime) and cover.is_overtime(calendar, rollout, number, date, duty):
                 found = [
                     f"It takes the week past their {driver.contract_hours:g} contract hours, or its duties."
                 ]
@@ -193,7 +191,7 @@ def save_holding(book: Book, date: dt.date, author: str) -> None:
 def _holding(book: Book, sign_up: SignUp, date: dt.date) -> dict[str, str]:
     """The cover that has not lapsed: drivers by duty."""
     postings = book.calendar.postings(book.rollouts[sign_up], date, vacant=True)
-    return {posting.duty.id: posting.cover for posting in postings if posting.cover}
+    return {posting.duty.id: posting.cover for posting in postings if posting.cover and not posting.is_joined}
 
 
 def _forget_lapsed(book: Book, date: dt.date) -> None:
@@ -209,13 +207,20 @@ def _save(book: Book, days: Iterable[dt.date], author: str) -> None:
         for sign_up, rollout in (drafts or book.rollouts).items():
             if not (running := book.running(sign_up, date)):
                 continue
-            stored = Cover.objects.filter(sign_up=sign_up, date=date)
-            authors = stored.values_list("driver", "made_by", "made_at")
-            made = {driver: {"made_by": name, "made_at": time} for driver, name, time in authors}
-            stored.delete()
-            drivers = {duty: book.drivers[number] for duty, number in rollout.covers.get(date, {}).items()}
-            where = {"sign_up": sign_up, "date": date, "lineup": running.lineup.key}
+            stored, key = Cover.objects.filter(sign_up=sign_up, date=date), running.lineup.key
+            covers = rollout.covers.get(date, {})
+            rows = stored.values_list("pk", "driver__staff_number", "duty_id", "lineup", "made_by", "made_at")
+            kept, made = set(), {}
+            for pk, number, duty, lineup, name, time in rows:
+                if (covers.get(duty), lineup) == (number, key):
+                    kept.add(duty)
+                else:
+                    made[number] = pk, {"made_by": name, "made_at": time}
+            stored.filter(pk__in=[pk for pk, _ in made.values()]).delete()
+            where = {"sign_up": sign_up, "date": date, "lineup": key}
+            authors = {number: fields for number, (_, fields) in made.items()}
             Cover.objects.bulk_create(
-                Cover(driver=driver, duty_id=duty, **where, **made.get(driver.pk, {"made_by": author}))
-                for duty, driver in drivers.items()
+                Cover(driver=book.drivers[name], duty_id=duty, **where, **authors.get(name, {"made_by": author}))
+                for duty, name in covers.items()
+                if duty not in kept
             )

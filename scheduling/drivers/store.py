@@ -1,13 +1,13 @@
 """An operator's rows as the engine's calendar, in which a driver's id is the staff number."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections import ChainMap, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from django.db.models import CharField, Q
+from django.db.models import CharField, Q, QuerySet
 from django.db.models.functions import Cast
 
 from operators_site.accounts.models import Operator
@@ -24,6 +24,7 @@ from scheduling.periods.in_force import Proposal
 from scheduling.plans.models import Conflict
 from scheduling.rosters.models import Roster, RosterContent
 from scheduling.rosters.store import load_problem
+from timetables.models import Line
 
 SPILL = 3 * ONE_DAY  # a duty ends within this of its date
 _date = lru_cache(maxsize=2048)(dt.date.fromisoformat)
@@ -108,10 +109,12 @@ def load_calendar(
     proposal: Proposal | None = None,
     for_rules: bool = True,
     trying: DayAction | None = None,
+    only: Collection[str] | None = None,
 ) -> Book:
     """From the sign-ups of approved rosters. `for_rules` adds the dates around that the rules look at.
 
-    `trying` is an edit of the day that has not been saved.
+    `trying` is an edit of the day that has not been saved. With `only`, the book is quick to load, but is
+    right for those staff numbers alone: it cannot tell what is open, and its cover must not be saved.
     """
     wanted = Q(roster__approved_at__isnull=False) | Q(pk__in=[viewing.pk] if viewing else [])
     rows = (
@@ -125,20 +128,36 @@ def load_calendar(
     sign_ups = [s for s in sign_ups if s == viewing or (s.first_day <= last and s.last_day >= first)]
     sign_ups.sort(key=lambda sign_up: not sign_up.roster.is_final)
 
-    drivers = {driver.staff_number: driver for driver in Driver.objects.for_operator(operator)}
-    tenures = {s: [tenure for tenure in tenures_of(s) if tenure.driver in drivers] for s in sign_ups}
+    tenures = {s: tenures_of(s) for s in sign_ups}
     since = {s: min((tenure.first for tenure in own), default=dt.date.max) for s, own in tenures.items()}
     favoured = next((s for s in sign_ups if s == viewing and not (s.roster.is_final and tenures[s])), None)
     staffing = Staffing(operator, since, (first, last), favoured, proposal)
-    rollouts = {s: _rollout(s, tenures[s], staffing, drivers, first, last, trying) for s in sign_ups}
+    rollouts = {s: _rollout(s, tenures[s], staffing, first, last, trying, only) for s in sign_ups}
 
+    staff, absences = Driver.objects.for_operator(operator), Absence.objects.for_operator(operator)
+    if only is not None:
+        staff = staff.filter(staff_number__in={*only, *_bearing_on(rollouts.values(), only)})
+        absences = absences.filter(driver__in=staff)
+    drivers = {driver.staff_number: driver for driver in staff}
     excused: dict[dt.date, list[str]] = defaultdict(list)
     excusals = Excusal.objects.filter(driver__operator=operator, date__range=(first, last))
     for date, number in excusals.values_list("date", "driver__staff_number"):
-        excused[date] += [number] * (number in drivers)
-    employees = _employees(operator, drivers.values(), first, last)
+        excused[date].append(number)
+    employees = _with_codes(operator, _employees(absences, drivers.values(), first, last))
     calendar = Calendar(employees, list(rollouts.values()), first, last, operator.zone, excused)
     return Book(operator, calendar, drivers, rollouts, staffing)
+
+
+def _bearing_on(rollouts: Iterable[Rollout], numbers: Collection[str]) -> Iterator[str | None]:
+    """Whose work decides whether the cover of these drivers holds."""
+    for rollout in rollouts:
+        for date, covers in rollout.covers.items():
+            yield from (*covers.values(), *(rollout.holder_of(duty, date) for duty in covers))
+        for date, service in rollout.services.items():
+            joins = service.joins if service else ()
+            if any(join.driver in numbers for join in joins):
+                yield from (join.driver for join in joins)
+                yield from (rollout.holder_of(part, date) for join in joins for part in join.parts)
 
 
 def duties_on(operator: Operator, date: dt.date) -> list[tuple[SignUp | None, Posting]]:
@@ -163,16 +182,25 @@ def _within_reach(sign_ups: Iterable[SignUp], first: dt.date, last: dt.date) -> 
 
 
 def _employees(
-    operator: Operator, drivers: Iterable[Driver], first: dt.date, last: dt.date
+    rows: QuerySet[Absence], drivers: Iterable[Driver], first: dt.date, last: dt.date
 ) -> list[Employee]:
-    near = Absence.objects.for_operator(operator).filter(
-        last_day__gte=first - SPILL, first_day__lte=last + SPILL
-    )
+    near = rows.filter(last_day__gte=first - SPILL, first_day__lte=last + SPILL)
     absences = defaultdict(list)
     columns = "driver__staff_number", _as_text("first_day"), _as_text("last_day"), "from_time", "until_time"
     for number, began, ended, since, until in near.order_by().values_list(*columns):
         absences[number].append(Away(_date(began), _date(ended), since, until))
     return [employee_of(driver, absences[driver.staff_number]) for driver in drivers]
+
+
+def route_names(operator: Operator) -> dict[str, str]:
+    """By code. Duties hold the codes, and people say the names."""
+    return dict(Line.objects.for_operator(operator).exclude(name="").values_list("code", "name"))
+
+
+def _with_codes(operator: Operator, drivers: list[Employee]) -> list[Employee]:
+    names = route_names(operator) if any(driver.routes for driver in drivers) else {}
+    widened = cache(lambda routes: routes | {code for code, name in names.items() if name in routes})
+    return [replace(each, routes=widened(each.routes)) if each.routes else each for each in drivers]
 
 
 def employee_of(driver: Driver, absences: Iterable[Away] = ()) -> Employee:
@@ -206,14 +234,19 @@ def tenures_of(sign_up: SignUp) -> list[Tenure]:
     ]
 
 
+def edits_in(stored: Any) -> list[Edit]:
+    """An action has one edit, or a list of them."""
+    return [Edit(*fields) for fields in (stored if isinstance(stored[0], list) else [stored])] if stored else []
+
+
 def _rollout(
     sign_up: SignUp,
     tenures: list[Tenure],
     staffing: Staffing,
-    drivers: Collection[str],
     first: dt.date,
     last: dt.date,
-    trying: DayAction | None = None,
+    trying: DayAction | None,
+    only: Collection[str] | None,
 ) -> Rollout:
     running, lineups = staffing.running[sign_up], staffing.networks.lineups(sign_up)
     service = cache(lineups.service)
@@ -221,17 +254,12 @@ def _rollout(
     for date, today in running.items():
         services[date] = service(date.weekday(), today.lineup, is_special=today.is_special)
 
-    stored: dict[tuple[dt.date, str], dict[str, str]] = defaultdict(dict)
-    rows = Cover.objects.filter(sign_up=sign_up, date__range=(first, last))
-    for date, key, duty, number in rows.values_list(
-        _as_text("date"), "lineup", "duty_id", "driver__staff_number"
-    ):
-        stored[_date(date), key][duty] = number
     # An earlier release began a special date with every duty open. One that was filled so stays so.
-    for date in set(rows.filter(made_at=None).values_list("date", flat=True)) & set(running):
-        if running[date].is_special:
-            services[date] = Service(lineups.duties(running[date].lineup), {}, is_special=True)
+    special = [date for date, today in running.items() if today.is_special]
+    for date in sign_up.covers.filter(date__in=special, made_at=None).values_list("date", flat=True).distinct():
+        services[date] = Service(lineups.duties(running[date].lineup), {}, is_special=True)
 
+    @cache
     def heirs_on(date: dt.date, key: str) -> Mapping[str, str]:
         """A change of the day follows a duty through a repair, but not to another kind of day."""
         now = running[date].lineup
@@ -239,28 +267,38 @@ def _rollout(
         return lineups.heirs(named, now, exact=named.weekday != now.weekday)
 
     actions = sign_up.day_actions.filter(date__range=(first, last), undone_at=None, edit__isnull=False)
-    tried = [(trying.date, trying.lineup, trying.edit)] if trying and trying.sign_up == sign_up else []
+    made = list(actions.values_list("date", "lineup", "edit", "driver__staff_number"))
+    if trying and trying.sign_up == sign_up:
+        made.append((trying.date, trying.lineup, trying.edit, trying.driver and trying.driver.staff_number))
     edits: dict[dt.date, list[Edit]] = defaultdict(list)
     added: dict[dt.date, dict[str, str]] = defaultdict(dict)  # duties that no plan has keep their names
-    for date, key, fields in (*actions.values_list("date", "lineup", "edit"), *tried):
-        if fields and date in running:
-            edit = Edit(*fields)
-            if heir := added[date].get(edit.duty) or heirs_on(date, key).get(edit.duty):
-                edits[date].append(edit._replace(duty=heir))
-            elif not edit.duty:
-                edits[date].append(edit)
+    for date, key, fields, number in made:
+        for edit in edits_in(fields) if date in running else ():
+            heirs = ChainMap(added[date], {"": ""}, heirs_on(date, key))  # type: ignore[arg-type]
+            if edit.duty in heirs and edit.other in heirs:
+                edits[date].append(edit._replace(duty=heirs[edit.duty], other=heirs[edit.other], driver=number or ""))
             added[date][edit.new] = edit.new
     for date, own in edits.items():
         if planned := services[date]:
             services[date] = edited(planned, own)
 
+    rows = Cover.objects.filter(sign_up=sign_up, date__range=(first, last))
+    if only is not None:
+        joining = [date for date, own in edits.items() if any(e.other and e.driver in only for e in own)]
+        staff = Driver.objects.for_operator(sign_up.operator).filter(staff_number__in=only)
+        rows = rows.filter(Q(driver__in=staff) | Q(date__in=joining))
+    stored: dict[tuple[dt.date, str], dict[str, str]] = defaultdict(dict)
+    for date, key, duty, number in rows.values_list(
+        _as_text("date"), "lineup", "duty_id", "driver__staff_number"
+    ):
+        stored[_date(date), key][duty] = number
     covers: dict[dt.date, dict[str, str]] = {}
     for (date, key), taken in stored.items():
         if date not in running:
             continue
         heirs, new = heirs_on(date, key), added[date]
         pairs = ((new.get(duty) or heirs.get(duty), name) for duty, name in taken.items())
-        followed = {duty: name for duty, name in pairs if duty and name in drivers}
+        followed = {duty: name for duty, name in pairs if duty}
         covers.setdefault(date, {}).update(followed)
     dates_of = sign_up.first_day, sign_up.last_day
     return Rollout(load_problem(sign_up.roster), weeks_of(sign_up), *dates_of, tenures, services, covers)

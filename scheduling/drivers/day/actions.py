@@ -4,25 +4,25 @@ Drivers are named by staff number, duties by their key on the sheet, and times a
 """
 
 import datetime as dt
-from itertools import count, pairwise
 
 from django.db import transaction
 from django.utils import timezone
 
 from operators_site.accounts.models import Operator
-from scheduling.drivers.covering import lock, named_driver, require_open, save_holding
+from scheduling.drivers.covering import lock, named_driver, require_open
 from scheduling.drivers.day import sheet
+from scheduling.drivers.day.draft import Draft
 from scheduling.drivers.day.journal import Verdict, acting, faults, open_duties, write
 from scheduling.drivers.day.record import OPEN, closed_on, dump_record, rows_of
 from scheduling.drivers.day.sheet import Slot, slot_named, slot_of
-from scheduling.drivers.models import Absence, ClosedDay, Cover, DayAction, Excusal, SignUp
+from scheduling.drivers.models import Absence, ClosedDay, Cover, DayAction, Driver, Excusal, SignUp
 from scheduling.drivers.payroll.days import worked_days
-from scheduling.drivers.store import Book, load_calendar
+from scheduling.drivers.store import Book, load_calendar, route_names
 from scheduling.engine import clock
 from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.clocks import by_the_clock, day_origin
-from scheduling.engine.rosters.cover import Candidates, Taker, objections
-from scheduling.engine.rosters.day_edits import Edit, overlap, spans_of, work_between
+from scheduling.engine.rosters.cover import Candidates, Taker, cheapest_first, is_overtime, joiners, objections
+from scheduling.engine.rosters.day_edits import Edit, overlap, work_between
 from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.plans.models import Conflict
@@ -30,38 +30,19 @@ from scheduling.plans.models import Conflict
 LONGEST_ABSENCE = 400 * ONE_DAY
 
 
-def _edit(book: Book, action: DayAction, sign_up: SignUp, edit: Edit) -> None:
-    running = book.running(sign_up, action.date)
-    assert running
-    action.sign_up, action.lineup, action.edit = sign_up, running.lineup.key, list(edit)
-    action.duties = list(filter(None, (edit.duty, edit.new)))
+def _around(action: DayAction, *numbers: str, trying: bool = False, for_rules: bool = True) -> Book:
+    """The calendar of these drivers alone, as it is or with the action's edits."""
+    date, tried = action.date, action if trying else None
+    return load_calendar(action.operator, date, date, for_rules=for_rules, trying=tried, only=numbers)
 
 
-def _reload(action: DayAction) -> Book:
-    trying = action if action.edit else None
-    return load_calendar(action.operator, action.date, action.date, trying=trying)
-
-
-def _cut(book: Book, action: DayAction, slot: Slot, at: int) -> str:
-    """Returns the name of the rest. At a relief point it begins with the next work, so after any break."""
-    duty = slot.posting.duty
-    if not slot.sign_up or not duty.start < at < duty.end:
-        raise Conflict(f"{clock(at)} is not within {slot.key}, {clock(duty.start)} to {clock(duty.end)}.")
-    legs, reliefs = sheet.course_of(book, action.date, slot)
-    place = next((each.place for each in reliefs if each.time <= at <= each.resumes), "")
-    place = place or next(
-        (f"On the way to {leg.destination}" for leg in legs if leg.start < at < leg.end), ""
-    )
-    resumes = next((end for start, end in spans_of(duty, "break") if start <= at < end < duty.end), at)
-    rest = f"{slot.run or duty.id} from {clock(resumes)}"
-    if rest in book.rollouts[slot.sign_up].duties_on(action.date):
-        raise Conflict(f"There already is a duty “{rest}”.")
-    _edit(book, action, slot.sign_up, Edit("cut", duty.id, at, resumes, rest, place or duty.place))
-    return rest
-
-
-def _now(operator: Operator, date: dt.date) -> int:
+def time_now(operator: Operator, date: dt.date) -> int:
     return (round(timezone.now().timestamp()) - day_origin(date, operator.zone)) // 60 * 60
+
+
+def _near(duty: DayDuty, time: int) -> int:
+    """In a duty that passes midnight, 01:10 means 25:10."""
+    return min((time, time + DAY_SECONDS), key=lambda each: max(duty.start - each, each - duty.end))
 
 
 def sick(
@@ -81,11 +62,14 @@ def sick(
             raise Conflict(f"{action.driver.name} has no duty on {date:%d %b %Y}.")
         if last_day and not date <= last_day <= date + LONGEST_ABSENCE:
             raise Conflict(f"The last day must be from {date:%d %b %Y} on, and within 400 days.")
-        duty, now = slot.posting.duty, _now(operator, date)
-        at = max(duty.start, (now if now < duty.end else duty.start) if at is None else at)
-        action.duties = [duty.id]
-        if at > duty.start:
-            _cut(book, action, slot, at)
+        duty, parts = book.calendar.workday(number, date).duty, book.calendar.parts_of(number, date)
+        assert duty
+        now, draft = time_now(operator, date), Draft(book, date, slot)
+        at = max(duty.start, (now if now < duty.end else duty.start) if at is None else _near(duty, at))
+        if at >= duty.end:
+            raise Conflict(f"{clock(at)} is not within {duty.id}, {clock(duty.start)} to {clock(duty.end)}.")
+        left = [draft.leave(part, at, is_first=part.start <= duty.start) for part in _last_first(parts)]
+        draft.store(action, *parts)
         if at > duty.start or slot.posting.cover:  # cover lapses, so the calendar forgets what was missed
             action.lost = work_between(duty, at, duty.end)
         since, until = (by_the_clock(date, time, operator.zone) for time in (at, duty.end))
@@ -99,16 +83,22 @@ def sick(
             last_day=last_day if last_day and is_longer else until.date(),
             until_time=None if is_longer else until.time(),
         )
-        end = f"{last_day:%d %b %Y}" if is_longer else f"the end of {slot.key}"
+        end = f"{last_day:%d %b %Y}" if is_longer else f"the end of {duty.id}"
         action.text = f"{{driver}} is absent from {clock(at)} until {end}."
-        trying = action if action.edit else None
-        after = load_calendar(operator, date, last_day or date, for_rules=False, trying=trying)
-        verdict.opened = [
-            (date, action.duties[-1]),
-            *_missed(after, number, date + ONE_DAY, last_day or date),
-        ]
-        save_holding(after, date, author)  # so that undoing it gives back a duty that they covered
+        today = _around(action, number, trying=True, for_rules=False).calendar.workday(number, date)
+        if today.standing != "cover":  # so that undoing it gives back a duty that they covered
+            Cover.objects.filter(driver=action.driver, date=date).delete()
+        if not today.duty and (done := [part for part in parts if part.id not in left]):
+            _save_cover(book, action, draft.sign_up, done[0].id, number)  # it came before their own
+        verdict.opened = [(date, name) for name in reversed(left) if name]
+        if last_day and last_day > date:
+            after = load_calendar(operator, date + ONE_DAY, last_day, for_rules=False)
+            verdict.opened += _missed(after, number, date + ONE_DAY, last_day)
     return verdict
+
+
+def _last_first(parts: list[DayDuty]) -> list[DayDuty]:
+    return sorted(parts, key=lambda part: -part.end)
 
 
 def _missed(book: Book, number: str, first: dt.date, last: dt.date) -> list[tuple[dt.date, str]]:
@@ -118,6 +108,8 @@ def _missed(book: Book, number: str, first: dt.date, last: dt.date) -> list[tupl
     for day in calendar.workdays(number, first, last) if first <= last else ():
         if duty := calendar.duties.objects[calendar.own[calendar.rows[number], calendar.column(day.date)]]:
             own.add((day.date, duty.id))
+        services = filter(None, (rollout.service_on(day.date) for rollout in calendar.rollouts))
+        own.update((day.date, j.parts[-1]) for each in services for j in each.joins if j.driver == number)
     return [each for each in open_duties(book, first, last) if each in own]
 
 
@@ -146,34 +138,49 @@ def absent(
     return verdict
 
 
+def _require_single(book: Book, date: dt.date, number: str) -> None:
+    if len(parts := book.calendar.parts_of(number, date)) > 1:
+        raise Conflict(f"{book.drivers[number].name} was also given {parts[-1].id}. Undo that first.")
+
+
 def _take_off(book: Book, action: DayAction, number: str) -> None:
     driver, date = book.drivers[number], action.date
+    _require_single(book, date, number)
     if book.calendar.workday(number, date).standing == "cover":
         Cover.objects.filter(driver=driver, date=date).delete()
     else:
         Excusal.objects.create(driver=driver, date=date, made_by=action.made_by)
 
 
-def _give(book: Book, action: DayAction, sign_up: SignUp, name: str, number: str, verdict: Verdict) -> None:
-    calendar, rollout, date = book.calendar, book.rollouts[sign_up], action.date
-    duty, driver = rollout.duties_on(date)[name], book.drivers[number]
-    if found := objections(calendar, rollout, number, date, duty):
-        raise Conflict(f"{driver.name} may not take {name}. {' '.join(found)}")
-    if Candidates(calendar, rollout, date).is_overtime(number, duty):
-        verdict.warnings.append(f"It is overtime for {driver.name}.")
-    calendar.give(rollout, date, {name: number})
+def _save_cover(book: Book, action: DayAction, sign_up: SignUp, name: str, number: str) -> None:
+    running = book.running(sign_up, action.date)
+    assert running
+    made = {"date": action.date, "made_by": action.made_by, "lineup": running.lineup.key}
+    Cover.objects.create(sign_up=sign_up, driver=book.drivers[number], duty_id=name, **made)
+
+
+def _require_legal(
+    book: Book, date: dt.date, sign_up: SignUp, duty: DayDuty, number: str, *, is_joined: bool = False
+) -> list[str]:
+    """By the roster's rules. Returns what is worth a warning."""
+    asked, name = (book.calendar, book.rollouts[sign_up], number, date, duty), book.drivers[number].name
+    if found := objections(*asked, is_joined=is_joined):
+        raise Conflict(f"{name} may not take {duty.id}. {' '.join(found)}")
+    return [f"It is overtime for {name}."] * is_overtime(*asked)
+
+
+def _signing(duty: DayDuty) -> str:
+    return f"{clock(duty.start)} to {clock(duty.end)}{f', from {duty.place}' if duty.place else ''}"
 
 
 def takers(book: Book, date: dt.date, key: str, at: int | None = None) -> tuple[DayDuty, list[Taker]]:
     """The duty or its rest from `at`, and who may take that. `book` must have been loaded for the rules."""
     slot, sign_up = slot_named(book, date, key)
-    name = slot.posting.duty.id
-    if at is not None:
-        name = _cut(book, action := DayAction(operator=book.operator, date=date), slot, at)
-        book = _reload(action)
-    duty = book.rollouts[sign_up].duties_on(date)[name]
-    found = Candidates(book.calendar, book.rollouts[sign_up], date).takers(duty)
-    return duty, [taker for taker in found if taker.driver != slot.posting.driver]
+    calendar, rollout, draft = book.calendar, book.rollouts[sign_up], Draft(book, date, slot)
+    duty = slot.posting.duty if at is None else draft.relieve(slot.posting.duty, _near(slot.posting.duty, at))
+    found = Candidates(calendar, rollout, date).takers(duty)
+    found += joiners(calendar, rollout, date, draft.days_with(duty))
+    return duty, cheapest_first(taker for taker in found if taker.driver != slot.posting.driver)
 
 
 def cover(
@@ -186,23 +193,33 @@ def cover(
     at: int | None = None,
     replace: bool = False,
 ) -> Verdict:
-    """Give a driver an open duty, or any duty from `at`. Only `replace` takes a whole one from its driver."""
+    """Give a driver an open duty, or any duty from `at`. Only `replace` takes a whole one from its driver.
+
+    A driver who works already gets it as a part of one longer duty.
+    """
     with acting(operator, date, "cover", author) as (book, action, verdict):
         (slot, sign_up), action.driver = slot_named(book, date, key), named_driver(book.drivers, number)
-        name, present = slot.posting.duty.id, slot.posting.driver
-        action.duties, action.other = [name], book.drivers.get(present or "")
-        if at is not None:
-            name = _cut(book, action, slot, at)
-        elif present and not replace:
+        duty, present, draft = slot.posting.duty, slot.posting.driver, Draft(book, date, slot)
+        action.other, parts = book.drivers.get(present or ""), book.calendar.parts_of(number, date)
+        if present == number or (present and at is None and not replace):
             raise Conflict(f"{key} already has a driver, {action.other}.")
+        if at is not None:
+            duty = draft.relieve(duty, _near(duty, at))
+            verdict.warnings += draft.violations(slot.posting.duty.id)
+            verdict.opened = [] if present else [(date, key)]
         elif present:
-            if (worked := slot_of(book, date, present)) is None or worked.key != key:
+            if duty not in book.calendar.parts_of(present, date):
                 raise Conflict(f"{action.other} has been called out from {key}.")
             _take_off(book, action, present)
-        book = _reload(action)
-        _give(book, action, sign_up, name, number, verdict)
-        save_holding(book, date, author)
-        action.text = f"{{driver}} {'relieves {other} and ' if present else ''}takes {name}."
+        is_joined = bool(parts) and not (parts[0].is_standby or duty.is_standby)
+        day = draft.join(action.driver, duty) if is_joined else duty
+        verdict.warnings += _require_legal(_around(action, number), date, sign_up, day, number, is_joined=is_joined)
+        if not is_joined:
+            verdict.warnings += draft.violations(duty.id)
+            _save_cover(book, action, sign_up, duty.id, number)
+        draft.store(action, slot.posting.duty, *parts[: len(parts) * is_joined])
+        beside = f" as well as {' and '.join(part.id for part in parts)}" if is_joined else ""
+        action.text = f"{{driver}} {'relieves {other} and ' if present else ''}takes {duty.id}{beside}: {_signing(day)}."
     return verdict
 
 
@@ -217,53 +234,31 @@ def swap(
             raise Conflict(f"A swap takes two drivers, and a duty on {date:%d %b %Y}.")
         for each in filter(slots.get, slots):
             _take_off(book, action, each)
-        book = _reload(action)
+        free = _around(action, number, other_number)
         for taker, slot in zip((other_number, number), slots.values(), strict=True):
             if slot and slot.sign_up:
-                _give(book, action, slot.sign_up, slot.posting.duty.id, taker, verdict)
+                verdict.warnings += _require_legal(free, date, slot.sign_up, slot.posting.duty, taker)
+                _save_cover(book, action, slot.sign_up, slot.posting.duty.id, taker)
                 action.duties.append(slot.posting.duty.id)
-        save_holding(book, date, author)
         mine, theirs = (slot.key if slot else "a day off" for slot in slots.values())
         action.text = f"{{driver}} takes {theirs}, and {{other}} takes {mine}."
     return verdict
 
 
-def _judge(book: Book, action: DayAction, slot: Slot) -> list[str]:
-    """What the action's edit makes a duty and its driver newly break."""
-    assert slot.sign_up
-    date, before, number, after = action.date, slot.posting.duty, slot.posting.driver, _reload(action)
-    duty, found = after.rollouts[slot.sign_up].duties_on(date)[before.id], []
-    if rules := sheet.rules_of(sheet.scenario_of(sheet.scenarios_of(book, slot.sign_up, date), slot.run)):
-        for what, most, old, new in (
-            ("spread", rules.limits.max_spread, before.end - before.start, duty.end - duty.start),
-            ("work", rules.limits.max_work, before.work, duty.work),
-            ("driving", rules.limits.max_driving, before.at_the_wheel, duty.at_the_wheel),
-        ):
-            if most and new > max(old, most * 60):
-                found.append(
-                    f"The {what} of {slot.key} is {clock(new)}, above the limit of {clock(most * 60)}."
-                )
-        if (rule := rules.continuous_driving) and _stint(duty) > max(_stint(before), rule.cap * 60):
-            found.append(f"{slot.key} has {clock(_stint(duty))} of driving without a break.")
-    if number:
-        action.driver = book.drivers[number]
-        if not after.calendar.workday(number, date).duty:
-            raise Conflict(f"{action.driver.name} is absent for part of that time.")
-        if broken := faults(after, date, {number}):  # seldom, and the rules' span is slow to load
-            known = faults(load_calendar(book.operator, date, date), date, {number})
-            found += [text for text in broken if text not in known]
-        if action.kind == "extra" and (unfit := after.calendar.drivers[number].unfit_for(duty, date)):
-            found.append(f"The driver {unfit}.")
-    return found
+def _judge(action: DayAction, driver: Driver) -> list[str]:
+    """The roster's rules that the action's edit makes a driver newly break."""
+    date, number, action.driver = action.date, driver.staff_number, driver
+    after = _around(action, number, trying=True)
+    if not after.calendar.workday(number, date).duty:
+        raise Conflict(f"{driver.name} is absent for part of that time.")
+    broken = faults(after, date, {number})
+    known = faults(_around(action, number), date, {number}) if broken else []
+    return [text for text in broken if text not in known]
 
 
-def _stint(duty: DayDuty) -> int:
-    edges = [duty.start, *(start for start, _ in spans_of(duty, "break")), duty.end]
-    return max(overlap(spans_of(duty, "driving"), *pair) for pair in pairwise(edges))
-
-
-def _span(start: int, end: int) -> tuple[int, int]:
+def _span(start: int, end: int, duty: DayDuty | None = None) -> tuple[int, int]:
     """An end before the start is on the next day."""
+    start = _near(duty, start) if duty else start
     end += DAY_SECONDS * (end < start)
     if not 0 < end - start < DAY_SECONDS:
         raise Conflict("The end must be after the start, and within 24 hours of it.")
@@ -280,46 +275,57 @@ def extra_trip(
     key: str = "",
     route: str = "",
     place: str = "",
+    destination: str = "",
 ) -> Verdict:
-    """Added to the duty `key`, or else an open duty of its own, of the depot and mode that run its route."""
-    start, end = _span(start, end)
-    trip = f"An extra trip{f' on route {route}' if route else ''}, {clock(start)} to {clock(end)},"
+    """Added to the duty `key`, or else an open duty of its own, of the depot and mode that run its route.
+
+    It leaves from `place`, or from where that duty is by then, and returns there without a `destination`.
+    """
     with acting(operator, date, "extra", author) as (book, action, verdict):
-        if key:
-            slot, sign_up = slot_named(book, date, key)
-            duty = slot.posting.duty
-            if duty.is_standby:
-                raise Conflict("Add the trip as a duty of its own, and give that to the driver on standby.")
-            for activity, doing in (("driving", "drives"), ("break", "has a break")):
-                if overlap([(p.start, p.end) for p in duty.periods if p.activity == activity], start, end):
-                    raise Conflict(f"{key} {doing} during that time.")
-            _edit(book, action, sign_up, Edit("extra", duty.id, start, end, route=route))
-            if broken := _judge(book, action, slot):
-                raise Conflict(f"{key} cannot take the trip. {' '.join(broken)}")
-            action.text = f"{trip} is added to {key}."
-        else:
-            slots = [slot for slot in sheet.slots_of(book, date) if slot.sign_up]
-            like = next(
-                (slot for slot in slots if route in slot.posting.duty.routes), next(iter(slots), None)
-            )
-            if not like or not like.sign_up:
-                raise Conflict(f"No sign-up has duties on {date:%d %b %Y}.")
-            taken, duty = {slot.posting.duty.id for slot in slots}, like.posting.duty
-            name = next(name for n in count(1) if (name := f"Extra {n}") not in taken)
-            need = (duty.depot, duty.mode) if route in duty.routes else ("", "")
-            _edit(book, action, like.sign_up, Edit("extra", "", start, end, name, place, route, *need))
-            action.text, verdict.opened = f"{trip} is {name}.", [(date, name)]
+        name, route = route, next((code for code, own in route_names(operator).items() if own == route), route)
+        slot = slot_named(book, date, key)[0] if key else _running_route(book, date, route)
+        duty, draft, number = slot.posting.duty, Draft(book, date, slot), slot.posting.driver
+        start, end = _span(start, end, duty if key else None)
+        trip = f"An extra trip{f' on route {name}' if name else ''}, {clock(start)} to {clock(end)},"
+        edit = Edit("extra", "", start, end, "", place, route, duty.depot, duty.mode, place, destination)
+        if not key:
+            extra = draft.add_duty(edit if route in duty.routes else edit._replace(depot="", mode=""), duty)
+            draft.store(action)
+            verdict.opened, verdict.warnings = [(date, extra.id)], draft.violations(extra.id)
+            action.text = f"{trip} is {extra.id}: {_signing(extra)}."
+            return verdict
+        if duty.is_standby or (number and book.calendar.parts_of(number, date)[1:]):
+            raise Conflict("Add the trip as a duty of its own, and then give that to the driver.")
+        longer, broken = draft.add_trip(edit, duty)
+        draft.store(action)
+        if number:
+            unfit = book.calendar.drivers[number].unfit_for(longer, date)
+            broken += _judge(action, book.drivers[number]) + [f"The driver {unfit}."] * bool(unfit)
+        if broken:
+            raise Conflict(f"{key} cannot take the trip. {' '.join(broken)}")
+        verdict.warnings = draft.violations(duty.id)
+        action.text = f"{trip} is added to {key}, which now runs from {clock(longer.start)} to {clock(longer.end)}."
     return verdict
+
+
+def _running_route(book: Book, date: dt.date, route: str) -> Slot:
+    """A duty that drives it, or else any."""
+    slots = [slot for slot in sheet.slots_of(book, date) if slot.sign_up]
+    if not slots:
+        raise Conflict(f"No sign-up has duties on {date:%d %b %Y}.")
+    return max(slots, key=lambda slot: (route in slot.posting.duty.routes, not slot.posting.duty.is_standby))
 
 
 def cancel_trip(operator: Operator, date: dt.date, key: str, trip: str, *, author: str) -> Verdict:
     """Its time becomes other work, so the driver's pay and rest stay."""
     with acting(operator, date, "cancel", author) as (book, action, verdict):
-        slot, sign_up = slot_named(book, date, key)
+        slot = slot_named(book, date, key)[0]
         if not (legs := [leg for leg in sheet.course_of(book, date, slot)[0] if leg.trip == trip]):
             raise Conflict(f"{key} does not drive a trip “{trip}”.")
         first, last = legs[0], legs[-1]
-        _edit(book, action, sign_up, Edit("cancel", slot.posting.duty.id, first.start, last.end))
+        draft = Draft(book, date, slot)
+        draft.add(Edit("cancel", slot.posting.duty.id, first.start, last.end))
+        draft.store(action)
         action.text = f"Trip {trip} of {key}, at {clock(first.start)} from {first.origin}, is cancelled."
         if first.origin != last.destination:
             verdict.warnings.append(f"The vehicle and its driver must still get to {last.destination}.")
@@ -328,17 +334,21 @@ def cancel_trip(operator: Operator, date: dt.date, key: str, trip: str, *, autho
 
 def set_times(operator: Operator, date: dt.date, key: str, start: int, end: int, *, author: str) -> Verdict:
     """What was worked is a fact, so a rule that it breaks is a warning."""
-    start, end = _span(start, end)
     with acting(operator, date, "times", author) as (book, action, verdict):
-        slot, sign_up = slot_named(book, date, key)
-        duty = slot.posting.duty
-        if not slot.posting.driver:
+        slot = slot_named(book, date, key)[0]
+        number, draft = slot.posting.driver, Draft(book, date, slot)
+        parts = book.calendar.parts_of(number, date) if number else []
+        if not number or slot.posting.duty not in parts:
             raise Conflict(f"{key} has no driver.")
+        duty = book.calendar.workday(number, date).duty
+        assert duty
+        start, end = _span(start, end, duty)
         if not overlap([(duty.start, duty.end)], start, end):
-            raise Conflict(f"Those times miss {key}, {clock(duty.start)} to {clock(duty.end)}, altogether.")
-        _edit(book, action, sign_up, Edit("times", duty.id, start, end))
-        verdict.warnings = _judge(book, action, slot)
-        action.text = f"{{driver}} worked {key} from {clock(start)} to {clock(end)}."
+            raise Conflict(f"Those times miss {duty.id}, {clock(duty.start)} to {clock(duty.end)}, altogether.")
+        broken = draft.retime(duty, parts, start, end)
+        draft.store(action, *parts)
+        verdict.warnings = broken + _judge(action, book.drivers[number])
+        action.text = f"{{driver}} worked {duty.id} from {clock(start)} to {clock(end)}."
     return verdict
 
 

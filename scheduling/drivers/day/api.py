@@ -39,7 +39,7 @@ class DayView(StaffView):
     def get(self, request: ApiRequest) -> Response:
         """Every duty of a date, the open ones first, and the trail of its changes."""
         date = shapes.date_asked(request.operator, request.query_params)
-        rows, drivers, closed = sheet_of(request.operator, date)
+        rows, drivers, closed, _ = sheet_of(request.operator, date)
         duties = [
             row._asdict()
             | {key: getattr(drivers.get(row.driver), key, None) for key in ("staff_number", "name")}
@@ -65,6 +65,7 @@ class DutyView(StaffView):
             vars(book.drivers[each.driver])
             | {
                 "is_on_standby": each.is_on_standby,
+                "works": sheet.work_beside(book, date, each),
                 "is_overtime": each.is_beyond_contract or each.over_contract > 0,
             }
             for each in actions.takers(book, date, asked["key"], asked.get("at"))[1]

@@ -78,7 +78,7 @@ def acting(
     with transaction.atomic():
         lock(operator)
         require_open(operator, date)
-        book = load_calendar(operator, date - ONE_DAY, date, for_rules=False)
+        book = load_calendar(operator, date, date, for_rules=False)
         save_holding(book, date, author)
         before = _placings(operator, date)
         action, verdict = DayAction(operator=operator, date=date, kind=kind, made_by=author), Verdict()
@@ -106,15 +106,14 @@ def undo(operator: Operator, date: dt.date, number: int, *, author: str) -> Verd
             raise Conflict("Its cover has been changed since, so it cannot be undone.")
         numbers, savepoint = {each.staff_number for each in drivers}, transaction.savepoint()
         _take_back(action, author)
-        book = load_calendar(operator, date, date)
-        if broken := faults(book, date, numbers):  # seldom, and the rules' span is slow to load
+        if broken := faults(load_calendar(operator, date, date, only=numbers), date, numbers):
             transaction.savepoint_rollback(savepoint)
-            known = faults(load_calendar(operator, date, date), date, numbers)
+            known = faults(load_calendar(operator, date, date, only=numbers), date, numbers)
             broken = [text for text in broken if text not in known]
             _take_back(action, author)
         if broken and action.kind != "times":
             raise Conflict(f"It cannot be undone. {' '.join(broken)}")
-        save_holding(book, date, author)
+        save_holding(load_calendar(operator, date, date, for_rules=False), date, author)
         undone.send(DayAction, action=action)
         return Verdict(f"Undone: {in_words(action)}", broken, number=number)
 

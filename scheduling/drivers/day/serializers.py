@@ -78,7 +78,8 @@ class DayExtraSerializer(DayActionSerializer):
     end = ClockField()
     duty = duty_field(required=False, allow_blank=True)
     route = fields.CharField(required=False, allow_blank=True, max_length=200)
-    place = fields.CharField(required=False, allow_blank=True, max_length=200)
+    place = fields.CharField(required=False, allow_blank=True, max_length=200, help_text="The stop it leaves.")
+    destination = fields.CharField(required=False, allow_blank=True, max_length=200, help_text="Or the same.")
 
 
 class DayCancelSerializer(DayActionSerializer):
@@ -151,6 +152,7 @@ class DayRowSerializer(Plain):
     state = fields.CharField(help_text="planned, cover, open, called out, or unstaffed.")
     staff_number = fields.CharField(allow_null=True)
     name = fields.CharField(allow_null=True)
+    remark = fields.CharField(help_text="How it differs from the plan.")
     warnings = fields.ListField(child=fields.CharField())
 
 
@@ -190,6 +192,7 @@ class DayTakerSerializer(Plain):
     phone = fields.CharField()
     is_on_standby = fields.BooleanField()
     is_overtime = fields.BooleanField()
+    works = fields.ListField(child=fields.CharField(), help_text="Their duties of that date, which they keep.")
 
 
 class DayDutySerializer(Plain):

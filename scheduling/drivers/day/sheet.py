@@ -1,20 +1,29 @@
 """Every duty of a date with its driver, and what the schedule knows of one."""
 
 import datetime as dt
-from collections import Counter
-from functools import lru_cache
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from scheduling.drivers.lineups import scheduled
 from scheduling.drivers.models import SignUp
 from scheduling.drivers.store import Book
-from scheduling.engine import Kind, Rules, assess
+from scheduling.engine import Kind, Problem, Rules, clock
 from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.calendar import Posting
+from scheduling.engine.rosters.cover import Taker
 from scheduling.engine.rosters.day_edits import overlap, spans_of
+from scheduling.engine.rosters.day_tasks import DayTasks
+from scheduling.engine.rosters.rollout import Service
+from scheduling.engine.validation.duty_report import DutyReport
+from scheduling.engine.validation.tasks import Task, tasks_of, working_order
 from scheduling.models import Scenario
 from scheduling.plans.models import Conflict
 from scheduling.scenarios import store
+
+AS_WORKED = "Times as worked."
 
 
 class Slot(NamedTuple):
@@ -38,6 +47,12 @@ class Relief(NamedTuple):
     time: int
     place: str
     resumes: int  # when the duty's next work begins
+
+
+class Reviewed(NamedTuple):
+    scenario: Scenario
+    problem: Problem  # with the date's extra trips
+    report: DutyReport
 
 
 def slots_of(book: Book, date: dt.date) -> list[Slot]:
@@ -68,18 +83,27 @@ def slot_named(book: Book, date: dt.date, key: str) -> tuple[Slot, SignUp]:
 
 
 def slot_of(book: Book, date: dt.date, number: str) -> Slot | None:
-    """What a driver works."""
-    duty = book.calendar.workday(number, date).duty
-    return next((slot for slot in slots_of(book, date) if slot.posting.duty is duty), None) if duty else None
+    """What a driver works; of several duties, that which they had first."""
+    parts = book.calendar.parts_of(number, date)
+    return next((slot for slot in slots_of(book, date) if slot.posting.duty is parts[0]), None) if parts else None
+
+
+def work_beside(book: Book, date: dt.date, taker: Taker) -> list[str]:
+    """The duties that a driver would keep."""
+    return [] if taker.is_on_standby else [duty.id for duty in book.calendar.parts_of(taker.driver, date)]
+
+
+def _schedules_of(book: Book, sign_up: SignUp, date: dt.date) -> Sequence[tuple[Scenario, int]]:
+    if not (running := book.running(sign_up, date)):
+        return ()
+    weekday, schedules = running.lineup
+    source = None if weekday is None else book.staffing.networks.lineups(sign_up).sources.get(weekday)
+    return schedules or ((source,) if source else ())
 
 
 def scenarios_of(book: Book, sign_up: SignUp, date: dt.date) -> list[Scenario]:
     """Those whose duties run, as far as they are still known."""
-    if not (running := book.running(sign_up, date)):
-        return []
-    weekday, schedules = running.lineup
-    source = None if weekday is None else book.staffing.networks.lineups(sign_up).sources.get(weekday)
-    return [scenario for scenario, _ in schedules or ((source,) if source else ())]
+    return [scenario for scenario, _ in _schedules_of(book, sign_up, date)]
 
 
 def scenario_of(scenarios: list[Scenario], run: str) -> Scenario | None:
@@ -98,34 +122,83 @@ def rules_of(scenario: Scenario | None) -> Rules | None:
     return scenario.rules if scenario else None
 
 
-@lru_cache(maxsize=8)
-def _courses(scenario: Scenario, revision: int) -> dict[str, tuple[list[Leg], list[Relief]]]:
-    problem, found = store.load_problem(scenario), {}
-    name = problem.name_of
-    for report in assess(problem, store.load_schedule(scenario)).duties:
-        legs = [
-            Leg(each.trip_id, each.start, each.end, name(each.origin), name(each.destination))
-            for each in report.events
-            if each.kind == Kind.TRIP
-        ]
-        found[report.id] = (
-            legs,
-            [
-                Relief(before.end, name(after.origin), after.start)
-                for before, after in zip(report.tasks, report.tasks[1:], strict=False)
-                if before.relief_after
-            ],
-        )
-    return found
+@lru_cache(maxsize=4)
+def _planned(scenario: Scenario, revision: int) -> tuple[Problem, dict[str, list[Task]]]:
+    problem, schedule = store.load_problem(scenario), store.load_schedule(scenario)
+    tasks = tasks_of(problem, schedule.blocks)
+    return problem, {
+        duty.id: sorted((tasks[each] for each in duty.tasks if each in tasks), key=working_order)
+        for duty in schedule.duties
+    }
+
+
+def schedule_of(book: Book, sign_up: SignUp, date: dt.date, run: str) -> Scenario | None:
+    """The scenario of a planned duty, unless it has been edited since the roster copied it."""
+    schedules = _schedules_of(book, sign_up, date)
+    scenario = scenario_of([scenario for scenario, _ in schedules], run)
+    return scenario if scenario and (scenario, scenario.revision) in schedules else None
+
+
+def tasks_on(scenario: Scenario | None, service: Service) -> DayTasks:
+    problem, planned = _planned(scenario, scenario.revision) if scenario else (Problem(()), {})
+    return DayTasks(problem, planned, service.edits if scenario else ())
 
 
 def course_of(book: Book, date: dt.date, slot: Slot) -> tuple[list[Leg], list[Relief]]:
     """The trips that the duty still drives, and where its driver can be relieved."""
-    scenario = slot.sign_up and scenario_of(scenarios_of(book, slot.sign_up, date), slot.run)
-    legs, reliefs = _courses(scenario, scenario.revision).get(slot.run, ([], [])) if scenario else ([], [])
-    duty: DayDuty = slot.posting.duty
-    driving = spans_of(duty, "driving")
-    return (
-        [leg for leg in legs if overlap(driving, leg.start, leg.end)],
-        [relief for relief in reliefs if duty.start < relief.time and relief.resumes < duty.end],
-    )
+    if not (slot.sign_up and (service := book.rollouts[slot.sign_up].service_on(date))):
+        return [], []
+    duty, day = slot.posting.duty, tasks_on(schedule_of(book, slot.sign_up, date, slot.run), service)
+    tasks, name, driving = day.tasks.get(duty.id, ()), day.problem.name_of, spans_of(duty, "driving")
+    legs = [
+        Leg(each.trip_id, each.start, each.end, name(each.origin), name(each.destination))
+        for task in tasks
+        for each in task.events
+        if each.kind == Kind.TRIP and overlap(driving, each.start, each.end)
+    ]
+    return legs, [
+        Relief(before.end, name(after.origin), after.start)
+        for before, after in pairwise(tasks)
+        if before.relief_after and duty.start < before.end and after.start < duty.end
+    ]
+
+
+class Reviewer:
+    """The duty validator's reports on what a date's edits have made."""
+
+    def __init__(self, book: Book, date: dt.date) -> None:
+        self.book, self.date, self._tasks = book, date, cache(tasks_on)
+
+    def of_duty(self, sign_up: SignUp, duty: DayDuty, parts: Sequence[DayDuty] = ()) -> Reviewed | None:
+        """None for one that is as planned, or whose trips are not known."""
+        service, names = self.book.rollouts[sign_up].service_on(self.date), [part.id for part in parts]
+        if not (service and (parts[1:] or duty.id in service.edited)):
+            return None
+        first = names[0] if names else duty.id
+        scenario = schedule_of(self.book, sign_up, self.date, service.edited.get(first, first))
+        day = self._tasks(scenario, service)
+        report = day.review(duty, names)
+        return Reviewed(scenario, day.problem, report) if scenario and report else None
+
+    def of_driver(self, number: str) -> Reviewed | None:
+        calendar = self.book.calendar
+        _, _, duty, rollout = calendar.workday(number, self.date)
+        if not (duty and rollout):
+            return None
+        return self.of_duty(self.book.sign_ups[rollout], duty, calendar.parts_of(number, self.date))
+
+
+def remarks_of(service: Service | None) -> dict[str, list[str]]:
+    """By duty, how it differs from the plan."""
+    found = defaultdict(list)
+    for edit in service.edits if service else ():
+        if edit.kind == "cut":
+            found[edit.duty].append(f"Leaves the duty at {clock(edit.start)}.")
+            found[edit.new].append(f"Takes over at {clock(edit.end or edit.start)}: {edit.place}.")
+        elif edit.kind == "extra":
+            found[edit.duty or edit.new].append(f"Extra trip at {clock(edit.start)}.")
+        elif edit.kind == "cancel":
+            found[edit.duty].append(f"The {clock(edit.start)} is cancelled.")
+        elif edit.kind == "times" and AS_WORKED not in found[edit.duty]:
+            found[edit.duty].append(AS_WORKED)
+    return found

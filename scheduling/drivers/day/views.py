@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from html import escape
 from typing import Any
 from urllib.parse import quote
 
@@ -9,27 +10,27 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
-from django.utils.html import format_html
-from django.utils.safestring import SafeString, mark_safe
+from django.utils.safestring import mark_safe
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from rest_framework.exceptions import ValidationError
 
 from operators_site.accounts.access import OperatorRequest, View, requires
 from operators_site.accounts.models import Role
+from operators_site.habits import time_of_day, worded
 from scheduling.drivers.covering import require_open
 from scheduling.drivers.day import actions, sheet
 from scheduling.drivers.day import serializers as shapes
 from scheduling.drivers.day.journal import FINAL, in_words, trail_of
-from scheduling.drivers.day.record import OPEN, Row, changed_since, sheet_of
-from scheduling.drivers.models import Driver
-from scheduling.drivers.store import load_calendar
-from scheduling.engine import clock
+from scheduling.drivers.day.record import OPEN, Row, Sheet, changed_since, sheet_of
+from scheduling.drivers.store import load_calendar, route_names
+from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.rollout import ONE_DAY
-from scheduling.engine.rules.spec import HOUR
+from scheduling.engine.rules.spec import HOUR, MINUTE
 from scheduling.plans.models import Conflict
 
-TAKERS_SHOWN, OPENED_NAMED = 25, 5
+TAKERS_SHOWN, OPENED_NAMED, TICK = 25, 5, 4 * HOUR
+STATES = {"cover": "Cover", "open": "Open", "unstaffed": "No sign-up", "called out": "Called out"}
 
 
 def _date(request: OperatorRequest, data: Any) -> dt.date:
@@ -44,41 +45,54 @@ def _to_day(date: dt.date) -> HttpResponse:
     return redirect(f"{reverse('day:today')}?date={date}")
 
 
-def _bar(row: Row, first: int, last: int) -> SafeString:
-    """The row's part of the chart, in minutes. Only numbers go into it."""
-    spans = [("bar", row.start, row.end), *(("gap", *span) for span in row.time_off)]
-    parts = "".join(
-        f'<rect class="{name}" x="{start // 60}" width="{(end - start) // 60}" height="1"/>'
-        for name, start, end in spans
-    )
-    box = f"{first // 60} 0 {(last - first) // 60} 1"
-    return mark_safe(f'<svg viewBox="{box}" preserveAspectRatio="none" aria-hidden="true">{parts}</svg>')
+class _Lines:
+    """The rows of the sheet. They are made here, as a template takes too long over a large city's."""
 
+    def __init__(self, day: Sheet, date: dt.date, now: int, routes: Mapping[str, str]) -> None:
+        self.drivers, self.now, self.routes = day.drivers, now, routes
+        self.link = "" if day.closed else f"{reverse('day:duty')}?date={date}&amp;duty="
+        self.first = min((row.start for row in day.rows), default=0) // HOUR * HOUR
+        last = max((row.end for row in day.rows), default=HOUR)
+        self.last = self.first - (self.first - last) // TICK * TICK
 
-def _line(row: Row, drivers: Mapping[str, Driver], link: str, span: tuple[int, int]) -> SafeString:
-    """Made here, as a template takes too long over a large city's rows."""
-    driver, holder = drivers.get(row.driver), drivers.get(row.holder)
-    note = {"cover": "Cover", "open": "Open", "unstaffed": "No sign-up", "called out": "Called out"}.get(
-        row.state, ""
-    )
-    note += f", for {holder.name}" if holder and row.state in ("cover", "open") else ""
-    note += f": {holder.name}" if holder and row.state == "called out" else ""
-    button = ""
-    if link and row.state != "unstaffed":
-        verb = "Find cover" if row.state == "open" else "Change"
-        button = format_html(
-            '<a class="btn btn-small" href="{}{}">{}<span class="sr-only"> {}</span></a>',
-            *(link, quote(row.duty, safe=""), verb, row.duty),
+    def _bar(self, row: Row) -> str:
+        """The row's part of the chart, in minutes. Only numbers go into it."""
+        spans = [("bar", row.start, row.end), *(("gap", *span) for span in row.time_off)]
+        spans += [("now", self.now, self.now + 6 * MINUTE)] * (self.first < self.now < self.last)
+        parts = "".join(
+            f'<rect class="{name}" x="{start // 60}" width="{(end - start) // 60}" height="1"/>'
+            for name, start, end in spans
         )
-    return format_html(
-        '<tr class="is-{}"><th scope="row">{}</th><td>{}</td><td>{}</td><td>{}</td><td>{}</td>'
-        '<td>{} <span class="note">{}</span> <span class="fault">{}</span></td><td class="screen">{}</td>'
-        '<td class="timeline screen">{}</td><td class="screen">{}</td><td class="paper"></td></tr>',
-        "open" if row.state in OPEN else "standby" if row.is_standby else row.state,
-        *(row.duty, clock(row.start), row.place, clock(row.end), ", ".join(row.routes)),
-        *(driver or ("An erased driver" if row.driver else ""), note, " ".join(row.warnings)),
-        *(driver.phone if driver else "", _bar(row, *span), button),
-    )
+        box = f"{self.first // 60} 0 {(self.last - self.first) // 60} 1"
+        return f'<svg viewBox="{box}" preserveAspectRatio="none" aria-hidden="true">{parts}</svg>'
+
+    def line(self, row: Row) -> str:
+        driver, holder = self.drivers.get(row.driver), self.drivers.get(row.holder)
+        state = STATES.get(row.state, "")
+        state += f", for {holder.name}" if holder and row.state in ("cover", "open") else ""
+        state += f": {holder.name}" if holder and row.state == "called out" else ""
+        duty, place, routes, name, note, faults, phone = map(
+            escape,
+            (
+                *(worded(row.duty), row.place, ", ".join(self.routes.get(code, code) for code in row.routes)),
+                str(driver or ("An erased driver" if row.driver else "")),
+                worded(f"{state}{'. ' if state and row.remark else ''}{row.remark}"),
+                *(worded(" ".join(row.warnings)), driver.phone if driver else ""),
+            ),
+        )
+        button = ""
+        if self.link and row.state != "unstaffed":
+            verb, address = "Find cover" if row.state == "open" else "Change", quote(row.duty, safe="")
+            button = f'<a class="btn btn-small" href="{self.link}{address}">{verb}'
+            button += f'<span class="sr-only"> {duty}</span></a>'
+        kind = "open" if row.state in OPEN else "standby" if row.is_standby else row.state
+        return (
+            f'<tr class="is-{kind}"><th scope="row">{duty}</th><td>{time_of_day(row.start)}</td><td>{place}</td>'
+            f"<td>{time_of_day(row.end)}</td><td>{routes}</td>"
+            f'<td>{name} <span class="note">{note}</span> <span class="fault">{faults}</span></td>'
+            f'<td class="screen">{phone}</td><td class="timeline screen">{self._bar(row)}</td>'
+            f'<td class="screen">{button}</td><td class="paper"></td></tr>'
+        )
 
 
 @requires(Role.DISPATCHER)
@@ -86,16 +100,14 @@ def _line(row: Row, drivers: Mapping[str, Driver], link: str, span: tuple[int, i
 @never_cache
 def today(request: OperatorRequest) -> HttpResponse:
     operator, date = request.operator, _date(request, request.GET)
-    rows, drivers, closed = sheet_of(operator, date)
-    first = min((row.start for row in rows), default=0) // HOUR * HOUR
-    last = first - (first - max((row.end for row in rows), default=HOUR)) // (4 * HOUR) * 4 * HOUR
-    link = "" if closed else f"{reverse('day:duty')}?date={date}&duty="
-    groups: dict[str, list[SafeString]] = {"Open work": [], "On standby": [], "Duties": []}
-    sought = request.GET.get("q", "").strip()
+    rows, drivers, closed, eve_ends = day = sheet_of(operator, date)
+    now, sought = actions.time_now(operator, date), request.GET.get("q", "").strip()
+    lines = _Lines(day, date, now, route_names(operator))
+    groups: dict[str, list[str]] = {"Open work": [], "On standby": [], "Duties": []}
     for row in rows:
         if sought.casefold() in f"{row.duty} {drivers.get(row.driver, '')} {row.place}".casefold():
             group = "Open work" if row.state in OPEN else "On standby" if row.is_standby else "Duties"
-            groups[group].append(_line(row, drivers, link, (first, last)))
+            groups[group].append(lines.line(row))
     trail = [
         (each, in_words(each), not (closed or each.undone_at or each.kind in FINAL))
         for each in trail_of(operator, date).reverse()
@@ -107,8 +119,11 @@ def today(request: OperatorRequest) -> HttpResponse:
         "has_begun": date <= operator.today(),
         "closed": closed,
         "changed": changed_since(operator, date, rows) if closed else [],
-        "groups": {title: lines for title, lines in groups.items() if lines},
-        "ticks": [clock(time) for time in range(first, last, 4 * HOUR)],
+        "groups": [(title, len(own), mark_safe("".join(own))) for title, own in groups.items() if own],
+        "ticks": range(lines.first, lines.last, TICK),
+        "eve_ends": eve_ends if 0 <= now and actions.time_now(operator, date - ONE_DAY) < eve_ends else 0,
+        "not_ended": sum(row.end > now for row in rows),
+        "stops": sorted({row.place for row in rows}),
         "count": len(rows),
         "open": sum(row.state in OPEN for row in rows),
         "faults": sum(bool(row.warnings) for row in rows),
@@ -138,26 +153,40 @@ def duty(request: OperatorRequest) -> HttpResponse:
         return _to_day(date)
     legs, reliefs = sheet.course_of(book, date, slot)
     driver, calendar = book.drivers.get(slot.posting.driver or ""), book.calendar
-    working = {each.posting.driver: each for each in sheet.slots_of(book, date)}
-    away = calendar.is_away[:, calendar.column(date)]
+    column, now = calendar.column(date), actions.time_now(request.operator, date)
+    works = dict(zip(calendar.names, calendar.duties.objects[calendar.cells[:, column]], strict=True))
+    day = works[driver.staff_number] if driver else None
+    is_called_out = bool(driver and slot.posting.duty not in calendar.parts_of(driver.staff_number, date))
     context = {
         "date": date,
         "key": slot.key,
         "duty": slot.posting.duty,
         "driver": driver,
+        "day": day,
+        "is_called_out": is_called_out,
+        "is_under_way": bool(day and day.start < now < day.end),
+        "is_joined": bool(day and day is not slot.posting.duty),
+        "stops": sorted({stop for leg in legs for stop in (leg.origin, leg.destination)}),
         "at": request.GET.get("at", ""),
         "offered": offered,
-        "takers": [(book.drivers[each.driver], each) for each in takers[:TAKERS_SHOWN]],
+        "takers": [
+            (book.drivers[each.driver], each, None if each.is_on_standby else works[each.driver])
+            for each in takers[:TAKERS_SHOWN]
+        ],
         "more": max(0, len(takers) - TAKERS_SHOWN),
         "legs": legs,
         "reliefs": [(shapes.ClockField().to_representation(each.time), each) for each in reliefs],
         "others": [
-            (number, f"{other}: {working[number].key if number in working else 'off'}")
-            for (number, other), is_away in zip(book.drivers.items(), away, strict=True)
+            (number, f"{other}: {_hours(works[number])}")
+            for (number, other), is_away in zip(book.drivers.items(), calendar.is_away[:, column], strict=True)
             if driver and other != driver and not is_away
         ],
     }
     return render(request, "day/duty.html", context | {"section": "today"})
+
+
+def _hours(duty: DayDuty | None) -> str:
+    return f"{worded(duty.id)}, {time_of_day(duty.start)} to {time_of_day(duty.end)}" if duty else "off"
 
 
 def action_view(name: str) -> View:

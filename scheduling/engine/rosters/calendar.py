@@ -4,7 +4,7 @@ It is a grid with a row for each driver and a column for each date. A cell is th
 """
 
 import datetime as dt
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -18,6 +18,7 @@ from .staff import Away, Employee, Place
 from .week import DayDuty
 
 Numbers = NDArray[np.int64]
+Marks = NDArray[np.bool_]
 Standing = Literal["unplanned", "off", "absent", "duty", "cover"]
 STANDINGS: tuple[Standing, ...] = get_args(Standing)
 UNPLANNED, OFF, ABSENT, DUTY, COVER = range(len(STANDINGS))
@@ -38,6 +39,7 @@ class Posting(NamedTuple):
     holder: str | None  # whose it is by the roster
     is_vacant: bool  # it has no holder, or the holder does not work it
     cover: str | None
+    is_joined: bool = False  # its cover works it with another duty
 
     @property
     def driver(self) -> str | None:
@@ -51,6 +53,7 @@ class Duties:
         duties: list[DayDuty | None] = [None]
         self.rollouts: list[Rollout | None] = [None]
         self.numbers: dict[tuple[Rollout, Service], dict[str, int]] = {}
+        self.joins: dict[tuple[Rollout, Service], range] = {}
         known: dict[tuple[Rollout, int], dict[str, int]] = {}
         for rollout, service in services:
             planned = (service.planned or service).duties
@@ -59,12 +62,26 @@ class Duties:
                 duties += planned.values()
             edited = {name: n for n, name in enumerate(service.edited, len(duties))}
             duties += [service.duties[name] for name in edited]
+            self.joins[rollout, service] = range(len(duties), len(duties) + len(service.joins))
+            duties += [join.duty for join in service.joins]
             self.rollouts += [rollout] * (len(duties) - len(self.rollouts))
             self.numbers[rollout, service.planned or service] = known[key]
             self.numbers[rollout, service] = known[key] | edited if edited else known[key]
-        self.objects: NDArray[Any] = np.fromiter(duties, object, len(duties))
+        self.objects: NDArray[Any] = np.empty(0, object)
+        self._figures = np.zeros((5, 0), np.int64)
+        self._append(duties)
+
+    def add(self, rollout: Rollout, duties: Sequence[DayDuty]) -> Numbers:
+        """Numbers for duties that are only being tried."""
+        self.rollouts += [rollout] * len(duties)
+        self._append(duties)
+        return np.arange(len(self.objects) - len(duties), len(self.objects))
+
+    def _append(self, duties: Sequence[DayDuty | None]) -> None:
+        self.objects = np.concatenate([self.objects, np.fromiter(duties, object, len(duties))])
         figures = [(d.start, d.end, d.work, d.at_the_wheel, d.is_standby) if d else (0,) * 5 for d in duties]
-        self.start, self.end, self.work, self.driving, standby = np.array(figures, np.int64).T.copy()
+        self._figures = np.hstack([self._figures, np.array(figures, np.int64).T])
+        self.start, self.end, self.work, self.driving, standby = self._figures.copy()
         self.is_standby = standby.astype(bool)
 
 
@@ -85,7 +102,7 @@ class _Weeks:
         self.holders = np.full((len(calendar.origins), len(places)), NOBODY, np.int32)
         numbers = {place: n for n, place in enumerate(places)}
         for driver, place, first, last in rollout.tenures:
-            self.holders[calendar.columns(first, last), numbers[place]] = calendar.rows[driver]
+            self.holders[calendar.columns(first, last), numbers[place]] = calendar.rows.get(driver, NOBODY)
         self._heirs: dict[tuple[Service, int], Numbers] = {}
 
     def on(self, date: dt.date, service: Service) -> tuple[Numbers, Numbers]:
@@ -145,6 +162,8 @@ class Calendar:
         self._weeks = {rollout: _Weeks(self, rollout) for rollout in rollouts}
         #: By date, the drivers with a second duty, which is therefore open.
         self.clashes: dict[dt.date, list[tuple[str, int]]] = {}
+        #: By date and row, the numbers of the duties that a driver works as one. Their cell is the whole.
+        self.parts: dict[dt.date, dict[int, list[int]]] = {}
         for date in days:
             self._lay_out(date)
 
@@ -210,18 +229,19 @@ class Calendar:
 
         near, since, until = self.absences_near(date)
 
-        def missed(cells: NDArray[Any]) -> NDArray[np.bool_]:
+        def missed(cells: NDArray[Any]) -> Marks:
             theirs, found = cells[near], self.is_away[:, column].copy()
             found[near[(theirs > 0) & (table.start[theirs] < until) & (table.end[theirs] > since)]] = True
             return found
 
         is_absent = missed(own)
         cells = np.where(is_absent, 0, own)
-        cells[[self.rows[name] for name in self.excused.get(date, ())]] = 0
+        cells[[self.rows[name] for name in self.excused.get(date, ()) if name in self.rows]] = 0
         taken = np.zeros_like(cells)
         for rollout, service in running:
             numbers, covers = table.numbers[rollout, service], rollout.covers.get(date, {})
-            taken[[self.rows[name] for name in covers.values()]] = [numbers.get(name, 0) for name in covers]
+            given = {self.rows[name]: duty for duty, name in covers.items() if name in self.rows}
+            taken[list(given)] = [numbers.get(duty, 0) for duty in given.values()]
         is_worked = np.zeros(len(table.objects), bool)
         is_worked[cells] = is_worked[0] = True
         is_free = (cells == 0) | (table.is_standby[cells] & ~table.is_standby[taken])
@@ -230,6 +250,27 @@ class Calendar:
         standings = self.standings[:, column]
         standings[:] = np.where(cells > 0, DUTY, np.where(is_absent, ABSENT, OFF))
         standings[covering] = COVER
+        self.parts[date] = {}
+        for rollout, service in running:
+            self._join(date, rollout, service, missed)
+
+    def _join(
+        self, date: dt.date, rollout: Rollout, service: Service, missed: Callable[[NDArray[Any]], Marks]
+    ) -> None:
+        cells, joined = self.cells[:, self.column(date)], self.parts[date]
+        for join, number in zip(service.joins, self.duties.joins[rollout, service], strict=True):
+            if (row := self.rows.get(join.driver)) is None:
+                continue
+            *had, last = parts = [self.duties.numbers[rollout, service][name] for name in join.parts]
+            is_open = last not in cells and not any(last in own for own in joined.values())
+            if joined.get(row, [cells[row]]) == had and is_open and not missed(np.full_like(cells, number))[row]:
+                cells[row], joined[row] = number, parts
+
+    def parts_of(self, driver: str, date: dt.date) -> list[DayDuty]:
+        """The duties that a driver works on a date, in the order in which they were given."""
+        row = self.rows[driver]
+        numbers = self.parts.get(date, {}).get(row) or [self.cells[row, self.column(date)]]
+        return [self.duties.objects[number] for number in numbers if number]
 
     def give(self, rollout: Rollout, date: dt.date, covers: Mapping[str, str]) -> None:
         """Adds cover, as drivers by duty. It replaces what these drivers covered on that date."""
@@ -278,6 +319,10 @@ class Calendar:
         holders, covers = np.full((2, len(table.objects)), NOBODY)
         holders[weeks.on(date, service)[1]] = weeks.holders[column]
         cells, own, standings = (grid[:, column] for grid in (self.cells, self.own, self.standings))
+        cells, joined = cells.copy(), set[int]()
+        for row, (first, *others) in self.parts[date].items():
+            cells[row], covers[others] = first, row
+            joined.update(others)
         covering = np.flatnonzero(standings == COVER)
         covers[cells[covering]] = covering
         is_vacant = np.ones(len(table.objects), bool)
@@ -287,9 +332,10 @@ class Calendar:
         numbers = np.fromiter(table.numbers[rollout, service].values(), np.int64)
         numbers = numbers[is_vacant[numbers]] if vacant else numbers
         names: list[str | None] = [*self.names, None]  # the last is `NOBODY`
+        columns = (each[numbers].tolist() for each in (table.objects, holders, is_vacant, covers))
         found = [
-            Posting(table.objects[n], names[holders[n]], bool(is_vacant[n]), names[covers[n]])
-            for n in numbers
+            Posting(duty, names[holder], lacks, names[cover], n in joined)
+            for n, duty, holder, lacks, cover in zip(numbers.tolist(), *columns, strict=True)
         ]
         return sorted(found, key=lambda posting: (posting.duty.start, posting.duty.id))
 
@@ -297,8 +343,10 @@ class Calendar:
         return [posting.duty for posting in self.postings(rollout, date, vacant=True) if not posting.cover]
 
     def number_of(self, rollout: Rollout, date: dt.date, duty: DayDuty) -> int:
+        """A duty that the date does not have is being tried."""
         service = rollout.service_on(date)
-        assert service
+        if not service or service.duties.get(duty.id) != duty:
+            return self.duties.add(rollout, [duty]).item()
         return self.duties.numbers[rollout, service][duty.id]
 
     def has_duty_of(self, rollout: Rollout) -> NDArray[np.bool_]:

@@ -1,7 +1,7 @@
 """Who may take an open duty, and who should take all those of a date or of many."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from .clocks import day_origin
 from .dated import Check, contract_of
 from .rollout import ONE_DAY, Rollout, dates
 from .rules import HOUR, WEEK_HOURS, seconds
-from .staff import HOURS_APART, need_of
+from .staff import HOURS_APART, Employee, need_of
 from .week import DayDuty
 
 Mask = NDArray[np.bool_]
@@ -40,25 +40,70 @@ class Taker(NamedTuple):
     volunteers: bool = False
 
 
-def objections(calendar: Calendar, rollout: Rollout, driver: str, date: dt.date, duty: DayDuty) -> list[str]:
-    """Why this driver may not take an open duty: sentences, or none."""
+def objections(
+    calendar: Calendar, rollout: Rollout, driver: str, date: dt.date, duty: DayDuty, *, is_joined: bool = False
+) -> list[str]:
+    """Why this driver may not take an open duty: sentences, or none.
+
+    If `is_joined`, the duty is the whole of their day, with what they work already.
+    """
     row, today = calendar.rows[driver], calendar.workday(driver, date)
-    near, since, until = calendar.absences_near(date)
-    if calendar.is_away[row, calendar.column(date)]:
-        return ["The driver is absent."]
-    if ((near == row) & (duty.start < until) & (duty.end > since)).any():
-        return ["The driver is absent for part of it."]
-    if today.duty and (today.standing == "cover" or not today.duty.is_standby or duty.is_standby):
+    if absence := _absence(calendar, row, date, duty):
+        return [absence]
+    is_busy = today.duty and (today.standing == "cover" or not today.duty.is_standby or duty.is_standby)
+    if is_busy and not is_joined:
         return ["The driver already works that day."]
-    if objection := calendar.drivers[driver].objection(*need_of(rollout.problem, duty)):
-        return [f"The driver {objection}."]
-    if objection := calendar.drivers[driver].unfit_for(duty, date):
-        return [f"The driver {objection}."]
+    if unfit := _unfit(calendar.drivers[driver], rollout, date, duty):
+        return [unfit]
+    rows, numbers = np.array([row]), np.array([calendar.number_of(rollout, date, duty)])
     terms = rollout.problem.rules.overtime
-    if terms and terms.volunteers_only and Candidates(calendar, rollout, date).is_unwilling(driver, duty):
+    if terms and terms.volunteers_only and Candidates(calendar, rollout, date, rows).unwilling(numbers).item():
         return ["It is beyond the driver's contract, and they have not volunteered for overtime."]
-    number = calendar.number_of(rollout, date, duty)
-    return _broken_rules(calendar, rollout, date, np.array([row]), np.array([number]))[0]
+    return _broken_rules(calendar, rollout, date, rows, numbers)[0]
+
+
+def _absence(calendar: Calendar, row: int, date: dt.date, duty: DayDuty) -> str:
+    if calendar.is_away[row, calendar.column(date)]:
+        return "The driver is absent."
+    near, since, until = calendar.absences_near(date)
+    is_away = ((near == row) & (duty.start < until) & (duty.end > since)).any()
+    return "The driver is absent for part of it." if is_away else ""
+
+
+def _unfit(driver: Employee, rollout: Rollout, date: dt.date, duty: DayDuty) -> str:
+    objection = driver.objection(*need_of(rollout.problem, duty)) or driver.unfit_for(duty, date)
+    return objection and f"The driver {objection}."
+
+
+def is_overtime(calendar: Calendar, rollout: Rollout, driver: str, date: dt.date, duty: DayDuty) -> bool:
+    rows, numbers = np.array([calendar.rows[driver]]), np.array([calendar.number_of(rollout, date, duty)])
+    return bool(Candidates(calendar, rollout, date, rows).overtime(numbers).item())
+
+
+def joiners(calendar: Calendar, rollout: Rollout, date: dt.date, days: Mapping[str, DayDuty]) -> list[Taker]:
+    """Of drivers who work already, each with the whole that their day would be, those who may work it."""
+    able = {
+        calendar.rows[name]: duty
+        for name, duty in days.items()
+        if not _absence(calendar, calendar.rows[name], date, duty)
+        and not _unfit(calendar.drivers[name], rollout, date, duty)
+    }
+    if not able:
+        return []
+    numbers = calendar.duties.add(rollout, list(able.values()))[:, None]
+    candidates = Candidates(calendar, rollout, date, np.array(list(able)))
+    return candidates.judged(numbers, candidates.within_limits(numbers))
+
+
+def cheapest_first(takers: Iterable[Taker]) -> list[Taker]:
+    """Then standby, the lighter week, and as they came.
+
+    Those whom it would take beyond their contract come last, unless they have volunteered.
+    """
+    return sorted(
+        takers,
+        key=lambda t: (t.is_beyond_contract and not t.volunteers, t.cost, not t.is_on_standby, t.week_work),
+    )
 
 
 def _broken_rules(
@@ -79,12 +124,13 @@ def _broken_rules(
 class Candidates:
     """The drivers who are off or on standby on one date. Arrays have a row for each, and duties across."""
 
-    def __init__(self, calendar: Calendar, rollout: Rollout, date: dt.date) -> None:
+    def __init__(self, calendar: Calendar, rollout: Rollout, date: dt.date, rows: Numbers | None = None) -> None:
+        """Or those of `rows`, for a duty that takes the place of whatever they work."""
         self.calendar, self.rollout, self.date = calendar, rollout, date
         column, table, first = calendar.column(date), calendar.duties, rollout.week_start(date)
         today = calendar.cells[:, column]
         is_free = ((today == 0) | table.is_standby[today]) & (calendar.standings[:, column] != COVER)
-        self.rows = np.flatnonzero(is_free & ~calendar.is_away[:, column])
+        self.rows = np.flatnonzero(is_free & ~calendar.is_away[:, column]) if rows is None else rows
         self.drivers = [calendar.drivers[calendar.names[row]] for row in self.rows]
         self.standby = today[self.rows, None]
         self.usual = calendar.rostered[self.rows, column, None]  # what the roster gives them that day
@@ -120,10 +166,10 @@ class Candidates:
     def _beyond_contract(self, numbers: Numbers) -> Mask:
         return self.is_extra_day | (self.work + self.calendar.duties.work[numbers] > self.most_work)
 
-    def _unwilling(self, numbers: Numbers) -> Mask:
+    def unwilling(self, numbers: Numbers) -> Mask:
         return self._beyond_contract(numbers) & ~self.volunteers
 
-    def _within_limits(self, numbers: Numbers) -> Mask:
+    def within_limits(self, numbers: Numbers) -> Mask:
         """Those of the contract or, where the rules have overtime, those of the law."""
         rules, within = self.rollout.problem.rules, ~self._beyond_contract(numbers)
         if not (terms := rules.overtime):
@@ -149,7 +195,7 @@ class Candidates:
         days = self.date - ONE_DAY, self.date + ONE_DAY
         before, _, after = calendar.window(calendar.cells, self.rows, *days).T[..., None]
         eve, morrow = (day_origin(day, calendar.zone) - day_origin(self.date, calendar.zone) for day in days)
-        likely = self._within_limits(numbers)
+        likely = self.within_limits(numbers)
         likely &= (before == 0) | (eve + table.end[before] + rest <= start)
         likely &= (after == 0) | (end + rest <= morrow + table.start[after])
         likely &= (self.standby == 0) | ~table.is_standby[numbers]
@@ -186,53 +232,36 @@ class Candidates:
         week = self.credited + self.calendar.duties.work[numbers]
         return np.where(week > limit, week - self.hours, 0)
 
-    def _overtime(self, numbers: Numbers) -> Mask:
+    def overtime(self, numbers: Numbers) -> Mask:
         return (self._over_contract(numbers) > 0) | self._beyond_contract(numbers)
-
-    def _of_one(self, test: Callable[[Numbers], Mask], driver: str, duty: DayDuty) -> bool:
-        return bool(test(self._numbers([duty]))[np.searchsorted(self.rows, self.calendar.rows[driver]), 0])
-
-    def is_overtime(self, driver: str, duty: DayDuty) -> bool:
-        return self._of_one(self._overtime, driver, duty)
-
-    def is_unwilling(self, driver: str, duty: DayDuty) -> bool:
-        return self._of_one(self._unwilling, driver, duty)
 
     def _is_legal(self, places: Numbers, numbers: Numbers) -> Mask:
         found = _broken_rules(self.calendar, self.rollout, self.date, self.rows[places], numbers)
         return np.array([not messages for messages in found], bool)
 
     def takers(self, duty: DayDuty) -> list[Taker]:
-        """Those who may legally take it, cheapest first; then standby, the lighter week, and seniority.
-
-        Those whom it would take beyond their contract come last, unless they have volunteered.
-        """
+        """Those who may legally take it, the cheapest first."""
         numbers = self._numbers([duty])
-        likely = np.flatnonzero(self._likely(numbers))
-        pay, over, week = self._extra_pay(numbers), self._over_contract(numbers), self.work + duty.work
+        return cheapest_first(self.judged(numbers.repeat(len(self.rows))[:, None], self._likely(numbers)))
+
+    def judged(self, numbers: Numbers, likely: Mask) -> list[Taker]:
+        """`numbers` is a column, with a duty for each driver."""
+        table, places = self.calendar.duties, np.flatnonzero(likely)
+        pay, over, week = self._extra_pay(numbers), self._over_contract(numbers), self.work + table.work[numbers]
         beyond = self._beyond_contract(numbers)
-        found = [
+        return [
             Taker(
                 driver=self.drivers[n].id,
                 cost=pay.item(n),
                 week_work=week.item(n),
-                is_on_standby=self.standby.item(n) > 0,
+                is_on_standby=bool(table.is_standby[self.standby.item(n)]),
                 over_contract=over.item(n),
                 is_beyond_contract=beyond.item(n),
                 is_extra_day=self.is_extra_day.item(n),
                 volunteers=self.drivers[n].volunteers,
             )
-            for n in likely[self._is_legal(likely, numbers.repeat(len(likely)))]
+            for n in places[self._is_legal(places, numbers[places, 0])]
         ]
-        return sorted(
-            found,
-            key=lambda t: (
-                t.is_beyond_contract and not t.volunteers,
-                t.cost,
-                not t.is_on_standby,
-                t.week_work,
-            ),
-        )
 
     def fill(
         self,
@@ -250,9 +279,9 @@ class Candidates:
         numbers = self._numbers([posting.duty for posting in postings])
         allowed = self._likely(numbers)
         if overtime:  # but not merely to stand by
-            allowed &= ~(self._overtime(numbers) & self.calendar.duties.is_standby[numbers])
+            allowed &= ~(self.overtime(numbers) & self.calendar.duties.is_standby[numbers])
         else:
-            allowed &= ~self._overtime(numbers) & ~self._takes_a_day_off(postings)
+            allowed &= ~self.overtime(numbers) & ~self._takes_a_day_off(postings)
         costs = self._costs(postings, numbers, deputies or {})
         is_judged, refusals = np.zeros_like(allowed), np.zeros(len(self.rows), int)
         while True:
@@ -296,7 +325,7 @@ class Candidates:
         moves += (table.end[numbers] - table.end[self.usual]) ** 2.0 / 4
         moves += (table.work[numbers] + self.ahead - table.work[self.usual]) ** 2.0 / 2
         ties = self.work / 1e6 + self.rows[:, None] / 1e8 - ON_STANDBY * (self.standby > 0)
-        priced = NOT_DUE_TO_WORK + NO_VOLUNTEER * self._unwilling(numbers) + self._extra_pay(numbers) + ties
+        priced = NOT_DUE_TO_WORK + NO_VOLUNTEER * self.unwilling(numbers) + self._extra_pay(numbers) + ties
         places = {driver.id: n for n, driver in enumerate(self.drivers)}
         for column, posting in enumerate(postings):
             if (deputy := deputies.get(posting.holder or "")) in places:

@@ -1,25 +1,51 @@
-"""What a dispatcher does to the duties of one date: cuts, extra and cancelled trips, and times as worked."""
+"""What a dispatcher does to the duties of one date: cuts, joins, extra and cancelled trips, and times."""
 
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from .rollout import Service
+from .rollout import Join, Service
 from .week import Activity, DayDuty, Period
 
 Span = tuple[int, int]
 
 
 class Edit(NamedTuple):
-    kind: Literal["cut", "extra", "cancel", "times"]
+    kind: Literal["cut", "extra", "cancel", "times", "join"]
     duty: str  # blank for an extra trip that is a duty of its own
-    start: int
+    start: int = 0
     end: int = 0
     new: str = ""  # the name of the duty that it adds
     place: str = ""  # where that one signs on
     route: str = ""
     depot: str = ""
     mode: str = ""
+    origin: str = ""  # of an extra trip, as the id of a place
+    destination: str = ""
+    other: str = ""  # the last part of a join, whose first is `duty`
+    # A calendar cannot afford to read the schedules, so an edit keeps what the duty validator measured.
+    was: int = 0  # the `mark_of` what it was made to; for anything else the shapes do not hold
+    shape: Sequence[Any] = ()  # of `duty`, or of the join
+    new_shape: Sequence[Any] = ()
+    driver: str = ""  # of a join; it is stored with the action, and not here
+
+
+def shape_of(duty: DayDuty) -> list[Any]:
+    return [duty.start, duty.end, duty.work, duty.driving, duty.splits, duty.place, duty.routes, duty.periods]
+
+
+def _shaped(duty: DayDuty, shape: Sequence[Any]) -> DayDuty:
+    if not shape:
+        return duty
+    start, end, work, driving, splits, place, routes, periods = shape
+    duty = replace(duty, start=start, end=end, work=work, driving=driving, splits=splits, place=place)
+    return replace(duty, routes=tuple(routes), periods=tuple(map(Period._make, periods)))
+
+
+def mark_of(*duties: DayDuty) -> int:
+    figures = [(duty.start, duty.end, duty.work, *map(tuple, duty.periods)) for duty in duties]
+    return zlib.crc32(repr(figures).encode())
 
 
 def overlap(spans: Iterable[Span], start: int, end: int) -> int:
@@ -82,29 +108,92 @@ def with_trip(duty: DayDuty, start: int, end: int, route: str) -> DayDuty:
     return _spent(replace(longer, work=work, routes=routes), "driving", start, end)
 
 
+def _cancelled(duty: DayDuty, start: int, end: int) -> DayDuty:
+    return _spent(duty, "other work", max(start, duty.start), min(end, duty.end))
+
+
+def _signing(duty: DayDuty, start: int, end: int) -> DayDuty:
+    """With the time to sign on before it, and to sign off after it."""
+    longer = retimed(duty, min(start, duty.start), max(end, duty.end))
+    return _spent(longer, "other work", duty.end, end) if end > duty.end else longer
+
+
 def edited(planned: Service, edits: Iterable[Edit]) -> Service:
     """An edit whose time no longer lies in its duty, as after a repair, changes nothing."""
-    duties, origins = dict(planned.duties), dict[str, str]()
-    for edit in edits:
+    day = _Day(planned)
+    done = [edit for edit in edits if day.apply(edit)]
+    return Service(day.duties, planned.heirs, planned.is_special, planned, day.origins, done, day.joins)
+
+
+class _Day:
+    def __init__(self, planned: Service) -> None:
+        self.duties, self.origins, self.joins = dict(planned.duties), dict[str, str](), list[Join]()
+
+    def apply(self, edit: Edit) -> bool:
         kind, name, start, end = edit[:4]
         if not name:
-            trip = (Period("driving", start, end),)
-            extra = DayDuty(0, edit.new, start, end, end - start, end - start, edit.depot, edit.mode, trip)
-            duties[edit.new] = replace(extra, routes=(edit.route,) if edit.route else (), place=edit.place)
-            origins[edit.new] = ""
-        if not (duty := duties.get(name)):
-            continue
-        origins.setdefault(name, name)
+            trip, routes = (Period("driving", start, end),), (edit.route,) if edit.route else ()
+            figures = start, end, end - start, end - start, edit.depot, edit.mode, trip
+            extra = DayDuty(0, edit.new, *figures, routes=routes, place=edit.place)
+            self.duties[edit.new], self.origins[edit.new] = _shaped(extra, edit.new_shape), ""
+            return True
+        if not (duty := self.duties.get(name)):
+            return False
+        if edit.other:
+            return self._join(edit) if kind == "join" else self._retime_join(edit)
+        holds = edit.was == mark_of(duty)
         if kind == "times":
-            duties[name] = retimed(duty, start, end)
+            self.duties[name] = retimed(duty, start, end)
         elif kind == "extra":
-            duties[name] = with_trip(duty, start, end, edit.route)
+            self.duties[name] = _shaped(with_trip(duty, start, end, edit.route), edit.shape if holds else ())
         elif kind == "cancel" and duty.start < end and start < duty.end:
-            duties[name] = _spent(duty, "other work", max(start, duty.start), min(end, duty.end))
+            self.duties[name] = _cancelled(duty, start, end)
         elif kind == "cut" and duty.start < start < duty.end:
-            duties[name] = retimed(duty, duty.start, start)
-            duties[edit.new] = replace(
-                retimed(duty, edit.end or start, duty.end), id=edit.new, place=edit.place
-            )
-            origins[edit.new] = origins[name]
-    return Service(duties, planned.heirs, planned.is_special, planned, origins)
+            self._cut(edit, duty, holds=holds)
+        else:
+            return False
+        self.origins.setdefault(name, name)
+        self.joins = [kept for join in self.joins if (kept := self._followed(join, edit, duty))]
+        return True
+
+    def _cut(self, edit: Edit, duty: DayDuty, *, holds: bool) -> None:
+        first = retimed(duty, duty.start, edit.start)
+        rest = replace(retimed(duty, edit.end or edit.start, duty.end), id=edit.new, place=edit.place)
+        if holds:
+            first, rest = _shaped(first, edit.shape), _shaped(rest, edit.new_shape)
+        elif edit.new_shape:
+            told = _shaped(rest, edit.new_shape)
+            rest = replace(_signing(rest, told.start, rest.end), place=told.place)
+        self.duties[duty.id], self.duties[edit.new] = first, rest
+        self.origins[edit.new] = self.origins.get(duty.id, duty.id)
+
+    def _join(self, edit: Edit) -> bool:
+        """It lapses if a repair changes either part, as nothing has judged them together then."""
+        if not (other := self.duties.get(edit.other)) or not edit.driver:
+            return False
+        alone = Join(edit.driver, (edit.duty,), self.duties[edit.duty])
+        for driver, parts, duty in (alone, *self.joins):
+            if (driver, parts[0]) == (edit.driver, edit.duty) and mark_of(duty, other) == edit.was:
+                parts = (*parts, other.id)
+                name = " + ".join(sorted(parts, key=lambda part: self.duties[part].start))
+                self.joins.append(Join(driver, parts, replace(_shaped(duty, edit.shape), id=name)))
+                return True
+        return False
+
+    def _retime_join(self, edit: Edit) -> bool:
+        for n, join in enumerate(self.joins):
+            if (join.parts[0], join.parts[-1]) == (edit.duty, edit.other):
+                self.joins[n] = join._replace(duty=retimed(join.duty, edit.start, edit.end))
+        return True
+
+    def _followed(self, join: Join, edit: Edit, before: DayDuty) -> Join | None:
+        """After an edit of one duty. Only a cancelled trip, or an earlier end of the day, keeps its join."""
+        if before.id not in join.parts:
+            return join
+        if edit.kind == "cancel":
+            return join._replace(duty=_cancelled(join.duty, edit.start, edit.end))
+        parts = [self.duties[part] for part in join.parts]
+        if edit.kind != "cut" or any(part.start >= edit.start or part.end > before.end for part in parts):
+            return None
+        shorter = retimed(join.duty, join.duty.start, edit.start)
+        return join._replace(duty=_signing(shorter, shorter.start, max(part.end for part in parts)))

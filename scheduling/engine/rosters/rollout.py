@@ -5,13 +5,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from .roster import Group, Roster
 from .staff import Place, Tenure
 from .week import DayDuty, RosterProblem
 
+if TYPE_CHECKING:
+    from .day_edits import Edit
+
 ONE_DAY = dt.timedelta(1)
 ONE_WEEK = 7 * ONE_DAY
+
+
+class Join(NamedTuple):
+    """Duties that one driver works as one. It holds while they have all but the last, and that is open."""
+
+    driver: str
+    parts: tuple[str, ...]  # in the order in which they were given
+    duty: DayDuty
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +35,12 @@ class Service:
     is_special: bool = False  # the date does not run as its weekday
     planned: "Service | None" = None  # what it was before the edits of its one date
     edited: Mapping[str, str] = field(default_factory=dict)  # for each such duty, the one it came from
+    edits: Sequence["Edit"] = ()  # those that took effect
+    joins: Sequence[Join] = ()
+
+    @cached_property
+    def forebears(self) -> dict[str, str]:
+        return {heir: name for name, heir in self.heirs.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +90,26 @@ class Rollout:
 
     def place_of(self, driver: str, date: dt.date) -> Place | None:
         return next((t.place for t in self.tenures_of.get(driver, ()) if t.first <= date <= t.last), None)
+
+    def holder_of(self, duty: str, date: dt.date) -> str | None:
+        """Whose a duty is by the roster."""
+        service, (passed, day) = self.service_on(date), self.week_and_day(date)
+        if not service or not (found := self._cells.get((day, service.forebears.get(duty, "")))):
+            return None
+        place = Place(found.group, (found.week - passed) % len(self.groups[found.group].weeks))
+        return next((t.driver for t in self._tenures_at[place] if t.first <= date <= t.last), None)
+
+    @cached_property
+    def _cells(self) -> dict[tuple[int, str], Place]:
+        weeks = ((Place(g.id, n), week) for g in self.roster.groups for n, week in enumerate(g.weeks))
+        return {(day, name): place for place, week in weeks for day, name in enumerate(week) if name}
+
+    @cached_property
+    def _tenures_at(self) -> dict[Place, list[Tenure]]:
+        found = defaultdict(list)
+        for tenure in self.tenures:
+            found[tenure.place].append(tenure)
+        return found
 
     def places_on(self, date: dt.date) -> dict[str, Place]:
         return {t.driver: t.place for t in self.tenures if t.first <= date <= t.last}

@@ -50,8 +50,8 @@ def test_a_sick_call_opens_the_rest_of_a_duty_and_reaches_month_and_pay(town):
     act(town, "cover", duty="E from 10:00", staff_number="5")
     assert town.rows("1", 0, 1)[0]["sign_off"] == "10:00" and town.week("5", 0, 1) == "E from 10:00"
     sick, cover = hours(town, "1", 0, 1), hours(town, "5", 0, 0)
-    assert sick["work"] + cover["work"] == pytest.approx(whole, abs=0.011)
-    assert sick["unpaid_absence"] == pytest.approx(cover["work"] + whole, abs=0.011)
+    assert sick["work"] + cover["work"] == pytest.approx(whole + 10 / 60, abs=0.011)  # a second sign-on
+    assert sick["unpaid_absence"] == pytest.approx(2 * whole - sick["work"], abs=0.011)
     assert hours(town, "1")["paid"] == pytest.approx(40 - sick["unpaid_absence"], abs=0.011)
     assert "first" in act(town, "undo", status=409, number=1)["detail"]
     act(town, "undo", number=2)
@@ -109,7 +109,7 @@ def test_extra_and_cancelled_trips_hold_on_their_date_only(town):
     act(town, "cover", duty="Extra 1", staff_number="5")
     assert hours(town, "5", 0, 0)["night"] == 2 and "Extra 1" not in sheet(town, 1)
     assert "drives" in act(town, "extra", status=409, duty="E", start="06:00", end="06:30")["detail"]
-    assert "spread" in act(town, "extra", status=409, duty="E", start="18:00", end="19:00")["detail"]
+    assert "lasts" in act(town, "extra", status=409, duty="E", start="18:00", end="19:00")["detail"]
     act(town, "extra", duty="E", start="12:40", end="13:00")
     act(town, "cancel", duty="E", trip=course(town, "E")["trips"][0]["trip"])
     monday, tuesday = town.rows("1", 0, 2)

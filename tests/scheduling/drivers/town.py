@@ -42,8 +42,10 @@ def trips_of(work, line):
 class Town:
     """Drivers 1 to 4 have `LINES`, and the others are spare. Dates are numbers of days from `MONDAY`."""
 
-    def __init__(self, admin, weekday=WEEKDAY, *, first=0, days=56, drivers=6, lines=LINES, weekend=WEEKEND):
-        self.admin, self.operator = admin, admin.memberships.get().operator
+    def __init__(
+        self, admin, weekday=WEEKDAY, *, first=0, days=56, drivers=6, lines=LINES, weekend=WEEKEND, rules=None
+    ):
+        self.admin, self.operator, self.rules = admin, admin.memberships.get().operator, rules or Rules()
         self.client = APIClient()
         self.client.force_login(admin, backend="django.contrib.auth.backends.ModelBackend")
         self.drivers = {
@@ -78,7 +80,7 @@ class Town:
 
     def schedule(self, timetable, names=None):
         """Each piece of work is a duty of its own name, or of what `names` says."""
-        problem = launching.problem_for(timetable, Rules())
+        problem = launching.problem_for(timetable, self.rules)
         scenario = store.create_scenario(timetable, problem, Settings(), name=timetable.name, user=self.admin)
         blocks = schedule_of(problem).blocks
         duties = [Duty((names or {}).get(b.id, b.id), tuple(map(TaskId, b.trip_ids))) for b in blocks]
