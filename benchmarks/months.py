@@ -48,7 +48,9 @@ def open_site(folder: str) -> tuple[Any, Any]:
 
     from operators_site.accounts.models import Membership, Operator
     from operators_site.startup import open_database
+    from scheduling.collector import collect_seldom
 
+    collect_seldom()  # as the server does
     open_database(migrate=True)
     operator = Operator.objects.get_or_create(slug="city", name="Benchmark")[0]
     user = User.objects.get_or_create(username="admin")[0]

@@ -60,7 +60,7 @@ class Lineups:
         return self._named[key]
 
     def duties(self, lineup: Lineup) -> Mapping[str, DayDuty]:
-        return _duties(self.roster, lineup)
+        return duties_of(self.roster, lineup)
 
     def heirs(self, before: Lineup, after: Lineup, *, exact: bool = False) -> Mapping[str, str]:
         """Through each schedule that was in force in between, so that a repair moves only what it touches."""
@@ -130,7 +130,7 @@ def scheduled(scenario: Scenario, revision: int) -> tuple[DayDuty, ...]:
 
 
 @lru_cache(maxsize=128)
-def _duties(roster: Roster, lineup: Lineup) -> Mapping[str, DayDuty]:
+def duties_of(roster: Roster, lineup: Lineup) -> Mapping[str, DayDuty]:
     problem, copy = load_problem(roster), {}
     if lineup.weekday is not None:
         copy = duties_by_day(problem)[problem.week.day_of(lineup.weekday)]
@@ -160,7 +160,7 @@ def _with_places(duties: Mapping[str, DayDuty], roster: Roster, weekday: int | N
 def _heirs(
     roster: Roster, before: Lineup, after: Lineup, trips: tuple[Scenario | None, Scenario | None], exact: bool
 ) -> Mapping[str, str]:
-    (earlier, later), old, new = trips, _duties(roster, before), _duties(roster, after)
+    (earlier, later), old, new = trips, duties_of(roster, before), duties_of(roster, after)
     if before == after:
         return {name: name for name in old}
     if exact and not find_heirs(old, new, {}, exact=True):  # as on most holidays, so the trips stay unread

@@ -1,7 +1,7 @@
 """An operator's rows as the engine's calendar, in which a driver's id is the staff number."""
 
 import datetime as dt
-from collections import ChainMap, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
@@ -11,7 +11,7 @@ from django.db.models import CharField, Q, QuerySet
 from django.db.models.functions import Cast
 
 from operators_site.accounts.models import Operator
-from scheduling.drivers.lineups import Lineup, scheduled
+from scheduling.drivers.lineups import Lineup, duties_of, scheduled
 from scheduling.drivers.models import Absence, Cover, DayAction, Driver, Entry, Excusal, PastWeek, SignUp
 from scheduling.drivers.staffing import Running, Staffing
 from scheduling.engine import rosters as engine
@@ -234,9 +234,20 @@ def tenures_of(sign_up: SignUp) -> list[Tenure]:
     ]
 
 
-def edits_in(stored: Any) -> list[Edit]:
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _edits_in(stored: Any) -> list[Edit]:
     """An action has one edit, or a list of them."""
-    return [Edit(*fields) for fields in (stored if isinstance(stored[0], list) else [stored])] if stored else []
+    several = stored if isinstance(stored[0], list) else [stored]
+    return [Edit(*_frozen(fields)) for fields in several]
+
+
+@lru_cache(maxsize=512)
+def _edited(roster: Roster, lineup: Lineup, edits: tuple[Edit, ...]) -> Service:
+    """Each request looks back over months of edits, which no longer change."""
+    return edited(Service(duties_of(roster, lineup), {}), edits)
 
 
 def _rollout(
@@ -273,14 +284,16 @@ def _rollout(
     edits: dict[dt.date, list[Edit]] = defaultdict(list)
     added: dict[dt.date, dict[str, str]] = defaultdict(dict)  # duties that no plan has keep their names
     for date, key, fields, number in made:
-        for edit in edits_in(fields) if date in running else ():
-            heirs = ChainMap(added[date], {"": ""}, heirs_on(date, key))  # type: ignore[arg-type]
-            if edit.duty in heirs and edit.other in heirs:
-                edits[date].append(edit._replace(duty=heirs[edit.duty], other=heirs[edit.other], driver=number or ""))
+        for edit in _edits_in(fields) if fields and date in running else ():
+            new, heirs = added[date], heirs_on(date, key)
+            duty, other = (name and (new.get(name) or heirs.get(name)) for name in (edit.duty, edit.other))
+            if duty is not None and other is not None:
+                edits[date].append(edit._replace(duty=duty, other=other, driver=number or ""))
             added[date][edit.new] = edit.new
     for date, own in edits.items():
         if planned := services[date]:
-            services[date] = edited(planned, own)
+            done = _edited(sign_up.roster, running[date].lineup, tuple(own))
+            services[date] = replace(done, heirs=planned.heirs, is_special=planned.is_special, planned=planned)
 
     rows = Cover.objects.filter(sign_up=sign_up, date__range=(first, last))
     if only is not None:

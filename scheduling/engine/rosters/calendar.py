@@ -186,16 +186,25 @@ class Calendar:
 
     def _mark_absences(self) -> Numbers:
         """Marks whole days, and returns each absence as its row and its two instants."""
-        found, edges = [], (self.first - 3 * ONE_DAY, self.last + 3 * ONE_DAY)
-        for row, driver in enumerate(self.drivers.values()):
-            for first, last, since, until in driver.times_away:
-                if last < edges[0] or first > edges[1]:
-                    continue
-                first, last = max(first, edges[0]), min(last, edges[1])
-                whole = self.columns(first + ONE_DAY if since else first, last - ONE_DAY if until else last)
-                self.is_away[row, whole] = True
-                found.append((row, *self._instants(Away(first, last, since, until))))
-        return np.array(found, np.int64).reshape(-1, 3).T.copy()
+        first, last = self.first - 3 * ONE_DAY, self.last + 3 * ONE_DAY
+        near = [
+            (row, away)
+            for row, driver in enumerate(self.drivers.values())
+            for away in driver.times_away
+            if away.last >= first and away.first <= last
+        ]
+        figures = [(row, away.first.toordinal(), away.last.toordinal() + 1) for row, away in near]
+        rows, *ordinals = np.array(figures, np.int64).reshape(-1, 3).T
+        midnights = np.array([instant(date, dt.time(), self.zone) for date in dates(first, last + ONE_DAY)])
+        days = (np.array(ordinals) - first.toordinal()).clip(0, len(midnights) - 1)  # from, and until
+        instants = midnights[days]
+        for n, (_, (began, ended, since, until)) in enumerate(near):
+            if since or until:
+                instants[:, n] = self._instants(Away(max(began, first), min(ended, last), since, until))
+                days[:, n] += bool(since), -bool(until)
+        for row, start, end in zip(rows.tolist(), *(days - 3).clip(0).tolist(), strict=True):
+            self.is_away[row, start:end] = True
+        return np.vstack([rows, instants])
 
     def _instants(self, away: Away) -> tuple[int, int]:
         end = (away.last, away.until) if away.until else (away.last + ONE_DAY, dt.time())

@@ -31,8 +31,8 @@ class Edit(NamedTuple):
     driver: str = ""  # of a join; it is stored with the action, and not here
 
 
-def shape_of(duty: DayDuty) -> list[Any]:
-    return [duty.start, duty.end, duty.work, duty.driving, duty.splits, duty.place, duty.routes, duty.periods]
+def shape_of(duty: DayDuty) -> tuple[Any, ...]:
+    return duty.start, duty.end, duty.work, duty.driving, duty.splits, duty.place, duty.routes, duty.periods
 
 
 def _shaped(duty: DayDuty, shape: Sequence[Any]) -> DayDuty:
@@ -141,7 +141,7 @@ class _Day:
             return False
         if edit.other:
             return self._join(edit) if kind == "join" else self._retime_join(edit)
-        holds = edit.was == mark_of(duty)
+        holds = bool(edit.was) and edit.was == mark_of(duty)
         if kind == "times":
             self.duties[name] = retimed(duty, start, end)
         elif kind == "extra":

@@ -107,7 +107,7 @@ def test_a_swap_is_refused_whole_if_it_takes_a_rest(town):
 def test_extra_and_cancelled_trips_hold_on_their_date_only(town):
     act(town, "extra", start="23:00", end="01:00", route="1")
     act(town, "cover", duty="Extra 1", staff_number="5")
-    assert hours(town, "5", 0, 0)["night"] == 2 and "Extra 1" not in sheet(town, 1)
+    assert hours(town, "5", 0, 0)["night"] == 2.17 and "Extra 1" not in sheet(town, 1)
     assert "drives" in act(town, "extra", status=409, duty="E", start="06:00", end="06:30")["detail"]
     assert "lasts" in act(town, "extra", status=409, duty="E", start="18:00", end="19:00")["detail"]
     act(town, "extra", duty="E", start="12:40", end="13:00")

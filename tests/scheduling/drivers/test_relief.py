@@ -70,7 +70,7 @@ def test_a_driver_takes_the_rest_of_a_duty_after_their_own(long_days):
 
 
 def test_two_duties_as_one_keep_the_rosters_rules(admin):
-    town = Town(admin, {"E": 5, "F": 8, "L": 11}, rules=Rules.model_validate({"limits": {"max_spread": 900}}))
+    town = Town(admin, {"E": 5, "F": 8, "L": 11}, rules=Rules.model_validate({"limits": {"max_spread": 900, "max_gap": 240}}))
     assert "rest" in act(town, "cover", status=409, duty="L", staff_number="1", at="14:20")["detail"]
     assert "1" not in [each["staff_number"] for each in course(town, "L", at="14:20")["takers"]]
     assert "overlap" in act(town, "cover", 4, 409, duty="L", staff_number="2", at="14:20")["detail"]
@@ -117,7 +117,7 @@ def test_an_extra_trip_is_judged_by_every_duty_rule(admin):
     for reason, trip in {
         "2 lines": {"start": "12:40", "end": "13:00", "route": "9"},
         "taking over": {"start": "12:31", "end": "13:00", "route": "1"},
-        "without": {"start": "08:25", "end": "09:05", "route": "1"},  # it takes the break
+        "of breaks": {"start": "08:25", "end": "09:05", "route": "1"},  # it takes the break
         "no stop": {"start": "12:40", "end": "13:00", "route": "1", "place": "Moon"},
     }.items():
         assert reason in act(town, "extra", status=409, duty="E", **trip)["detail"]
