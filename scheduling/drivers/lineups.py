@@ -9,7 +9,8 @@ from uuid import UUID
 
 from scheduling.engine.rosters import DAY_NAMES, DayDuty, RosterProblem, Week
 from scheduling.engine.rosters.heirs import find_heirs
-from scheduling.engine.rosters.rollout import ONE_DAY, Service, duties_by_day
+from scheduling.engine.rosters.rollout import ONE_DAY, Service
+from scheduling.engine.rosters.week import DayDuties
 from scheduling.models import Scenario
 from scheduling.plans.models import IN_FORCE
 from scheduling.rosters.launching import duties_of_days
@@ -44,7 +45,7 @@ class Lineups:
             for day in source["days"]
             if source["scenario"] in found
         }
-        self._named: dict[str, Lineup] = {}
+        self._rows = cache(self._rows_of)
         self._approved, self._followed = cache(self._approved_of), cache(self._follow)
 
     def of(self, weekday: int | None, scenarios: Iterable[Scenario]) -> Lineup:
@@ -53,11 +54,12 @@ class Lineups:
         return Lineup(weekday, () if is_the_copy else schedules)
 
     def named(self, key: str) -> Lineup:
-        if key not in self._named:
-            day, *ids = key.split()
-            rows = sorted(self._scenarios.filter(pk__in=ids), key=lambda row: ids.index(str(row.pk)))
-            self._named[key] = self.of(None if day == "-" else int(day), rows)
-        return self._named[key]
+        day, *ids = key.split()
+        return self.of(None if day == "-" else int(day), self._rows(*ids))
+
+    def _rows_of(self, *ids: str) -> list[Scenario]:
+        rows = self._scenarios.filter(pk__in=ids).defer(*Scenario.BULKY) if ids else ()
+        return sorted(rows, key=lambda row: ids.index(str(row.pk)))
 
     def duties(self, lineup: Lineup) -> Mapping[str, DayDuty]:
         return duties_of(self.roster, lineup)
@@ -131,9 +133,9 @@ def scheduled(scenario: Scenario, revision: int) -> tuple[DayDuty, ...]:
 
 @lru_cache(maxsize=128)
 def duties_of(roster: Roster, lineup: Lineup) -> Mapping[str, DayDuty]:
-    problem, copy = load_problem(roster), {}
+    problem, copy = load_problem(roster), DayDuties()
     if lineup.weekday is not None:
-        copy = duties_by_day(problem)[problem.week.day_of(lineup.weekday)]
+        copy = problem.by_day[problem.week.day_of(lineup.weekday)]
     if not lineup.schedules:
         return _with_places(copy, roster, lineup.weekday)
     duties: dict[str, DayDuty] = {}
@@ -142,8 +144,8 @@ def duties_of(roster: Roster, lineup: Lineup) -> Mapping[str, DayDuty]:
             own = replace(duty, id=f"{duty.id} ({number})") if duty.id in duties else duty
             duties[own.id] = own
     if not copy:
-        copy = duties_by_day(RosterProblem(Week(tuple(duties.values())), problem.rules))[0]
-    return {name: duty for name, duty in copy.items() if duty.is_standby} | duties
+        copy = RosterProblem(Week(tuple(duties.values())), problem.rules).by_day[0]
+    return DayDuties([*(duty for duty in copy.values() if duty.is_standby), *duties.values()])
 
 
 def _with_places(duties: Mapping[str, DayDuty], roster: Roster, weekday: int | None) -> Mapping[str, DayDuty]:

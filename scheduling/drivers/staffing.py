@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -63,7 +63,8 @@ class Staffing:
     ) -> None:
         """`staffed_from` has the first date on which each sign-up has drivers. `favoured` prevails anyway."""
         self.networks, self._staffed_from, self._favoured = Networks(), staffed_from, favoured
-        self._approved = cache(self._approved_of)
+        self._approved, self._serves = cache(self._approved_of), cache(self.networks.serves)
+        self._alike: dict[tuple[object, ...], Running] = {}
         self.running: dict[SignUp, dict[dt.date, Running]] = {sign_up: {} for sign_up in staffed_from}
         self.stand_ins: dict[tuple[SignUp, dt.date], SignUp] = {}  # who prevails over a sign-up
         self.unstaffed: dict[dt.date, list[InForce]] = defaultdict(list)
@@ -79,18 +80,21 @@ class Staffing:
         ]
         shares, left = defaultdict(list), set(present)
         for answer in answers:
-            if rivals := [each for each in present if self.networks.serves(each, answer.period)]:
+            if rivals := [each for each in present if self._serves(each, answer.period)]:
                 shares[self._prevailing(rivals, date, answer.period)].append(answer)
                 left -= set(rivals)
             else:
                 self.unstaffed[date].append(answer)
         for sign_up, own in shares.items():
-            self.running[sign_up][date] = self._in_periods(sign_up, date, own)
+            key = sign_up, date.weekday(), *own
+            if key not in self._alike or self._alike[key].problem:  # which names its date
+                self._alike[key] = self._in_periods(sign_up, date, own)
+            self.running[sign_up][date] = self._alike[key]
         for lineage in {sign_up.roster.lineage for sign_up in left}:
             sign_up = self._prevailing([each for each in left if each.roster.lineage == lineage], date, None)
             self.running[sign_up][date] = self._in_no_period(sign_up, date)
 
-    def _prevailing(self, rivals: Collection[SignUp], date: dt.date, period: ServicePeriod | None) -> SignUp:
+    def _prevailing(self, rivals: Sequence[SignUp], date: dt.date, period: ServicePeriod | None) -> SignUp:
         """A sign-up takes over from another only once it has drivers."""
 
         def rank(sign_up: SignUp) -> tuple[object, ...]:
@@ -99,7 +103,7 @@ class Staffing:
             since = roster.approved_at or roster.created_at
             return sign_up == self._favoured, has_drivers, is_own, roster.is_in_force_on(date), since
 
-        best = max(rivals, key=rank)
+        best = max(rivals, key=rank) if rivals[1:] else rivals[0]
         self.stand_ins |= {(other, date): best for other in rivals if other != best}
         return best
 

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import CharField, Q, QuerySet
@@ -271,9 +273,8 @@ def _rollout(
         services[date] = Service(lineups.duties(running[date].lineup), {}, is_special=True)
 
     @cache
-    def heirs_on(date: dt.date, key: str) -> Mapping[str, str]:
+    def heirs_in(now: Lineup, key: str) -> Mapping[str, str]:
         """A change of the day follows a duty through a repair, but not to another kind of day."""
-        now = running[date].lineup
         named = lineups.named(key) if key else now if now.weekday is None else Lineup(now.weekday)
         return lineups.heirs(named, now, exact=named.weekday != now.weekday)
 
@@ -285,7 +286,7 @@ def _rollout(
     added: dict[dt.date, dict[str, str]] = defaultdict(dict)  # duties that no plan has keep their names
     for date, key, fields, number in made:
         for edit in _edits_in(fields) if fields and date in running else ():
-            new, heirs = added[date], heirs_on(date, key)
+            new, heirs = added[date], heirs_in(running[date].lineup, key)
             duty, other = (name and (new.get(name) or heirs.get(name)) for name in (edit.duty, edit.other))
             if duty is not None and other is not None:
                 edits[date].append(edit._replace(duty=duty, other=other, driver=number or ""))
@@ -299,19 +300,15 @@ def _rollout(
     if only is not None:
         joining = [date for date, own in edits.items() if any(e.other and e.driver in only for e in own)]
         staff = Driver.objects.for_operator(sign_up.operator).filter(staff_number__in=only)
-        rows = rows.filter(Q(driver__in=staff) | Q(date__in=joining))
-    stored: dict[tuple[dt.date, str], dict[str, str]] = defaultdict(dict)
-    for date, key, duty, number in rows.values_list(
-        _as_text("date"), "lineup", "duty_id", "driver__staff_number"
-    ):
-        stored[_date(date), key][duty] = number
+        theirs, all_of = Cover.objects.filter(driver__in=staff), sign_up.covers.filter(date__in=joining)
+        rows = rows.filter(pk__in=theirs.values("pk").union(all_of.values("pk")))  # each by an index
     covers: dict[dt.date, dict[str, str]] = {}
-    for (date, key), taken in stored.items():
-        if date not in running:
-            continue
-        heirs, new = heirs_on(date, key), added[date]
-        pairs = ((new.get(duty) or heirs.get(duty), name) for duty, name in taken.items())
-        followed = {duty: name for duty, name in pairs if duty}
-        covers.setdefault(date, {}).update(followed)
+    stored = rows.order_by("date").values_list(_as_text("date"), "lineup", "duty_id", "driver__staff_number")
+    for (day, key), taken in groupby(stored, itemgetter(0, 1)):
+        if (date := _date(day)) in running:
+            heirs, new, given = heirs_in(running[date].lineup, key), added[date], covers.setdefault(date, {})
+            for _, _, name, number in taken:
+                if duty := new.get(name) or heirs.get(name):
+                    given[duty] = number
     dates_of = sign_up.first_day, sign_up.last_day
     return Rollout(load_problem(sign_up.roster), weeks_of(sign_up), *dates_of, tenures, services, covers)

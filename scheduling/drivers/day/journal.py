@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from operators_site.accounts.models import Operator
 from scheduling.drivers.covering import lock, require_open, save_holding
-from scheduling.drivers.models import Absence, Cover, DayAction, Driver, Excusal
+from scheduling.drivers.models import Absence, Cover, DayAction, Driver, Excusal, SignUp
 from scheduling.drivers.store import Book, load_calendar
 from scheduling.engine.rosters import dated
 from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, dates
@@ -50,7 +50,7 @@ def write(action: DayAction) -> None:
 
 def _placings(operator: Operator, date: dt.date) -> set[tuple[str, ...]]:
     """Cover as its driver, sign-up, duty and lineup, and an excusal as its driver alone."""
-    covers = Cover.objects.filter(driver__operator=operator, date=date)
+    covers = Cover.objects.filter(sign_up__in=SignUp.objects.for_operator(operator), date=date)
     excusals = Excusal.objects.filter(driver__operator=operator, date=date)
     rows: list[Any] = [
         *covers.values_list("driver", "sign_up", "duty_id", "lineup"),

@@ -6,6 +6,7 @@ It is a grid with a row for each driver and a column for each date. A cell is th
 import datetime as dt
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..rules.spec import DAY_SECONDS
 from .clocks import day_origin, instant
 from .rollout import ONE_DAY, Rollout, Service, dates
 from .staff import Away, Employee, Place
-from .week import DayDuty
+from .week import DayDuties, DayDuty, figures_of
 
 Numbers = NDArray[np.int64]
 Marks = NDArray[np.bool_]
@@ -50,38 +51,39 @@ class Duties:
     """Every duty that the grid may name, by number, with its figures as arrays."""
 
     def __init__(self, services: Iterable[tuple[Rollout, Service]]) -> None:
-        duties: list[DayDuty | None] = [None]
         self.rollouts: list[Rollout | None] = [None]
         self.numbers: dict[tuple[Rollout, Service], dict[str, int]] = {}
         self.joins: dict[tuple[Rollout, Service], range] = {}
+        self._duties: list[DayDuty | None] = [None]
+        self._figures = [np.zeros((5, 1), np.int64)]
         known: dict[tuple[Rollout, int], dict[str, int]] = {}
         for rollout, service in services:
             planned = (service.planned or service).duties
             if (key := (rollout, id(planned))) not in known:
-                known[key] = {name: n for n, name in enumerate(planned, len(duties))}
-                duties += planned.values()
-            edited = {name: n for n, name in enumerate(service.edited, len(duties))}
-            duties += [service.duties[name] for name in edited]
-            self.joins[rollout, service] = range(len(duties), len(duties) + len(service.joins))
-            duties += [join.duty for join in service.joins]
-            self.rollouts += [rollout] * (len(duties) - len(self.rollouts))
+                figures = planned.figures if isinstance(planned, DayDuties) else None
+                known[key] = dict(zip(planned, self._number(rollout, [*planned.values()], figures), strict=True))
+            own = self._number(rollout, [service.duties[name] for name in service.edited])
+            self.joins[rollout, service] = self._number(rollout, [join.duty for join in service.joins])
             self.numbers[rollout, service.planned or service] = known[key]
-            self.numbers[rollout, service] = known[key] | edited if edited else known[key]
-        self.objects: NDArray[Any] = np.empty(0, object)
-        self._figures = np.zeros((5, 0), np.int64)
-        self._append(duties)
+            self.numbers[rollout, service] = known[key] | dict(zip(service.edited, own, strict=True)) if own else known[key]
+        self._tabulate()
 
     def add(self, rollout: Rollout, duties: Sequence[DayDuty]) -> Numbers:
         """Numbers for duties that are only being tried."""
-        self.rollouts += [rollout] * len(duties)
-        self._append(duties)
-        return np.arange(len(self.objects) - len(duties), len(self.objects))
+        numbers = self._number(rollout, duties)
+        self._tabulate()
+        return np.array(numbers)
 
-    def _append(self, duties: Sequence[DayDuty | None]) -> None:
-        self.objects = np.concatenate([self.objects, np.fromiter(duties, object, len(duties))])
-        figures = [(d.start, d.end, d.work, d.at_the_wheel, d.is_standby) if d else (0,) * 5 for d in duties]
-        self._figures = np.hstack([self._figures, np.array(figures, np.int64).T])
-        self.start, self.end, self.work, self.driving, standby = self._figures.copy()
+    def _number(self, rollout: Rollout, duties: Sequence[DayDuty], figures: Numbers | None = None) -> range:
+        if duties:
+            self._figures.append(figures_of(duties) if figures is None else figures)
+        self._duties += duties
+        self.rollouts += [rollout] * len(duties)
+        return range(len(self._duties) - len(duties), len(self._duties))
+
+    def _tabulate(self) -> None:
+        self.objects: NDArray[Any] = np.fromiter(self._duties, object, len(self._duties))
+        self.start, self.end, self.work, self.driving, standby = np.ascontiguousarray(np.hstack(self._figures))
         self.is_standby = standby.astype(bool)
 
 
@@ -102,7 +104,8 @@ class _Weeks:
         self.holders = np.full((len(calendar.origins), len(places)), NOBODY, np.int32)
         numbers = {place: n for n, place in enumerate(places)}
         for driver, place, first, last in rollout.tenures:
-            self.holders[calendar.columns(first, last), numbers[place]] = calendar.rows.get(driver, NOBODY)
+            if driver in calendar.rows:
+                self.holders[calendar.columns(first, last), numbers[place]] = calendar.rows[driver]
         self._heirs: dict[tuple[Service, int], Numbers] = {}
 
     def on(self, date: dt.date, service: Service) -> tuple[Numbers, Numbers]:
@@ -111,9 +114,9 @@ class _Weeks:
         if service.planned:
             rostered, heirs = self.on(date, service.planned)
             old, new = (self.duties.numbers[self.rollout, s] for s in (service.planned, service))
-            for name in service.edited.keys() & old.keys():
-                heirs[heirs == old[name]] = new[name]
-            return rostered, heirs
+            become, names = np.arange(len(self.duties.objects)), service.edited.keys() & old.keys()
+            become[[old[name] for name in names]] = [new[name] for name in names]
+            return rostered, become[heirs]
         if (service, day) not in self._heirs:
             own, new = (
                 self.duties.numbers[self.rollout, s] for s in (self.rollout.as_rostered[day], service)
@@ -246,11 +249,11 @@ class Calendar:
         is_absent = missed(own)
         cells = np.where(is_absent, 0, own)
         cells[[self.rows[name] for name in self.excused.get(date, ()) if name in self.rows]] = 0
-        taken = np.zeros_like(cells)
+        taken = np.zeros(len(cells) + 1, cells.dtype)  # the last is for those who were not loaded
         for rollout, service in running:
             numbers, covers = table.numbers[rollout, service], rollout.covers.get(date, {})
-            given = {self.rows[name]: duty for duty, name in covers.items() if name in self.rows}
-            taken[list(given)] = [numbers.get(duty, 0) for duty in given.values()]
+            taken[[*map(self.rows.get, covers.values(), repeat(NOBODY))]] = [*map(numbers.get, covers, repeat(0))]
+        taken = taken[:NOBODY]
         is_worked = np.zeros(len(table.objects), bool)
         is_worked[cells] = is_worked[0] = True
         is_free = (cells == 0) | (table.is_standby[cells] & ~table.is_standby[taken])

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain
 from math import ceil
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -230,12 +231,15 @@ class Check:
     @cached_property
     def _needs(self) -> tuple[list[tuple[str, str]], Numbers]:
         """The depots and modes of the rollout's duties, and for each duty's number its place among them."""
-        needs: dict[tuple[str, str], int] = {}
-        codes = [
-            needs.setdefault(need_of(self.rollout.problem, duty), len(needs) + 1) if is_own else 0
-            for duty, is_own in zip(self.calendar.duties.objects, self._is_own, strict=True)
-        ]
-        return list(needs), np.array(codes)
+        own, needs = self.calendar.duties.objects[self._is_own], dict[tuple[str, str], int]()
+        kinds = list(map(attrgetter("depot", "mode"), own))
+        code_of = {
+            kind: needs.setdefault(need_of(self.rollout.problem, duty), len(needs) + 1)
+            for kind, duty in dict(zip(kinds, own, strict=True)).items()
+        }
+        codes = np.zeros(len(self._is_own), np.int64)
+        codes[self._is_own] = [*map(code_of.get, kinds)]
+        return list(needs), codes
 
     def _in_two_places(self, drivers: set[str]) -> Iterator[DatedViolation]:
         calendar = self.calendar

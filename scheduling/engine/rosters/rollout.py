@@ -62,7 +62,7 @@ class Rollout:
     @cached_property
     def as_rostered(self) -> list[Service]:
         """The roster's own duties on each day of its week."""
-        return [Service(day, {name: name for name in day}) for day in duties_by_day(self.problem)]
+        return [Service(day, {name: name for name in day}) for day in self.problem.by_day]
 
     @cached_property
     def tenures_of(self) -> dict[str, list[Tenure]]:
@@ -113,13 +113,6 @@ class Rollout:
 
     def places_on(self, date: dt.date) -> dict[str, Place]:
         return {t.driver: t.place for t in self.tenures if t.first <= date <= t.last}
-
-
-def duties_by_day(problem: RosterProblem) -> list[dict[str, DayDuty]]:
-    days: list[dict[str, DayDuty]] = [{} for _ in range(7)]
-    for duty in problem.duties.values():
-        days[duty.day][duty.id] = duty
-    return days
 
 
 def dates(first: dt.date, last: dt.date) -> Iterator[dt.date]:

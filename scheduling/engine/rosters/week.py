@@ -1,11 +1,14 @@
 """The duties of a week, which are what a roster covers. Times are seconds from the start of a service day."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil
 from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..rules.spec import DAY_SECONDS
 from ..schedule import MOVES, Kind
@@ -58,6 +61,23 @@ class DayDuty:
     def likeness(self) -> tuple[str, int, int]:
         """Equal for the same duty on different days."""
         return self.id, self.start, self.end
+
+
+class DayDuties(dict[str, DayDuty]):
+    """A day's duties by id. They never change, and outlive the many calendars that tabulate them."""
+
+    def __init__(self, duties: Iterable[DayDuty] = ()) -> None:
+        super().__init__((duty.id, duty) for duty in duties)
+
+    @cached_property
+    def figures(self) -> NDArray[np.int64]:
+        return figures_of(self.values())
+
+
+def figures_of(duties: Iterable[DayDuty]) -> NDArray[np.int64]:
+    """A row each for start, end, work, driving and standby."""
+    rows = [(d.start, d.end, d.work, d.at_the_wheel, d.is_standby) for d in duties]
+    return np.array(rows, np.int64).reshape(-1, 5).T
 
 
 def carried(amount: int, duty: DayDuty, day: int, turn: int | None) -> int:
@@ -140,6 +160,10 @@ class RosterProblem:
                         day, name, start, start + length, length, None, *pool, periods, is_standby=True
                     )
         return duties
+
+    @cached_property
+    def by_day(self) -> list["DayDuties"]:
+        return [DayDuties(duty for duty in self.duties.values() if duty.day == day) for day in range(7)]
 
     @cached_property
     def pools(self) -> dict[Pool, list[DayDuty]]:
