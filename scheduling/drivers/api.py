@@ -204,7 +204,9 @@ class SignUpViewSet(mixins.DestroyModelMixin, PersonalViewSet[SignUp]):
         rows = [
             {"duty": duty.id, "sign_on": format_clock(duty.start), "sign_off": format_clock(duty.end)}
             | {"absent": holder, "covered_by": cover}
-            for duty, holder, _, cover, _ in load_book(sign_up, date, for_rules=False).vacancies(sign_up, date)
+            for duty, holder, _, cover, _ in load_book(sign_up, date, for_rules=False).vacancies(
+                sign_up, date
+            )
         ]
         return self.listed(shapes.OpenDutySerializer, rows)
 

@@ -220,7 +220,9 @@ def _save(book: Book, days: Iterable[dt.date], author: str) -> None:
             where = {"sign_up": sign_up, "date": date, "lineup": key}
             authors = {number: fields for number, (_, fields) in made.items()}
             Cover.objects.bulk_create(
-                Cover(driver=book.drivers[name], duty_id=duty, **where, **authors.get(name, {"made_by": author}))
+                Cover(
+                    driver=book.drivers[name], duty_id=duty, **where, **authors.get(name, {"made_by": author})
+                )
                 for duty, name in covers.items()
                 if duty not in kept
             )

@@ -269,7 +269,9 @@ def _rollout(
 
     # An earlier release began a special date with every duty open. One that was filled so stays so.
     special = [date for date, today in running.items() if today.is_special]
-    for date in sign_up.covers.filter(date__in=special, made_at=None).values_list("date", flat=True).distinct():
+    for date in (
+        sign_up.covers.filter(date__in=special, made_at=None).values_list("date", flat=True).distinct()
+    ):
         services[date] = Service(lineups.duties(running[date].lineup), {}, is_special=True)
 
     @cache
@@ -294,7 +296,9 @@ def _rollout(
     for date, own in edits.items():
         if planned := services[date]:
             done = _edited(sign_up.roster, running[date].lineup, tuple(own))
-            services[date] = replace(done, heirs=planned.heirs, is_special=planned.is_special, planned=planned)
+            services[date] = replace(
+                done, heirs=planned.heirs, is_special=planned.is_special, planned=planned
+            )
 
     rows = Cover.objects.filter(sign_up=sign_up, date__range=(first, last))
     if only is not None:

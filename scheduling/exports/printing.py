@@ -1,7 +1,7 @@
 """Pages to print: a card for each driver, a list of reliefs for each place, and each yard's charging."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -171,20 +171,26 @@ def printed(template: str, publication: object, standalone: bool, **context: Any
 
 
 def _cards(publication: Publication, only: Collection[str]) -> list[dict[str, Any]]:
+    duties = (duty for duty in publication.assessment.duties if not only or duty.id in only)
+    return _cards_of(publication, duties, {})
+
+
+def _cards_of(
+    publication: Publication, duties: Iterable[DutyReport], names: Mapping[str, str]
+) -> list[dict[str, Any]]:
     reliefs: dict[tuple[str, str], list[ReliefRow]] = {}
     for relief in relief_rows(publication):
-        reliefs.setdefault(("on", relief.duty_on), []).append(relief)
-        reliefs.setdefault(("off", relief.duty_off), []).append(relief)
-    duties = [duty for duty in publication.assessment.duties if not only or duty.id in only]
+        reliefs.setdefault(("on", names.get(relief.duty_on, relief.duty_on)), []).append(relief)
+        reliefs.setdefault(("off", names.get(relief.duty_off, relief.duty_off)), []).append(relief)
     timepoints = Timepoints({stop.id for stop in publication.problem.network.stops if stop.mid_trip_relief})
     return [
         _card(publication, duty, list(_card_lines(publication, duty, reliefs, timepoints))) for duty in duties
     ]
 
 
-def card_of(publication: Publication, duty: DutyReport) -> dict[str, Any]:
-    """In the language that is being spoken."""
-    return _cards(publication, [duty.id])[0]
+def card_of(publication: Publication, duty: DutyReport, made_from: Iterable[str] = ()) -> dict[str, Any]:
+    """In the language that is being spoken. One that was made on the day has the reliefs of `made_from`."""
+    return _cards_of(publication, [duty], dict.fromkeys(made_from, duty.id))[0]
 
 
 def duty_cards_html(publication: Publication, only: Collection[str] = (), *, standalone: bool = True) -> str:

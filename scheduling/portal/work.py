@@ -3,11 +3,13 @@
 import datetime as dt
 import hashlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django.utils import timezone
 
 from operators_site.accounts.models import Operator
+from scheduling.drivers.day.sheet import Reviewer
 from scheduling.drivers.lineups import Lineups
 from scheduling.drivers.models import Driver
 from scheduling.drivers.months import Day, Month, end_of, month_of, months_of
@@ -63,8 +65,11 @@ def duties_ahead(days: Iterable[Day], zone: dt.tzinfo) -> list[Day]:
 
 
 def card_on(driver: Driver, day: Day) -> dict[str, Any] | None:
-    """From the schedule that has this very duty. Standby has none, nor has a duty changed on the day."""
-    book = load_calendar(driver.operator, day.date, day.date, for_rules=False)
+    """From the schedule that has this very duty, with the changes of the day. Standby has none."""
+    book = load_calendar(driver.operator, day.date, day.date, for_rules=False, only={driver.staff_number})
+    if changed := Reviewer(book, day.date).of_driver(driver.staff_number):
+        publication = replace(publication_of(changed.scenario), problem=changed.problem)
+        return card_of(publication, changed.report, changed.runs)
     rollout = book.calendar.workday(driver.staff_number, day.date).rollout
     if not (day.duty and rollout and (running := book.running(book.sign_ups[rollout], day.date))):
         return None

@@ -21,7 +21,14 @@ from scheduling.drivers.store import Book, load_calendar, route_names
 from scheduling.engine import clock
 from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.clocks import by_the_clock, day_origin
-from scheduling.engine.rosters.cover import Candidates, Taker, cheapest_first, is_overtime, joiners, objections
+from scheduling.engine.rosters.cover import (
+    Candidates,
+    Taker,
+    cheapest_first,
+    is_overtime,
+    joiners,
+    objections,
+)
 from scheduling.engine.rosters.day_edits import Edit, overlap, work_between
 from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.engine.rules.spec import DAY_SECONDS
@@ -70,7 +77,7 @@ def sick(
             raise Conflict(f"{clock(at)} is not within {duty.id}, {clock(duty.start)} to {clock(duty.end)}.")
         left = [draft.leave(part, at, is_first=part.start <= duty.start) for part in _last_first(parts)]
         draft.store(action, *parts)
-        if at > duty.start or slot.posting.cover:  # cover lapses, so the calendar forgets what was missed
+        if at > duty.start:  # the calendar forgets what was missed
             action.lost = work_between(duty, at, duty.end)
         since, until = (by_the_clock(date, time, operator.zone) for time in (at, duty.end))
         is_longer = last_day is not None and last_day >= until.date()
@@ -213,7 +220,9 @@ def cover(
             _take_off(book, action, present)
         is_joined = bool(parts) and not (parts[0].is_standby or duty.is_standby)
         day = draft.join(action.driver, duty) if is_joined else duty
-        verdict.warnings += _require_legal(_around(action, number), date, sign_up, day, number, is_joined=is_joined)
+        verdict.warnings += _require_legal(
+            _around(action, number), date, sign_up, day, number, is_joined=is_joined
+        )
         if not is_joined:
             verdict.warnings += draft.violations(duty.id)
             _save_cover(book, action, sign_up, duty.id, number)
@@ -282,7 +291,10 @@ def extra_trip(
     It leaves from `place`, or from where that duty is by then, and returns there without a `destination`.
     """
     with acting(operator, date, "extra", author) as (book, action, verdict):
-        name, route = route, next((code for code, own in route_names(operator).items() if own == route), route)
+        name, route = (
+            route,
+            next((code for code, own in route_names(operator).items() if own == route), route),
+        )
         slot = slot_named(book, date, key)[0] if key else _running_route(book, date, route)
         duty, draft, number = slot.posting.duty, Draft(book, date, slot), slot.posting.driver
         start, end = _span(start, end, duty if key else None)
@@ -304,7 +316,9 @@ def extra_trip(
         if broken:
             raise Conflict(f"{key} cannot take the trip. {' '.join(broken)}")
         verdict.warnings = draft.violations(duty.id)
-        action.text = f"{trip} is added to {key}, which now runs from {clock(longer.start)} to {clock(longer.end)}."
+        action.text = (
+            f"{trip} is added to {key}, which now runs from {clock(longer.start)} to {clock(longer.end)}."
+        )
     return verdict
 
 
@@ -344,7 +358,9 @@ def set_times(operator: Operator, date: dt.date, key: str, start: int, end: int,
         assert duty
         start, end = _span(start, end, duty)
         if not overlap([(duty.start, duty.end)], start, end):
-            raise Conflict(f"Those times miss {duty.id}, {clock(duty.start)} to {clock(duty.end)}, altogether.")
+            raise Conflict(
+                f"Those times miss {duty.id}, {clock(duty.start)} to {clock(duty.end)}, altogether."
+            )
         broken = draft.retime(duty, parts, start, end)
         draft.store(action, *parts)
         verdict.warnings = broken + _judge(action, book.drivers[number])

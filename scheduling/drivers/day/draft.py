@@ -66,7 +66,9 @@ class Draft:
         tasks = self.day.tasks.get(duty.id)
         start, end = (tasks[0].start, tasks[-1].end) if tasks else (duty.start, duty.end)
         if not max(start, duty.start) < at < min(end, duty.end):
-            raise Conflict(f"{clock(at)} is not within the work of {duty.id}, {clock(start)} to {clock(end)}.")
+            raise Conflict(
+                f"{clock(at)} is not within the work of {duty.id}, {clock(start)} to {clock(end)}."
+            )
         rest = self._cut(duty, at, signs_off=True)
         whole = self.book.calendar.parts.get(self.date, {}).values()
         kept = {join.parts for join in self.service.joins}
@@ -127,7 +129,11 @@ class Draft:
             return {}
         calendar, longest = self.book.calendar, self.day.problem.rules.limits.max_spread * MINUTE
         since, until, driving = other.tasks[0].start, other.tasks[-1].end, spans_of(duty, "driving")
-        days = zip(calendar.names, calendar.duties.objects[calendar.cells[:, calendar.column(self.date)]], strict=True)
+        days = zip(
+            calendar.names,
+            calendar.duties.objects[calendar.cells[:, calendar.column(self.date)]],
+            strict=True,
+        )
         found = {}
         for number, own in days:
             # Spares the validator the many that plainly do not fit.
@@ -151,7 +157,14 @@ class Draft:
         own = self.book.calendar.workday(number, self.date).duty
         assert own
         self.add(
-            Edit("join", first.id, other=duty.id, was=mark_of(own, duty), shape=shape_of(joined[0]), driver=number)
+            Edit(
+                "join",
+                first.id,
+                other=duty.id,
+                was=mark_of(own, duty),
+                shape=shape_of(joined[0]),
+                driver=number,
+            )
         )
         return joined[0]
 
@@ -160,7 +173,9 @@ class Draft:
         problem = self.day.problem
 
         def place(text: str, default: str) -> str:
-            named = (id for id in (default, *problem.places) if problem.name_of(id).casefold() == text.casefold())
+            named = (
+                id for id in (default, *problem.places) if problem.name_of(id).casefold() == text.casefold()
+            )
             found = default if not text else text if text in problem.places else next(named, "")
             if must_know and not found:
                 raise Conflict(f"The timetable has no stop “{text}”.")

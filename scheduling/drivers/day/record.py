@@ -66,7 +66,11 @@ def rows_of(book: Book, date: dt.date) -> list[Row]:
             Row(
                 *(key, run, day.start, day.end, day.place or day.depot, list(duty.routes), duty.is_standby),
                 *(ids.get(driver, ""), ids.get(posting.holder or "", ""), state if sign_up else "unstaffed"),
-                *(time_off(day), broken + warnings[driver], str((sign_up and sign_up.roster.period_id) or "")),
+                *(
+                    time_off(day),
+                    broken + warnings[driver],
+                    str((sign_up and sign_up.roster.period_id) or ""),
+                ),
                 " ".join(said),
             )
         )

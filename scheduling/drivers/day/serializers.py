@@ -78,7 +78,9 @@ class DayExtraSerializer(DayActionSerializer):
     end = ClockField()
     duty = duty_field(required=False, allow_blank=True)
     route = fields.CharField(required=False, allow_blank=True, max_length=200)
-    place = fields.CharField(required=False, allow_blank=True, max_length=200, help_text="The stop it leaves.")
+    place = fields.CharField(
+        required=False, allow_blank=True, max_length=200, help_text="The stop it leaves."
+    )
     destination = fields.CharField(required=False, allow_blank=True, max_length=200, help_text="Or the same.")
 
 
@@ -192,7 +194,9 @@ class DayTakerSerializer(Plain):
     phone = fields.CharField()
     is_on_standby = fields.BooleanField()
     is_overtime = fields.BooleanField()
-    works = fields.ListField(child=fields.CharField(), help_text="Their duties of that date, which they keep.")
+    works = fields.ListField(
+        child=fields.CharField(), help_text="Their duties of that date, which they keep."
+    )
 
 
 class DayDutySerializer(Plain):

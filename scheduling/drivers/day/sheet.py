@@ -53,6 +53,7 @@ class Reviewed(NamedTuple):
     scenario: Scenario
     problem: Problem  # with the date's extra trips
     report: DutyReport
+    runs: list[str]  # the planned duties that it was made from
 
 
 def slots_of(book: Book, date: dt.date) -> list[Slot]:
@@ -85,7 +86,11 @@ def slot_named(book: Book, date: dt.date, key: str) -> tuple[Slot, SignUp]:
 def slot_of(book: Book, date: dt.date, number: str) -> Slot | None:
     """What a driver works; of several duties, that which they had first."""
     parts = book.calendar.parts_of(number, date)
-    return next((slot for slot in slots_of(book, date) if slot.posting.duty is parts[0]), None) if parts else None
+    return (
+        next((slot for slot in slots_of(book, date) if slot.posting.duty is parts[0]), None)
+        if parts
+        else None
+    )
 
 
 def work_beside(book: Book, date: dt.date, taker: Taker) -> list[str]:
@@ -174,11 +179,11 @@ class Reviewer:
         service, names = self.book.rollouts[sign_up].service_on(self.date), [part.id for part in parts]
         if not (service and (parts[1:] or duty.id in service.edited)):
             return None
-        first = names[0] if names else duty.id
-        scenario = schedule_of(self.book, sign_up, self.date, service.edited.get(first, first))
+        runs = [service.edited.get(name, name) for name in names or [duty.id]]
+        scenario = schedule_of(self.book, sign_up, self.date, runs[0])
         day = self._tasks(scenario, service)
         report = day.review(duty, names)
-        return Reviewed(scenario, day.problem, report) if scenario and report else None
+        return Reviewed(scenario, day.problem, report, runs) if scenario and report else None
 
     def of_driver(self, number: str) -> Reviewed | None:
         calendar = self.book.calendar

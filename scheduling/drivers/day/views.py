@@ -121,7 +121,7 @@ def today(request: OperatorRequest) -> HttpResponse:
         "changed": changed_since(operator, date, rows) if closed else [],
         "groups": [(title, len(own), mark_safe("".join(own))) for title, own in groups.items() if own],
         "ticks": range(lines.first, lines.last, TICK),
-        "eve_ends": eve_ends if 0 <= now and actions.time_now(operator, date - ONE_DAY) < eve_ends else 0,
+        "eve_ends": eve_ends if now >= 0 and actions.time_now(operator, date - ONE_DAY) < eve_ends else 0,
         "not_ended": sum(row.end > now for row in rows),
         "stops": sorted({row.place for row in rows}),
         "count": len(rows),
@@ -178,7 +178,9 @@ def duty(request: OperatorRequest) -> HttpResponse:
         "reliefs": [(shapes.ClockField().to_representation(each.time), each) for each in reliefs],
         "others": [
             (number, f"{other}: {_hours(works[number])}")
-            for (number, other), is_away in zip(book.drivers.items(), calendar.is_away[:, column], strict=True)
+            for (number, other), is_away in zip(
+                book.drivers.items(), calendar.is_away[:, column], strict=True
+            )
             if driver and other != driver and not is_away
         ],
     }

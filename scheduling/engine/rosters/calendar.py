@@ -61,11 +61,15 @@ class Duties:
             planned = (service.planned or service).duties
             if (key := (rollout, id(planned))) not in known:
                 figures = planned.figures if isinstance(planned, DayDuties) else None
-                known[key] = dict(zip(planned, self._number(rollout, [*planned.values()], figures), strict=True))
+                known[key] = dict(
+                    zip(planned, self._number(rollout, [*planned.values()], figures), strict=True)
+                )
             own = self._number(rollout, [service.duties[name] for name in service.edited])
             self.joins[rollout, service] = self._number(rollout, [join.duty for join in service.joins])
             self.numbers[rollout, service.planned or service] = known[key]
-            self.numbers[rollout, service] = known[key] | dict(zip(service.edited, own, strict=True)) if own else known[key]
+            self.numbers[rollout, service] = (
+                known[key] | dict(zip(service.edited, own, strict=True)) if own else known[key]
+            )
         self._tabulate()
 
     def add(self, rollout: Rollout, duties: Sequence[DayDuty]) -> Numbers:
@@ -83,7 +87,9 @@ class Duties:
 
     def _tabulate(self) -> None:
         self.objects: NDArray[Any] = np.fromiter(self._duties, object, len(self._duties))
-        self.start, self.end, self.work, self.driving, standby = np.ascontiguousarray(np.hstack(self._figures))
+        self.start, self.end, self.work, self.driving, standby = np.ascontiguousarray(
+            np.hstack(self._figures)
+        )
         self.is_standby = standby.astype(bool)
 
 
@@ -252,7 +258,9 @@ class Calendar:
         taken = np.zeros(len(cells) + 1, cells.dtype)  # the last is for those who were not loaded
         for rollout, service in running:
             numbers, covers = table.numbers[rollout, service], rollout.covers.get(date, {})
-            taken[[*map(self.rows.get, covers.values(), repeat(NOBODY))]] = [*map(numbers.get, covers, repeat(0))]
+            taken[[*map(self.rows.get, covers.values(), repeat(NOBODY))]] = [
+                *map(numbers.get, covers, repeat(0))
+            ]
         taken = taken[:NOBODY]
         is_worked = np.zeros(len(table.objects), bool)
         is_worked[cells] = is_worked[0] = True
@@ -275,7 +283,11 @@ class Calendar:
                 continue
             *had, last = parts = [self.duties.numbers[rollout, service][name] for name in join.parts]
             is_open = last not in cells and not any(last in own for own in joined.values())
-            if joined.get(row, [cells[row]]) == had and is_open and not missed(np.full_like(cells, number))[row]:
+            if (
+                joined.get(row, [cells[row]]) == had
+                and is_open
+                and not missed(np.full_like(cells, number))[row]
+            ):
                 cells[row], joined[row] = number, parts
 
     def parts_of(self, driver: str, date: dt.date) -> list[DayDuty]:

@@ -41,7 +41,13 @@ class Taker(NamedTuple):
 
 
 def objections(
-    calendar: Calendar, rollout: Rollout, driver: str, date: dt.date, duty: DayDuty, *, is_joined: bool = False
+    calendar: Calendar,
+    rollout: Rollout,
+    driver: str,
+    date: dt.date,
+    duty: DayDuty,
+    *,
+    is_joined: bool = False,
 ) -> list[str]:
     """Why this driver may not take an open duty: sentences, or none.
 
@@ -57,7 +63,11 @@ def objections(
         return [unfit]
     rows, numbers = np.array([row]), np.array([calendar.number_of(rollout, date, duty)])
     terms = rollout.problem.rules.overtime
-    if terms and terms.volunteers_only and Candidates(calendar, rollout, date, rows).unwilling(numbers).item():
+    if (
+        terms
+        and terms.volunteers_only
+        and Candidates(calendar, rollout, date, rows).unwilling(numbers).item()
+    ):
         return ["It is beyond the driver's contract, and they have not volunteered for overtime."]
     return _broken_rules(calendar, rollout, date, rows, numbers)[0]
 
@@ -124,7 +134,9 @@ def _broken_rules(
 class Candidates:
     """The drivers who are off or on standby on one date. Arrays have a row for each, and duties across."""
 
-    def __init__(self, calendar: Calendar, rollout: Rollout, date: dt.date, rows: Numbers | None = None) -> None:
+    def __init__(
+        self, calendar: Calendar, rollout: Rollout, date: dt.date, rows: Numbers | None = None
+    ) -> None:
         """Or those of `rows`, for a duty that takes the place of whatever they work."""
         self.calendar, self.rollout, self.date = calendar, rollout, date
         column, table, first = calendar.column(date), calendar.duties, rollout.week_start(date)
@@ -247,7 +259,11 @@ class Candidates:
     def judged(self, numbers: Numbers, likely: Mask) -> list[Taker]:
         """`numbers` is a column, with a duty for each driver."""
         table, places = self.calendar.duties, np.flatnonzero(likely)
-        pay, over, week = self._extra_pay(numbers), self._over_contract(numbers), self.work + table.work[numbers]
+        pay, over, week = (
+            self._extra_pay(numbers),
+            self._over_contract(numbers),
+            self.work + table.work[numbers],
+        )
         beyond = self._beyond_contract(numbers)
         return [
             Taker(

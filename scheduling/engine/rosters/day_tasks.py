@@ -16,7 +16,9 @@ EVER = 10**9
 class DayTasks:
     """One schedule on one date. A duty that it does not know, such as standby, has no tasks."""
 
-    def __init__(self, problem: Problem, planned: Mapping[str, Sequence[Task]], edits: Iterable[Edit]) -> None:
+    def __init__(
+        self, problem: Problem, planned: Mapping[str, Sequence[Task]], edits: Iterable[Edit]
+    ) -> None:
         self.problem, self.tasks = problem, dict(planned)
         for edit in edits:
             self.apply(edit)
@@ -59,7 +61,9 @@ class DayTasks:
             return None
         first = kept[0]
         early = Event(Kind.STAND, start, first.start, first.origin, first.origin)
-        kept[0] = _made_of(first._replace(relief_before=tasks[0].relief_before), [early, *first.events], start)
+        kept[0] = _made_of(
+            first._replace(relief_before=tasks[0].relief_before), [early, *first.events], start
+        )
         *events, late = kept[-1].events
         last = kept[-1]._replace(relief_after=tasks[-1].relief_after)
         kept[-1] = _made_of(last, [*events, late._replace(end=end)], end=end)
@@ -85,7 +89,7 @@ def _made_of(task: Task, events: Iterable[Event], start: int | None = None, end:
     kept = tuple(
         event._replace(start=max(event.start, start), end=min(event.end, end))
         for event in events
-        if start < event.end and event.start < end or start <= event.start == event.end <= end
+        if (start < event.end and event.start < end) or start <= event.start == event.end <= end
     )
     driving = sum(event.end - event.start for event in kept if event.kind in MOVES)
     return task._replace(start=start, end=end, events=kept or task.events[:1], driving=driving)
@@ -125,7 +129,10 @@ def _with_trip(tasks: Sequence[Task], trip: Trip, depot: str) -> list[Task]:
     is_free = True, True
     if earlier and later and (before := earlier[-1]).shares_piece_with(later[0]):
         moved = max((e.end for e in before.events if e.kind in MOVES), default=before.start)
-        if trip.origin == trip.destination == before.destination and moved <= trip.start < trip.end <= later[0].start:
+        if (
+            trip.origin == trip.destination == before.destination
+            and moved <= trip.start < trip.end <= later[0].start
+        ):
             block, position, is_free = before.block, before.position + 1, (before.relief_after,) * 2
             earlier[-1] = _made_of(before, before.events, end=min(before.end, trip.start))
             later = [t._replace(position=t.position + (t.block.id == block.id)) for t in later]

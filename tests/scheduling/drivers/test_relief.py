@@ -52,7 +52,9 @@ def test_a_driver_takes_the_rest_of_a_duty_after_their_own(long_days):
     act(town, "sick", staff_number="2", at="12:40")
     assert "1" not in [each["staff_number"] for each in course(town, "L")["takers"]]
     assert "lasts" in act(town, "cover", status=409, duty="L", staff_number="1", replace=True)["detail"]
-    assert {each["staff_number"]: each["works"] for each in course(town, "F from 12:40")["takers"]}["1"] == ["E"]
+    assert {each["staff_number"]: each["works"] for each in course(town, "F from 12:40")["takers"]}["1"] == [
+        "E"
+    ]
     given = act(town, "cover", duty="F from 12:40", staff_number="1")["number"]
     assert sheet(town) == {"E": "1", "F": "2", "F from 12:40": "1", "L": "3"} and not town.open(0)
     assert times(rows(town)["F from 12:40"]) == ("04:45", "15:35")
@@ -70,7 +72,11 @@ def test_a_driver_takes_the_rest_of_a_duty_after_their_own(long_days):
 
 
 def test_two_duties_as_one_keep_the_rosters_rules(admin):
-    town = Town(admin, {"E": 5, "F": 8, "L": 11}, rules=Rules.model_validate({"limits": {"max_spread": 900, "max_gap": 240}}))
+    town = Town(
+        admin,
+        {"E": 5, "F": 8, "L": 11},
+        rules=Rules.model_validate({"limits": {"max_spread": 900, "max_gap": 240}}),
+    )
     assert "rest" in act(town, "cover", status=409, duty="L", staff_number="1", at="14:20")["detail"]
     assert "1" not in [each["staff_number"] for each in course(town, "L", at="14:20")["takers"]]
     assert "overlap" in act(town, "cover", 4, 409, duty="L", staff_number="2", at="14:20")["detail"]
@@ -113,7 +119,9 @@ def test_a_repair_of_either_duty_opens_the_second_again(long_days):
 
 
 def test_an_extra_trip_is_judged_by_every_duty_rule(admin):
-    town = Town(admin, rules=Rules.model_validate({"limits": {"min_spread": 120}, "changes": {"max_lines": 1}}))
+    town = Town(
+        admin, rules=Rules.model_validate({"limits": {"min_spread": 120}, "changes": {"max_lines": 1}})
+    )
     for reason, trip in {
         "2 lines": {"start": "12:40", "end": "13:00", "route": "9"},
         "taking over": {"start": "12:31", "end": "13:00", "route": "1"},
@@ -123,7 +131,9 @@ def test_an_extra_trip_is_judged_by_every_duty_rule(admin):
         assert reason in act(town, "extra", status=409, duty="E", **trip)["detail"]
     assert not act(town, "extra", duty="E", start="12:40", end="13:00", route="1", place="market")["warnings"]
     alone = act(town, "extra", start="12:00", end="13:00", route="1")
-    assert alone["warnings"] == rows(town)["Extra 1"]["warnings"] and "the least is 120" in alone["warnings"][0]
+    assert (
+        alone["warnings"] == rows(town)["Extra 1"]["warnings"] and "the least is 120" in alone["warnings"][0]
+    )
     assert times(rows(town)["Extra 1"]) == ("11:50", "13:00")
 
 
