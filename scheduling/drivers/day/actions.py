@@ -226,9 +226,10 @@ def cover(
         if not is_joined:
             verdict.warnings += draft.violations(duty.id)
             _save_cover(book, action, sign_up, duty.id, number)
-        draft.store(action, slot.posting.duty, *parts[: len(parts) * is_joined])
+        draft.store(action, slot.posting.duty, *(parts if is_joined else ()))
         beside = f" as well as {' and '.join(part.id for part in parts)}" if is_joined else ""
-        action.text = f"{{driver}} {'relieves {other} and ' if present else ''}takes {duty.id}{beside}: {_signing(day)}."
+        relieves = "relieves {other} and " if present else ""
+        action.text = f"{{driver}} {relieves}takes {duty.id}{beside}: {_signing(day)}."
     return verdict
 
 

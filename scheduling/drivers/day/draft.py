@@ -1,4 +1,4 @@
-"""The edits of one action while they are worked out. The duty validator measures and judges what they make."""
+"""The edits of one action while they are worked out. The duty validator measures and judges them."""
 
 import datetime as dt
 import json
@@ -78,7 +78,7 @@ class Draft:
         return rest
 
     def leave(self, duty: DayDuty, at: int, *, is_first: bool) -> str:
-        """For a driver who stops at once, and their last duty first. Returns the name of what is left open."""
+        """For a driver who stops at once, their last duty first. Returns the name of what is left open."""
         tasks = self.day.tasks.get(duty.id) if duty.start < at < duty.end else None
         if at <= duty.start or (tasks and at <= tasks[0].start and not is_first):
             return duty.id
@@ -169,7 +169,7 @@ class Draft:
         return joined[0]
 
     def _placed(self, edit: Edit, here: str, *, must_know: bool) -> Edit:
-        """With the ids of the trip's two places. Of several stops with one name, the driver's own is meant."""
+        """With the ids of the trip's places. Of several stops with one name, the driver's own is meant."""
         problem = self.day.problem
 
         def place(text: str, default: str) -> str:

@@ -87,8 +87,8 @@ class _Lines:
             button += f'<span class="sr-only"> {duty}</span></a>'
         kind = "open" if row.state in OPEN else "standby" if row.is_standby else row.state
         return (
-            f'<tr class="is-{kind}"><th scope="row">{duty}</th><td>{time_of_day(row.start)}</td><td>{place}</td>'
-            f"<td>{time_of_day(row.end)}</td><td>{routes}</td>"
+            f'<tr class="is-{kind}"><th scope="row">{duty}</th><td>{time_of_day(row.start)}</td>'
+            f"<td>{place}</td><td>{time_of_day(row.end)}</td><td>{routes}</td>"
             f'<td>{name} <span class="note">{note}</span> <span class="fault">{faults}</span></td>'
             f'<td class="screen">{phone}</td><td class="timeline screen">{self._bar(row)}</td>'
             f'<td class="screen">{button}</td><td class="paper"></td></tr>'

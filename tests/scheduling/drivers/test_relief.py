@@ -1,4 +1,4 @@
-"""Work that the day changes, as the duty validator measures it. E runs from 04:50 to 12:30, and F from 07:50."""
+"""Changed work, as the duty validator measures it. E runs from 04:50 to 12:30, and F from 07:50."""
 
 import pytest
 from django.urls import reverse
