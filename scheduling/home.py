@@ -43,7 +43,7 @@ def home(request: OperatorRequest) -> HttpResponse:
         "solving": sorted(solving, key=lambda plan: plan.job.created_at)[:10],
         "rosters": rosters.filter(revision__gt=0)[:3],
         "timetable": Timetable.objects.for_operator(request.operator).first(),
-        "recent": scenarios[:6],
+        "recent": scenarios.exclude(state__in=[State.APPROVED, State.SUBMITTED])[:6],
         "done": _steps_done(request.operator),
         "approved": scenarios.filter(state=State.APPROVED).order_by("-approved_at")[:10],
         "submitted": scenarios.filter(state=State.SUBMITTED)[:10],

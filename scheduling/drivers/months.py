@@ -7,7 +7,7 @@ from calendar import monthrange
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, get_args
 
 from django.utils.dateformat import format as date_format
@@ -156,6 +156,14 @@ class Month:
         """Seconds of each of `ACTIVITIES`."""
         periods = [period for day in self.days for period in day.periods]
         return [sum(p.end - p.start for p in periods if p.activity == each) for each in ACTIVITIES]
+
+    @cached_property
+    def bases(self) -> list[str]:
+        return sorted({day.base for day in self.days if day.duty})
+
+    @cached_property
+    def has_availability(self) -> bool:
+        return self.totals[ACTIVITIES.index("availability")] > 0
 
     @property
     def counts(self) -> Counter[str]:

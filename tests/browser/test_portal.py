@@ -64,4 +64,4 @@ def test_a_crowded_month_fits_one_page(log_in, admin):
     page.goto(address)
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 4
-    assert page.evaluate("document.querySelector('.month-sheet').style.getPropertyValue('--type')") != "7.5pt"
+    assert page.evaluate("document.querySelector('.month-sheet').style.getPropertyValue('--type')") != "9pt"

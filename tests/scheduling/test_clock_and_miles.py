@@ -13,7 +13,9 @@ from tests.security.site_map import Page, crawl, name_of
 from tests.security.world import World
 
 # A duration has no leading nought, and the sample day begins at 05:00.
-PLAIN = re.compile(r"(?<![\w:])0\d:[0-5]\d|[a-z\d], \d\d:\d\d(?![ap]m)|(?<![\w/-])(km|kilometres?)\b")
+PLAIN = re.compile(
+    r"(?<![\w:])0\d:[0-5]\d|\d [A-Z][a-z]{2}( \d{4})?,? \d\d:\d\d(?![ap]m)|(?<![\w/-])(km|kilometres?)\b"
+)
 #: They quote a statute or a file, or say how a file is written.
 QUOTING = ("rulesets:", "roster_rules:", "timetables:upload", "accounts:members")
 
@@ -22,7 +24,7 @@ def shown(markup):
     """Its text with its charts' data, and what its inputs hold."""
     markup = re.sub(r'<input type="hidden"[^>]*>', "", markup)
     values = re.findall(r'<input[^>]* (?:value|placeholder)="([^"]*)"', markup)
-    return html.unescape(" ".join([re.sub(r"<[^>]*>", " ", markup), *values]))
+    return html.unescape(" ".join([*re.sub(r"<[^>]*>", " ", markup).split(), *values]))
 
 
 def contents(response):
@@ -46,7 +48,7 @@ def test_every_page_has_the_operators_habits_and_no_data_file_has(admin, admin_c
             texts += (text := shown(response.text))
             if found := PLAIN.search(text):
                 slips[name_of(url)] = text[max(0, found.start() - 60) : found.end() + 20]
-    assert slips == {}
+    assert not slips, "\n".join(map(repr, slips.items()))
     assert all(each in texts for each in ("5:00am", "4:40pm", "mph", "per mile"))
     Operator.objects.update(clock=24, distance_unit="km")
     assert len(files) > 10
