@@ -11,7 +11,7 @@ from pathlib import Path
 
 from django.db import connection
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation.trans_null import gettext_noop  # the usual one needs settings
 
 from operators_site.limits import Refused
 

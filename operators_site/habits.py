@@ -11,7 +11,6 @@ from contextvars import ContextVar
 
 from django.conf import settings
 from django.utils import translation
-from django.utils.translation import gettext as _
 
 from scheduling.engine.rules.spec import DAY_SECONDS, HOUR, MINUTE
 from scheduling.engine.schedule import clock
@@ -52,10 +51,19 @@ def plainly() -> AbstractContextManager[None]:
     return speaking("", 24, "km")
 
 
+def is_english() -> bool:
+    """A program may use the exports and the charts without Django's settings."""
+    return not settings.configured or translation.get_language() == settings.LANGUAGE_CODE
+
+
+def gettext(text: str) -> str:
+    return text if is_english() else translation.gettext(text)
+
+
 def time_of_day(seconds: int) -> str:
     """After midnight, 25:10 or 1:10am+1. A time before the service day is on the evening before."""
     if seconds < 0:
-        return _("%(time)s (day before)") % {"time": time_of_day(seconds % DAY_SECONDS)}
+        return gettext("%(time)s (day before)") % {"time": time_of_day(seconds % DAY_SECONDS)}
     return clock(seconds) if _hours.get() == 24 else _twelve_hour(seconds - seconds % MINUTE)
 
 

@@ -2,13 +2,12 @@
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation.trans_null import gettext_noop  # the usual one needs settings
 
-from operators_site.habits import worded
+from operators_site.habits import is_english, worded
 from scheduling.engine import Violation
 from scheduling.engine.rosters.checks import in_hours
 from scheduling.engine.rosters.dated import DatedViolation
-from scheduling.exports.phrases import is_english
 
 #: What each rule on a duty, or on a driver's dates, measures.
 MEASURES = {

@@ -8,11 +8,11 @@ import datetime as dt
 import re
 from contextlib import suppress
 
-from django.conf import settings
 from django.utils.formats import date_format
-from django.utils.translation import get_language, gettext, gettext_noop
+from django.utils.translation import gettext
+from django.utils.translation.trans_null import gettext_noop  # the usual one needs settings
 
-from operators_site.habits import worded
+from operators_site.habits import is_english, worded
 from timetables.week import WEEKDAYS
 
 PHRASES = (
@@ -51,10 +51,6 @@ _FORMS = {
     )
     for phrase in PHRASES
 }
-
-
-def is_english() -> bool:
-    return get_language() == settings.LANGUAGE_CODE
 
 
 def retold(text: str) -> str:

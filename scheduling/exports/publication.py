@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from django.utils.dateformat import format as date_format
-from django.utils.translation import gettext as _
 
+from operators_site.habits import gettext as _
 from scheduling.engine import Assessment, Problem, Schedule, Violation, kpis
 from scheduling.exports.phrases import retold
 from timetables.readers import TimetableData, TripRecord

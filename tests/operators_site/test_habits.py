@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 from django import forms
 
@@ -46,3 +50,16 @@ def test_miles_are_typed_and_km_stored_and_an_untouched_figure_stays_exact():
     assert form("Length (km)", "10").cleaned_data == {"it": pytest.approx(16.09344)}
     assert form("Length (km)", "63").errors == {"it": ["Enter at most 62.1371."]}
     assert form("Use (kWh per km)", "1.609344").cleaned_data == {"it": pytest.approx(1)}
+
+
+def test_the_exports_work_without_django_settings():
+    program = (
+        "from scheduling.engine import Schedule, assess\n"
+        "from scheduling.exports import Publication\n"
+        "from scheduling.demo.generator import demo_city\n"
+        "city, empty = demo_city(), Schedule((), ())\n"
+        "print(Publication(city, empty, assess(city, empty)).standing)"
+    )
+    bare = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+    done = subprocess.run([sys.executable, "-c", program], env=bare, capture_output=True, text=True)
+    assert done.stdout.startswith("Not approved. Rule violations"), done.stderr
