@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from timetables.readers import MODES, Rows
+from timetables.readers import Rows
 from timetables.readers.activities import says
 from timetables.readers.dates import DATE, date_part, parse_date, shown_order
+from timetables.readers.modes import parse_mode
 from timetables.readers.report import refusal
 from timetables.readers.tables.table import Entry, Table, load_table
 from timetables.readers.tables.unread import WITHDRAWN, account_for_columns, ask_about, is_in_force
@@ -45,14 +46,14 @@ class AbsenceRecord(NamedTuple):
 
 
 def _entries(
-    table: Table, known: Collection[str] | None, *, once: bool, read: Collection[str] = ()
+    table: Table, known: Collection[str] | None, *, once: bool, **columns: Collection[str]
 ) -> Iterator[tuple[str, Entry]]:
     """Each row with its staff number, which must be among `known`. Raises what was reported, at the end."""
     if len(table.rows) > MOST_ROWS:
         raise refusal(table.file, f"The table has more than {MOST_ROWS:,} rows.", "limit")
     rows: dict[str, int] = {}
     entries = table.entries()
-    account_for_columns(table, read)
+    account_for_columns(table, **columns)
     for entry in entries:
         if not (number := entry.text("staff_number", required=True)):
             continue
@@ -75,7 +76,8 @@ def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[s
         raise refusal(table.file, cause, "missing_column", table.layout.header_row)
     written = [text for key in ("first_day", "leaves_on", "licence_until") for text in table.texts(key)]
     parse = partial(_date, day_first=shown_order(written))
-    for number, entry in _entries(table, None, once=True):
+    unread = ["name"] if table.header("first_name") and all(table.texts("last_name")) else []
+    for number, entry in _entries(table, None, once=True, unread=unread):
         first, last = entry.value("first_day", parse), entry.value("leaves_on", parse)
         if first and last and last < first:
             entry.problem("The last day is before the first.", "bad_dates")
@@ -105,11 +107,9 @@ def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[s
 
 
 def _modes(text: str) -> list[str]:
-    modes = [fold(part) for part in re.split(r"[,;/|+\s]+", text) if fold(part)]
-    for mode in modes:
-        if mode not in MODES:
-            raise ValueError(f"{quoted(mode)} is not one of {', '.join(MODES)}")
-    return sorted(set(modes))
+    if re.search(r"\d", text):  # more likely lines than GTFS route types
+        raise ValueError(f"{quoted(text)} is not a list of modes, such as bus tram")
+    return sorted({parse_mode(part) for part in re.split(r"[,;/|+\s]+", text) if fold(part)})
 
 
 def _routes(text: str) -> list[str]:
@@ -202,7 +202,7 @@ def read_choices(
     ranks = {header: rank for header in table.layout.headers if (rank := _rank(header))}
     ranks = {header: rank for header, rank in ranks.items() if header not in table.layout.ignored}
     places = [table.layout.headers.index(header) for header in sorted(ranks, key=ranks.__getitem__)]
-    for number, entry in _entries(table, known, once=True, read=ranks):
+    for number, entry in _entries(table, known, once=True, read=ranks, unread=["choices"] if ranks else []):
         try:
             texts = [entry.cells[place] for place in places] or [entry.text("choices")]
             choices[number] = parse_choices(texts, offers)

@@ -28,6 +28,7 @@ _NO_SEPARATOR = re.compile(r"^(\d{1,2})(\d\d)(?=\s*[apx])")  # 530a
 _WHOLE_HOUR = re.compile(r"^(\d{1,2})(?=\s*[ap]\.?m)")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _YES = {"1", "y", "yes", "true", "x", "t", "tak", "prawda", "j", "ja", "wahr", "oui", "si"}
 _NO = {"0", "n", "no", "false", "f", "nie", "falsz", "nein", "falsch", "non"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -107,7 +108,7 @@ def day_kind_of(date: dt.date | None) -> DayKind:
 
 def plain_number(text: str) -> str:
     """A number respelt with a decimal point and no grouping, its digits unchanged."""
-    plain = "".join(text.split()).replace("\N{MINUS SIGN}", "-")
+    plain = "".join(text.translate(_FULL_WIDTH).split()).replace("\N{MINUS SIGN}", "-")
     if grouped := _GROUPED.fullmatch(plain):
         plain = plain.replace(grouped[1], "")
     plain = plain.replace(",", ".")

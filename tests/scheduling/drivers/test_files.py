@@ -86,7 +86,7 @@ def test_absences_keep_no_reason_and_a_bad_file_saves_nothing(planner_client, dr
     [
         ("001,Driver 002,,,40,", "Row 2 already has"),
         ("002,,,,40,", "'name' is empty"),
-        ("002,Driver 002,,zeppelin,40,", "'zeppelin' is not one of"),
+        ("002,Driver 002,,zeppelin,40,", "'zeppelin' is not a mode"),
         ("002,Driver 002,,,0.5,", "hours a week"),
         ("002,Driver 002,,,#REF!,", "gives the error #REF!"),
         ("002,Driver 002,,,40,2019-05-01", "is a date"),

@@ -119,3 +119,15 @@ def test_a_known_column_that_a_rosters_layout_has_no_use_for_is_named():
 def test_cells_beside_a_workbooks_table_are_named():
     data = workbook(Leave=[["Badge", "From", "To"], [1, "2027-05-06", "2027-05-07", "ask first"]])
     assert "'ask first'" in warned(read_absences(data, "leave.xlsx", {"1"}), "beside")[0]
+
+
+def test_a_known_column_that_others_outrank_is_named():
+    drivers = read_drivers(text("Badge,Name,First name,Surname", "1,Ace,A,B"), "d.csv")
+    assert drivers.records[0]["name"] == "A B" and "'Name'" in warned(drivers, "ignored_columns")[0]
+    choices = read_choices(text("Badge,Choices,Choice 1", "1,5,4"), "c.csv", {"1"}, {"4", "5"})
+    assert "'Choices'" in warned(choices, "ignored_columns")[0]
+
+
+def test_a_drivers_modes_are_named_as_a_trips_are():
+    (driver,) = read_drivers(text("Badge,Name,Modes", "1,A,Tramwaj on_demand"), "d.csv").records
+    assert driver["modes"] == ["on_demand", "tram"]

@@ -115,6 +115,10 @@ def test_a_trip_measured_in_another_unit_is_mended(lengths):
     assert [trip.km for trip in day.trips] == [5, 5, 5] and warned(day, "mixed_units")
 
 
+def test_a_stated_distance_may_have_a_decimal_comma():
+    assert read_feed(**measured('"5,25"')).trips[0].km == 5.25
+
+
 def test_calls_on_request_are_passed_over():
     rows = [f"{CALLS},location_id,start_pickup_drop_off_window", "t1,,,,0,zone,05:50:00"]
     rows += [f"{row},," for row in calls("t1", "06:00", "06:30")] + [

@@ -197,3 +197,7 @@ def test_a_feeds_codes_may_have_a_point_zero():
         calendar_dates=[EXCEPTIONS, "week,20270104,1.0"],
     )
     assert day == read_feed()
+
+
+def test_departures_of_an_unknown_trip_are_not_lost_in_silence():
+    assert "'t9'" in warned(read_feed(frequencies=[PERIODS, "t9,06:00:00,07:00:00,600"]), "unknown_trip")[0]

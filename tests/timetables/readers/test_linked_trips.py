@@ -8,7 +8,7 @@ TIMES = {"a": ("06:00", "06:30"), "b": ("06:30", "07:00"), "c": ("06:40", "07:10
 
 def read(*rows, **files):
     return read_feed(
-        trips=[TRIPS, *(f"r,week,{trip}," for trip in TIMES)],
+        trips=[TRIPS, *(f"r,week,{trip}," for trip in TIMES), "r,weekend,sunday,"],
         stop_times=[CALLS, *(call for trip, times in TIMES.items() for call in calls(trip, *times))],
         transfers=[TRANSFERS, *rows],
         **files,
@@ -30,6 +30,7 @@ def test_only_types_4_and_5_between_trips_of_the_day_are_links():
         ("from_stop_id,to_stop_id,transfer_type", "A,B,4"),
         ("from_trip_id,to_trip_id", "t1,t2"),
         (TRANSFERS, ",,t1,t2,#N/A"),
+        (TRANSFERS, ",,t1,T2,4"),
     ],
 )
 def test_a_faulty_transfer_gives_a_warning(lines):

@@ -295,3 +295,7 @@ def test_one_short_east_asian_name_is_never_read_in_a_european_page(encoding, le
         with pytest.raises(ChoiceNeeded, match="does not state its encoding"):
             decode(b"staff_number,name\n1," + name + b"\n", "drivers.csv", None, Report())
         assert decode(name, "drivers.csv", encoding, Report())[0] == name.decode(encoding)
+
+
+def test_digits_may_be_typed_at_full_width():
+    assert readers.read_depots(text("Depot,Capacity", "North,４０"), "depots.csv").records[0].capacity == 40

@@ -228,6 +228,13 @@ class Feed:
         return frame[~clashing]
 
 
+def decimals(texts: "pd.Series[str]") -> NDArray[np.float64]:
+    """NaN for what is no number. A spreadsheet may have written decimal commas."""
+    codes, values = pd.factorize(texts.to_numpy())
+    numbers = pd.to_numeric(np.array([value.replace(",", ".") for value in values], object), errors="coerce")
+    return np.asarray(numbers, dtype=float)[codes]
+
+
 def open_feed(
     data: bytes,
     name: str,

@@ -12,7 +12,7 @@ import pandas as pd
 from ..modes import DEFAULT_MODES, MODES, parse_mode
 from ..records import FeedSummary, LineRecord, ServiceDay
 from ..report import Report, refusal
-from ..values import counted, parse_clock, parse_count, quoted, similar_id
+from ..values import counted, listed, parse_clock, parse_count, quoted, similar_id
 from .agencies import Agencies
 from .calendar import Calendar, weekday_label
 from .feed import Feed
@@ -37,6 +37,9 @@ class Services:
             "trips.txt", trips[~trips["route_id"].isin(feed.deleted("routes.txt"))], "trip_id"
         )
         self.frequencies = _read_frequencies(feed)
+        if lost := sorted(self.frequencies.keys() - set(trips["trip_id"])):
+            cause = f"These trips are not in trips.txt, so their departures were left out: {listed(lost)}."
+            feed.report.warn("frequencies.txt", None, cause, "unknown_trip")
         self.calendar = Calendar(feed)
         repeats = {trip: sum(map(len, periods)) for trip, periods in self.frequencies.items()}
         trips = trips.assign(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .feed import Feed, open_feed
+from .feed import Feed, decimals, open_feed
 
 #: Rows of latitude and longitude.
 Points = NDArray[np.float64]
@@ -25,19 +25,11 @@ def shape_points(feed: Feed, wanted: Collection[str]) -> tuple[list[str], pd.Dat
     points = pd.concat(
         pd.DataFrame(
             {"shape": chunk["shape_id"].map(index).astype(int)}
-            | {name: _numbers(chunk[name]) for name in COLUMNS}
+            | {name: decimals(chunk[name]) for name in COLUMNS}
         )
         for chunk in feed.chunks("shapes.txt", ["shape_id"], COLUMNS, keep=index)
     )
     return names, _usable(points)
-
-
-def _numbers(texts: "pd.Series[str]") -> "pd.Series[float]":
-    """A spreadsheet may have written them with decimal commas."""
-    numbers = pd.to_numeric(texts, errors="coerce").astype(float)
-    if (unread := numbers.isna()).any():
-        numbers[unread] = pd.to_numeric(texts[unread].str.replace(",", "."), errors="coerce")
-    return numbers
 
 
 def _plain_points(feed: Feed) -> tuple[list[str], pd.DataFrame]:

@@ -20,7 +20,7 @@ from ..values import (
     quoted,
     similar_id,
 )
-from .feed import Feed
+from .feed import Feed, decimals
 
 FILE = "stop_times.txt"
 WINDOW = "start_pickup_drop_off_window"  # GTFS-Flex
@@ -112,7 +112,7 @@ def _parse(
             "stop": np.nan_to_num(stop, nan=-1).astype(np.int32),
             "arrival": np.where(np.isnan(arrival), departure, arrival),
             "departure": np.where(np.isnan(departure), arrival, departure),
-            "stated": pd.to_numeric(chunk["shape_dist_traveled"], errors="coerce").astype(float),
+            "stated": decimals(chunk["shape_dist_traveled"]),
             "exactness": _exactness(chunk["timepoint"], np.isnan(arrival) & np.isnan(departure)),
         }
         parts.append(pd.DataFrame(columns, index=chunk.index))

@@ -19,12 +19,16 @@ def with_links(feed: Feed, trips: Sequence[TripRecord], repeating: Sequence[str]
     """
     today = {trip.id for trip in trips}
     known, rows = today.union(repeating), dict[Link, int]()
-    for row, link in _link_rows(feed):
+    links = list(_link_rows(feed))
+    every = set(feed.table("trips.txt", ["trip_id"])["trip_id"]) if links else set()
+    for row, link in links:
         if today.issuperset(link):
             rows.setdefault(link, row)
         elif known.issuperset(link):
             cause = "one of them repeats, and the feed does not say which departure is meant"
             _warn(feed, row, not_linked(link, cause))
+        elif not every.issuperset(link):
+            _warn(feed, row, not_linked(link, "trips.txt lacks one of them"))
     return linked(trips, rows, lambda link, cause: _warn(feed, rows[link], not_linked(link, cause)))
 
 

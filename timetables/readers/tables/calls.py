@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain, pairwise
 
 from ..checks import LONGEST_TRIP
+from ..delimited import Row
 from ..records import Call
 from ..values import DAY_SECONDS, fold, format_clock, parse_count, quoted
 from .layout import distinct
@@ -24,7 +25,7 @@ def fold_calls(table: Table) -> Table:
         rank = 0 if order is None else replace(entry, places={"rank": order}).value("rank", parse_count)
         key = entry.text("trip_id", required=True), entry.text("line"), entry.text("day"), entry.file
         trips[key].append((rank or 0, entry.row, entry, times))
-    rows, calls = [], {}
+    rows, calls = list[Row](), {}
     for (trip, *_), own in trips.items():
         own.sort()
         (_, number, first, leaves), (_, _, last, arrives) = own[0], own[-1]

@@ -17,7 +17,7 @@ def lacking(kind: str, layout: Layout) -> list[str]:
         return [f"{cause} It lacks {', '.join(quoted(column.label) for column in missing)}."]
     headers = ", ".join(map(quoted, layout.headers[:20]))
     return [
-        f"No column was found for '{c.label}'. Name one {c.key}, or choose it from: {headers}."
+        f"No column was found for '{c.label}'. Head one '{c.key}', or choose it from: {headers}."
         for c in missing
     ]
 
