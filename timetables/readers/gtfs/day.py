@@ -3,9 +3,11 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import isnan
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..checks import check_trips, in_running_order
 from ..records import Call, Progress, StopRecord, TimetableData, TripRecord
@@ -58,28 +60,16 @@ def read_day(
     feed.report.raise_problems()
 
     progress(0.85, "Checking blocks")
-    patterns = _Patterns(calls, stops)
+    patterns = _Patterns(calls, stops, np.repeat(first["departure"].to_numpy(), ends + 1 - starts))
+    names = [table[name].tolist() for name in ("trip_id", "route_id", "mode", "block_id")]
+    times = [side.astype(int).tolist() for side in (first["departure"], last["arrival"])]
+    terminals = [[stops[stop].id for stop in side["stop"].tolist()] for side in (first, last)]
+    lengths = [None if isnan(length) else round(length, 3) for length in km.tolist()]
+    numbers = map(patterns.index, starts.tolist(), ends.tolist(), km.tolist())
+    fields = zip(*names, *times, *terminals, lengths, table["trip_headsign"].tolist(), strict=True)
     templates = {
-        row: TripRecord(
-            id=trip,
-            line=line,
-            mode=mode,
-            block=block,
-            start=int(patterns.numbers[low, 2]),
-            end=int(patterns.numbers[high, 1]),
-            start_stop=stops[patterns.numbers[low, 0]].id,
-            end_stop=stops[patterns.numbers[high, 0]].id,
-            km=None if np.isnan(length) else round(float(length), 3),
-            headsign=headsign,
-            pattern=patterns.index(low, high, length),
-        )
-        for (row, trip, line, mode, block, headsign), low, high, length in zip(
-            table[["trip_id", "route_id", "mode", "block_id", "trip_headsign"]].itertuples(),
-            starts.tolist(),
-            ends.tolist(),
-            km,
-            strict=True,
-        )
+        row: TripRecord(*own, pattern=number)
+        for row, own, number in zip(table.index.tolist(), fields, numbers, strict=True)
     }
     departures = list(_expand(templates, services))
     if not departures:
@@ -107,8 +97,9 @@ def read_day(
 class _Patterns:
     """Keeps each distinct sequence of intermediate calls once."""
 
-    def __init__(self, calls: pd.DataFrame, stops: Sequence[StopRecord]) -> None:
-        self.numbers = calls[["stop", "arrival", "departure"]].to_numpy(dtype=np.int32)
+    def __init__(self, calls: pd.DataFrame, stops: Sequence[StopRecord], trip_starts: ArrayLike) -> None:
+        self._offsets = np.array(calls[["stop", "arrival", "departure"]], np.int32, order="C")
+        self._offsets[:, 1:] -= np.asarray(trip_starts, np.int32)[:, None]
         self.found: list[tuple[Call, ...]] = []
         self._along = calls["along"].to_numpy()
         self._exactness = calls["exactness"].to_numpy()
@@ -118,9 +109,7 @@ class _Patterns:
     def index(self, low: int, high: int, km: float) -> int | None:
         if high - low < 2:
             return None
-        start = self.numbers[low, 2]
-        offsets = self.numbers[low : high + 1] - np.array([0, start, start], dtype=np.int32)
-        exactness = self._exactness[low + 1 : high]
+        offsets, exactness = self._offsets[low : high + 1], self._exactness[low + 1 : high]
         key = offsets.tobytes() + exactness.tobytes(), f"{km:.3f}"
         if key not in self._known:
             self._known[key] = len(self.found)

@@ -30,6 +30,7 @@ NOISE = 0.7  # in the choice of duties to fix, so that no two dives are alike
 # Deep neighbourhoods. Their columns grow in number for as long as the programmes stay easy.
 DEEP_SIZE, DEEP_SHARES = 40, (1, 0.7)  # the most duties in one, and the most of all duties in each of a batch
 DEEP_COLUMNS, FEWEST_COLUMNS, MOST_COLUMNS, MORE_COLUMNS = 1000, 500, 4000, 1.4
+COLUMNS_PER_TASK = 20  # at most, as a tiny part has no more worth looking for
 COLUMNS_PER_SAMPLE = 30  # for each round of pricing for near misses
 SCATTER = 4.0  # of the duals in those rounds
 # Columns are chosen by reduced cost, so the duals must be much finer than a dive needs them.
@@ -158,7 +159,7 @@ class NeighbourhoodSearch:
         part.tighten(FINE_WEIGHTS, control)
         if (room := current.value - self._least_gain - part.value) <= 0:
             return None
-        part.width, count = WIDTHS[1], round(self._deep_columns)
+        part.width, count = WIDTHS[1], min(round(self._deep_columns), COLUMNS_PER_TASK * part.instance.size)
         for share in np.linspace(0.1, 1, count // COLUMNS_PER_SAMPLE):
             if control.should_stop():
                 return None
