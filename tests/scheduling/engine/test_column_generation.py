@@ -61,7 +61,7 @@ def test_the_search_soon_gives_up_when_little_is_left_to_gain(batches):
     batches.clear()
     solve(generate_city(120), SETTINGS.model_copy(update={"gap": 0}))
     assert len(batches) > 2 * search.LEAST_PATIENCE
-    assert batches[:4] == [1, 2, 1, 2]
+    assert batches[:6] == [1, 2, 1, 2, 1, 1]
 
 
 def test_deep_neighbourhoods_close_the_gap_where_dives_find_nothing_and_they_repeat(monkeypatch):

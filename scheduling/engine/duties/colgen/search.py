@@ -41,6 +41,7 @@ WIDE_DIVE = 2500  # narrow rounds that must fit in the time left, for the dive t
 WIDE_DIVE_TASKS = 1000  # or, where iterations are the limit, the most tasks
 QUICK_DIVE = 8  # whole problems that its steps add up to; below this, a second dive beats neighbourhoods
 PATIENCE = 20  # batches of neighbourhoods without a gain, at least, before pricing widens
+DEEP_AFTER = (1, 5, 13, 29, 61)  # batches without a gain: ever more seldom, as the first deep ones gain most
 DEEP_BATCHES = 3  # that a deep one counts as
 MENDING = 6  # batches of neighbourhoods, at most, to bring a dive within the quotas
 LEAST_PATIENCE, BATCH_DUTIES = 6, 50  # and enough batches to visit each duty about once
@@ -184,7 +185,7 @@ class ColumnGeneration:
 
     def _improve(self, wait_for_bound: Callable[[], None]) -> None:
         """Pricing widens whenever the gains dry up, until the widest finds nothing either."""
-        search, batches, is_deep = NeighbourhoodSearch(self.root), 0, False
+        search, batches = NeighbourhoodSearch(self.root), 0
         for width in WIDTHS[self._narrowest :]:
             self.root.width, last_gain = width, batches
             while batches - last_gain < self._patience(width, last_gain):
@@ -193,7 +194,7 @@ class ColumnGeneration:
                     wait_for_bound()
                 if batches >= (self._settings.iterations or np.inf) or self._is_over():
                     return
-                is_deep = batches > last_gain and not is_deep and self._is_worth_deepening()
+                is_deep = batches - last_gain in DEEP_AFTER and self._is_worth_deepening()
                 before, batches = self.best, batches + (DEEP_BATCHES if is_deep else 1)
                 self._offer((search.deepen if is_deep else search.improve)(before, self._control))
                 if self.best.value < before.value - 1e-6:
