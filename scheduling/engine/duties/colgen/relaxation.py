@@ -22,8 +22,8 @@ SMALL, SMALL_STEPS = 1000, 120
 COLUMNS = 4.0  # kept per task
 # The first duals are good and the first pool is poor, so the duals may move only a little at first.
 FIRST_WEIGHT, WEIGHT, GROWTH = 0.001, 0.1, 1.18
-# Beside that first pricing, the second core has time for more steps, so fewer rounds will do.
-EARLY_STEPS, EARLY_GROWTH = 200, 1.3
+# On a large day those rounds are dear, so there are fewer, with more steps beside each pricing.
+LARGE, HASTY_STEPS, HASTY_GROWTH = 5000, 200, 1.3
 FAINT = 0.01  # a share that counts as none
 PARALLEL_FROM = 1000  # tasks; below this a second thread costs more than it gains
 
@@ -126,18 +126,18 @@ class Relaxation:
 
     def round(self, control: Control) -> None:
         """On two threads, pricing runs beside the master, on the duals of the round before."""
-        is_parallel = control.has_threads and self.instance.size >= PARALLEL_FROM
-        if is_parallel:
+        is_hasty = self.instance.size >= LARGE and not self.is_warm
+        if control.has_threads and self.instance.size >= PARALLEL_FROM:
             jobs: list[Callable[[], Any]] = [
                 partial(self._price, self.duals, control),
-                partial(self._settle, STEPS if self.is_warm else EARLY_STEPS),
+                partial(self._settle, HASTY_STEPS if is_hasty else STEPS),
             ]
             new = control.together(jobs)[0]
         else:
             self._settle(SMALL_STEPS if self.instance.size < SMALL else STEPS)
             new = self._price(self.duals, control)
         self.pool = self._pruned(COLUMNS).plus(new)
-        self.weight = min(WEIGHT, self.weight * (EARLY_GROWTH if is_parallel else GROWTH))
+        self.weight = min(WEIGHT, self.weight * (HASTY_GROWTH if is_hasty else GROWTH))
 
     def converge(
         self, control: Control, tolerance: float, patience: int, rounds: int | None
