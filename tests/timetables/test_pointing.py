@@ -66,6 +66,18 @@ def test_the_api_refuses_with_the_cells_and_takes_marks_as_a_file(token_client):
     assert (later["rows"], later["warnings"][0]["code"]) == (3, "marks_remembered")
 
 
+def test_the_api_reads_a_stop_s_departures_by_their_marks(token_client):
+    marks = [
+        {"role": "offsets", "cells": "B1:B2"},
+        {"role": "hours", "cells": "A4:A5"},
+        {"role": "starts", "cells": "B4:B5"},
+    ]
+    lines = ("Quay,0", "Hill,30", "", "6,05 35", "7-8,15")
+    sent = {"file": file_of(lines), "marks": json.dumps([*marks, {"role": "down", "cells": "B1:B2"}])}
+    assert token_client.post("/api/v1/timetables/", sent, format="multipart").json()["rows"] == 4
+    assert sorted(trip.end // 60 for trip in Timetable.objects.get().trips.all()) == [395, 425, 465, 525]
+
+
 def test_a_list_asks_about_a_column_and_remembers_the_answer(planner_client):
     lines = ("Start,End,From,To,Status", "6:00,6:30,A,B,Runs", "7:00,7:30,B,A,Cancelled")
     address = upload(planner_client, lines)

@@ -16,8 +16,16 @@ TOOLS = {
         "down pairs": "Two columns a trip",
         "across pairs": "Two rows a trip",
     },
-    "What the cells say": MEANINGS,
-    "Other": {"pm": "Afternoon", "night": "After midnight", "ignore": "Ignore"},
+    "What the cells say": MEANINGS | {"ignore": "Ignore"},
+    "Times written as": {
+        "minutes": "Minutes past the hour",
+        "hours": "Hours",
+        "offsets": "Minutes from the first stop",
+        "steps": "Minutes from the stop before",
+        "starts": "Departures",
+        "pm": "Afternoon",
+        "night": "After midnight",
+    },
 }
 LABELS = {role: label for tools in TOOLS.values() for role, label in tools.items()} | {"accept": "Accepted"}
 #: The names of the buttons that change the marks.

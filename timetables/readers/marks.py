@@ -12,7 +12,9 @@ from .values import counted, quoted
 WAYS = ("across", "down", "leftwards", "up")
 #: What cells may say of their trips. The first four are columns of a table of trips.
 LABELS = ("line", "day", "block_id", "trip_id", "every", "until", "buses")
-ROLES = (*WAYS, "stops", "codes", *LABELS, "pm", "night", "ignore", "accept")
+OFFSETS = ("offsets", "steps")  # minutes from the first stop, or from the one before
+SHORTHANDS = ("minutes", *OFFSETS, "starts")
+ROLES = (*WAYS, "stops", "codes", *LABELS, *SHORTHANDS, "hours", "pm", "night", "ignore", "accept")
 MOST_MARKS, LISTED = 2_000, 6
 UNEXPLAINED = "unexplained"
 

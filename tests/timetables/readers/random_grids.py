@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from timetables.readers.tables.cells import Box
@@ -61,6 +62,14 @@ CLOCKS = {
     "french": lambda h, m: f"{h % 24}h{m:02}",
     "halves": lambda h, m: f"{(h - 1) % 12 + 1}:{m:02} {'PM' if 12 <= h < 24 else 'AM'}",
 }
+#: A call after the first, from its minute, that of the first and that of the one before.
+SHORTHANDS = {
+    "minutes": lambda minute, first, before: f":{minute % 60:02}",
+    "offsets": lambda minute, first, before: f"+{minute - first}",
+    "steps": lambda minute, first, before: f"+{minute - before}",
+}
+#: Ways to write trips that leave every half hour.
+REGULAR = {"hourly", "interval", "poster"}
 
 
 @dataclass
@@ -103,6 +112,12 @@ def draw(seed):
         has(feature, chance)
     for feature, chance in {"dwell": 0.25, "length": 0.2, "backwards": 0.04, "no gap": 0.15}.items():
         has(feature, chance)
+    if has("shorthand", 0.3):
+        drawn.features.add(rng.choice([*SHORTHANDS, *sorted(REGULAR)]))
+    if drawn.features & REGULAR:
+        drawn.features -= {"short", "length"}
+    elif has("return", 0.1):  # beside one direction alone, nothing need tell it from a stop
+        drawn.features.add("sign on")
     days = rng.choice(DAYS) if has("two days", 0.35) else (rng.choice([*(pair[0] for pair in DAYS), ""]),)
     directions = [stops, stops[::-1]] if has("return", 0.6) else [stops]
     drawn.weekday, filler = days[0], rng.choice(["", "-", "|", "..."])
@@ -117,6 +132,10 @@ def draw(seed):
             trips = _trips(rng, order, first + rng.randint(0, 8), drawn.features)
             drawn.trips += trips if day == days[0] else []
             box = _write(drawn, _table(rng, order, trips, clock, filler, drawn.features), top, column)
+            if "interval" in drawn.features and trips[-1][0][1] >= 24 * 60:  # too long a gap to pass midnight
+                is_down = "down" in drawn.features
+                drawn.mark("night", box._replace(left=box.right) if is_down else box._replace(top=box.bottom))
+            box = _post(drawn, trips, box) if "poster" in drawn.features else box
             gap = 1 + ("no gap" not in drawn.features)
             bottom = max(bottom, box.bottom + gap)
             top, column = (top, box.right + gap) if "beside" in drawn.features else (bottom, left)
@@ -136,12 +155,13 @@ def _trips(rng, stops, start, features):
     runs = [rng.randint(2, 14) for _ in stops]
     skipped = rng.choice(stops) if "unserved" in features and len(stops) > 3 else None
     served, trips = [stop for stop in stops if stop != skipped], []
-    for count in range(rng.randint(2, 8)):
+    for count in range(rng.randint(7, 9) if features & REGULAR else rng.randint(2, 8)):
         is_short = "short" in features and count and rng.random() < 0.3
         low, high = sorted(rng.sample(range(len(served)), 2)) if is_short else (0, len(served) - 1)
         times = {stop: start + sum(runs[:at]) for at, stop in enumerate(stops)}
         trips.append([(stop, times[stop]) for stop in served[low : high + 1]])
-        start += rng.choice([10, 15, 20, 30, 30, 45] if "night" in features else [10, 20, 30, 60, 90])
+        gaps = [10, 15, 20, 30, 30, 45] if "night" in features else [10, 20, 30, 60, 90]
+        start += 30 if features & REGULAR else rng.choice(gaps)
     return trips
 
 
@@ -152,7 +172,16 @@ def _table(rng, stops, trips, clock, filler, features):
     columns = columns[::-1] if "backwards" in features else columns
     rows = [[stop + role for stop, role in columns]]
     for trip in map(dict, trips):
-        rows.append([clock(*divmod(trip[stop], 60)) if stop in trip else filler for stop, _ in columns])
+        rows.append(_row(columns, trip, clock, filler, features))
+    if "hourly" in features:
+        rows[2:-1] = [
+            [f"{t[s] % 60:02}" if s in t else filler for s, _ in columns] for t in map(dict, trips[1:3])
+        ]
+    elif "interval" in features:
+        rows[3:-1] = [[""] * len(columns)]
+    elif "poster" in features:
+        first = dict(trips[0])
+        rows[1:] = [[str(first[s] - trips[0][0][1]) if s in first else filler for s, _ in columns]]
     if "length" in features:
         lengths = [
             clock(0, trip[-1][1] - trip[0][1]) if trip[-1][1] - trip[0][1] < 60 else "" for trip in trips
@@ -161,10 +190,43 @@ def _table(rng, stops, trips, clock, filler, features):
             [*row, text]
             for row, text in zip(rows, [rng.choice(["Running time", "Restid"]), *lengths], strict=True)
         ]
+    if "sign on" in features:
+        times = ["Oppmøte", *(clock(*divmod(trip[0][1] - 10, 60)) for trip in trips)]
+        rows = [[text, *row] for text, row in zip(times, rows, strict=True)]
     if "numbers" in features:
         label, form = rng.choice([("Trip", "{}"), ("Fahrt", "10{}"), ("Tur", "T{}"), ("", "Bus {}")])
         rows = [[form.format(count) if count else label, *row] for count, row in enumerate(rows)]
+    if "interval" in features:
+        rows = [["30 min" if count == 3 else "", *row] for count, row in enumerate(rows)]
     return rows
+
+
+def _row(columns, trip, clock, filler, features):
+    order = -1 if "backwards" in features else 1
+    shorten = next((SHORTHANDS[name] for name in SHORTHANDS if name in features), None)
+    row, minutes = [], []
+    for stop, _ in columns[::order]:
+        if stop not in trip:
+            row.append(filler)
+            continue
+        is_short = shorten and minutes
+        row.append(
+            shorten(trip[stop], minutes[0], minutes[-1]) if is_short else clock(*divmod(trip[stop], 60))
+        )
+        minutes.append(trip[stop])
+    return row[::order]
+
+
+def _post(drawn, trips, above):
+    """The departures as at a stop: a row for each hour."""
+    top, hours = above.bottom + 2, defaultdict(list)
+    for trip in trips:
+        hours[trip[0][1] // 60].append(f"{trip[0][1] % 60:02}")
+    for row, (hour, minutes) in enumerate(hours.items(), top):
+        drawn.cells |= {(row, above.left): str(hour % 24), (row, above.left + 1): " ".join(minutes)}
+    drawn.mark("hours", Box(top, above.left, row, above.left))
+    drawn.mark("starts", Box(top, above.left + 1, row, above.left + 1))
+    return above._replace(bottom=row)
 
 
 def _write(drawn, rows, top, left):
@@ -177,12 +239,18 @@ def _write(drawn, rows, top, left):
 
     for row, cells in enumerate(rows):
         drawn.cells |= {box(row, column, row, column)[:2]: text for column, text in enumerate(cells)}
-    low, high, last = int("numbers" in features), len(rows[0]) - 1 - ("length" in features), len(rows) - 1
+    low = len(features & {"numbers", "sign on", "interval"})
+    high, last = len(rows[0]) - 1 - ("length" in features), len(rows) - 1
     way = [["across", "leftwards"], ["down", "up"]][is_down]["backwards" in features]
     drawn.mark(way, box(1, low, last, high))
     drawn.mark("stops", box(0, low, 0, high))
-    for column in {0, len(rows[0]) - 1} - set(range(low, high + 1)):
+    for column in [*range("interval" in features, low), *range(high + 1, len(rows[0]))]:
         drawn.mark("ignore", box(0, column, last, column))
+    for feature, role in {"hourly": "minutes", "poster": "offsets"}.items() | {(s, s) for s in SHORTHANDS}:
+        if feature in features:
+            drawn.mark(role, box(1, low, last, high))
+    if "interval" in features:
+        drawn.mark("every", box(3, 0, 3, 0))
     return box(0, 0, last, len(rows[0]) - 1)
 
 

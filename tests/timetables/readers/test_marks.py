@@ -40,8 +40,29 @@ def read(lines, *given, **options):
         ("two_tables", "D1", "Quay Bay 1,Market NB,Hill,Market SB,Quay Bay 2\n6:00,6:10,6:20,6:30,6:40"),
         ("one_table", "B5", "Quay,6:00\nMarket,6:10\nPark,6:12\nWest\nMill,6:15\nPier,6:20\nHill,6:30"),
         ("garage", "A1", "Depot,Quay,Hill,Depot\n5:45,6:00,6:30,6:50"),
+        (
+            "no_stop",
+            "A1",
+            "Oppmøte," + STOPS + "5:45,6:00,6:10,6:30\n\nOppmøte,Hill,Market,Quay\n6:25,6:40,6:58,7:10",
+        ),
+        ("no_stop", "E1", "Ut,Quay,Market,Hill,Inn\n5:47,6:00,6:10,6:30,\n,7:00,7:10,7:30,7:41"),
+        ("no_stop", "A1", "Inizio,Quay,Market,Hill,Fine\n5:45,6:00,6:10,6:30,6:40\n6:45,7:00,7:12,7:35,7:45"),
+        ("no_stop", "B1", ",Nástup," + STOPS + "Code,,11,12,13\n,5:45,6:00,6:10,6:30"),
+        (
+            "no_stop",
+            "B1",
+            "Tur,Oppmøte,Quay,Market,Hill,Slutt\n1,5:45,6:00,6:12,6:30,6:40\n2,6:45,7:00,7:12,7:30,7:40",
+        ),
+        ("departures", "A1", "From Quay,From Market,From Hill\n" + TWO),
+        ("bad_end", "D2", "Quay,Market,Hill,Pier\n6:00,6:10,6:30,35\n6:15,6:25,6:45,50"),
+        ("two_tables", "E1", "Alku,Quay,Market,Hill,Market,Quay,Loppu\n5:45,6:00,6:10,6:30,6:50,7:00,7:10"),
         ("offsets", "B1", "Quay,0:00,6:00,7:00\nMarket,0:10,6:10,7:10\nHill,0:30,6:30,7:30"),
-        ("long_call", "C2", "Quay,Market arr,Market dep,Hill\n20:20,20:30,20:05,20:25"),
+        ("time_order", "C2", "Quay,Market arr,Market dep,Hill\n6:00,6:12,6:11,6:30"),
+        (
+            "time_order",
+            "C4",
+            "Quay,Market arr,Market dep,Hill\n6:00,6:10,6:12,6:50\n7:00,7:10,7:12,7:50\n8:00,8:10,8:42,8:50",
+        ),
         (
             "time_order",
             "C4",
@@ -68,6 +89,7 @@ def read(lines, *given, **options):
             ",Vardag,,Lördag\nQuay,6:00,7:00,9:00\nMarket,6:10,7:10,9:10\nHill,6:30,7:30,9:30",
         ),
         ("trip_note", "D3", STOPS + "6:00,6:10,6:30\n7:00,7:10,7:30,NSch"),
+        ("trip_note", "A4", STOPS + TWO + "8:00 M,8:10,8:30\nM = on market days"),
         ("trip_note", "A2", "Jours," + STOPS + "LMMeJV,6:00,6:10,6:30\nmercredi,7:00,7:10,7:30"),
         ("departures", "A1", "Arki,Lauantai,Pyhä\n6:00,7:00,8:00\n6:30,7:45,9:00\n7:00,8:30,10:00"),
         ("header_stop", "A1", "Salidas de Quay,Salidas de Market,Salidas de Hill\n" + TWO),
@@ -110,13 +132,37 @@ def test_a_fault_between_the_ends_and_a_plain_footnote_are_only_warnings():
     "lines",
     [
         STOPS + "6:00,6:10,6:30\n7:00 L,7:10,7:30\n\nL = low-floor bus",
+        STOPS + "6:00,6:10,6:30\n7:00 a,7:10,7:30\n\na = does not wait for the ferry",
+        "Montag - Freitag\n" + STOPS + "6:00,6:10,6:30\n7:00 K,7:10,7:30\n\nK = Kleinbus",
         "," + STOPS + "Early,6:00,6:10,6:30\nPeak,7:00,7:10,7:30",
+        "Vagn," + STOPS + "0601,6:00,6:10,6:30\n2012A,7:00,7:10,7:30",
         "Linje," + STOPS + "4,6:00,6:10,6:30\n4E,7:00,7:10,7:30",
         "Quay,Market,Hill,Pauza\n6:00,6:10,6:30,10\n7:00,7:10,7:30,10",
     ],
 )
 def test_labels_that_cannot_change_the_trips_are_no_question(lines):
     assert journeys(read(lines)) == BOTH
+
+
+def test_a_row_that_two_vehicles_share_is_two_trips():
+    day = read("Quay,Market arr,Market dep,Hill\n6:00,6:10,6:12,6:30\n20:20,20:30,20:05,20:25")
+    assert journeys(day)[1:] == ["20:05 Market>Hill 20:25", "20:20 Quay>Market 20:30"]
+    assert "C3" in warned(day, "long_call")[0]
+
+
+def test_workings_beside_a_grid_are_set_aside_only_if_they_cannot_be_trips():
+    def book(copied, counts):
+        rows = [
+            [f"{hour}:00", f"{hour}:10", f"{hour}:30", "", "", f"{hour}:{copied}"] for hour in range(6, 12)
+        ]
+        scale = [f"{6 + quarter // 4}:{quarter % 4 * 15:02}" for quarter in range(8)]
+        stops = ["Quay", "Market", "Hill", "", "", "", "", "Meets the ferry of 6:43"]
+        return workbook(Line=[stops, *rows], Buses=[scale, [counts] * 8])
+
+    reasons = " ".join(warned(read_timetable(book("10", 2), "book.xlsx"), "set_aside"))
+    assert all(reason in reasons for reason in ("copy of one stop's times", "remark", "chart"))
+    assert "F2, F3" in problems(read_timetable, book("45", 2), "book.xlsx")[0]
+    assert "sheet 'Buses'" in problems(read_timetable, book("10", ""), "book.xlsx")[0]
 
 
 def test_a_letter_beside_a_trip_that_no_legend_explains_is_a_footnote():
@@ -144,6 +190,72 @@ def test_an_acceptance_answers_only_its_own_question():
 )
 def test_a_grid_that_is_pointed_at(lines, given):
     assert journeys(read(lines, *given)) == BOTH
+
+
+HALF_HOURLY = [
+    f"{6 + n // 2:02}:{n % 2 * 30:02} Quay>Hill {6 + (n + 1) // 2:02}:{(n + 1) % 2 * 30:02}" for n in range(5)
+]
+POSTER = "Quay,0\nMarket,10\nHill,30\n\nKl,Minuter\n"
+
+
+@pytest.mark.parametrize(
+    ("lines", "given", "count"),
+    [
+        (STOPS + "6:00,:10,:30\n6:30,:40,:00", ["across A2:C3"], 2),
+        (STOPS + "6:00,10,30\n6:30,40,00", ["minutes B:C"], 2),
+        (STOPS + "6:00,+10,+20\n6:30,6:40,+20", ["steps B2:C3"], 2),
+        (STOPS + "6:00,+10,+30\n6:30,+0:10,30 min", ["offsets A2:C3"], 2),
+        (STOPS + "6:00,0:10,0:30\n6:30,0:10,0:30", ["offsets A2:C3"], 2),
+        (
+            "Quay,6.00,sedan,30,00,till,8.00\nMarket,6.10,varje,40,10,,8.10\nHill,6.30,timme,00,30,,8.30",
+            ["down B1:G3", "minutes D:E"],
+            5,
+        ),
+        (STOPS + "00,10,30\n30,40,00", ["minutes A2:C3", "hours A2:C3 6-7"], 4),
+        (",,10 min,\nQuay,6:00,,8:00\nMarket,6:10,,8:10\nHill,6:30,,8:30", ["every C1 30"], 5),
+        (",,30 min,\nQuay,6:00,,8:00\nMarket,6:10,,8:10\nHill,6:30,,8:30", ["every C1"], 5),
+        (POSTER + "6,00 30\n7,00 30\n8,00", ["offsets B1:B3", "hours A6:A8", "starts B6:B8"], 5),
+        (POSTER + "6-7,00,30\n8,00", ["offsets B1:B3", "starts A6:C7", "hours A6:A7"], 5),
+        ("Quay,0:00,6:00,6:30\nMarket,0:10\nHill,0:30", ["down B1:B3", "offsets B:B", "starts C1:D1"], 2),
+        ("h," + STOPS + "6,00 30,10 40,30\n7,00,10,00 30", ["minutes B2:D3", "hours A:A"], 3),
+        ("Quay,6:00 6:30 7:00\nMarket,+10\nHill,6:30 7:00 7:30", ["minutes B:B", "steps B2"], 3),
+    ],
+)
+def test_times_that_are_not_written_in_full(lines, given, count):
+    with pytest.raises(ReadError):
+        read(lines)
+    assert journeys(read(lines, *given)) == HALF_HOURLY[:count]
+
+
+@pytest.mark.parametrize(
+    ("lines", "given", "cell"),
+    [
+        (STOPS + TWO + "15,25,45", ["minutes 4:4"], "A4"),  # no later trip ends the hours
+        (STOPS + "6:00 7:00,6:10 7:10,6:30", ["minutes 2:2"], "C2"),
+        (POSTER + "6,00 30\n7,00 75", ["offsets B1:B3", "hours A6:A7", "starts B6:B7"], "B7"),
+        (POSTER + "6,00 30", ["offsets B1:B3", "starts B6"], "B6"),
+        (POSTER + "6,00 30s\ns = Saturdays", ["offsets B1:B3", "hours A6", "starts B6"], "B6"),
+    ],
+)
+def test_a_shorthand_that_gives_no_sure_trip_is_a_question(lines, given, cell):
+    questions = preview_table(text(*rows_of(lines)), "grid.csv", marks=marks(*given)).questions
+    assert cell in [str(own) for question in questions for own in question.cells]
+
+
+def test_departures_take_their_days_from_the_titles_above_them():
+    lines = "Stop,Min,,Kl,Arki,La\nQuay,0,,6,00 30,\nMarket,10,,7,,00\nHill,30"
+    given = "offsets B2:B4", "hours D2:D3", "starts E2:F3", "day E1:F1"
+    assert journeys(read(lines, *given, days=["Arki"])) == HALF_HOURLY[:2]
+    assert journeys(read(lines, *given, days=["La"])) == HALF_HOURLY[2:3]
+
+
+def test_a_weekend_that_is_marked_is_taken_from_the_trips_that_have_no_day():
+    lines, late = STOPS + TWO + "8:00,8:10,8:30", ["08:00 Quay>Hill 08:30"]
+    assert journeys(read(lines, "day A4 Sat", days=["Saturday"])) == late
+    assert journeys(read(lines, "day A4 Sat")) == journeys(read(lines, "day A4 Sun", days=["Sat"])) == BOTH
+    assert journeys(read(lines, "day A4 Fri", days=["Fri"])) == BOTH + late
+    assert journeys(read("Daily\n" + lines, "day A5 Sat", days=["Sat"])) == BOTH + late
+    assert "another day" in problems(read, lines, "day A4 Mon-Fri")[0]
 
 
 def test_marks_say_what_words_of_any_language_mean():
@@ -200,7 +312,7 @@ def test_a_bad_mark_is_named(given, cause):
         read_timetable(text(*rows_of(STOPS + TWO)), "grid.csv", marks=parse_marks(given))
 
 
-@pytest.mark.parametrize("role", ["across", "up", "stops", "day", "every", "ignore"])
+@pytest.mark.parametrize("role", ["across", "up", "stops", "day", "every", "minutes", "offsets", "ignore"])
 @pytest.mark.parametrize("cells", ["Z99", "A1", "A:Z", "1:9", "B2"])
 def test_a_mark_in_any_place_gives_a_preview(role, cells):
     assert preview_table(

@@ -7,7 +7,7 @@ from ..marks import Mark
 from ..tables.cells import Cell
 from ..tables.columns import key_of
 from ..tables.headings import heading
-from .courses import is_title
+from .courses import Course, is_title
 from .sections import Section
 from .sheet import Sheet
 
@@ -15,26 +15,22 @@ Captions = dict[Cell, dict[str, str]]
 
 
 def captions_of(
-    sheet: Sheet, sections: Sequence[Section], marks: Sequence[Mark], understood: dict[Cell, str]
+    sheet: Sheet, courses: Sequence[Course], marks: Sequence[Mark], understood: dict[Cell, str]
 ) -> Captions:
     """By the cell from which each holds, in reading order. Their own cells are added to `understood`."""
     found: Captions = defaultdict(dict)
-    for section in sections:
+    for section in dict.fromkeys(course.section for course in courses):
         stops = [column.place for column in section.columns if column.stop]
         for index, place in _offers(section, stops):
             row, cell = section.sheet.texts[index], section.sheet.cell(index, place)
-            said = heading(row[place])
-            if (
-                not said
-                and not section.sheet.is_turned
-                and key_of("trips", row[place]) in ("line", "block_id")
-            ):
-                said = heading(" ".join(row[place : place + 2]))  # "Route" and its number have a cell each
+            is_word = not section.sheet.is_turned and key_of("trips", row[place]) in ("line", "block_id")
+            # "Route" and its number may have a cell each.
+            said = heading(row[place]) or (heading(" ".join(row[place : place + 2])) if is_word else {})
             if said and understood.get(cell) != "stops":
                 found[cell] = dict(said)
     for mark in [mark for mark in marks if mark.role in ("line", "day", "block_id")]:
         texts = sheet.texts_in(mark.box)
-        is_about_trips = any(map(sheet.clock, texts.values()))
+        is_about_trips = any(sheet.clock(text) or cell in sheet.shorthand for cell, text in texts.items())
         for cell, text in texts.items() if not is_about_trips else ():
             if mark.value or (text and (cell in found or understood.get(cell) != mark.role)):
                 found[cell][mark.role] = mark.value or heading(text).get(mark.role) or text
@@ -60,7 +56,8 @@ def _offers(section: Section, stops: Sequence[int]) -> Iterator[tuple[int, int]]
             if not (is_header and place in stops) and (is_title(text) or key_of("trips", text)):
                 yield index, place
     for place in [column.place for column in section.columns[:last] if not column.stop and not column.key]:
-        texts = {index: text for index in timed if (text := sheet.texts[index][place])}
+        # 1234 is a time or a number here, and no mask of days.
+        texts = {index: text for index in timed if (text := sheet.texts[index][place]) and not text.isdigit()}
         is_one, from_first = len(set(texts.values())) == 1, timed[0] in texts
         is_centred = sheet.is_turned and not any(sheet.texts[index][place] for index in section.head)
         for index, text in texts.items():

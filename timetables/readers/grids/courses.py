@@ -5,28 +5,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
 
-from ..activities import says_only
+from ..activities import says_only, vocabulary
 from ..clocks import HALF_DAY, LONGEST_STEP
 from ..tables.cells import Cell
 from ..tables.headings import DIRECTION, heading
 from ..tables.table import TOTALS
 from ..values import fold, words_of
-from .sections import HEAD_ROWS, Column, Section, is_activity, is_name, stop_and_role
+from .sections import HEAD_ROWS, STOPS, Column, Section, is_activity, is_labelled, is_name, stop_and_role
+from .sheet import Sheet
 
 #: One stop's columns: a time, or an arrival and a departure.
 Station = list[Column]
 _OPENS_A_TRIP = ("trip_id", "block_id", "line", "day")
-_TOWARDS = (
-    "direction",
-    "towards",
-    "outbound",
-    "inbound",
-    "richtung",
-    "kierunek",
-    "richting",
-    "sens",
-    "sentido",
-)
+_TOWARDS = vocabulary("direction towards outbound inbound richtung kierunek richting sens sentido")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +27,10 @@ class Course:
     section: Section
     stations: list[Station]
     labels: list[Column]  # the columns that say something of them
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.section.sheet
 
     @cached_property
     def places(self) -> range:
@@ -50,8 +45,19 @@ class Course:
     def ends(self) -> tuple[str, str]:
         return self.names[0], self.names[-1]
 
+    @property
+    def is_headed_stops(self) -> bool:
+        return is_labelled(self.sheet, self.section.names or 0, STOPS)
+
+    def shared(self, other: "Course") -> list[str]:
+        return [name for name in self.names if name in other.names]
+
+    def header(self, column: Column) -> Cell:
+        names = self.section.names
+        return self.sheet.cell(self.section.body[0] if names is None else names, column.place)
+
     def cells(self) -> Iterator[Cell]:
-        return (self.section.sheet.cell(index, place) for index in self.section.body for place in self.places)
+        return (self.sheet.cell(index, place) for index in self.section.body for place in self.places)
 
 
 def courses_of(section: Section, *, backwards: bool = False) -> list[Course]:
@@ -109,8 +115,7 @@ def _is_parted(section: Section, timed: Sequence[Column], at: int) -> bool:
     leaves_twice = left.same == right.same and left.role == right.role == "departure" and at > 1
     if ((has_gap or leaves_twice) and _comes_back(timed, at)) or (has_title and left.same == right.same):
         return True
-    pairs = [(sheet.lenient_clock(row[left.place]), sheet.lenient_clock(row[right.place])) for row in rows]
-    steps = [after.seconds - before.seconds for before, after in pairs if before and after]
+    steps = [right.times[index] - time for index, time in left.times.items() if index in right.times]
     # Two timetables: the second does not go on from the first. A longer step back passes noon or midnight.
     steps_back = 2 * sum(LONGEST_STEP - HALF_DAY < step < 0 for step in steps) > len(steps)
     return steps_back and (has_gap or has_title or _comes_back(timed, at))
@@ -120,12 +125,13 @@ def is_title(text: str) -> bool:
     """Whether it heads a table, and cannot be a stop that no trip serves, as "North Street" can."""
     said, words = heading(text), words_of(stop_and_role(text)[0])
     is_street = is_name(text) and len(words) == 2 and list(said) == ["day"]
-    is_direction = says_only(DIRECTION, text) or (len(words) > 1 and words[0] in _TOWARDS)
+    is_direction = says_only(DIRECTION, text) or (len(words) > 1 and says_only(_TOWARDS, words[0]))
     return bool(said and not is_street) or is_direction or is_activity(text)
 
 
 def _captioned(section: Section, timed: Sequence[Column]) -> Iterator[int]:
     """A caption such as "Inbound" stands at or after the stop at which its direction begins."""
+    names = [column.same for column in timed]
     for index in [index for index in section.head[-HEAD_ROWS:] if timed and index < (section.names or 0)]:
         row = section.sheet.texts[index][: timed[-1].place + 1]
         if TOTALS.intersection(map(fold, row)):  # of the table above
@@ -137,16 +143,11 @@ def _captioned(section: Section, timed: Sequence[Column]) -> Iterator[int]:
         ]
         for before, place in pairwise(captions):
             within = [at for at in range(1, len(timed)) if before + 1 < timed[at].place <= place + 1]
-            turns = [at for at in within if timed[at].same == timed[at - 1].same]
+            turns = [at for at in within if names[at] == names[at - 1]]
             if turns and (_comes_back(timed, turns[-1]) or heading(row[place])):
                 yield turns[-1]
             elif heading(row[place]):  # the same stops once more, as for another day
-                again = [
-                    at
-                    for at in within[-2:]
-                    if [c.same for c in timed[at : at + 2]] == [c.same for c in timed[:2]]
-                ]
-                yield from again
+                yield from (at for at in within[-2:] if names[at : at + 2] == names[:2])
 
 
 def _turned_round(stations: list[Station]) -> list[list[Station]]:

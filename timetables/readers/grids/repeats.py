@@ -19,7 +19,9 @@ def is_repeat_note(text: str) -> bool:
     return says(REPEATS, text) and bool(re.search(rf"(?i)\d|{_HOURS}", text))
 
 
-def shifts_of(about: Mapping[str, str], start: int, until: Clock | None, following: int | None) -> list[int]:
+def shifts_of(
+    about: Mapping[str, str], start: int, until: Clock | None, following: int | None, *, must_fit: bool
+) -> list[int]:
     """How much later each copy of a trip leaves: up to `until`, or else the next trip. Raises ValueError."""
     buses, shifts = parse_count(about.get("buses", "1")), range(1)
     if every := about.get("every", "").lower():
@@ -27,7 +29,7 @@ def shifts_of(about: Mapping[str, str], start: int, until: Clock | None, followi
         step = parse_minutes(number) * (HOUR // MINUTE if re.search(_HOURS, every) else 1)
         span = (until.seconds - start) % DAY_SECONDS + 1 if until else (following or start) - start
         shifts = range(0, span, step)
-        if "past" in every or (span % step and not until):
+        if "past" in every or (must_fit and span % step and not until):
             raise ValueError(every)
     if not (0 < buses <= MOST_BUSES and 0 < len(shifts) <= MOST_REPEATS) or (until and not every):
         raise ValueError(every)

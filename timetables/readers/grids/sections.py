@@ -14,7 +14,7 @@ from ..marks import LABELS, Mark
 from ..tables.cells import is_error
 from ..tables.columns import key_of
 from ..tables.headings import DIRECTION, heading
-from ..values import DAY_SECONDS, plain_name, words_of
+from ..values import DAY_SECONDS, MINUTE, plain_name, words_of
 from .repeats import REPEATS, is_repeat_note
 from .sheet import Sheet
 
@@ -55,11 +55,13 @@ _REPEATING = {
 @dataclass
 class Column:
     place: int
+    header: str
     stop: str = ""  # its name, in a column of times
     code: str = ""
     role: str = ""  # "arrival" or "departure", where the header says
     key: str = ""  # in a column that says something of the trip, its key in a table of trips
     aside: str = ""  # why its times are no calls
+    times: dict[int, int] = field(default_factory=dict)  # by their rows
     named_in: Sequence[int] = ()  # the rows of its name and its code
     is_empty: bool = False
     is_title: bool = False  # it has a name, and nothing below
@@ -210,7 +212,8 @@ def _find_columns(section: Section, marks: Sequence[Mark]) -> None:
         is_timed = 2 * (times + sum(map(is_error, values))) >= len(values) or (times > 1 and sheet.is_certain)
         name, role = stop_and_role(said.get("stops") or text)
         roles = (stop_and_role(t)[1] or _LETTER_ROLES.get(t.lower().rstrip(".")) for t in above)
-        column = Column(place, role=role or next(filter(None, roles), ""), is_pointed=bool(said))
+        column = Column(place, text, role=role or next(filter(None, roles), ""), is_pointed=bool(said))
+        column.times = sheet.times_at(section.body, place)
         column.is_empty = not any([text, *above, *(row[place] for row in rows)])
         column.code = said.get("codes") or (codes[place] if codes and re.search(r"\d", codes[place]) else "")
         town = (towns[place] if towns and is_name(towns[place]) else "") or town
@@ -234,7 +237,10 @@ def _find_columns(section: Section, marks: Sequence[Mark]) -> None:
         shown = {text, column.code, *said.values()}
         column.named_in = [i for i in section.head[-HEAD_ROWS:] if sheet.texts[i][place] in shown - {""}]
         section.columns.append(column)
-    _set_lengths_aside(section, rows)
+    _set_lengths_aside(section)
+    first, second, *_ = [column for column in section.columns if column.stop] + [Column(0, "")] * 2
+    if not sheet.is_certain and not section.places and _counts_trips(first.times, second.times):
+        first.stop, first.key = "", "trip_id"
     _strip_letter_roles([column for column in section.columns if column.stop])
     _pair_halves([column for column in section.columns if column.stop])
 
@@ -242,14 +248,13 @@ def _find_columns(section: Section, marks: Sequence[Mark]) -> None:
 def _pointed(section: Section, marks: Sequence[Mark]) -> dict[int, dict[str, str]]:
     """What the planner says of each column: the name or the code of its stop, or the `key` of its labels."""
     sheet, body = section.sheet, set(section.body)
+    timed = {index for index in body if any(map(sheet.clock, sheet.texts[index]))}
     said: dict[int, dict[str, str]] = {}
     offers = []
     for mark in [mark for mark in marks if mark.role in ("stops", "codes", *LABELS)]:
         indexes, places = sheet.within(mark.box)
         if mark.role in LABELS:
-            is_label = (
-                not mark.value and len(places) == 1 and len(body.intersection(indexes)) >= min(len(body), 2)
-            )
+            is_label = not mark.value and len(places) == 1 and len(timed & {*indexes}) >= min(len(timed), 2)
             said |= {places[0]: {"key": mark.role}} if is_label else {}
         elif indexes and (mark.value or body.isdisjoint(indexes)):
             between = range(indexes[-1] + 1, min(body, default=0))
@@ -282,12 +287,9 @@ def _key(labels: list[str], values: list[str], rows: int) -> str:
     return "activity" if len(kinds) > 1 and any(map(is_activity, kinds)) else ""
 
 
-def _set_lengths_aside(section: Section, rows: list[list[str]]) -> None:
+def _set_lengths_aside(section: Section) -> None:
     """Small times far from those beside them are no calls. Several together may be a night's trips."""
-    clock, timed = section.sheet.lenient_clock, {}
-    for column in [column for column in section.columns if not column.key and not column.aside]:
-        if times := {at: found.seconds for at, row in enumerate(rows) if (found := clock(row[column.place]))}:
-            timed[column.place] = times
+    timed = {c.place: c.times for c in section.columns if c.times and not c.key and not c.aside}
     small = {place for place, times in timed.items() if max(times.values()) < FIRST_DEPARTURE}
     calls = [times for place, times in timed.items() if place not in small and section.columns[place].stop]
     # A short working has its own first and last time.
@@ -296,8 +298,14 @@ def _set_lengths_aside(section: Section, rows: list[list[str]]) -> None:
         own = timed[place]
         near = sum(any(_is_near(time, times.get(at)) for times in calls) for at, time in own.items())
         is_far = calls and 2 * near < len(own) and not {place - 1, place + 1} & small
-        if len(own) >= min(len(rows), 2) and (is_far or _is_difference(own, timed)):
+        if len(own) >= min(len(section.body), 2) and (is_far or _is_difference(own, timed)):
             section.columns[place].stop, section.columns[place].aside = "", "length of time"
+
+
+def _counts_trips(own: dict[int, int], calls: dict[int, int]) -> bool:
+    """Figures such as 1001 and 1003 are no times if they go up in ones or twos while the calls leap."""
+    steps = [(own[b] - own[a], calls[b] - calls[a]) for a, b in pairwise(sorted(own.keys() & calls.keys()))]
+    return len(steps) > 1 and all(0 < step <= 2 * MINUTE and 2 * step < abs(leap) for step, leap in steps)
 
 
 def _is_near(time: int, other: int | None) -> bool:

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from ..values import DAY_SECONDS, parse_clock
 MOST_CELLS = 2_000_000
 #: Of the cells in the commonest notation. Fewer in a plainer one are taken for the times.
 PLAINER_SHARE = 1 / 4
-_FOOTNOTE = r"[^\d\s]{0,3}"
+FOOTNOTE = r"[^\d\s]{0,3}"
 _WITH_COLON = r"\d\d?[:hu]\d\d(?::\d\d)?(?: ?[apAP]\.? ?[mM]\.?)?(?: ?\(?\+1\)?)?"
 #: The ways to write a time. The later ones are also ways to write other things.
 NOTATIONS: dict[str, Callable[[str], int]] = {
@@ -31,8 +31,9 @@ NOTATIONS: dict[str, Callable[[str], int]] = {
 
 class Clock(NamedTuple):
     seconds: int
-    mark: str  # a footnote
+    mark: str = ""  # a footnote
     has_half: bool = False  # says itself whether it is morning or afternoon
+    role: str = ""  # of a shorthand: one of `OFFSETS`, "minutes" past a given hour, or "hourly"
 
 
 ClockReader = Callable[[str], Clock | None]
@@ -49,6 +50,7 @@ class Sheet:
     lenient_clock: ClockReader
     is_certain: bool  # nothing but a time is written as its times are
     is_turned: bool = False
+    shorthand: Mapping[Cell, list[Clock]] = field(default_factory=dict)
 
     def cell(self, index: int, place: int) -> Cell:
         return Cell(self.numbers[place], index) if self.is_turned else Cell(self.numbers[index], place)
@@ -62,16 +64,28 @@ class Sheet:
     def texts_in(self, box: Box) -> dict[Cell, str]:
         return {self.cell(i, place): self.texts[i][place] for i, place in product(*self.within(box))}
 
+    def clocks(self, index: int, place: int) -> list[Clock]:
+        """The times of a cell in a column of times."""
+        clock = self.lenient_clock(self.texts[index][place])
+        return self.shorthand.get(self.cell(index, place), [clock]) if clock else []
+
+    def times_at(self, indexes: Iterable[int], place: int) -> dict[int, int]:
+        """Empty where a column has shorthands, which tell nothing by themselves."""
+        clocks = {at: own for at in indexes for own in self.clocks(at, place)[:1]}
+        return {} if any(own.role for own in clocks.values()) else {at: c.seconds for at, c in clocks.items()}
+
     def turned(self) -> "Sheet":
         return replace(self, texts=[list(column) for column in zip(*self.texts, strict=True)], is_turned=True)
 
+    def with_texts(self, changed: Mapping[Cell, str]) -> "Sheet":
+        texts, indexes = [row.copy() for row in self.texts], {n: at for at, n in enumerate(self.numbers)}
+        for cell, text in changed.items():
+            texts[indexes[cell.row]][cell.column] = text
+        return replace(self, texts=texts)
+
     def without(self, boxes: Iterable[Box]) -> "Sheet":
         """A dash is left in each cell, as an empty row or column would part two tables."""
-        texts = [row.copy() for row in self.texts]
-        for box in boxes:
-            for index, place in product(*self.within(box)):
-                texts[index][place] = texts[index][place] and "-"
-        return replace(self, texts=texts)
+        return self.with_texts({c: "-" for box in boxes for c, text in self.texts_in(box).items() if text})
 
     def trusting(self, texts: Collection[str]) -> "Sheet":
         """For a range that is known to hold times: in their own notation, and with any words around them."""
@@ -116,7 +130,8 @@ def sheet_of(rows: Iterable[Row], *, is_text: bool) -> Sheet | None:
         return readers[notation](padded) or readers[bool(re.fullmatch(r"\d\d?\.\d\d", text))](text)
 
     filled = [own + [""] * (width - len(own)) for own in texts]
-    return Sheet(filled, numbers, readers[notation], cache(lenient), not notation)
+    clock = cache(lambda text: readers[notation](text) or readers[0](text))
+    return Sheet(filled, numbers, clock, cache(lenient), not notation)
 
 
 def _plain(cell: str) -> str:
@@ -131,7 +146,7 @@ def _plain(cell: str) -> str:
 
 
 def _reader(pattern: str, parse: Callable[[str], int], texts: Iterable[str]) -> ClockReader:
-    written = re.compile(rf"({_FOOTNOTE}) ?({pattern}) ?({_FOOTNOTE})")
+    written = re.compile(rf"({FOOTNOTE}) ?({pattern}) ?({FOOTNOTE})")
     # Beside 14:05, the letter of 6:05a or 6:05p is a footnote.
     has_late_hours = any(re.match(r"(1[3-9]|2[0-3])[:h.]\d\d(?!:00$)", text) for text in texts)
 

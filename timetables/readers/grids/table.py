@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
+from ..clocks import WRITTEN_TIME
 from ..days import WEEK, parse_days
 from ..records import Call, GridPreview
 from ..tables.book import Book
@@ -20,6 +21,7 @@ _ENDS = ("start_time", "start_stop_name", "end_time", "end_stop_name", "start_st
 _WARNINGS = {
     "footnote": "A footnote is marked in {}. Such trips were read like any other: check their days.",
     "bad_call": "An error or no readable time is in {}. Those calls were left out; their trips are whole.",
+    "long_call": "A long wait or a step back in time at one stop began a second trip in {}.",
     "clock_wraps": "The clock has started again in {}. Such trips were read as later than those before them.",
     "grid_repeats": "More trips were written out for {}.",
 }
@@ -29,7 +31,10 @@ def table_of_grids(book: Book, grids: Mapping[str, Grid]) -> tuple[Table, tuple[
     """With what each sheet's cells became."""
     trips = [(name, trip) for name, grid in grids.items() for trip in grid.trips]
     stops, slips = _stop_ids(trip for _, trip in trips)
-    records = [_record(name if len(book.sheets) > 1 else "", trip, stops) for name, trip in trips]
+    records = [
+        grids[name].other_days | _record(name if len(book.sheets) > 1 else "", trip, stops)
+        for name, trip in trips
+    ]
     _give_ids(records)
     keys = [key for key in ATTRIBUTES if any(record.get(key) for record in records)]
     keys[2:2] = _ENDS
@@ -38,6 +43,7 @@ def table_of_grids(book: Book, grids: Mapping[str, Grid]) -> tuple[Table, tuple[
     rows, calls, owners = [], {}, defaultdict(list)
     for (name, trip), record in zip(trips, records, strict=True):
         where = f"{name}!" * (not is_one) + f"{trip.cells[0]}:{trip.cells[-1]} at {record['start_time'][:5]}"
+        where += f" from {trip.visits[0].stop}" * trip.is_repeat  # both directions may share a note
         cells = [*(record.get(key, "") for key in keys), *([] if is_one else [name]), where]
         rows.append((trip.cells[0].row, cells))
         calls[where] = _calls(trip, stops)
@@ -58,7 +64,7 @@ def table_of_grids(book: Book, grids: Mapping[str, Grid]) -> tuple[Table, tuple[
 def _warn(book: Book, name: str, grid: Grid) -> None:
     found = {(code, what): grid.noted[code] for code, what in _WARNINGS.items()}
     for cell, reason in grid.asides.items():
-        if grid.sheet.clock(grid.texts.get(cell, "")):
+        if grid.sheet.clock(text := grid.texts.get(cell, "")) or WRITTEN_TIME.search(text):
             found.setdefault(("set_aside", f"Set aside as no call, but a {reason}: {{}}."), []).append(cell)
     for (code, what), cells in found.items():
         if cells:

@@ -17,7 +17,7 @@ from ..grids.sheet import MOST_CELLS, Sheet, sheet_of
 from ..grids.table import table_of_grids
 from ..grids.trips import Grid, grid_of
 from ..limits import LIMITS, Limits
-from ..marks import UNEXPLAINED, WAYS, Mark, Question, question
+from ..marks import SHORTHANDS, UNEXPLAINED, WAYS, Mark, Question, question
 from ..records import GridPreview
 from ..report import ChoiceNeeded, Report, refusal
 from ..values import format_clock, quoted
@@ -71,7 +71,7 @@ def load_trips(
         raise refusal(file, f"A mark names the sheet {quoted(name)}, which the file lacks.", "bad_marks")
     layouts = book.layouts("trips", chosen, None if sheet == ALL_SHEETS else sheet)
     own = {name: tuple(mark for mark in marks if mark.sheet in ("", name)) for name in layouts}
-    is_grid = layout == "grid" or (not layout and any(mark.role in WAYS for mark in marks))
+    is_grid = layout == "grid" or (not layout and any(mark.role in WAYS + SHORTHANDS for mark in marks))
     lists = {name: found for name, found in layouts.items() if _is_list(found) and not is_grid}
     if is_grid or not (layout or any(chosen.get(key) for key in _NEEDED)):
         grids = {
