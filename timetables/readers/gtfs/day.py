@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
 from math import isnan
 
 import numpy as np
@@ -65,12 +66,10 @@ def read_day(
     times = [side.astype(int).tolist() for side in (first["departure"], last["arrival"])]
     terminals = [[stops[stop].id for stop in side["stop"].tolist()] for side in (first, last)]
     lengths = [None if isnan(length) else round(length, 3) for length in km.tolist()]
+    headsigns, any_vehicle = table["trip_headsign"].tolist(), repeat(())
     numbers = map(patterns.index, starts.tolist(), ends.tolist(), km.tolist())
-    fields = zip(*names, *times, *terminals, lengths, table["trip_headsign"].tolist(), strict=True)
-    templates = {
-        row: TripRecord(*own, pattern=number)
-        for row, own, number in zip(table.index.tolist(), fields, numbers, strict=True)
-    }
+    records = map(TripRecord, *names, *times, *terminals, lengths, headsigns, any_vehicle, numbers)
+    templates = dict(zip(table.index.tolist(), records, strict=True))
     departures = list(_expand(templates, services))
     if not departures:
         raise refusal("frequencies.txt", f"No period has a departure on {day}.", "no_trips")
