@@ -25,7 +25,7 @@ IN_MILES = (
     ("kilometre", "mile", KM_A_MILE),  # the price of one
 )
 _FIGURES = re.compile(
-    r"“[^”]*”|(?<!\w)'[^']*'(?!\w)"  # a name, or a cell of a file, stays as it was written
+    r"“[^”]*”|(?<![^\s(])'[^']*'(?!\w)"  # a name, or a cell of a file, stays as it was written
     r"|(?P<sign>(?<!\S)-)?(?<![\w:+])(?P<hours>\d\d):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d))?(?!\w|:\d)"
     r"|(?<![\w.])(?P<number>\d{1,9}(?:,\d{3}){0,3}(?:\.(?P<decimals>\d{1,9}))?) (?P<unit>km(?:/h)?)\b",
     re.ASCII,

@@ -34,7 +34,7 @@ def test_a_fleet_entered_on_the_pages_reaches_the_network_file(planner_client, t
     [
         ("vehicle_type", {"name": "Long"}, "has this name already"),
         ("vehicle_type", {"name": "E", "battery_kwh": "50", "reserve_kwh": "50"}, "less than the battery"),
-        ("vehicle_type", {"name": "E", "battery_kwh": "50"}, "needs its use per km"),
+        ("vehicle_type", {"name": "E", "battery_kwh": "50"}, "needs its use of energy"),
         ("vehicle_type", {"name": "E", "battery_kwh": "50", "reserve_kwh": ""}, "required"),
         ("depot", {"name": "North", "lat": "52"}, "both latitude and longitude"),
         ("charger", {"name": "C", "place": "Station", "kind": "depot", "power_kw": "5"}, "at a depot"),
