@@ -17,7 +17,7 @@ from ..compiled.roads import road_seconds
 from .crew import FIXED, MOST_SWAPS, MOST_TRIPS, Crew, link, store
 from .crew_cost import CrewRules, duty_cost
 from .fleet import OURS, THEIRS, recharge
-from .links import Segment, can_follow, link_km, splice
+from .links import Segment, can_follow, goes_home, link_km, splice
 from .tables import NONE, Tables
 
 MOST_OVERRUN = 600  # seconds by which a duty may be too long on the way to a better one
@@ -79,7 +79,7 @@ def anneal(
                 continue
             crew.touched[OURS], crew.touched[THEIRS] = one, other
             trial = _exchange(tables, rules, crew, random, weights, ours, theirs)
-        elif one == other or tasks[a]["after"] != crew.trips[one, cut + 1] or tasks[a]["after"] == NONE:
+        elif one == other or not _drives_on(tables, rules, crew, a):
             swaps, km = _follow(tables, rules, crew, a, b, 0)
             if not swaps:
                 continue
@@ -94,6 +94,37 @@ def anneal(
             _undo(tables, rules, crew, trial.swaps)
 
 
+@lean_kernel
+def leave_vehicles(tables: Tables, rules: CrewRules, crew: Crew) -> None:
+    """Make splits of the long waits on board, by sending the vehicles on to other trips."""
+    for a in range(len(crew.tasks)):
+        b = _next_in_duty(crew, a)
+        if b == NONE or crew.tasks[a]["after"] != b or _drives_on(tables, rules, crew, a):
+            continue
+        other = _other_trip(tables, rules, crew, a)
+        if other != NONE:
+            swaps = _follow(tables, rules, crew, a, other, 0)[0]
+            if not _can_charge(tables, crew, swaps):
+                _undo(tables, rules, crew, swaps)
+
+
+@helper
+def _other_trip(tables: Tables, rules: CrewRules, crew: Crew, a: int) -> int:
+    """The nearest trip that the vehicle of `a` could run next, taking no driver's vehicle away."""
+    tasks, best, least = crew.tasks, as_int(NONE), np.inf
+    after_a, group = as_int(tasks[a]["after"]), as_int(tasks[a]["group"])
+    for b in range(a + 1, len(tasks)):
+        before_b = as_int(tasks[b]["before"])
+        if b == after_a or tasks[b]["group"] != group:
+            continue
+        if not (can_follow(tables, before_b, after_a) and can_follow(tables, a, b)):
+            continue
+        km = _added_km(tables, a, after_a, before_b, b, group)
+        if km < least and (before_b == NONE or not _drives_on(tables, rules, crew, before_b)):
+            best, least = b, km
+    return best
+
+
 @helper
 def _value(
     tables: Tables, rules: CrewRules, tasks: Array, weights: Weights, duty: Array, length: int
@@ -102,6 +133,29 @@ def _value(
     if length:
         cost -= weights.taper * max(0.0, 1 - spread / rules.max_spread) ** 2
     return cost + (weights.any_breach + weights.breach * breach if breach else 0.0)
+
+
+@inline
+def _next_in_duty(crew: Crew, trip: int) -> int:
+    return as_int(crew.trips[crew.tasks[trip]["duty"], crew.tasks[trip]["position"] + 1])
+
+
+@helper
+def _drives_on(tables: Tables, rules: CrewRules, crew: Crew, a: int) -> bool:
+    """Whether the driver of a trip keeps its vehicle for the next, and has no reason to leave it."""
+    b = _next_in_duty(crew, a)
+    return (
+        b != NONE and crew.tasks[a]["after"] == b and not _splits_off_board(tables, rules, crew.tasks, a, b)
+    )
+
+
+@helper
+def _splits_off_board(tables: Tables, rules: CrewRules, tasks: Array, a: int, b: int) -> bool:
+    """Whether the wait between two trips is a split only for a driver who changes vehicles."""
+    wait, group = tables.trips[b]["start"] - tables.trips[a]["end"], as_int(tasks[a]["group"])
+    if group == FIXED or not rules.min_split <= wait < rules.min_split_on_board:
+        return False
+    return not (goes_home(tables, a, b, group) and rules.places[tables.groups[group]["home"]]["ends_piece"])
 
 
 @inline
@@ -175,7 +229,8 @@ def _exchange(
         duty = crew.trial[seam & 1]
         position = (ours.after, theirs.after, ours.after + taken, theirs.after + given)[seam]
         a, b = as_int(duty[position]), as_int(duty[position + 1])
-        if a != NONE and b != NONE and crew.tasks[a]["after"] != b and below(random, STAYS_PUT):
+        is_change = a != NONE and b != NONE and crew.tasks[a]["after"] != b
+        if is_change and below(random, STAYS_PUT) and not _splits_off_board(tables, rules, crew.tasks, a, b):
             swaps, km = _follow(tables, rules, crew, a, b, swaps)
             gain -= weights.km * km
     crew.values[OURS] = _value(tables, rules, crew.tasks, weights, crew.trial[OURS], length)
@@ -196,8 +251,13 @@ def _follow(tables: Tables, rules: CrewRules, crew: Crew, a: int, b: int, swaps:
     swap["a"], swap["after_a"], swap["before_b"], swap["b"] = a, after_a, before_b, b
     link(tables, rules, tasks, a, b)
     link(tables, rules, tasks, before_b, after_a)
+    return swaps + 1, _added_km(tables, a, after_a, before_b, b, group)
+
+
+@inline
+def _added_km(tables: Tables, a: int, after_a: int, before_b: int, b: int, group: int) -> float:
     added = _km(tables, a, b, group) + _km(tables, before_b, after_a, group)
-    return swaps + 1, added - _km(tables, a, after_a, group) - _km(tables, before_b, b, group)
+    return added - _km(tables, a, after_a, group) - _km(tables, before_b, b, group)
 
 
 @helper
@@ -261,7 +321,7 @@ def _undo(tables: Tables, rules: CrewRules, crew: Crew, swaps: int) -> None:
         link(tables, rules, crew.tasks, swap["before_b"], swap["b"])
 
 
-@inline
+@helper
 def _can_charge(tables: Tables, crew: Crew, swaps: int) -> bool:
     """Book charging anew for the electric vehicles that the swaps change: none, or two of one group."""
     fleet, tasks = crew.fleet, crew.tasks

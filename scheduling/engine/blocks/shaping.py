@@ -13,7 +13,7 @@ from ..settings import Settings
 from ..validation.tasks import tasks_of
 from .crew import DUTY, FIXED, MOST_SWAPS, MOST_TOUCHED, MOST_TRIPS, SWAP, Crew, cut_blocks
 from .crew_cost import TASK, CrewRules, crew_rules
-from .crew_search import Weights, anneal
+from .crew_search import Weights, anneal, leave_vehicles
 from .events import block_of
 from .fleet import Fleet, makes_detours, new_fleet
 from .lateness import km_price, reprice
@@ -25,12 +25,15 @@ PHASE = "Shaping blocks for drivers"
 STEP = 100_000  # moves between looks at the clock
 MOVES_PER_TRIP = 20_000
 REPRICE_EVERY = 0.033  # of the search: lateness adds up along blocks, and those keep changing
+HOPEFUL_SHARE = 0.6  # from here on a split needs a change of vehicle, where the rules say so
 LAST_SHARE = 0.98  # from here on the search only descends, and no breach is worth its gain
 
 
 def shape(model: Model, fleet: Fleet, settings: Settings, control: Control) -> tuple[Fleet, list[Chain]]:
     """The reshaped fleet, and the trips of the duties that it was shaped for."""
-    tables, rules = model.tables, crew_rules(model)
+    tables, strict = model.tables, crew_rules(model)
+    # The moves come upon a split as a long wait on one vehicle, so at first that counts as one.
+    rules = strict._replace(min_split_on_board=strict.min_split)
     crew = first_crew(model, fleet, rules, settings)
     priced_at = 0.0
     nearest, random = nearest_successors(tables, 32, 3.0), random_state(settings.seed)
@@ -42,6 +45,9 @@ def shape(model: Model, fleet: Fleet, settings: Settings, control: Control) -> t
         if share > priced_at + REPRICE_EVERY:
             priced_at = share
             _price_lateness(model, settings, crew.tasks)
+        if share >= HOPEFUL_SHARE and rules is not strict:
+            rules = strict
+            leave_vehicles(tables, rules, crew)
         weights = _weights(rules, settings, share)
         anneal(tables, rules, crew, nearest, random, weights, moves)
     duties = [

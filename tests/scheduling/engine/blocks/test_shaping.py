@@ -8,14 +8,27 @@ import numpy as np
 import pytest
 
 from scheduling.demo.generator import generate_city, made_up_network
-from scheduling.engine import PRESETS, Network, Rules, Settings, TaskId, review_duty, solve, tasks_of
+from scheduling.engine import (
+    PRESETS,
+    Network,
+    Rules,
+    Schedule,
+    Settings,
+    TaskId,
+    assess,
+    review_duty,
+    solve,
+    tasks_of,
+)
 from scheduling.engine.blocks.crew_cost import crew_rules, duty_cost
 from scheduling.engine.blocks.events import block_of
 from scheduling.engine.blocks.flow import minimum_fleet
+from scheduling.engine.blocks.plan import plan_blocks
 from scheduling.engine.blocks.search import first_fleet
 from scheduling.engine.blocks.shaping import first_crew
 from scheduling.engine.blocks.tables import NONE, build_model
 from scheduling.engine.compiled.control import Control
+from scheduling.engine.results.kpis import kpis
 
 EXACTLY_MODELLED = {
     "standard": Rules(),
@@ -69,6 +82,20 @@ def test_the_model_is_close_under_every_preset(preset):
     assert 30 < len(errors) < 290
     assert np.mean([legal == (not report.violations) for _, legal, report in judged]) >= 0.95
     assert np.mean(np.abs(errors)) < 0.03
+
+
+def test_shaping_finds_splits_that_need_a_change_of_vehicle():
+    def splits(between_pieces_only):
+        rules = Rules(
+            limits={"max_spread": 780, "max_work": 540},
+            splits={"min_gap": 120, "between_pieces_only": between_pieces_only},
+        )
+        problem = replace(generate_city(1500, seed=1), rules=rules)
+        plan = plan_blocks(problem, Settings(blocks="build", iterations=10), Control(3600))
+        schedule = Schedule(plan.blocks, plan.duties)
+        return kpis(problem, schedule, assess(problem, schedule))["split_duties"]
+
+    assert splits(between_pieces_only=True) >= splits(between_pieces_only=False) / 2 > 5
 
 
 def test_line_changes_have_a_price_unless_the_settings_were_stored_by_the_first_release():
