@@ -102,12 +102,12 @@ def _swap(request: Request, author: str, *, dry_run: bool = False) -> Verdict:
     )
 
 
-def objection_to_swap(request: Request) -> str:
+def try_swap(request: Request) -> tuple[str, list[str]]:
+    """Why it would be refused, or else its warnings."""
     try:
-        _swap(request, "", dry_run=True)
+        return "", _swap(request, "", dry_run=True).warnings
     except Conflict as refusal:
-        return str(refusal)
-    return ""
+        return str(refusal), []
 
 
 def _tell_both(request: Request) -> None:

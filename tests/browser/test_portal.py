@@ -32,8 +32,11 @@ def test_a_bid_from_a_phone(log_in, new_page, admin, check_accessibility):
         page.get_by_role("link", name=name, exact=True).click()
         page.wait_for_load_state()
         assert is_within_the_screen(page), name
-    for name in ("Choose 2", "Choose 3", "Move up 3"):
+    for name in ("Choose 2", "Choose 3"):
         page.get_by_role("button", name=name).click()
+    expect(page).to_have_url(re.compile("#offer-3$"))
+    expect(page.locator("#offer-3")).to_contain_text("Lines: 1. Report at: Market.")
+    page.get_by_role("button", name="Move up 3").click()
     expect(page.locator(".choices-made strong")).to_have_text(["Week 3", "Week 2"])
     town.post("allocate", first_day=town.period.first_day)
     page.goto("/")

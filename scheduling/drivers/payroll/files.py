@@ -105,10 +105,11 @@ def _runs_worked(period: ServicePeriod) -> Iterator[tuple[dt.date, str, str, boo
     for date in dates(*span):
         slots = [slot for slot in slots_of(book, date) if slot.sign_up in serving]
         if date not in closed:
-            # Standby that was called out was not worked.
-            busy = {slot.posting.cover for slot in slots}
+            covering = {slot.posting.cover for slot in slots}
             for slot in slots:
-                if (number := slot.posting.driver) and (slot.posting.cover or number not in busy):
+                number, is_own = slot.posting.driver, not slot.posting.cover
+                is_called_out = is_own and slot.posting.duty.is_standby and number in covering
+                if number and not is_called_out:
                     yield date, slot.run or slot.key, number, bool(slot.run)
             continue
         drivers = {(slot.run, slot.posting.driver) for slot in slots}

@@ -19,7 +19,9 @@ from timetables.views.common import page_of
 
 @personal
 def inbox(request: OperatorRequest) -> HttpResponse:
-    form = BiddingForm(posted(request), operator=request.operator)
+    biddings = bids.open_biddings(request.operator)
+    initial = biddings.values("sign_up", "last_day").first()  # or saving the form would close it
+    form = BiddingForm(posted(request), operator=request.operator, initial=initial)
     if form.is_valid():
         sign_up, last = form.cleaned_data["sign_up"], form.cleaned_data["last_day"]
         rows = Bidding.objects.for_operator(request.operator)
@@ -34,10 +36,7 @@ def inbox(request: OperatorRequest) -> HttpResponse:
     context = {
         "waiting": asked.filter(state=Request.State.WAITING).order_by("first_day", "made_at"),
         "page": page_of(request, asked.exclude(state=Request.State.WAITING)),
-        "biddings": [
-            (each, each.sign_up.entries.exclude(choices=[]).count())
-            for each in bids.open_biddings(request.operator)
-        ],
+        "biddings": [(each, each.sign_up.entries.exclude(choices=[]).count()) for each in biddings],
         "form": form,
     }
     return render(request, "portal/inbox.html", context)
@@ -55,7 +54,8 @@ def decide(request: OperatorRequest, pk: UUID) -> HttpResponse:
         return redirect("portal:decide", pk)
     context: dict[str, object] = {"asked": asked}
     if asked.is_open and asked.colleague:
-        context |= {"days": requests.days_to_swap(asked), "objection": requests.objection_to_swap(asked)}
+        objection, warnings = requests.try_swap(asked)
+        context |= {"days": requests.days_to_swap(asked), "objection": objection, "warnings": warnings}
     elif asked.is_open:
         context["openings"] = requests.openings(asked)
     return render(request, "portal/decide.html", context)

@@ -70,6 +70,7 @@ def test_a_bid_is_the_drivers_choices_while_bidding_is_open(town, phone, planner
     client = phone("5")
     assert "Bidding is closed" in client.post(BID, {"add": "1"}, follow=True).text
     planner_client.post(reverse("portal:inbox"), {"sign_up": town.sign_up.pk, "last_day": day(0)})
+    assert f'value="{day(0)}"' in planner_client.get(reverse("portal:inbox")).text
     names = [offer.name for offer in client.get(BID).context["page"]]
     for move in ({"add": names[0]}, {"add": names[1]}, {"add": "none"}, {"add": names[2]}, {"up": names[2]}):
         client.post(BID, move)

@@ -44,7 +44,7 @@ def test_a_planner_sees_what_leave_opens_and_the_driver_is_mailed(town, phone, p
 def test_a_swap_needs_the_colleague_and_then_a_planner(town, phone, planner_client, post):
     one, two = phone("1"), phone("2")
     assert "Driver 2" not in ask_swap(one, 4, "2").text
-    assert list(post()) == ["2"]
+    assert ["asks to swap with you" in mail.body for mail in post().values()] == [True]
     planner_client.post(at("decide"), {"grant": 1})
     assert one.post(at("answer"), {"agree": 1}).status_code == 404
     assert town.week("1", 0) == "EEEEE.."
