@@ -17,8 +17,8 @@ def note_cover(operator: Operator, absences: Sequence[Absence]) -> None:
     rows = rows if absences[1:] else rows.filter(driver=absences[0].driver)
     if not (held := set(rows.values_list("driver", "date"))):
         return
-    days = [date for _, date in held]
-    calendar = load_calendar(operator, min(days), max(days), for_rules=False).calendar
+    days, only = [date for _, date in held], None if absences[1:] else {absences[0].driver.staff_number}
+    calendar = load_calendar(operator, min(days), max(days), for_rules=False, only=only).calendar
     for absence, first, last in spans:
         for date in dates(max(first, calendar.first), min(last, calendar.last)):
             if (absence.driver_id, date) in held:

@@ -184,8 +184,7 @@ def _letters(operator: Operator) -> Iterator[Letter]:
 
 
 def _untold(login: DriverLogin, days: Sequence[Day]) -> list[Change]:
-    """Against the last mail, or else the driver's page. Times as they were worked are no news."""
+    """Against the last mail, or else the driver's page. Only work that is not over is news."""
     work.note_seen(login, days)
     changes = work.changes_in(login, days, known=login.seen | login.mailed)
-    zone = login.operator.zone
-    return [each for each in changes if work.duties_ahead(each, zone) or not (each.was.duty or each.now.duty)]
+    return [change for change in changes if work.duties_ahead(change, login.operator.zone)]

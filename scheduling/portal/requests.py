@@ -136,6 +136,6 @@ def openings(request: Request) -> list[Opening]:
 
 
 def days_to_swap(request: Request) -> list[tuple[Driver, Workday]]:
-    calendar = load_calendar(request.operator, request.first_day, request.first_day, for_rules=False).calendar
-    both = filter(None, (request.driver, request.colleague))
-    return [(driver, calendar.workday(driver.staff_number, request.first_day)) for driver in both]
+    date, both = request.first_day, {d.staff_number: d for d in (request.driver, request.colleague) if d}
+    calendar = load_calendar(request.operator, date, date, for_rules=False, only=both).calendar
+    return [(driver, calendar.workday(number, date)) for number, driver in both.items()]

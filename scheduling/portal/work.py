@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.utils import timezone
@@ -14,7 +15,7 @@ from scheduling.drivers.lineups import Lineups
 from scheduling.drivers.models import Driver
 from scheduling.drivers.months import Day, Month, end_of, month_of, months_of
 from scheduling.drivers.store import load_calendar
-from scheduling.engine.rosters import DayDuty, day_duty
+from scheduling.engine.rosters import DayDuty, Period, day_duty
 from scheduling.engine.rosters.clocks import by_the_clock
 from scheduling.engine.rosters.rollout import ONE_DAY
 from scheduling.exports.printing import card_of
@@ -34,7 +35,7 @@ def _firsts(date: dt.date, count: int) -> list[dt.date]:
 def months_from(driver: Driver, first: dt.date, count: int = 1) -> list[Month]:
     """Of approved rosters only, each with its violations."""
     firsts = _firsts(first, count)
-    book = load_calendar(driver.operator, firsts[0], end_of(firsts[-1]))
+    book = load_calendar(driver.operator, firsts[0], end_of(firsts[-1]), only={driver.staff_number})
     return [month_of(book, driver.staff_number, each) for each in firsts]
 
 
@@ -101,7 +102,7 @@ class Outline(NamedTuple):
     def of(cls, day: Day) -> "Outline":
         if not (duty := day.duty):
             return cls(day.standing)
-        periods = _digest(duty.periods)
+        periods = _digest_of_periods(duty.periods)
         return cls(day.standing, duty.id, duty.start, duty.end, day.place, duty.is_standby, periods)
 
     def on(self, date: dt.date) -> Day:
@@ -116,6 +117,12 @@ class Change(NamedTuple):
 
 def _digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
+
+
+@lru_cache(maxsize=8192)
+def _digest_of_periods(periods: tuple[Period, ...]) -> str:
+    """The mail's job meets each duty on many dates."""
+    return _digest(periods)
 
 
 def _outlines(login: DriverLogin, days: Iterable[Day]) -> dict[str, Outline]:

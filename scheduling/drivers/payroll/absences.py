@@ -39,7 +39,7 @@ class Absences:
             end = instant(ended, until, zone) if until else instant(ended + ONE_DAY, dt.time(), zone)
             self._away[number].append(_Away(instant(began, since or dt.time(), zone), end, kind, cover))
         cuts = DayAction.objects.for_operator(operator).filter(date__range=(first, last), undone_at=None)
-        cuts = cuts.filter(lost__gt=0, absence__isnull=False, edit__isnull=False)
+        cuts = cuts.filter(lost__gt=0, absence__isnull=False)
         #: The rest of a begun duty, which is no longer the driver's in the calendar.
         self._rests: dict[tuple[str, dt.date], list[tuple[str, int]]] = defaultdict(list)
         for number, date, kind, time in cuts.values_list(
@@ -61,7 +61,7 @@ class Absences:
         if share is not None:
             due = share
         elif own:
-            due = int(work[own]) + (0 if is_cover else sum(time for _, time in rests))
+            due = int(work[own]) if is_cover or not rests else self._before_cuts(own, date)
         else:  # in a school week, say, a working day has no duty of the driver's own
             due = int(work[calendar.rostered[at]]) if is_cover or standing == ABSENT else 0
         lost: list[tuple[str, float]] = [covered] if covered else []
@@ -75,6 +75,12 @@ class Absences:
             found.append(Missed(kind, time, max(0, time - owed)))
             owed = max(0, owed - time)
         return due, found
+
+    def _before_cuts(self, own: int, date: dt.date) -> int:
+        table = self.calendar.duties
+        rollout, duty = table.rollouts[own], table.objects[own]
+        planned = rollout and (service := rollout.service_on(date)) and service.planned
+        return (planned.duties.get(duty.id, duty) if planned else duty).work
 
     def _during(self, number: str, date: dt.date, start: int, end: int) -> list[_Away]:
         origin = day_origin(date, self.calendar.zone)

@@ -14,7 +14,7 @@ from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.calendar import UNPLANNED
 from scheduling.engine.rosters.clocks import day_origin, instant
 from scheduling.engine.rosters.dated import contract_of
-from scheduling.engine.rosters.day_edits import time_off, work_between
+from scheduling.engine.rosters.day_edits import Span, time_off, work_between
 from scheduling.engine.rosters.rollout import ONE_DAY, Rollout, dates
 from scheduling.engine.rosters.rules import seconds
 from scheduling.engine.rosters.week import SATURDAY, SUNDAY
@@ -45,6 +45,14 @@ class Hours(NamedTuple):
     def paid(self) -> float:
         extras = self.paid_split + self.guarantee + self.overtime_premium + self.spread_premium
         return self.work + self.standby + extras + self.paid_absence
+
+
+class Windows(NamedTuple):
+    """By the clock, as times of one service day."""
+
+    night: tuple[Span, ...]
+    sunday: tuple[Span, ...]
+    holiday: tuple[Span, ...]
 
 
 class WeekTerms(NamedTuple):
@@ -90,8 +98,10 @@ def holidays_of(book: Book, first: dt.date, last: dt.date) -> set[dt.date]:
     }
 
 
-def _hours(duty: DayDuty, rules: Rules | None, windows: dict[str, list[tuple[int, int]]]) -> Hours:
-    within = {name: sum(work_between(duty, *span) for span in spans) for name, spans in windows.items()}
+def _hours(duty: DayDuty, rules: Rules | None, windows: Windows) -> Hours:
+    within = {
+        name: sum(work_between(duty, *span) for span in spans) for name, spans in windows._asdict().items()
+    }
     if duty.is_standby:
         return Hours(standby=duty.work, **within)
     if not rules:
@@ -105,11 +115,10 @@ def _hours(duty: DayDuty, rules: Rules | None, windows: dict[str, list[tuple[int
 
 def _windows(
     book: Book, rollout: Rollout, rules: Rules | None, date: dt.date, holidays: set[dt.date]
-) -> dict[str, list[tuple[int, int]]]:
-    """Night, Sunday and holidays by the clock, as times of this service day."""
+) -> Windows:
     zone, days = book.operator.zone, list(dates(date - ONE_DAY, date + 2 * ONE_DAY))
 
-    def window(day: dt.date, minute: float, length: int) -> tuple[int, int]:
+    def window(day: dt.date, minute: float, length: int) -> Span:
         edges = (
             dt.datetime.combine(day, dt.time()) + dt.timedelta(minutes=m) for m in (minute, minute + length)
         )
@@ -118,11 +127,11 @@ def _windows(
 
     night = (rules.night_work.starts, rules.night_work.length) if rules and rules.night_work else NIGHT
     begins = 60 * (rollout.problem.rules.sundays.begins or 0)
-    return {
-        "night": [window(day, *night) for day in days],
-        "sunday": [window(day, begins, 24 * 60) for day in days if day.weekday() == SUNDAY],
-        "holiday": [window(day, 0, 24 * 60) for day in days if day in holidays],
-    }
+    return Windows(
+        night=tuple(window(day, *night) for day in days),
+        sunday=tuple(window(day, begins, 24 * 60) for day in days if day.weekday() == SUNDAY),
+        holiday=tuple(window(day, 0, 24 * 60) for day in days if day in holidays),
+    )
 
 
 def worked_days(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.date, WorkedDay]]:
@@ -148,6 +157,7 @@ def _in_weeks(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.da
     windows = cache(
         lambda rollout, scenario, date: _windows(book, rollout, rules_of(scenario), date, holidays)
     )
+    hours_of = cache(lambda cell, scenario, spans: _hours(table.objects[cell], rules_of(scenario), spans))
     for date in dates(first, last):
         running = {rollout: s for s, rollout in book.rollouts.items() if rollout.service_on(date)}
         scenarios = {rollout: scenarios_of(book, sign_up, date) for rollout, sign_up in running.items()}
@@ -160,7 +170,7 @@ def _in_weeks(book: Book, first: dt.date, last: dt.date) -> dict[str, dict[dt.da
             rollout, hours = table.rollouts[cell], Hours()
             if rollout:
                 scenario = scenario_of(scenarios[rollout], duty.id)
-                hours = _hours(duty, rules_of(scenario), windows(rollout, scenario, date))
+                hours = hours_of(cell, scenario, windows(rollout, scenario, date))
             terms = _terms(book, homes.get(number) or rollout or next(iter(running)), number, date)
             name, start, end = (duty.id, duty.start, duty.end) if duty else ("", 0, 0)
             found[key][date] = WorkedDay(name, start, end, hours, terms)

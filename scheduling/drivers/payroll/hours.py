@@ -55,7 +55,7 @@ def in_hours(hours: Hours) -> dict[str, float]:
 def payroll(operator: Operator, first: dt.date, last: dt.date, number: str = "") -> Payroll:
     """Of all drivers, or of one. A closed day is paid from its record, whatever the plans now say."""
     start, end = first - ONE_WEEK, last + ONE_WEEK
-    book = load_calendar(operator, start, end, for_rules=False)
+    book = load_calendar(operator, start, end, for_rules=False, only={number} if number else None)
     days, closed = worked_days(book, start, end), set()
     keys = {str(driver.pk): driver for name, driver in book.drivers.items() if number in ("", name)}
     differing: dict[str, dict[dt.date, str]] = defaultdict(dict)

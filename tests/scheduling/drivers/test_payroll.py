@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 
 import pytest
@@ -9,9 +10,10 @@ from django.urls import reverse
 
 from operators_site.accounts.models import Operator
 from scheduling.drivers.day import actions
+from scheduling.engine import Rules
 from tests.scheduling.drivers.test_day import act, hours
 from tests.scheduling.drivers.test_files import upload
-from tests.scheduling.drivers.town import day
+from tests.scheduling.drivers.town import Town, day
 
 DUTY = 460 / 60  # hours of work in each
 
@@ -79,6 +81,17 @@ def test_leave_on_the_day_of_a_sick_call_has_the_whole_duty(town):
     act(town, "sick", staff_number="1", at="10:00")
     town.absent("1", 0)
     assert figures(town, "1", 0, 0)[0] == DUTY
+
+
+def test_a_second_piece_that_is_lost_is_overtime(admin):
+    town = Town(admin, rules=Rules.model_validate({"limits": {"max_spread": 900, "max_work": 800}}))
+    act(town, "cover", duty="F", staff_number="1", at="12:45")
+    package = town.client.get(reverse("api:hours-tods", args=[town.period.pk])).content
+    runs = zipfile.ZipFile(io.BytesIO(package)).read("employee_run_dates.txt").decode()
+    assert re.findall(r"20270104,.*,(\w),1\n", runs) == ["E", "F"]
+    act(town, "sick", staff_number="1", at="10:00")
+    assert figures(town, "1", 0, 0) == (2.5, 0, DUTY)
+    assert town.client.get(reverse("api:hours"), {"staff_number": "nobody"}).json()["drivers"] == []
 
 
 def test_a_closed_day_is_paid_from_its_record_and_says_how_the_plans_differ(town, monkeypatch):
