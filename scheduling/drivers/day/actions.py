@@ -177,7 +177,7 @@ def _require_legal(
 
 
 def _signing(duty: DayDuty) -> str:
-    return f"{clock(duty.start)} to {clock(duty.end)}{f', from {duty.place}' if duty.place else ''}"
+    return f"{clock(duty.start)} to {clock(duty.end)}{f'; sign-on: {duty.place}' if duty.place else ''}"
 
 
 def takers(book: Book, date: dt.date, key: str, at: int | None = None) -> tuple[DayDuty, list[Taker]]:
@@ -187,7 +187,9 @@ def takers(book: Book, date: dt.date, key: str, at: int | None = None) -> tuple[
     duty = slot.posting.duty if at is None else draft.relieve(slot.posting.duty, _near(slot.posting.duty, at))
     found = Candidates(calendar, rollout, date).takers(duty)
     found += joiners(calendar, rollout, date, draft.days_with(duty))
-    return duty, cheapest_first(taker for taker in found if taker.driver != slot.posting.driver)
+    found, away = cheapest_first(found), sheet.partly_absent(book, date)
+    found.sort(key=lambda taker: taker.driver in away)
+    return duty, [taker for taker in found if taker.driver != slot.posting.driver]
 
 
 def cover(

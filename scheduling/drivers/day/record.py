@@ -117,5 +117,5 @@ def sheet_of(operator: Operator, date: dt.date) -> Sheet:
         rows, drivers, calendar = rows_of(book, date), list(book.drivers.values()), book.calendar
         eve = calendar.cells[:, calendar.columns(date - ONE_DAY, date - ONE_DAY)]
         eve_ends = int(calendar.duties.end[eve].max(initial=0))
-    rows.sort(key=lambda row: row.state not in OPEN)
+    rows.sort(key=lambda row: (row.state not in OPEN, row.start))
     return Sheet(rows, {str(driver.pk): driver for driver in drivers}, closed, eve_ends)

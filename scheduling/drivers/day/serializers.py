@@ -181,6 +181,8 @@ class DayLegSerializer(Plain):
     end = ClockField()
     origin = fields.CharField()
     destination = fields.CharField()
+    route = fields.CharField()
+    block = fields.CharField()
 
 
 class DayReliefSerializer(Plain):

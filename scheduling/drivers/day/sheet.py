@@ -17,6 +17,8 @@ from scheduling.engine.rosters.cover import Taker
 from scheduling.engine.rosters.day_edits import overlap, spans_of
 from scheduling.engine.rosters.day_tasks import DayTasks
 from scheduling.engine.rosters.rollout import Service
+from scheduling.engine.schedule import Event
+from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.engine.validation.duty_report import DutyReport
 from scheduling.engine.validation.tasks import Task, tasks_of, working_order
 from scheduling.models import Scenario
@@ -41,6 +43,8 @@ class Leg(NamedTuple):
     end: int
     origin: str
     destination: str
+    route: str
+    block: str
 
 
 class Relief(NamedTuple):
@@ -91,6 +95,12 @@ def slot_of(book: Book, date: dt.date, number: str) -> Slot | None:
         if parts
         else None
     )
+
+
+def partly_absent(book: Book, date: dt.date) -> set[str]:
+    """One who called in sick at five is no first choice at noon, although the absence has ended."""
+    rows, since, until = book.calendar.absences_near(date)
+    return {book.calendar.names[row] for row in rows[(since < DAY_SECONDS) & (until > 0)]}
 
 
 def work_beside(book: Book, date: dt.date, taker: Taker) -> list[str]:
@@ -155,8 +165,13 @@ def course_of(book: Book, date: dt.date, slot: Slot) -> tuple[list[Leg], list[Re
         return [], []
     duty, day = slot.posting.duty, tasks_on(schedule_of(book, slot.sign_up, date, slot.run), service)
     tasks, name, driving = day.tasks.get(duty.id, ()), day.problem.name_of, spans_of(duty, "driving")
+
+    def leaves(task: Task, event: Event) -> int:
+        """A cut may have left only the end of the trip."""
+        return event.start if task.id.part else day.problem.trip_by_id[event.trip_id].start
+
     legs = [
-        Leg(each.trip_id, each.start, each.end, name(each.origin), name(each.destination))
+        Leg(each.trip_id, leaves(task, each), each.end, name(each.origin), name(each.destination), task.line, task.block.id)
         for task in tasks
         for each in task.events
         if each.kind == Kind.TRIP and overlap(driving, each.start, each.end)

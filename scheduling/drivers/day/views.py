@@ -90,7 +90,7 @@ class _Lines:
             f'<tr class="is-{kind}"><th scope="row">{duty}</th><td>{time_of_day(row.start)}</td>'
             f"<td>{place}</td><td>{time_of_day(row.end)}</td><td>{routes}</td>"
             f'<td>{name} <span class="note">{note}</span> <span class="fault">{faults}</span></td>'
-            f'<td class="screen">{phone}</td><td class="timeline screen">{self._bar(row)}</td>'
+            f'<td class="screen phone">{phone}</td><td class="timeline screen">{self._bar(row)}</td>'
             f'<td class="screen">{button}</td><td class="paper"></td></tr>'
         )
 
@@ -105,7 +105,8 @@ def today(request: OperatorRequest) -> HttpResponse:
     lines = _Lines(day, date, now, route_names(operator))
     groups: dict[str, list[str]] = {"Open work": [], "On standby": [], "Duties": []}
     for row in rows:
-        if sought.casefold() in f"{row.duty} {drivers.get(row.driver, '')} {row.place}".casefold():
+        people = " ".join(str(drivers.get(each, "")) for each in (row.driver, row.holder)) if sought else ""
+        if sought.casefold() in f"{row.duty} {people} {row.place}".casefold():
             group = "Open work" if row.state in OPEN else "On standby" if row.is_standby else "Duties"
             groups[group].append(lines.line(row))
     trail = [
@@ -151,7 +152,7 @@ def duty(request: OperatorRequest) -> HttpResponse:
             request, shapes.complaints(error) if isinstance(error, ValidationError) else str(error)
         )
         return _to_day(date)
-    legs, reliefs = sheet.course_of(book, date, slot)
+    (legs, reliefs), routes = sheet.course_of(book, date, slot), route_names(request.operator)
     driver, calendar = book.drivers.get(slot.posting.driver or ""), book.calendar
     column, now = calendar.column(date), actions.time_now(request.operator, date)
     works = dict(zip(calendar.names, calendar.duties.objects[calendar.cells[:, column]], strict=True))
@@ -174,7 +175,8 @@ def duty(request: OperatorRequest) -> HttpResponse:
             for each in takers[:TAKERS_SHOWN]
         ],
         "more": max(0, len(takers) - TAKERS_SHOWN),
-        "legs": legs,
+        "legs": [(leg, routes.get(leg.route, leg.route)) for leg in legs],
+        "partly_absent": sheet.partly_absent(book, date),
         "reliefs": [(shapes.ClockField().to_representation(each.time), each) for each in reliefs],
         "others": [
             (number, f"{other}: {_hours(works[number])}")

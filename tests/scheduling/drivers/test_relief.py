@@ -29,7 +29,7 @@ def long_days(admin):
 def test_a_relief_driver_signs_on_and_the_relieved_one_signs_off(long_days):
     town = long_days
     verdict = act(town, "cover", duty="F", staff_number="5", at="11:20")
-    assert "takes F from 12:10: 12:00 to 15:35, from Market" in verdict["text"]
+    assert "takes F from 12:10: 12:00 to 15:35; sign-on: Market" in verdict["text"]
     first, rest = rows(town)["F"], rows(town)["F from 12:10"]
     assert (times(first), times(rest)) == (("07:50", "11:25"), ("12:00", "15:35"))
     assert rest["remark"] == "Takes over at 12:10: Market."
@@ -143,6 +143,13 @@ def test_times_after_midnight_belong_to_the_duty_that_runs_then(admin):
     act(town, "cover", duty="L from 25:10", staff_number="5")
     act(town, "times", duty="L from 25:10", start="01:00", end="02:45")
     assert times(rows(town)["L from 25:10"]) == ("25:00", "26:45")
+
+
+def test_who_called_in_sick_that_morning_is_offered_last(town):
+    act(town, "sick", 4, staff_number="1")
+    takers = town.client.get(reverse("api:day-duty"), {"date": day(4), "duty": "L"}).json()["takers"]
+    assert [each["staff_number"] for each in takers][-1] == "1" and takers[1:]
+    assert "Absent for part" in town.client.get(reverse("day:duty"), {"date": day(4), "duty": "L"}).text
 
 
 def test_drivers_know_routes_by_name(town):
