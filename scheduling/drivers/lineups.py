@@ -7,15 +7,19 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 from uuid import UUID
 
-from scheduling.engine.rosters import DAY_NAMES, DayDuty, RosterProblem, Week
+from scheduling.engine import Problem
+from scheduling.engine.rosters import DAY_NAMES, DayDuty, RosterProblem, Week, day_duty
 from scheduling.engine.rosters.heirs import find_heirs
 from scheduling.engine.rosters.rollout import ONE_DAY, Service
 from scheduling.engine.rosters.week import DayDuties
+from scheduling.engine.validation.duty_report import DutyReport
+from scheduling.engine.validation.measures import gaps_of, measure
+from scheduling.engine.validation.tasks import Task, tasks_of, working_order
 from scheduling.models import Scenario
 from scheduling.plans.models import IN_FORCE
-from scheduling.rosters.launching import duties_of_days
 from scheduling.rosters.models import Roster
 from scheduling.rosters.store import load_problem
+from scheduling.scenarios import store
 from scheduling.scenarios.workbench.difference import heirs
 
 
@@ -126,9 +130,27 @@ def _joined(heirs: Mapping[str, str], others: Mapping[str, str]) -> dict[str, st
     return {old: new for old, new in others.items() if new not in taken} | dict(heirs)
 
 
+@lru_cache(maxsize=4)
+def planned_tasks(scenario: Scenario, revision: int) -> tuple[Problem, dict[str, tuple[Task, ...]]]:
+    """By duty."""
+    problem, schedule = store.load_problem(scenario), store.load_schedule(scenario)
+    tasks = tasks_of(problem, schedule.blocks)
+    return problem, {
+        duty.id: tuple(sorted((tasks[each] for each in duty.tasks if each in tasks), key=working_order))
+        for duty in schedule.duties
+    }
+
+
 @lru_cache(maxsize=24)
 def scheduled(scenario: Scenario, revision: int) -> tuple[DayDuty, ...]:
-    return duties_of_days([scenario]).week.duties
+    """Measured, but not judged again: the scenario has its verdict."""
+    (problem, duties), found = planned_tasks(scenario, revision), []
+    for name, tasks in duties.items():
+        if tasks:
+            gaps = tuple(gaps_of(problem, tasks))
+            report = DutyReport(name, tasks, gaps, measure(problem, tasks, gaps), ())
+            found.append(day_duty(report, 0, problem.name_of))
+    return tuple(found)
 
 
 @lru_cache(maxsize=128)

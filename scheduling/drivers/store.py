@@ -30,6 +30,7 @@ from timetables.models import Line
 
 SPILL = 3 * ONE_DAY  # a duty ends within this of its date
 _date = lru_cache(maxsize=2048)(dt.date.fromisoformat)
+_time = dt.time.fromisoformat
 
 
 def _as_text(column: str) -> Cast:
@@ -188,9 +189,11 @@ def _employees(
 ) -> list[Employee]:
     near = rows.filter(last_day__gte=first - SPILL, first_day__lte=last + SPILL)
     absences = defaultdict(list)
-    columns = "driver__staff_number", _as_text("first_day"), _as_text("last_day"), "from_time", "until_time"
-    for number, began, ended, since, until in near.order_by().values_list(*columns):
-        absences[number].append(Away(_date(began), _date(ended), since, until))
+    columns = map(_as_text, ("first_day", "last_day", "from_time", "until_time"))
+    for number, began, ended, since, until in near.order_by().values_list("driver__staff_number", *columns):
+        absences[number].append(
+            Away(_date(began), _date(ended), since and _time(since), until and _time(until))
+        )
     return [employee_of(driver, absences[driver.staff_number]) for driver in drivers]
 
 

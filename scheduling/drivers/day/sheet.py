@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from scheduling.drivers.lineups import scheduled
+from scheduling.drivers.lineups import planned_tasks, scheduled
 from scheduling.drivers.models import SignUp
 from scheduling.drivers.store import Book
 from scheduling.engine import Kind, Problem, Rules, clock
@@ -17,13 +17,12 @@ from scheduling.engine.rosters.cover import Taker
 from scheduling.engine.rosters.day_edits import overlap, spans_of
 from scheduling.engine.rosters.day_tasks import DayTasks
 from scheduling.engine.rosters.rollout import Service
-from scheduling.engine.schedule import Event
 from scheduling.engine.rules.spec import DAY_SECONDS
+from scheduling.engine.schedule import Event
 from scheduling.engine.validation.duty_report import DutyReport
-from scheduling.engine.validation.tasks import Task, tasks_of, working_order
+from scheduling.engine.validation.tasks import Task
 from scheduling.models import Scenario
 from scheduling.plans.models import Conflict
-from scheduling.scenarios import store
 
 AS_WORKED = "Times as worked."
 
@@ -137,16 +136,6 @@ def rules_of(scenario: Scenario | None) -> Rules | None:
     return scenario.rules if scenario else None
 
 
-@lru_cache(maxsize=4)
-def _planned(scenario: Scenario, revision: int) -> tuple[Problem, dict[str, list[Task]]]:
-    problem, schedule = store.load_problem(scenario), store.load_schedule(scenario)
-    tasks = tasks_of(problem, schedule.blocks)
-    return problem, {
-        duty.id: sorted((tasks[each] for each in duty.tasks if each in tasks), key=working_order)
-        for duty in schedule.duties
-    }
-
-
 def schedule_of(book: Book, sign_up: SignUp, date: dt.date, run: str) -> Scenario | None:
     """The scenario of a planned duty, unless it has been edited since the roster copied it."""
     schedules = _schedules_of(book, sign_up, date)
@@ -155,7 +144,7 @@ def schedule_of(book: Book, sign_up: SignUp, date: dt.date, run: str) -> Scenari
 
 
 def tasks_on(scenario: Scenario | None, service: Service) -> DayTasks:
-    problem, planned = _planned(scenario, scenario.revision) if scenario else (Problem(()), {})
+    problem, planned = planned_tasks(scenario, scenario.revision) if scenario else (Problem(()), {})
     return DayTasks(problem, planned, service.edits if scenario else ())
 
 
@@ -171,7 +160,15 @@ def course_of(book: Book, date: dt.date, slot: Slot) -> tuple[list[Leg], list[Re
         return event.start if task.id.part else day.problem.trip_by_id[event.trip_id].start
 
     legs = [
-        Leg(each.trip_id, leaves(task, each), each.end, name(each.origin), name(each.destination), task.line, task.block.id)
+        Leg(
+            each.trip_id,
+            leaves(task, each),
+            each.end,
+            name(each.origin),
+            name(each.destination),
+            task.line,
+            task.block.id,
+        )
         for task in tasks
         for each in task.events
         if each.kind == Kind.TRIP and overlap(driving, each.start, each.end)

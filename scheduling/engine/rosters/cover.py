@@ -1,7 +1,7 @@
 """Who may take an open duty, and who should take all those of a date or of many."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -192,6 +192,11 @@ class Candidates:
         is_asked = self.volunteers | (not terms.volunteers_only)
         return within | (lawful & is_asked & (self.duties < np.maximum(self.most_duties, terms.max_duties)))
 
+    def _by_work(self, figure: Callable[[Numbers], NDArray[Any]], numbers: Numbers) -> NDArray[Any]:
+        """One that depends only on a duty's work, as a large city has more duties than lengths of them."""
+        _, firsts, places = np.unique(self.calendar.duties.work[numbers], True, True)
+        return figure(numbers[firsts]).take(places, axis=1)
+
     @cached_property
     def _check(self) -> Check:
         return Check(self.calendar, self.rollout, self.date, self.date)
@@ -207,7 +212,7 @@ class Candidates:
         days = self.date - ONE_DAY, self.date + ONE_DAY
         before, _, after = calendar.window(calendar.cells, self.rows, *days).T[..., None]
         eve, morrow = (day_origin(day, calendar.zone) - day_origin(self.date, calendar.zone) for day in days)
-        likely = self.within_limits(numbers)
+        likely = self._by_work(self.within_limits, numbers)
         likely &= (before == 0) | (eve + table.end[before] + rest <= start)
         likely &= (after == 0) | (end + rest <= morrow + table.start[after])
         likely &= (self.standby == 0) | ~table.is_standby[numbers]
@@ -293,11 +298,11 @@ class Candidates:
         from scipy.optimize import linear_sum_assignment  # large, so the web process loads it only for this
 
         numbers = self._numbers([posting.duty for posting in postings])
-        allowed = self._likely(numbers)
+        allowed, is_over = self._likely(numbers), self._by_work(self.overtime, numbers)
         if overtime:  # but not merely to stand by
-            allowed &= ~(self.overtime(numbers) & self.calendar.duties.is_standby[numbers])
+            allowed &= ~(is_over & self.calendar.duties.is_standby[numbers])
         else:
-            allowed &= ~self.overtime(numbers) & ~self._takes_a_day_off(postings)
+            allowed &= ~is_over & ~self._takes_a_day_off(postings)
         costs = self._costs(postings, numbers, deputies or {})
         is_judged, refusals = np.zeros_like(allowed), np.zeros(len(self.rows), int)
         while True:
@@ -336,19 +341,26 @@ class Candidates:
         self, postings: Sequence[Posting], numbers: Numbers, deputies: Mapping[str, str]
     ) -> NDArray[np.float64]:
         """Who has lost their own duty comes first, and gets the nearest. The others go by their price."""
+        from scipy.spatial.distance import cdist
+
         table = self.calendar.duties
-        moves = (table.start[numbers] - table.start[self.usual]) ** 2.0
-        moves += (table.end[numbers] - table.end[self.usual]) ** 2.0 / 4
-        moves += (table.work[numbers] + self.ahead - table.work[self.usual]) ** 2.0 / 2
         ties = self.work / 1e6 + self.rows[:, None] / 1e8 - ON_STANDBY * (self.standby > 0)
-        priced = NOT_DUE_TO_WORK + NO_VOLUNTEER * self.unwilling(numbers) + self._extra_pay(numbers) + ties
-        places = {driver.id: n for n, driver in enumerate(self.drivers)}
+
+        def price(some: Numbers) -> NDArray[np.float64]:
+            return NOT_DUE_TO_WORK + NO_VOLUNTEER * self.unwilling(some) + self._extra_pay(some) + ties
+
+        costs, places = self._by_work(price, numbers), {driver.id: n for n, driver in enumerate(self.drivers)}
         for column, posting in enumerate(postings):
             if (deputy := deputies.get(posting.holder or "")) in places:
-                priced[places[deputy], column] -= SAME_DRIVER_AGAIN
-        is_displaced = (self.usual > 0) & (self.standby == 0)
-        costs = np.where(is_displaced, np.minimum(moves / HOUR, NOT_DUE_TO_WORK / 2), priced)
-        return costs - np.where(table.is_standby[numbers], A_STANDBY, A_DUTY)
+                costs[places[deputy], column] -= SAME_DRIVER_AGAIN
+        displaced = np.flatnonzero((self.usual > 0) & (self.standby == 0))
+        usual, ahead = self.usual[displaced, 0], self.ahead[displaced, 0]
+        had = np.column_stack([table.start[usual], table.end[usual], table.work[usual] - ahead])
+        offered = np.column_stack([table.start[numbers], table.end[numbers], table.work[numbers]])
+        moves = cdist(had, offered, "sqeuclidean", w=(1, 1 / 4, 1 / 2))
+        costs[displaced] = np.minimum(moves / HOUR, NOT_DUE_TO_WORK / 2)
+        costs -= np.where(table.is_standby[numbers], A_STANDBY, A_DUTY)
+        return costs
 
 
 def fill(
