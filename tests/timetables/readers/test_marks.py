@@ -53,6 +53,8 @@ def read(lines, *given, **options):
             "B1",
             "Tur,Oppmøte,Quay,Market,Hill,Slutt\n1,5:45,6:00,6:12,6:30,6:40\n2,6:45,7:00,7:12,7:30,7:40",
         ),
+        ("no_stop", "B1", "Tur,Oppmøte," + STOPS + "1,5:45,6:00,6:10,6:30\n2,6:45,7:00,7:12,7:35"),
+        ("bad_end", "D2", "Quay,Market,Hill,Pier\n6:00,6:10,6:30,+5\n7:00,7:10,7:30,-"),
         ("departures", "A1", "From Quay,From Market,From Hill\n" + TWO),
         ("bad_end", "D2", "Quay,Market,Hill,Pier\n6:00,6:10,6:30,35\n6:15,6:25,6:45,50"),
         ("two_tables", "E1", "Alku,Quay,Market,Hill,Market,Quay,Loppu\n5:45,6:00,6:10,6:30,6:50,7:00,7:10"),
@@ -136,6 +138,7 @@ def test_a_fault_between_the_ends_and_a_plain_footnote_are_only_warnings():
         "Montag - Freitag\n" + STOPS + "6:00,6:10,6:30\n7:00 K,7:10,7:30\n\nK = Kleinbus",
         "," + STOPS + "Early,6:00,6:10,6:30\nPeak,7:00,7:10,7:30",
         "Vagn," + STOPS + "0601,6:00,6:10,6:30\n2012A,7:00,7:10,7:30",
+        "Quay arr,Quay dep,Market,Hill\n5:20,6:00,6:10,6:30\n6:20,7:00,7:10,7:30",
         "Linje," + STOPS + "4,6:00,6:10,6:30\n4E,7:00,7:10,7:30",
         "Quay,Market,Hill,Pauza\n6:00,6:10,6:30,10\n7:00,7:10,7:30,10",
     ],
@@ -162,7 +165,7 @@ def test_workings_beside_a_grid_are_set_aside_only_if_they_cannot_be_trips():
     reasons = " ".join(warned(read_timetable(book("10", 2), "book.xlsx"), "set_aside"))
     assert all(reason in reasons for reason in ("copy of one stop's times", "remark", "chart"))
     assert "F2, F3" in problems(read_timetable, book("45", 2), "book.xlsx")[0]
-    assert "sheet 'Buses'" in problems(read_timetable, book("10", ""), "book.xlsx")[0]
+    assert "sheet 'Buses'" in problems(read_timetable, book("10", 25), "book.xlsx")[0]
 
 
 def test_a_letter_beside_a_trip_that_no_legend_explains_is_a_footnote():

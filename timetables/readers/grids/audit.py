@@ -66,11 +66,10 @@ def audit(grid: Grid) -> None:
     used = grid.used()
     known = {*used, *grid.understood, *grid.asides}
     rest = {cell: text for cell, text in grid.texts.items() if cell not in known}
-    loose = {
-        cell: text for cell, text in rest.items() if cell in grid.sheet.shorthand or _is_time(grid, cell)
-    }
-    grid.asides |= _reasons(grid, loose) if loose else {}
+    loose = {c: text for c, text in rest.items() if c in grid.sheet.shorthand or _is_time(grid, c)}
+    grid.asides |= _reasons(grid, loose) if grid.trips else _as_chart(grid, loose)
     grid.noted[UNEXPLAINED] += [cell for cell in loose if cell not in grid.asides]
+    rest = {cell: text for cell, text in rest.items() if cell not in loose or not grid.sheet.clock(text)}
     whole = used.difference(grid.sheet.shorthand)
     grid.noted["bad_end"] += [cell for cell in whole if len(WRITTEN_TIME.findall(grid.texts[cell])) > 1]
     first = min(used, default=Cell(0, 0))
@@ -104,20 +103,23 @@ def _is_time(grid: Grid, cell: Cell) -> bool:
     return len(times) == 4 and times[0] < min(times[1:3]) and max(times[1:3]) < times[3]
 
 
+def _as_chart(grid: Grid, loose: Mapping[Cell, str]) -> dict[Cell, str]:
+    """Times in even steps within the hour are a scale, if the sheet mostly holds one digit as a tick."""
+    clocks = {cell: clock.seconds for cell, text in loose.items() if (clock := grid.sheet.clock(text))}
+    steps = Counter(clocks.get(Cell(row, at + 1), 0) - time for (row, at), time in clocks.items())
+    figures = Counter(filter(str.isdigit, grid.texts.values()))
+    is_scale = any(0 < step < HOUR and 2 * count > len(loose) for step, count in steps.items())
+    has_ticks = any(len(text) == 1 and 2 * count > figures.total() for text, count in figures.items())
+    return dict.fromkeys(loose, "chart") if is_scale and has_ticks else {}
+
+
 def _reasons(grid: Grid, loose: Mapping[Cell, str]) -> dict[Cell, str]:
     """For the times that no trip uses, and that cannot be a trip's."""
     clocks = {cell: clock.seconds for cell, text in loose.items() if (clock := grid.sheet.clock(text))}
-    if not grid.trips:  # even steps within the hour head counts, and nothing else
-        steps = Counter(clocks.get(Cell(row, at + 1), 0) - time for (row, at), time in clocks.items())
-        heads = sum(grid.texts.get(Cell(row + 1, at), "").isdigit() for row, at in clocks)
-        is_scale = any(0 < step < HOUR and 2 * count > len(loose) for step, count in steps.items())
-        return dict.fromkeys(loose, "chart") if is_scale and 2 * heads > len(loose) else {}
     found, at_stop = {}, defaultdict(set)
-    for trip in grid.trips:
+    for trip in grid.trips if loose else ():
         ends = {plain_name(trip.visits[at].stop) for at in (0, -1)}
-        for column in [
-            column for column in trip.course.section.columns if column.stop and trip.index in column.times
-        ]:
+        for column in [own for own in trip.course.section.columns if own.stop and trip.index in own.times]:
             at_stop[column.same].add(time := column.times[trip.index])
             wait = min((trip.start - time) % HALF_DAY, (time - trip.end) % HALF_DAY)
             if column.same in ends and wait <= LONGEST_WAIT:
@@ -152,12 +154,10 @@ def _of_times(trips: Sequence[GridTrip]) -> Doubts:
             if not usual / 2 - ODD_RUN <= seconds <= min(2 * usual + ODD_RUN, LONGEST_STEP):
                 yield "running_time", cell
     # Two trips on a row keep their running times. A slip of the pen is made up for by the run beside it.
-    for first, second in [
-        (a, b) for a, b in pairwise(trips) if a.index == b.index and a.cells[-1] < b.cells[0]
-    ]:
-        jump = abs(second.start - first.end)
-        slip = max(off.get(visit.cells[0], 0) for visit in (first.visits[-1], second.visits[1]))
-        if not first.role:
+    for first, second in pairwise(trips):
+        if first.index == second.index and first.cells[-1] < second.cells[0] and not first.role:
+            jump = abs(second.start - first.end)
+            slip = max(off.get(visit.cells[0], 0) for visit in (first.visits[-1], second.visits[1]))
             yield "time_order" if jump < ODD_RUN or 2 * slip > jump else "long_call", second.cells[0]
 
 
@@ -166,14 +166,13 @@ def _of_ends(trips: Sequence[GridTrip], rest: Mapping[Cell, str]) -> Doubts:
     course, places = trips[0].course, trips[0].course.places
     stops = {column.place for station in course.stations for column in station}
     for column in course.section.columns[max(places[0] - 1, 0) : places.stop + 1]:
-        cells = {
-            cell: trip for trip in trips if (cell := course.sheet.cell(trip.index, column.place)) in rest
-        }
+        cells = {c: trip for trip in trips if (c := course.sheet.cell(trip.index, column.place)) in rest}
         if column.place not in places:
-            calls = [_is_call(rest[c], trip, column.place > places[0]) for c, trip in cells.items()]
-            is_constant = len(kinds := set(map(rest.get, cells))) == 1 and str(*kinds).isdigit()
-            if is_name(column.header) and all(calls) and not is_constant:
-                yield from (("bad_end", cell) for cell in cells)
+            figures = {cell: rest[cell] for cell in cells if re.search(r"\d", rest[cell])}
+            is_length = len(kinds := set(figures.values())) == 1 and bool(re.fullmatch(r"\d\d", min(kinds)))
+            calls = (_is_call(figures[cell], cells[cell], column.place > places[0]) for cell in figures)
+            if is_name(column.header) and all(calls) and not is_length:
+                yield from (("bad_end", cell) for cell in figures)
             continue
         for cell, trip in cells.items():
             first, last = sorted(trip.visits[at].cells[0] for at in (0, -1))
@@ -197,13 +196,11 @@ def _of_gaps(trips: Sequence[GridTrip], frame: range, rest: Mapping[Cell, str]) 
     for index, place in product(set(range(min(timed), max(timed))) - timed, frame):
         if not (text := rest.get(cell := sheet.cell(index, place))) or WRITTEN_TIME.search(text):
             continue
-        is_among = place in course.places or not (
-            sheet.is_turned or any(map(sheet.clock, sheet.texts[index]))
-        )
+        is_bare = not sheet.is_turned and not any(map(sheet.clock, sheet.texts[index]))
         is_header = text == course.section.columns[place].header or is_title(text) or is_band(text)
         if _GOES_ON.fullmatch(text):
             yield "repeats", cell
-        elif is_among and not is_header and re.search(r"\w|\.\.|…", text):
+        elif (is_bare or place in course.places) and not is_header and re.search(r"\w|\.\.|…", text):
             yield "between", cell
 
 

@@ -86,30 +86,31 @@ def _of_edges(course: Course, tables: Tables) -> Doubts:
     """Whether the first or the last column belongs to a vehicle's or a driver's day, and not to the route."""
     trips, (first, *inner, last) = tables[course], [station[0] for station in course.stations]
     others = [other for other in tables if other is not course]
-    # An allowance is round, and the same all day. Running times change, or the sheet's words would tell.
-    legs = [set(leg) for leg in _legs(course, trips)]
-    is_fixed = [len(leg) == 1 and min(leg) > 0 and not min(leg) % ALLOWANCE for leg in legs]
-    labels = [column for column in course.section.columns[: first.place] if not column.is_title]
-    is_foreign = len(inner) > 2 and any(is_name(column.header) and not column.stop for column in labels)
-    are_allowed = len(legs) > 2 and is_fixed[0] and is_fixed[-1]
-    are_allowed &= is_foreign or all(len(leg) > 1 for leg in legs[1:-1])
-    are_allowed &= all(other.ends[::-1][end] != course.ends[end] for other in others for end in (0, 1))
     # As many vehicles come back as went out, and each after it has.
-    outs, ins = (
-        sorted(trip.start for own in tables for trip in _extended(own, tables, end)) for end in (0, -1)
-    )
+    outs, ins = (sorted(t.start for own in tables for t in _extended(own, tables, end)) for end in (0, -1))
     are_paired = len(outs) == len(ins) and all(out < back for out, back in zip(outs, ins, strict=True))
     for end, edge in ((0, first), (-1, last)):
         is_rare = 2 * sum(trip.index in edge.times for trip in trips) <= len(trips)
+        is_terminal = any(edge.same == other.ends[-1 - end] for other in others)
         if says_only(GARAGE, edge.stop) and (is_rare or all(says_only(GARAGE, own) for own in course.ends)):
             yield "garage", course.header(edge)
         elif inner[1:] and (
-            are_allowed
+            (_is_allowance(course, trips, end) and not is_terminal)
             or (are_paired and _extended(course, tables, end))
             or (not edge.code and all(column.code for column in inner))
             or any(_keeps_its_end(course, other, end) for other in others)
         ):
             yield "no_stop", course.header(edge)
+
+
+def _is_allowance(course: Course, trips: Sequence[GridTrip], end: int) -> bool:
+    """It is round and the same all day, where running times change; or at both ends, under unknown labels."""
+    legs = [set(leg) for leg in _legs(course, trips)][:: end or 1] or [{0}]
+    near, far = (len(leg) == 1 and min(leg) > 0 and not min(leg) % ALLOWANCE for leg in (legs[0], legs[-1]))
+    labels = [column for column in course.section.columns[: course.places[0]] if not column.is_title]
+    is_foreign = any(is_name(column.header) and not column.stop for column in labels)
+    changes = all(len(leg) > 1 for leg in legs[1 : -1 if far else None])
+    return near and ((changes and (far or is_foreign)) or (far and is_foreign and len(legs) > 3))
 
 
 def _extended(course: Course, tables: Tables, end: int) -> list[GridTrip]:
@@ -140,10 +141,10 @@ def _of_joins(course: Course, trips: Sequence[GridTrip], served: Collection[str]
         is_again = any((a.same, b.same) == (before.same, after.same) for a, b in legs[:at])
         is_back = at and comes_home and sites[at - 1] == sites[at + 1]
         is_gap = gaps[at] and 2 * sum(gaps) <= len(gaps)  # or else they only space the stops out
-        between = columns[before.place : after.place]
-        titles = [
-            c.place for c in between if c.is_title and plain_name(stop_and_role(c.header)[0]) not in served
-        ]
+        names = {
+            c.place: stop_and_role(c.header)[0] for c in columns[before.place : after.place] if c.is_title
+        }
+        titles = [place for place, name in names.items() if plain_name(name) not in served]
         crossing = (t.index for t in trips for place in titles if not sheet.texts[t.index][place])
         across = [runs[cell] for index in crossing if (cell := sheet.cell(index, after.place)) in runs]
         if is_again or is_back or is_gap or min(across, default=0) >= ODD_RUN:
