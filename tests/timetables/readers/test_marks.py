@@ -55,6 +55,7 @@ def read(lines, *given, **options):
         ),
         ("no_stop", "B1", "Tur,Oppmøte," + STOPS + "1,5:45,6:00,6:10,6:30\n2,6:45,7:00,7:12,7:35"),
         ("bad_end", "D2", "Quay,Market,Hill,Pier\n6:00,6:10,6:30,+5\n7:00,7:10,7:30,-"),
+        ("no_stop", "A1", "Alku," + STOPS + "5:45,6:00,6:10,6:30\n6:55,,7:10,7:30"),
         ("departures", "A1", "From Quay,From Market,From Hill\n" + TWO),
         ("bad_end", "D2", "Quay,Market,Hill,Pier\n6:00,6:10,6:30,35\n6:15,6:25,6:45,50"),
         ("two_tables", "E1", "Alku,Quay,Market,Hill,Market,Quay,Loppu\n5:45,6:00,6:10,6:30,6:50,7:00,7:10"),

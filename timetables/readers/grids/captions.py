@@ -9,7 +9,7 @@ from ..tables.columns import key_of
 from ..tables.headings import heading
 from .courses import Course, is_title
 from .sections import Section
-from .sheet import Sheet
+from .sheet import LONGEST_MARK, Sheet
 
 Captions = dict[Cell, dict[str, str]]
 
@@ -61,7 +61,6 @@ def _offers(section: Section, stops: Sequence[int]) -> Iterator[tuple[int, int]]
         is_one, from_first = len(set(texts.values())) == 1, timed[0] in texts
         is_centred = sheet.is_turned and not any(sheet.texts[index][place] for index in section.head)
         for index, text in texts.items():
-            if (from_first and (is_one or "day" in heading(text))) or (
-                is_one and is_centred and len(text) > 3
-            ):
+            is_word = is_one and is_centred and len(text) > LONGEST_MARK
+            if is_word or (from_first and (is_one or "day" in heading(text))):
                 yield index, place

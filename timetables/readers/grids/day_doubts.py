@@ -14,11 +14,11 @@ from ..tables.headings import heading, sheet_heading
 from ..values import plain_name
 from .courses import Course, is_title
 from .sections import is_name
+from .sheet import LONGEST_MARK
 from .trips import Grid, GridTrip
 
 LABEL_ROWS = 4  # before the first stop, in which a trip's labels are looked for
 TITLE_ROWS = 3  # above the first time of a table, and as many columns before it
-LONGEST_MARK = 3  # letters of a footnote; a longer word is a title
 _LEGEND = re.compile(rf"\(?(\S{{1,{LONGEST_MARK}}}?)[\s=:)]+(.+)")
 _SCHOOL_CODES = re.compile(r"N?Sch|N?SD|SDO|SH|SHO|SSH|Hol|SCOL")
 #: Words that show a legend to be in a language whose days are known.

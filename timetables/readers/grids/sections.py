@@ -20,6 +20,7 @@ from .sheet import Sheet
 
 HEAD_ROWS = 6  # in which the stops are looked for
 LONGEST_NAME = 100
+SHORTEST_ACTIVITY = 6  # letters, as a stop may be called "Rest"
 NAMED_SHARE = 1 / 3  # of the columns of times, that a row of stops names at least
 UNNAMED = "?"
 ATTRIBUTES = ("trip_id", "line", "block_id", "day", "activity", "km", "vehicle_types", "mode", "agency")
@@ -113,7 +114,7 @@ def is_days(text: str) -> bool:
 
 
 def is_activity(text: str) -> bool:
-    return len(text) > 5 and says_only(NO_PASSENGERS, text)  # a stop may be called "Rest"
+    return len(text) >= SHORTEST_ACTIVITY and says_only(NO_PASSENGERS, text)
 
 
 def sections_of(sheet: Sheet, marks: Sequence[Mark]) -> list[Section]:

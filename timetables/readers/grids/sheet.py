@@ -17,9 +17,10 @@ from ..tables.layout import clean
 from ..values import DAY_SECONDS, parse_clock
 
 MOST_CELLS = 2_000_000
+LONGEST_TIME, LONGEST_MARK = 24, 3  # letters of a time, and of a footnote; a longer word is a title
 #: Of the cells in the commonest notation. Fewer in a plainer one are taken for the times.
 PLAINER_SHARE = 1 / 4
-FOOTNOTE = r"[^\d\s]{0,3}"
+FOOTNOTE = rf"[^\d\s]{{0,{LONGEST_MARK}}}"
 _WITH_COLON = r"\d\d?[:hu]\d\d(?::\d\d)?(?: ?[apAP]\.? ?[mM]\.?)?(?: ?\(?\+1\)?)?"
 #: The ways to write a time. The later ones are also ways to write other things.
 NOTATIONS: dict[str, Callable[[str], int]] = {
@@ -120,7 +121,7 @@ def sheet_of(rows: Iterable[Row], *, is_text: bool) -> Sheet | None:
         numbers.append(number)
         if (width := max(width, len(own))) * len(texts) > MOST_CELLS:
             return None
-    counts = Counter(text for own in texts for text in own if len(text) < 25)
+    counts = Counter(text for own in texts for text in own if len(text) <= LONGEST_TIME)
     readers = [_reader(pattern, parse, counts) for pattern, parse in NOTATIONS.items()]
     found = [sum(count for text, count in counts.items() if read(text)) for read in readers]
     notation = next((at for at, count in enumerate(found) if count >= max(2, max(found) * PLAINER_SHARE)), 0)
@@ -141,7 +142,7 @@ def _plain(cell: str) -> str:
         text := re.sub(r"\d", lambda digit: str(int(digit[0])), text)
     ):
         text = re.sub("(?<=[0-9])[：時](?=[0-9])", ":", text)
-    stamp = len(text) > 12 and STAMP.fullmatch(text)
+    stamp = STAMP.fullmatch(text)
     return (stamp["date"] if stamp["time"] == "00:00:00" else stamp["time"]) if stamp else text
 
 

@@ -18,6 +18,7 @@ from .trips import GridTrip
 #: A run between two stops is odd this far beyond twice, or half, the usual. So is this long across a title.
 ODD_RUN = 20 * MINUTE
 ALLOWANCE = 5 * MINUTE  # a time to sign on or off is a multiple of it
+FEWEST_STOPS = 3  # between two allowances, in a table whose times show no other sign
 _HEADERS = vocabulary(
     "time times gap first last notes remarks hours stop departures arrivals am pm zeit czas"
 )
@@ -104,13 +105,20 @@ def _of_edges(course: Course, tables: Tables) -> Doubts:
 
 
 def _is_allowance(course: Course, trips: Sequence[GridTrip], end: int) -> bool:
-    """It is round and the same all day, where running times change; or at both ends, under unknown labels."""
+    """A round time that stays the same where runs change, whatever stop it leads to, or at both ends."""
     legs = [set(leg) for leg in _legs(course, trips)][:: end or 1] or [{0}]
     near, far = (len(leg) == 1 and min(leg) > 0 and not min(leg) % ALLOWANCE for leg in (legs[0], legs[-1]))
+    pairs = [trip.visits[-2:] if end else trip.visits[:2] for trip in trips]
+    edges = [(a, b) for a, b in pairs if plain_name((a, b)[end].stop) == course.ends[end]]
+    is_anywhere = (
+        len({(a.stop, b.stop) for a, b in edges}) > len({b.arrival - a.departure for a, b in edges}) == 1
+    )
+    # Under headers that are known, the words for signing on would be too.
     labels = [column for column in course.section.columns[: course.places[0]] if not column.is_title]
     is_foreign = any(is_name(column.header) and not column.stop for column in labels)
-    changes = all(len(leg) > 1 for leg in legs[1 : -1 if far else None])
-    return near and ((changes and (far or is_foreign)) or (far and is_foreign and len(legs) > 3))
+    changes = [max(leg) - min(leg) for leg in legs[1:]]
+    is_twice = far and (sum(changes) >= ALLOWANCE or (is_foreign and len(legs) > FEWEST_STOPS))
+    return near and (is_anywhere or is_twice or (is_foreign and all(changes)))
 
 
 def _extended(course: Course, tables: Tables, end: int) -> list[GridTrip]:

@@ -36,6 +36,7 @@ from .shorthand import shorthand_of
 LONGEST_CALL = 30 * MINUTE
 #: Reading a sheet the other way is a question from this share of the merit, if that makes the runs shorter.
 RIVAL_MERIT = 0.6
+LONGEST_RUN = 2 * LONGEST_STEP  # from one call to the next, across midnight or noon
 _SHIFTS = {"pm": HALF_DAY, "night": DAY_SECONDS}
 
 
@@ -278,7 +279,7 @@ class _Reader:
             if clock.role in OFFSETS:
                 time = bases.get(clock.role, latest) + clock.seconds
             else:
-                time = latest + ahead if ahead <= 2 * LONGEST_STEP else clock.seconds
+                time = latest + ahead if ahead <= LONGEST_RUN else clock.seconds
             visit = Visit(station[0].stop, station[0].code, time, time, (cell,))
             if station is not before:
                 parts[-1].append(visit)
