@@ -23,13 +23,13 @@ class ConvertedField(forms.FloatField):
     def prepare_value(self, value: Any) -> Any:
         return f"{value * self.factor:.6g}" if isinstance(value, int | float) else value
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         if self.stored is not None and value == self.prepare_value(self.stored):
             return float(self.stored)  # or saving a form untouched would round it
         number = super().to_python(value)
         return number and number / self.factor
 
-    def validate(self, value: float | None) -> None:
+    def validate(self, value: Any) -> None:
         super().validate(value)
         least, most = self.limits
         if value is not None and isinstance(least, int | float) and value < least:

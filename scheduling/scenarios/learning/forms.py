@@ -26,8 +26,8 @@ def _input(finding: Finding) -> forms.Field:
         least, most = int(term.least), int(term.most)
         return DurationField(least=least, most=most, widget=forms.TextInput(blank), **options)
     number = forms.FloatField if finding.unit in ("km/h", "price") else forms.IntegerField
-    limits = {"min_value": int(term.least), "max_value": int(term.most)}
-    return in_readers_unit(number(widget=forms.NumberInput(blank), **limits | options))
+    options |= {"min_value": int(term.least), "max_value": int(term.most)}
+    return in_readers_unit(number(widget=forms.NumberInput(blank), **options))
 
 
 class LearningForm(forms.Form):
