@@ -1,6 +1,7 @@
 """An operator's rows as the engine's calendar, in which a driver's id is the staff number."""
 
 import datetime as dt
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -19,8 +20,8 @@ from scheduling.drivers.staffing import Running, Staffing
 from scheduling.engine import rosters as engine
 from scheduling.engine.rosters import dated
 from scheduling.engine.rosters.calendar import Calendar, Posting
-from scheduling.engine.rosters.day_edits import Edit, edited
-from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, Rollout, Service, dates
+from scheduling.engine.rosters.day_edits import edited
+from scheduling.engine.rosters.rollout import ONE_DAY, ONE_WEEK, Edit, Rollout, Service, dates
 from scheduling.engine.rosters.staff import Away, Employee, Place, Tenure, place_names
 from scheduling.periods.in_force import Proposal
 from scheduling.plans.models import Conflict
@@ -239,14 +240,21 @@ def tenures_of(sign_up: SignUp) -> list[Tenure]:
     ]
 
 
+def _numbers_of(operator: Operator) -> dict[str, str]:
+    """Staff numbers by id as text, which spares the database a join for each of a year's covers."""
+    return dict(Driver.objects.for_operator(operator).order_by().values_list(_as_text("pk"), "staff_number"))
+
+
 def _frozen(value: Any) -> Any:
     return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
-def _edits_in(stored: Any) -> list[Edit]:
+@lru_cache(maxsize=8192)
+def _edits_in(stored: str) -> list[Edit]:
     """An action has one edit, or a list of them."""
-    several = stored if isinstance(stored[0], list) else [stored]
-    return [Edit(*_frozen(fields)) for fields in several]
+    if not (fields := _frozen(json.loads(stored))):
+        return []
+    return [Edit(*each) for each in (fields if isinstance(fields[0], tuple) else [fields])]
 
 
 @lru_cache(maxsize=512)
@@ -284,13 +292,15 @@ def _rollout(
         return lineups.heirs(named, now, exact=named.weekday != now.weekday)
 
     actions = sign_up.day_actions.filter(date__range=(first, last), undone_at=None, edit__isnull=False)
-    made = list(actions.values_list("date", "lineup", "edit", "driver__staff_number"))
+    made = list(actions.values_list(_as_text("date"), "lineup", _as_text("edit"), "driver__staff_number"))
     if trying and trying.sign_up == sign_up:
-        made.append((trying.date, trying.lineup, trying.edit, trying.driver and trying.driver.staff_number))
+        number = trying.driver.staff_number if trying.driver else None
+        made.append((str(trying.date), trying.lineup, json.dumps(trying.edit), number))
     edits: dict[dt.date, list[Edit]] = defaultdict(list)
     added: dict[dt.date, dict[str, str]] = defaultdict(dict)  # duties that no plan has keep their names
-    for date, key, fields, number in made:
-        for edit in _edits_in(fields) if fields and date in running else ():
+    for day, key, fields, number in made:
+        date = _date(day)
+        for edit in _edits_in(fields) if date in running else ():
             new, heirs = added[date], heirs_in(running[date].lineup, key)
             duty, other = (name and (new.get(name) or heirs.get(name)) for name in (edit.duty, edit.other))
             if duty is not None and other is not None:
@@ -310,12 +320,13 @@ def _rollout(
         theirs, all_of = Cover.objects.filter(driver__in=staff), sign_up.covers.filter(date__in=joining)
         rows = rows.filter(pk__in=theirs.values("pk").union(all_of.values("pk")))  # each by an index
     covers: dict[dt.date, dict[str, str]] = {}
-    stored = rows.order_by("date").values_list(_as_text("date"), "lineup", "duty_id", "driver__staff_number")
+    stored = rows.order_by("date").values_list(_as_text("date"), "lineup", "duty_id", _as_text("driver"))
+    numbers = _numbers_of(sign_up.operator)
     for (day, key), taken in groupby(stored, itemgetter(0, 1)):
         if (date := _date(day)) in running:
             heirs, new, given = heirs_in(running[date].lineup, key), added[date], covers.setdefault(date, {})
-            for _, _, name, number in taken:
-                if duty := new.get(name) or heirs.get(name):
-                    given[duty] = number
+            for _, _, name, driver in taken:
+                if (duty := new.get(name) or heirs.get(name)) and driver in numbers:
+                    given[duty] = numbers[driver]
     dates_of = sign_up.first_day, sign_up.last_day
     return Rollout(load_problem(sign_up.roster), weeks_of(sign_up), *dates_of, tenures, services, covers)

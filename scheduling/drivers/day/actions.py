@@ -29,8 +29,8 @@ from scheduling.engine.rosters.cover import (
     joiners,
     objections,
 )
-from scheduling.engine.rosters.day_edits import Edit, overlap, work_between
-from scheduling.engine.rosters.rollout import ONE_DAY
+from scheduling.engine.rosters.day_edits import overlap, work_between
+from scheduling.engine.rosters.rollout import ONE_DAY, Edit
 from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.plans.models import Conflict
 
@@ -180,10 +180,10 @@ def _signing(duty: DayDuty) -> str:
     return f"{clock(duty.start)} to {clock(duty.end)}{f'; sign-on: {duty.place}' if duty.place else ''}"
 
 
-def takers(book: Book, date: dt.date, key: str, at: int | None = None) -> tuple[DayDuty, list[Taker]]:
+def takers(book: Book, date: dt.date, slot: Slot, at: int | None = None) -> tuple[DayDuty, list[Taker]]:
     """The duty or its rest from `at`, and who may take that. `book` must have been loaded for the rules."""
-    slot, sign_up = slot_named(book, date, key)
-    calendar, rollout, draft = book.calendar, book.rollouts[sign_up], Draft(book, date, slot)
+    draft = Draft(book, date, slot)
+    calendar, rollout = book.calendar, draft.rollout
     duty = slot.posting.duty if at is None else draft.relieve(slot.posting.duty, _near(slot.posting.duty, at))
     found = Candidates(calendar, rollout, date).takers(duty)
     found += joiners(calendar, rollout, date, draft.days_with(duty))

@@ -60,7 +60,8 @@ class DutyView(StaffView):
         asked = shapes.checked(shapes.DayDutyQuerySerializer, request.query_params)
         date = asked.get("date") or request.operator.today()
         book = load_calendar(request.operator, date, date)
-        trips, reliefs = sheet.course_of(book, date, sheet.slot_named(book, date, asked["key"])[0])
+        slot = sheet.slot_named(book, date, asked["key"])[0]
+        trips, reliefs = sheet.course_of(book, date, slot)
         takers = [
             vars(book.drivers[each.driver])
             | {
@@ -68,7 +69,7 @@ class DutyView(StaffView):
                 "works": sheet.work_beside(book, date, each),
                 "is_overtime": each.is_beyond_contract or each.over_contract > 0,
             }
-            for each in actions.takers(book, date, asked["key"], asked.get("at"))[1]
+            for each in actions.takers(book, date, slot, asked.get("at"))[1]
         ]
         return Response(shapes.DayDutySerializer({"trips": trips, "reliefs": reliefs, "takers": takers}).data)
 

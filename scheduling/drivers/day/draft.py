@@ -12,8 +12,9 @@ from scheduling.drivers.models import DayAction, Driver
 from scheduling.drivers.store import Book
 from scheduling.engine import Kind, clock
 from scheduling.engine.rosters import DayDuty, day_duty
-from scheduling.engine.rosters.day_edits import Edit, edited, mark_of, overlap, retimed, shape_of, spans_of
+from scheduling.engine.rosters.day_edits import edited, mark_of, overlap, retimed, shape_of, spans_of
 from scheduling.engine.rosters.day_tasks import DayTasks, newly_broken
+from scheduling.engine.rosters.rollout import Edit
 from scheduling.engine.rules.spec import MINUTE
 from scheduling.engine.validation.duty_report import DutyReport, review_duty
 from scheduling.plans.models import Conflict

@@ -146,7 +146,7 @@ def duty(request: OperatorRequest) -> HttpResponse:
         require_open(request.operator, date)
         book = load_calendar(request.operator, date, date)
         slot, _ = sheet.slot_named(book, date, asked["key"])
-        offered, takers = actions.takers(book, date, slot.key, asked.get("at"))
+        offered, takers = actions.takers(book, date, slot, asked.get("at"))
     except (Conflict, ValidationError) as error:
         messages.error(
             request, shapes.complaints(error) if isinstance(error, ValidationError) else str(error)

@@ -238,7 +238,7 @@ class Check:
             for kind, duty in dict(zip(kinds, own, strict=True)).items()
         }
         codes = np.zeros(len(self._is_own), np.int64)
-        codes[self._is_own] = [*map(code_of.get, kinds)]
+        codes[self._is_own] = [code_of[kind] for kind in kinds]
         return list(needs), codes
 
     def _in_two_places(self, drivers: set[str]) -> Iterator[DatedViolation]:

@@ -3,32 +3,12 @@
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
-from .rollout import Join, Service
+from .rollout import Edit, Join, Service
 from .week import Activity, DayDuty, Period
 
 Span = tuple[int, int]
-
-
-class Edit(NamedTuple):
-    kind: Literal["cut", "extra", "cancel", "times", "join"]
-    duty: str  # blank for an extra trip that is a duty of its own
-    start: int = 0
-    end: int = 0
-    new: str = ""  # the name of the duty that it adds
-    place: str = ""  # where that one signs on
-    route: str = ""
-    depot: str = ""
-    mode: str = ""
-    origin: str = ""  # of an extra trip, as the id of a place
-    destination: str = ""
-    other: str = ""  # the last part of a join, whose first is `duty`
-    # A calendar cannot afford to read the schedules, so an edit keeps what the duty validator measured.
-    was: int = 0  # the `mark_of` what it was made to; for anything else the shapes do not hold
-    shape: Sequence[Any] = ()  # of `duty`, or of the join
-    new_shape: Sequence[Any] = ()
-    driver: str = ""  # of a join; it is stored with the action, and not here
 
 
 def shape_of(duty: DayDuty) -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ from ..problem import Problem, Trip
 from ..schedule import MOVES, Block, Event, Kind, TaskId, Violation, clock
 from ..validation.duty_report import DutyReport, review_duty
 from ..validation.tasks import Task, working_order
-from .day_edits import Edit
+from .rollout import Edit
 from .week import DayDuty
 
 EVER = 10**9

@@ -5,17 +5,36 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from .roster import Group, Roster
 from .staff import Place, Tenure
 from .week import DayDuty, RosterProblem
 
-if TYPE_CHECKING:
-    from .day_edits import Edit
-
 ONE_DAY = dt.timedelta(1)
 ONE_WEEK = 7 * ONE_DAY
+
+
+class Edit(NamedTuple):
+    """What a dispatcher does to the duties of one date. `day_edits` applies it."""
+
+    kind: Literal["cut", "extra", "cancel", "times", "join"]
+    duty: str  # blank for an extra trip that is a duty of its own
+    start: int = 0
+    end: int = 0
+    new: str = ""  # the name of the duty that it adds
+    place: str = ""  # where that one signs on
+    route: str = ""
+    depot: str = ""
+    mode: str = ""
+    origin: str = ""  # of an extra trip, as the id of a place
+    destination: str = ""
+    other: str = ""  # the last part of a join, whose first is `duty`
+    # A calendar cannot afford to read the schedules, so an edit keeps what the duty validator measured.
+    was: int = 0  # the `mark_of` what it was made to; for anything else the shapes do not hold
+    shape: Sequence[Any] = ()  # of `duty`, or of the join
+    new_shape: Sequence[Any] = ()
+    driver: str = ""  # of a join; it is stored with the action, and not here
 
 
 class Join(NamedTuple):
@@ -35,7 +54,7 @@ class Service:
     is_special: bool = False  # the date does not run as its weekday
     planned: "Service | None" = None  # what it was before the edits of its one date
     edited: Mapping[str, str] = field(default_factory=dict)  # for each such duty, the one it came from
-    edits: Sequence["Edit"] = ()  # those that took effect
+    edits: Sequence[Edit] = ()  # those that took effect
     joins: Sequence[Join] = ()
 
     @cached_property
