@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from uuid import UUID
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -164,7 +165,8 @@ def _is_passing(error: Exception) -> bool:
 
 
 def _letters(operator: Operator) -> Iterator[Letter]:
-    began, issued = timezone.now(), defaultdict(dict[dt.date, int])
+    began = timezone.now()
+    issued: dict[UUID, dict[dt.date, int]] = defaultdict(dict)
     rows = IssuedMonth.objects.for_operator(operator).filter(last_day__gte=operator.today())
     for driver, month, version in rows.order_by().values_list("driver", "month").annotate(Max("version")):
         issued[driver][month] = version
