@@ -79,7 +79,7 @@ class BlockSettings(Spec):
         le=1_000_000,
         title="Price of a vehicle for the day",
         description="A vehicle is added when it saves more than this in lateness, empty running and line "
-        "changes. Not under Cheapest, which takes the fewest. Empty: 1.4 times the cost of a long duty.",
+        "changes, or in duties where reliefs are scarce. Empty: 1.4 times the cost of a long duty.",
     )
     price_line_changes: bool = Field(
         True,
