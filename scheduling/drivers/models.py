@@ -9,10 +9,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from operators_site.accounts.models import OperatorOwned
-from scheduling.importing.staff import FIRST_DATE, LAST_DATE, LONGEST
+from scheduling.importing.staff import FIRST_DATE, FIRST_HIRED, LAST_DATE, LONGEST
 
 LONGEST_SIGN_UP = 400  # days
 PLAUSIBLE = [MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)]
+EMPLOYED = [MinValueValidator(FIRST_HIRED), MaxValueValidator(LAST_DATE)]
 
 
 class Driver(OperatorOwned):
@@ -30,10 +31,10 @@ class Driver(OperatorOwned):
         help_text="A rank: 1 chooses first. Empty chooses last.",
     )
     first_day = models.DateField(
-        "first day of employment", null=True, blank=True, validators=PLAUSIBLE, help_text="For a new driver."
+        "first day of employment", null=True, blank=True, validators=EMPLOYED, help_text="For a new driver."
     )
     leaves_on = models.DateField(
-        "last day of employment", null=True, blank=True, validators=PLAUSIBLE, help_text="If it is known."
+        "last day of employment", null=True, blank=True, validators=EMPLOYED, help_text="If it is known."
     )
     volunteers = models.BooleanField("volunteers for overtime", default=False)
     phone = models.CharField("telephone", max_length=40, blank=True, default="")

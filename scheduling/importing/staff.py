@@ -29,6 +29,7 @@ from timetables.readers.values import (
 MOST_ROWS, MOST_CHOICES, MOST_ROUTES = 50_000, 500, 2000
 LONGEST = {"staff_number": 50, "name": 200, "depot": 200, "phone": 40}
 FIRST_DATE, LAST_DATE = dt.date(2000, 1, 1), dt.date(2199, 12, 31)
+FIRST_HIRED = dt.date(1950, 1, 1)
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _CHOICE = "(?:choice|pick|bid|preference|wybor|wunsch)"
 _RANKED = re.compile(
@@ -75,7 +76,7 @@ def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[s
         cause = "No column was found for 'Name'. Give name, or first_name and last_name."
         raise refusal(table.file, cause, "missing_column", table.layout.header_row)
     written = [text for key in ("first_day", "leaves_on", "licence_until") for text in table.texts(key)]
-    parse = partial(_date, day_first=shown_order(written))
+    parse = partial(_date, day_first=shown_order(written), earliest=FIRST_HIRED)
     unread = ["name"] if table.header("first_name") and all(table.texts("last_name")) else []
     for number, entry in _entries(table, None, once=True, unread=unread):
         first, last = entry.value("first_day", parse), entry.value("leaves_on", parse)
@@ -95,7 +96,7 @@ def read_drivers(data: bytes, name: str, mapping: Columns = None) -> Rows[dict[s
             "leaves_on": last,
             "phone": entry.text("phone"),
             "routes": entry.value("routes", _routes) or [],
-            "licence_until": entry.value("licence_until", parse),
+            "licence_until": entry.value("licence_until", partial(parse, earliest=FIRST_DATE)),
             "volunteers": bool(entry.value("volunteers", parse_flag)),
         }
         fields = {key: value for key, value in found.items() if table.header(key)}
@@ -167,9 +168,9 @@ def _without_withdrawn(table: Table) -> Table:
     return replace(table, rows=rows)
 
 
-def _date(text: str, day_first: bool | None) -> dt.date:
-    if not FIRST_DATE <= (date := parse_date(text, day_first)) <= LAST_DATE:
-        raise ValueError(f"{quoted(text)} is not in the years {FIRST_DATE.year} to {LAST_DATE.year}")
+def _date(text: str, day_first: bool | None, earliest: dt.date = FIRST_DATE) -> dt.date:
+    if not earliest <= (date := parse_date(text, day_first)) <= LAST_DATE:
+        raise ValueError(f"{quoted(text)} is not in the years {earliest.year} to {LAST_DATE.year}")
     return date
 
 
