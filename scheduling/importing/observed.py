@@ -70,8 +70,8 @@ def match(
         route = _route(trip) if trip else index.route_of(seen)
         if route is None or start is None or scheduled is None:
             unknown[seen.line if route is None else ""] += 1
-        elif trip and seen.scheduled is None and index.is_part(seen, trip):
-            partial += 1
+        elif trip and scheduled > trip.end - trip.start - SAME_DEPARTURE and index.is_part(seen, trip):
+            partial += 1  # only a schedule of its own could tell whether it was late
         elif not is_plausible(scheduled, seen.actual):
             implausible += 1
         else:

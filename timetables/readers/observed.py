@@ -19,10 +19,12 @@ from .values import DAY_SECONDS, HOUR, MINUTE, attempt, counted, fold, parse_fla
 TIMES = ("scheduled_start", "scheduled_end", "actual_start", "actual_end")
 ABSENT = {"", "nan", "nat", "none", "#n/a", *NO_VALUE}
 LONGEST_TRIP = 10 * HOUR
+#: A running time may be this many times off its schedule; a short one, this much shorter or longer.
+MOST_FACTOR, MOST_GAIN, MOST_DELAY = 3, 5 * MINUTE, HOUR
 #: Words of TIDES's `trip_type`, `in_service` and `schedule_relationship` for rows that are no whole trip.
 NOT_A_TRIP = (
     *("skipped", "missed", "deadhead", "layover", "pullout", "pullin", "notinservice", "nonrevenue"),
-    *("enrouteto", "travelingfrom", "returningto", "breakdown"),
+    *("enrouteto", "travelingfrom", "returningto", "breakdown", "cancel", "deleted"),
 )
 REASONS = {
     "not_a_trip": "cancelled or not in service",
@@ -54,7 +56,8 @@ def is_plausible(scheduled: int | None, actual: int) -> bool:
     """A jam can treble a trip. Beyond that a tracker was left on; a far shorter trip was cut short."""
     if scheduled is None:
         return 0 < actual <= LONGEST_TRIP
-    shortest, longest = min(scheduled / 3, scheduled - 5 * MINUTE), max(3 * scheduled, scheduled + HOUR)
+    shortest = min(scheduled / MOST_FACTOR, scheduled - MOST_GAIN)
+    longest = max(MOST_FACTOR * scheduled, scheduled + MOST_DELAY)
     return 0 <= scheduled <= LONGEST_TRIP and actual > 0 and shortest <= actual <= longest
 
 

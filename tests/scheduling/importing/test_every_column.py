@@ -70,6 +70,15 @@ def test_a_repeated_header_is_a_question_and_employment_has_dates():
     assert driver["first_day"] == dt.date(2027, 1, 4)
 
 
+def test_a_driver_may_have_been_hired_in_the_last_century(planner_client):
+    file = SimpleUploadedFile("staff.csv", text("Badge,Name,first_day", "1,A,1995-03-01", "2,B,17.10.88"))
+    planner_client.post(reverse("drivers:import"), {"file": file})
+    assert [driver.first_day.year for driver in Driver.objects.all()] == [1995, 1988]
+    Driver.objects.first().full_clean()
+    (found,) = problems(read_drivers, text("Badge,Name,first_day", "1,A,1900-01-01"), "d.csv")
+    assert "not in the years 1950 to 2199" in found
+
+
 def test_the_page_asks_about_a_status_and_takes_the_answer(planner_client):
     def send(**more):
         file = SimpleUploadedFile("staff.csv", text("Badge,Name,State", "1,A,Active", "2,B,Left"))
@@ -93,6 +102,18 @@ def test_a_trip_logged_in_parts_is_joined_and_a_lone_part_or_an_unset_clock_left
     assert "1970" in warned(rows, "unset_clock")[0] and all(trip.is_service_date for trip in rows.records)
     found = match(rows.records, TIMETABLE, "weekday")
     assert [seen.actual for seen in found.observations] == [36 * 60] and "only a part" in found.notes[0]
+
+
+@pytest.mark.parametrize(("due", "kept"), [("8:30", []), ("8:15", [(15 * 60, 18 * 60)])])
+def test_a_lone_part_counts_only_against_a_schedule_of_its_own(due, kept):
+    log = text(f"{LOG},schedule_trip_start,schedule_trip_end", f"2026-03-02,t,A,B,8:00,8:18,8:00,{due}")
+    found = match(read_observed(log, "log.csv").records, TIMETABLE, "weekday")
+    assert [(seen.scheduled, seen.actual) for seen in found.observations] == kept
+
+
+def test_a_cancelled_trip_is_known_inside_a_longer_word():
+    rows = "2026-03-02,t,A,C,8:00,8:31,Scheduled", "2026-03-03,t,A,C,8:00,8:20,AutoCancelled"
+    assert [trip.actual for trip in read_observed(text(f"{LOG},status", *rows), "log.csv").records] == [1860]
 
 
 @pytest.mark.parametrize(("date", "hour"), [("2026-01-12", 13), ("2026-07-13", 12)])
