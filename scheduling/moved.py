@@ -82,6 +82,7 @@ MOVED = {
     "scheduling.wording": "scheduling.scenarios.wording",
     "scheduling.workbench": "scheduling.scenarios.workbench",
     "scheduling.workbench.journal": "scheduling.plans.journal",
+    "timetables.readers.tables.clock_order": "timetables.readers.clocks",
     "timetables.readers.tables.staff_columns": "timetables.readers.tables.headers",
 }
 _OLD = tuple(MOVED)  # for a quick test, as every import of the program asks

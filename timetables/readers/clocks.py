@@ -10,6 +10,7 @@ HALF_DAY = DAY_SECONDS // 2
 #: The next row may be this much later across a restart, and a short working this much earlier than the last.
 LONGEST_STEP, LONGEST_STEP_BACK = 3 * HOUR, 2 * HOUR
 FIRST_DEPARTURE, LAST_DEPARTURE = 4 * HOUR, 28 * HOUR
+MOST_ROUNDING = 5  # seconds
 #: Whatever may be a time of day, anywhere in a text.
 WRITTEN_TIME = re.compile(r"(?<![\d:])[0-3]?\d[:h：時][0-5]\d(?!\d)|^\d{3,4} ?(?i:[apx]m?)$")
 _DECIMAL = re.compile(r"(\d{1,2})(?:[.,](\d+))?")
@@ -43,7 +44,7 @@ def _parse_day_fraction(text: str) -> int:
         return parse_clock(text)
     seconds = parse_amount(text) * DAY_SECONDS
     # Rounded to a few places, a whole minute comes out some seconds off.
-    slack = min(DAY_SECONDS * 10.0 ** -len(text[2:]) / 2, 5)
+    slack = min(DAY_SECONDS * 10.0 ** -len(text[2:]) / 2, MOST_ROUNDING)
     nearest_minute = round(seconds / MINUTE) * MINUTE
     return nearest_minute if abs(seconds - nearest_minute) <= slack else round(seconds)
 

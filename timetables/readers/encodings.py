@@ -77,6 +77,10 @@ _EAST_ASIAN = {
 }
 _SAMPLE_BYTES = 4_000_000
 _SAMPLE_WORDS = 2_000
+#: UTF-16 without a mark: this share of the first bytes are zero, and far more of them in every other place.
+_MARK_BYTES, ZERO_SHARE, LOPSIDED = 400, 1 / 8, 4
+#: Points of misfit, where a letter that the alphabet lacks costs one.
+SYMBOL, BURIED_MARK, RARE_PAGE = 2, 0.75, 0.5
 TOLERATED_MISFIT = 3  # beyond half a point for each accented letter
 
 
@@ -88,8 +92,8 @@ def marked_encoding(head: bytes) -> str | None:
         return "utf-16"
     if head.startswith(codecs.BOM_UTF8):
         return "utf-8"
-    even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
-    if max(even, odd) > min(len(head), 400) / 8 and min(even, odd) * 4 < max(even, odd):
+    even, odd = head[0:_MARK_BYTES:2].count(0), head[1:_MARK_BYTES:2].count(0)
+    if max(even, odd) > max(ZERO_SHARE * len(head[:_MARK_BYTES]), LOPSIDED * min(even, odd)):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
@@ -134,7 +138,7 @@ def code_page_readings(data: bytes) -> dict[str, list[str]]:
     misfits: dict[str, float] = {}
     for alphabet in _ALPHABETS:
         for page in alphabet.code_pages:
-            score = _misfit(sample.decode(page, "replace"), alphabet) + 0.5 * (page in _RARE_PAGES)
+            score = _misfit(sample.decode(page, "replace"), alphabet) + RARE_PAGE * (page in _RARE_PAGES)
             misfits[page] = min(score, misfits.get(page, score))
     least = min(misfits.values())
     readings: dict[str, list[str]] = {}
@@ -157,7 +161,7 @@ def _misfit(text: str, alphabet: Alphabet) -> float:
     buried = sum(mark in _PUNCTUATION for mark in re.findall(r"(?<=\w)[^\w \xa0\u2019]", text))
     capitals = sum(a.islower() and b.isupper() for a, b in pairwise(text))
     misspelt = len(re.findall(alphabet.never, lower))
-    return len(strangers) + 2 * symbols + 0.75 * buried + capitals + misspelt
+    return len(strangers) + SYMBOL * symbols + BURIED_MARK * buried + capitals + misspelt
 
 
 def likeliest_code_page(data: bytes, file: str, report: Report) -> str:
@@ -174,7 +178,7 @@ def note_code_page(file: str, page: str, words: list[str], report: Report) -> No
 
 def decode(data: bytes, file: str, encoding: str | None, report: Report) -> tuple[str, str]:
     """A file's text and its encoding. A byte-order mark outranks the `encoding` asked for."""
-    chosen = marked_encoding(data[:400]) or (encoding and checked_encoding(file, encoding))
+    chosen = marked_encoding(data) or (encoding and checked_encoding(file, encoding))
     if "\0" in data.decode(chosen or "latin-1", "replace"):
         raise refusal(file, "This is neither a text table nor a workbook.", "not_a_table")
     try:

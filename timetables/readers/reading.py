@@ -99,8 +99,10 @@ def preview_table(
     limits = options.get("limits", LIMITS)
     if kind == "trips":
         whole, questions, grids = load_trips(data, name, previewing=True, **options)
-        table = select(whole, kinds, days, None, agencies)
+        chosen = select(whole, kinds, days, None, agencies)
+        table = chosen.table
         preview = replace(table.preview(), row_count=len(whole.rows), grids=grids, questions=tuple(questions))
+        preview = replace(preview, kinds=chosen.kinds, days=chosen.days, agencies=chosen.agencies)
     else:
         shared = (options.get("mapping"), options.get("sheet"), options.get("encoding"), limits)
         table = load_table(data, name, kind, *shared, previewing=True)
@@ -166,8 +168,9 @@ def read_timetable(
         asked.insert(0, Notice(name, None, cause, "no_grid"))
     if asked:
         raise ReadError(asked[:MAX_PROBLEMS])
-    table = select(table, kinds, days, day, agencies)
-    return read_trip_table(table, wanted, distance_unit, limits.trips, progress)
+    chosen = select(table, kinds, days, day, agencies)
+    timetable = read_trip_table(chosen.table, wanted, distance_unit, limits.trips, progress)
+    return replace(timetable, day=chosen.date)
 
 
 def _check_unit(unit: str | None, units: Mapping[str, float]) -> None:

@@ -174,14 +174,14 @@ class TablePreview:
     days: tuple[Option, ...] = ()
     agencies: tuple[Option, ...] = ()
     grids: tuple[GridPreview, ...] = ()  # empty unless the trips come from timetable grids
-    questions: tuple[Question, ...] = ()
-    doubtful_columns: tuple[str, ...] = ()  # unread ones that are asked about, or that the planner ignores
     # What a trial of the import gave. A very long table has none.
     record_count: int | None = None
     problems: tuple[Notice, ...] = ()
     stops: tuple[StopRecord, ...] = ()
     lines: tuple[LineRecord, ...] = ()
     units: dict[str, str] = field(default_factory=dict)  # as in `Rows`
+    questions: tuple[Question, ...] = ()
+    doubtful_columns: tuple[str, ...] = ()  # unread ones that are asked about, or that the planner ignores
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,7 +22,7 @@ from tests.timetables.readers.samples import (
     read_feed,
     warned,
 )
-from timetables.readers import Call, ChoiceNeeded, read_duties, read_timetable
+from timetables.readers import Call, ChoiceNeeded, inspect_feed, read_duties, read_timetable
 
 SATURDAY = dt.date(2027, 1, 9)
 TWO_SERVICES = [*FEED["calendar"], "weekend,0,0,0,0,0,1,1,20270104,20270131"]
@@ -240,3 +240,8 @@ def test_25_zips_in_a_zip_are_offered_and_mac_debris_is_not():
         read_timetable(outer, "all.zip")
     assert (asked.value.option, asked.value.choices) == ("feed", ("bus.zip", "rail.zip"))
     assert [trip.id for trip in read_timetable(outer, "all.zip", feed="rail.zip").trips] == ["t2"]
+
+
+def test_a_preview_says_so_when_stop_times_name_no_trip():
+    (found,) = problems(inspect_feed, feed(stop_times=[CALLS, *calls("T1", "06:00", "06:30")]), "feed.zip")
+    assert found == "stop_times.txt: It has no row for any trip of trips.txt, such as 't1'. Is 'T1' meant?"

@@ -88,3 +88,11 @@ def test_a_small_file_that_stands_for_a_huge_one_is_refused():
     assert "spans more than" in problems(read_timetable, far_ods(rows=10**9), "trips.ods")[0]
     bomb = pack({"trips.txt": b"a,b,c\n" * 3_000_000})
     assert "packed tighter than any real data" in problems(read_timetable, bomb, "feed.zip")[0]
+
+
+def test_an_ods_file_is_refused_for_what_it_keeps_in_memory_and_not_for_its_rows(monkeypatch):
+    monkeypatch.setattr("timetables.readers.tables.ods.MOST_ELEMENTS", 100)
+    rows = [HEADER, *(["1", f"6:{minute:02}", f"7:{minute:02}", "A", "B"] for minute in range(50))]
+    assert len(read_timetable(ods(rows), "trips.ods").trips) == 50
+    wide = f"<table:table-row>{'<table:table-cell/>' * 200}</table:table-row>"
+    assert "damaged" in problems(read_timetable, ods(rows[:2], wide), "trips.ods")[0]

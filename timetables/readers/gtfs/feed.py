@@ -47,11 +47,19 @@ class Feed:
         self._code_page = encoding and checked_encoding("", encoding)
         self._surveys: dict[str, tuple[str, int, str]] = {}
 
+    def quiet(self) -> "Feed":
+        """The same feed, with a report that no one reads."""
+        return Feed(self.folder, Report(), self.limits, self._code_page, supplements=bool(self.supplemented))
+
     def __contains__(self, name: str) -> bool:
         return name in self.folder.files
 
-    def survey(self, name: str) -> tuple[str, int, str]:
-        """A file's encoding, number of lines and separator, from a pass that keeps none of it."""
+    def survey(self, name: str) -> tuple[str, int]:
+        """A file's encoding and number of lines."""
+        return self._survey(name)[:2]
+
+    def _survey(self, name: str) -> tuple[str, int, str]:
+        """Those and its separator, from a pass that keeps none of it."""
         if name in self._surveys:
             return self._surveys[name]
         with self.folder.open(name) as stream:
@@ -100,7 +108,7 @@ class Feed:
             yield [], iter(())
             return
         with self.text(name) as text:
-            rows = split_rows(text, self.survey(name)[2], name, self.report)
+            rows = split_rows(text, self._survey(name)[2], name, self.report)
             header = [cell.strip() for cell in next(rows, (0, []))[1]]
             yield header, fit_rows(rows, len(header), name, self.report)
 
@@ -164,7 +172,7 @@ class Feed:
 
     def _untrimmed(self, name: str, width: int, rows: Iterator[Row], places: list[int]) -> Iterator[Any]:
         """Frames of the columns at `places`, named by place. pandas reads them where the file allows."""
-        _, lines, delimiter = self.survey(name) if places else ("", 0, "")
+        _, lines, delimiter = self._survey(name) if places else ("", 0, "")
         if lines >= MANY_ROWS:
             with self.text(name) as trial, self.text(name) as text:
                 if is_tidy(trial, delimiter, width):

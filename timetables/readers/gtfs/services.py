@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..modes import DEFAULT_MODES, MODES, parse_mode
 from ..records import FeedSummary, LineRecord, ServiceDay
-from ..report import Report, refusal
+from ..report import refusal
 from ..values import counted, listed, parse_clock, parse_count, quoted, similar_id
 from .agencies import Agencies
 from .calendar import Calendar, weekday_label
@@ -61,7 +61,13 @@ class Services:
         """Stop counting trips that stop_times.txt never mentions, as reading a day would."""
         chunks = self.feed.chunks("stop_times.txt", ["trip_id"])
         timed = {trip for chunk in chunks for trip in chunk["trip_id"].unique()}
-        self.trips = self.trips[self.trips["trip_id"].isin(timed)]
+        is_timed = self.trips["trip_id"].isin(timed)
+        if len(self.trips) and not is_timed.any():
+            self.feed.report.raise_problems()
+            trip = self.trips["trip_id"].iloc[0]
+            cause = f"It has no row for any trip of trips.txt, such as {quoted(trip)}."
+            raise refusal("stop_times.txt", cause + similar_id(trip, timed), "no_trips")
+        self.trips = self.trips[is_timed]
 
     @cached_property
     def days(self) -> tuple[ServiceDay, ...]:
@@ -136,7 +142,7 @@ class Services:
         if self.feed.folder.files["stop_times.txt"].file_size <= QUICK_SCAN_BYTES:
             self.leave_out_untimed()
         # Faults of stops.txt are reported when a day is read, in the encoding chosen for that.
-        stops = tuple(read_stops(Feed(self.feed.folder, Report(), self.feed.limits, supplements=True)))
+        stops = tuple(read_stops(self.feed.quiet()))
         self.feed.report.raise_problems()
         default_modes = tuple(mode for mode in self.modes if mode in DEFAULT_MODES) or self.modes
         duty_file = next((name for name in DUTY_FILES if name in self.feed), "")

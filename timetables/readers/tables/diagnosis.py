@@ -6,6 +6,7 @@ from .columns import COLUMNS, guess_mapping, missing_columns
 from .layout import Layout
 
 _NOUNS = {"travel": "travel times", "observed": "observed times", "week": "a week's duties"}
+FIRST_HOURS, LAST_HOUR = range(3, 12), 29  # of a service day
 _FEED_FILES = {"serviceid", "routetype", "shapeptlat", "agencyurl"}
 _HEADWAYS = {"headway", "headwaysecs", "frequency", "interval", "every", "takt"}
 
@@ -38,7 +39,7 @@ def seems_to_be(kind: str, layout: Layout) -> str:
     if timed or "start_time" in known:
         return ""
     hours = [int(row[0]) for row in layout.sample if row[0].isdecimal() and len(row[0]) < 3]
-    if hours[2:] and 2 < hours[0] < 12 and hours[:3] == [*range(hours[0], hours[0] + 3)] and max(hours) < 30:
+    if any(hours[:3] == [hour, hour + 1, hour + 2] for hour in FIRST_HOURS) and max(hours) <= LAST_HOUR:
         return "These seem to be one stop's departures, in minutes past each hour. Export whole trips."
     if headers & _FEED_FILES:
         return "This seems to be one file of a GTFS feed. Upload the whole feed as a zip."

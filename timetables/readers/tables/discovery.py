@@ -16,6 +16,7 @@ from .table import Table
 MOST_KINDS, MOST_DAYS, MOST_SEASONS = 30, 400, 6
 MOST_MARKS, LONGEST_MARK, LONGEST_KIND = 4, 6, 40
 RENUMBERED_SHARE = 3 / 4  # of distinct trip ids, at most: one repeat in many is a slip
+ACTIVITY_SHARE = 1 / 3  # of a column's values, at least, that say no more than "Pull-out" or "Layover"
 ROWS_OF_A_COMPANY = 20  # on average. With fewer, "Operator" names the drivers
 MIDNIGHT_STEP = 20 * HOUR  # a clock that goes back by more has started again
 #: Headers over yes and no, where yes is a passenger trip, and where it is none.
@@ -91,7 +92,8 @@ def _key_by_cells(header: str, values: Counter[str]) -> str:
         others = [value for value in filled if says(NO_PASSENGERS, value) and len(value) < LONGEST_KIND]
         exact = [value for value in others if says_only(NO_PASSENGERS, value) and len(value) > 2]
         trips = [value for value in filled if carries_passengers(value)]
-        if (others and trips and 2 * len(others + trips) > len(filled)) or 3 * len(exact) >= len(filled):
+        is_plain = len(exact) / len(filled) >= ACTIVITY_SHARE
+        if (others and trips and 2 * len(others + trips) > len(filled)) or is_plain:
             return "activity"
     if _COMPANY.fullmatch(fold(header)) and 1 < len(filled) < values.total() / ROWS_OF_A_COMPANY:
         return "agency"

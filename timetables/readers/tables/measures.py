@@ -89,15 +89,22 @@ def header_words(table: Table, key: str) -> set[str]:
     return set(words_of(table.header(key)))
 
 
-def stated_unit(table: Table, key: str = "km", units: Collection[str] = DISTANCE_UNITS) -> str:
-    """The one of `units` that a column's header names, if any."""
-    header = table.header(key).replace("'s", "")
+def stated_unit(table: Table, key: str = "km") -> str:
+    """The unit of distance that a column's header names, if any."""
+    return _unit_in(table.header(key), DISTANCE_UNITS)
+
+
+def stated_time_unit(header: str) -> str:
+    return _unit_in(header.replace("'s", ""), TIME_UNITS)
+
+
+def _unit_in(header: str, units: Collection[str]) -> str:
     return next((unit for unit, words in _UNIT_WORDS.items() if unit in units and says(words, header)), "")
 
 
 def duration_parser(table: Table, key: str) -> Callable[[str], int]:
     """Minutes or h:mm, unless the header or the size of the values says seconds, hours or mm:ss."""
-    header, unit = table.header(key), stated_unit(table, key, TIME_UNITS)
+    header, unit = table.header(key), stated_time_unit(table.header(key))
     numbers = [float(text) for text in table.texts(key) if text.isdecimal()]
     if not unit and numbers and median(numbers) > MOST_USUAL_MINUTES and not table.header("end_time"):
         table.note(f"{quoted(header)} was read in seconds: as minutes it is too long.", "time_unit")

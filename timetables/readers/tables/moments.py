@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from ..dates import SERIAL, STAMP, UNIX_EPOCH, closest_order, parse_date, shown_order
+from ..dates import date_part as date_part  # where the second release had it
 from ..values import DAY_SECONDS, HOUR, MINUTE, parse_clock
 from .table import Table
 
@@ -42,7 +43,7 @@ def date_parser(table: Table, texts: Collection[str]) -> Callable[[str], dt.date
 
 
 def moment_parser(
-    parse_day: Callable[[str], dt.date], parse_time: Callable[[str], int]
+    parse_date: Callable[[str], dt.date], parse_time: Callable[[str], int]
 ) -> Callable[[str], Moment]:
     """`parse_time` reads the times that stand without a date."""
     clock = cache(parse_clock)
@@ -52,12 +53,12 @@ def moment_parser(
             days, seconds = divmod(int(match[1]), DAY_SECONDS)
             return Moment(UNIX_EPOCH + dt.timedelta(days), seconds, 0)
         if match := SERIAL.fullmatch(text):
-            return Moment(parse_day(text), round(float(f"0.{(match[1] or '.0')[1:]}") * DAY_SECONDS))
+            return Moment(parse_date(text), round(float(f"0.{(match[1] or '.0')[1:]}") * DAY_SECONDS))
         if not (match := STAMP.fullmatch(text)):
             return Moment(None, parse_time(text))
         size = int(match["hours"] or 0) * HOUR + int(match["minutes"] or 0) * MINUTE
         offset = None if not match["zone"] else -size if match["sign"] == "-" else size
-        date = parse_day(match["date"])
+        date = parse_date(match["date"])
         # A spreadsheet shows its epoch when a plain time is formatted as a date.
         return Moment(date if date.year > 1904 else None, clock(match["time"]), offset)
 

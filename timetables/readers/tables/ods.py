@@ -13,9 +13,10 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ..delimited import Row
-from .cells import MAX_COLUMNS, Box, cell_text
+from .cells import LAST_ROW, MAX_COLUMNS, Box, cell_text
 
 BLOCK_BYTES = 1 << 16
+MOST_ELEMENTS = 2 * LAST_ROW  # in memory: the cells of one row, and all that is outside the rows
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -32,12 +33,16 @@ class OdsSheet(NamedTuple):
 def ods_sheets(archive: zipfile.ZipFile) -> dict[str, OdsSheet]:
     """The visible sheets. They take memory in proportion to the file, not to the area that they span."""
     sheets, hidden, sheet, top = {}, set(), OdsSheet([], []), 1
+    held = 0
     for element in _elements(archive.open("content.xml")):
+        if (held := held + 1) > MOST_ELEMENTS:
+            raise ValueError("No spreadsheet has this much in a row, or outside its rows.")
         if element.tag == "style:style" and any(part.get("table:display") == "false" for part in element):
             hidden.add(element.get("style:name", ""))
         elif element.tag == "table:table-row":
             _add_row(sheet, element, numbers := range(top, top + _count(element, "rows-repeated")))
             top = numbers.stop
+            held -= len(element.findall(".//*"))
             element.clear()
         elif element.tag == "table:table":
             if element.get("table:style-name") not in hidden:

@@ -57,5 +57,9 @@ def _records_on_a_row(kind: str, headers: Sequence[str], repeated: Mapping[str, 
     if kind != "trips" or "start_time" not in repeated:
         return 0
     is_journey = {"start_stop", "end_stop"} <= set(repeated) or "trip_id" in repeated
-    returns = any(says(RETURN, headers[place]) for place in repeated["start_time"])
+    returns = any(is_return(headers[place]) for place in repeated["start_time"])
     return len(repeated["start_time"]) if is_journey or returns else 0
+
+
+def is_return(header: str) -> bool:
+    return says(RETURN, header)

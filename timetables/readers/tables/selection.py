@@ -4,7 +4,7 @@ import datetime as dt
 import operator
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ..activities import GARAGE, NO_PASSENGERS, carries_passengers, says_only
 from ..blocks import sharing
@@ -22,18 +22,31 @@ LISTED = 12
 MOST_VALUES = 1_000
 
 
+@dataclass(frozen=True)
+class Selection:
+    table: Table  # only the chosen rows
+    kinds: tuple[Option, ...] = ()
+    days: tuple[Option, ...] = ()
+    agencies: tuple[Option, ...] = ()
+    date: dt.date | None = None
+
+
 def select(
     table: Table,
     kinds: Kinds | None = None,
     days: Sequence[str] | None = None,
     date: dt.date | None = None,
     agencies: Sequence[str] | None = None,
-) -> Table:
+) -> Selection:
     """Whatever is not chosen is guessed. Each guess, and all that is left out, is told in a warning."""
-    table = _keep(table, "activity", _passenger_kinds(table, kinds), "no passenger trips")
-    table = _keep(table, "agency", _agencies(table, agencies), "of other agencies")
-    table = replace(table, days=days_of(dict.fromkeys(table.texts("day"))))
-    return with_distinct_ids(_keep(table, "day", _Calendar(table).choose(days, date), "of other days"))
+    table, kind_options = _keep(table, "activity", _passenger_kinds(table, kinds), "no passenger trips")
+    table, agency_options = _keep(table, "agency", _agencies(table, agencies), "of other agencies")
+    calendar = _Calendar(table)
+    chosen = calendar.choose(days, date)
+    table, day_options = _keep(table, "day", chosen, "of other days")
+    dates = calendar.dates_of(chosen)
+    only_date = dates.pop() if len(dates) == 1 else None
+    return Selection(with_distinct_ids(table), kind_options, day_options, agency_options, only_date)
 
 
 def _tally(counts: Mapping[str, int]) -> str:
@@ -41,9 +54,9 @@ def _tally(counts: Mapping[str, int]) -> str:
     return ", ".join(shown) + (f" and {len(counts) - LISTED:,} more" if len(counts) > LISTED else "")
 
 
-def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> Table:
+def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> tuple[Table, tuple[Option, ...]]:
     if not table.header(key):
-        return table
+        return table, ()
     texts = table.texts(key)
     counts = Counter(texts)
     options = tuple(Option(v, v or EMPTY, n, v in chosen) for v, n in list(counts.items())[:MOST_VALUES])
@@ -53,7 +66,7 @@ def _keep(table: Table, key: str, chosen: Collection[str], what: str) -> Table:
     rows = [row for row, text in zip(table.rows, texts, strict=True) if text in chosen]
     if others and not rows:
         table.report.problem(table.file, None, f"No row is left. {cause}", "no_trips")
-    return replace(table, rows=rows, options=table.options | {key: options})
+    return replace(table, rows=rows), options
 
 
 def _matching(table: Table, key: str, option: str, wanted: Sequence[str]) -> set[str]:
@@ -105,7 +118,7 @@ class _Calendar:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.counts = Counter(table.texts("day"))
-        self.days = table.days | ({"": Days(WEEK)} if "" in self.counts else {})
+        self.days = days_of(self.counts) | ({"": Days(WEEK)} if "" in self.counts else {})
         self.plain = {
             value: days.weekdays for value, days in self.days.items() if days and not days.condition
         }
@@ -113,9 +126,8 @@ class _Calendar:
     def choose(self, wanted: Sequence[str] | None, date: dt.date | None) -> set[str]:
         if wanted and self.table.header("day"):
             named = {value for text in wanted for value in self._named(text)}
-            dates = {days.date for value in named if (days := self.days[value]) and days.date}
             are_apart = sum(bool(self.days[value]) for value in named) > 1 and not weekdays_of(named)
-            if len(dates) > 1 or are_apart:
+            if len(self.dates_of(named)) > 1 or are_apart:
                 cause = f"These never run on the same day, but are read as one: {listed(sorted(named))}."
                 self.table.note(cause, "days_merged")
             return named
@@ -143,6 +155,9 @@ class _Calendar:
             cause = f"No day is given for {counted(self.counts[''], 'row')}; they run every day."
             self.table.note(cause, "no_day")
         return best
+
+    def dates_of(self, values: Collection[str]) -> set[dt.date]:
+        return {days.date for value in values if (days := self.days[value]) and days.date}
 
     def _rows(self, values: Collection[str]) -> int:
         return sum(self.counts[value] for value in values)

@@ -5,13 +5,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from ..activities import says
 from ..clocks import WRITTEN_TIME
 from ..dates import DATE
-from ..days import Days
 from ..delimited import Row
 from ..limits import LIMITS, Limits
-from ..records import Call, Option, TablePreview
+from ..records import Call, TablePreview
 from ..report import ChoiceNeeded, Report, refusal, sentence
 from ..values import Value, fold, listed, quoted, whole
 from .book import Book, open_book
@@ -19,9 +17,9 @@ from .cells import Cell, is_error
 from .columns import COLUMNS, IGNORE, missing_columns
 from .diagnosis import lacking
 from .headers import STAFF_COLUMNS
-from .headings import LABELS, RETURN, heading
+from .headings import LABELS, heading
 from .layout import NO_VALUE, Layout, distinct, list_cells
-from .repeats import groups_of, repeats_of, stem
+from .repeats import groups_of, is_return, repeats_of, stem
 
 PREVIEW_ROWS, FEWEST_TRIP_COLUMNS = 10, 4
 _IDS = re.compile(r".*_(id|stop)|line|staff_number|group|week|continues_as|from|to|place")
@@ -48,9 +46,6 @@ class Table:
     #: The times that stand above, beside or between the rows.
     strays: dict[Cell, str] = field(default_factory=dict)
     doubtful: list[str] = field(default_factory=list)  # the unread headers that were asked about
-    #: Once rows are selected: what could be chosen in each column, and what the values of the days mean.
-    options: dict[str, tuple[Option, ...]] = field(default_factory=dict)
-    days: dict[str, Days | None] = field(default_factory=dict)
 
     def texts(self, key: str) -> list[str]:
         """A column's cells, or blanks if the table has none for it."""
@@ -112,9 +107,6 @@ class Table:
             sheet=self.sheet,
             encoding=self.encoding,
             warnings=self.report.warnings,
-            kinds=self.options.get("activity", ()),
-            days=self.options.get("day", ()),
-            agencies=self.options.get("agency", ()),
             doubtful_columns=tuple(self.doubtful),
         )
 
@@ -322,7 +314,7 @@ def _unfold_groups(table: Table, limits: Limits) -> Table:
             own = cells.copy()
             for key, place in group.items():
                 own[groups[0][key]] = cells[place]
-            if shares_stops and says(RETURN, headers[group["start_time"]]):
+            if shares_stops and is_return(headers[group["start_time"]]):
                 own[ends[0]], own[ends[1]] = own[ends[1]], own[ends[0]]
             rows.append((number, own))
             titles.append(_title_of(table, min(group.values())))

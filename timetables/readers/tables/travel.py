@@ -25,7 +25,7 @@ from ..values import (
 )
 from .columns import is_band
 from .layout import HEAD_ROWS
-from .measures import TIME_UNITS, km_parser, stated_unit
+from .measures import TIME_UNITS, km_parser, stated_time_unit, stated_unit
 from .table import NO_VALUE, Entry, Table
 
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
@@ -233,7 +233,7 @@ def _distance_unit(table: Table, values: Sequence[_Value], direct: Sequence[floa
 
 
 def _time_unit(table: Table, values: Sequence[_Value], kms: Sequence[float | None]) -> str:
-    header, stated = table.header("minutes"), stated_unit(table, "minutes", TIME_UNITS)
+    header, stated = table.header("minutes"), stated_time_unit(table.header("minutes"))
     if says(_DISTANCE, header) and not stated and not says(_TIME, header):
         unit = stated_unit(table, "minutes") or "by its name"
         cause = f"{quoted(header)} holds distances ({unit}), not times. Give a table of travel times."

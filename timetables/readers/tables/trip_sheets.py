@@ -56,9 +56,9 @@ def load_trips(
     encoding: str | None = None,
     layout: str | None = None,
     running_times: tuple[bytes, str] | None = None,
-    marks: Sequence[Mark] | None = None,
     limits: Limits = LIMITS,
     *,
+    marks: Sequence[Mark] | None = None,
     previewing: bool = False,
 ) -> Loaded:
     """Grids are read together, as a workbook has one for each line. Among lists, one is chosen, or all."""

@@ -83,8 +83,6 @@ def read_trip_table(
     _check_garages(ordered, used, entry_of)
     check_trips(ordered, used, table.file, row_of, report, file_of)
     progress(1.0, "Checking blocks")
-    services = tuple(sorted(set(table.texts("day")) - {""}))
-    dates = {days.date for value in services if (days := table.days.get(value)) and days.date}
     return TimetableData(
         source="table",
         trips=ordered,
@@ -92,8 +90,7 @@ def read_trip_table(
         lines={trip.line: LineRecord(trip.line, trip.line, trip.mode) for trip in ordered},
         patterns=tuple(patterns),
         warnings=report.warnings,
-        day=dates.pop() if len(dates) == 1 else None,
-        services=services,
+        services=tuple(sorted(set(table.texts("day")) - {""})),
         distance_unit=unit if table.header("km") else "",
     )
 
