@@ -3,10 +3,12 @@
 import atexit
 import os
 import sys
+from collections.abc import Callable
 
 import django
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, load_command_class
 
 from operators_site import __version__
 from scheduling.collector import collect_no_more, collect_seldom, loading_to_keep
@@ -28,6 +30,9 @@ usage: dutyline COMMAND [options]
 
 `dutyline COMMAND --help` describes a command. `dutyline help --commands` also lists Django's."""
 
+#: Commands that need no models, with their apps. Loading all of them would double the time to start.
+STANDALONE = {"solve": "scheduling", "roster": "scheduling", "read_timetable": "timetables"}
+
 
 def main() -> None:
     if sys.argv[1:] in ([], ["-h"], ["--help"], ["help"]):
@@ -41,7 +46,15 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "operators_site.settings")
     try:
         with loading_to_keep():
-            django.setup()  # left to itself, Django would hide a bad setting behind "Unknown command"
+            run = _load(sys.argv[1])
     except ImproperlyConfigured as error:
         sys.exit(str(error))
-    execute_from_command_line(sys.argv)
+    run(sys.argv)
+
+
+def _load(name: str) -> Callable[[list[str]], None]:
+    settings.INSTALLED_APPS  # noqa: B018 - Django would hide a bad setting behind "Unknown command"
+    if name in STANDALONE:
+        return load_command_class(STANDALONE[name], name).run_from_argv
+    django.setup()
+    return execute_from_command_line

@@ -4,6 +4,7 @@ import signal
 import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
@@ -63,6 +64,25 @@ class _CompilingNotice(event.Listener):
 
     def on_end(self, _: object) -> None:
         pass
+
+
+class _NoCompiling(event.Listener):
+    def on_start(self, _: object) -> None:
+        raise LookupError("A kernel is not in the cache.")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def loading_meanwhile(warm_up: Callable[[], None]) -> Iterator[None]:
+    """Load cached kernels on the second core. Nothing is compiled, or bad input would have to wait for that.
+
+    The caller warms up again afterwards, and then meets any error itself.
+    """
+    with event.install_listener("numba:compile", _NoCompiling()), ThreadPoolExecutor(1) as pool:
+        pool.submit(warm_up)
+        yield
 
 
 def fail_if_illegal(noun: str, violations: Sequence[str]) -> None:

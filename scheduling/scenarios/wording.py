@@ -1,10 +1,14 @@
 """The engine's codes and figures in a planner's words."""
 
+from __future__ import annotations
+
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from scheduling.engine import Event, Kind
-from scheduling.models import Scenario
+
+if TYPE_CHECKING:  # `solve` words its bound here, and loads no models
+    from scheduling.models import Scenario
 
 EVENTS = {
     Kind.TRIP: "Trip",

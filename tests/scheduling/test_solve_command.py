@@ -11,6 +11,7 @@ from django.core.management import CommandError, call_command
 
 from benchmarks.checks import check
 from scheduling import engine
+from tests.services import dutyline
 
 TRIPS = """\
 trip_id,line,mode,block_id,start_time,end_time,start_stop,end_stop
@@ -165,3 +166,20 @@ def test_a_tight_link_is_kept_and_printed_and_an_overlap_is_split(capsys):
     assert warning.startswith("Block y has 5 min between trip c") and warning in printed
     assert "were split, which adds x/2: trip e overlaps b in block x." in printed
     assert summary["legal"]
+
+
+def test_bad_input_does_not_wait_for_the_compiler(monkeypatch):
+    kernel = numba.njit(lambda: 1)
+    monkeypatch.setattr(engine, "warm_up", lambda build: kernel())
+    with pytest.raises(CommandError, match=r"missing\.csv"):
+        solve(file="missing.csv")
+    assert not kernel.signatures
+    assert kernel() == 1
+
+
+@pytest.mark.parametrize(("exports", "loads_models"), [((), False), (("--export", "cards"), True)])
+def test_the_command_loads_the_apps_only_for_further_exports(exports, loads_models):
+    ended = dutyline("solve", "trips.csv", "--out", "out", *exports, PYTHONPROFILEIMPORTTIME="1")
+    assert ended.returncode == 0, ended.stderr[-2000:]
+    assert ("scheduling.plans.models" in ended.stderr) == loads_models
+    assert Path("out/duty-cards.html").exists() == loads_models

@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+import django
+from django.apps import apps
 from django.conf import settings as site
 from django.core.management.base import CommandError
 from pydantic import ValidationError
@@ -98,7 +100,8 @@ class Command(TimetableCommand):
         out = Path(options["out"])
         try:
             rules, settings = solving.rules_from(options["rules"], PRESETS), _settings(options)
-            timetable = self.timetable(options)
+            with solving.loading_meanwhile(lambda: engine.warm_up(build=False)):
+                timetable = self.timetable(options)
             network = self.network(options, timetable)
             problem = inputs.build_problem(timetable, rules, network, all_calls=settings.shift.minutes > 0)
             problem = replace(problem, running=self._running_times(options, timetable, problem))
@@ -114,6 +117,8 @@ class Command(TimetableCommand):
                 own = self.own_duties(options["baseline"], options, problem, timetable, settings.vehicles)
                 problem, baseline = own.problem, own.schedule
             formats = _formats(options["export"], timetable)
+            if formats and not apps.ready:
+                django.setup()  # for templates and translations; the command starts without it
             source = _source(options) if any(form.needs_source for form in formats) else None
             self.doubts = doubts(problem)
             self.warn(self.doubts)
