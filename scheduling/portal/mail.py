@@ -4,7 +4,7 @@ import datetime as dt
 import logging
 import smtplib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from uuid import UUID
@@ -25,7 +25,6 @@ from operators_site.jobs.models import Job, Status
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobRun
 from operators_site.limits import Refused
-from operators_site.middleware import Handler
 from scheduling.drivers.models import Driver, IssuedMonth
 from scheduling.drivers.months import Day
 from scheduling.engine.rosters.rollout import ONE_DAY
@@ -38,6 +37,9 @@ QUIET = dt.timedelta(hours=1)  # after a mail, unless the next is about a reques
 DAYS_LISTED = 14
 HANDLER = f"{__name__}.send_news"
 logger = logging.getLogger(__name__)
+
+# Importing this from the middleware would load the API's libraries in every command and job.
+Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def after_changes(get_response: Handler) -> Handler:
