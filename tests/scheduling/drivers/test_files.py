@@ -129,3 +129,12 @@ def test_choices_come_in_one_column_or_in_ranked_ones():
         )
     with pytest.raises(ReadError, match=r"row 2: The roster has no line, group or week '8'"):
         read_choices(b"staff_number,choices\n1,8", "c.csv", {"1"}, offers)
+
+
+@pytest.mark.parametrize("route", ["drivers:csv", "api:driver-csv"])
+def test_only_the_operators_planners_download_its_drivers(
+    route, drivers, planner_client, viewer_client, outsider_client
+):
+    assert "Driver 001" in planner_client.get(reverse(route)).text
+    assert viewer_client.get(reverse(route)).status_code == 403
+    assert outsider_client.get(reverse(route)).text.count("\n") == 1
