@@ -1,7 +1,6 @@
 """The roads that trips take, thinned to what a map can show."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,25 +28,10 @@ def shape_points(feed: Feed, wanted: Collection[str]) -> tuple[list[str], pd.Dat
         )
         for chunk in feed.chunks("shapes.txt", ["shape_id"], COLUMNS, keep=index)
     )
-    return names, _usable(points)
-
-
-def _plain_points(feed: Feed) -> tuple[list[str], pd.DataFrame]:
-    """Faster than `shape_points`, but raises ValueError for a file that is not tidy."""
-    kinds: dict[Any, Any] = {"shape_id": str} | dict.fromkeys(COLUMNS, float)
-    with feed.text("shapes.txt") as text:
-        points = pd.read_csv(text, usecols=list(kinds), dtype=kinds, index_col=False, na_filter=False)
-    points["shape"], names = pd.factorize(points["shape_id"])
-    if any(name != name.strip() for name in names):
-        raise ValueError("There are spaces around a shape_id.")
-    return list(names), _usable(points)
-
-
-def _usable(points: pd.DataFrame) -> pd.DataFrame:
-    """In order. 0, 0 is how some systems write "unknown", and would add thousands of kilometres."""
+    # 0, 0 is how some systems write "unknown", and would add thousands of kilometres.
     sequence, lat, lon = (points[name].abs() for name in COLUMNS)
     is_usable = (sequence < np.inf) & (lat <= 90) & (lon <= 180) & (lat + lon > 0)
-    return points[is_usable].sort_values(["shape", COLUMNS[0]])
+    return names, points[is_usable].sort_values(["shape", COLUMNS[0]])
 
 
 def read_shapes(
@@ -58,10 +42,7 @@ def read_shapes(
     if "shapes.txt" not in feed:
         return {}
     table = feed.table("trips.txt", ["trip_id"], ["shape_id"], keep=trips)
-    try:
-        names, frame = _plain_points(feed)
-    except ValueError:
-        names, frame = shape_points(feed, set(table["shape_id"]) - {""})
+    names, frame = shape_points(feed, set(table["shape_id"]) - {""})
     if frame.empty:
         return {}
     shapes, points = thinned(frame["shape"].to_numpy(), frame[["shape_pt_lat", "shape_pt_lon"]].to_numpy())
