@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -20,7 +21,9 @@ from scheduling.engine import (
     solve,
     tasks_of,
 )
+from scheduling.engine.blocks import shaping
 from scheduling.engine.blocks.crew_cost import crew_rules, duty_cost
+from scheduling.engine.blocks.crew_search import leave_vehicles
 from scheduling.engine.blocks.events import block_of
 from scheduling.engine.blocks.flow import minimum_fleet
 from scheduling.engine.blocks.plan import plan_blocks
@@ -29,6 +32,7 @@ from scheduling.engine.blocks.shaping import first_crew
 from scheduling.engine.blocks.tables import NONE, build_model
 from scheduling.engine.compiled.control import Control
 from scheduling.engine.results.kpis import kpis
+from scheduling.engine.validation.vehicles.checks import block_violations
 
 EXACTLY_MODELLED = {
     "standard": Rules(),
@@ -96,6 +100,35 @@ def test_shaping_finds_splits_that_need_a_change_of_vehicle():
         return kpis(problem, schedule, assess(problem, schedule))["split_duties"]
 
     assert splits(between_pieces_only=True) >= splits(between_pieces_only=False) / 2 > 5
+
+
+def test_vehicles_that_are_sent_on_for_a_split_keep_their_linked_trips_and_their_charge(monkeypatch):
+    plain, moved = generate_city(600, seed=1), []
+    in_blocks = sorted(plain.trips, key=lambda trip: (trip.block_id, trip.start))
+    links = {
+        a.id: b.id
+        for a, b in list(pairwise(in_blocks))[::5]
+        if (a.block_id, a.line, a.destination) == (b.block_id, b.line, b.origin)
+    }
+    problem = replace(
+        plain,
+        trips=tuple(replace(trip, continues_as=links.get(trip.id, "")) for trip in plain.trips),
+        rules=Rules(
+            limits={"max_spread": 780, "max_work": 420}, splits={"min_gap": 60, "between_pieces_only": True}
+        ),
+        network=made_up_network(plain, depots=1, fast_sites=2, electric_share=0.6),
+    )
+
+    def watched(tables, rules, crew):
+        before = crew.tasks["after"].copy()
+        leave_vehicles(tables, rules, crew)
+        moved.extend(tables.groups["usable_kwh"][crew.tasks["group"][crew.tasks["after"] != before]] > 0)
+
+    monkeypatch.setattr(shaping, "leave_vehicles", watched)
+    plan = plan_blocks(problem, Settings(blocks="build", iterations=5), Control(3600))
+    assert set(moved) == {True, False}  # both electric and diesel
+    assert not list(block_violations(problem, plan.blocks))
+    assert links and links.items() <= {link for block in plan.blocks for link in pairwise(block.trip_ids)}
 
 
 def test_line_changes_have_a_price_unless_the_settings_were_stored_by_the_first_release():
