@@ -36,10 +36,11 @@ def charging_notes(problem: Problem, blocks: Sequence[Block], settings: BlockSet
     yield from cold_day_notes(problem, blocks, settings)
 
 
-def outing_notes(blocks: Sequence[Block], bound: int | None, earlier: Sequence[str]) -> Iterator[str]:
-    """The `earlier` notes were on the blocks as they were before drivers had a say."""
-    yield from (note for note in earlier if not note.startswith(ADDED_VEHICLES))
-    if bound is not None and len(blocks) > bound:
+def outing_notes(vehicles: int, before: int, bound: int | None, earlier: Sequence[str]) -> Iterator[str]:
+    """`before` and the `earlier` notes are from before drivers had a say. Batteries may have added some."""
+    others = [note for note in earlier if not note.startswith(ADDED_VEHICLES)]
+    yield from others
+    if bound is not None and vehicles > bound and (vehicles > before or len(others) < len(earlier)):
         yield f"{ADDED_VEHICLES} where drivers or punctuality need them. No schedule has fewer than {bound}."
 
 

@@ -169,7 +169,7 @@ def _built(
     found = plan_outings(problem, start, settings, phase, ceilings, fleet=len(blocks.blocks))
     if any(block_violations(problem, found.blocks)):  # a depot has no room for the vehicles that it added
         return Planned(problem, blocks, DutyPlan(blocks.duties))
-    notes = tuple(outing_notes(found.blocks, blocks.vehicle_bound, blocks.notes))
+    notes = tuple(outing_notes(len(found.blocks), len(blocks.blocks), blocks.vehicle_bound, blocks.notes))
     duties = DutyPlan(found.duties, lateness_price=price_of_lateness(problem, found, settings))
     return Planned(problem, BlockPlan(found.blocks, blocks.vehicle_bound, notes), duties)
 

@@ -8,6 +8,7 @@ import pytest
 
 from scheduling.demo.generator import generate_city, made_up_network
 from scheduling.engine import Kind, Network, Rules, Schedule, Settings, SolveError, assess, solve
+from scheduling.engine.blocks.notes import outing_notes
 from scheduling.engine.blocks.outings.board import new_scratch
 from scheduling.engine.blocks.outings.layout import lay_out
 from scheduling.engine.blocks.outings.moves import anneal
@@ -187,3 +188,12 @@ def test_the_board_keeps_its_books_and_they_are_the_validators():
     assert {violation.rule for violation in assessment.violations} <= {"quota"}
     assert assessment.cost == pytest.approx(running[0])
     assert len(schedule.blocks) == board.vehicles_out.max()
+
+
+def test_drivers_are_not_blamed_for_vehicles_that_the_batteries_needed():
+    def notes(vehicles, *earlier):
+        return list(outing_notes(vehicles, before=36, bound=32, earlier=earlier))
+
+    assert notes(36, "Cold.") == ["Cold."]
+    assert "where drivers" in notes(37)[0]
+    assert notes(36, "Vehicles are added where they pay in punctuality.") == notes(37)
