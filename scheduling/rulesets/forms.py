@@ -107,7 +107,9 @@ class RulesOnOffer:
             return str(newest.pk)
         if last and str(last.rule_set_id) in self._rule_sets:
             return str(last.rule_set_id)
-        return next((key for key, rules in self.by_key.items() if last and rules == last.rules), first)
+        # By name too: a plan's copy differs by its own prices or cap, or by being an earlier edition.
+        named = [key for key, rules in self.by_key.items() if last and rules.name == last.rules.name]
+        return min(named, key=lambda key: self.by_key[key] != last.rules, default=first)
 
     def field(self, label: str, last: Any = None) -> forms.ChoiceField:
         """Rules that are on offer already are listed once, and different rules never under one title."""

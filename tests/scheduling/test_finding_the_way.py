@@ -21,7 +21,7 @@ def test_the_way_from_a_scenario_to_its_period_and_the_next_form(admin, admin_cl
         return admin_client.get(reverse("scheduling:scenario_create")).context["form"]["rules"].value()
 
     name, rules = list(PRESETS.items())[-1]
-    problem = launching.problem_for(scenario.timetable, rules)
+    problem = launching.problem_for(scenario.timetable, launching.with_prices(rules, {"duty": 77}, 99))
     store.create_scenario(scenario.timetable, problem, scenario.settings, name="Last", user=admin)
     assert offered() == f"preset:{name}"
     ours = RuleSet.objects.create(operator=town.operator, name="Ours")
