@@ -45,10 +45,11 @@ def enqueue(
 ) -> Job:
     """Queue `handler(run)`, in the caller's transaction. It is killed well past `time_limit` seconds.
 
-    Raises `Refused` if the operator has too many jobs waiting, or no room for results.
+    Raises `Refused` if the operator has too many jobs waiting, or no room for results. A job with a `delay`
+    follows up what was accepted, so it is never refused and takes no other's place.
     """
     with transaction.atomic():
-        if not in_job.get():  # work that was accepted may queue its next step
+        if not (in_job.get() or delay):  # work that was accepted may queue its next step
             require_room(operator)
             _require_place_in(queue, operator)
         job = Job.objects.create(
@@ -65,8 +66,8 @@ def enqueue(
 
 
 def _require_place_in(queue: Queue, operator: Operator) -> None:
-    waiting = Job.objects.for_operator(operator).filter(queue=queue, status=Status.QUEUED).count()
-    if waiting >= settings.QUEUED_JOBS:
+    waiting = Job.objects.for_operator(operator).filter(queue=queue, status=Status.QUEUED, due_at=None)
+    if waiting.count() >= settings.QUEUED_JOBS:
         cause = (
             f"An operator may have {settings.QUEUED_JOBS:,} jobs waiting, so this was not started. "
             "Try again when some have run, or stop some."

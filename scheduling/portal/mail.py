@@ -24,7 +24,6 @@ from operators_site.habits import speaking
 from operators_site.jobs.models import Job, Status
 from operators_site.jobs.queue import enqueue
 from operators_site.jobs.run import JobRun
-from operators_site.limits import Refused
 from scheduling.drivers.models import Driver, IssuedMonth
 from scheduling.drivers.months import Day
 from scheduling.engine.rosters.rollout import ONE_DAY
@@ -72,7 +71,7 @@ def send_soon(operator: Operator) -> None:
             with transaction.atomic():
                 jobs.filter(status=Status.DONE).delete()
                 enqueue(operator, HANDLER, operator.pk, time_limit=3600, delay=GATHERING)
-    except (Refused, DatabaseError) as error:
+    except DatabaseError as error:
         logger.warning("Drivers' mail could not be queued: %s", error)
 
 
@@ -115,7 +114,7 @@ class Letter:
 
     @transaction.atomic
     def note_sent(self) -> None:
-        login, month = self.login, f"{self.login.operator.today():%Y-%m}"
+        login, month = self.login, f"{self.login.operator.today() - ONE_DAY:%Y-%m}"
         mailed = {key: value for key, value in login.mailed.items() if key >= month}
         mailed |= {str(change.now.date): list(Outline.of(change.now)) for change in self.changes}
         mailed |= {f"{first:%Y-%m}": version for first, version in self.months.items()}
