@@ -24,8 +24,9 @@ class ConvertedField(forms.FloatField):
         return f"{value * self.factor:.6g}" if isinstance(value, int | float) else value
 
     def to_python(self, value: Any) -> Any:
-        if self.stored is not None and value == self.prepare_value(self.stored):
-            return float(self.stored)  # or saving a form untouched would round it
+        for exact in (self.stored, *self.limits):  # shown rounded, and to be given back as they are
+            if isinstance(exact, int | float) and value == self.prepare_value(exact):
+                return float(exact)
         number = super().to_python(value)
         return number and number / self.factor
 

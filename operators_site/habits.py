@@ -25,10 +25,19 @@ IN_MILES = (
     ("kilometre", "mile", KM_A_MILE),  # the price of one
 )
 _FIGURES = re.compile(
-    r"“[^”]*”|(?<![^\s(])'[^']*'(?!\w)"  # a name, or a cell of a file, stays as it was written
-    r"|(?P<sign>(?<!\S)-)?(?<![\w:+])(?P<hours>\d\d):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d))?(?!\w|:\d)"
+    r"(?P<sign>(?<!\S)-)?(?<![\w:+])(?P<hours>\d\d):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d))?(?!\w|:\d)"
     r"|(?<![\w.])(?P<number>\d{1,9}(?:,\d{3}){0,3}(?:\.(?P<decimals>\d{1,9}))?) (?P<unit>km(?:/h)?)\b",
     re.ASCII,
+)
+_TIME = r"-?\d\d:\d\d(?::\d\d)?(?!\w|:\d)"
+#: A name may hold a figure too, as in "Run 5 km" or "School 08:15", so ours are known by their context.
+_OURS = re.compile(
+    r"(?P<quoted>“[^”]*”|(?<![^\s(])'[^']*'(?!\w))"
+    r"|(?:\b(?i:at|to|from|until|by|before|after|and|or|then|as|for|write|the|extra|starts|ends|monday)|[,:.])"
+    rf" {_TIME}(?:(?:[-–]| to | and ){_TIME})?"
+    rf"|(?<!\S){_TIME}(?:(?:–| to ){_TIME}|(?= is (?:not within|after midnight)))"
+    r"|\b(?:over|above|up to|is|has|for|of|the|covers|counts) [\d,.]{1,20} km\b(?!/)"
+    r"|(?<!\S)[\d,.]{1,20} km/h"
 )
 
 _hours, _unit = ContextVar("hours", default=24), ContextVar("unit", default="km")
@@ -83,8 +92,15 @@ def unit_named(label: str) -> tuple[str, float]:
 
 
 def worded(sentence: str) -> str:
-    """With each time of day, written as HH:MM, and each distance as the reader has them."""
-    return sentence if (_hours.get(), _unit.get()) == (24, "km") else _FIGURES.sub(_converted, sentence)
+    """With its times of day and distances as the reader has them. The names in it stay as they were typed."""
+    if (_hours.get(), _unit.get()) == (24, "km"):
+        return sentence
+    return _OURS.sub(lambda found: found["quoted"] or converted(found[0]), sentence)
+
+
+def converted(figures: str) -> str:
+    """For a text that holds no name: every HH:MM in it is a time of day."""
+    return _FIGURES.sub(_converted, figures)
 
 
 def _converted(found: re.Match[str]) -> str:

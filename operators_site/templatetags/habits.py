@@ -9,6 +9,7 @@ from operators_site import habits
 
 register = template.Library()
 register.filter("clock", habits.time_of_day)
+register.filter("converted", habits.converted)
 
 
 @register.filter(is_safe=True)
@@ -19,12 +20,13 @@ def worded(sentence: str) -> str:
 
 @register.filter(expects_localtime=True)
 def date(value: Any, pattern: str | None = None) -> str:
-    return habits.worded(defaultfilters.date(value, pattern))
+    text = defaultfilters.date(value, pattern)
+    return text if pattern == "c" else habits.converted(text)  # ISO 8601 is for programs
 
 
 @register.filter(expects_localtime=True)
 def time(value: Any, pattern: str | None = None) -> str:
-    return habits.worded(defaultfilters.time(value, pattern))
+    return habits.converted(defaultfilters.time(value, pattern))
 
 
 @register.filter

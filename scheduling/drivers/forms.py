@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 
-from operators_site.habits import worded
+from operators_site.habits import converted
 from scheduling.drivers.models import PLAUSIBLE, Absence, Driver, SignUp
 from timetables.forms.uploads import ignore_input
 from timetables.readers import MODES
@@ -22,7 +22,7 @@ class TimeField(forms.TimeField):
     input_formats = ["%H:%M", "%H:%M:%S", "%I:%M%p", "%I:%M %p", "%I%p"]
 
     def prepare_value(self, value: Any) -> Any:
-        return worded(f"{value:%H:%M}") if isinstance(value, dt.time) else value
+        return converted(f"{value:%H:%M}") if isinstance(value, dt.time) else value
 
 
 class RoutesField(forms.CharField):

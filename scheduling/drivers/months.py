@@ -23,7 +23,7 @@ from scheduling.engine.rosters.clocks import by_the_clock, is_shifted
 from scheduling.engine.rosters.rollout import dates
 from scheduling.engine.rosters.week import Activity
 from scheduling.exports.breaches import told
-from scheduling.exports.phrases import retold
+from scheduling.exports.phrases import duty_retold, place_retold, retold
 
 ACTIVITIES: tuple[Activity, ...] = get_args(Activity)
 LAYOVER = 15 * 60  # seconds
@@ -50,7 +50,7 @@ class Day:
         if not self.duty:
             is_outside = self.standing == "absent" and not self.is_employed
             return _("Not employed") if is_outside else _(WITHOUT_DUTY[self.standing])
-        name = retold(self.duty.id)
+        name = duty_retold(self.duty.id)
         name = name.replace("Standby", _("Standby"), 1) if self.duty.is_standby else _("Duty") + f" {name}"
         cover = _("cover")
         return f"{name} ({cover})" if self.standing == "cover" else name
@@ -63,6 +63,10 @@ class Day:
     def place(self) -> str:
         """Where to report. Standby waits at the base."""
         return (self.duty.place or self.base * self.duty.is_standby) if self.duty else ""
+
+    @property
+    def report_at(self) -> str:
+        return place_retold(self.place)
 
     @property
     def periods(self) -> tuple[Period, ...]:

@@ -12,7 +12,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation.trans_null import gettext_noop  # the usual one needs settings
 
-from operators_site.habits import is_english, worded
+from operators_site.habits import converted, is_english, worded
 from timetables.week import WEEKDAYS
 
 PHRASES = (
@@ -34,15 +34,12 @@ PHRASES = (
     gettext_noop("school holidays"),
     gettext_noop("Holidays"),
     gettext_noop("Holiday"),
-    gettext_noop("%(text)s from %(time)s"),
-    gettext_noop("Extra %(name)s"),
     *WEEKDAYS,  # Django has these
 )
 PARTS = {
     "text": ".+",
     "name": ".+",
     "date": r"\d{4}-\d\d-\d\d|\d\d? [A-Z][a-z]{2} \d{4}",
-    "time": r"\d\d:\d\d",
     "day": "|".join(WEEKDAYS),
 }
 _FORMS = {
@@ -55,14 +52,29 @@ _FORMS = {
 
 def retold(text: str) -> str:
     """In the language and by the clock of the reader."""
-    return worded(text if is_english() else _translated(text))
+    return worded(text) if is_english() else _translated(worded(text))
+
+
+def duty_retold(name: str) -> str:
+    """Only what a dispatcher's action has added to it, as a duty may well be called Holiday or 08:15."""
+    if " + " in name:
+        return " + ".join(map(duty_retold, name.split(" + ")))
+    if cut := re.fullmatch(r"(.+) from (\d\d:\d\d)", name):
+        return gettext("%(text)s from %(time)s") % {"text": duty_retold(cut[1]), "time": converted(cut[2])}
+    extra = re.fullmatch(r"Extra (\d+)", name)
+    return gettext("Extra %(name)s") % {"name": extra[1]} if extra else name
+
+
+def place_retold(place: str) -> str:
+    stop = place.removeprefix("On the way to ")
+    return place if stop == place else gettext("On the way to %(name)s") % {"name": stop}
 
 
 def _translated(text: str) -> str:
     for phrase, form in _FORMS.items():
         if found := form.fullmatch(text):
             return gettext(phrase) % {key: _part(key, value) for key, value in found.groupdict().items()}
-    for joint in (". ", ": ", ", ", " + "):
+    for joint in (". ", ": ", ", "):
         if joint in text:
             return joint.join(map(_translated, text.split(joint, 1)))
     return text

@@ -46,7 +46,7 @@ def _described(month: Month, day: Day, zone: dt.tzinfo) -> Iterator[str]:
     yield f"DTSTART:{_utc(by_the_clock(day.date, day.duty.start, zone))}"
     yield f"DTEND:{_utc(by_the_clock(day.date, day.duty.end, zone))}"
     if day.place:
-        yield f"LOCATION:{escaped(day.place)}"
+        yield f"LOCATION:{escaped(day.report_at)}"
     warning = _("The office has yet to mend a fault in this month.") if month.problems else ""
     if notes := "\n".join(filter(None, [day.note, warning])):
         yield f"DESCRIPTION:{escaped(notes)}"

@@ -114,6 +114,11 @@ class Change(NamedTuple):
     was: Day
     now: Day
 
+    @property
+    def is_within(self) -> bool:
+        """The duty, its hours and its place are as they were."""
+        return Outline.of(self.was)._replace(periods="") == Outline.of(self.now)._replace(periods="")
+
 
 def _digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
@@ -126,17 +131,19 @@ def _digest_of_periods(periods: tuple[Period, ...]) -> str:
 
 
 def _outlines(login: DriverLogin, days: Iterable[Day]) -> dict[str, Outline]:
-    today = login.operator.today()
-    return {str(day.date): Outline.of(day) for day in days if day.date >= today}
+    yesterday = login.operator.today() - ONE_DAY
+    return {str(day.date): Outline.of(day) for day in days if day.date >= yesterday}
 
 
 def changes_in(
     login: DriverLogin, days: Sequence[Day], known: Mapping[str, Any] | None = None
 ) -> list[Change]:
-    """Against what the driver has seen, or what is `known` to them otherwise."""
+    """Against what the driver has seen, or what is `known` to them. Yesterday counts while its duty runs."""
     now, known = _outlines(login, days), known or login.seen
     pairs = ((day, Outline(*known[key])) for day in days if (key := str(day.date)) in now and key in known)
-    return [Change(was.on(day.date), day) for day, was in pairs if was != now[str(day.date)]]
+    changes = (Change(was.on(day.date), day) for day, was in pairs if was != now[str(day.date)])
+    today, zone = login.operator.today(), login.operator.zone
+    return [change for change in changes if change.now.date >= today or duties_ahead(change, zone)]
 
 
 def stamp_of(changes: Iterable[Change]) -> str:

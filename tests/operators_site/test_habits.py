@@ -1,9 +1,11 @@
+import datetime as dt
 import os
 import subprocess
 import sys
 
 import pytest
 from django import forms
+from django.template import engines
 
 from operators_site.fields import in_readers_unit
 from operators_site.habits import speaking, time_of_day, worded
@@ -24,9 +26,14 @@ def test_the_twelve_hour_clock_is_read_back_as_it_was_written(hour, written):
     ("sentence", "shown"),
     [
         ("It runs from -01:00 to 25:10.", "It runs from 11:00pm (day before) to 1:10am+1."),
-        ("E 05:07:30-13:00:00: late", "E 5:07:30am-1:00pm: late"),
-        ("1,609 km at 40 km/h, and 0.50 km", "1,000 mi at 25 mph, and 0.31 mi"),
-        ("A driver's 06:00 trip is the other's.", "A driver's 6:00am trip is the other's."),
+        ("E, 05:07:30-13:00:00: late", "E, 5:07:30am-1:00pm: late"),
+        ("Moved 05:00–13:00 on block 1", "Moved 5:00am–1:00pm on block 1"),
+        ("It covers 1,609 km at 40 km/h, for 0.50 km", "It covers 1,000 mi at 25 mph, for 0.31 mi"),
+        ("Duty 08:15 ends at Run 5 km at 13:00.", "Duty 08:15 ends at Run 5 km at 1:00pm."),
+        ("Trip T@06:00:00 goes from 5 km to School 08:15 (08:15 only).", None),
+        ("05:00-13:00", None),
+        ("Enter at most 16:00.", None),
+        ("A driver's trip at 06:00 is the other's.", "A driver's trip at 6:00am is the other's."),
         ("'25:10' of “Run 5 km” took 7:05 at 10:30am, in zone +02:00.", None),
     ],
 )
@@ -34,6 +41,14 @@ def test_a_sentence_gets_the_readers_clock_and_unit_but_keeps_what_it_quotes(sen
     assert worded(sentence) == sentence
     with speaking("", 12, "mi"):
         assert worded(sentence) == (shown or sentence)
+
+
+def test_a_moment_is_shown_by_the_readers_clock_but_not_where_a_program_reads_it(settings):
+    settings.TIME_ZONE = "America/New_York"
+    template = engines["django"].from_string("{{ at|date:'j M H:i' }} {{ at|date:'c' }}")
+    with speaking("", 12):
+        shown = template.render({"at": dt.datetime(2027, 1, 4, 18, tzinfo=dt.UTC)})
+    assert shown == "4 Jan 1:00pm 2027-01-04T13:00:00-05:00"
 
 
 def test_miles_are_typed_and_km_stored_and_an_untouched_figure_stays_exact():
@@ -48,6 +63,7 @@ def test_miles_are_typed_and_km_stored_and_an_untouched_figure_stays_exact():
     assert (shown.label, shown.value()) == ("Length (mi)", "31.0686")
     assert form("Length (km)", "31.0686").cleaned_data == {"it": 50}
     assert form("Length (km)", "10").cleaned_data == {"it": pytest.approx(16.09344)}
+    assert form("Length (km)", "62.1371").cleaned_data == {"it": 100}
     assert form("Length (km)", "63").errors == {"it": ["Enter at most 62.1371."]}
     assert form("Use (kWh per km)", "1.609344").cleaned_data == {"it": pytest.approx(1)}
 

@@ -8,6 +8,8 @@ import zipfile
 from django.urls import reverse
 
 from operators_site.accounts.models import Operator
+from scheduling.engine import PriceList
+from scheduling.prices.models import prices_of, set_prices
 from scheduling.rulesets.models import RuleSet
 from tests.security.site_map import Page, crawl, name_of
 from tests.security.world import World
@@ -73,3 +75,14 @@ def test_forms_take_miles_and_the_twelve_hour_clock(operator, admin_client):
         1320,
         300,
     )
+
+
+def test_prices_saved_untouched_in_miles_stay_exact(operator, admin_client):
+    Operator.objects.update(distance_unit="mi")
+    own = [{"id": "Run 5 km", "km": 1.23456789}]
+    set_prices(operator, prices := PriceList(currency="$", paid_hour=30, km=0.987654321, vehicle_types=own))
+    url = reverse("costs:prices")
+    form = next(form for form in Page(url, admin_client.get(url).text).forms if "km" in form.values)
+    assert form.values["km"] == ["1.58948"]
+    assert form.submit(admin_client).status_code == 302
+    assert prices_of(Operator.objects.get(pk=operator.pk)) == prices

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from operators_site.fields import in_readers_unit
-from operators_site.habits import worded
+from operators_site.habits import converted, worded
 from timetables.models import Timetable, Trip
 from timetables.readers import TimetableData, TripRecord
 from timetables.readers.values import format_clock, parse_clock
@@ -47,7 +47,7 @@ class TripForm(forms.Form):
             initial = {
                 name: getattr(trip, name) for name in ("block", "line", "km", "start_stop", "end_stop")
             }
-            initial |= {name: worded(format_clock(getattr(trip, name))) for name in ("start", "end")}
+            initial |= {name: converted(format_clock(getattr(trip, name))) for name in ("start", "end")}
             initial["code"] = trip.id
         super().__init__(values, initial=initial)
         self._data, self._trip = data, trip

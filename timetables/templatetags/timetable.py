@@ -3,7 +3,7 @@ from typing import Any
 
 from django import template
 
-from operators_site.habits import worded
+from operators_site.habits import converted
 from timetables.plausibility import network_doubts
 from timetables.readers import Notice
 from timetables.readers.values import HOUR, MINUTE, format_clock
@@ -15,7 +15,7 @@ register.filter("network_doubts", network_doubts)
 @register.filter
 def timetable_time(seconds: int | None) -> str:
     """05:07, with seconds only where the timetable has them."""
-    return "" if seconds is None else worded(format_clock(seconds).removesuffix(":00"))
+    return "" if seconds is None else converted(format_clock(seconds).removesuffix(":00"))
 
 
 @register.filter

@@ -16,7 +16,7 @@ from scheduling.engine import Violation
 from scheduling.engine.rosters import checks, dated
 from scheduling.engine.validation import duty_rules
 from scheduling.exports import breaches
-from scheduling.exports.phrases import retold
+from scheduling.exports.phrases import duty_retold, place_retold, retold
 from scheduling.models import Scenario
 from tests import translations
 from tests.scheduling.drivers.town import day
@@ -105,12 +105,20 @@ def test_each_rule_on_a_duty_or_a_date_has_words_for_drivers():
             "Freigegeben von Monday am 2. Januar 2027, gültig ab 4. März 2027",
         ),
         ("Fair: Runs as Monday to Friday, school days", "Fair: Verkehr wie Montag bis Freitag, Schultage"),
-        ("E from 14:05", "E ab 2:05pm"),
+        ("Runs as Run 5 km", "Verkehr wie Run 5 km"),
     ],
 )
 def test_stored_phrases_are_retold_and_names_stay(stored, german):
     with speaking("de", 12):
         assert retold(stored) == german
+
+
+def test_a_duty_keeps_its_name_and_only_what_the_day_added_is_retold():
+    names = ["08:15", "Run 5 km", "Holiday", "Extra Long", "Monday, early"]
+    with speaking("de", 12, "mi"):
+        assert list(map(duty_retold, names)) == names
+        assert duty_retold("Holiday + 08:15 from 14:05") == "Holiday + 08:15 ab 2:05pm"
+        assert place_retold("On the way to Holiday") == "Unterwegs nach Holiday"
 
 
 def test_every_text_is_translated_and_compiled():

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from operators_site.jobs.models import Job, Status
+from operators_site.jobs.queue import enqueue
 from tests.scheduling.drivers.test_day import act
 
 NEXT = reverse("portal:next")
@@ -77,6 +78,37 @@ def test_mail_is_tried_again_unless_it_is_refused_for_good(town, phone, post, er
         patch.setattr(EmailBackend, "send_messages", send)
         assert "".join(post()) == first
     assert "".join(sorted(post())) == second
+
+
+def test_mail_needs_no_place_in_the_queue_and_takes_none(town, phone, post, settings):
+    phone("1")
+    settings.QUEUED_JOBS = 0
+    act(town, "swap", 1, staff_number="1", other="2")
+    settings.QUEUED_JOBS = 1
+    enqueue(town.operator, "another", 1).delete()
+    assert "Duty F" in post()["1"].body
+
+
+def test_a_change_within_the_same_hours_says_so(town, phone, post):
+    client = phone("1")
+    act(town, "cancel", 1, duty="E", trip="1E18000")
+    act(town, "times", 1, duty="E", start="04:50", end="12:30")
+    for text in (post()["1"].body, client.get(NEXT).text):
+        assert "Its trips or breaks have changed" in text and "Was:" not in text
+
+
+def test_a_duty_that_runs_past_midnight_can_change_until_it_ends(town, phone, post, monkeypatch):
+    def wait(hours):
+        later = timezone.now() + dt.timedelta(hours=hours)
+        monkeypatch.setattr(timezone, "now", lambda: later)
+
+    client = phone("3")
+    wait(12.25)
+    act(town, "times", duty="L", start="13:50", end="24:40")
+    assert "Mon 4 Jan: Duty L, 13:50–24:40" in post()["3"].body
+    assert len(client.get(NEXT).context["changes"]) == 1
+    wait(1)
+    assert client.get(NEXT).context["changes"] == []
 
 
 def test_without_a_mail_server_no_job_is_queued(town, phone):
