@@ -6,11 +6,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
-from itertools import groupby
-from operator import itemgetter
 from typing import Any
 
-from django.db.models import CharField, Q, QuerySet
+from django.db.models import Aggregate, CharField, JSONField, Q, QuerySet
 from django.db.models.functions import Cast
 
 from operators_site.accounts.models import Operator
@@ -37,6 +35,15 @@ _time = dt.time.fromisoformat
 def _as_text(column: str) -> Cast:
     """A year has tens of thousands of rows on a few hundred dates, so each date is parsed once."""
     return Cast(column, CharField())
+
+
+class _Dict(Aggregate):
+    """Of two columns. The database builds it in less time than it takes to hand over the rows."""
+
+    function, output_field = "JSON_GROUP_OBJECT", JSONField()
+
+    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
+        return self.as_sql(compiler, connection, function="JSONB_OBJECT_AGG")
 
 
 @dataclass(frozen=True)
@@ -320,12 +327,12 @@ def _rollout(
         theirs, all_of = Cover.objects.filter(driver__in=staff), sign_up.covers.filter(date__in=joining)
         rows = rows.filter(pk__in=theirs.values("pk").union(all_of.values("pk")))  # each by an index
     covers: dict[dt.date, dict[str, str]] = {}
-    stored = rows.order_by("date").values_list(_as_text("date"), "lineup", "duty_id", _as_text("driver"))
+    by_day = rows.order_by("date").values_list("date", "lineup")
     numbers = _numbers_of(sign_up.operator)
-    for (day, key), taken in groupby(stored, itemgetter(0, 1)):
-        if (date := _date(day)) in running:
+    for date, key, taken in by_day.annotate(taken=_Dict("duty_id", _as_text("driver"))):
+        if date in running:
             heirs, new, given = heirs_in(running[date].lineup, key), added[date], covers.setdefault(date, {})
-            for _, _, name, driver in taken:
+            for name, driver in taken.items():
                 if (duty := new.get(name) or heirs.get(name)) and driver in numbers:
                     given[duty] = numbers[driver]
     dates_of = sign_up.first_day, sign_up.last_day
