@@ -29,7 +29,7 @@ from scheduling.engine.rosters.cover import (
     joiners,
     objections,
 )
-from scheduling.engine.rosters.day_edits import overlap, work_between
+from scheduling.engine.rosters.day_edits import overlap, spans_of, work_between
 from scheduling.engine.rosters.rollout import ONE_DAY, Edit
 from scheduling.engine.rules.spec import DAY_SECONDS
 from scheduling.plans.models import Conflict
@@ -72,11 +72,15 @@ def sick(
         duty, parts = book.calendar.workday(number, date).duty, book.calendar.parts_of(number, date)
         assert duty
         now, draft = time_now(operator, date), Draft(book, date, slot)
-        at = max(duty.start, (now if now < duty.end else duty.start) if at is None else _near(duty, at))
-        if at >= duty.end:
+        if at is None:
+            at = now if now < duty.end else duty.start
+        elif at + DAY_SECONDS < duty.end:  # but a call at 05:00 is before a late duty, and not after it
+            at = _near(duty, at)
+        if (at := max(duty.start, at)) >= duty.end:
             raise Conflict(f"{clock(at)} is not within {duty.id}, {clock(duty.start)} to {clock(duty.end)}.")
         left = [draft.leave(part, at, is_first=part.start <= duty.start) for part in _last_first(parts)]
         draft.store(action, *parts)
+        _keep_holders_off(book, action, draft)
         if at > duty.start:  # the calendar forgets what was missed
             action.lost = work_between(duty, at, duty.end)
         since, until = (by_the_clock(date, time, operator.zone) for time in (at, duty.end))
@@ -90,6 +94,8 @@ def sick(
             last_day=last_day if last_day and is_longer else until.date(),
             until_time=None if is_longer else until.time(),
         )
+        if action.lost and action.absence.cover.pop(str(date), None):  # or it would be lost twice
+            Absence.objects.filter(pk=action.absence.pk).update(cover=action.absence.cover)
         end = f"{last_day:%d %b %Y}" if is_longer else f"the end of {duty.id}"
         action.text = f"{{driver}} is absent from {clock(at)} until {end}."
         today = _around(action, number, trying=True, for_rules=False).calendar.workday(number, date)
@@ -102,6 +108,17 @@ def sick(
             after = load_calendar(operator, date + ONE_DAY, last_day, for_rules=False)
             verdict.opened += _missed(after, number, date + ONE_DAY, last_day)
     return verdict
+
+
+def _keep_holders_off(book: Book, action: DayAction, draft: Draft) -> None:
+    """An edit may end a duty before its own driver's absence, which must not give it back to them."""
+    date, names = action.date, {edit.duty for edit in draft.edits}
+    for posting in book.calendar.postings(draft.rollout, date, vacant=True) if names else ():
+        if posting.duty.id in names and (holder := posting.holder):
+            before = book.calendar.workday(holder, date)
+            after = _around(action, holder, trying=True, for_rules=False).calendar.workday(holder, date)
+            if before.standing != after.standing == "duty":
+                Excusal.objects.create(driver=book.drivers[holder], date=date, made_by=action.made_by)
 
 
 def _last_first(parts: list[DayDuty]) -> list[DayDuty]:
@@ -145,14 +162,21 @@ def absent(
     return verdict
 
 
-def _require_single(book: Book, date: dt.date, number: str) -> None:
-    if len(parts := book.calendar.parts_of(number, date)) > 1:
-        raise Conflict(f"{book.drivers[number].name} was also given {parts[-1].id}. Undo that first.")
+def why_tied(book: Book, date: dt.date, number: str) -> str:
+    """Why a driver's work cannot go to another as it is, if it cannot."""
+    parts, name = book.calendar.parts_of(number, date), book.drivers[number].name
+    if parts[1:]:
+        names = " and ".join(part.id for part in parts)
+        return f"{name} works {names} as one duty. Undo giving them {parts[-1].id} first, under Today."
+    if parts and not parts[0].is_standby and spans_of(parts[0], "availability"):
+        return f"{name} was on standby before {parts[0].id}. Undo giving it to them first, under Today."
+    return ""
 
 
 def _take_off(book: Book, action: DayAction, number: str) -> None:
     driver, date = book.drivers[number], action.date
-    _require_single(book, date, number)
+    if reason := why_tied(book, date, number):
+        raise Conflict(reason)
     if book.calendar.workday(number, date).standing == "cover":
         Cover.objects.filter(driver=driver, date=date).delete()
     else:
@@ -176,6 +200,12 @@ def _require_legal(
     return [f"It is overtime for {name}."] * is_overtime(*asked)
 
 
+def _if_begun(action: DayAction, duty: DayDuty, driver: Driver) -> list[str]:
+    text = f"{duty.id} began at {clock(duty.start)}, and all of it now counts as worked by {driver.name}."
+    is_under_way = duty.start < time_now(action.operator, action.date) < duty.end
+    return [f"{text} If they began later, save the times as worked."] * is_under_way
+
+
 def _signing(duty: DayDuty) -> str:
     return f"{clock(duty.start)} to {clock(duty.end)}{f'; sign-on: {duty.place}' if duty.place else ''}"
 
@@ -185,8 +215,10 @@ def takers(book: Book, date: dt.date, slot: Slot, at: int | None = None) -> tupl
     draft = Draft(book, date, slot)
     calendar, rollout = book.calendar, draft.rollout
     duty = slot.posting.duty if at is None else draft.relieve(slot.posting.duty, _near(slot.posting.duty, at))
-    found = Candidates(calendar, rollout, date).takers(duty)
-    found += joiners(calendar, rollout, date, draft.days_with(duty))
+    waiting = sheet.waiting_for(book, date, duty, time_now(book.operator, date))
+    found = [each for each in Candidates(calendar, rollout, date).takers(duty) if each.driver not in waiting]
+    called = {n: since for n, since in waiting.items() if calendar.workday(n, date).standing == "duty"}
+    found += joiners(calendar, rollout, date, draft.days_with(duty) | draft.days_after(called, duty))
     found, away = cheapest_first(found), sheet.partly_absent(book, date)
     found.sort(key=lambda taker: taker.driver in away)
     return duty, [taker for taker in found if taker.driver != slot.posting.driver]
@@ -222,6 +254,10 @@ def cover(
             _take_off(book, action, present)
         is_joined = bool(parts) and not (parts[0].is_standby or duty.is_standby)
         day = draft.join(action.driver, duty) if is_joined else duty
+        if (since := sheet.waiting_for(book, date, duty, time_now(operator, date)).get(number)) is not None:
+            day = draft.call_out(action.driver, duty, since)
+        else:
+            verdict.warnings += _if_begun(action, duty, action.driver)
         verdict.warnings += _require_legal(
             _around(action, number), date, sign_up, day, number, is_joined=is_joined
         )
@@ -229,9 +265,11 @@ def cover(
             verdict.warnings += draft.violations(duty.id)
             _save_cover(book, action, sign_up, duty.id, number)
         draft.store(action, slot.posting.duty, *(parts if is_joined else ()))
+        _keep_holders_off(book, action, draft)
         beside = f" as well as {' and '.join(part.id for part in parts)}" if is_joined else ""
         relieves = "relieves {other} and " if present else ""
-        action.text = f"{{driver}} {relieves}takes {duty.id}{beside}: {_signing(day)}."
+        beside += "" if since is None else f" after standby from {clock(since)}"
+        action.text = f"{{driver}} {relieves}takes {duty.id}{beside}: {_signing(day if is_joined else duty)}."
     return verdict
 
 
@@ -250,6 +288,7 @@ def swap(
         for taker, slot in zip((other_number, number), slots.values(), strict=True):
             if slot and slot.sign_up:
                 verdict.warnings += _require_legal(free, date, slot.sign_up, slot.posting.duty, taker)
+                verdict.warnings += _if_begun(action, slot.posting.duty, book.drivers[taker])
                 _save_cover(book, action, slot.sign_up, slot.posting.duty.id, taker)
                 action.duties.append(slot.posting.duty.id)
         mine, theirs = (slot.key if slot else "a day off" for slot in slots.values())
@@ -366,6 +405,7 @@ def set_times(operator: Operator, date: dt.date, key: str, start: int, end: int,
             )
         broken = draft.retime(duty, parts, start, end)
         draft.store(action, *parts)
+        _keep_holders_off(book, action, draft)
         verdict.warnings = broken + _judge(action, book.drivers[number])
         action.text = f"{{driver}} worked {duty.id} from {clock(start)} to {clock(end)}."
     return verdict

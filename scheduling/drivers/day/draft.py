@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -12,12 +12,14 @@ from scheduling.drivers.models import DayAction, Driver
 from scheduling.drivers.store import Book
 from scheduling.engine import Kind, clock
 from scheduling.engine.rosters import DayDuty, day_duty
-from scheduling.engine.rosters.day_edits import edited, mark_of, overlap, retimed, shape_of, spans_of
+from scheduling.engine.rosters.day_edits import after_standby, edited, mark_of, overlap, shape_of, spans_of
 from scheduling.engine.rosters.day_tasks import DayTasks, newly_broken
 from scheduling.engine.rosters.rollout import Edit
 from scheduling.engine.rules.spec import MINUTE
 from scheduling.engine.validation.duty_report import DutyReport, review_duty
 from scheduling.plans.models import Conflict
+
+WHOLE_DAY = ("max_spread", "max_work", "night_work")
 
 
 class Draft:
@@ -169,6 +171,24 @@ class Draft:
         )
         return joined[0]
 
+    def _too_long(self, day: DayDuty) -> list[str]:
+        """Standby is no time on a vehicle, so only the limits of a whole day can refuse it."""
+        report = self.day.review(day)
+        return [found.message for found in report.violations if found.rule in WHOLE_DAY] if report else []
+
+    def call_out(self, driver: Driver, duty: DayDuty, since: int) -> DayDuty:
+        """Returns the driver's whole day, which began with their standby."""
+        if broken := " ".join(self._too_long(after_standby(duty, since))):
+            raise Conflict(f"{driver.name} has been on standby from {clock(since)}. {broken}")
+        self.add(Edit("wait", duty.id, since, duty.start, place=duty.place))
+        return self.service.duties[duty.id]
+
+    def days_after(self, waiting: Mapping[str, int], duty: DayDuty) -> dict[str, DayDuty]:
+        """For each driver on standby since then whose day it would not make too long, that day."""
+        days = {since: after_standby(duty, since) for since in set(waiting.values())}
+        able = {since for since, day in days.items() if not self._too_long(day)}
+        return {number: days[since] for number, since in waiting.items() if since in able}
+
     def _placed(self, edit: Edit, here: str, *, must_know: bool) -> Edit:
         """With the ids of the trip's places. Of several stops with one name, the driver's own is meant."""
         problem = self.day.problem
@@ -215,5 +235,7 @@ class Draft:
         """Of a driver's whole day. Returns what it newly breaks."""
         names = [part.id for part in parts]
         self.add(Edit("times", names[0], start, end, other=names[-1] if names[1:] else ""))
-        before, after = (self.day.review(each, names) for each in (duty, retimed(duty, start, end)))
+        joined = (join.duty for join in self.service.joins if list(join.parts) == names)
+        worked = next(joined, self.service.duties[names[0]])
+        before, after = (self.day.review(each, names) for each in (duty, worked))
         return [found.message for found in newly_broken(after, before)] if after else []

@@ -105,6 +105,7 @@ def undo(operator: Operator, date: dt.date, number: int, *, author: str) -> Verd
         if not {tuple(row) for row in action.added} <= _placings(operator, date):
             raise Conflict("Its cover has been changed since, so it cannot be undone.")
         numbers, savepoint = {each.staff_number for each in drivers}, transaction.savepoint()
+        covered = sorted(action.absence.cover) if action.absence else []
         _take_back(action, author)
         if broken := faults(load_calendar(operator, date, date, only=numbers), date, numbers):
             transaction.savepoint_rollback(savepoint)
@@ -115,13 +116,17 @@ def undo(operator: Operator, date: dt.date, number: int, *, author: str) -> Verd
             raise Conflict(f"It cannot be undone. {' '.join(broken)}")
         save_holding(load_calendar(operator, date, date, for_rules=False), date, author)
         undone.send(DayAction, action=action)
+        kept = Cover.objects.filter(driver=action.driver, date__in=covered).values_list("date", flat=True)
+        if gone := sorted(set(map(dt.date.fromisoformat, covered)) - set(kept)):
+            days = ", ".join(f"{day:%d %b}" for day in gone)
+            broken.append(f"The cover that they were to work on {days} is no longer theirs. Give it again.")
         return Verdict(f"Undone: {in_words(action)}", broken, number=number)
 
 
 def _take_back(action: DayAction, author: str) -> None:
+    Absence.objects.filter(day_actions=action).delete()  # first, as it drops cover that has lapsed by then
     for driver, *cover in action.added:
         (Cover.objects if cover else Excusal.objects).filter(date=action.date, driver=driver).delete()
-    Absence.objects.filter(day_actions=action).delete()
     _restore(action, author)
     DayAction.objects.filter(pk=action.pk).update(undone_by=author, undone_at=timezone.now())
 

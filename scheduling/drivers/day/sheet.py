@@ -102,6 +102,16 @@ def partly_absent(book: Book, date: dt.date) -> set[str]:
     return {book.calendar.names[row] for row in rows[(since < DAY_SECONDS) & (until > 0)]}
 
 
+def waiting_for(book: Book, date: dt.date, duty: DayDuty, now: int) -> dict[str, int]:
+    """The drivers whose standby began before now and before a duty that is still to be worked, and when."""
+    if duty.is_standby or now >= duty.end:
+        return {}
+    calendar, table = book.calendar, book.calendar.duties
+    cells = calendar.cells[:, calendar.column(date)]
+    rows = (table.is_standby[cells] & (table.start[cells] < min(now, duty.start))).nonzero()[0]
+    return {calendar.names[row]: int(table.start[cells[row]]) for row in rows}
+
+
 def work_beside(book: Book, date: dt.date, taker: Taker) -> list[str]:
     """The duties that a driver would keep."""
     return [] if taker.is_on_standby else [duty.id for duty in book.calendar.parts_of(taker.driver, date)]
@@ -216,6 +226,8 @@ def remarks_of(service: Service | None) -> dict[str, list[str]]:
             found[edit.duty or edit.new].append(f"Extra trip at {clock(edit.start)}.")
         elif edit.kind == "cancel":
             found[edit.duty].append(f"The {clock(edit.start)} is cancelled.")
+        elif edit.kind == "wait":
+            found[edit.duty].append(f"On standby until {clock(edit.end)}, then: {edit.place or edit.duty}.")
         elif edit.kind == "times" and AS_WORKED not in found[edit.duty]:
             found[edit.duty].append(AS_WORKED)
     return found

@@ -167,6 +167,7 @@ def duty(request: OperatorRequest) -> HttpResponse:
         "is_called_out": is_called_out,
         "is_under_way": bool(day and day.start < now < day.end),
         "is_joined": bool(day and day is not slot.posting.duty),
+        "tied": driver and actions.why_tied(book, date, driver.staff_number),
         "stops": sorted({stop for leg in legs for stop in (leg.origin, leg.destination)}),
         "at": request.GET.get("at", ""),
         "offered": offered,

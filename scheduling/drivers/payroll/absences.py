@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scheduling.drivers.models import Absence, DayAction
 from scheduling.drivers.store import Book
+from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.calendar import ABSENT, COVER
 from scheduling.engine.rosters.clocks import day_origin, instant
 from scheduling.engine.rosters.rollout import ONE_DAY
@@ -58,29 +59,33 @@ class Absences:
         rests = self._rests.get((number, date), [])
         covered = None if cell else self._lost_cover(number, date)
         is_cover = bool(covered) or standing == COVER
+        # What is done to a duty for the sake of its cover is no part of what its own driver missed.
+        duty = self._as_planned(own, date) if own and (is_cover or rests or not cell) else None
         if share is not None:
             due = share
         elif own:
-            due = int(work[own]) if is_cover or not rests else self._before_cuts(own, date)
+            due = duty.work if duty else int(work[own])
         else:  # in a school week, say, a working day has no duty of the driver's own
             due = int(work[calendar.rostered[at]]) if is_cover or standing == ABSENT else 0
         lost: list[tuple[str, float]] = [covered] if covered else []
-        if standing == ABSENT and not covered:
-            duty = calendar.duties.objects[own]
-            span = (duty.start, duty.end) if duty else (DAY_SECONDS // 2, DAY_SECONDS // 2)
-            lost = [(away.kind, duty.work if duty else due) for away in self._during(number, date, *span)][:1]
         is_let_off = not is_cover and number in calendar.excused.get(date, ())
+        if not (cell or covered) and (standing == ABSENT or (is_let_off and duty and not rests)):
+            now = calendar.duties.objects[own]
+            span = (DAY_SECONDS // 2, DAY_SECONDS // 2)
+            span = (min(duty.start, now.start), max(duty.end, now.end)) if duty else span
+            whole = max(0, (duty.work if duty else due) - sum(time for _, time in rests))
+            lost = [(away.kind, whole) for away in self._during(number, date, *span)][:1]
         owed, found = 0 if share is not None or is_let_off else max(0, due - int(work[cell])), []
         for kind, time in (*lost, *rests):
             found.append(Missed(kind, time, max(0, time - owed)))
             owed = max(0, owed - time)
         return due, found
 
-    def _before_cuts(self, own: int, date: dt.date) -> int:
+    def _as_planned(self, own: int, date: dt.date) -> DayDuty:
         table = self.calendar.duties
         rollout, duty = table.rollouts[own], table.objects[own]
         planned = rollout and (service := rollout.service_on(date)) and service.planned
-        return (planned.duties.get(duty.id, duty) if planned else duty).work
+        return planned.duties.get(duty.id, duty) if planned else duty
 
     def _during(self, number: str, date: dt.date, start: int, end: int) -> list[_Away]:
         origin = day_origin(date, self.calendar.zone)

@@ -14,7 +14,7 @@ from scheduling.engine.rosters import DayDuty
 from scheduling.engine.rosters.calendar import UNPLANNED
 from scheduling.engine.rosters.clocks import day_origin, instant
 from scheduling.engine.rosters.dated import contract_of
-from scheduling.engine.rosters.day_edits import Span, time_off, work_between
+from scheduling.engine.rosters.day_edits import Span, overlap, spans_of, time_off, work_between
 from scheduling.engine.rosters.rollout import ONE_DAY, Rollout, dates
 from scheduling.engine.rosters.rules import seconds
 from scheduling.engine.rosters.week import SATURDAY, SUNDAY
@@ -104,13 +104,13 @@ def _hours(duty: DayDuty, rules: Rules | None, windows: Windows) -> Hours:
     }
     if duty.is_standby:
         return Hours(standby=duty.work, **within)
+    waited = overlap(spans_of(duty, "availability"), duty.start, duty.end)
     if not rules:
-        return Hours(work=duty.work, **within)
+        return Hours(work=duty.work - waited, standby=waited, **within)
     split = sum(end - start for start, end in time_off(duty)[: duty.splits or 0])
     overtime = max(0, duty.work - rules.pay.overtime_after * 60) if rules.pay.overtime_premium else 0
-    return Hours(
-        **paid_time(rules, duty.end - duty.start, duty.work, split)._asdict(), overtime=overtime, **within
-    )
+    paid = paid_time(rules, duty.end - duty.start, duty.work, split)._replace(work=duty.work - waited)
+    return Hours(**paid._asdict(), standby=waited, overtime=overtime, **within)
 
 
 def _windows(

@@ -88,6 +88,11 @@ def with_trip(duty: DayDuty, start: int, end: int, route: str) -> DayDuty:
     return _spent(replace(longer, work=work, routes=routes), "driving", start, end)
 
 
+def after_standby(duty: DayDuty, since: int) -> DayDuty:
+    """The day of a driver who was standing by at the depot when they were called out to it."""
+    return _spent(retimed(replace(duty, place=""), since, duty.end), "availability", since, duty.start)
+
+
 def _cancelled(duty: DayDuty, start: int, end: int) -> DayDuty:
     return _spent(duty, "other work", max(start, duty.start), min(end, duty.end))
 
@@ -108,6 +113,7 @@ def edited(planned: Service, edits: Iterable[Edit]) -> Service:
 class _Day:
     def __init__(self, planned: Service) -> None:
         self.duties, self.origins, self.joins = dict(planned.duties), dict[str, str](), list[Join]()
+        self._untimed: dict[DayDuty, DayDuty] = {}
 
     def apply(self, edit: Edit) -> bool:
         kind, name, start, end = edit[:4]
@@ -123,7 +129,9 @@ class _Day:
             return self._join(edit) if kind == "join" else self._retime_join(edit)
         holds = bool(edit.was) and edit.was == mark_of(duty)
         if kind == "times":
-            self.duties[name] = retimed(duty, start, end)
+            self.duties[name] = self._retimed(duty, edit)
+        elif kind == "wait" and start < duty.start:
+            self.duties[name] = after_standby(duty, start)
         elif kind == "extra":
             self.duties[name] = _shaped(with_trip(duty, start, end, edit.route), edit.shape if holds else ())
         elif kind == "cancel" and duty.start < end and start < duty.end:
@@ -135,6 +143,12 @@ class _Day:
         self.origins.setdefault(name, name)
         self.joins = [kept for join in self.joins if (kept := self._followed(join, edit, duty))]
         return True
+
+    def _retimed(self, duty: DayDuty, edit: Edit) -> DayDuty:
+        """Times replace those entered before, which may have cut off a break that is not paid."""
+        before = self._untimed.get(duty, duty)
+        self._untimed[after := retimed(before, edit.start, edit.end)] = before
+        return after
 
     def _cut(self, edit: Edit, duty: DayDuty, *, holds: bool) -> None:
         first = retimed(duty, duty.start, edit.start)
@@ -163,7 +177,7 @@ class _Day:
     def _retime_join(self, edit: Edit) -> bool:
         for n, join in enumerate(self.joins):
             if (join.parts[0], join.parts[-1]) == (edit.duty, edit.other):
-                self.joins[n] = join._replace(duty=retimed(join.duty, edit.start, edit.end))
+                self.joins[n] = join._replace(duty=self._retimed(join.duty, edit))
         return True
 
     def _followed(self, join: Join, edit: Edit, before: DayDuty) -> Join | None:

@@ -18,7 +18,7 @@ ONE_WEEK = 7 * ONE_DAY
 class Edit(NamedTuple):
     """What a dispatcher does to the duties of one date. `day_edits` applies it."""
 
-    kind: Literal["cut", "extra", "cancel", "times", "join"]
+    kind: Literal["cut", "extra", "cancel", "times", "join", "wait"]
     duty: str  # blank for an extra trip that is a duty of its own
     start: int = 0
     end: int = 0

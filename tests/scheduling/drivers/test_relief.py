@@ -3,10 +3,12 @@
 import pytest
 from django.urls import reverse
 
+from scheduling.drivers.day import actions
 from scheduling.drivers.store import load_calendar
 from scheduling.engine import Rules
+from scheduling.engine.rosters import RosterRules
 from tests.scheduling.drivers.test_day import act, course, hours, sheet
-from tests.scheduling.drivers.town import Town, day
+from tests.scheduling.drivers.town import LINES, Town, day
 from timetables.models import Line
 
 LONG_DAYS = {"limits": {"max_spread": 13 * 60, "sign_off": 5}}
@@ -61,6 +63,7 @@ def test_a_driver_takes_the_rest_of_a_duty_after_their_own(long_days):
     assert town.week("1", 0, 2) == "E + F from 12:40" + "E"
     assert hours(town, "1", 0, 0)["work"] == pytest.approx(10 + 50 / 60, abs=0.01)
     assert "Undo" in act(town, "swap", status=409, staff_number="1", other="5")["detail"]
+    assert "as one duty" in town.client.get(reverse("day:duty"), {"date": day(0), "duty": "E"}).text
     town.post("cover", 409, date=day(0), duty="F from 12:40", staff_number="5")
 
     late = act(town, "times", duty="F from 12:40", start="04:45", end="18:30")
@@ -174,3 +177,89 @@ def test_a_calendar_of_one_driver_says_what_the_whole_does(long_days):
     for number in town.drivers:
         assert days(number, only={number}) == days(number)
     assert list(load_calendar(town.operator, day(1), day(1), for_rules=False, only={"1"}).drivers) == ["1"]
+
+
+@pytest.mark.parametrize("kind", ["paid", "unpaid"])
+def test_an_absence_is_worth_the_planned_duty_however_that_is_covered(town, kind):
+    whole = hours(town, "1", 0, 0)["work"]
+    town.absent("1", 0, kind=kind)
+    act(town, "cover", duty="E", staff_number="5", at="08:20")
+    act(town, "cover", duty="E", staff_number="6")
+    act(town, "times", duty="E", start="04:30", end="08:30")
+    assert hours(town, "1", 0, 0)[f"{kind}_absence"] == whole
+
+
+@pytest.mark.parametrize(
+    ("action", "body"),
+    [
+        ("sick", {"staff_number": "5", "at": "08:20"}),
+        ("cover", {"staff_number": "6", "duty": "E", "at": "08:20"}),
+        ("times", {"duty": "E", "start": "04:50", "end": "10:00"}),
+    ],
+)
+def test_a_cut_does_not_give_covered_work_back_to_one_who_is_absent_later(town, action, body):
+    whole = hours(town, "1", 0, 0)["work"]
+    town.absent("1", 0, from_time="11:00", until_time="12:00")
+    act(town, "cover", duty="E", staff_number="5")
+    cut = act(town, action, **body)
+    own = hours(town, "1", 0, 0)
+    assert sheet(town)["E"] == "5" and (own["work"], own["paid_absence"]) == (0, whole)
+    act(town, "undo", number=cut["number"])
+    assert town.week("1", 0, 1) + town.week("5", 0, 1) == "-E"
+
+
+@pytest.mark.parametrize("number", "15")
+def test_a_sick_call_that_is_moved_earlier_counts_once(town, number):
+    whole = hours(town, "1", 0, 0)["work"]
+    if number == "5":
+        act(town, "cover", duty="E", staff_number="5", replace=True)
+    act(town, "sick", staff_number=number, at="10:00")
+    act(town, "sick", staff_number=number, at="04:50")
+    assert hours(town, number, 0, 0)["paid_absence"] == whole
+
+
+def test_a_morning_call_is_before_a_late_duty(town):
+    assert act(town, "sick", staff_number="3", at="04:30")["opened"][0]["duty"] == "L"
+
+
+def test_undoing_a_sick_call_names_the_cover_that_it_cost(town):
+    act(town, "cover", duty="E", staff_number="5", replace=True)
+    act(town, "cover", 1, duty="E", staff_number="5", replace=True)
+    verdict = act(town, "sick", staff_number="5", last_day=day(1))
+    (warning,) = act(town, "undo", number=verdict["number"])["warnings"]
+    assert "on 05 Jan is no longer" in warning and (town.open(0), town.open(1)) == ([], ["E"])
+
+
+def test_corrected_times_keep_the_break(town):
+    def driving():
+        return town.rows("1", 0, 1)[0]["driving"]
+
+    planned = driving()
+    act(town, "times", duty="E", start="04:50", end="06:30")
+    assert not act(town, "times", duty="E", start="04:50", end="12:30")["warnings"]
+    assert driving() == planned
+
+
+def test_standby_that_was_served_is_paid_and_counts_to_the_day(admin, monkeypatch):
+    monkeypatch.setattr(f"{Town.__module__}.RosterRules", lambda: RosterRules(standby=[{"day": "Mon"}]))
+    town = Town(admin, lines=(*LINES, ["Standby 1", *"......"]), rules=Rules.model_validate(LONG_DAYS))
+    assert "5" in [each["staff_number"] for each in course(town, "L")["takers"]]  # while it has not begun
+    monkeypatch.setattr(actions, "time_now", lambda *_: 11 * 3600)
+    assert "5" not in [each["staff_number"] for each in course(town, "L")["takers"]]
+    refusal = act(town, "cover", status=409, duty="L", staff_number="5", replace=True)
+    assert "standby from 05:00" in refusal["detail"]
+
+    assert course(town, "F", at="11:20")["takers"][0]["is_on_standby"]
+    given = act(town, "cover", duty="F", staff_number="5", at="11:20")
+    assert times(rows(town)["F from 12:10"]) == ("05:00", "15:35")
+    paid = hours(town, "5", 0, 0)
+    assert (paid["standby"], paid["work"]) == (7, 3.58)
+    assert "Undo" in act(town, "swap", status=409, staff_number="5", other="6")["detail"]
+    act(town, "undo", number=given["number"])
+    assert sheet(town)["Standby 1"] == "5" and times(rows(town)["F"]) == ("07:50", "15:35")
+
+
+def test_a_duty_that_changes_hands_under_way_asks_for_its_times(town, monkeypatch):
+    monkeypatch.setattr(actions, "time_now", lambda *_: 6 * 3600)
+    (warning,) = act(town, "cover", duty="E", staff_number="5", replace=True)["warnings"]
+    assert warning.startswith("E began at 04:50")
