@@ -3,6 +3,7 @@
 import json
 
 from tests.timetables.helpers import file_of, form_values, submit, upload
+from tests.timetables.readers.samples import workbook
 from timetables.models import ColumnMapping, Timetable
 
 HTMX = {"HX-Request": "true"}
@@ -47,6 +48,29 @@ def test_a_mark_on_one_trip_is_not_carried_to_other_times(token_client):
     assert send(grid).json()["rows"] == 2
     assert send([*grid, "9:00,9:10,9:30"]).json()["rows"] == 4
     assert send(grid, marks="[]").json()["rows"] == 3 and not ColumnMapping.objects.exists()
+
+
+def test_a_number_given_for_a_note_is_not_carried_to_another_number(token_client):
+    def send(note, last, **options):
+        lines = ["Quay,Market,Hill", "6:00,6:10,6:30", note, f"{last}:00,{last}:10,{last}:30"]
+        return token_client.post(
+            "/api/v1/timetables/", {"file": file_of(lines), **options}, format="multipart"
+        )
+
+    marks = '[{"role": "every", "cells": "A3", "value": "20"}]'
+    assert send("ogni 20 minuti", 7, marks=marks).json()["rows"] == 4
+    assert send("ogni 20 minuti", 8).json()["rows"] == 7
+    assert "A3" in send("ogni 30 minuti", 8).json()["problems"][0]["cause"]
+
+
+def test_sheets_of_one_shape_keep_their_own_marks(token_client):
+    def send(hour, **options):
+        rows = [["Quay", "Market", "Hill"], [f"{hour}:00", f"{hour}:10", f"{hour}:30"]]
+        file = file_of(workbook(Talvi=rows, Kesä=rows), "book.xlsx")
+        return token_client.post("/api/v1/timetables/", {"file": file, **options}, format="multipart").json()
+
+    assert send(6, marks='[{"role": "ignore", "cells": "A:C", "sheet": "Kesä"}]')["rows"] == 1
+    assert send(7)["rows"] == 1
 
 
 def test_the_api_refuses_with_the_cells_and_takes_marks_as_a_file(token_client):
