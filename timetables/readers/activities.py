@@ -30,7 +30,7 @@ _MOVES = """
     pull_out* pull_in pull_ins pull_back* dead_head* dead_run* dead_trip* dead dh po pi nis nr non_rev*
     not_in_service out_of_service no_service non_service non_passenger non_public empty empty_run* light
     light_run* positioning repositioning run_out run_in
-    wyjazd* zjazd* dojazd* techniczn* przejazd_techniczny pust* sluzbow* bez_pasazerow
+    wyjazd* zjazd* dojazd* techniczn* przejazd_techniczny pusty pusta puste sluzbow* bez_pasazerow
     ausruck* einruck* ausrueck* einrueck* ausfahrt* einfahrt* aussetz* einsetz* umsetz* leer leerfahrt*
     betriebsfahrt* dienstfahrt* uberfuhr* ueberfuehr* zufahrt*
     uitruk* inruk* materieel* materiaal* material* mat mat_rit* ledig* leeg* lege_rit* buiten_dienst
@@ -40,15 +40,15 @@ _MOVES = """
     fuera_de_servicio no_comercial posicionamiento
 """
 _STANDS = """
-    lay_over* recovery charge charging recharg* refuel* fuel* wash* break breaks meal* rest idle wait* stand
-    stand_by standing parking parked sign_on* sign_off* sign_in sign_out report*
-    split prep* pre_trip post_trip
-    postoj* przerw* ladowani* rezerw* tankowani*
+    lay_over* recovery charge charging recharg* refuel* fuel* wash washing break breaks meal* rest idle
+    wait waiting stand stand_by standing parking parked sign_on* sign_off* sign_in sign_out report*
+    split prep preparation pre_trip post_trip
+    postoj postoje przerw* ladowani* rezerwa rezerwow* tankowani*
     wende wendezeit* pause* laden ladung* ladezeit* nachlad* standzeit* abstell* bereitschaft* reserve tanken
     vorbereit* abschluss*
     pauze* opladen laadtijd wachttijd* keertijd* opstap* afstap*
     battement* coupure* attente* prise_de_service fin_de_service
-    regulacion* descanso* recarga* carga espera* toma_de_servicio deje
+    regulacion* descanso* recarga* carga espera toma_de_servicio deje
 """
 GARAGE = vocabulary(
     "garage* depot* yard zajezdni* betriebshof* bhof stalling* remise* cochera* deposito* garaje"

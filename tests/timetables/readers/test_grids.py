@@ -233,6 +233,7 @@ def test_a_clock_that_starts_again_follows_the_rows(rows, last):
     "lines",
     [
         "Quay,Market,Hill\n6:00,6:12,6:30\nthen every 20 minutes until\n7:00,7:12,7:30",
+        "Quay,Market,Hill\n6:00,6:12,6:30\nevery 20 minutes to Edinburgh\n7:00,7:12,7:30",
         "Quay,6.00,alle,7.00\nMarket,6.12,20,7.12\nHill,6.30,Min,7.30",
     ],
 )
@@ -257,7 +258,7 @@ def test_a_list_with_unknown_headers_is_not_taken_for_a_grid(lines):
     assert "No column was found" in problems(read, lines)[0]
 
 
-@pytest.mark.parametrize("seeds", [range(first, first + 40) for first in (160, 780, 1440)])
+@pytest.mark.parametrize("seeds", [(634, 5077, *range(160, 200)), range(780, 820), range(1440, 1480)])
 def test_a_random_grid_is_read_exactly_or_refused_and_can_be_pointed_at(seeds):
     def calls(day):
         return sorted(
@@ -323,6 +324,16 @@ def test_a_random_grid_is_read_exactly_or_refused_and_can_be_pointed_at(seeds):
             "Járat,1001,1003,1005\nQuay,0600,0700,0800\nPark,0610,0710,0810\nHill,0630,0730,0830",
             ["06:00 Quay>Hill 06:30", "07:00 Quay>Hill 07:30", "08:00 Quay>Hill 08:30"],
             id="trip numbers that look like times",
+        ),
+        pytest.param(
+            "Waitrose,Esperanza,Park,Washington\n6:00,6:10,6:20,6:30",
+            ["06:00 Waitrose>Washington 06:30"],
+            id="stops that begin like waiting and washing",
+        ),
+        pytest.param(
+            "Route 1,,,Route 2\nQuay,Park,Hill,Mill,Farm,Pier\n6:00,6:10,6:30,6:45,6:55,7:10",
+            ["06:00 Quay>Hill 06:30", "06:45 Mill>Pier 07:10"],
+            id="two lines with no gap",
         ),
         pytest.param(
             "Farm,Quay,Park,Hill\n5:52,6:00,6:10,6:30\n,7:00,7:10,7:30",

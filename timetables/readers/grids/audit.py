@@ -24,28 +24,29 @@ from .trips import Grid, GridTrip
 LONGEST_WAIT = HOUR  # at a terminal, before the first trip of a row or after its last
 FEWEST_COPIES = 5  # fewer times may be those of a stop by chance
 _LAST_BUS = vocabulary("last letzte* ostatni laatste dernier ultim*")
-_FREQUENCY = vocabulary("frequency headway interval takt intervalle frecuencia intervalo")
+_FREQUENCY = vocabulary("frequen* frecuencia headway interval* takt czestotliwosc")
 _BARE_TIME = re.compile(r"([4-9](?=[.,])|[012]\d)[.,]?([0-5]\d)")
 _UNREADABLE = re.compile(r"\W*\w?\d(?:[\W\d]|[a-zA-Z](?![a-zA-Z]))*")
-_GOES_ON = re.compile(r"[→⇒►▶↓⇓▼»~〜]+|-*>+|\d\d? ?(?:min\w*\.?|['′分])")
+_GOES_ON = re.compile(r"[→⇒►▶↓⇓▼»~〜]+|-*>+|\D*\d\d? ?(?:min\w*\.?|['′分])\D*")
 _HEADWAYS = (5, 6, 10, 12, 15, 20, 30)
-_ON_REQUEST = re.compile(r"(?i)r|req\w*\.?|on request|drop.?off.*")
+_CALL_IN_WORDS = re.compile(r"(?i)r|req\w*\.?|on request|drop.?off.*|(?:12 ?)?(?:noon|midday|midnight)")
+_STRAY_TIME = re.compile(r"[01]\.\d{4,}|\d\d? [0-5]\d")  # a spreadsheet's fraction of a day, or 6 15
 QUESTIONS = {
     UNEXPLAINED: "No trip uses the times in {}. Mark them as trips, or ignore them.",
-    "header_stop": "A stop has no name, or that of a header, in {}. Mark the stops, or ignore their times.",
+    "header_stop": "A stop has no name, half of one or a header's, in {}. Mark the stops, or ignore them.",
     "two_stops": "Only two stops head {}. Are these trips from one to the other, or departures from both?",
     "departures": "These may be lists of departures, and no stops of one trip, in {}. Mark the trips.",
     "which_way": "The trips could run across or down in {}. Mark them.",
     "two_tables": "Trips seem to run on into the way back or another table, at {}. Mark each part.",
     "one_table": "One trip was ended and another begun at {}. If they are the same, mark the whole table.",
     "garage": "A garage begins or ends trips, in {}. If buses run empty there, ignore its times.",
-    "no_stop": "Times of signing on or off, or at a garage, may pass for a stop in {}. If so, ignore them.",
+    "no_stop": "Times of a sign-on, a garage or a connection may pass for a stop in {}. If so, ignore them.",
     "offsets": "A trip at midnight may be minutes from the first stop, in {}. If so, mark or ignore them.",
     "time_order": "Time goes backwards, or leaps at one stop, in {}.",
     "running_time": "A running time is unlikely, or unlike the others, in {}.",
     "bad_end": "A trip may begin or end at an error or an unreadable time, in {}. Mark any minutes as such.",
-    "other_day": "Trips may be of another day than was read, in {}. If so, mark their days.",
-    "trip_note": "A note may limit the days of a trip, in {}. Mark the trip's days.",
+    "other_day": "Trips may be of another day, or after midnight, in {}. If so, mark them so.",
+    "trip_note": "A note may limit the days of a trip, in {}. Mark the trip's days, or ignore the trip.",
     "between": "Words among the trips may stand for more trips or another day, in {}. Mark what they say.",
     "repeats": "Repeated trips cannot be worked out from {}. Mark their interval, or write each of them.",
     "half_day": "Times may be of the afternoon, or of the night after, in {}. Mark them so.",
@@ -79,9 +80,10 @@ def audit(grid: Grid) -> None:
     tables = defaultdict(list)
     for trip in [trip for trip in grid.trips if not trip.is_repeat]:
         tables[trip.course].append(trip)
-    # A title that was read unaided shows that the days of the sheet's language are known.
-    is_familiar = "day" in grid.understood.values() and all(mark.role != "day" for mark in grid.marks)
-    legends = legends_of(rest, is_familiar=is_familiar)
+    # A title that was read unaided shows that the days of the sheet's language are known. It may be a legend.
+    titles = {cell: text for cell, text in grid.texts.items() if grid.understood.get(cell) == "day"}
+    is_familiar = bool(titles) and all(mark.role != "day" for mark in grid.marks)
+    legends = legends_of(rest | titles, is_familiar=is_familiar)
     doubts = [_half_days(grid, rest), of_stops(tables)]
     for course, trips in tables.items():
         doubts += [_of_times(trips), _of_ends(trips, rest), _of_gaps(trips, grid.frame(course), rest)]
@@ -177,7 +179,7 @@ def _of_ends(trips: Sequence[GridTrip], rest: Mapping[Cell, str]) -> Doubts:
         for cell, trip in cells.items():
             first, last = sorted(trip.visits[at].cells[0] for at in (0, -1))
             is_call = column.place in stops and (is_error(rest[cell]) or _UNREADABLE.fullmatch(rest[cell]))
-            if is_call or (_ON_REQUEST.fullmatch(rest[cell]) and not first < cell < last):
+            if is_call or (_CALL_IN_WORDS.fullmatch(rest[cell]) and not first < cell < last):
                 yield "bad_call" if first < cell < last else "bad_end", cell
 
 
@@ -193,6 +195,10 @@ def _is_call(text: str, trip: GridTrip, is_after: bool) -> bool:
 def _of_gaps(trips: Sequence[GridTrip], frame: range, rest: Mapping[Cell, str]) -> Doubts:
     """Words between two trips may be a title, and an arrow or an interval stands for more trips."""
     course, sheet, timed = trips[0].course, trips[0].course.sheet, {trip.index for trip in trips}
+    for index in (min(timed) - 1, max(timed) + 1):
+        cells = [sheet.cell(index, place) for place in course.places if 0 <= index < len(sheet.texts)]
+        strays = [cell for cell in cells if _STRAY_TIME.fullmatch(rest.get(cell, ""))]
+        yield from ((UNEXPLAINED, cell) for cell in strays if 2 * len(strays) > len(cells))
     for index, place in product(set(range(min(timed), max(timed))) - timed, frame):
         if not (text := rest.get(cell := sheet.cell(index, place))) or WRITTEN_TIME.search(text):
             continue
@@ -224,7 +230,9 @@ def _half_days(grid: Grid, rest: Mapping[Cell, str]) -> Doubts:
     """Of tables that never reach noon, on a sheet whose clock may start again."""
     times = [time for trip in grid.trips for time in (trip.start, trip.end)] or [0]
     is_short = min(times) >= HOUR and max(times) < HALF_DAY + HOUR
-    says_pm = is_short and any(re.search(r"(?i)\bp\.? ?m\b", text) for text in rest.values())
+    says_pm = is_short and any(
+        re.search(r"(?i)\bp\.? ?m\b|^(?:afternoon|evening)", text) for text in rest.values()
+    )
     late = {trip.course.ends for trip in grid.trips if trip.end >= HALF_DAY}
     last = {trip.course: trip.start for trip in grid.trips}
     for trip in grid.trips:

@@ -26,7 +26,8 @@ def captions_of(
             is_word = not section.sheet.is_turned and key_of("trips", row[place]) in ("line", "block_id")
             # "Route" and its number may have a cell each.
             said = heading(row[place]) or (heading(" ".join(row[place : place + 2])) if is_word else {})
-            if said and understood.get(cell) != "stops":
+            # 1234 may be another table's time, and no mask of days.
+            if said and understood.get(cell) != "stops" and not section.sheet.clock(row[place]):
                 found[cell] = dict(said)
     for mark in [mark for mark in marks if mark.role in ("line", "day", "block_id")]:
         texts = sheet.texts_in(mark.box)

@@ -146,8 +146,12 @@ def _captioned(section: Section, timed: Sequence[Column]) -> Iterator[int]:
             turns = [at for at in within if names[at] == names[at - 1]]
             if turns and (_comes_back(timed, turns[-1]) or heading(row[place])):
                 yield turns[-1]
-            elif heading(row[place]):  # the same stops once more, as for another day
-                yield from (at for at in within[-2:] if names[at : at + 2] == names[:2])
+            elif said := heading(row[place]):  # the same stops for another day, or those of another line
+                is_next = before <= timed[0].place and said.keys() == heading(row[before]).keys()
+                below = [
+                    at for at in within if is_next and timed[at].place == place and 1 < at < len(timed) - 1
+                ]
+                yield from [at for at in within[-2:] if names[at : at + 2] == names[:2]] or below
 
 
 def _turned_round(stations: list[Station]) -> list[list[Station]]:

@@ -13,14 +13,17 @@ from ..tables.columns import is_band
 from ..tables.headings import heading, sheet_heading
 from ..values import plain_name
 from .courses import Course, is_title
-from .sections import is_name
+from .sections import is_days, is_name
 from .sheet import LONGEST_MARK
 from .trips import Grid, GridTrip
 
 LABEL_ROWS = 4  # before the first stop, in which a trip's labels are looked for
 TITLE_ROWS = 3  # above the first time of a table, and as many columns before it
 _LEGEND = re.compile(rf"\(?(\S{{1,{LONGEST_MARK}}}?)[\s=:)]+(.+)")
-_SCHOOL_CODES = re.compile(r"N?Sch|N?SD|SDO|SH|SHO|SSH|Hol|SCOL")
+_NEXT_LEGEND = re.compile(rf" (?=\S{{1,{LONGEST_MARK}}} ?[=\u2013-] )")
+#: Notes that need no legend.
+_LIMITING = re.compile(r"N?Sch|N?SD|SDO|SH|SHO|SSH|Hol|SCOL|(?i:cancel+ed|not in service|entf[aä]llt)")
+_TICKS = {*"01xX✓✔•●", "", "-"}
 #: Words that show a legend to be in a language whose days are known.
 _FAMILIAR = vocabulary(
     "via bus* the only from at by on with stop* route trip low_floor wheelchair* accessible bike* bicycle* "
@@ -35,7 +38,10 @@ _PERIODS = vocabulary("early morning midday afternoon evening night late peak ba
 def legends_of(rest: Mapping[Cell, str], *, is_familiar: bool) -> set[str]:
     """The footnotes that may limit days: those explained by days, or in a language that is not known."""
     found = set()
-    for legend in filter(None, map(_LEGEND.match, rest.values())):
+    short = {cell: text for cell, text in rest.items() if len(text) <= LONGEST_MARK and text.isalpha()}
+    apart = [f"{mark} {rest.get(Cell(row, column + 1), '')}" for (row, column), mark in short.items()]
+    texts = [own for text in rest.values() for own in _NEXT_LEGEND.split(text)]
+    for legend in filter(None, map(_LEGEND.match, texts + apart)):
         whole, mark, words = legend[0], legend[1], legend[2]
         # "St Mary's" is no legend, and a dash or a number no mark.
         is_sure = re.match(r"\W+ \w|\S+ ?[=:)\u2013-] ", whole) and re.search(r"[^\d|.-]", mark)
@@ -58,13 +64,17 @@ def of_notes(
     undated = [trip for trip in trips if not any(box.holds(cell) for box in dated for cell in trip.cells)]
     near = range(max(course.places[0] - LABEL_ROWS, 0), min(course.places.stop + 1, len(sheet.texts[0])))
     beside = [place for place in near if place not in course.places]
+    of_days = [column.place for column in course.section.columns if is_days(column.header)]
+    ticks = {place: {sheet.texts[trip.index][place] for trip in trips} for place in of_days}
+    ticked = {place for place, texts in ticks.items() if len(texts) > 1 and texts <= _TICKS}
     for trip in undated:
         for cell, mark in [own for own in trip.footnotes.items() if own[1]]:
-            yield "trip_note" if mark in legends or _SCHOOL_CODES.fullmatch(mark) else "footnote", cell
+            yield "trip_note" if legends & {mark, *mark} or _LIMITING.fullmatch(mark) else "footnote", cell
         for place, text in enumerate(sheet.texts[trip.index]):
             if (cell := sheet.cell(trip.index, place)) not in rest:
                 continue
-            if text in legends or _SCHOOL_CODES.fullmatch(text) or _limits_days(text):
+            is_limiting = _LIMITING.fullmatch(text) and (place not in course.places or " " not in text)
+            if text.strip("()") in legends or is_limiting or place in ticked or _limits_days(text):
                 yield "trip_note", cell
             elif place in beside and len(text) <= LONGEST_MARK and text.isalpha():
                 yield from [] if says_only(_PERIODS, text) else [("footnote", cell)]
@@ -85,6 +95,8 @@ def _limits_days(text: str) -> bool:
 def _tells_apart(labels: Sequence[str], stops: Sequence[str]) -> bool:
     """Whether unknown words sort the trips into kinds: one on each trip, or a title over each run of them."""
     kinds = {label for label in labels if label.strip("-|.") and not is_error(label)}
+    if kinds & {"1-5", "12345"} and all(re.fullmatch(r"[1-7]+|[1-7]-[5-7]", kind) for kind in kinds):
+        return len(kinds) > 1  # days by their numbers
     words = {kind for kind in kinds if not re.search(r"\d", kind)}
     is_known = any(says(_PERIODS, word) or is_title(word) or plain_name(word) in stops for word in words)
     if len(kinds) < 2 or not words or is_known or any(map(WRITTEN_TIME.search, kinds)):
@@ -107,7 +119,9 @@ def days_mixed(grids: Mapping[str, Grid]) -> dict[str, list[Cell]]:
         for trip in [trip for trip in grid.trips if not trip.is_repeat]:
             about, course = grid.other_days | named | trip.about, trip.course
             day, by_day = about.get("day", ""), latest[routes[course], about.get("line")]
-            is_odd = any(bool(own) != bool(day) and by_day[own].course is not course for own in by_day)
+            unlike = [own for own in by_day if bool(own) != bool(day)]
+            is_odd = any(by_day[own].course is not course for own in unlike)
+            is_odd |= not grid.marked_days and any(_is_weekend(own or day) for own in unlike)
             if before := by_day.get(day):
                 is_odd |= not titles[course] <= titles[before.course] or _begins_again(before, trip)
             if is_odd or (is_open and "day" not in trip.about):
@@ -121,6 +135,11 @@ def days_mixed(grids: Mapping[str, Grid]) -> dict[str, list[Cell]]:
             cell for (first, last), cell in alone.items() if first != last and (last, first) in alone
         ]
     return found
+
+
+def _is_weekend(label: str) -> bool:
+    days = parse_days(label)
+    return bool(days and days.weekdays.isdisjoint(WORKING_DAYS))
 
 
 def _is_alike(course: Course, other: Course) -> bool:

@@ -12,7 +12,12 @@ MOST_BUSES = 20  # on one trip
 REPEATS = vocabulary(
     r"every then_every alle dann_alle co_\d+ elke iedere toutes_les cada takt hourly stundlich each_hour past"
 )
-_HOURS = r"h\b|hour|st[uü]nd|std|uur|heure|hora|godz"
+_HOURS = r"(?<![^\W\d])(?:h\b|hrs?\b|hour|st[uü]nd|std|uur|heure|hora|godz)"
+#: With no number. "Every half hour" and "every two hours" are not.
+_HOURLY = vocabulary(
+    "hourly stundlich every_hour each_hour jede_stunde elk_uur ieder_uur toutes_les_heures cada_hora "
+    "co_godzine"
+)
 
 
 def is_repeat_note(text: str) -> bool:
@@ -25,7 +30,8 @@ def shifts_of(
     """How much later each copy of a trip leaves: up to `until`, or else the next trip. Raises ValueError."""
     buses, shifts = parse_count(about.get("buses", "1")), range(1)
     if every := about.get("every", "").lower():
-        (number,) = re.findall(r"\d+(?::\d\d)*", every) or ["1"]
+        is_hourly = says(_HOURLY, every) and not re.search(r"half|halb|\b(?:two|zwei|other)", every)
+        (number,) = re.findall(r"\d+(?::\d\d)*½?", every) or ["1"] * is_hourly
         step = parse_minutes(number) * (HOUR // MINUTE if re.search(_HOURS, every) else 1)
         span = (until.seconds - start) % DAY_SECONDS + 1 if until else (following or start) - start
         shifts = range(0, span, step)

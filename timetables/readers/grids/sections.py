@@ -43,6 +43,7 @@ _CONNECTIONS = vocabulary(
     "train_to train_from connection connections connecting zug_nach zug_aus zug_von anschluss pociag "
     "trein_naar trein_uit aansluiting correspondance correspondances"
 )
+_ALSO_PLACES = re.compile(r"(?i)parking|r[eé]serve|km\.? ?\d+")  # so no sure reason to set times aside
 FIGURES = re.compile(
     f"{_CODES.pattern}|{vocabulary('km min mins minutes miles distance zone platform bay').pattern}"
 )
@@ -115,6 +116,10 @@ def is_days(text: str) -> bool:
 
 def is_activity(text: str) -> bool:
     return len(text) >= SHORTEST_ACTIVITY and says_only(NO_PASSENGERS, text)
+
+
+def _is_no_call(header: str) -> bool:
+    return (says_only(MEASURE, header) or is_activity(header)) and not _ALSO_PLACES.fullmatch(header)
 
 
 def sections_of(sheet: Sheet, marks: Sequence[Mark]) -> list[Section]:
@@ -226,7 +231,7 @@ def _find_columns(section: Section, marks: Sequence[Mark]) -> None:
             pass
         elif not values:
             column.is_title = bool(text)  # a stop that no trip serves, or a title
-        elif not said.get("stops") and any(says_only(MEASURE, t) or is_activity(t) for t in labels):
+        elif not said.get("stops") and any(map(_is_no_call, labels)):
             column.aside = "running, waiting or other time"
         elif not said.get("stops") and place not in section.places and _is_off_route(text, times, len(rows)):
             column.aside = "time at a garage or of a connection"

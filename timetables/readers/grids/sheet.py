@@ -93,11 +93,11 @@ class Sheet:
         parse = clock_notation({text for text in texts if re.fullmatch(r"[\d.,]+", text)})[0]
         is_numeric = parse is not parse_clock and not any(map(WRITTEN_TIME.search, texts))
         number = _reader(r"\d[\d.,]*", parse, texts) if is_numeric else self.lenient_clock
-        digits, own = _reader(r"\d{3,4}", parse_digits, ()), set(texts)
+        own = set(texts)
 
         @cache
         def read(text: str) -> Clock | None:
-            inner = WRITTEN_TIME.search(text)
+            inner = WRITTEN_TIME.search(re.sub(r"^(\d\d?)[ '-](?=\d\d$)", r"\1:", text))
             found = self.lenient_clock(text) or self.lenient_clock(inner[0]) if inner else number(text)
             return found or (digits(text) if text in own and not is_numeric else None)
 
@@ -166,3 +166,6 @@ def _reader(pattern: str, parse: Callable[[str], int], texts: Iterable[str]) -> 
         return None
 
     return read
+
+
+digits = _reader(r"\d{3,4}", parse_digits, ())

@@ -8,7 +8,7 @@ from ..clocks import FIRST_DEPARTURE, is_twelve_hour, unwind
 from ..marks import OFFSETS, SHORTHANDS, WAYS, Mark
 from ..tables.cells import WHOLE_SHEET, Box, Cell
 from ..values import HOUR, MINUTE, parse_minutes
-from .sheet import FOOTNOTE, Clock, Sheet
+from .sheet import FOOTNOTE, Clock, Sheet, digits
 
 _LISTED = re.compile(r"(?i)[^\s,;/]+(?: [ap]\.?m\b\.?)?")
 _MINUTES = re.compile(rf"[:.]?([0-5]?\d)['′分]?({FOOTNOTE})")
@@ -53,7 +53,7 @@ def _hours(sheet: Sheet, mark: Mark) -> list[tuple[Box, list[int]]]:
 def _listed(sheet: Sheet, text: str, hours: list[int]) -> list[Clock]:
     """Minutes are those of each of the `hours`, or else of every hour. Raises ValueError."""
     parts = _LISTED.findall(text)
-    if len(whole := list(filter(None, map(sheet.clock, parts)))) == len(parts):
+    if len(whole := [own for part in parts if (own := sheet.clock(part) or digits(part))]) == len(parts):
         return whole
     if len(past := list(filter(None, map(_MINUTES.fullmatch, parts)))) < len(parts):
         raise ValueError(text)

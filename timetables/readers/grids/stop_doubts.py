@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from ..activities import GARAGE, says_only, vocabulary
 from ..tables.cells import Cell
 from ..tables.columns import key_of
 from ..tables.headers import EITHER
-from ..tables.headings import DIRECTION
+from ..tables.headings import DIRECTION, heading
 from ..values import MINUTE, fold, plain_name, words_of
-from .courses import Course
+from .courses import Course, is_title
 from .repeats import REPEATS
-from .sections import UNNAMED, is_days, is_name, stop_and_role, variety
+from .sections import HEAD_ROWS, UNNAMED, is_days, is_name, stop_and_role, variety
 from .trips import GridTrip
 
 #: A run between two stops is odd this far beyond twice, or half, the usual. So is this long across a title.
@@ -41,6 +41,7 @@ def of_stops(tables: Tables) -> Doubts:
             if column.stop == UNNAMED or (_is_header(column.stop) and not column.is_pointed):
                 yield "header_stop", course.header(column)
         if not course.section.places:
+            yield from _of_heads(course)
             yield from _of_kind(course, trips, tables)
             yield from _of_edges(course, tables)
             yield from _of_joins(course, trips, {name for other in tables for name in other.names})
@@ -49,6 +50,8 @@ def of_stops(tables: Tables) -> Doubts:
         ends = {trip.index: trip.end for trip in tables[first]}
         waits = [trip.start - ends[trip.index] for trip in tables[second] if trip.index in ends]
         is_new = first.section is second.section and set(first.names).isdisjoint(second.names)
+        lines = {tables[own][0].about.get("line") for own in (first, second)}
+        is_new &= first.sheet.is_turned or len(lines) == 1  # a caption down the side may be a stop's name
         if is_new and waits and all(0 <= wait < ODD_RUN for wait in waits):
             yield "one_table", tables[second][0].cells[0]
 
@@ -57,6 +60,24 @@ def _is_header(name: str) -> bool:
     is_word = any(says_only(words, name) for words in (DIRECTION, REPEATS)) or fold(name) in _EITHER
     is_word |= bool(_NO_STOP.match(" ".join(words_of(name)))) or "(train)" in name.lower()
     return is_word or bool(_HEADERS.fullmatch(fold(name)) or key_of("trips", name)) or is_days(name)
+
+
+def _of_heads(course: Course) -> Doubts:
+    """Another row of the header may caption a second table, or hold the other half of each name."""
+    section, columns = course.section, [column for station in course.stations for column in station]
+    for index in section.head[-HEAD_ROWS:]:
+        row = course.sheet.texts[index]
+        titles = [text for text in row[course.places[0] : course.places[-1]] if is_title(text)]
+        for first, second in pairwise(titles) if index < (section.names or 0) else ():
+            if first != second and heading(first).keys() == heading(second).keys():
+                yield "two_tables", course.sheet.cell(index, row.index(second))
+        named = [
+            column for column in columns if is_name(row[column.place]) and not is_title(row[column.place])
+        ]
+        if abs(index - (section.names or 0)) == 1 and variety({row[column.place] for column in named}) > 2:
+            for a, b in combinations(named, 2):
+                if a.same == b.same and row[a.place] != row[b.place] and not (a.role or a.is_pointed):
+                    yield "header_stop", course.header(b)
 
 
 def _legs(course: Course, trips: Sequence[GridTrip]) -> list[tuple[int, ...]]:
@@ -98,6 +119,7 @@ def _of_edges(course: Course, tables: Tables) -> Doubts:
         elif inner[1:] and (
             (_is_allowance(course, trips, end) and not is_terminal)
             or (are_paired and _extended(course, tables, end))
+            or _is_onward(course, trips, end)
             or (not edge.code and all(column.code for column in inner))
             or any(_keeps_its_end(course, other, end) for other in others)
         ):
@@ -119,6 +141,16 @@ def _is_allowance(course: Course, trips: Sequence[GridTrip], end: int) -> bool:
     changes = [max(leg) - min(leg) for leg in legs[1:]]
     is_twice = far and (sum(changes) >= ALLOWANCE or (is_foreign and len(legs) > FEWEST_STOPS))
     return near and (is_anywhere or is_twice or (is_foreign and all(changes)))
+
+
+def _is_onward(course: Course, trips: Sequence[GridTrip], end: int) -> bool:
+    """Another trip's times: a departure after the last arrival, or the wait for a later trip of the table."""
+    before, after = course.stations[-2:] if end else course.stations[:2]
+    waits, starts = (_legs(course, trips) or [()])[-1], {trip.start for trip in trips}
+    ends = [trip.end for trip in trips if trip.end <= max(starts)]
+    is_next = bool(end) and len(set(waits)) > 1 and len(ends) > 1 and starts.issuperset(ends)
+    is_change = ({own.role for own in before}, {own.role for own in after}) == ({"arrival"}, {"departure"})
+    return is_change or (is_next and len(set(course.ends)) > 1)
 
 
 def _extended(course: Course, tables: Tables, end: int) -> list[GridTrip]:
@@ -145,6 +177,7 @@ def _of_joins(course: Course, trips: Sequence[GridTrip], served: Collection[str]
     runs = {b.cells[0]: b.arrival - a.departure for trip in trips for a, b in pairwise(trip.visits)}
     sites = [words_of(_PLATFORM.sub("", name)) for name in course.names]
     comes_home = sites[0] == sites[-1] or (len(sites) > 3 and sites[1] in sites[-2:])
+    above = [column for column in columns[: course.places[0]] if re.search(r"\d", column.header)]
     for at, (before, after) in enumerate(legs):
         is_again = any((a.same, b.same) == (before.same, after.same) for a, b in legs[:at])
         is_back = at and comes_home and sites[at - 1] == sites[at + 1]
@@ -155,5 +188,9 @@ def _of_joins(course: Course, trips: Sequence[GridTrip], served: Collection[str]
         titles = [place for place, name in names.items() if plain_name(name) not in served]
         crossing = (t.index for t in trips for place in titles if not sheet.texts[t.index][place])
         across = [runs[cell] for index in crossing if (cell := sheet.cell(index, after.place)) in runs]
-        if is_again or is_back or is_gap or min(across, default=0) >= ODD_RUN:
+        # The turn has two names, or a title; or the title is like the first table's, as "Linja 2".
+        is_turn = at and comes_home and [sites[at - 1]] == sites[at + 2 : at + 3]
+        is_turn = is_turn and (bool(titles) or sites[at][:1] == sites[at + 1][:1])
+        is_next = any(variety({names[place], c.header}) == 1 for place in titles for c in above)
+        if is_again or is_back or is_turn or is_gap or is_next or min(across, default=0) >= ODD_RUN:
             yield "two_tables", course.header(after)

@@ -7,6 +7,7 @@ from .layout import Layout
 
 _NOUNS = {"travel": "travel times", "observed": "observed times", "week": "a week's duties"}
 FIRST_HOURS, LAST_HOUR = range(3, 12), 29  # of a service day
+_POINT = "To read it as a grid, choose that layout and mark its times (--marks FILE)."
 _FEED_FILES = {"serviceid", "routetype", "shapeptlat", "agencyurl"}
 _HEADWAYS = {"headway", "headwaysecs", "frequency", "interval", "every", "takt"}
 
@@ -40,10 +41,10 @@ def seems_to_be(kind: str, layout: Layout) -> str:
         return ""
     hours = [int(row[0]) for row in layout.sample if row[0].isdecimal() and len(row[0]) < 3]
     if any(hours[:3] == [hour, hour + 1, hour + 2] for hour in FIRST_HOURS) and max(hours) <= LAST_HOUR:
-        return "These seem to be one stop's departures, in minutes past each hour. Export whole trips."
+        return f"These seem to be one stop's departures, in minutes past each hour. {_POINT}"
     if headers & _FEED_FILES:
         return "This seems to be one file of a GTFS feed. Upload the whole feed as a zip."
-    return "No times of day were found in it, so it seems to be no timetable."
+    return f"No times of day were found in it, so it seems to be no timetable. {_POINT}"
 
 
 def other_kind(kind: str, layout: Layout) -> str:
