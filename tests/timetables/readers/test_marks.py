@@ -85,6 +85,7 @@ def read(lines, *given, **options):
         ("repeats", "A3", STOPS + "6:00,6:10,6:30\nthen every two hours\n10:00,10:10,10:30"),
         ("unexplained", "D2", "Quay,Market,Hill,Parking\n6:00,6:10,6:30,6:35\n7:00,7:10,7:30,7:35"),
         ("unexplained", "A4", STOPS + TWO + "1.0069,1.0139,1.0278"),
+        ("unexplained", "A4", STOPS + TWO + "800,810,830"),
         ("bad_end", "C4", STOPS + TWO + "11:30,11:40,Noon"),
         ("no_stop", "A4", "Quay,ab,6:00\nMarket,,6:10\nHill,an,6:30\nRE 5 nach Ulm,ab,6:41"),
         (

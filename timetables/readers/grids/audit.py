@@ -18,6 +18,7 @@ from .courses import is_title
 from .day_doubts import days_mixed, legends_of, of_notes
 from .repeats import is_repeat_note
 from .sections import is_name
+from .sheet import digits
 from .stop_doubts import ODD_RUN, Doubts, of_stops
 from .trips import Grid, GridTrip
 
@@ -195,9 +196,9 @@ def _is_call(text: str, trip: GridTrip, is_after: bool) -> bool:
 def _of_gaps(trips: Sequence[GridTrip], frame: range, rest: Mapping[Cell, str]) -> Doubts:
     """Words between two trips may be a title, and an arrow or an interval stands for more trips."""
     course, sheet, timed = trips[0].course, trips[0].course.sheet, {trip.index for trip in trips}
-    for index in (min(timed) - 1, max(timed) + 1):
+    for index, beside in (min(timed) - 1, trips[0]), (max(timed) + 1, trips[-1]):
         cells = [sheet.cell(index, place) for place in course.places if 0 <= index < len(sheet.texts)]
-        strays = [cell for cell in cells if _STRAY_TIME.fullmatch(rest.get(cell, ""))]
+        strays = [cell for cell in cells if _is_stray_time(rest.get(cell, ""), beside)]
         yield from ((UNEXPLAINED, cell) for cell in strays if 2 * len(strays) > len(cells))
     for index, place in product(set(range(min(timed), max(timed))) - timed, frame):
         if not (text := rest.get(cell := sheet.cell(index, place))) or WRITTEN_TIME.search(text):
@@ -208,6 +209,14 @@ def _of_gaps(trips: Sequence[GridTrip], frame: range, rest: Mapping[Cell, str]) 
             yield "repeats", cell
         elif (is_bare or place in course.places) and not is_header and re.search(r"\w|\.\.|…", text):
             yield "between", cell
+
+
+def _is_stray_time(text: str, beside: GridTrip) -> bool:
+    """In another notation than the table's. Bare figures may be a stop's code, so they must suit the trip."""
+    found = digits(text) if text.isdigit() else None
+    if found and beside.start - LONGEST_WAIT <= found.seconds <= beside.end + LONGEST_WAIT:
+        return True
+    return bool(_STRAY_TIME.fullmatch(text))
 
 
 def _of_headways(trips: Sequence[GridTrip]) -> Doubts:
