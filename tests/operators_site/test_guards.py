@@ -90,7 +90,7 @@ def test_the_later_of_two_equal_creates_is_told_so(transactional_db, operator, p
         )
     finally:
         pre_save.disconnect(get_there_first, Driver)
-    assert answer.status_code == 409 and RACE in answer.text
+    assert answer.status_code == 409 and str(RACE) in answer.text
     assert not Driver.objects.filter(name="Second").exists()
 
 
