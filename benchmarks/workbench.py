@@ -95,7 +95,7 @@ class City:
             self.client.get(address, headers=HTMX)  # so that both cities are counted with caches filled
             with CaptureQueriesContext(connection) as queries:
                 response = self.client.get(address)
-            if response.status_code == 200:
+            if response.status_code == 200 and "attachment" not in response.get("Content-Disposition", ""):
                 found[f"{route} {' '.join(sorted(keys))}".strip()] = address, len(queries)
                 links = re.findall(r'(?:href|data-figure)="((?:/(?!static)|\?)[^"#]*)', response.text)
                 pending += [urljoin(address, unescape(link)) for link in links]
