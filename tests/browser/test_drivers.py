@@ -70,6 +70,7 @@ def test_a_feed_becomes_one_drivers_printed_month(log_in, admin, run_jobs):
     sheet = page.locator("article")
     expect(sheet).to_contain_text("Working time schedule, January 2027")
     expect(sheet).to_contain_text("1 working day, 30 off")
-    cells = ["North", "05:50–07:10", "06:00–07:10", "05:50–06:00"]
+    expect(sheet).to_contain_text("Vehicle base: North.")
+    cells = ["Aleja", "05:50–07:10", "06:00–07:10", "05:50–06:00"]
     expect(sheet.get_by_role("row", name="(cover)").get_by_role("cell")).to_contain_text(cells)
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
